@@ -1,0 +1,31 @@
+# Fused multiply-adds would make results depend on the CPU.
+add_library(pottsnuc_options INTERFACE)
+target_compile_options(pottsnuc_options INTERFACE -ffp-contract=off -Wall -Wextra -Wshadow
+                       $<$<BOOL:${POTTSNUC_WERROR}>:-Werror>)
+target_include_directories(pottsnuc_options INTERFACE ${PROJECT_SOURCE_DIR}/include
+                           ${PROJECT_SOURCE_DIR}/src)
+
+# One library from all the sources in FOLDERS.
+function(pottsnuc_layer name)
+  cmake_parse_arguments(LAYER "" "" "FOLDERS;USES;PRIVATELY" ${ARGN})
+  list(TRANSFORM LAYER_FOLDERS APPEND /*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${LAYER_FOLDERS})
+  if(sources)
+    add_library(${name} STATIC ${sources})
+    target_link_libraries(${name} PUBLIC pottsnuc_options ${LAYER_USES} PRIVATE ${LAYER_PRIVATELY})
+  endif()
+endfunction()
+
+pottsnuc_layer(pottsnuc_core FOLDERS model kernel sampling PRIVATELY hwy::hwy ZLIB::ZLIB)
+pottsnuc_layer(pottsnuc_campaign FOLDERS campaign USES pottsnuc_core fmt::fmt
+               PRIVATELY tomlplusplus::tomlplusplus)
+pottsnuc_layer(pottsnuc_store FOLDERS store USES pottsnuc_campaign Threads::Threads
+               PRIVATELY HDF5::HDF5 ZLIB::ZLIB)
+pottsnuc_layer(pottsnuc_parallel FOLDERS parallel USES pottsnuc_store PRIVATELY MPI::MPI_CXX)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+if(cli_sources)
+  add_executable(pottsnuc ${cli_sources})
+  target_link_libraries(pottsnuc PRIVATE pottsnuc_parallel CLI11::CLI11 spdlog::spdlog)
+  set_target_properties(pottsnuc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "campaign/point.hpp"
+
+namespace pottsnuc {
+
+/// What the user asked for: checked, with lists expanded and repeated points joined.
+struct Plan {
+  std::vector<Point> points;
+  std::optional<Seed> seed;
+  std::string comment;
+};
+
+/// A campaign key. Its option is `--` and the name with hyphens.
+struct KeyHelp {
+  std::string_view name;
+  std::string_view value;  ///< what --help shows after the option, such as LIST
+  std::string_view help;
+};
+
+std::span<const KeyHelp> campaign_keys();
+
+/// One option as typed, under its key's name.
+struct Override {
+  std::string key;
+  std::string text;
+};
+
+/// Reads the campaign file, if there is one, and lets the options override it. Throws InputError.
+Plan read_plan(const std::optional<std::filesystem::path>& file, std::span<const Override> options);
+
+/// A campaign file that read_plan() turns into the same plan.
+std::string to_toml(const Plan& plan);
+
+}  // namespace pottsnuc

@@ -1,0 +1,57 @@
+#include "campaign/point.hpp"
+
+#include <fmt/format.h>
+
+namespace pottsnuc {
+
+std::vector<Setting> identity_settings(const RunSettings& settings) {
+  const Parameters& model = settings.model;
+  const auto word = [](auto value) { return std::string(name_of(value)); };
+  std::vector<Setting> list{{"q", fmt::to_string(model.q)},
+                            {"size", fmt::to_string(model.size)},
+                            {"temperature", fmt::to_string(model.temperature)},
+                            {"field", fmt::to_string(model.field + 0.0)},
+                            {"rule", word(model.rule)},
+                            {"order", word(model.order)},
+                            {"method", word(settings.method)},
+                            {"threshold", fmt::to_string(settings.threshold)},
+                            {"until", word(settings.until)},
+                            {"kernel", word(settings.kernel)},
+                            {"rng", word(settings.generator)}};
+  if (settings.method == Method::ffs) {
+    const FfsSettings& ffs = settings.ffs;
+    list.insert(list.end(),
+                {{"ffs_order_parameter", word(ffs.order_parameter)},
+                 {"ffs_basin", fmt::to_string(ffs.basin)},
+                 {"ffs_interfaces", fmt::format("[{}]", fmt::join(ffs.interfaces, ","))},
+                 {"ffs_trials", fmt::to_string(ffs.trials)},
+                 {"ffs_droplets", fmt::to_string(ffs.droplets)}});
+  }
+  return list;
+}
+
+std::string identity(const RunSettings& settings) {
+  std::string text;
+  for (const Setting& setting : identity_settings(settings)) text += setting.value + ' ';
+  return text;
+}
+
+std::string describe(const RunSettings& settings) {
+  const Parameters& model = settings.model;
+  std::string text = fmt::format("q={} L={} T/Tc={:g} h={:g} {}", model.q, model.size,
+                                 model.temperature, model.field, name_of(model.rule));
+  const RunSettings usual;
+  const auto add_if_unusual = [&](auto value, auto usual_value, std::string_view prefix) {
+    if (value != usual_value) text += fmt::format(" {}{}", prefix, name_of(value));
+  };
+  add_if_unusual(model.order, usual.model.order, "");
+  add_if_unusual(settings.method, usual.method, "");
+  add_if_unusual(settings.until, usual.until, "until=");
+  add_if_unusual(settings.kernel, usual.kernel, "");
+  add_if_unusual(settings.generator, usual.generator, "");
+  if (settings.threshold != usual.threshold)
+    text += fmt::format(" threshold={}", settings.threshold);
+  return text;
+}
+
+}  // namespace pottsnuc

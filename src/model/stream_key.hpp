@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+
+#include "pottsnuc/model/parameters.hpp"
+
+namespace pottsnuc {
+
+/// Names one stream of random numbers.
+struct StreamKey {
+  std::uint64_t low = 0;
+  std::uint64_t high = 0;
+
+  bool operator==(const StreamKey&) const = default;
+  void serialize(auto& archive) { archive(low, high); }
+};
+
+enum class Seed : std::uint64_t {};
+
+/// Every use of a derived stream. The numbers are part of stored results: only add to them.
+enum class Purpose : std::uint8_t {
+  kernel = 0,
+  equilibrium = 1,
+  ffs_pilot = 2,
+  ffs_flux = 3,
+  ffs_trial = 4,
+  ffs_choice = 5,
+  ffs_committor = 6,
+};
+
+/// The stream of one run. Rank, timing and a point's place in a list play no part.
+StreamKey run_key(Seed seed, const Parameters& model, std::uint64_t replica);
+
+/// An independent stream for each (purpose, major, minor).
+StreamKey derive_key(StreamKey parent, Purpose purpose, std::uint32_t major = 0,
+                     std::uint64_t minor = 0);
+
+}  // namespace pottsnuc

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "sampling/outcome.hpp"
+#include "sampling/settings.hpp"
+
+namespace pottsnuc {
+
+/// Which run to make, and what to record of it.
+struct RunRequest {
+  StreamKey key;
+  bool trace = false;
+  bool snapshot = false;
+};
+
+/// Makes the runs of one point, one after another, in steps.
+///
+/// The outcome depends on the settings and the request alone: not on the steps' lengths, on a save
+/// and restore in between, or on earlier runs.
+class Sampler {
+ public:
+  virtual ~Sampler() = default;
+
+  virtual void start(const RunRequest& request) = 0;
+  /// Goes on from what save() gave for this run. Throws DecodeError on other bytes.
+  virtual void restore(const RunRequest& request, ByteView state) = 0;
+  /// Makes about `sweeps` sweeps, or fewer if that ends the run, and tells whether it has ended.
+  virtual bool advance(std::int64_t sweeps) = 0;
+  virtual Bytes save() = 0;
+
+  /// All sweeps made for this run so far.
+  [[nodiscard]] virtual std::int64_t sweeps() const = 0;
+  /// The nucleation time of a direct run that has passed it; else kNever.
+  [[nodiscard]] virtual std::int64_t nucleation_time() const { return kNever; }
+  /// The result of a run that has ended. The caller fills in the seconds.
+  virtual Outcome finish() = 0;
+};
+
+std::unique_ptr<Sampler> make_sampler(const RunSettings& settings);
+
+}  // namespace pottsnuc

@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# One test program, FOLDER_tests, from all the sources in a folder.
+function(pottsnuc_tests folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(sources)
+    add_executable(${folder}_tests ${sources})
+    target_include_directories(${folder}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    target_compile_definitions(${folder}_tests PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+    target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gtest_main)
+    gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${folder})
+  endif()
+endfunction()
+
+pottsnuc_tests(kernel pottsnuc_core hwy::hwy)
+pottsnuc_tests(physics pottsnuc_core)
+pottsnuc_tests(sampling pottsnuc_core)
+pottsnuc_tests(ffs pottsnuc_core)
+pottsnuc_tests(input pottsnuc_campaign)
+pottsnuc_tests(campaign pottsnuc_campaign)
+pottsnuc_tests(store pottsnuc_store)
