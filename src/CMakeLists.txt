@@ -5,6 +5,14 @@ target_compile_options(pottsnuc_options INTERFACE -ffp-contract=off -Wall -Wextr
 target_include_directories(pottsnuc_options INTERFACE ${PROJECT_SOURCE_DIR}/include
                            ${PROJECT_SOURCE_DIR}/src)
 
+# "version.hpp" is refreshed by every build, so that files record the commit that made them.
+set(generated ${PROJECT_BINARY_DIR}/generated)
+add_custom_target(pottsnuc_version VERBATIM BYPRODUCTS ${generated}/version.hpp
+                  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${generated}/version.hpp
+                  -DVERSION=${PROJECT_VERSION} -P ${PROJECT_SOURCE_DIR}/tools/cmake/version.cmake)
+target_include_directories(pottsnuc_options INTERFACE ${generated})
+add_dependencies(pottsnuc_options pottsnuc_version)
+
 # One library from all the sources in FOLDERS.
 function(pottsnuc_layer name)
   cmake_parse_arguments(LAYER "" "" "FOLDERS;USES;PRIVATELY" ${ARGN})
