@@ -1,15 +1,18 @@
 # Fused multiply-adds would make results depend on the CPU.
 add_library(pottsnuc_options INTERFACE)
 target_compile_options(pottsnuc_options INTERFACE -ffp-contract=off -Wall -Wextra -Wshadow
+                       $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-semantic-interposition>
                        $<$<BOOL:${POTTSNUC_WERROR}>:-Werror>)
 target_include_directories(pottsnuc_options INTERFACE ${PROJECT_SOURCE_DIR}/include
                            ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(pottsnuc_options INTERFACE Random123::Random123)
 
 # "version.hpp" is refreshed by every build, so that files record the commit that made them.
 set(generated ${PROJECT_BINARY_DIR}/generated)
 add_custom_target(pottsnuc_version VERBATIM BYPRODUCTS ${generated}/version.hpp
                   COMMAND ${CMAKE_COMMAND} -DOUTPUT=${generated}/version.hpp
-                  -DVERSION=${PROJECT_VERSION} -P ${PROJECT_SOURCE_DIR}/tools/cmake/version.cmake)
+                  -DVERSION=${PROJECT_VERSION} -P ${PROJECT_SOURCE_DIR}/tools/cmake/version.cmake
+                  COMMENT "Reading the commit")
 target_include_directories(pottsnuc_options INTERFACE ${generated})
 add_dependencies(pottsnuc_options pottsnuc_version)
 
@@ -18,13 +21,27 @@ function(pottsnuc_layer name)
   cmake_parse_arguments(LAYER "" "" "FOLDERS;USES;PRIVATELY" ${ARGN})
   list(TRANSFORM LAYER_FOLDERS APPEND /*.cpp)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${LAYER_FOLDERS})
-  if(sources)
-    add_library(${name} STATIC ${sources})
-    target_link_libraries(${name} PUBLIC pottsnuc_options ${LAYER_USES} PRIVATE ${LAYER_PRIVATELY})
+  if(NOT sources)
+    return()
   endif()
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC $<BUILD_INTERFACE:pottsnuc_options> ${LAYER_USES}
+                        PRIVATE ${LAYER_PRIVATELY})
+  foreach(source ${sources})
+    # Highway includes such a file once for each instruction set.
+    file(STRINGS ${source} includes_itself REGEX "foreach_target\\.h")
+    if(includes_itself)
+      set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    endif()
+  endforeach()
 endfunction()
 
 pottsnuc_layer(pottsnuc_core FOLDERS model kernel sampling PRIVATELY hwy::hwy ZLIB::ZLIB)
+target_compile_features(pottsnuc_core PUBLIC cxx_std_20)
+if(NOT POTTSNUC_PROGRAM)
+  return()
+endif()
+
 pottsnuc_layer(pottsnuc_campaign FOLDERS campaign USES pottsnuc_core fmt::fmt
                PRIVATELY tomlplusplus::tomlplusplus)
 pottsnuc_layer(pottsnuc_store FOLDERS store USES pottsnuc_campaign Threads::Threads
@@ -32,7 +49,7 @@ pottsnuc_layer(pottsnuc_store FOLDERS store USES pottsnuc_campaign Threads::Thre
 pottsnuc_layer(pottsnuc_parallel FOLDERS parallel USES pottsnuc_store PRIVATELY MPI::MPI_CXX)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-if(cli_sources)
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.cpp)
   add_executable(pottsnuc ${cli_sources})
   target_link_libraries(pottsnuc PRIVATE pottsnuc_parallel CLI11::CLI11 spdlog::spdlog)
   set_target_properties(pottsnuc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,23 +1,37 @@
-find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
-# One test program, FOLDER_tests, from all the sources in a folder.
+# One test program, FOLDER_tests, from all the sources in a folder. They are compiled as one unit
+# and with little optimization, since GoogleTest's templates would take longer than the tests.
 function(pottsnuc_tests folder)
+  cmake_parse_arguments(TESTS "" "ONLY" "" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  if(sources)
-    add_executable(${folder}_tests ${sources})
-    target_include_directories(${folder}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-    target_compile_definitions(${folder}_tests PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
-    target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
-    gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${folder})
+  if(NOT sources)
+    return()
   endif()
+  set(program ${folder}_tests)
+  add_executable(${program} ${sources})
+  set_target_properties(${program} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(${program} PRIVATE $<IF:$<BOOL:${POTTSNUC_SANITIZE}>,-O0,-O1>)
+  target_include_directories(${program} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${program} PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+  target_link_libraries(${program} PRIVATE ${TESTS_UNPARSED_ARGUMENTS} GTest::gmock
+                        GTest::gtest_main rapidcheck)
+  gtest_discover_tests(${program} TEST_FILTER "${TESTS_ONLY}" DISCOVERY_MODE PRE_TEST
+                       DISCOVERY_TIMEOUT 60 PROPERTIES LABELS ${folder})
 endfunction()
 
 pottsnuc_tests(kernel pottsnuc_core hwy::hwy)
-pottsnuc_tests(physics pottsnuc_core)
 pottsnuc_tests(sampling pottsnuc_core)
-pottsnuc_tests(ffs pottsnuc_core)
-pottsnuc_tests(input pottsnuc_campaign)
-pottsnuc_tests(campaign pottsnuc_campaign)
-pottsnuc_tests(store pottsnuc_store)
+if(POTTSNUC_SANITIZE)
+  # Statistical tests repeat the same code for too long to run under the sanitizers.
+  pottsnuc_tests(ffs pottsnuc_core ONLY "Quick*:*/Quick*")
+else()
+  pottsnuc_tests(ffs pottsnuc_core)
+  pottsnuc_tests(physics pottsnuc_core)
+endif()
+
+if(POTTSNUC_PROGRAM)
+  pottsnuc_tests(input pottsnuc_campaign)
+  pottsnuc_tests(campaign pottsnuc_campaign)
+  pottsnuc_tests(store pottsnuc_store)
+endif()

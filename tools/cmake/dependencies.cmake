@@ -1,10 +1,112 @@
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
-find_package(HDF5 1.10.3 REQUIRED COMPONENTS C)
+# MPI, HDF5 and zlib come from the system. The small libraries do too where it has them; otherwise
+# the versions in pins.cmake are built along with the project.
+include(${CMAKE_CURRENT_LIST_DIR}/pins.cmake)
+
+# Sets `folder` to the sources of a pinned library.
+function(pottsnuc_fetch name)
+  string(TOUPPER ${name} upper)
+  if(NOT POTTSNUC_SOURCES)
+    message(STATUS "Fetching ${name} (with no network, see POTTSNUC_SOURCES in docs/install.md)")
+  elseif(IS_DIRECTORY ${POTTSNUC_SOURCES}/${name})
+    message(STATUS "Using ${POTTSNUC_SOURCES}/${name}")
+    set(FETCHCONTENT_SOURCE_DIR_${upper} ${POTTSNUC_SOURCES}/${name})
+  else()
+    message(FATAL_ERROR "${POTTSNUC_SOURCES}/${name} is missing. Where there is a network, run\n"
+                        "  cmake -DPOTTSNUC_SOURCES=FOLDER -P tools/cmake/pins.cmake")
+  endif()
+  FetchContent_MakeAvailable(${name})
+  set(folder ${${name}_SOURCE_DIR} PARENT_SCOPE)
+endfunction()
+
+function(pottsnuc_fetch_headers name target)
+  pottsnuc_fetch(${name})
+  add_library(${target} INTERFACE IMPORTED)
+  target_include_directories(${target} INTERFACE ${folder}/include)
+endfunction()
+
+# Builds a pinned library statically, with the options in ON and OFF so set.
+function(pottsnuc_fetch_library name)
+  cmake_parse_arguments(LIBRARY "" "" "TARGETS;ON;OFF" ${ARGN})
+  pottsnuc_fetch(${name})
+  foreach(value ON OFF)
+    foreach(option ${LIBRARY_${value}})
+      set(${option} ${value} CACHE INTERNAL "")
+    endforeach()
+  endforeach()
+  set(BUILD_SHARED_LIBS OFF)
+  set(CMAKE_UNITY_BUILD OFF)
+  set(CMAKE_POLICY_VERSION_MINIMUM 3.5)  # CMake 4 refuses the older version that RapidCheck names
+  add_subdirectory(${folder} ${PROJECT_BINARY_DIR}/pinned/${name} EXCLUDE_FROM_ALL)
+  foreach(target ${LIBRARY_TARGETS})
+    # Warnings in their headers are not ours.
+    get_target_property(includes ${target} INTERFACE_INCLUDE_DIRECTORIES)
+    set_target_properties(${target} PROPERTIES INTERFACE_SYSTEM_INCLUDE_DIRECTORIES "${includes}")
+  endforeach()
+endfunction()
+
+macro(pottsnuc_find)
+  if(NOT POTTSNUC_PINNED)
+    find_package(${ARGN} QUIET CONFIG)
+  endif()
+endmacro()
+
 find_package(ZLIB REQUIRED)
-find_package(Threads REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(spdlog REQUIRED)
-find_package(tomlplusplus REQUIRED)
-find_package(hwy REQUIRED)
+
+pottsnuc_find(hwy 1.0.3)
+if(NOT hwy_FOUND)
+  pottsnuc_fetch_library(highway TARGETS hwy OFF HWY_ENABLE_CONTRIB HWY_ENABLE_EXAMPLES
+                         HWY_ENABLE_INSTALL HWY_ENABLE_TESTS)
+  add_library(hwy::hwy ALIAS hwy)
+endif()
+
+find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h)
+if(RANDOM123_INCLUDE_DIR AND NOT POTTSNUC_PINNED)
+  add_library(Random123::Random123 INTERFACE IMPORTED)
+  target_include_directories(Random123::Random123 INTERFACE ${RANDOM123_INCLUDE_DIR})
+else()
+  pottsnuc_fetch_headers(random123 Random123::Random123)
+endif()
+
+if(POTTSNUC_PROGRAM)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  find_package(Threads REQUIRED)
+  find_package(HDF5 1.10.3 REQUIRED COMPONENTS C)
+  if(HDF5_IS_PARALLEL)
+    target_link_libraries(HDF5::HDF5 INTERFACE MPI::MPI_CXX)  # its hdf5.h includes mpi.h
+  endif()
+
+  pottsnuc_find(CLI11 2.1)
+  if(NOT CLI11_FOUND)
+    pottsnuc_fetch_headers(cli11 CLI11::CLI11)
+  endif()
+
+  pottsnuc_find(tomlplusplus 3.3)
+  if(NOT tomlplusplus_FOUND)
+    pottsnuc_fetch_headers(tomlplusplus tomlplusplus::tomlplusplus)
+  endif()
+
+  # spdlog and the program must share one fmt, which a spdlog with its own copy cannot.
+  find_path(SPDLOG_BUNDLED_FMT spdlog/fmt/bundled/format.h)
+  if(NOT SPDLOG_BUNDLED_FMT)
+    pottsnuc_find(spdlog 1.9)
+  endif()
+  if(spdlog_FOUND)
+    find_package(fmt REQUIRED)
+  else()
+    pottsnuc_fetch_library(fmt TARGETS fmt)
+    pottsnuc_fetch_library(spdlog TARGETS spdlog ON SPDLOG_FMT_EXTERNAL)
+  endif()
+endif()
+
+if(POTTSNUC_TESTS)
+  pottsnuc_find(GTest 1.11)
+  if(NOT TARGET GTest::gmock)
+    pottsnuc_fetch_library(googletest TARGETS gtest gmock OFF INSTALL_GTEST)
+  endif()
+
+  pottsnuc_find(rapidcheck)
+  if(NOT rapidcheck_FOUND)
+    pottsnuc_fetch_library(rapidcheck TARGETS rapidcheck ON RC_ENABLE_GTEST)
+  endif()
+endif()
