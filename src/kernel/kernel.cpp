@@ -1,0 +1,27 @@
+#include "kernel/kernel.hpp"
+
+#include <stdexcept>
+
+#include "kernel/reference.hpp"
+
+namespace pottsnuc {
+
+std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator) {
+  if (generator == Generator::lcg16807) {
+    if (kind == KernelKind::fast)
+      throw std::invalid_argument("lcg16807 needs the reference kernel");
+    return std::make_unique<ReferenceKernel<LcgSource>>(model);
+  }
+  if (model.order == Order::random) {
+    return std::make_unique<ReferenceKernel<RandomOrderSource>>(model);
+  }
+  return std::make_unique<ReferenceKernel<SequentialSource>>(model);
+}
+
+std::string_view stream_name(Order order, KernelKind kind, Generator generator) {
+  if (generator == Generator::lcg16807) return "lcg16807-1";
+  if (order == Order::sequential) return "sequential-1";
+  return kind == KernelKind::fast ? "random-skip-1" : "random-plain-1";
+}
+
+}  // namespace pottsnuc

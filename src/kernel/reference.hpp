@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "kernel/kernel.hpp"
+#include "kernel/sources.hpp"
+
+namespace pottsnuc {
+
+/// The paper's algorithm: a sweep is N updates, and each one is carried out.
+template <class Source>
+class ReferenceKernel final : public Kernel {
+ public:
+  explicit ReferenceKernel(const Parameters& model)
+      : model_(model), table_(model, Source::kMarks), source_(model, table_) {}
+
+  void advance(std::int64_t last, Window window) override {
+    do {
+      for (std::int64_t step = 0; step < site_count(model_); ++step) {
+        const auto [site, draw] = source_.next(step);
+        const State before = lattice_[site];
+        const State after =
+            table_.next(Neighbourhood::at(lattice_.data(), site, model_.size), draw);
+        if (after == before) continue;
+        lattice_[site] = after;
+        --counts_[before];
+        ++counts_[after];
+      }
+    } while (++sweep_ < last && window.contains(remaining()));
+  }
+
+  void start(StreamKey key) override {
+    lattice_.assign(site_count(model_), initial_state(model_));
+    begin(key, 0);
+  }
+
+  void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override {
+    if (lattice.data() != lattice_.data()) lattice_.assign(lattice.begin(), lattice.end());
+    begin(key, sweep);
+  }
+
+  [[nodiscard]] std::int64_t sweep() const override { return sweep_; }
+  [[nodiscard]] std::int64_t remaining() const override { return counts_[initial_state(model_)]; }
+  std::span<const std::int64_t> counts() override { return counts_; }
+  std::span<const State> lattice() override { return lattice_; }
+
+ private:
+  void begin(StreamKey key, std::int64_t sweep) {
+    source_.seek(key, sweep);
+    sweep_ = sweep;
+    counts_.assign(model_.q, 0);
+    for (const State state : lattice_) ++counts_[state];
+  }
+
+  Parameters model_;
+  UpdateTable table_;
+  Source source_;
+  std::vector<State> lattice_;
+  std::vector<std::int64_t> counts_;
+  std::int64_t sweep_ = 0;
+};
+
+}  // namespace pottsnuc

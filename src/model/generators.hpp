@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+
+#include "model/portable_math.hpp"
+
+namespace pottsnuc {
+
+__extension__ using Uint128 = unsigned __int128;
+
+/// SplitMix64 (Steele, Lea and Flood, 2014), whose words can be had in any order.
+class SplitMix {
+ public:
+  static constexpr std::uint64_t kStep = 0x9E3779B97F4A7C15;
+  static constexpr std::uint64_t kFirstFactor = 0xBF58476D1CE4E5B9;
+  static constexpr std::uint64_t kSecondFactor = 0x94D049BB133111EB;
+
+  SplitMix() = default;
+  explicit SplitMix(std::uint64_t seed) : state_(seed + kStep) {}
+
+  /// What is scrambled to give word `index`.
+  [[nodiscard]] std::uint64_t counter(std::uint64_t index) const { return state_ + index * kStep; }
+
+  /// The word that comes `index` words after the next.
+  [[gnu::always_inline]] std::uint64_t operator[](std::uint64_t index) const {
+    std::uint64_t word = counter(index);
+    word = (word ^ word >> 30U) * kFirstFactor;
+    word = (word ^ word >> 27U) * kSecondFactor;
+    return word ^ word >> 31U;
+  }
+
+  std::uint64_t operator()() {
+    const std::uint64_t word = (*this)[0];
+    discard(1);
+    return word;
+  }
+
+  void discard(std::uint64_t words) { state_ += words * kStep; }
+
+ private:
+  std::uint64_t state_ = 0;
+};
+
+/// The paper's generator: times 16807, modulo 2^64. Only its high bits are of use.
+class Lcg16807 {
+ public:
+  Lcg16807() = default;
+  explicit Lcg16807(std::uint64_t seed) : state_(seed | 1U) {}
+
+  std::uint64_t operator()() { return state_ *= kFactor; }
+
+  void discard(std::uint64_t words) {
+    for (std::uint64_t power = kFactor; words != 0; words >>= 1U, power *= power) {
+      if ((words & 1U) != 0) state_ *= power;
+    }
+  }
+
+ private:
+  static constexpr std::uint64_t kFactor = 16807;
+  std::uint64_t state_ = 1;
+};
+
+/// One of 0 .. count - 1, each with a probability within 2^-64 of 1 / count.
+inline std::int64_t uniform_below(std::uint64_t word, std::int64_t count) {
+  return static_cast<std::int64_t>(Uint128{word} * static_cast<std::uint64_t>(count) >> 64U);
+}
+
+/// The geometric law: how many trials fail before one succeeds.
+class Geometric {
+ public:
+  Geometric() = default;
+  /// Needs 0 < success < 0.29.
+  explicit Geometric(double success) : scale_(-1 / log_ratio(success / (2 - success))) {}
+
+  [[gnu::always_inline]] std::int64_t operator()(std::uint64_t word) const {
+    const double uniform =
+        static_cast<double>(static_cast<std::int64_t>(word >> 1U | 1U)) * 0x1p-63;
+    return static_cast<std::int64_t>(portable_log(uniform) * scale_);
+  }
+
+ private:
+  double scale_ = 0;
+};
+
+}  // namespace pottsnuc

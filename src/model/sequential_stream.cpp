@@ -1,0 +1,49 @@
+#include "model/sequential_stream.hpp"
+
+namespace pottsnuc {
+
+Uniforms::Uniforms(StreamKey key, std::uint64_t origin) : origin_(origin) {
+  const StreamKey seeds = kernel_seeds(key, KernelStream::uniforms);
+  top_bytes_ = SplitMix(seeds.low);
+  fine_bits_ = SplitMix(seeds.high);
+}
+
+MarkTimes::MarkTimes(double rate, std::int64_t sites, GapSource gap_source)
+    : gap_source_(gap_source), sites_(sites) {
+  if (rate == 0) return;
+  constexpr double kMarksInPeriod = 112;  // so that four batches nearly always cover it
+  law_ = Geometric(rate);
+  period_ = std::max<std::int64_t>(
+      1, static_cast<std::int64_t>(kMarksInPeriod / (rate * static_cast<double>(sites))));
+}
+
+void MarkTimes::seek(StreamKey key, std::int64_t sweep) {
+  if (period_ == 0) return;
+  seeds_ = SplitMix(kernel_seeds(key, KernelStream::marks).low);
+  seeds_.discard(static_cast<std::uint64_t>(sweep / period_));
+  last_ = period_end_ = -(sweep % period_) * sites_;
+  do {
+    refill();
+  } while (times_[count_ - 1] < 0);
+  while (front() < 0) ++next_;
+}
+
+void MarkTimes::refill() {
+  next_ = 0;
+  do {
+    if (last_ >= period_end_) {
+      words_ = SplitMix(seeds_());
+      last_ = period_end_ - 1;
+      period_end_ += period_ * sites_;
+    }
+    gap_source_(words_, law_, times_);
+    words_.discard(kBatch);
+    std::int64_t last = last_;
+    for (std::int64_t& time : times_) time = last += time + 1;
+    last_ = last;
+    count_ = kBatch;
+    while (count_ > 0 && times_[count_ - 1] >= period_end_) --count_;
+  } while (count_ == 0);
+}
+
+}  // namespace pottsnuc

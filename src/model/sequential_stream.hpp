@@ -1,0 +1,82 @@
+#pragma once
+
+// The draws of a run in sequential order, defined apart from any kernel. A `time` counts updates
+// from the start of the sweep that was last sought.
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+#include "model/generators.hpp"
+#include "model/stream_key.hpp"
+#include "model/update_table.hpp"
+
+namespace pottsnuc {
+
+/// The v of every update. Eight updates share a word for their top bytes, which nearly always
+/// decide; the other 55 bits come from a second generator.
+class Uniforms {
+ public:
+  Uniforms() = default;
+  /// Time 0 is the run's update number `origin`, modulo 2^64.
+  Uniforms(StreamKey key, std::uint64_t origin);
+
+  [[nodiscard]] std::uint64_t update(std::int64_t time) const {
+    return origin_ + static_cast<std::uint64_t>(time);
+  }
+  [[nodiscard]] const SplitMix& top_bytes() const { return top_bytes_; }
+
+  [[nodiscard, gnu::always_inline]] std::uint8_t top_byte(std::int64_t time) const {
+    return static_cast<std::uint8_t>(top_bytes_[update(time) / 8] >> update(time) % 8 * 8);
+  }
+  [[nodiscard]] std::uint64_t v(std::int64_t time) const {
+    return std::uint64_t{top_byte(time)} << Draw::kFineBits |
+           fine_bits_[update(time)] >> (64 - Draw::kFineBits);
+  }
+
+ private:
+  SplitMix top_bytes_;
+  SplitMix fine_bits_;
+  std::uint64_t origin_ = 0;
+};
+
+/// The times of the marked updates, in order. The gaps between them are geometric. That law has no
+/// memory, so it can start afresh every few sweeps, and any sweep is quick to find.
+class MarkTimes {
+ public:
+  static constexpr std::int64_t kNever = std::numeric_limits<std::int64_t>::max();
+  static constexpr std::size_t kBatch = 32;
+  using Batch = std::array<std::int64_t, kBatch>;
+  using GapSource = void (*)(SplitMix words, Geometric law, Batch& gaps);
+
+  [[gnu::always_inline]] static void draw_gaps(SplitMix words, Geometric law, Batch& gaps) {
+    for (std::size_t k = 0; k < kBatch; ++k) gaps[k] = law(words[k]);
+  }
+
+  /// `gap_source` lets a kernel supply draw_gaps as compiled for its vector instructions.
+  MarkTimes(double rate, std::int64_t sites, GapSource gap_source = draw_gaps);
+
+  void seek(StreamKey key, std::int64_t sweep);
+  [[nodiscard]] std::int64_t front() const { return times_[next_]; }
+  void pop() {
+    if (++next_ == count_) refill();
+  }
+
+ private:
+  void refill();
+
+  GapSource gap_source_;
+  Geometric law_;
+  std::int64_t sites_;
+  std::int64_t period_ = 0;  ///< sweeps between fresh starts; 0 if there are no marks
+  SplitMix seeds_;           ///< one for each period
+  SplitMix words_;
+  std::int64_t period_end_ = 0;
+  std::int64_t last_ = 0;
+  Batch times_{kNever};
+  std::size_t next_ = 0;
+  std::size_t count_ = 0;
+};
+
+}  // namespace pottsnuc

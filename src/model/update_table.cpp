@@ -1,0 +1,134 @@
+#include "model/update_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "model/generators.hpp"
+#include "model/rules.hpp"
+
+namespace pottsnuc {
+namespace {
+
+using Row = UpdateTable::Row;
+
+// Probabilities are added in fixed point, so that a tiny one survives beside a large one.
+constexpr unsigned kRateBits = 30;
+constexpr Uint128 kCertain = Uint128{Draw::kOne} << kRateBits;
+constexpr std::uint64_t kWholeRate = std::uint64_t{1} << kRateBits;
+constexpr std::uint64_t kLowestRate = kWholeRate >> 20U;
+constexpr std::uint64_t kHighestRate = kWholeRate / 100;
+
+/// One neighbourhood of each pattern: every slot repeats an earlier state or takes the next new
+/// one.
+std::vector<Neighbourhood> examples(int q) {
+  std::vector<Neighbourhood> found{Neighbourhood::quiet(0)};
+  for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kDown; ++slot) {
+    std::vector<Neighbourhood> longer;
+    for (const Neighbourhood start : found) {
+      int fresh = 0;
+      for (unsigned earlier = 0; earlier < slot; ++earlier) {
+        if (start[earlier] == fresh) fresh += fresh + 1 == kFieldState ? 2 : 1;
+      }
+      for (int state = 0; state < q && state <= std::max<int>(fresh, kFieldState); ++state) {
+        longer.push_back({start.bytes | Neighbourhood::in_slot(state, slot)});
+      }
+    }
+    found = std::move(longer);
+  }
+  return found;
+}
+
+Row list_outcomes(Neighbourhood around, int q) {
+  Row row{.example = around};
+  for (int count = 4; count >= 0; --count) {
+    for (std::uint8_t slot = Neighbourhood::kRight; slot <= Neighbourhood::kField; ++slot) {
+      bool repeats = false;
+      for (unsigned earlier = 0; earlier < slot; ++earlier) {
+        repeats = repeats || around[earlier] == around[slot];
+      }
+      if (!repeats && around.count(around[slot]) == count) row.slots[row.outcomes++] = slot;
+    }
+  }
+  row.strangers = q - static_cast<int>(row.outcomes) - 1;
+  // At q = 2 the one stranger there can be is state 0.
+  if (row.strangers > 0) {
+    row.slots[row.outcomes++] = q == 2 ? Neighbourhood::kZero : UpdateTable::kStranger;
+  }
+  row.slots[row.outcomes++] = Neighbourhood::kSelf;
+  return row;
+}
+
+/// Where each outcome's share of u ends. The likeliest outcome takes up the rounding.
+std::array<Uint128, 7> cumulative(const Row& row, const Rules& rules) {
+  std::array<Choice, 7> choices;
+  for (std::size_t k = 0; k < row.outcomes; ++k) {
+    const State state = row.example[row.slots[k]];
+    choices[k] = row.slots[k] > Neighbourhood::kField
+                     ? Choice{.states = row.strangers}
+                     : Choice{row.example.count(state), state == kFieldState};
+  }
+  std::array<Uint128, 7> shares{};
+  for (std::size_t k = 0; k < row.outcomes; ++k) {
+    shares[k] = static_cast<Uint128>(rules.probability({choices.data(), row.outcomes}, k) *
+                                     static_cast<double>(kCertain));
+  }
+  *std::max_element(shares.begin(), shares.end()) +=
+      kCertain - std::accumulate(shares.begin(), shares.end(), Uint128{0});
+  std::partial_sum(shares.begin(), shares.end(), shares.begin());
+  return shares;
+}
+
+/// The state of that rank among those that the row's neighbourhood lacks.
+State stranger(const Row& row, Neighbourhood around, int rank) {
+  for (int state = rank;;) {
+    int passed = 0;
+    for (std::size_t k = 0; k < row.outcomes; ++k) {
+      passed += row.slots[k] != UpdateTable::kStranger && around[row.slots[k]] <= state ? 1 : 0;
+    }
+    if (rank + passed == state) return static_cast<State>(state);
+    state = rank + passed;
+  }
+}
+
+}  // namespace
+
+UpdateTable::UpdateTable(const Parameters& model, Marks marks)
+    : row_of_pattern_(Neighbourhood::kPatterns) {
+  const Rules rules(model);
+  std::uint64_t rate = kLowestRate;
+  for (const State state : {State{0}, kFieldState}) {
+    const Row quiet = list_outcomes(Neighbourhood::quiet(state), model.q);
+    const Uint128 leaving = cumulative(quiet, rules)[quiet.outcomes - 2];
+    rate = std::max(rate, static_cast<std::uint64_t>(leaving / Draw::kOne) + 1);
+  }
+  if (marks == Marks::never || rate > kHighestRate) rate = 0;
+  mark_rate_ = static_cast<double>(rate) / kWholeRate;
+
+  const Uint128 split = Uint128{rate} * Draw::kOne;
+  for (const Neighbourhood example : examples(model.q)) {
+    Row row = list_outcomes(example, model.q);
+    const auto ends = cumulative(row, rules);
+    for (std::size_t k = 0; k < row.outcomes; ++k) {
+      const bool above = ends[k] >= split;
+      row.ends[0][k] =
+          above ? static_cast<std::uint64_t>((ends[k] - split) / (kWholeRate - rate)) : 0;
+      row.ends[1][k] = above ? Draw::kOne : static_cast<std::uint64_t>(ends[k] / rate);
+    }
+    row_of_pattern_[example.pattern()] = static_cast<std::uint8_t>(rows_.size());
+    rows_.push_back(row);
+  }
+}
+
+State UpdateTable::next(const Row& row, Neighbourhood around, Draw draw) {
+  const auto& ends = row.ends[draw.marked ? 1 : 0];
+  std::size_t k = 0;
+  while (draw.v >= ends[k]) ++k;
+  if (row.slots[k] != kStranger) return around[row.slots[k]];
+  const std::uint64_t begin = k == 0 ? 0 : ends[k - 1];
+  const double place = static_cast<double>(draw.v - begin) / static_cast<double>(ends[k] - begin);
+  return stranger(row, around,
+                  std::min(static_cast<int>(place * row.strangers), row.strangers - 1));
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/neighbourhood.hpp"
+
+namespace pottsnuc {
+
+/// The uniform number u of one update. With probability p, the table's mark_rate(), the update is
+/// marked and u = p·v; otherwise u = p + (1 - p)·v. A quiet site, one that equals its four
+/// neighbours, can change only in a marked update.
+struct Draw {
+  static constexpr std::uint64_t kOne = std::uint64_t{1} << 63U;
+  static constexpr unsigned kFineBits = 55;  ///< those below the top byte
+
+  bool marked = false;
+  std::uint64_t v = 0;  ///< uniform below kOne
+};
+
+/// Turns a neighbourhood and a draw into the next state, for any rule and any q.
+class UpdateTable {
+ public:
+  /// Stands for the states that are in no slot of the neighbourhood. They are equally likely.
+  static constexpr std::uint8_t kStranger = 7;
+
+  /// One pattern. As u rises the outcomes are: the neighbours' states, the most frequent first; the
+  /// field's state; the strangers; and last no change.
+  struct Row {
+    Neighbourhood example;
+    int strangers = 0;
+    std::size_t outcomes = 0;
+    std::array<std::uint8_t, 7> slots{};
+    std::array<std::array<std::uint64_t, 7>, 2> ends{};  ///< of each outcome's v, by `marked`
+  };
+
+  enum class Marks : std::uint8_t { never, where_rare };
+
+  UpdateTable(const Parameters& model, Marks marks);
+
+  /// p. It is 0 where quiet sites change so often that marking them would not pay.
+  [[nodiscard]] double mark_rate() const { return mark_rate_; }
+  [[nodiscard]] std::span<const Row> rows() const { return rows_; }
+  [[nodiscard]] std::span<const std::uint8_t> row_of_pattern() const { return row_of_pattern_; }
+  [[nodiscard]] const Row& row(Neighbourhood around) const {
+    return rows_[row_of_pattern_[around.pattern()]];
+  }
+
+  [[nodiscard]] State next(Neighbourhood around, Draw draw) const {
+    return next(row(around), around, draw);
+  }
+  static State next(const Row& row, Neighbourhood around, Draw draw);
+
+ private:
+  double mark_rate_ = 0;
+  std::vector<Row> rows_;
+  std::vector<std::uint8_t> row_of_pattern_;
+};
+
+}  // namespace pottsnuc
