@@ -13,6 +13,9 @@ inline constexpr State kFieldState = 1;
 inline constexpr int kMaxStates = 255;
 inline constexpr int kMinSize = 3;
 inline constexpr int kMaxSize = 32768;
+inline constexpr double kMinTemperature = 1e-3;
+inline constexpr double kMaxTemperature = 1e6;
+inline constexpr double kMaxField = 1e6;
 
 inline std::int64_t site_count(const Parameters& model) {
   return std::int64_t{model.size} * model.size;

@@ -40,4 +40,12 @@ class Sampler {
 
 std::unique_ptr<Sampler> make_sampler(const RunSettings& settings);
 
+/// A whole run, for callers that need no checkpoints.
+inline Outcome run_to_end(Sampler& sampler, const RunRequest& request) {
+  sampler.start(request);
+  while (!sampler.advance(std::int64_t{1} << 30U)) {
+  }
+  return sampler.finish();
+}
+
 }  // namespace pottsnuc

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+
+#include "sampling/outcome.hpp"
+#include "sampling/settings.hpp"
+
+namespace pottsnuc {
+
+/// Samples M(s) in bounded memory, for a run whose length is not known in advance.
+///
+/// Evenly spaced samples, thinned as the run goes on, show the long wait. They would miss the
+/// decay, so a sample is also taken whenever the initial state's share has moved by 1%.
+class TraceRecorder {
+ public:
+  TraceRecorder() = default;
+  /// The kernel is at sweep 0.
+  TraceRecorder(const RunSettings& settings, Kernel& kernel);
+
+  /// The kernel must stop at this sweep, and when it leaves this window.
+  [[nodiscard]] std::int64_t next_sweep() const { return even_.sweeps.back() + spacing_; }
+  [[nodiscard]] Window window() const;
+
+  void observe(Kernel& kernel, bool just_nucleated);
+  /// All samples in order, up to the kernel's present state.
+  [[nodiscard]] Trace finish(Kernel& kernel) const;
+
+  void serialize(auto& archive) {
+    archive(even_, moves_, spacing_, capacity_, step_, level_, nucleated_);
+  }
+
+ private:
+  Trace even_;
+  Trace moves_;
+  std::int64_t spacing_ = 1;
+  std::uint64_t capacity_ = 0;  ///< of even_
+  std::int64_t step_ = 0;       ///< the move that earns a sample; 0 with a spacing set by the user
+  std::int64_t level_ = 0;      ///< remaining() at the last move
+  bool nucleated_ = false;
+};
+
+}  // namespace pottsnuc
