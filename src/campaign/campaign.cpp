@@ -1,0 +1,37 @@
+#include "campaign/campaign.hpp"
+
+namespace pottsnuc {
+
+void Campaign::apply(Update update) {
+  if (update.point < 0 || update.point >= std::ssize(points)) {
+    throw DecodeError("there is no point " + std::to_string(update.point));
+  }
+  PointRecord& record = points[static_cast<std::size_t>(update.point)];
+  std::int64_t replica = update.first_replica;
+  for (const Summary& summary : update.finished) {
+    record.finish(replica, summary);
+    ++replica;
+  }
+  for (ReplicaExtras& entry : update.extras) record.attach(entry.replica, std::move(entry.extras));
+  if (update.current) record.note_progress(replica, std::move(*update.current));
+}
+
+std::int64_t Campaign::replicas() const {
+  std::int64_t total = 0;
+  for (const PointRecord& record : points) total += record.point().replicas;
+  return total;
+}
+
+std::int64_t Campaign::finished() const {
+  std::int64_t total = 0;
+  for (const PointRecord& record : points) total += record.finished();
+  return total;
+}
+
+Plan Campaign::plan() const {
+  Plan resolved{.points = {}, .seed = seed, .comment = comment};
+  for (const PointRecord& record : points) resolved.points.push_back(record.point());
+  return resolved;
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "campaign/input/plan.hpp"
+#include "campaign/point_record.hpp"
+
+namespace pottsnuc {
+
+/// All that a campaign file holds.
+struct Campaign {
+  Seed seed{};
+  std::string comment;
+  std::vector<PointRecord> points;
+  std::vector<std::string> jobs;  ///< one JSON object for each
+
+  /// Throws DecodeError if the update does not fit.
+  void apply(Update update);
+
+  [[nodiscard]] std::int64_t replicas() const;
+  [[nodiscard]] std::int64_t finished() const;
+  [[nodiscard]] bool complete() const { return finished() == replicas(); }
+  [[nodiscard]] Plan plan() const;
+};
+
+}  // namespace pottsnuc

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <limits>
+
+#include "campaign/point_record.hpp"
+
+namespace pottsnuc {
+
+inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
+/// ⟨t⟩, its standard error and D[t]; NaN where there is too little to go on.
+struct Estimate {
+  double mean = kUnknown;
+  double error = kUnknown;
+  double dispersion = kUnknown;
+};
+
+/// Whether plain averages hold: the point is complete and nothing is censored.
+inline bool is_final(const PointRecord& record) {
+  return record.complete() && record.censored() == 0;
+}
+
+/// Plain averages where they hold. Otherwise the moments of the Kaplan–Meier survival curve, which
+/// allows for censored and unfinished runs, with an exponential tail past the longest run.
+Estimate estimate(const PointRecord& record);
+
+/// Core-seconds to the end of the point; NaN until one of its runs has finished.
+double seconds_left(const PointRecord& record);
+
+}  // namespace pottsnuc

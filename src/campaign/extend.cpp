@@ -1,0 +1,125 @@
+#include "campaign/extend.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "campaign/input_error.hpp"
+
+namespace pottsnuc {
+namespace {
+
+using PointsByIdentity = std::unordered_map<std::string, const Point*>;
+
+std::vector<std::string> differences(const RunSettings& stored, const RunSettings& asked) {
+  const auto before = identity_settings(stored);
+  const auto after = identity_settings(asked);
+  std::vector<std::string> found;
+  for (std::size_t index = 0; index < std::min(before.size(), after.size()); ++index) {
+    if (before[index].value == after[index].value) continue;
+    found.push_back(fmt::format("{} was {} and is now {}", before[index].key, before[index].value,
+                                after[index].value));
+  }
+  return found;
+}
+
+/// What was edited, judging by the most similar point that is new in the plan.
+std::string explain_absence(const RunSettings& missing, const Campaign& campaign,
+                            const Plan& plan) {
+  PointsByIdentity stored;
+  for (const PointRecord& record : campaign.points) {
+    stored[identity(record.settings())] = &record.point();
+  }
+  std::vector<std::string> fewest;
+  for (const Point& point : plan.points) {
+    if (stored.contains(identity(point.settings))) continue;
+    auto found = differences(missing, point.settings);
+    if (fewest.empty() || found.size() < fewest.size()) fewest = std::move(found);
+  }
+  if (fewest.empty()) return "it is no longer asked for";
+  return fmt::format("{}", fmt::join(fewest, ", "));
+}
+
+/// Why `asked` cannot replace the stored point; empty if it can.
+std::string objection(const PointRecord& record, const Point& asked) {
+  const Point& old = record.point();
+  const auto lowered = [](std::string_view key, auto before, std::int64_t after,
+                          std::int64_t least) {
+    return fmt::format("{} was {} and is now {}, but its stored runs need at least {}", key, before,
+                       after, least);
+  };
+  if (asked.replicas < record.begun_end()) {
+    return lowered("replicas", old.replicas, asked.replicas, record.begun_end());
+  }
+  const std::int64_t old_limit = old.settings.max_sweeps;
+  const std::int64_t limit = asked.settings.max_sweeps;
+  if (limit_exceeds(old_limit, limit) && limit < record.longest_run()) {
+    return lowered("max_sweeps", old_limit == 0 ? "none" : fmt::to_string(old_limit), limit,
+                   record.longest_run());
+  }
+  const std::int64_t traces = std::min(old.traces, record.begun_end());
+  if (asked.traces < traces) return lowered("traces", old.traces, asked.traces, traces);
+  const std::int64_t snapshots = std::min(old.snapshots, record.begun_end());
+  if (asked.snapshots < snapshots) {
+    return lowered("snapshots", old.snapshots, asked.snapshots, snapshots);
+  }
+  if (traces > 0 && asked.settings.trace_every != old.settings.trace_every) {
+    const auto spacing = [](const Point& point) {
+      const std::int64_t every = point.settings.trace_every;
+      return every == 0 ? "automatic" : fmt::to_string(every);
+    };
+    return fmt::format("trace_every was {} and is now {}", spacing(old), spacing(asked));
+  }
+  return {};
+}
+
+void refuse_losses(const Campaign& campaign, const Plan& plan, const PointsByIdentity& asked) {
+  if (plan.seed && *plan.seed != campaign.seed) {
+    throw InputError(fmt::format(
+        "seed was {} and is now {}. A campaign keeps its seed: restore it or leave it out, or run "
+        "the new seed into another file and merge the two.",
+        static_cast<std::uint64_t>(campaign.seed), static_cast<std::uint64_t>(*plan.seed)));
+  }
+  for (std::size_t index = 0; index < campaign.points.size(); ++index) {
+    const PointRecord& record = campaign.points[index];
+    if (record.begun_end() == 0) continue;
+    const auto match = asked.find(identity(record.settings()));
+    const std::string reason = match == asked.end()
+                                   ? explain_absence(record.settings(), campaign, plan)
+                                   : objection(record, *match->second);
+    if (reason.empty()) continue;
+    throw InputError(fmt::format(
+        "this would drop or alter the stored runs of point {} ({}): {}. Keep what is stored (new "
+        "points can be listed beside it), or choose another output file.",
+        index, describe(record.settings()), reason));
+  }
+}
+
+}  // namespace
+
+bool extend(Campaign& campaign, const Plan& plan) {
+  PointsByIdentity asked;
+  for (const Point& point : plan.points) asked[identity(point.settings)] = &point;
+  refuse_losses(campaign, plan, asked);
+
+  const Plan before = campaign.plan();
+  std::vector<PointRecord> records;
+  records.reserve(plan.points.size());
+  for (PointRecord& record : campaign.points) {
+    if (const auto match = asked.extract(identity(record.settings()))) {
+      record.change(*match.mapped());
+      records.push_back(std::move(record));
+    }
+  }
+  for (const Point& point : plan.points) {
+    if (asked.contains(identity(point.settings))) {
+      records.emplace_back(point, std::vector<Origin>{{0, campaign.seed}});
+    }
+  }
+  campaign.points = std::move(records);
+  if (!plan.comment.empty()) campaign.comment = plan.comment;
+  return campaign.plan().points != before.points || campaign.comment != before.comment;
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,137 @@
+#include "campaign/merge.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "campaign/input_error.hpp"
+#include "campaign/limits.hpp"
+
+namespace pottsnuc {
+namespace {
+
+using Sources = std::vector<PointRecord*>;
+
+/// A point with room for the runs of all sources: one block of replicas for each seed.
+PointRecord make_room(const Sources& sources) {
+  Point joined = sources.front()->point();
+  std::vector<Origin> origins;
+  std::map<Seed, std::int64_t> block_sizes;
+  for (const PointRecord* source : sources) {
+    const Point& point = source->point();
+    joined.traces = std::max(joined.traces, point.traces);
+    joined.snapshots = std::max(joined.snapshots, point.snapshots);
+    if (limit_exceeds(point.settings.max_sweeps, joined.settings.max_sweeps)) {
+      joined.settings.max_sweeps = point.settings.max_sweeps;
+    }
+    for (const Origin& origin : source->origins()) {
+      if (!block_sizes.contains(origin.seed)) origins.push_back(origin);
+      std::int64_t& size = block_sizes[origin.seed];
+      size = std::max(size, source->origin_end(origin.first_replica) - origin.first_replica);
+    }
+  }
+  joined.replicas = 0;
+  for (Origin& origin : origins) {
+    origin.first_replica = joined.replicas;
+    joined.replicas += block_sizes[origin.seed];
+  }
+  return {joined, origins};
+}
+
+/// Calls visit(source, place) for each source; place(replica) is that run's number in `joined`.
+void for_each_source(const Sources& sources, const PointRecord& joined, auto&& visit) {
+  std::map<Seed, std::int64_t> firsts;
+  for (const Origin& origin : joined.origins()) firsts[origin.seed] = origin.first_replica;
+  for (const PointRecord* source : sources) {
+    visit(*source, [&](std::int64_t replica) {
+      const Origin& origin = source->origin_of(replica);
+      return firsts[origin.seed] + replica - origin.first_replica;
+    });
+  }
+}
+
+void add_finished(PointRecord& joined, std::int64_t replica, const Summary& run) {
+  if (!joined.is_finished(replica)) {
+    joined.finish(replica, run);
+    return;
+  }
+  const Summary& kept = joined.summary(replica);
+  if (kept.time == run.time && kept.sweeps == run.sweeps) return;
+  const Origin& origin = joined.origin_of(replica);
+  throw InputError(fmt::format(
+      "the inputs disagree about replica {} of seed {} at {}: time {} after {} sweeps against {} "
+      "after {}. One of them was edited or is damaged; merge without it.",
+      replica - origin.first_replica, static_cast<std::uint64_t>(origin.seed),
+      describe(joined.settings()), kept.time, kept.sweeps, run.time, run.sweeps));
+}
+
+void add_unfinished(PointRecord& joined, std::int64_t replica, Unfinished run) {
+  if (joined.is_finished(replica)) return;
+  const auto kept = joined.unfinished().find(replica);
+  if (kept != joined.unfinished().end() && kept->second.saved_sweeps >= run.saved_sweeps) {
+    run.state.clear();
+  }
+  joined.note_progress(replica, std::move(run));
+}
+
+PointRecord join(const Sources& sources) {
+  PointRecord joined = make_room(sources);
+  for (PointRecord* source : sources) {
+    Point raised = source->point();
+    raised.settings.max_sweeps = joined.settings().max_sweeps;
+    source->change(raised);
+  }
+  for_each_source(sources, joined, [&](const PointRecord& source, auto place) {
+    source.for_each_finished([&](std::int64_t replica, const Summary& run) {
+      add_finished(joined, place(replica), run);
+    });
+  });
+  for_each_source(sources, joined, [&](const PointRecord& source, auto place) {
+    for (const auto& [replica, run] : source.unfinished()) {
+      add_unfinished(joined, place(replica), run);
+    }
+    for (const auto& [replica, extras] : source.extras()) {
+      // The trace of a reopened run stops short, so it must not replace a whole one.
+      const bool outdated =
+          !source.is_finished(replica) && joined.extras().contains(place(replica));
+      if (!outdated) joined.attach(place(replica), extras);
+    }
+  });
+  return joined;
+}
+
+}  // namespace
+
+Campaign merge(std::vector<Campaign> inputs) {
+  Campaign merged;
+  merged.seed = inputs.at(0).seed;
+  std::vector<std::string> comments;
+  std::vector<Sources> groups;
+  std::unordered_map<std::string, std::size_t> group_of;
+  const auto add_once = [](std::vector<std::string>& list, const std::string& text) {
+    if (!text.empty() && std::find(list.begin(), list.end(), text) == list.end()) {
+      list.push_back(text);
+    }
+  };
+  for (Campaign& input : inputs) {
+    add_once(comments, input.comment);
+    for (const std::string& job : input.jobs) add_once(merged.jobs, job);
+    for (PointRecord& record : input.points) {
+      const auto [entry, is_new] = group_of.emplace(identity(record.settings()), groups.size());
+      if (is_new) groups.emplace_back();
+      groups[entry->second].push_back(&record);
+    }
+  }
+  merged.comment = fmt::format("{}", fmt::join(comments, "\n"));
+  merged.points.reserve(groups.size());
+  for (const Sources& sources : groups) merged.points.push_back(join(sources));
+  if (std::ssize(merged.points) > kMaxPoints || merged.replicas() > kMaxRuns) {
+    throw InputError(fmt::format(
+        "the inputs add up to {} points and {} runs, and a file holds {} and {}. Merge fewer.",
+        merged.points.size(), merged.replicas(), kMaxPoints, kMaxRuns));
+  }
+  return merged;
+}
+
+}  // namespace pottsnuc
