@@ -1,0 +1,107 @@
+#!/usr/bin/env bash
+# Usage: tools/check.sh [--slow] [STAGE]...
+#
+# Installs what is missing on Debian or Ubuntu, builds everything with warnings as errors, and runs
+# the stages named, or all of them:
+#   unit      the C++ tests
+#   sanitize  the C++ tests and a real mpirun, built by Clang with ASan and UBSan
+#   lint      tools/lint.sh
+#   system, analysis, docs, install   pytest on that folder of tests/
+# --slow adds the long statistical tests and those that build the program anew in other ways.
+set -euo pipefail
+cd "$(dirname "$(realpath "$0")")/.."
+source tools/setup.sh
+
+slow=false cpp_stages=() python_stages=()
+for argument; do
+  case $argument in
+    --slow) slow=true ;;
+    unit | sanitize | lint) cpp_stages+=("$argument") ;;
+    system | analysis | docs | install) python_stages+=("$argument") ;;
+    *)
+      sed -n '2,/^set/s/^# \?//p' tools/check.sh
+      [[ $argument == -h || $argument == --help ]] && exit || exit 2
+      ;;
+  esac
+done
+if ((${#cpp_stages[@]} + ${#python_stages[@]} == 0)); then
+  cpp_stages=(lint sanitize unit) python_stages=(system analysis docs install)
+fi
+
+# The tests start a private SLURM, so the packages' own daemons are kept from starting.
+install_slurm() (
+  mapfile -t missing < <(missing_packages munge slurmctld slurmd slurm-client)
+  ((${#missing[@]})) || exit 0
+  policy=/usr/sbin/policy-rc.d
+  if [[ ! -e $policy ]] && command -v apt-get >/dev/null && as_root true 2>/dev/null; then
+    trap 'as_root rm -f $policy' EXIT
+    printf '#!/bin/sh\nexit 101\n' | as_root install -m 755 /dev/stdin $policy
+  fi
+  install_packages "${missing[@]}" || exit
+  for service in "${missing[@]}"; do as_root systemctl disable "$service" &>/dev/null || true; done
+)
+
+stage_packages() {
+  local packages=(clang clang-tidy dpkg-dev file git libbenchmark-dev libclang-rt-dev libgmock-dev
+    libgtest-dev librapidcheck-dev ninja-build pkg-config procps python3-pytest python3-venv
+    shellcheck)
+  if $slow; then packages+=(libhdf5-openmpi-dev); fi
+  install_packages "${user_packages[@]}" "${packages[@]}" || return
+  install_slurm || echo "Going on without SLURM; its tests will be skipped."
+}
+
+# build PRESET [OPTION]...
+build() {
+  CMAKE_GENERATOR=Ninja cmake --preset "$@" --log-level=WARNING -DPOTTSNUC_WERROR=ON &&
+    cmake --build --preset "$1" --parallel "$(build_jobs)"
+}
+
+stage_build() { build release -DPOTTSNUC_TESTS=ON -DPOTTSNUC_BENCHMARKS=ON; }
+
+stage_unit() {
+  ctest --preset release --parallel "$(nproc)" || return
+  if $slow; then
+    ctest --test-dir build/release --parallel "$(nproc)" --output-on-failure -R '(^|/)Slow'
+  fi
+}
+
+stage_sanitize() {
+  CC=clang CXX=clang++ build sanitize && ctest --preset sanitize --parallel "$(nproc)"
+}
+
+stage_lint() { POTTSNUC_JOBS=$(build_jobs) tools/lint.sh; }
+
+run_pytest() {
+  local selection=(-m 'not slow')
+  if $slow; then selection=(); fi
+  /usr/bin/python3 -m pytest "${selection[@]}" "tests/$1"
+}
+
+# stage NAME COMMAND...: runs the command, and adds its verdict and times to the summary.
+stage() {
+  local name=$1 verdict=passed TIMEFORMAT='%0R s, CPU %0U + %0S s'
+  shift
+  echo "== $name"
+  { time "$@" 2>&1 || verdict=FAILED; } 2>"$logs/$name.time"
+  printf '%-9s %s in %s\n' "$name" $verdict "$(<"$logs/$name.time")" >>"$logs/summary"
+  [[ $verdict == passed ]]
+}
+
+logs=build/check
+rm -rf $logs && mkdir -p $logs
+trap 'echo "== summary, after $SECONDS s"; cat $logs/summary' EXIT
+stage packages stage_packages
+stage build stage_build
+
+allow_mpirun
+export POTTSNUC=$PWD/build/release/pottsnuc
+# The Python tests spend much of their time waiting, so the other stages use the idle cores.
+(
+  trap - INT  # a background job would outlive Ctrl-C
+  renice -n 10 -p $BASHPID >/dev/null
+  for name in "${cpp_stages[@]}"; do stage "$name" "stage_$name" || true; done
+) >$logs/cpp.log 2>&1 &
+for name in "${python_stages[@]}"; do stage "$name" run_pytest "$name" || true; done
+tail -n +1 -f --pid $! $logs/cpp.log
+wait $!
+! grep -q FAILED $logs/summary

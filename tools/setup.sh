@@ -1,0 +1,62 @@
+# shellcheck shell=bash
+# What quickstart.sh and check.sh share. Source it; it is not a command.
+
+# What building, running and analyzing need.
+# shellcheck disable=SC2034
+user_packages=(ca-certificates cmake g++ make libhdf5-dev libopenmpi-dev openmpi-bin zlib1g-dev
+  libcli11-dev libfmt-dev libhwy-dev librandom123-dev libspdlog-dev libtomlplusplus-dev
+  python3-h5py python3-matplotlib python3-numpy python3-pandas python3-scipy)
+
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# Prints those of the named packages that are not installed.
+missing_packages() {
+  local package
+  for package; do
+    dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+      echo "$package"
+  done
+}
+
+# Installs the missing ones of the named packages, or fails with the command that would.
+install_packages() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This is not Debian or Ubuntu, so nothing is installed; see docs/install.md." >&2
+    return 0
+  fi
+  local missing package offered=()
+  mapfile -t missing < <(missing_packages "$@")
+  ((${#missing[@]})) || return 0
+  if ! as_root true 2>/dev/null; then
+    echo "Some packages are missing, and installing them needs root or sudo. Have this run:" >&2
+    echo "  apt-get update && apt-get install ${missing[*]}" >&2
+    echo "or build with your cluster's modules, as docs/install.md shows." >&2
+    return 1
+  fi
+  echo "Installing ${missing[*]}"
+  # One broken third-party source should not stop the installation.
+  as_root apt-get -qq update || true
+  for package in "${missing[@]}"; do
+    # Older releases lack some of the small libraries, which CMake then fetches.
+    if [[ $package == lib*-dev ]] && ! apt-cache show "$package" &>/dev/null; then continue; fi
+    offered+=("$package")
+  done
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get -qq -o DPkg::Lock::Timeout=300 install --no-install-recommends "${offered[@]}"
+}
+
+# How many compilers to run at once: one for each core, and for each GiB of free memory.
+build_jobs() {
+  awk -v cores="$(nproc)" '/^MemAvailable/ { fit = int($2 / 2^20) }
+    END { print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo
+}
+
+# Lets Open MPI run as root, and with more ranks than it counts cores.
+allow_mpirun() {
+  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none  # version 4
+  export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe                         # version 5
+  export PRTE_MCA_hwloc_default_binding_policy=none
+}
