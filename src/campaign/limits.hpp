@@ -1,12 +1,34 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
+// docs/command-line.md lists these limits.
 namespace pottsnuc {
+
+inline constexpr double kMinTemperature = 1e-3;
+inline constexpr double kMaxTemperature = 1e6;
+inline constexpr double kMaxField = 1e6;
 
 inline constexpr std::int64_t kMaxPoints = 100'000;
 /// The master holds 32 bytes for each finished run.
 inline constexpr std::int64_t kMaxRuns = 1'000'000'000;
 inline constexpr std::int64_t kMaxSweeps = 1'000'000'000'000'000'000;
+
+/// Traces, and snapshots, in a whole campaign: each is a dataset of its own.
+inline constexpr std::int64_t kMaxRecordings = 100'000;
+/// Their total size before compression.
+inline constexpr std::int64_t kMaxRecordedBytes = std::int64_t{64} << 30U;
+
+inline constexpr std::int64_t kMaxTrials = 10'000'000;
+inline constexpr std::int64_t kMaxDroplets = 1'000;
+/// Interfaces given by the user, over all points.
+inline constexpr std::int64_t kMaxInterfaces = 1'000'000;
+
+/// These two leave room for to_toml() of any legal plan.
+inline constexpr std::size_t kMaxFileBytes = std::size_t{64} << 20U;
+inline constexpr std::int64_t kMaxFileValues = 4'000'000;
+inline constexpr int kMaxNesting = 8;
+inline constexpr std::size_t kMaxCommentBytes = 10'000;
 
 }  // namespace pottsnuc

@@ -1,0 +1,115 @@
+#include "campaign/input/encoding.hpp"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <memory>
+#include <system_error>
+
+#include "campaign/input/refuse.hpp"
+#include "campaign/limits.hpp"
+
+namespace pottsnuc::input {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t kChunk = 1 << 16;
+
+/// Appends what is valid at the front of `bytes` to `text`, and returns the rest.
+std::string_view decode(std::string_view bytes, const char* encoding, std::string& text) {
+  iconv_t opened = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) return bytes;
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it
+  std::size_t left = bytes.size();
+  std::array<char, 1024> buffer{};
+  for (bool full = true; full;) {
+    char* out = buffer.data();
+    std::size_t room = buffer.size();
+    full = iconv(opened, &in, &left, &out, &room) == static_cast<std::size_t>(-1) && errno == E2BIG;
+    text.append(buffer.data(), out);
+  }
+  return bytes.substr(bytes.size() - left);
+}
+
+/// A campaign file starts with a byte-order mark or an ASCII letter, and either shows the encoding.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.size() < 4) return nullptr;
+  if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
+  if (bytes.substr(2, 2) == "\0\0"sv) return "UTF-32LE";
+  if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return "UTF-16BE";
+  if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return "UTF-16LE";
+  return nullptr;
+}
+
+std::string read_bytes(const std::filesystem::path& file) {
+  const auto refuse_size = [&] {
+    refuse("{}: the limit for a campaign file is {} MiB; write long lists as start:stop:step",
+           file.string(), kMaxFileBytes >> 20U);
+  };
+  std::ifstream stream(file, std::ios::binary);
+  std::string bytes;
+  std::string chunk(kChunk, '\0');
+  while (stream.read(chunk.data(), kChunk).gcount() > 0) {
+    bytes.append(chunk, 0, static_cast<std::size_t>(stream.gcount()));
+    if (bytes.starts_with("\x89HDF")) {
+      refuse(
+          "{0}: this is an HDF5 file, not a TOML campaign file; to continue it, use "
+          "`pottsnuc resume {0}`",
+          file.string());
+    }
+    std::error_code unknown;  // as for a pipe
+    const auto size = std::filesystem::file_size(file, unknown);
+    if ((unknown ? bytes.size() : size) > kMaxFileBytes) refuse_size();
+  }
+  if (!stream.eof()) {
+    refuse("cannot read the campaign file '{}': {}", file.string(),
+           std::generic_category().message(errno));
+  }
+  return bytes;
+}
+
+std::string with_unix_line_ends(std::string text) {
+  std::size_t length = 0;
+  for (std::size_t index = 0; index < text.size(); ++index) {
+    if (text.compare(index, 2, "\r\n") != 0)
+      text[length++] = text[index] == '\r' ? '\n' : text[index];
+  }
+  text.resize(length);
+  return text;
+}
+
+}  // namespace
+
+std::string to_utf8(std::string_view bytes) {
+  std::string text;
+  while (!(bytes = decode(bytes, "UTF-8", text)).empty()) {
+    if (!decode(bytes.substr(0, 1), "CP1252", text).empty()) text += "\uFFFD";
+    bytes.remove_prefix(1);
+  }
+  return text;
+}
+
+std::string read_text(const std::filesystem::path& file) {
+  const std::string bytes = read_bytes(file);
+  std::string text;
+  bool readable = true;
+  if (const char* encoding = wide_encoding(bytes)) {
+    readable = decode(bytes, encoding, text).empty();
+  } else if (bytes.find('\0') == std::string::npos) {
+    text = to_utf8(bytes);
+  } else {
+    readable = false;
+  }
+  if (!readable || text.find('\0') != std::string::npos)
+    refuse("{}: this is not a text file; save the campaign as plain text (UTF-8)", file.string());
+  constexpr std::string_view kMark = "\uFEFF";
+  if (text.starts_with(kMark)) text.erase(0, kMark.size());
+  return with_unix_line_ends(std::move(text));
+}
+
+}  // namespace pottsnuc::input

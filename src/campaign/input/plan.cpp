@@ -1,0 +1,172 @@
+#include "campaign/input/plan.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "campaign/input/campaign_file.hpp"
+#include "campaign/input/keys.hpp"
+#include "campaign/input/point_list.hpp"
+#include "campaign/input/refuse.hpp"
+#include "campaign/input/screen.hpp"
+#include "campaign/input/text.hpp"
+
+namespace pottsnuc {
+namespace input {
+namespace {
+
+/// An entry whose key and value have been checked.
+struct Given {
+  const Key* key;
+  const Entry* entry;
+  bool is_default;  ///< so it is harmless where its key does not apply
+
+  [[nodiscard]] std::string where() const {
+    if (entry->place.empty()) return "--" + spelled_with('-', key->about.name);
+    return fmt::format("{}: {}", entry->place, key->about.name);
+  }
+};
+
+/// Entries by the setting that they give: fields and inverse_fields give the same one.
+using Layer = std::map<std::string_view, Given>;
+
+/// On the command line 1,5 is the way to write a list, but a file has brackets for that.
+bool may_have_decimal_comma(const Given& given) {
+  const std::string_view name = given.key->about.name;
+  const std::string& text = given.entry->text;
+  if (name != "temperature" && !name.ends_with("fields")) return false;
+  const bool one_comma = std::count(text.begin(), text.end(), ',') == 1;
+  return mixes_commas(text) || (given.entry->is_string && one_comma && has_comma_in_number(text) &&
+                                text.find('.') == std::string::npos);
+}
+
+Given check(const Entry& entry) {
+  Given given{.key = &find_key(entry), .entry = &entry, .is_default = false};
+  if (may_have_decimal_comma(given)) {
+    refuse("{}: {} is ambiguous; {}; in a list, put a space after every comma", given.where(),
+           in_quotes(entry.text), kCommaAdvice);
+  }
+  try {
+    Scan scan;
+    given.key->read(scan, entry.text);
+    given.is_default = scan == Scan{};
+  } catch (const InputError& error) {
+    const bool comma = has_comma_in_number(entry.text) && entry.text.find('.') == std::string::npos;
+    if (!comma) refuse("{}: {}", given.where(), error.what());
+    refuse("{}: {} (commas separate the values in {}; {})", given.where(), error.what(),
+           in_quotes(entry.text), kCommaAdvice);
+  }
+  return given;
+}
+
+Layer to_layer(const std::vector<Entry>& entries) {
+  Layer layer;
+  for (const Entry& entry : entries) {
+    const Given given = check(entry);
+    const std::string_view name = given.key->about.name;
+    const auto [other, is_new] = layer.emplace(name == "inverse_fields" ? "fields" : name, given);
+    if (!is_new)
+      refuse("{} and {} say the same thing; keep one", other->second.where(), given.where());
+  }
+  return layer;
+}
+
+/// `upper`, and whatever else `lower` gives.
+Layer over(Layer upper, const Layer& lower) {
+  upper.insert(lower.begin(), lower.end());
+  return upper;
+}
+
+[[noreturn]] void refuse_unused(const Given& given) {
+  const bool for_ffs = given.key->scope == Scope::ffs;
+  refuse(
+      "{}: it applies only to method {}, and the method here is {}; remove it or change the method",
+      given.where(), for_ffs ? "ffs" : "direct", for_ffs ? "direct" : "ffs");
+}
+
+void check_own_keys(const Layer& own, const Layer& options, Method method) {
+  for (const auto& [name, given] : own) {
+    if (given.key->scope == Scope::campaign)
+      refuse("{}: it belongs to the whole campaign; move it above the first [[scan]]",
+             given.where());
+    if (!given.key->applies_to(method) && !given.is_default && !options.contains(name))
+      refuse_unused(given);
+  }
+}
+
+Scan to_scan(const Layer& layer) {
+  Scan scan;
+  RunSettings& settings = scan.common.settings;
+  const auto read = [&scan](const Given& given) { given.key->read(scan, given.entry->text); };
+  if (layer.contains("method")) read(layer.at("method"));
+  for (const auto& [name, given] : layer) {
+    if (given.key->applies_to(settings.method)) read(given);
+  }
+  if (settings.generator == Generator::lcg16807) {
+    if (layer.contains("kernel") && settings.kernel == KernelKind::fast) {
+      refuse("{}: the fast kernel cannot use rng lcg16807; choose the reference kernel",
+             layer.at("kernel").where());
+    }
+    settings.kernel = KernelKind::reference;
+  }
+  return scan;
+}
+
+void add_scan(const Scan& scan, const std::string& place, PointList& points) {
+  try {
+    if (scan.q.empty()) refuse("q is missing; give the number of states, like --q 3 or q = 3");
+    if (scan.size.empty()) refuse("size is missing; give the side L, like --size 31 or size = 31");
+    if (scan.field.empty()) {
+      refuse(
+          "the field is missing; give fields or inverse_fields, like --fields 1.25 or "
+          "fields = 1.25");
+    }
+    points.add(scan);
+  } catch (const InputError& error) {
+    if (place.empty()) throw;
+    refuse("{}: {}", place, error.what());
+  }
+}
+
+Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries) {
+  const Layer top = to_layer(file.top.entries);
+  const Layer options = to_layer(option_entries);
+  PointList points;
+  std::set<Method> methods;
+  for (const Section& section : file.scans) {
+    const Layer own = to_layer(section.entries);
+    const Scan scan = to_scan(over(options, over(own, top)));
+    const Method method = scan.common.settings.method;
+    check_own_keys(own, options, method);
+    methods.insert(method);
+    add_scan(scan, section.place, points);
+  }
+
+  Scan whole;
+  for (const auto& [name, given] : over(options, top)) {
+    const Key& key = *given.key;
+    const auto applies = [&key](Method method) { return key.applies_to(method); };
+    if (key.scope == Scope::campaign) {
+      key.read(whole, given.entry->text);
+    } else if (!given.is_default && std::none_of(methods.begin(), methods.end(), applies)) {
+      refuse_unused(given);
+    }
+  }
+  return {.points = std::move(points).finish(), .seed = whole.seed, .comment = whole.comment};
+}
+
+}  // namespace
+}  // namespace input
+
+Plan read_plan(const std::optional<std::filesystem::path>& file,
+               std::span<const Override> options) {
+  input::CampaignFile campaign = file ? input::read_campaign_file(*file) : input::CampaignFile{};
+  if (campaign.scans.empty())
+    campaign.scans.push_back({.place = campaign.top.place, .entries = {}});
+  std::vector<input::Entry> entries;
+  for (const Override& option : options)
+    entries.push_back({.key = option.key, .text = option.text, .place = ""});
+  return input::to_plan(campaign, entries);
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,148 @@
+#include "campaign/input/point_list.hpp"
+
+#include <algorithm>
+
+#include "campaign/input/refuse.hpp"
+#include "campaign/limits.hpp"
+
+namespace pottsnuc::input {
+namespace {
+
+constexpr std::int64_t kTraceNumbers = std::int64_t{1} << 24U;
+constexpr std::int64_t kAutomaticSamples = 2048;
+
+void check_ffs(const RunSettings& settings) {
+  const FfsSettings& ffs = settings.ffs;
+  if (settings.model.field == 0)
+    refuse("method ffs needs a field other than 0, where no state is metastable");
+  if (!ffs.interfaces.empty() && ffs.interfaces.front() <= ffs.basin) {
+    refuse("ffs_interfaces start at {}, but must lie above ffs_basin = {}", ffs.interfaces.front(),
+           ffs.basin);
+  }
+  const std::int64_t sites = site_count(settings.model);
+  if (ffs.basin >= sites)
+    refuse("ffs_basin = {} must be less than the lattice's {} sites", ffs.basin, sites);
+  if (!ffs.interfaces.empty() && ffs.interfaces.back() > sites) {
+    refuse("ffs_interfaces reach {}, but the lattice has only {} sites", ffs.interfaces.back(),
+           sites);
+  }
+}
+
+void check_direct(const RunSettings& settings) {
+  if (settings.max_sweeps > 0) return;
+  if (settings.model.field == 0) {
+    refuse(
+        "a run at h = 0 may never end; set max_sweeps (--max-sweeps), or leave that field out "
+        "(decimals take a point, not a decimal comma)");
+  }
+  if (settings.until == Until::max_sweeps)
+    refuse("until max-sweeps needs max_sweeps (--max-sweeps)");
+}
+
+void join(Point& kept, const Point& repeat) {
+  std::int64_t& limit = kept.settings.max_sweeps;
+  const std::int64_t other_limit = repeat.settings.max_sweeps;
+  limit = limit == 0 || other_limit == 0 ? 0 : std::max(limit, other_limit);
+  // A spacing that was asked for beats the automatic one, and the finer of two wins.
+  std::int64_t& spacing = kept.settings.trace_every;
+  const std::int64_t other_spacing = repeat.settings.trace_every;
+  if (spacing == 0 || (other_spacing > 0 && other_spacing < spacing)) spacing = other_spacing;
+  kept.replicas = std::max(kept.replicas, repeat.replicas);
+  kept.traces = std::max(kept.traces, repeat.traces);
+  kept.snapshots = std::max(kept.snapshots, repeat.snapshots);
+}
+
+/// The samples in one trace, as far as they are known beforehand.
+std::int64_t trace_samples(const RunSettings& settings) {
+  if (settings.trace_every == 0 || settings.until != Until::max_sweeps) return kAutomaticSamples;
+  const std::int64_t samples = settings.max_sweeps / settings.trace_every;
+  const std::int64_t most = kTraceNumbers / settings.model.q;
+  if (samples > most) {
+    refuse(
+        "{}: a trace would have {} samples, and the limit at this q is {}; raise trace_every "
+        "to {}, or leave it out",
+        describe(settings), samples, most, (settings.max_sweeps + most - 1) / most);
+  }
+  return samples;
+}
+
+void check_total(std::int64_t total, std::int64_t limit, std::string_view what) {
+  if (total > limit)
+    refuse("the campaign has {} {}, and the limit is {}; ask for fewer", total, what, limit);
+}
+
+}  // namespace
+
+void PointList::add(const Scan& scan) {
+  double count = 1;
+  for (const std::size_t length : {scan.q.size(), scan.size.size(), scan.temperature.size(),
+                                   scan.rule.size(), scan.order.size(), scan.field.size()})
+    count *= static_cast<double>(length);
+  listed_ += count;
+  if (listed_ > kMaxPoints)
+    refuse("the lists make {} points, and the limit is {}; shorten them", listed_, kMaxPoints);
+  interfaces_ += count * static_cast<double>(scan.common.settings.ffs.interfaces.size());
+  if (interfaces_ > kMaxInterfaces) {
+    refuse("the points have {} ffs_interfaces in all, and the limit is {}; leave them automatic",
+           interfaces_, kMaxInterfaces);
+  }
+
+  Point point = scan.common;
+  Parameters& model = point.settings.model;
+  for (std::size_t index = 0; index < static_cast<std::size_t>(count); ++index) {
+    std::size_t rest = index;
+    const auto pick = [&rest](const auto& list) {
+      const auto value = list[rest % list.size()];
+      rest /= list.size();
+      return value;
+    };
+    model.field = pick(scan.field);
+    model.order = pick(scan.order);
+    model.rule = pick(scan.rule);
+    model.temperature = pick(scan.temperature);
+    model.size = pick(scan.size);
+    model.q = pick(scan.q);
+    add(point);
+  }
+}
+
+void PointList::add(Point point) {
+  if (point.settings.method == Method::ffs) {
+    check_ffs(point.settings);
+  } else {
+    check_direct(point.settings);
+  }
+  point.traces = std::min(point.traces, point.replicas);
+  point.snapshots = std::min(point.snapshots, point.replicas);
+  const auto [place, is_new] = places_.try_emplace(identity(point.settings), points_.size());
+  if (is_new) {
+    points_.push_back(std::move(point));
+  } else {
+    join(points_[place->second], point);
+  }
+}
+
+std::vector<Point> PointList::finish() && {
+  std::int64_t runs = 0;
+  std::int64_t traces = 0;
+  std::int64_t snapshots = 0;
+  for (const Point& point : points_) {
+    runs += point.replicas;
+    traces += point.traces;
+    snapshots += point.snapshots;
+  }
+  check_total(runs, kMaxRuns, "runs (replicas over all points)");
+  check_total(traces, kMaxRecordings, "traces");
+  check_total(snapshots, kMaxRecordings, "snapshots");
+
+  std::int64_t bytes = 0;
+  for (const Point& point : points_) {
+    const Parameters& model = point.settings.model;
+    if (point.traces > 0) bytes += point.traces * trace_samples(point.settings) * (8 + 4 * model.q);
+    bytes += point.snapshots * site_count(model);
+  }
+  check_total(bytes, kMaxRecordedBytes, "bytes of traces and snapshots");
+  return std::move(points_);
+}
+
+}  // namespace pottsnuc::input

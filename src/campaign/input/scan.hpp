@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "campaign/point.hpp"
+
+namespace pottsnuc::input {
+
+/// The values of all keys. Its points are the combinations of the lists, the last varying fastest.
+struct Scan {
+  std::vector<int> q;
+  std::vector<int> size;
+  std::vector<double> temperature{Parameters{}.temperature};
+  std::vector<Rule> rule{Parameters{}.rule};
+  std::vector<Order> order{Parameters{}.order};
+  std::vector<double> field;
+  Point common;  ///< all but the model
+
+  std::optional<Seed> seed;
+  std::string comment;
+
+  bool operator==(const Scan&) const = default;
+};
+
+}  // namespace pottsnuc::input
