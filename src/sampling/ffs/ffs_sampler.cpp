@@ -1,0 +1,103 @@
+#include "sampling/ffs/ffs_sampler.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "sampling/ffs/climb.hpp"
+#include "sampling/ffs/droplet_search.hpp"
+#include "sampling/ffs/pilot.hpp"
+
+namespace pottsnuc::ffs {
+namespace {
+
+constexpr std::uint8_t kFfsStateVersion = 1;
+
+/// The pilot, the climb and the search for droplets, in turn. Only the current one holds data.
+struct Progress {
+  enum class Phase : std::uint8_t { pilot, climb, search };
+
+  StreamKey key;
+  Pilot pilot;
+  Phase phase = Phase::pilot;
+  Climb climb{};
+  DropletSearch search{};
+  FfsEstimate estimate{};
+
+  void serialize(auto& archive) { archive(key, pilot, phase, climb, search, estimate); }
+};
+
+class FfsSampler final : public Sampler {
+ public:
+  explicit FfsSampler(const RunSettings& settings) : walker_(settings) {}
+
+  void start(const RunRequest& request) override {
+    walker_.reset();
+    progress_ = {request.key, Pilot(derive_key(request.key, Purpose::ffs_pilot))};
+  }
+
+  void restore(const RunRequest& request, ByteView state) override {
+    Decoder decoder(state);
+    std::uint8_t version = 0;
+    decoder(version);
+    if (version != kFfsStateVersion) throw DecodeError("unknown kind of forward-flux checkpoint");
+    decoder(progress_);
+    if (progress_.key != request.key) throw DecodeError("the checkpoint is that of another run");
+    walker_.restore(decoder);
+    if (!decoder.empty()) throw DecodeError("the forward-flux checkpoint is too long");
+  }
+
+  bool advance(std::int64_t sweeps) override {
+    walker_.allow(sweeps);
+    if (progress_.phase == Progress::Phase::pilot) {
+      if (!progress_.pilot.run(walker_)) return false;
+      progress_.climb = Climb(progress_.key, std::exchange(progress_.pilot, {}).plan());
+      progress_.phase = Progress::Phase::climb;
+    }
+    if (progress_.phase == Progress::Phase::climb) {
+      if (!progress_.climb.run(walker_)) return false;
+      start_search(std::exchange(progress_.climb, {}));
+    }
+    return progress_.search.run(walker_);
+  }
+
+  Bytes save() override {
+    Bytes state;
+    Encoder encoder(state);
+    encoder(kFfsStateVersion, progress_);
+    walker_.save(encoder);
+    return state;
+  }
+
+  [[nodiscard]] std::int64_t sweeps() const override { return walker_.total_sweeps(); }
+
+  Outcome finish() override {
+    Outcome outcome;
+    outcome.summary.sweeps = sweeps();
+    outcome.extras.ffs = progress_.estimate;
+    outcome.extras.ffs->droplets = progress_.search.found();
+    return outcome;
+  }
+
+ private:
+  void start_search(const Climb& climb) {
+    progress_.phase = Progress::Phase::search;
+    progress_.estimate = climb.estimate(walker_.problem());
+    const FfsEstimate& estimate = progress_.estimate;
+    if (estimate.rate == 0 || estimate.no_barrier) return;
+    // Far enough past the top that hardly a trial returns, and short of the long growth.
+    const Level grown = std::max(estimate.stages.back().interface,
+                                 2 * static_cast<Level>(estimate.critical_size) + 8);
+    progress_.search = {progress_.key, climb.basin(), std::min(grown, walker_.problem().decayed),
+                        climb.near_top()};
+  }
+
+  Walker walker_;
+  Progress progress_;
+};
+
+}  // namespace
+}  // namespace pottsnuc::ffs
+
+std::unique_ptr<pottsnuc::Sampler> pottsnuc::make_ffs_sampler(const RunSettings& settings) {
+  return std::make_unique<ffs::FfsSampler>(settings);
+}
