@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "kernel/fast_sequential.hpp"
 #include "kernel/reference.hpp"
 
 namespace pottsnuc {
@@ -15,6 +16,7 @@ std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Ge
   if (model.order == Order::random) {
     return std::make_unique<ReferenceKernel<RandomOrderSource>>(model);
   }
+  if (kind == KernelKind::fast) return std::make_unique<FastSequentialKernel>(model);
   return std::make_unique<ReferenceKernel<SequentialSource>>(model);
 }
 

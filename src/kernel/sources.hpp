@@ -22,8 +22,8 @@ class SequentialSource {
       : sites_(site_count(model)), marks_(table.mark_rate(), sites_) {}
 
   void seek(StreamKey key, std::int64_t sweep) {
-    uniforms_ = Uniforms(key, static_cast<std::uint64_t>(sweep) * sites_);
-    marks_.seek(key, sweep);
+    uniforms_ = Uniforms(key, sites_, {.sweep = sweep});
+    marks_.seek(key, {.sweep = sweep});
     time_ = 0;
   }
 

@@ -2,7 +2,8 @@
 
 namespace pottsnuc {
 
-Uniforms::Uniforms(StreamKey key, std::uint64_t origin) : origin_(origin) {
+Uniforms::Uniforms(StreamKey key, std::int64_t sites, Moment now)
+    : origin_(static_cast<std::uint64_t>(now.sweep) * sites - now.time) {
   const StreamKey seeds = kernel_seeds(key, KernelStream::uniforms);
   top_bytes_ = SplitMix(seeds.low);
   fine_bits_ = SplitMix(seeds.high);
@@ -17,15 +18,15 @@ MarkTimes::MarkTimes(double rate, std::int64_t sites, GapSource gap_source)
       1, static_cast<std::int64_t>(kMarksInPeriod / (rate * static_cast<double>(sites))));
 }
 
-void MarkTimes::seek(StreamKey key, std::int64_t sweep) {
+void MarkTimes::seek(StreamKey key, Moment now) {
   if (period_ == 0) return;
   seeds_ = SplitMix(kernel_seeds(key, KernelStream::marks).low);
-  seeds_.discard(static_cast<std::uint64_t>(sweep / period_));
-  last_ = period_end_ = -(sweep % period_) * sites_;
+  seeds_.discard(static_cast<std::uint64_t>(now.sweep / period_));
+  last_ = period_end_ = now.time - now.sweep % period_ * sites_;
   do {
     refill();
-  } while (times_[count_ - 1] < 0);
-  while (front() < 0) ++next_;
+  } while (times_[count_ - 1] < now.time);
+  while (front() < now.time) ++next_;
 }
 
 void MarkTimes::refill() {

@@ -1,7 +1,7 @@
 #pragma once
 
 // The draws of a run in sequential order, defined apart from any kernel. A `time` counts updates
-// from the start of the sweep that was last sought.
+// on a clock that the kernel sets as it likes.
 
 #include <array>
 #include <cstddef>
@@ -14,14 +14,20 @@
 
 namespace pottsnuc {
 
+/// A point in a run, and what the kernel's clock reads there.
+struct Moment {
+  std::int64_t sweep = 0;
+  std::int64_t time = 0;
+};
+
 /// The v of every update. Eight updates share a word for their top bytes, which nearly always
 /// decide; the other 55 bits come from a second generator.
 class Uniforms {
  public:
   Uniforms() = default;
-  /// Time 0 is the run's update number `origin`, modulo 2^64.
-  Uniforms(StreamKey key, std::uint64_t origin);
+  Uniforms(StreamKey key, std::int64_t sites, Moment now);
 
+  /// The number of an update within its run, modulo 2^64.
   [[nodiscard]] std::uint64_t update(std::int64_t time) const {
     return origin_ + static_cast<std::uint64_t>(time);
   }
@@ -57,7 +63,7 @@ class MarkTimes {
   /// `gap_source` lets a kernel supply draw_gaps as compiled for its vector instructions.
   MarkTimes(double rate, std::int64_t sites, GapSource gap_source = draw_gaps);
 
-  void seek(StreamKey key, std::int64_t sweep);
+  void seek(StreamKey key, Moment now);
   [[nodiscard]] std::int64_t front() const { return times_[next_]; }
   void pop() {
     if (++next_ == count_) refill();

@@ -1,0 +1,54 @@
+#include "kernel/byte_table.hpp"
+
+#include <algorithm>
+
+namespace pottsnuc {
+namespace {
+
+constexpr std::uint64_t kByteWidth = std::uint64_t{1} << Draw::kFineBits;
+
+int byte_below(std::uint64_t v) { return static_cast<int>(v / kByteWidth); }
+int byte_above(std::uint64_t v) { return byte_below(v + kByteWidth - 1); }
+
+void fill_shifts(const UpdateTable::Row& row, bool marked, std::uint8_t* shifts) {
+  std::uint64_t begin = 0;
+  for (std::size_t k = 0; k < row.outcomes; ++k) {
+    const std::uint64_t end = row.ends[marked ? 1 : 0][k];
+    if (row.slots[k] != UpdateTable::kStranger && byte_above(begin) < byte_below(end)) {
+      std::fill(shifts + byte_above(begin), shifts + byte_below(end), 8 * row.slots[k]);
+    }
+    begin = end;
+  }
+}
+
+}  // namespace
+
+ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
+    : exact(model, marks), shifts(index(exact.rows().size(), false, 0), kUndecided) {
+  const State initial = initial_state(model);
+  for (unsigned number = 0; number < exact.rows().size(); ++number) {
+    const UpdateTable::Row& row = exact.rows()[number];
+    for (const bool marked : {false, true}) {
+      fill_shifts(row, marked, &shifts[index(number, marked, 0)]);
+    }
+
+    const State self = row.example[Neighbourhood::kSelf];
+    int& stay = stay_from[site_class(row.example.count(self), self == kFieldState)];
+    stay = std::max(stay, byte_above(row.ends[0][row.outcomes - 2]));
+
+    const State first = row.example[row.slots[0]];
+    const int others = 4 - row.example.count(first);
+    if (others < 2 && (first == kFieldState) == (initial == kFieldState)) {
+      heal_below[others] = std::min(heal_below[others], byte_below(row.ends[0][0]));
+    }
+  }
+
+  const Neighbourhood quiet = Neighbourhood::quiet(initial);
+  for (std::uint64_t byte = 0; byte < births.size(); ++byte) {
+    const State lowest = exact.next(quiet, {true, byte * kByteWidth});
+    const State highest = exact.next(quiet, {true, (byte + 1) * kByteWidth - 1});
+    births[byte] = lowest == highest ? lowest : kUndecided;
+  }
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "kernel/kernel.hpp"
+#include "kernel/routines.hpp"
+
+namespace pottsnuc {
+
+/// Sequential order. Skips while few sites have left the initial state, and uses vectors otherwise.
+/// Both paths give the reference kernel's trajectory, so the choice can never change a result.
+class FastSequentialKernel final : public Kernel {
+ public:
+  explicit FastSequentialKernel(const Parameters& model);
+
+  void start(StreamKey key) override;
+  void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override;
+  void advance(std::int64_t last, Window window) override;
+
+  [[nodiscard]] std::int64_t sweep() const override { return now_.sweep; }
+  [[nodiscard]] std::int64_t remaining() const override { return remaining_; }
+  std::span<const std::int64_t> counts() override;
+  std::span<const State> lattice() override;
+
+ private:
+  /// Sets the clock and the streams, and picks the path that suits the lattice.
+  void begin();
+  void skip(std::int64_t sweeps, std::int64_t most_defects);
+  void sweep_with_vectors(std::int64_t first);
+  /// Brings the lattice up to `time`, which is in the coming sweep.
+  void show_defects(std::int64_t time);
+
+  Routines routines_;
+  SequentialRun run_;
+  Chunk chunk_;
+  /// Skipping gives way above this many defects, and takes over again at half as many.
+  std::int64_t few_defects_;
+  std::optional<Defects> defects_;
+  bool skipping_ = false;
+  std::vector<std::int64_t> shown_;  ///< while skipping, the defects that the lattice holds
+
+  StreamKey key_;
+  Moment now_;
+  std::int64_t remaining_ = 0;
+  std::vector<std::int64_t> counts_;
+};
+
+}  // namespace pottsnuc
