@@ -6,10 +6,6 @@
 // docs/command-line.md lists these limits.
 namespace pottsnuc {
 
-inline constexpr double kMinTemperature = 1e-3;
-inline constexpr double kMaxTemperature = 1e6;
-inline constexpr double kMaxField = 1e6;
-
 inline constexpr std::int64_t kMaxPoints = 100'000;
 /// The master holds 32 bytes for each finished run.
 inline constexpr std::int64_t kMaxRuns = 1'000'000'000;
