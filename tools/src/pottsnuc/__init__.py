@@ -1,0 +1,12 @@
+"""Read and analyse pottsnuc campaigns. The manual is docs/analysis.md.
+
+import pottsnuc
+analysis = pottsnuc.Analysis(pottsnuc.load("q3.h5"))
+print(analysis.points, analysis.fits)
+"""
+
+from pottsnuc import theory
+from pottsnuc._analysis import Analysis
+from pottsnuc._campaign import Campaign, CampaignError, load
+
+__all__ = ["Analysis", "Campaign", "CampaignError", "load", "theory"]

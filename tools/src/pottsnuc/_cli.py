@@ -1,0 +1,96 @@
+"""The command pottsnuc-analyze."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from pottsnuc._analysis import Analysis
+from pottsnuc._campaign import CampaignError, load
+from pottsnuc._paper.report import write_paper
+from pottsnuc._ranges import FITS, Range, check_ranges
+from pottsnuc._report.general import notices, write_report
+
+_FAILURE = 1
+_BAD_INPUT = 2
+_COMMANDS = {
+    "report": (write_report, "write an HTML page, figures and tables for any campaign"),
+    "paper": (
+        write_paper,
+        "set the campaign of jobs/paper.toml beside the paper's claims and figures",
+    ),
+}
+_EXAMPLES = """examples:
+  pottsnuc-analyze report q3.h5 -o report
+  pottsnuc-analyze report q3.h5 -o report --range line=0.8:1.0 --range full:q2=3:10
+  pottsnuc-analyze paper paper.h5 -o paper
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    options = _parser().parse_args(arguments)
+    try:
+        analysis = Analysis(load(options.file), dict(options.range))
+        for notice in notices(analysis):
+            _say(f"note: {notice}")
+        page = _COMMANDS[options.command][0](analysis, options.output)
+    except CampaignError as error:
+        _say(f"error: {error}")
+        return _BAD_INPUT
+    except OSError as error:
+        _say(f"error: cannot write to {options.output}: {error.strerror or error}")
+        unusable = (FileExistsError, NotADirectoryError, PermissionError)
+        return _BAD_INPUT if isinstance(error, unusable) else _FAILURE
+    print(str(page).encode(errors="replace").decode())
+    return 0
+
+
+def _say(message: str) -> None:
+    print(f"pottsnuc-analyze: {message}", file=sys.stderr)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pottsnuc-analyze",
+        description="Turn a pottsnuc campaign into estimates, fits and figures.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, (_, summary) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        command.add_argument(
+            "file", type=Path, metavar="FILE.h5", help="a campaign, finished or not"
+        )
+        command.add_argument(
+            "-o",
+            "--output",
+            type=Path,
+            required=True,
+            metavar="FOLDER",
+            help="made if it is missing",
+        )
+        command.add_argument(
+            "--range",
+            type=_range,
+            action="append",
+            default=[],
+            metavar="FIT[:qN]=LOW:HIGH",
+            help="fit these 1/|h| (for avrami, these shares), for every q or for one; "
+            f"FIT is one of {', '.join(FITS)}",
+        )
+    return parser
+
+
+def _range(text: str) -> tuple[str, Range]:
+    name, _, limits = text.partition("=")
+    try:
+        low, high = map(float, limits.split(":"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not of the form line=0.8:1.2") from None
+    try:
+        check_ranges({name: (low, high)})
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return name, (low, high)

@@ -1,0 +1,135 @@
+"""Finding, centring and measuring critical droplets."""
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage, sparse
+
+from pottsnuc import theory
+from pottsnuc._avrami import initial_state
+from pottsnuc._campaign import Campaign
+from pottsnuc._estimates import FAMILY, rows_of
+from pottsnuc._types import NOT_DETERMINED, Array, Row
+
+_SQUARE = 3 / 7  # -<Re z^4>/<|z|^4> of a square whose sides lie along the axes
+_PIXELS_A_SITE = 4
+_FEWEST_ESTIMATES = 4
+_COLUMNS = ["point", *FAMILY, "size", "field", "droplets", "committor", "area", "area_error"]
+_COLUMNS += ["wulff_area", "squareness", "squareness_error", "wulff_squareness", "warning", "note"]
+
+
+def largest_droplet(lattice: Array, initial: int) -> Array | None:
+    """Return the sites x + iy of the largest droplet, holes filled, about its centre of mass.
+
+    There is none if all sites are in the initial state, or if the droplet spans the lattice.
+    """
+    size = len(lattice)
+    sites = _largest_cluster(lattice.ravel() != initial, size)
+    # A shift of the site number is an exact translation of a helical lattice. Bringing an empty
+    # column, and then an empty row, to the edge takes the droplet off both seams.
+    for stride in (1, size):
+        empty = np.flatnonzero(np.bincount(sites // stride % size, minlength=size) == 0)
+        if len(empty) in (0, size):
+            return None
+        sites = (sites - empty[0] * stride) % lattice.size
+    rows, columns = np.divmod(sites, size)
+    mask = np.zeros((np.ptp(rows) + 1, np.ptp(columns) + 1), dtype=bool)
+    mask[rows - rows.min(), columns - columns.min()] = True
+    y, x = np.nonzero(ndimage.binary_fill_holes(mask))
+    return np.asarray(x - x.mean() + 1j * (y - y.mean()))
+
+
+def _largest_cluster(stable: Array, size: int) -> Array:
+    sites = np.flatnonzero(stable)
+    if len(sites) == 0:
+        return sites
+    neighbours = (sites[:, None] + [1, size]) % len(stable)
+    bonds = stable[neighbours]
+    ends = (np.nonzero(bonds)[0], np.searchsorted(sites, neighbours[bonds]))
+    graph = sparse.coo_matrix((np.ones(bonds.sum()), ends), shape=(len(sites),) * 2)
+    labels = sparse.csgraph.connected_components(graph, directed=False)[1]
+    return np.asarray(sites[labels == np.bincount(labels).argmax()])
+
+
+def droplets_of(campaign: Campaign, point: int) -> list[list[Array]]:
+    """Return a point's centred droplets, grouped by the estimate that found them."""
+    initial = initial_state(campaign.points["field"].iloc[point])
+    groups = []
+    for replica in rows_of(campaign.ffs_droplets, point)["replica"].unique():
+        found = [
+            largest_droplet(one, initial) for one in campaign.critical_lattices(point, replica)
+        ]
+        groups.append([sites for sites in found if sites is not None])
+    return [group for group in groups if group]
+
+
+def measure(groups: list[list[Array]]) -> Row:
+    """Return the mean area and the squareness, which is 0 for a circle and 1 for a square.
+
+    Droplets of one estimate may share ancestors, so the errors come from leaving out estimates.
+    """
+    count = sum(map(len, groups))
+    if len(groups) < _FEWEST_ESTIMATES:
+        need = f"needs droplets that fit the lattice from {_FEWEST_ESTIMATES} estimates"
+        return {"droplets": count, "note": f"{NOT_DETERMINED}: {need}; raise replicas or size"}
+    sums = np.array([np.sum([_moments(sites) for sites in group], axis=0) for group in groups])
+    area, squareness = _shape(sums.sum(axis=0))
+    errors = _shape((sums.sum(axis=0) - sums).T).std(axis=1) * np.sqrt(len(groups) - 1)
+    return {
+        "droplets": count,
+        "area": area,
+        "area_error": errors[0],
+        "squareness": squareness,
+        "squareness_error": errors[1],
+        "note": "",
+    }
+
+
+def _moments(sites: Array) -> list[float]:
+    """1, and the integrals of 1, Re z^4 and |z|^4 over the unit cells of the sites."""
+    radius2 = np.abs(sites) ** 2
+    fourfold = np.sum((sites**4).real - 1 / 60)
+    return [1, len(sites), fourfold, np.sum(radius2**2 + 2 / 3 * radius2 + 7 / 180)]
+
+
+def _shape(sums: Array) -> Array:
+    return np.array([sums[1] / sums[0], -sums[2] / sums[3] / _SQUARE])
+
+
+def outline_squareness(x: Array, y: Array) -> float:
+    """Return the squareness of the region inside a closed curve about the origin."""
+    z = x + 1j * y
+    middle = (z[1:] + z[:-1]) / 2
+    wedge = (z[:-1].conj() * z[1:]).imag
+    return float(-(wedge @ (middle**4).real) / (wedge @ np.abs(middle) ** 4) / _SQUARE)
+
+
+def average(droplets: list[Array]) -> tuple[Array, Array]:
+    """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""
+    sites = np.concatenate(droplets)
+    reach = int(np.abs([sites.real, sites.imag]).max() + 2) * _PIXELS_A_SITE
+    edges = np.arange(-reach, reach + 1) / _PIXELS_A_SITE
+    within = (np.arange(_PIXELS_A_SITE) + 0.5) / _PIXELS_A_SITE - 0.5
+    pixels = (sites[:, None] + (within + 1j * within[:, None]).ravel()).ravel()
+    covered = np.histogram2d(pixels.imag, pixels.real, [edges, edges])[0]
+    return (edges[1:] + edges[:-1]) / 2, covered / len(droplets)
+
+
+def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each point that has critical droplets."""
+    rows = []
+    for number, listed in campaign.ffs_droplets.groupby("point"):
+        point = points.loc[[number]].to_dict("records")[0]
+        shape = measure(droplets_of(campaign, point["point"]))
+        rows.append({**point, "committor": listed["committor"].mean(), **shape, **_wulff(point)})
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _wulff(point: Row) -> Row:
+    temperature = point["temperature"]
+    if point["q"] != 2 or temperature >= 1 or point["field"] == 0:
+        return {}
+    scale = theory.magnetization(temperature) * point["field"]
+    return {
+        "wulff_area": theory.wulff_area(temperature) / scale**2,
+        "wulff_squareness": outline_squareness(*theory.wulff_shape(temperature, 4000)),
+    }

@@ -1,0 +1,206 @@
+"""The laws of nucleation theory, fitted to each family of points."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pottsnuc import theory
+from pottsnuc._estimates import FAMILY, grouped, independent, matching
+from pottsnuc._least_squares import POOR_FIT, Solution, solve
+from pottsnuc._ranges import Range, range_for
+from pottsnuc._regimes import COALESCENCE, NUCLEATION, STRONG_FIELD, metastable
+from pottsnuc._types import NOT_DETERMINED, Array, Row
+
+COLUMNS = [*FAMILY, "fit", "quantity", "value", "error", "chi2", "dof", "p_value"]
+COLUMNS += ["from", "to", "points", "note"]
+
+_FEWEST_DECAYS = 4
+
+
+@dataclass(frozen=True)
+class Law:
+    """ln(L^size_power t) = ln B + (b+c) ln(1/|h|) + A/|h|, where None marks what is fitted."""
+
+    amplitude: float | None = None
+    exponent: float | None = None
+    time: str = "wait"
+    regime: str = NUCLEATION
+    size_power: int = 2
+
+    @property
+    def free(self) -> list[str]:
+        """The names of the fitted coefficients."""
+        slope = "slope" if self.exponent == 0 else "A"
+        held = {slope: self.amplitude, "b+c": self.exponent, "ln B": None}
+        return [name for name, value in held.items() if value is None]
+
+    def solve(self, points: pd.DataFrame) -> Solution:
+        """Fit the free coefficients to the points."""
+        x = points["inverse_field"].to_numpy()
+        y = np.log(points[self.time].to_numpy()) + self.size_power * np.log(
+            points["size"].to_numpy(float)
+        )
+        terms = []
+        for held, term in ((self.amplitude, x), (self.exponent, np.log(x)), (None, x**0)):
+            if held is None:
+                terms.append(term)
+            else:
+                y -= held * term
+        return solve(terms, y, log_error(points, self.time))
+
+    def log_time(self, values: Array, x: Array, size: float = 1) -> Array:
+        """Return ln t at the inverse fields x, given the values of the free coefficients."""
+        fitted = iter(values)
+        amplitude, exponent, constant = (
+            next(fitted) if held is None else held for held in (self.amplitude, self.exponent, None)
+        )
+        scaled = constant + exponent * np.log(x) + amplitude * x
+        return np.asarray(scaled - self.size_power * np.log(size))
+
+
+def laws_of(family: Row) -> dict[str, Law]:
+    """Return the laws that are fitted to a family, by name."""
+    laws = {
+        "line": Law(exponent=0, time="mean"),
+        "full": Law(),
+        "fixed-exponent": Law(exponent=3),
+    }
+    if family["q"] == 2:
+        laws["wulff"] = Law(amplitude=theory.wulff_amplitude(family["temperature"]))
+    return {**laws, "coalescence": Law(exponent=0, time="mean", regime=COALESCENCE, size_power=0)}
+
+
+def log_error(points: pd.DataFrame, time: str) -> Array:
+    """Return the errors of ln(time) by which a fit weighs the points."""
+    count = points["decays"].to_numpy()
+    if time == "dispersion":
+        # The exponential law's own error: that of a sample is small whenever its D[t] is.
+        return np.asarray(np.sqrt(2 / count))
+    variance = points["stderr" if time == "mean" else "wait_error"].to_numpy() ** 2
+    # Weights that are themselves estimated make a fit scatter more than they say.
+    variance = variance * (1 + 4 / (count - 1))
+    # Runs that all end within one sweep cannot tell when in that sweep.
+    variance = variance + (points["dispersion"].to_numpy() < 0.5) / 12
+    return np.asarray(np.sqrt(variance) / points[time].to_numpy())
+
+
+def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
+    """Drop the points that no fit may use, whatever its range."""
+    points = metastable(points)
+    # Only in the nucleation regime is the rate constant, as the estimate of a cut-off tail assumes.
+    sound = (points["extrapolated"] <= 0.1) | (points["regime"] == NUCLEATION)
+    enough = (points["decays"] >= _FEWEST_DECAYS) & (points[time] > 0)
+    return points[sound & enough & (points["warning"] == "")]
+
+
+def fit_families(points: pd.DataFrame, ranges: Mapping[str, Range]) -> list[Row]:
+    """Return a row for each fitted quantity of each family."""
+    rows = []
+    for labels, family in grouped(metastable(points), FAMILY):
+        rows += [{**labels, **row} for row in _fit_family(family, labels, ranges)]
+        if labels["q"] > 2 and labels["sign"] > 0:
+            mirrored = matching(points, {**labels, "sign": -1})
+            limits = range_for(ranges, "sign-ratio", labels["q"])
+            rows.append({**labels, **_sign_ratio(family, mirrored, limits)})
+    return rows
+
+
+def time_ratios(first: pd.DataFrame, second: pd.DataFrame, on: list[str]) -> pd.DataFrame:
+    """Pair the points that agree in the columns `on`, and give ln(t1/t2) with its error."""
+    first, second = (
+        side[on].assign(log=np.log(side["mean"]), error=log_error(side, "mean"))
+        for side in (independent(first), independent(second))
+    )
+    pairs = first.merge(second, on=on)
+    return pairs[on].assign(
+        log=pairs["log_x"] - pairs["log_y"], error=np.hypot(pairs["error_x"], pairs["error_y"])
+    )
+
+
+def mean_ratio(pairs: pd.DataFrame) -> Row:
+    """Return the weighted geometric mean of what `time_ratios` found."""
+    solution = solve([np.ones(len(pairs))], pairs["log"].to_numpy(), pairs["error"].to_numpy())
+    value = np.exp(solution.values[0])
+    return {"value": value, "error": value * solution.errors[0], **solution.quality()}
+
+
+def _fit_family(family: pd.DataFrame, labels: Row, ranges: Mapping[str, Range]) -> Iterator[Row]:
+    slopes = {}
+    for name, law in laws_of(labels).items():
+        rows = _fit_law(law, family, range_for(ranges, name, labels["q"]))
+        slopes[name] = rows[0]
+        yield from ({"fit": name, **row} for row in rows)
+    yield {
+        "fit": "slope-ratio",
+        "quantity": "R",
+        **_slope_ratio(slopes["line"], slopes["coalescence"]),
+    }
+
+
+def _in_range(points: pd.DataFrame, regime: str, limits: Range | None) -> pd.DataFrame:
+    if limits is None:
+        return points[points["regime"] == regime]
+    # The margin keeps an end point whose field was stored rounded.
+    return points[points["inverse_field"].between(limits[0] * (1 - 1e-9), limits[1] * (1 + 1e-9))]
+
+
+def _fit_law(law: Law, family: pd.DataFrame, limits: Range | None) -> list[Row]:
+    chosen = independent(_in_range(usable(family, law.time), law.regime, limits))
+    if law.regime == COALESCENCE:
+        chosen = chosen[chosen["size"] == chosen["size"].max()]
+    elif limits is not None:
+        # Where many droplets grow, t does not scale as 1/L^2, even inside the user's range.
+        chosen = chosen[~chosen["regime"].isin([COALESCENCE, STRONG_FIELD])]
+    fields = np.unique(chosen["inverse_field"])
+    if len(fields) <= len(law.free):
+        note = _advice(law.regime, len(law.free) + 1, fields, limits)
+        return [{"quantity": name, "points": len(chosen), "note": note} for name in law.free]
+    solution = law.solve(chosen)
+    if limits is None and law.exponent != 0:
+        # The prefactor law is a weak-field limit, so a misfit is blamed on the strongest fields.
+        for start in fields[1 : min(len(fields) // 2, len(fields) - len(law.free) - 2) + 1]:
+            if solution.p_value >= POOR_FIT:
+                break
+            chosen = chosen[chosen["inverse_field"] >= start]
+            solution = law.solve(chosen)
+    return [
+        {"quantity": name, "value": value, "error": error, **solution.quality(), **_span(chosen)}
+        for name, value, error in zip(law.free, solution.values, solution.errors, strict=True)
+    ]
+
+
+def _span(points: pd.DataFrame) -> Row:
+    x = points["inverse_field"]
+    return {"from": x.min(), "to": x.max(), "points": len(x)}
+
+
+def _advice(regime: str, needed: int, fields: Array, limits: Range | None) -> str:
+    if limits is not None:
+        where, remedy = f"with 1/|h| from {limits[0]:g} to {limits[1]:g}", "widen the range"
+    elif regime == COALESCENCE:
+        where, remedy = "in the coalescence regime", "run |h| < 2K at a large size, such as 1001"
+    else:
+        where = "in the nucleation regime"
+        beyond = f"1/|h| above {fields[-1]:.3g}" if len(fields) else "weaker fields"
+        remedy = f"run {beyond} with 100 replicas, or with --method ffs"
+    return f"{NOT_DETERMINED}: needs {needed} fields {where}, has {len(fields)}; {remedy}"
+
+
+def _slope_ratio(nucleation: Row, coalescence: Row) -> Row:
+    if "value" not in nucleation or "value" not in coalescence:
+        return {"note": f"{NOT_DETERMINED}: needs the slopes of both `line` and `coalescence`"}
+    ratio = nucleation["value"] / coalescence["value"]
+    spread = np.hypot(*(slope["error"] / slope["value"] for slope in (nucleation, coalescence)))
+    return {"value": ratio, "error": abs(ratio) * spread, "note": ""}
+
+
+def _sign_ratio(positive: pd.DataFrame, negative: pd.DataFrame, limits: Range | None) -> Row:
+    first, second = (_in_range(usable(side), NUCLEATION, limits) for side in (positive, negative))
+    pairs = time_ratios(first, second, ["size", "inverse_field"])
+    row: Row = {"fit": "sign-ratio", "quantity": "t1/t2", "points": len(pairs)}
+    if pairs.empty:
+        remedy = "run the same |h| and size with both signs, in the nucleation regime"
+        return {**row, "note": f"{NOT_DETERMINED}: {remedy}"}
+    return {**row, **mean_ratio(pairs), **_span(pairs)}

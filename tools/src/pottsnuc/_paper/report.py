@@ -1,0 +1,64 @@
+"""The page that sets a campaign beside the paper."""
+
+from dataclasses import astuple
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pottsnuc import theory
+from pottsnuc._analysis import Analysis
+from pottsnuc._paper import figures, study, verdicts
+from pottsnuc._paper.claims import TABLE_1, all_claims
+from pottsnuc._report import style
+from pottsnuc._report.general import start_page
+from pottsnuc._report.page import Page
+
+
+def write_paper(analysis: Analysis, folder: Path) -> Path:
+    """Write the claims, the ten figures and Table 1, and return their page."""
+    page = start_page(analysis, folder, "The paper reproduced")
+    with style.styled():
+        _claims(page, analysis, folder)
+        _figures(page, analysis)
+        _evidence(page, analysis)
+    return page.write()
+
+
+def _claims(page: Page, analysis: Analysis, folder: Path) -> None:
+    claims = all_claims(analysis)
+    cells = pd.DataFrame([claim.cells() for claim in claims])
+    numbers = pd.DataFrame(
+        [(*astuple(claim)[:4], *claim.ours, claim.verdict) for claim in claims],
+        columns=["claim", "paper", "low", "high", "value", "error", "verdict"],
+    )
+    page.heading("Claims")
+    page.text(f"{verdicts.RULE} The rule is `glauber` unless another is named.")
+    page.table("claims", numbers, cells)
+    rows = [cells.columns.str.capitalize(), ["---"] * cells.shape[1], *cells.to_numpy()]
+    markdown = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    (folder / "claims.md").write_text(markdown, encoding="utf-8")
+
+
+def _figures(page: Page, analysis: Analysis) -> None:
+    page.heading("Figures")
+    for number, figure, caption in figures.numbered_figures(analysis):
+        if figure is None:
+            page.text(f"Figure {int(number)} needs the points of jobs/paper.toml.", "notice")
+        else:
+            page.figure(f"figure-{number}", figure, f"Figure {int(number)}. {caption}")
+    page.heading("Table 1")
+    page.text("The amplitude A at half of Tc, for square and for round droplets.")
+    rows = [(q, theory.square_amplitude(q), theory.circle_amplitude(q)) for q in TABLE_1]
+    page.table("table-1", pd.DataFrame(rows, columns=["q", "square", "circle"]))
+
+
+def _evidence(page: Page, analysis: Analysis) -> None:
+    page.heading("Rule and generator")
+    caption = "The nucleation regime at L = 31 under both rules. The lines are not fitted here."
+    page.figure("rules", figures.rules_figure(analysis), caption)
+    page.text("⟨t⟩ with the paper's generator, lcg16807, over ⟨t⟩ with the default one:")
+    pairs = study.generator_pairs(analysis)
+    ratio = np.exp(pairs["log"])
+    table = pairs.assign(value=ratio, error=ratio * pairs["error"], z=pairs["log"] / pairs["error"])
+    page.table("generator", table[["q", "size", "field", "rule", "value", "error", "z"]])

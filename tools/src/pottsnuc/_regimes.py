@@ -1,0 +1,119 @@
+"""Which regime each point is in, and where each lattice size crosses over."""
+
+import numpy as np
+import pandas as pd
+
+from pottsnuc import theory
+from pottsnuc._estimates import FAMILY, grouped, independent
+from pottsnuc._types import NOT_DETERMINED, Array, Row
+
+STRONG_FIELD = "strong field"
+COALESCENCE = "coalescence"
+CROSSOVER = "crossover"
+NUCLEATION = "nucleation"
+NOT_METASTABLE = "not metastable"
+
+_NUCLEATION_RATIO = 0.9
+_CROSSOVER_FIELD_RATIO = 0.5
+_COALESCENCE_RATIO = 0.25
+_SHORTEST_METASTABLE_TIME = 10
+_SERIES = [*FAMILY, "size"]
+
+RULE = (
+    "The label comes from r = D[t]/⟨t⟩, smoothed so that it never falls as the field weakens. "
+    "Nucleation: r ≥ 0.9 − 1/√n for n decays, and r ≥ 0.8. Crossover: r ≥ 0.25. Below that, "
+    "strong field if |h| > 2K (a critical droplet under 2 × 2 sites), otherwise coalescence. "
+    "Any ⟨t⟩ under 10 sweeps is strong field. A label needs 10 decays, or 3 with r < 0.1. "
+    "A forward-flux point is nucleation unless it has a warning. "
+    "The crossover field is where r = ½."
+)
+
+
+def metastable(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the points that have a metastable state to decay from."""
+    return points[(points["field"] != 0) & (points["temperature"] < 1)]
+
+
+def label_regimes(points: pd.DataFrame) -> list[str]:
+    """Return each point's regime by RULE."""
+    smoothed = pd.Series(np.nan, points.index)
+    for _, series in _direct(points).groupby(_SERIES):
+        if len(curve := _ratio_curve(series)):
+            known = series[series["field"].isin(curve["field"]) & series["mean"].notna()]
+            smoothed[known.index] = known["field"].map(curve.set_index("field")["smoothed"])
+    has_barrier = points.index.isin(metastable(points).index)
+    return [
+        _regime(point, ratio) if barrier else NOT_METASTABLE
+        for point, ratio, barrier in zip(
+            points.to_dict("records"), smoothed, has_barrier, strict=True
+        )
+    ]
+
+
+def crossover_fields(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the |h| at which D[t] is half of the mean, for each family and size."""
+    rows = [
+        {**labels, **_crossing(_ratio_curve(series))}
+        for labels, series in grouped(_direct(points), _SERIES)
+    ]
+    return pd.DataFrame(rows, columns=[*_SERIES, "crossover_field", "error", "note"])
+
+
+def _direct(points: pd.DataFrame) -> pd.DataFrame:
+    return metastable(points[points["method"] == "direct"])
+
+
+def _ratio_curve(series: pd.DataFrame) -> pd.DataFrame:
+    few_but_sharp = (series["decays"] >= 3) & (series["ratio"] < 0.1)
+    curve = independent(
+        series[((series["decays"] >= 10) & series["ratio"].notna()) | few_but_sharp]
+    )
+    return curve.assign(smoothed=_rising(curve["ratio"].to_numpy(), curve["decays"].to_numpy()))
+
+
+def _rising(values: Array, weights: Array) -> Array:
+    """Isotonic regression, which SciPy has only from 1.12 on."""
+    pools: list[tuple[float, float, int]] = []
+    for value, weight in zip(values, weights, strict=True):
+        pools.append((value, weight, 1))
+        while len(pools) > 1 and pools[-2][0] > pools[-1][0]:
+            (a, a_weight, a_count), (b, b_weight, b_count) = pools.pop(), pools.pop()
+            total = a_weight + b_weight
+            pools.append(((a * a_weight + b * b_weight) / total, total, a_count + b_count))
+    return np.array([value for value, _, count in pools for _ in range(count)], dtype=float)
+
+
+def _regime(point: Row, ratio: float) -> str:
+    if point["method"] == "ffs":
+        return NUCLEATION if point["mean"] > 0 and not point["warning"] else NOT_DETERMINED
+    if np.isnan(ratio):
+        return NOT_DETERMINED
+    if point["mean"] < _SHORTEST_METASTABLE_TIME:
+        return STRONG_FIELD
+    if ratio >= _NUCLEATION_RATIO - min(point["decays"] ** -0.5, 0.1):
+        return NUCLEATION
+    if ratio >= _COALESCENCE_RATIO:
+        return CROSSOVER
+    bond = 2 * theory.coupling(point["q"], point["temperature"])
+    return STRONG_FIELD if abs(point["field"]) > bond else COALESCENCE
+
+
+def _crossing(curve: pd.DataFrame) -> Row:
+    if curve.empty:
+        return {"note": f"{NOT_DETERMINED}: run at least 10 replicas of several fields"}
+    x, ratio, error = (
+        curve[key].to_numpy() for key in ("inverse_field", "smoothed", "ratio_error")
+    )
+    above = int(np.searchsorted(ratio, _CROSSOVER_FIELD_RATIO))
+    if above == 0:
+        return {"note": f"{NOT_DETERMINED}: run fields stronger than |h| = {1 / x[0]:.4g}"}
+    if above == len(x):
+        return {"note": f"{NOT_DETERMINED}: run fields weaker than |h| = {1 / x[-1]:.4g}"}
+    below = above - 1
+    rise, step = ratio[above] - ratio[below], x[above] - x[below]
+    part = (_CROSSOVER_FIELD_RATIO - ratio[below]) / rise
+    noise = np.hypot((1 - part) * error[below], part * error[above]) / rise
+    # r is S-shaped over its range of 1, so a chord is the less exact the more of it it spans.
+    bend = part * (1 - part) * rise
+    field = 1 / (x[below] + part * step)
+    return {"crossover_field": field, "error": np.hypot(noise, bend) * step * field**2, "note": ""}

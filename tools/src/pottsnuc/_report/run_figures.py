@@ -1,0 +1,103 @@
+"""Figures of single runs and of their distribution: traces, snapshots and survival."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from pottsnuc._analysis import Analysis
+from pottsnuc._avrami import avrami_law, initial_state
+from pottsnuc._report import style
+from pottsnuc._types import Row
+
+TRACE_AXES = ("time (sweeps)", r"$M(\sigma)$")
+
+_STATES_DRAWN = 4
+_STEPS_DRAWN = 2000
+_SNAPSHOT_PIXELS = 1024
+
+
+def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
+    """Draw the share of the initial state and of those that get furthest."""
+    peaks = trace.drop(columns="sweep").max().sort_values(ascending=False, kind="stable")
+    drawn = sorted(peaks.index[:_STATES_DRAWN], key=lambda name: int(name[1:]))
+    for index, name in enumerate(drawn):
+        label = f"$M({name[1:]})$"
+        width = 1.6 if name == f"m{initial_state(field)}" else 1.2
+        look = {"color": style.colour(index), "linestyle": style.DASHES[index], "linewidth": width}
+        axes.plot(trace["sweep"], trace[name], label=label, **look)
+    if len(peaks) > _STATES_DRAWN:
+        others = trace[peaks.index[_STATES_DRAWN:]].sum(axis=1)
+        axes.plot(trace["sweep"], others, color=style.GREY, linewidth=0.8, label="the others")
+    axes.set(ylim=(-0.03, 1.03), xlabel=TRACE_AXES[0])
+    axes.ticklabel_format(axis="x", scilimits=(0, 5), useMathText=True)
+
+
+def traces_figure(analysis: Analysis, runs: list[tuple[int, int]]) -> Figure:
+    """Draw a panel for each of these traces."""
+    figure, panels = style.panels(len(runs), 3.4, 2.9)
+    for axes, run in zip(panels, runs, strict=True):
+        point = _point(analysis, run[0])
+        draw_trace(axes, analysis.campaign.trace(*run), point["field"])
+        axes.set(title=style.title_of(point, lines=2), ylabel=TRACE_AXES[1])
+        style.legend(axes, loc="center left")
+    return figure
+
+
+def snapshots_figure(analysis: Analysis, runs: list[tuple[int, int]]) -> Figure:
+    """Draw a panel for each of these lattices, with the initial state in white."""
+    figure, panels = style.panels(len(runs), 3, 3.5)
+    for axes, run in zip(panels, runs, strict=True):
+        point = _point(analysis, run[0])
+        colours = [style.colour(state) for state in range(point["q"])]
+        colours[initial_state(point["field"]) - 1] = "white"
+        step = -(-point["size"] // _SNAPSHOT_PIXELS)
+        lattice = analysis.campaign.snapshot(*run)[::step, ::step]
+        limits = {"vmin": 0.5, "vmax": point["q"] + 0.5}
+        axes.imshow(lattice, ListedColormap(colours), interpolation="nearest", **limits)
+        axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[])
+    return figure
+
+
+def survival_figure(analysis: Analysis, family: Row, points: pd.DataFrame) -> Figure:
+    """Draw the survival curves of the points, each on the scale of its own mean."""
+    xlabel, ylabel = r"$t/\langle t\rangle$", "share of runs that last longer"
+    figure, axes = style.single(style.title_of(family), xlabel, ylabel)
+    for index, point in enumerate(points.to_dict("records")):
+        curve = analysis.survival(point["point"])
+        curve = curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _STEPS_DRAWN).astype(int))]
+        x = np.append(0, curve["time"] / point["mean"])
+        y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
+        label = f"$L = {point['size']}$, $h = {point['field']:.4g}$"
+        look = {"color": style.colour(index), "linestyle": style.DASHES[index]}
+        axes.step(x, y, where="post", label=label, **look)
+        axes.fill_between(
+            x, y - error, y + error, step="post", color=look["color"], alpha=0.2, linewidth=0
+        )
+    lowest = max(0.7 / points["decays"].max(), 1e-5)
+    x = np.array([0, -np.log(lowest)])
+    axes.plot(x, np.exp(-x), color="black", linewidth=0.7, label=r"$\exp(-t/\langle t\rangle)$")
+    axes.set(yscale="log", ylim=(lowest, 1.3), xlim=(0, x[1]))
+    style.legend(axes, loc="upper right")
+    return figure
+
+
+def avrami_figure(analysis: Analysis, fits: pd.DataFrame) -> Figure:
+    """Draw the first trace of each fitted point with its Avrami law."""
+    figure, panels = style.panels(len(fits), 3.4, 2.9)
+    for axes, fit in zip(panels, fits.to_dict("records"), strict=True):
+        run = next(run for run in analysis.campaign.traces if run[0] == fit["point"])
+        trace = analysis.campaign.trace(*run)
+        trace = trace[trace["sweep"] <= 2.5 * fit["time"]]
+        sweeps, state = trace["sweep"].to_numpy(), initial_state(fit["field"])
+        axes.plot(sweeps, trace[f"m{state}"], color=style.colour(5), linewidth=3, label="one run")
+        law = avrami_law(sweeps, fit["plateau"], fit["time"], fit["exponent"])
+        axes.plot(sweeps, law, "--", color="black", label=f"Avrami, $n$ = {fit['exponent']:.2f}")
+        axes.set(title=style.title_of(fit, lines=2), xlabel=TRACE_AXES[0], ylabel=f"$M({state})$")
+        style.legend(axes, loc="lower left")
+    return figure
+
+
+def _point(analysis: Analysis, number: int) -> Row:
+    return dict(analysis.points.loc[number])

@@ -1,0 +1,130 @@
+"""Figures of forward flux sampling: the joined times, the droplets, and their trend with q."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pottsnuc import theory
+from pottsnuc._analysis import Analysis
+from pottsnuc._estimates import FAMILY, grouped
+from pottsnuc._fits import laws_of
+from pottsnuc._regimes import CROSSOVER, NUCLEATION
+from pottsnuc._report import style
+from pottsnuc._report.tables import with_error
+from pottsnuc._report.time_figures import draw_fit
+from pottsnuc._types import Row
+
+
+def joinable(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the points whose wait is, or is meant to be, that for one critical droplet."""
+    single = (points["method"] == "ffs") | points["regime"].isin([CROSSOVER, NUCLEATION])
+    return points[single & points["wait"].notna()]
+
+
+def joined_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
+    """Draw direct and forward-flux waits of all sizes as one curve, above their residuals."""
+    title, ylabel = style.title_of(family), r"$L^2\tau$ (sweeps)"
+    full = fits.loc[fits["fit"] == "full", "value"].to_numpy()
+    scale = points["size"].astype(float) ** 2
+    points = points.assign(y=points["wait"] * scale, error=points["wait_error"] * scale)
+    if np.isfinite(full).all():
+        figure, axes, below = style.stacked(title, ylabel, r"$\ln(\tau\,/\,\mathrm{fit})$")
+        fitted = laws_of(family)["full"].log_time(full, points["inverse_field"].to_numpy())
+        residuals = points.assign(
+            y=np.log(points["y"]) - fitted, error=points["error"] / points["y"]
+        )
+        _mark_methods(below, residuals)
+        below.axhline(0, color="black", linewidth=0.9)
+    else:
+        figure, axes = style.single(title, style.INVERSE_FIELD, ylabel)
+    _mark_methods(axes, points)
+    draw_fit(axes, family, fits, "full", color="black")
+    draw_fit(axes, family, fits, "wulff", color=style.GREY, linestyle="--")
+    axes.set_yscale("log")
+    style.legend(axes, loc="upper left")
+    return figure
+
+
+def _mark_methods(axes: Axes, points: pd.DataFrame) -> None:
+    columns = ("inverse_field", "y", "error")
+    sizes = sorted(set(points["size"]))
+    for labels, series in grouped(points[points["warning"] == ""], ["method", "size"]):
+        index = sizes.index(labels["size"])
+        name, marker = (
+            ("forward flux", "osD^v<>"[index % 7]) if labels["method"] == "ffs" else ("direct", "+")
+        )
+        look = {
+            "marker": marker,
+            "color": style.colour(index),
+            "fillstyle": "none",
+            "markersize": 5,
+        }
+        style.mark(axes, series, columns, label=f"{name}, $L$ = {labels['size']}", **look)
+    warned = points[points["warning"] != ""]
+    style.mark(
+        axes, warned, columns, marker="X", color=style.GREY, label="with a warning, not fitted"
+    )
+
+
+def droplets_figure(analysis: Analysis, droplets: pd.DataFrame) -> Figure:
+    """Draw each point's mean droplet under a circle, a square and the Wulff shape of its area."""
+    figure, panels = style.panels(len(droplets), 3.4, 4.3)
+    for axes, point in zip(panels, droplets.to_dict("records"), strict=True):
+        x, covered = analysis.mean_droplet(point["point"])
+        extent = (x[0], x[-1], x[-1], x[0])
+        axes.imshow(covered, "Greys", vmin=0, vmax=2.5, extent=extent, interpolation="bilinear")
+        if covered.max() > 0.5:
+            axes.contour(x, x, covered, [0.5], colors="black", linewidths=1.4)
+        axes.plot([], [], color="black", linewidth=1.4, label="half of the droplets")
+        _draw_shapes(axes, point)
+        reach = 0.9 * np.sqrt(point["area"])
+        squareness = with_error(point["squareness"], point["squareness_error"])
+        title = f"{style.title_of(point, lines=2)}\nsquareness {squareness}"
+        axes.set(xlim=(-reach, reach), ylim=(reach, -reach), title=title, xlabel="sites")
+        style.legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncol=2)
+    return figure
+
+
+def _draw_shapes(axes: Axes, point: Row) -> None:
+    shapes = {
+        "circle": np.exp(1j * np.linspace(0, 2 * np.pi, 200)) / np.sqrt(np.pi),
+        "square": (1 + 1j) / 2 * 1j ** np.arange(5),
+    }
+    if not np.isnan(point["wulff_area"]):
+        x, y = theory.wulff_shape(point["temperature"])
+        shapes["Wulff shape"] = (x + 1j * y) / np.sqrt(theory.wulff_area(point["temperature"]))
+    for index, (name, unit) in enumerate(shapes.items()):
+        z = unit * np.sqrt(point["area"])
+        axes.plot(z.real, z.imag, style.DASHES[index + 1], color=style.colour(index), label=name)
+
+
+def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
+    """Draw A relative to the circle's, and the squareness if it was measured, against q."""
+    shaped = amplitudes["squareness"].notna().any()
+    figure, panels = style.panels(1 + shaped, 4.6, 4)
+    relative = {key: amplitudes[key] / amplitudes["circle"] for key in ("A", "A_error", "wulff")}
+    table = amplitudes.assign(**relative)
+    groups = grouped(table, FAMILY[1:])
+    for index, (labels, series) in enumerate(groups):
+        look = {"marker": "osD^v<>"[index % 7], "color": style.colour(index), "fillstyle": "none"}
+        apart = series.assign(q=series["q"] * 1.025 ** (index - (len(groups) - 1) / 2))
+        for axes, name in zip(panels, ("A", "squareness"), strict=False):
+            style.mark(
+                axes, apart, ("q", name, f"{name}_error"), label=style.title_of(labels), **look
+            )
+    if len(exact := table.dropna(subset=["wulff"])):
+        panels[0].plot(exact["q"], exact["wulff"], "_", color="black", markersize=22, label="Wulff")
+    ticks = np.unique(table["q"])
+    ticks = ticks[:: -(-len(ticks) // 10)]
+    scales = ((r"$A\,/\,4\pi K^2$", 1, 4 / np.pi), ("squareness", 0, 1))
+    for axes, (ylabel, *levels) in zip(panels, scales, strict=False):
+        for name, level in zip(("circle", "square"), levels, strict=True):
+            axes.axhline(level, color=style.GREY, linewidth=0.7, linestyle="--")
+            axes.text(0.02, level, name, va="bottom", transform=axes.get_yaxis_transform())
+        axes.set(xscale="log", xlabel="$q$", ylabel=ylabel, ymargin=0.1)
+        axes.set_xticks(ticks, [str(q) for q in ticks])
+        axes.set_xticks([], minor=True)
+        axes.autoscale()
+    style.legend(panels[0], loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2)
+    return figure
