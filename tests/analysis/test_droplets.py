@@ -27,6 +27,7 @@ def test_a_droplet_is_the_same_wherever_the_seams_cut_it():
 
 def test_holes_belong_to_the_droplet_and_stray_spins_do_not():
     lattice = drawn_droplet(lambda z: (square(z) & (z != 1j)) | (z == 6 + 6j) | (z == -9), 31)
+    lattice[15, 21:23] = 3  # touches the droplet, but is no stable state at h > 0
     assert len(largest_droplet(lattice, 1)) == 121
 
 

@@ -1,12 +1,14 @@
 import subprocess
 import sys
 from html.parser import HTMLParser
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from made_up import MadeUp, drawn_droplet, nucleation_times, rates
 
+import pottsnuc
 from pottsnuc._cli import main
 from pottsnuc._report.tables import with_error
 
@@ -99,7 +101,9 @@ def test_a_foreign_file_gets_one_line_and_status_2_and_nothing_is_written(tmp_pa
         "-o",
         tmp_path / "out",
     ]
-    result = subprocess.run(command, capture_output=True, text=True)
+    result = subprocess.run(
+        command, capture_output=True, text=True, cwd=Path(pottsnuc.__path__[0]).parent
+    )
     assert result.returncode == 2
     assert result.stderr.count("\n") == 1
     assert "notes.h5 is damaged or is not a campaign file" in result.stderr

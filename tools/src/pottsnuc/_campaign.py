@@ -159,6 +159,8 @@ def _check_values(tables: dict[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
         if not table["point"].between(0, count - 1).all():
             raise ValueError(f"{name} refers to a point that /points does not list")
+        if not table["point"].is_monotonic_increasing:
+            raise ValueError(f"{name} is not sorted by point")
     for name, column, floor in _FLOORS:
         if not (tables[name][column] > floor).all():
             raise ValueError(f"/{name} has a {column} that is not above {floor}")

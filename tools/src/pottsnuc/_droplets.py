@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from scipy import ndimage, sparse
+from scipy.sparse import csgraph
 
 from pottsnuc import theory
 from pottsnuc._avrami import initial_state
@@ -17,13 +18,13 @@ _COLUMNS = ["point", *FAMILY, "size", "field", "droplets", "committor", "area", 
 _COLUMNS += ["wulff_area", "squareness", "squareness_error", "wulff_squareness", "warning", "note"]
 
 
-def largest_droplet(lattice: Array, initial: int) -> Array | None:
+def largest_droplet(lattice: Array, field: float) -> Array | None:
     """Return the sites x + iy of the largest droplet, holes filled, about its centre of mass.
 
-    There is none if all sites are in the initial state, or if the droplet spans the lattice.
+    A droplet is a set of neighbours in one stable state. There is none if it spans the lattice.
     """
     size = len(lattice)
-    sites = _largest_cluster(lattice.ravel() != initial, size)
+    sites = _largest_cluster(lattice.ravel(), size, field)
     # A shift of the site number is an exact translation of a helical lattice. Bringing an empty
     # column, and then an empty row, to the edge takes the droplet off both seams.
     for stride in (1, size):
@@ -38,26 +39,24 @@ def largest_droplet(lattice: Array, initial: int) -> Array | None:
     return np.asarray(x - x.mean() + 1j * (y - y.mean()))
 
 
-def _largest_cluster(stable: Array, size: int) -> Array:
-    sites = np.flatnonzero(stable)
+def _largest_cluster(states: Array, size: int, field: float) -> Array:
+    sites = np.flatnonzero(states == 2 if field > 0 else states != initial_state(field))
     if len(sites) == 0:
         return sites
-    neighbours = (sites[:, None] + [1, size]) % len(stable)
-    bonds = stable[neighbours]
+    neighbours = (sites[:, None] + [1, size]) % len(states)
+    bonds = states[neighbours] == states[sites, None]
     ends = (np.nonzero(bonds)[0], np.searchsorted(sites, neighbours[bonds]))
     graph = sparse.coo_matrix((np.ones(bonds.sum()), ends), shape=(len(sites),) * 2)
-    labels = sparse.csgraph.connected_components(graph, directed=False)[1]
+    labels = csgraph.connected_components(graph, directed=False)[1]
     return np.asarray(sites[labels == np.bincount(labels).argmax()])
 
 
 def droplets_of(campaign: Campaign, point: int) -> list[list[Array]]:
     """Return a point's centred droplets, grouped by the estimate that found them."""
-    initial = initial_state(campaign.points["field"].iloc[point])
+    field = campaign.points["field"].iloc[point]
     groups = []
     for replica in rows_of(campaign.ffs_droplets, point)["replica"].unique():
-        found = [
-            largest_droplet(one, initial) for one in campaign.critical_lattices(point, replica)
-        ]
+        found = [largest_droplet(one, field) for one in campaign.critical_lattices(point, replica)]
         groups.append([sites for sites in found if sites is not None])
     return [group for group in groups if group]
 

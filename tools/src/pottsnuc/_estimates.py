@@ -18,6 +18,7 @@ WARNINGS = {
     "large_droplet": "the critical droplet is too large for the lattice",
 }
 
+_STREAM = [*FAMILY, "size", "field"]
 _SETTINGS = "point q size temperature field rule order method threshold until kernel rng"
 _NUMBERS = (
     "decays mean stderr dispersion dispersion_error ratio ratio_error wait wait_error "
@@ -53,7 +54,7 @@ def rows_of(table: pd.DataFrame, point: int) -> pd.DataFrame:
 def sample_of(campaign: Campaign, point: int) -> Sample:
     """Return the times of a point's finished runs and of those still under way."""
     runs = rows_of(campaign.runs, point)
-    begun = campaign.unfinished[campaign.unfinished["point"] == point]
+    begun = rows_of(campaign.unfinished, point)
     nucleated = begun["time"].to_numpy() >= 0
     times = np.concatenate([runs["time"], np.where(nucleated, begun["time"], begun["sweeps"])])
     decayed = np.concatenate([runs["censored"].to_numpy() == 0, nucleated])
@@ -78,8 +79,12 @@ def independent(points: pd.DataFrame) -> pd.DataFrame:
 
     Direct runs come before forward flux, and then more decays before fewer.
     """
-    ranked = points.sort_values(["method", "decays", "point"], ascending=[True, False, True])
-    return ranked.drop_duplicates([*FAMILY, "size", "field"]).sort_values(["inverse_field", "size"])
+    column = {name: points[name].to_numpy() for name in (*_STREAM, "method", "decays")}
+    kept: dict[tuple[object, ...], int] = {}
+    for row in np.lexsort((-column["decays"], column["method"] == "ffs")):
+        kept.setdefault(tuple(column[name][row] for name in _STREAM), row)
+    rows = sorted(kept.values(), key=lambda row: (-abs(column["field"][row]), column["size"][row]))
+    return points.take(rows)
 
 
 def _from_times(sample: Sample) -> Row:

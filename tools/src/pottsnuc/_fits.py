@@ -89,10 +89,11 @@ def log_error(points: pd.DataFrame, time: str) -> Array:
 def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
     """Drop the points that no fit may use, whatever its range."""
     points = metastable(points)
+    names = ("extrapolated", "regime", "decays", "warning", time)
+    extrapolated, regime, decays, warning, times = (points[name].to_numpy() for name in names)
     # Only in the nucleation regime is the rate constant, as the estimate of a cut-off tail assumes.
-    sound = (points["extrapolated"] <= 0.1) | (points["regime"] == NUCLEATION)
-    enough = (points["decays"] >= _FEWEST_DECAYS) & (points[time] > 0)
-    return points[sound & enough & (points["warning"] == "")]
+    sound = (extrapolated <= 0.1) | (regime == NUCLEATION)
+    return points[sound & (decays >= _FEWEST_DECAYS) & (times > 0) & (warning == "")]
 
 
 def fit_families(points: pd.DataFrame, ranges: Mapping[str, Range]) -> list[Row]:
@@ -141,7 +142,7 @@ def _fit_family(family: pd.DataFrame, labels: Row, ranges: Mapping[str, Range]) 
 
 def _in_range(points: pd.DataFrame, regime: str, limits: Range | None) -> pd.DataFrame:
     if limits is None:
-        return points[points["regime"] == regime]
+        return matching(points, {"regime": regime})
     # The margin keeps an end point whose field was stored rounded.
     return points[points["inverse_field"].between(limits[0] * (1 - 1e-9), limits[1] * (1 + 1e-9))]
 

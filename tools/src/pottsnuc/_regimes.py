@@ -31,16 +31,16 @@ RULE = (
 
 def metastable(points: pd.DataFrame) -> pd.DataFrame:
     """Return the points that have a metastable state to decay from."""
-    return points[(points["field"] != 0) & (points["temperature"] < 1)]
+    return points[(points["field"].to_numpy() != 0) & (points["temperature"].to_numpy() < 1)]
 
 
 def label_regimes(points: pd.DataFrame) -> list[str]:
     """Return each point's regime by RULE."""
-    smoothed = pd.Series(np.nan, points.index)
+    smoothed = np.full(len(points), np.nan)
     for _, series in _direct(points).groupby(_SERIES):
-        if len(curve := _ratio_curve(series)):
-            known = series[series["field"].isin(curve["field"]) & series["mean"].notna()]
-            smoothed[known.index] = known["field"].map(curve.set_index("field")["smoothed"])
+        curve = _ratio_curve(series)
+        at_field = dict(zip(curve["field"], curve["smoothed"], strict=True))
+        smoothed[series.index] = [at_field.get(field, np.nan) for field in series["field"]]
     has_barrier = points.index.isin(metastable(points).index)
     return [
         _regime(point, ratio) if barrier else NOT_METASTABLE
@@ -64,10 +64,8 @@ def _direct(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ratio_curve(series: pd.DataFrame) -> pd.DataFrame:
-    few_but_sharp = (series["decays"] >= 3) & (series["ratio"] < 0.1)
-    curve = independent(
-        series[((series["decays"] >= 10) & series["ratio"].notna()) | few_but_sharp]
-    )
+    decays, ratio = series["decays"].to_numpy(), series["ratio"].to_numpy()
+    curve = independent(series[((decays >= 10) & (ratio >= 0)) | ((decays >= 3) & (ratio < 0.1))])
     return curve.assign(smoothed=_rising(curve["ratio"].to_numpy(), curve["decays"].to_numpy()))
 
 
@@ -86,7 +84,7 @@ def _rising(values: Array, weights: Array) -> Array:
 def _regime(point: Row, ratio: float) -> str:
     if point["method"] == "ffs":
         return NUCLEATION if point["mean"] > 0 and not point["warning"] else NOT_DETERMINED
-    if np.isnan(ratio):
+    if np.isnan(ratio) or np.isnan(point["mean"]):
         return NOT_DETERMINED
     if point["mean"] < _SHORTEST_METASTABLE_TIME:
         return STRONG_FIELD

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib import style
 from matplotlib.axes import Axes
@@ -76,7 +77,7 @@ def mark(axes: Axes, points: pd.DataFrame, columns: tuple[str, str, str], **look
     """Draw the columns (x, y, error) of the points that have a y."""
     x, y, error = (points[name][points[columns[1]].notna()].to_numpy(float) for name in columns)
     if len(x):
-        axes.errorbar(x, y, error, linestyle="none", elinewidth=0.8, **look)
+        axes.errorbar(x, y, np.nan_to_num(error), linestyle="none", elinewidth=0.8, **look)
 
 
 def legend(axes: Axes, **placement: Any) -> None:
