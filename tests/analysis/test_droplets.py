@@ -4,7 +4,7 @@ from coverage_check import assert_covers
 from made_up import drawn_droplet, rates
 
 from pottsnuc import theory
-from pottsnuc._droplets import largest_droplet, measure, outline_squareness
+from pottsnuc._droplets import largest_droplet, measure, outline_squareness, radial_profile
 
 
 def square(z):
@@ -53,6 +53,12 @@ def test_the_wulff_curve_and_its_picture_on_the_lattice_are_equally_square():
         lambda z: np.cosh(z.real / 40) + np.cosh(z.imag / 40) < sinh + 1 / sinh, 301
     )
     assert outline_squareness(*theory.wulff_shape(0.3)) == pytest.approx(drawn, abs=0.005)
+
+
+def test_the_radial_profile_of_a_square_is_the_secant():
+    profile = radial_profile([[largest_droplet(drawn_droplet(square, 31), 1)]] * 4)
+    secant = np.sqrt(np.pi) / 2 / np.cos(np.radians(profile["angle"]))
+    assert list(profile["radius"]) == pytest.approx(list(secant), rel=0.04)
 
 
 def test_errors_cover_the_truth_although_an_estimates_droplets_are_alike(rng):

@@ -1,5 +1,7 @@
 """Finding, centring and measuring critical droplets."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from scipy import ndimage, sparse
@@ -12,7 +14,8 @@ from pottsnuc._estimates import FAMILY, rows_of
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 _SQUARE = 3 / 7  # -<Re z^4>/<|z|^4> of a square whose sides lie along the axes
-_PIXELS_A_SITE = 4
+_PIXELS_A_SITE = 8
+_SECTORS = 6
 _FEWEST_ESTIMATES = 4
 _COLUMNS = ["point", *FAMILY, "size", "field", "droplets", "committor", "area", "area_error"]
 _COLUMNS += ["wulff_area", "squareness", "squareness_error", "wulff_squareness", "warning", "note"]
@@ -62,17 +65,13 @@ def droplets_of(campaign: Campaign, point: int) -> list[list[Array]]:
 
 
 def measure(groups: list[list[Array]]) -> Row:
-    """Return the mean area and the squareness, which is 0 for a circle and 1 for a square.
-
-    Droplets of one estimate may share ancestors, so the errors come from leaving out estimates.
-    """
+    """Return the mean area and the squareness, which is 0 for a circle and 1 for a square."""
     count = sum(map(len, groups))
     if len(groups) < _FEWEST_ESTIMATES:
         need = f"needs droplets that fit the lattice from {_FEWEST_ESTIMATES} estimates"
         return {"droplets": count, "note": f"{NOT_DETERMINED}: {need}; raise replicas or size"}
     sums = np.array([np.sum([_moments(sites) for sites in group], axis=0) for group in groups])
-    area, squareness = _shape(sums.sum(axis=0))
-    errors = _shape((sums.sum(axis=0) - sums).T).std(axis=1) * np.sqrt(len(groups) - 1)
+    (area, squareness), errors = _jackknife(_shape, sums)
     return {
         "droplets": count,
         "area": area,
@@ -104,13 +103,35 @@ def outline_squareness(x: Array, y: Array) -> float:
 
 def average(droplets: list[Array]) -> tuple[Array, Array]:
     """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""
-    sites = np.concatenate(droplets)
-    reach = int(np.abs([sites.real, sites.imag]).max() + 2) * _PIXELS_A_SITE
+    pixels = _pixels(droplets)
+    reach = int(np.abs([pixels.real, pixels.imag]).max() + 2) * _PIXELS_A_SITE
     edges = np.arange(-reach, reach + 1) / _PIXELS_A_SITE
-    within = (np.arange(_PIXELS_A_SITE) + 0.5) / _PIXELS_A_SITE - 0.5
-    pixels = (sites[:, None] + (within + 1j * within[:, None]).ravel()).ravel()
     covered = np.histogram2d(pixels.imag, pixels.real, [edges, edges])[0]
     return (edges[1:] + edges[:-1]) / 2, covered / len(droplets)
+
+
+def radial_profile(groups: list[list[Array]]) -> pd.DataFrame:
+    """Return the radius, over that of a circle of equal area, from an axis to the diagonal."""
+    edges = np.linspace(0, 45, _SECTORS + 1)
+    areas = np.array([np.histogram(folded_angle(_pixels(group)), edges)[0] for group in groups])
+    radius, error = _jackknife(lambda sums: np.sqrt(sums / sums.mean(axis=0)), areas)
+    return pd.DataFrame({"angle": (edges[1:] + edges[:-1]) / 2, "radius": radius, "error": error})
+
+
+def folded_angle(z: Array) -> Array:
+    """Return the angle to the nearest axis, in degrees."""
+    return np.asarray(45 - np.abs(np.degrees(np.angle(z)) % 90 - 45))
+
+
+def _pixels(droplets: list[Array]) -> Array:
+    within = (np.arange(_PIXELS_A_SITE) + 0.5) / _PIXELS_A_SITE - 0.5
+    return np.ravel(np.concatenate(droplets)[:, None] + (within + 1j * within[:, None]).ravel())
+
+
+def _jackknife(statistic: Callable[[Array], Array], sums: Array) -> tuple[Array, Array]:
+    """Droplets of one estimate may share ancestors, so errors come from leaving out estimates."""
+    total = sums.sum(axis=0)
+    return statistic(total), statistic((total - sums).T).std(axis=1) * np.sqrt(len(sums) - 1)
 
 
 def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from pottsnuc._analysis import Analysis
 from pottsnuc._estimates import FAMILY, grouped, independent, matching
 from pottsnuc._regimes import RULE, metastable
 from pottsnuc._report import run_figures, style, time_figures, weak_field_figures
+from pottsnuc._report.droplet_figure import droplet_figure
 from pottsnuc._report.page import Page
 from pottsnuc._types import Row
 
@@ -169,8 +170,11 @@ def _weak_fields(page: Page, analysis: Analysis) -> None:
     for family, rows in _limited(page, grouped(sound, FAMILY)):
         largest_first = rows.sort_values("area", ascending=False)
         drawn = largest_first.iloc[_spread(range(len(rows)), 3)[::-1]]
-        caption = "The share of centred droplets that cover each place, and shapes of equal area."
-        figure = weak_field_figures.droplets_figure(analysis, drawn)
+        caption = (
+            "The share of centred droplets that cover each place, with its half-way line in "
+            "black, and shapes of equal area."
+        )
+        figure = droplet_figure(analysis, drawn)
         page.figure(f"droplets-{style.slug_of(family)}", figure, caption)
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import style
+from matplotlib import style, ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from pottsnuc._types import Row
@@ -78,6 +79,16 @@ def mark(axes: Axes, points: pd.DataFrame, columns: tuple[str, str, str], **look
     x, y, error = (points[name][points[columns[1]].notna()].to_numpy(float) for name in columns)
     if len(x):
         axes.errorbar(x, y, np.nan_to_num(error), linestyle="none", elinewidth=0.8, **look)
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis that spans few decades with plain numbers."""
+    low, high = axis.get_view_interval()
+    if high < 300 * low:
+        narrow = ticker.MaxNLocator(7, steps=[1, 2, 5, 10])
+        axis.set_major_locator(narrow if high < 5 * low else ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def legend(axes: Axes, **placement: Any) -> None:

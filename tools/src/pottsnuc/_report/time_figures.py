@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -60,8 +59,9 @@ def draw_fit(
     x = np.linspace(rows["from"].iloc[0], rows["to"].iloc[0])
     log_time = laws_of(family)[name].log_time(rows["value"].to_numpy(), x, size)
     results = [
-        f"{row['quantity'] if row['quantity'] == 'slope' else '$' + row['quantity'] + '$'} = "
-        + with_error(row["value"], row["error"])
+        f"${row['quantity']} = {with_error(row['value'], row['error'])}$".replace(
+            "$slope", "slope $"
+        )
         for row in rows.to_dict("records")[:-1]
     ]
     prefix = {"coalescence": "coalescence ", "wulff": "Wulff $A$, "}.get(name, "")
@@ -147,9 +147,7 @@ def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
         )
     axes.set(xscale="log", yscale="log")
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_locator(ticker.NullLocator())
+        style.plain_log_ticks(axis)
     style.legend(axes)
     return figure
 
@@ -164,6 +162,9 @@ def scan_figure(labels: Row, points: pd.DataFrame, setting: str) -> Figure:
         look = {"marker": "+o"[index], "color": style.colour(index), "fillstyle": "none"}
         style.mark(axes, series, (setting, "mean", "stderr"), label=method, **look)
     _mark_doubts(axes, points, setting)
-    axes.set(yscale="log", xscale="log" if setting == "size" else "linear")
+    axes.set_yscale("log")
+    if setting == "size":
+        axes.set_xscale("log")
+        style.plain_log_ticks(axes.xaxis)
     style.legend(axes)
     return figure

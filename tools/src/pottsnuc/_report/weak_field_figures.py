@@ -1,17 +1,14 @@
-"""Figures of forward flux sampling: the joined times, the droplets, and their trend with q."""
+"""Figures of forward flux sampling: the joined times, and the trends with q."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pottsnuc import theory
-from pottsnuc._analysis import Analysis
 from pottsnuc._estimates import FAMILY, grouped
 from pottsnuc._fits import laws_of
 from pottsnuc._regimes import CROSSOVER, NUCLEATION
 from pottsnuc._report import style
-from pottsnuc._report.tables import with_error
 from pottsnuc._report.time_figures import draw_fit
 from pottsnuc._types import Row
 
@@ -34,7 +31,7 @@ def joined_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figu
         residuals = points.assign(
             y=np.log(points["y"]) - fitted, error=points["error"] / points["y"]
         )
-        _mark_methods(below, residuals)
+        _mark_methods(below, residuals[residuals["warning"] == ""])
         below.axhline(0, color="black", linewidth=0.9)
     else:
         figure, axes = style.single(title, style.INVERSE_FIELD, ylabel)
@@ -67,38 +64,6 @@ def _mark_methods(axes: Axes, points: pd.DataFrame) -> None:
     )
 
 
-def droplets_figure(analysis: Analysis, droplets: pd.DataFrame) -> Figure:
-    """Draw each point's mean droplet under a circle, a square and the Wulff shape of its area."""
-    figure, panels = style.panels(len(droplets), 3.4, 4.3)
-    for axes, point in zip(panels, droplets.to_dict("records"), strict=True):
-        x, covered = analysis.mean_droplet(point["point"])
-        extent = (x[0], x[-1], x[-1], x[0])
-        axes.imshow(covered, "Greys", vmin=0, vmax=2.5, extent=extent, interpolation="bilinear")
-        if covered.max() > 0.5:
-            axes.contour(x, x, covered, [0.5], colors="black", linewidths=1.4)
-        axes.plot([], [], color="black", linewidth=1.4, label="half of the droplets")
-        _draw_shapes(axes, point)
-        reach = 0.9 * np.sqrt(point["area"])
-        squareness = with_error(point["squareness"], point["squareness_error"])
-        title = f"{style.title_of(point, lines=2)}\nsquareness {squareness}"
-        axes.set(xlim=(-reach, reach), ylim=(reach, -reach), title=title, xlabel="sites")
-        style.legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncol=2)
-    return figure
-
-
-def _draw_shapes(axes: Axes, point: Row) -> None:
-    shapes = {
-        "circle": np.exp(1j * np.linspace(0, 2 * np.pi, 200)) / np.sqrt(np.pi),
-        "square": (1 + 1j) / 2 * 1j ** np.arange(5),
-    }
-    if not np.isnan(point["wulff_area"]):
-        x, y = theory.wulff_shape(point["temperature"])
-        shapes["Wulff shape"] = (x + 1j * y) / np.sqrt(theory.wulff_area(point["temperature"]))
-    for index, (name, unit) in enumerate(shapes.items()):
-        z = unit * np.sqrt(point["area"])
-        axes.plot(z.real, z.imag, style.DASHES[index + 1], color=style.colour(index), label=name)
-
-
 def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
     """Draw A relative to the circle's, and the squareness if it was measured, against q."""
     shaped = amplitudes["squareness"].notna().any()
@@ -122,9 +87,14 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
         for name, level in zip(("circle", "square"), levels, strict=True):
             axes.axhline(level, color=style.GREY, linewidth=0.7, linestyle="--")
             axes.text(0.02, level, name, va="bottom", transform=axes.get_yaxis_transform())
-        axes.set(xscale="log", xlabel="$q$", ylabel=ylabel, ymargin=0.1)
+        axes.set(
+            xscale="log",
+            xlabel="$q$",
+            ylabel=ylabel,
+            xlim=(ticks[0] / 1.4, table["q"].max() * 1.25),
+        )
         axes.set_xticks(ticks, [str(q) for q in ticks])
         axes.set_xticks([], minor=True)
-        axes.autoscale()
+        axes.margins(y=0.1)
     style.legend(panels[0], loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2)
     return figure
