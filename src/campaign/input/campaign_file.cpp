@@ -64,7 +64,11 @@ std::string scalar_text(const toml::node& node, const Entry& entry) {
 
 Entry to_entry(std::string_view key, const toml::node& node, std::string place) {
   Entry entry{.key = std::string(key), .text = "", .place = std::move(place)};
-  find_key(entry);  // a misspelt [[scan]] is reported as such, not as a wrong value
+  // The key comes first, so that a misspelt [[scan]] is not reported as a wrong value.
+  const bool is_seed = find_key(entry).about.name == "seed";
+  if (is_seed && node.is_floating_point() && node.value_or(0.0) >= 0x1p53)
+    refuse("{}: a floating-point seed this large loses digits; write it digit by digit",
+           entry.place);
   const toml::array* list = node.as_array();
   if (list == nullptr) {
     entry.text = scalar_text(node, entry);
