@@ -2,9 +2,10 @@
 
 #include <iconv.h>
 
-#include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
+#include <cstdint>
 #include <fstream>
 #include <memory>
 #include <system_error>
@@ -19,10 +20,27 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kChunk = 1 << 16;
 
-/// Appends what is valid at the front of `bytes` to `text`, and returns the rest.
-std::string_view decode(std::string_view bytes, const char* encoding, std::string& text) {
+/// The length of the UTF-8 sequence that starts `bytes`, or 0. iconv would pass some that Unicode,
+/// and so TOML and Python, forbid.
+std::size_t utf8_length(std::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  const auto length = static_cast<std::size_t>(std::countl_one(lead));
+  if (length == 0) return 1;
+  if (length == 1 || length > 4 || length > bytes.size()) return 0;
+  std::uint32_t code = lead & (0x7FU >> length);
+  for (const char next : bytes.substr(1, length - 1)) {
+    if ((next & 0xC0) != 0x80) return 0;
+    code = code << 6U | (next & 0x3F);
+  }
+  constexpr std::array<std::uint32_t, 3> kSmallest{0x80, 0x800, 0x10000};
+  const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return code >= kSmallest.at(length - 2) && code <= 0x10FFFF && !is_surrogate ? length : 0;
+}
+
+/// Appends `bytes` to `text` as UTF-8, and says whether all were valid.
+bool decode(std::string_view bytes, const char* encoding, std::string& text) {
   iconv_t opened = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) return bytes;
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) return false;
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   char* in = const_cast<char*>(bytes.data());  // iconv only reads it
   std::size_t left = bytes.size();
@@ -33,7 +51,7 @@ std::string_view decode(std::string_view bytes, const char* encoding, std::strin
     full = iconv(opened, &in, &left, &out, &room) == static_cast<std::size_t>(-1) && errno == E2BIG;
     text.append(buffer.data(), out);
   }
-  return bytes.substr(bytes.size() - left);
+  return left == 0;
 }
 
 /// A campaign file starts with a byte-order mark or an ASCII letter, and either shows the encoding.
@@ -87,8 +105,16 @@ std::string with_unix_line_ends(std::string text) {
 
 std::string to_utf8(std::string_view bytes) {
   std::string text;
-  while (!(bytes = decode(bytes, "UTF-8", text)).empty()) {
-    if (!decode(bytes.substr(0, 1), "CP1252", text).empty()) text += "\uFFFD";
+  std::array<std::string, 256> legacy;  // filled as needed, since iconv is slow to open
+  while (!bytes.empty()) {
+    if (const std::size_t length = utf8_length(bytes); length > 0) {
+      text += bytes.substr(0, length);
+      bytes.remove_prefix(length);
+      continue;
+    }
+    std::string& letter = legacy.at(static_cast<unsigned char>(bytes[0]));
+    if (letter.empty() && !decode(bytes.substr(0, 1), "CP1252", letter)) letter = "\uFFFD";
+    text += letter;
     bytes.remove_prefix(1);
   }
   return text;
@@ -99,7 +125,7 @@ std::string read_text(const std::filesystem::path& file) {
   std::string text;
   bool readable = true;
   if (const char* encoding = wide_encoding(bytes)) {
-    readable = decode(bytes, encoding, text).empty();
+    readable = decode(bytes, encoding, text);
   } else if (bytes.find('\0') == std::string::npos) {
     text = to_utf8(bytes);
   } else {

@@ -51,7 +51,8 @@ Given check(const Entry& entry) {
     given.key->read(scan, entry.text);
     given.is_default = scan == Scan{};
   } catch (const InputError& error) {
-    const bool comma = has_comma_in_number(entry.text) && entry.text.find('.') == std::string::npos;
+    const bool comma = (has_comma_in_number(entry.text) || entry.text.starts_with("0,")) &&
+                       entry.text.find('.') == std::string::npos;
     if (!comma) refuse("{}: {}", given.where(), error.what());
     refuse("{}: {} (commas separate the values in {}; {})", given.where(), error.what(),
            in_quotes(entry.text), kCommaAdvice);
