@@ -24,7 +24,9 @@ void fill_shifts(const UpdateTable::Row& row, bool marked, std::uint8_t* shifts)
 }  // namespace
 
 ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
-    : exact(model, marks), shifts(index(exact.rows().size(), false, 0), kUndecided) {
+    : exact(model, marks),
+      background(Neighbourhood::quiet(initial_state(model))),
+      shifts(index(exact.rows().size(), false, 0), kUndecided) {
   const State initial = initial_state(model);
   for (unsigned number = 0; number < exact.rows().size(); ++number) {
     const UpdateTable::Row& row = exact.rows()[number];
@@ -43,10 +45,9 @@ ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
     }
   }
 
-  const Neighbourhood quiet = Neighbourhood::quiet(initial);
   for (std::uint64_t byte = 0; byte < births.size(); ++byte) {
-    const State lowest = exact.next(quiet, {true, byte * kByteWidth});
-    const State highest = exact.next(quiet, {true, (byte + 1) * kByteWidth - 1});
+    const State lowest = exact.next(background, {true, byte * kByteWidth});
+    const State highest = exact.next(background, {true, (byte + 1) * kByteWidth - 1});
     births[byte] = lowest == highest ? lowest : kUndecided;
   }
 }

@@ -25,6 +25,8 @@ struct ByteTable {
   }
 
   UpdateTable exact;
+  /// Of a quiet site in the initial state.
+  Neighbourhood background;
   /// The next state is the neighbourhood's bytes shifted by this, unless it is kUndecided.
   std::vector<std::uint8_t> shifts;
   /// From this byte up, an unmarked update surely leaves the site as it is.
@@ -32,7 +34,7 @@ struct ByteTable {
   /// Below this byte, an unmarked update surely gives the initial state to a site that lacks it
   /// and has 0 or 1 neighbours that lack it.
   std::array<int, 2> heal_below{256, 256};
-  /// The next state, or kUndecided, after a marked update of a quiet site in the initial state.
+  /// The next state, or kUndecided, after a marked update in the background.
   std::array<State, 256> births{};
 };
 

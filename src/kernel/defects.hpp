@@ -15,11 +15,14 @@
 
 namespace pottsnuc {
 
-/// Rising times, with kNever behind the last.
+/// Rising times, in a ring, with kNever behind the last.
 class TimeQueue {
  public:
-  explicit TimeQueue(std::size_t capacity)
-      : times_(capacity, MarkTimes::kNever), mask_(capacity - 1) {}
+  /// `capacity` is a power of 2.
+  void reserve(std::size_t capacity) {
+    times_.assign(capacity, MarkTimes::kNever);
+    mask_ = static_cast<std::uint32_t>(capacity - 1);
+  }
 
   [[nodiscard]] std::int64_t front() const { return times_[head_]; }
   void pop_if(bool wanted) { head_ = (head_ + (wanted ? 1 : 0)) & mask_; }
@@ -34,36 +37,36 @@ class TimeQueue {
   }
 
  private:
-  std::vector<std::int64_t> times_;
-  std::uint32_t mask_;
   std::uint32_t head_ = 0;
   std::uint32_t tail_ = 0;
+  std::uint32_t mask_ = 0;
+  std::vector<std::int64_t> times_;
 };
 
 struct Defects {
-  /// A note tells a coming update about the defects that it reads. From the low end: their states
-  /// XOR the initial one, in the slots of a Neighbourhood; their tally, in which a neighbour counts
-  /// 1 and the site itself 8; and the lap of the ring, so that old notes need no erasing.
-  static constexpr unsigned kTallyShift = 40;
-  static constexpr unsigned kLapShift = 44;
+  /// Tells the update at `time` about the defects that it reads. `changes` has their states XOR the
+  /// initial one, in the slots of a Neighbourhood, and a tally in its top byte, in which a
+  /// neighbour counts 1 and the site itself 8.
+  struct Note {
+    std::int64_t time = 0;
+    std::uint64_t changes = 0;
+  };
+  static constexpr unsigned kTallySlot = 7;
   static constexpr unsigned kSelfTally = 8;
 
   /// The top bytes with which an unmarked update surely ends in the initial state.
   struct SafeBytes {
-    std::uint16_t first = 0;
-    std::uint16_t count = 0;
+    std::uint32_t first = 0;
+    std::uint32_t count = 0;
   };
 
-  /// Larger lattices would need too large a ring.
-  static constexpr std::int64_t kMaxSites = (1 << 18) - 1;
+  /// Larger lattices would need too many notes.
+  static constexpr std::int64_t kMaxSites = (1 << 17) - 1;
 
   /// Holds up to `most` defects at a time.
   Defects(const SequentialRun& run, std::int64_t most);
 
-  /// The clock must stay below this, or laps would repeat.
-  [[nodiscard]] std::int64_t horizon() const {
-    return (std::int64_t{1} << (ring_bits + 64 - kLapShift)) - (std::int64_t{4} << ring_bits);
-  }
+  /// Forgets all defects. Their notes stay, so the clock must be set well ahead.
   void clear();
   /// Forgets the defects before `time`, and gives the number of the others.
   std::int64_t count_since(std::int64_t time) {
@@ -72,19 +75,24 @@ struct Defects {
     return end - oldest;
   }
 
-  std::int64_t capacity;
-  unsigned ring_bits;
-  std::vector<std::uint64_t> notes;  ///< a ring, by time
+  /// By slot: how much later the update comes that reads a defect there.
+  std::array<std::int64_t, 5> delays;
   std::array<SafeBytes, 16> safe{};  ///< by tally
+  std::vector<Note> notes;           ///< a ring, by time
 
   std::int64_t log_mask;
   std::vector<std::int64_t> log;  ///< a ring of time << 8 | state
   std::int64_t oldest = 0;
   std::int64_t end = 0;
 
-  /// The updates to carry out, queued by a defect 1, L, N - L, N - 1 and N updates earlier.
-  std::array<TimeQueue, 4> queues;
+  /// The updates to carry out, by the slot of the defect that queued them.
+  std::array<TimeQueue, 5> queues;
   std::int64_t first_queued = MarkTimes::kNever;
+
+  /// For each mark of the batch: its top byte, and above that one bit for each slot, set if a lone
+  /// defect born there would have to queue the reader.
+  std::array<std::uint64_t, MarkTimes::kBatch> plans{};
+  std::int64_t planned_until = 0;
 };
 
 }  // namespace pottsnuc

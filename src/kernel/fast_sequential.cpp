@@ -1,34 +1,34 @@
 #include "kernel/fast_sequential.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 namespace pottsnuc {
 
 FastSequentialKernel::FastSequentialKernel(const Parameters& model)
     : routines_(best_routines()),
       run_(model, routines_.draw_gaps),
-      chunk_(run_),
+      rows_(run_),
       few_defects_(16 + run_.sites / 128),
       counts_(model.q) {
   if (run_.table.exact.mark_rate() > 0 && run_.sites <= Defects::kMaxSites) {
-    defects_.emplace(run_, 2 * few_defects_);
+    defects_.emplace(run_, 2 * few_defects_ + run_.size);
   }
 }
 
 void FastSequentialKernel::start(StreamKey key) {
-  std::fill_n(run_.lattice(), run_.sites, run_.initial);
+  std::ranges::fill(run_.lattice.states(), run_.initial);
   key_ = key;
   now_.sweep = 0;
   remaining_ = run_.sites;
+  std::ranges::fill(rows_.defects, 0);
   begin();
 }
 
 void FastSequentialKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {
-  std::memmove(run_.lattice(), lattice.data(), run_.sites);
+  run_.lattice.assign(lattice);
   key_ = key;
   now_.sweep = sweep;
-  remaining_ = routines_.count_state(run_.lattice(), run_.sites, run_.initial);
+  remaining_ = run_.sites - routines_.count_rows(run_, rows_);
   begin();
 }
 
@@ -36,8 +36,8 @@ void FastSequentialKernel::begin() {
   if (!defects_) {
     now_.time = 0;
   } else {
-    if (now_.time > defects_->horizon() / 2) {
-      std::ranges::fill(defects_->notes, 0);
+    if (now_.time > Moment::kLatest) {
+      std::ranges::fill(defects_->notes, Defects::Note{});
       std::ranges::fill(defects_->log, 0);
       now_.time = 0;
     }
@@ -70,13 +70,13 @@ void FastSequentialKernel::advance(std::int64_t last, Window window) {
 }
 
 void FastSequentialKernel::skip(std::int64_t sweeps, std::int64_t most_defects) {
-  if (now_.time + run_.sites > defects_->horizon()) {
-    show_defects(now_.time);
+  if (now_.time > Moment::kLatest) {
+    stop_skipping(now_.time);
     begin();
     if (!skipping_) return sweep_with_vectors(0);
   }
   if (sweeps > 1) {
-    sweeps = std::min(sweeps, (defects_->horizon() - now_.time) / run_.sites);
+    sweeps = std::min(sweeps, Moment::kLatest / run_.sites);
     // All sweeps before the one that holds this time have ended with few enough defects.
     const std::int64_t paused =
         routines_.skip_until(run_, *defects_, now_.time + sweeps * run_.sites, most_defects);
@@ -85,39 +85,31 @@ void FastSequentialKernel::skip(std::int64_t sweeps, std::int64_t most_defects) 
   }
 
   const std::int64_t end = now_.time + run_.sites;
-  const std::int64_t reached = routines_.skip_until(run_, *defects_, end, defects_->capacity);
-  if (reached < end) {
-    show_defects(reached);
-    skipping_ = false;
-    return sweep_with_vectors(reached - now_.time);
+  const std::int64_t reached = routines_.skip_until(run_, *defects_, end, 2 * few_defects_);
+  if (reached < end) {  // an avalanche: hand over at the end of this row
+    const std::int64_t rows = (reached - now_.time + run_.size - 1) / run_.size;
+    stop_skipping(routines_.skip_until(run_, *defects_, now_.time + rows * run_.size,
+                                       2 * few_defects_ + run_.size + 2));
+    return sweep_with_vectors(rows);
   }
   remaining_ = run_.sites - defects_->count_since(now_.time);
   now_ = {now_.sweep + 1, end};
-  if (run_.sites - remaining_ > few_defects_) {
-    show_defects(end);
-    skipping_ = false;
-  }
+  if (run_.sites - remaining_ > few_defects_) stop_skipping(end);
 }
 
-void FastSequentialKernel::sweep_with_vectors(std::int64_t first) {
-  State* const lattice = run_.lattice();
-  const std::int64_t last_row = run_.sites - run_.size;
-  remaining_ = first == 0 ? 0 : routines_.count_state(lattice, first, run_.initial);
-  // Copies beside the lattice stand in for the rows across the seam.
-  std::copy_n(lattice + last_row, run_.size, lattice - run_.size);
-  for (const std::int64_t end : {last_row, run_.sites}) {
-    if (end == run_.sites) std::copy_n(lattice, run_.size, lattice + run_.sites);
-    while (first < end) {
-      const auto count = static_cast<int>(std::min<std::int64_t>(chunk_.length, end - first));
-      remaining_ += routines_.sweep_chunk(run_, chunk_, first, count, now_.time + first);
-      first += count;
-    }
-  }
+void FastSequentialKernel::stop_skipping(std::int64_t time) {
+  show_defects(time);
+  routines_.count_rows(run_, rows_);
+  skipping_ = false;
+}
+
+void FastSequentialKernel::sweep_with_vectors(std::int64_t first_row) {
+  remaining_ = run_.sites - routines_.sweep_rows(run_, rows_, now_.time, first_row);
   now_ = {now_.sweep + 1, now_.time + run_.sites};
 }
 
 void FastSequentialKernel::show_defects(std::int64_t time) {
-  State* const lattice = run_.lattice();
+  State* const lattice = run_.lattice.data();
   for (const std::int64_t site : shown_) lattice[site] = run_.initial;
   shown_.clear();
   defects_->count_since(time - run_.sites);
@@ -131,7 +123,7 @@ void FastSequentialKernel::show_defects(std::int64_t time) {
 
 std::span<const State> FastSequentialKernel::lattice() {
   if (skipping_) show_defects(now_.time);
-  return {run_.lattice(), static_cast<std::size_t>(run_.sites)};
+  return run_.lattice.states();
 }
 
 std::span<const std::int64_t> FastSequentialKernel::counts() {
@@ -142,7 +134,7 @@ std::span<const std::int64_t> FastSequentialKernel::counts() {
   } else if (run_.q == 2) {
     counts_[1 - run_.initial] = run_.sites - remaining_;
   } else {
-    for (const State state : states) ++counts_[state];
+    routines_.count_states(states, counts_);
   }
   counts_[run_.initial] = remaining_;
   return counts_;

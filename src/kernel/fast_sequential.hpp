@@ -27,13 +27,14 @@ class FastSequentialKernel final : public Kernel {
   /// Sets the clock and the streams, and picks the path that suits the lattice.
   void begin();
   void skip(std::int64_t sweeps, std::int64_t most_defects);
-  void sweep_with_vectors(std::int64_t first);
+  void sweep_with_vectors(std::int64_t first_row);
+  void stop_skipping(std::int64_t time);
   /// Brings the lattice up to `time`, which is in the coming sweep.
   void show_defects(std::int64_t time);
 
   Routines routines_;
   SequentialRun run_;
-  Chunk chunk_;
+  Rows rows_;
   /// Skipping gives way above this many defects, and takes over again at half as many.
   std::int64_t few_defects_;
   std::optional<Defects> defects_;

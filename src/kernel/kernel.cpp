@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "kernel/fast_random.hpp"
 #include "kernel/fast_sequential.hpp"
 #include "kernel/reference.hpp"
 
@@ -14,6 +15,7 @@ std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Ge
     return std::make_unique<ReferenceKernel<LcgSource>>(model);
   }
   if (model.order == Order::random) {
+    if (kind == KernelKind::fast) return std::make_unique<FastRandomKernel>(model);
     return std::make_unique<ReferenceKernel<RandomOrderSource>>(model);
   }
   if (kind == KernelKind::fast) return std::make_unique<FastSequentialKernel>(model);

@@ -2,8 +2,12 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
 #include "kernel/byte_table.hpp"
-#include "model/generators.hpp"
+#include "model/sequential_stream.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
@@ -31,29 +35,67 @@ HWY_INLINE unsigned pattern_of(Neighbourhood around) {
 #endif
 }
 
-/// UpdateTable::next(), which asks for the rest of v only if the top byte does not decide.
+/// Of a site that has a copy of the row across the seam beside it, if it needs one.
+HWY_INLINE Neighbourhood around_site(const State* site, std::int64_t size) {
+  std::uint16_t self_and_right = 0;
+  std::memcpy(&self_and_right, site, sizeof self_and_right);
+  return {self_and_right | Neighbourhood::of(0, 0, site[-1], site[-size], site[size]).bytes};
+}
+
+HWY_NOINLINE inline State update_from_whole_v(const ByteTable& table, unsigned row,
+                                              Neighbourhood around, bool marked,
+                                              const Uniforms& uniforms, std::int64_t time) {
+  return UpdateTable::next(table.exact.rows()[row], around, {marked, uniforms.v(time)});
+}
+
+/// UpdateTable::next(), which draws the rest of v only if the top byte does not decide.
 class QuickUpdate {
  public:
   explicit QuickUpdate(const ByteTable& table)
-      : rows_(table.exact.rows().data()),
+      : table_(table),
         row_of_pattern_(table.exact.row_of_pattern().data()),
         shifts_(table.shifts.data()) {}
 
-  template <class WholeV>
   HWY_INLINE State operator()(Neighbourhood around, bool marked, unsigned byte,
-                              const WholeV& whole_v) const {
+                              const Uniforms& uniforms, std::int64_t time) const {
     const unsigned row = row_of_pattern_[pattern_of(around)];
     const unsigned shift = shifts_[ByteTable::index(row, marked, byte)];
     if (HWY_LIKELY(shift != ByteTable::kUndecided))
       return static_cast<State>(around.bytes >> shift);
-    return UpdateTable::next(rows_[row], around, {marked, whole_v()});
+    return update_from_whole_v(table_, row, around, marked, uniforms, time);
+  }
+
+  HWY_INLINE State operator()(Neighbourhood around, Draw draw) const {
+    const unsigned row = row_of_pattern_[pattern_of(around)];
+    const unsigned shift = shifts_[ByteTable::index(row, draw.marked, draw.v >> Draw::kFineBits)];
+    if (HWY_LIKELY(shift != ByteTable::kUndecided))
+      return static_cast<State>(around.bytes >> shift);
+    return UpdateTable::next(table_.exact.rows()[row], around, draw);
+  }
+
+  HWY_INLINE State marked(Neighbourhood around, unsigned byte, const Uniforms& uniforms,
+                          std::int64_t time) const {
+    const State birth = table_.births[byte];
+    if (around.bytes == table_.background.bytes && birth != ByteTable::kUndecided) return birth;
+    return (*this)(around, true, byte, uniforms, time);
   }
 
  private:
-  const UpdateTable::Row* rows_;
+  const ByteTable& table_;
   const std::uint8_t* row_of_pattern_;
   const std::uint8_t* shifts_;
 };
+
+/// For each bit, whether a carry reaches it. One starts at `sources`, and passes through
+/// `channels`, which include the sources.
+HWY_INLINE std::uint64_t carries(std::uint64_t sources, std::uint64_t channels, std::uint64_t in) {
+  return (sources + channels + in) ^ sources ^ channels;
+}
+
+/// The lowest `count` bits, or all. Needs count > 0.
+HWY_INLINE std::uint64_t low_bits(std::int64_t count) {
+  return ~std::uint64_t{0} >> (64 - std::min<std::int64_t>(count, 64));
+}
 
 using Bytes = hn::CappedTag<std::uint8_t, 64>;
 using ByteVector = hn::Vec<Bytes>;
@@ -67,30 +109,27 @@ HWY_INLINE std::uint64_t bits_of(hn::Mask<Bytes> mask) {
   return bits;
 }
 
-/// The first `count` words of a generator, rounded up to whole vectors.
-HWY_INLINE void fill_words(SplitMix source, int count, std::uint64_t* words) {
-  const hn::CappedTag<std::uint64_t, 8> d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  auto counter =
-      hn::Add(hn::Set(d, source.counter(0)), hn::Mul(hn::Iota(d, 0), hn::Set(d, SplitMix::kStep)));
-  for (int k = 0; k < count; k += lanes) {
-    auto word = hn::Xor(counter, hn::ShiftRight<30>(counter));
-    word = hn::Mul(word, hn::Set(d, SplitMix::kFirstFactor));
-    word = hn::Mul(hn::Xor(word, hn::ShiftRight<27>(word)), hn::Set(d, SplitMix::kSecondFactor));
-    hn::StoreU(hn::Xor(word, hn::ShiftRight<31>(word)), d, words + k);
-    counter = hn::Add(counter, hn::Set(d, SplitMix::kStep * lanes));
-  }
+using Words = hn::CappedTag<std::uint64_t, 8>;
+using WordVector = hn::Vec<Words>;
+inline constexpr int kWords = static_cast<int>(hn::MaxLanes(Words()));
+
+/// SplitMix's words from their counters.
+HWY_INLINE WordVector scramble(WordVector word) {
+  word = hn::Mul(hn::Xor(word, hn::ShiftRight<30>(word)), hn::Set(Words(), SplitMix::kFirstFactor));
+  word =
+      hn::Mul(hn::Xor(word, hn::ShiftRight<27>(word)), hn::Set(Words(), SplitMix::kSecondFactor));
+  return hn::Xor(word, hn::ShiftRight<31>(word));
 }
 
-HWY_INLINE std::int64_t count_equal(const State* states, std::int64_t count, State wanted) {
-  std::int64_t equal = 0;
-  std::int64_t i = 0;
-  for (; i + kLanes <= count; i += kLanes) {
-    equal += static_cast<std::int64_t>(
-        hn::CountTrue(Bytes(), hn::Eq(load(states + i), hn::Set(Bytes(), wanted))));
+/// The first `count` words of a generator, rounded up to whole vectors.
+HWY_INLINE void fill_words(SplitMix source, std::int64_t count, std::uint64_t* words) {
+  const Words d;
+  WordVector counter =
+      hn::Add(hn::Set(d, source.counter(0)), hn::Mul(hn::Iota(d, 0), hn::Set(d, SplitMix::kStep)));
+  for (std::int64_t k = 0; k < count; k += kWords) {
+    hn::Store(scramble(counter), d, words + k);
+    counter = hn::Add(counter, hn::Set(d, SplitMix::kStep * kWords));
   }
-  const std::uint64_t last = bits_of(hn::Eq(load(states + i), hn::Set(Bytes(), wanted)));
-  return equal + std::popcount(last & ((std::uint64_t{1} << (count - i)) - 1));
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

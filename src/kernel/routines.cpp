@@ -11,11 +11,18 @@
 #include <hwy/foreach_target.h>
 
 // In this order: each uses those before it.
+// clang-format off
 #include "kernel/lanes_inl.hpp"
-
-#include "kernel/guess_inl.hpp"
-#include "kernel/settle_inl.hpp"
+#include "kernel/count_inl.hpp"
+#include "kernel/random_order_inl.hpp"
+#include "kernel/lone_marks_inl.hpp"
 #include "kernel/skip_inl.hpp"
+#if HWY_TARGET != HWY_SCALAR
+#include "kernel/filter_row_inl.hpp"
+#include "kernel/ising_row_inl.hpp"
+#endif
+#include "kernel/sweep_rows_inl.hpp"
+// clang-format on
 
 static_assert(std::endian::native == std::endian::little, "words are read as bytes");
 
@@ -26,11 +33,10 @@ void draw_gaps(SplitMix words, Geometric law, MarkTimes::Batch& gaps) {
   MarkTimes::draw_gaps(words, law, gaps);
 }
 
-std::int64_t count_state(const State* states, std::int64_t count, State wanted) {
-  return count_equal(states, count, wanted);
+Routines routines() {
+  return {draw_gaps,     count_states, update_random_sites, next_state, find_restless,
+          enter_defects, skip_until,   count_rows,          sweep_rows};
 }
-
-Routines routines() { return {draw_gaps, count_state, enter_defects, skip_until, sweep_chunk}; }
 
 }  // namespace pottsnuc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
-#include "kernel/chunk.hpp"
 #include "kernel/defects.hpp"
+#include "kernel/restless.hpp"
+#include "kernel/rows.hpp"
 
 namespace pottsnuc {
 
@@ -11,11 +13,15 @@ namespace pottsnuc {
 /// files have the code.
 struct Routines {
   MarkTimes::GapSource draw_gaps;
-  std::int64_t (*count_state)(const State* states, std::int64_t count, State wanted);
+  void (*count_states)(std::span<const State>, std::span<std::int64_t> counts);
+  void (*update_random_sites)(const ByteTable&, SplitMix words, std::int64_t updates,
+                              State* lattice, std::int64_t size, std::int64_t* counts);
+  State (*next_state)(const ByteTable&, Neighbourhood, Draw);
+  void (*find_restless)(PaddedLattice&, std::int64_t size, Restless&);
   void (*enter_defects)(SequentialRun&, Defects&, std::int64_t time);
   std::int64_t (*skip_until)(SequentialRun&, Defects&, std::int64_t stop, std::int64_t most);
-  std::int64_t (*sweep_chunk)(SequentialRun&, Chunk&, std::int64_t first, int count,
-                              std::int64_t time);
+  std::int64_t (*count_rows)(SequentialRun&, Rows&);
+  std::int64_t (*sweep_rows)(SequentialRun&, Rows&, std::int64_t time, std::int64_t first_row);
 };
 
 /// Those for the best instruction set that this CPU has.

@@ -1,18 +1,15 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "kernel/byte_table.hpp"
+#include "kernel/padded_lattice.hpp"
 #include "model/sequential_stream.hpp"
 
 namespace pottsnuc {
 
 /// What the skipping and the vector path share.
 struct SequentialRun {
-  /// Vectors may read this far past the last row.
-  static constexpr std::int64_t kSlack = 192;
-
   SequentialRun(const Parameters& model, MarkTimes::GapSource gap_source)
       : q(model.q),
         size(model.size),
@@ -20,13 +17,7 @@ struct SequentialRun {
         initial(initial_state(model)),
         table(model, UpdateTable::Marks::where_rare),
         marks(table.exact.mark_rate(), sites, gap_source),
-        storage(sites + 2 * size + kSlack) {}
-
-  /// Site 0, on a cache line. There is room for one more row on either side.
-  State* lattice() {
-    State* const first = storage.data() + size;
-    return first + (-reinterpret_cast<std::uintptr_t>(first) & 63U);
-  }
+        lattice(model) {}
 
   int q;
   std::int64_t size;
@@ -35,7 +26,7 @@ struct SequentialRun {
   ByteTable table;
   Uniforms uniforms;
   MarkTimes marks;
-  std::vector<State> storage;
+  PaddedLattice lattice;
 };
 
 }  // namespace pottsnuc

@@ -11,103 +11,115 @@ class Skipper {
   HWY_INLINE Skipper(SequentialRun& run, Defects& defects)
       : run_(run),
         defects_(defects),
-        update_(run.table),
-        uniforms_(run.uniforms),
         notes_(defects.notes.data()),
-        ring_bits_(defects.ring_bits),
-        ring_mask_((std::int64_t{1} << ring_bits_) - 1),
-        size_(run.size),
-        sites_(run.sites),
-        initial_(run.initial),
-        background_(Neighbourhood::quiet(initial_).bytes) {}
-
-  HWY_INLINE void add(std::int64_t time, State state) {
-    defects_.log[defects_.end++ & defects_.log_mask] = time << 8U | state;
-    const std::uint64_t change = state ^ initial_;
-    if (tell(time + 1, change, Neighbourhood::kLeft)) defects_.first_queued = time + 1;
-    if (tell(time + size_, change, Neighbourhood::kUp)) queue(0, time + size_);
-    if (tell(time + sites_ - size_, change, Neighbourhood::kDown)) queue(1, time + sites_ - size_);
-    if (tell(time + sites_ - 1, change, Neighbourhood::kRight)) queue(2, time + sites_ - 1);
-    if (tell(time + sites_, change, Neighbourhood::kSelf)) queue(3, time + sites_);
-  }
-
-  HWY_INLINE void unqueue(std::int64_t time) {
-    std::int64_t first = MarkTimes::kNever;
-    for (TimeQueue& times : defects_.queues) {
-      times.pop_if(times.front() == time);
-      first = std::min(first, times.front());
-    }
-    defects_.first_queued = first;
-  }
+        ring_mask_(static_cast<std::int64_t>(defects.notes.size()) - 1) {}
 
   HWY_INLINE std::int64_t run(std::int64_t stop, std::int64_t most) {
+    const QuickUpdate update(run_.table);
     for (;;) {
-      std::int64_t time = run_.marks.front();
-      State state = ByteTable::kUndecided;
-      bool marked = true;
-      if (time < defects_.first_queued) {
-        if (time >= stop) return stop;
-        run_.marks.pop();
-        if (HWY_LIKELY(notes_[time & ring_mask_] <= lap(time))) {
-          state = run_.table.births[uniforms_.top_byte(time)];
-        }
-      } else {
-        marked = time == defects_.first_queued;
-        time = defects_.first_queued;
-        if (time >= stop) return stop;
-        if (HWY_UNLIKELY(marked)) run_.marks.pop();
+      const std::int64_t mark = run_.marks.front();
+      const std::int64_t time = std::min(mark, defects_.first_queued);
+      if (time >= stop) return stop;
+      if (time == defects_.first_queued) {
         unqueue(time);
+      } else if (const State birth = settle_lone_mark(time); birth != ByteTable::kUndecided) {
+        run_.marks.pop();
+        if (HWY_UNLIKELY(more_than(most, time))) return time + 1;
+        continue;
       }
-      if (state == ByteTable::kUndecided) state = carry_out(time, marked);
-      if (state == initial_) continue;
+      if (time == mark) run_.marks.pop();
+      const Neighbourhood around{run_.table.background.bytes ^ (changes(time) << 8U >> 8U)};
+      const State state =
+          update(around, time == mark, run_.uniforms.top_byte(time), run_.uniforms, time);
+      if (state == run_.initial) continue;
       add(time, state);
       if (HWY_UNLIKELY(more_than(most, time))) return time + 1;
     }
   }
 
+  /// Records a defect, and tells its readers.
+  HWY_INLINE void add(std::int64_t time, State state) {
+    const std::uint64_t change = state ^ run_.initial;
+    unsigned doubts = 0;
+    HWY_UNROLL(5)
+    for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kDown; ++slot) {
+      const std::int64_t reader = time + defects_.delays[slot];
+      const std::uint64_t sum = changes(reader) + message(change, slot);
+      note(reader) = {reader, sum};
+      const Defects::SafeBytes& safe = defects_.safe[sum >> 8 * Defects::kTallySlot];
+      doubts |= (run_.uniforms.top_byte(reader) - safe.first >= safe.count ? 1U : 0U) << slot;
+    }
+    record(time, state, doubts);
+  }
+
+  HWY_INLINE void unqueue(std::int64_t time) {
+    std::int64_t first = MarkTimes::kNever;
+    HWY_UNROLL(5)
+    for (TimeQueue& queue : defects_.queues) {
+      queue.pop_if(queue.front() == time);
+      first = std::min(first, queue.front());
+    }
+    defects_.first_queued = first;
+  }
+
  private:
-  [[nodiscard]] HWY_INLINE std::uint64_t lap(std::int64_t time) const {
-    return static_cast<std::uint64_t>(time) >> ring_bits_ << Defects::kLapShift;
+  [[nodiscard]] HWY_INLINE Defects::Note& note(std::int64_t time) const {
+    return notes_[time & ring_mask_];
+  }
+
+  [[nodiscard]] HWY_INLINE std::uint64_t changes(std::int64_t time) const {
+    return note(time).changes & -static_cast<std::uint64_t>(note(time).time == time);
+  }
+
+  static HWY_INLINE std::uint64_t message(std::uint64_t change, unsigned slot) {
+    const std::uint64_t tally = slot == Neighbourhood::kSelf ? Defects::kSelfTally : 1;
+    return Neighbourhood::in_slot(change, slot) +
+           Neighbourhood::in_slot(tally, Defects::kTallySlot);
+  }
+
+  /// Carries out the next mark from its plan, if neither it nor its readers know of any defect.
+  HWY_INLINE State settle_lone_mark(std::int64_t time) {
+    if (HWY_UNLIKELY(time > defects_.planned_until)) plan_marks(run_, defects_);
+    const std::uint64_t plan = defects_.plans[run_.marks.index()];
+    const State birth = run_.table.births[plan & 255U];
+    if (HWY_UNLIKELY(note(time).time == time || birth == ByteTable::kUndecided)) {
+      return ByteTable::kUndecided;
+    }
+    if (birth == run_.initial) return birth;
+    // The update a sweep from now reads nothing earlier than this one.
+    HWY_UNROLL(4)
+    for (unsigned slot = Neighbourhood::kRight; slot <= Neighbourhood::kDown; ++slot) {
+      const std::int64_t reader = time + defects_.delays[slot];
+      if (HWY_UNLIKELY(note(reader).time == reader)) return ByteTable::kUndecided;
+    }
+    HWY_UNROLL(5)
+    for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kDown; ++slot) {
+      const std::int64_t reader = time + defects_.delays[slot];
+      note(reader) = {reader, message(birth ^ run_.initial, slot)};
+    }
+    record(time, birth, static_cast<unsigned>(plan >> 8U));
+    return birth;
+  }
+
+  /// `doubts` has a bit for each slot whose reader may be a defect too.
+  HWY_INLINE void record(std::int64_t time, State state, unsigned doubts) {
+    defects_.log[defects_.end++ & defects_.log_mask] = time << 8U | state;
+    for (; doubts != 0; doubts &= doubts - 1) {
+      const int slot = std::countr_zero(doubts);
+      defects_.queues[slot].push(time + defects_.delays[slot]);
+      defects_.first_queued = std::min(defects_.first_queued, time + defects_.delays[slot]);
+    }
   }
 
   /// Whether that many defects are exceeded just after the update at `time`.
   [[nodiscard]] HWY_INLINE bool more_than(std::int64_t most, std::int64_t time) const {
-    return defects_.log[(defects_.end - 1 - most) & defects_.log_mask] >> 8U > time - sites_;
-  }
-
-  [[nodiscard]] HWY_INLINE State carry_out(std::int64_t time, bool marked) const {
-    const std::uint64_t note = std::max(notes_[time & ring_mask_], lap(time));
-    const std::uint64_t changes = note & ((std::uint64_t{1} << Defects::kTallyShift) - 1);
-    return update_({background_ ^ changes}, marked, uniforms_.top_byte(time),
-                   [&] { return run_.uniforms.v(time); });
-  }
-
-  /// Notes a defect for the update at `time`, and says whether that one may now be a defect too.
-  HWY_INLINE bool tell(std::int64_t time, std::uint64_t change, unsigned slot) {
-    const std::uint64_t tally = slot == Neighbourhood::kSelf ? Defects::kSelfTally : 1;
-    std::uint64_t& note = notes_[time & ring_mask_];
-    note = std::max(note, lap(time)) + Neighbourhood::in_slot(change, slot) +
-           (tally << Defects::kTallyShift);
-    const Defects::SafeBytes safe = defects_.safe[note >> Defects::kTallyShift & 15U];
-    return HWY_UNLIKELY(static_cast<unsigned>(uniforms_.top_byte(time) - safe.first) >= safe.count);
-  }
-
-  HWY_INLINE void queue(std::size_t which, std::int64_t time) {
-    defects_.queues[which].push(time);
-    defects_.first_queued = std::min(defects_.first_queued, time);
+    return defects_.log[(defects_.end - 1 - most) & defects_.log_mask] >> 8U > time - run_.sites;
   }
 
   SequentialRun& run_;
   Defects& defects_;
-  QuickUpdate update_;
-  Uniforms uniforms_;
-  std::uint64_t* notes_;
-  unsigned ring_bits_;
+  Defects::Note* notes_;
   std::int64_t ring_mask_;
-  std::int64_t size_;
-  std::int64_t sites_;
-  State initial_;
-  std::uint64_t background_;
 };
 
 /// Makes the updates before `stop`, but pauses if there come to be more than `most` defects.
@@ -120,7 +132,7 @@ inline std::int64_t skip_until(SequentialRun& run, Defects& defects, std::int64_
 /// Enters the defects of the lattice, as left by the sweep that ended at `time`.
 inline void enter_defects(SequentialRun& run, Defects& defects, std::int64_t time) {
   Skipper skipper(run, defects);
-  const State* const lattice = run.lattice();
+  const State* const lattice = run.lattice.data();
   for (std::int64_t first = 0; first < run.sites; first += kLanes) {
     std::uint64_t found = bits_of(hn::Ne(load(lattice + first), hn::Set(Bytes(), run.initial)));
     for (; found != 0; found &= found - 1) {

@@ -65,7 +65,7 @@ class PlainSource {
   Words words_;
 };
 
-using RandomOrderSource = PlainSource<SplitMix, KernelStream::random_order>;
+using RandomOrderSource = PlainSource<SplitMix, KernelStream::random_plain>;
 using LcgSource = PlainSource<Lcg16807, KernelStream::lcg16807>;
 
 }  // namespace pottsnuc

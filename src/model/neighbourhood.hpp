@@ -1,10 +1,20 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "model/lattice.hpp"
 
 namespace pottsnuc {
+
+/// The sites to the right, to the left, above and below site i of a helical lattice.
+inline std::array<std::int64_t, 4> neighbours(std::int64_t i, std::int64_t size) {
+  const std::int64_t sites = size * size;
+  const auto ahead = [&](std::int64_t step) {
+    return i + step < sites ? i + step : i + step - sites;
+  };
+  return {ahead(1), ahead(sites - 1), ahead(sites - size), ahead(size)};
+}
 
 /// The states that an update looks at, one in each byte of a word.
 struct Neighbourhood {
@@ -26,13 +36,9 @@ struct Neighbourhood {
     return of(state, state, state, state, state);
   }
 
-  /// Of site i of a helical lattice.
   static Neighbourhood at(const State* lattice, std::int64_t i, std::int64_t size) {
-    const std::int64_t sites = size * size;
-    const auto ahead = [&](std::int64_t step) {
-      return lattice[i + step < sites ? i + step : i + step - sites];
-    };
-    return of(lattice[i], ahead(1), ahead(sites - 1), ahead(sites - size), ahead(size));
+    const auto [right, left, up, down] = neighbours(i, size);
+    return of(lattice[i], lattice[right], lattice[left], lattice[up], lattice[down]);
   }
 
   constexpr State operator[](unsigned slot) const { return static_cast<State>(bytes >> 8 * slot); }

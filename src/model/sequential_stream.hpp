@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <span>
 
 #include "model/generators.hpp"
 #include "model/stream_key.hpp"
@@ -16,6 +17,9 @@ namespace pottsnuc {
 
 /// A point in a run, and what the kernel's clock reads there.
 struct Moment {
+  /// Kernels set the clock back when it passes this, well before anything overflows.
+  static constexpr std::int64_t kLatest = std::int64_t{1} << 53;
+
   std::int64_t sweep = 0;
   std::int64_t time = 0;
 };
@@ -36,9 +40,9 @@ class Uniforms {
   [[nodiscard, gnu::always_inline]] std::uint8_t top_byte(std::int64_t time) const {
     return static_cast<std::uint8_t>(top_bytes_[update(time) / 8] >> update(time) % 8 * 8);
   }
-  [[nodiscard]] std::uint64_t v(std::int64_t time) const {
-    return std::uint64_t{top_byte(time)} << Draw::kFineBits |
-           fine_bits_[update(time)] >> (64 - Draw::kFineBits);
+  [[nodiscard]] std::uint64_t v(std::int64_t time) const { return v(time, top_byte(time)); }
+  [[nodiscard]] std::uint64_t v(std::int64_t time, std::uint64_t known_top_byte) const {
+    return known_top_byte << Draw::kFineBits | fine_bits_[update(time)] >> (64 - Draw::kFineBits);
   }
 
  private:
@@ -68,6 +72,9 @@ class MarkTimes {
   void pop() {
     if (++next_ == count_) refill();
   }
+  /// The marks that have been drawn together, and the place of front() among them.
+  [[nodiscard]] std::span<const std::int64_t> batch() const { return {times_.data(), count_}; }
+  [[nodiscard]] std::size_t index() const { return next_; }
 
  private:
   void refill();

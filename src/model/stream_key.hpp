@@ -36,7 +36,13 @@ StreamKey derive_key(StreamKey parent, Purpose purpose, std::uint32_t major = 0,
                      std::uint64_t minor = 0);
 
 /// The generators inside a kernel. These numbers are part of stored results too.
-enum class KernelStream : std::uint8_t { uniforms = 0, marks = 1, random_order = 2, lcg16807 = 3 };
+enum class KernelStream : std::uint8_t {
+  uniforms = 0,
+  marks = 1,
+  random_plain = 2,
+  lcg16807 = 3,
+  random_skip = 4
+};
 
 inline StreamKey kernel_seeds(StreamKey key, KernelStream stream) {
   return derive_key(key, Purpose::kernel, static_cast<std::uint32_t>(stream));

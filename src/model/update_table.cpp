@@ -41,13 +41,15 @@ std::vector<Neighbourhood> examples(int q) {
 
 Row list_outcomes(Neighbourhood around, int q) {
   Row row{.example = around};
+  for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
+    unsigned first = 0;
+    while (around[first] != around[slot]) ++first;
+    row.distinct[slot] = first == slot ? 1 : 0;
+  }
   for (int count = 4; count >= 0; --count) {
     for (std::uint8_t slot = Neighbourhood::kRight; slot <= Neighbourhood::kField; ++slot) {
-      bool repeats = false;
-      for (unsigned earlier = 0; earlier < slot; ++earlier) {
-        repeats = repeats || around[earlier] == around[slot];
-      }
-      if (!repeats && around.count(around[slot]) == count) row.slots[row.outcomes++] = slot;
+      if (row.distinct[slot] != 0 && around.count(around[slot]) == count)
+        row.slots[row.outcomes++] = slot;
     }
   }
   row.strangers = q - static_cast<int>(row.outcomes) - 1;
@@ -83,8 +85,8 @@ std::array<Uint128, 7> cumulative(const Row& row, const Rules& rules) {
 State stranger(const Row& row, Neighbourhood around, int rank) {
   for (int state = rank;;) {
     int passed = 0;
-    for (std::size_t k = 0; k < row.outcomes; ++k) {
-      passed += row.slots[k] != UpdateTable::kStranger && around[row.slots[k]] <= state ? 1 : 0;
+    for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
+      passed += (around[slot] <= state ? 1 : 0) & row.distinct[slot];
     }
     if (rank + passed == state) return static_cast<State>(state);
     state = rank + passed;

@@ -31,6 +31,7 @@ class UpdateTable {
   /// field's state; the strangers; and last no change.
   struct Row {
     Neighbourhood example;
+    std::array<std::uint8_t, 6> distinct{};  ///< 1 for a slot whose state is in no earlier one
     int strangers = 0;
     std::size_t outcomes = 0;
     std::array<std::uint8_t, 7> slots{};

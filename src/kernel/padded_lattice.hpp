@@ -1,0 +1,36 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/lattice.hpp"
+
+namespace pottsnuc {
+
+/// A lattice with room for one more row on either side. Copies there stand in for the rows across
+/// the seam, so that vectors find all neighbours at fixed distances.
+class PaddedLattice {
+ public:
+  explicit PaddedLattice(const Parameters& model)
+      : size_(model.size), sites_(site_count(model)), storage_(sites_ + 2 * size_ + kSlack) {}
+
+  [[nodiscard]] State* data() { return storage_.data() + size_; }
+  [[nodiscard]] std::span<State> states() { return {data(), static_cast<std::size_t>(sites_)}; }
+
+  void assign(std::span<const State> lattice) {
+    if (lattice.data() != data()) std::copy_n(lattice.data(), sites_, data());
+  }
+  void copy_last_row() { std::copy_n(data() + sites_ - size_, size_, data() - size_); }
+  void copy_first_row() { std::copy_n(data(), size_, data() + sites_); }
+
+ private:
+  static constexpr std::int64_t kSlack = 64;  ///< a vector may reach past the end
+
+  std::int64_t size_;
+  std::int64_t sites_;
+  std::vector<State> storage_;
+};
+
+}  // namespace pottsnuc

@@ -1,0 +1,47 @@
+#pragma once
+
+// The state of the vector path, which sweeps row by row. Within a row only the left neighbour is
+// not known beforehand, and the *_row_inl.hpp files each have a way to deal with that.
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "kernel/sequential_run.hpp"
+
+namespace pottsnuc {
+
+struct Rows {
+  /// Longer rows are taken in pieces, to stay in the first-level cache.
+  static constexpr int kPiece = 2048;
+  using Lookup = std::array<std::uint8_t, 16>;
+
+  explicit Rows(const SequentialRun& run);
+
+  /// By whether the left neighbour is equal, then by ByteTable::site_class() without it: an
+  /// unmarked site may change if min(byte, 254) is below this. Unequal covers equal.
+  alignas(16) std::array<Lookup, 2> change_below{};
+
+  /// For q = 2, by the left neighbour, then by ising_index(): an unmarked site flips if
+  /// max(byte, 1) is below this, and stays if it is above.
+  alignas(16) std::array<Lookup, 2> flip_below{};
+  /// The same for the whole of v, and first by `marked`.
+  std::array<std::array<std::array<std::uint64_t, 8>, 2>, 2> flip_below_v{};
+
+  static int ising_index(int self, int right, int up, int down) {
+    return 4 * self + right + up + down;
+  }
+
+  /// The sites of each row that are not in the initial state.
+  std::vector<std::int32_t> defects;
+};
+
+/// Consecutive sites of one row.
+struct Piece {
+  State* states;
+  const std::uint8_t* top_bytes;
+  std::int64_t count;
+  std::int64_t time;  ///< of the first update
+};
+
+}  // namespace pottsnuc
