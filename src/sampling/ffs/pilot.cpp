@@ -12,11 +12,14 @@ constexpr std::int64_t kPilotSuccesses = 16;
 /// In lives of a lone spin.
 constexpr std::int64_t kPilotWarmUp = 64;
 
+// In nominal nanoseconds.
+constexpr double kCheapFluxRun = 2e6;
+constexpr double kHopelessStep = 5e9;
+
 /// Whether a step should be tried further: it has too few successes, and is not yet hopeless.
 bool needs_more(const Step& step, std::int64_t least_trials) {
-  constexpr double kPatience = 5e9;  // nominal nanoseconds
   return step.pilot_successes < kPilotSuccesses &&
-         (step.pilot_trials < least_trials || step.pilot_cost < kPatience);
+         (step.pilot_trials < least_trials || step.pilot_cost < kHopelessStep);
 }
 
 /// The user's first interface above `level`, or else the threshold.
@@ -64,8 +67,11 @@ void Pilot::after_flux(const Problem& problem) {
       .target = flux_.interface,
       .pilot_trials = flux_.length,
       .pilot_successes = flux_.crossings.arrivals,
-      .pilot_cost = static_cast<double>(flux_.length) * problem.sweep_cost(plan_.basin.level)};
-  if (needs_more(step, 10'000 * problem.spin_life)) {
+      .pilot_cost = static_cast<double>(flux_.length) * problem.sweep_cost(plan_.basin.level) +
+                    static_cast<double>(flux_.crossings.arrivals) * problem.load_cost()};
+  // To share out trials well, the pilot should also see the rare crossings that jump ahead.
+  const bool cheap = problem.asked.trials == 0 && step.pilot_cost < kCheapFluxRun;
+  if (cheap || needs_more(step, 10'000 * problem.spin_life)) {
     flux_.length += flux_.length / 4;
     return;
   }

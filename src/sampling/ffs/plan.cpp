@@ -2,52 +2,78 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace pottsnuc::ffs {
 namespace {
 
-/// The relative variance of one estimate, were all trials independent. Shared ancestors make the
-/// true one a few times larger.
-constexpr double kNominalVariance = 0.02;
-constexpr double kLeastTrials = 16;
+/// The relative variance that the model below is to give one estimate.
+constexpr double kWantedVariance = 0.06;
+constexpr std::int64_t kLeastTrials = 16;
 /// In lives of a lone spin; a flux run must be long beside the settling of the background.
 constexpr std::int64_t kShortestFluxRun = 1000;
 
-/// What one trial adds to the relative variance, and its cost.
-struct Yield {
-  double variance = 0;
-  double cost = 1;
-};
+/// Failures for each success, with one more than was seen, lest a lucky pilot starve the step.
+double odds_against(const Step& step) {
+  if (step.pilot_successes == 0) return 0;
+  return static_cast<double>(step.pilot_trials - step.pilot_successes + 1) /
+         static_cast<double>(step.pilot_successes);
+}
 
-Yield yield_of(const Step& step) {
-  if (step.pilot_successes == 0) return {};
-  const auto trials = static_cast<double>(step.pilot_trials);
-  const auto successes = static_cast<double>(step.pilot_successes);
-  // One more failure than was seen, so that a lucky pilot does not starve the step.
-  return {(trials - successes + 1) / successes, step.pilot_cost / trials};
+/// The relative variance of the estimate, were this step to have one trial and the others many.
+double variance_of(std::span<const Step> steps) {
+  // Beside the binomial noise, arrivals differ in their prospects. Where the next steps are hard,
+  // the few that jump them in the same sweep carry much of the rate.
+  constexpr double kShareOfAJump = 0.3;
+  double inequality = 0;
+  double share = 1;
+  double rarity = 1;
+  for (const Step& next : steps.subspan(1, std::min<std::size_t>(3, steps.size() - 1))) {
+    share *= kShareOfAJump;
+    rarity *= odds_against(next) + 1;
+    inequality += share * (rarity - 1);
+  }
+  return (odds_against(steps[0]) + 1) * (inequality + 1) - 1;
+}
+
+double cost_of(const Step& step) {
+  return step.pilot_cost / static_cast<double>(step.pilot_trials);
+}
+
+std::int64_t whole_trials(double trials) {
+  return static_cast<std::int64_t>(std::min(trials, 1e17));
+}
+
+/// Minimising Σ n·cost at a fixed Σ variance/n puts n in proportion to √(variance/cost).
+void share_by_yield(std::span<Step> steps) {
+  std::vector<double> variances;
+  double sum = 0;
+  for (std::size_t index = 0; index < steps.size() && steps[index].pilot_successes > 0; ++index) {
+    variances.push_back(variance_of(steps.subspan(index)));
+    sum += std::sqrt(variances.back() * cost_of(steps[index]));
+  }
+  for (std::size_t index = 0; index < steps.size(); ++index) {
+    Step& step = steps[index];
+    step.trials =
+        index < variances.size()
+            ? whole_trials(sum / kWantedVariance * std::sqrt(variances[index] / cost_of(step)))
+            : step.pilot_trials;
+    step.trials = std::max(step.trials, kLeastTrials);
+  }
 }
 
 }  // namespace
 
 void Plan::share_out_trials(const Problem& problem) {
-  // Minimising Σ n·cost at fixed Σ variance/n gives n in proportion to √(variance/cost).
-  double sum = 0;
-  for (const Step& step : steps) sum += std::sqrt(yield_of(step).variance * yield_of(step).cost);
-
-  for (Step& step : steps) {
-    const Yield yield = yield_of(step);
-    double trials =
-        std::max(sum / kNominalVariance * std::sqrt(yield.variance / yield.cost), kLeastTrials);
-    if (problem.asked.trials > 0) trials = static_cast<double>(problem.asked.trials);
-    if (problem.asked.trials > 0 && &step == &steps.front()) {
-      trials *= yield.variance + 1;  // the sweeps that give as many crossings
-    }
-    step.trials = static_cast<std::int64_t>(std::min(trials, 1e18));
-    if (step.pilot_successes == 0 && problem.asked.trials == 0) {
-      step.trials = std::max(step.trials, step.pilot_trials);
-    }
+  Step& flux = steps.front();
+  if (problem.asked.trials == 0) {
+    share_by_yield(steps);
+  } else {
+    for (Step& step : steps) step.trials = problem.asked.trials;
+    // As many sweeps as give that number of crossings.
+    flux.trials = whole_trials(static_cast<double>(flux.trials) * (odds_against(flux) + 1));
   }
-  steps.front().trials = std::max(steps.front().trials, kShortestFluxRun * problem.spin_life);
+  flux.trials = std::max(flux.trials, kShortestFluxRun * problem.spin_life);
 }
 
 }  // namespace pottsnuc::ffs

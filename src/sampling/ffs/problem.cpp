@@ -19,11 +19,10 @@ OrderParameter choose_order_parameter(const Problem& problem) {
   if (problem.asked.order_parameter != OrderParameter::automatic) {
     return problem.asked.order_parameter;
   }
-  // The count is cheaper to watch, but is misled by background spins, and by droplets of states
-  // that the field does not favour. Those matter only if the lattice can decay through them.
-  const Parameters& model = problem.model;
-  const bool idle_states = model.q > 2 && model.field * static_cast<double>(problem.decayed) > 20;
-  return problem.background > 2 || idle_states ? OrderParameter::droplet : OrderParameter::spins;
+  // Background spins mislead the count, and so do droplets of states that the field does not
+  // favour. A tiny lattice, though, can decay with no single droplet taking it over.
+  constexpr Level kTiny = 16;
+  return problem.decayed <= kTiny ? OrderParameter::spins : OrderParameter::droplet;
 }
 
 }  // namespace
@@ -37,11 +36,14 @@ Problem::Problem(const RunSettings& settings)
       order_parameter(choose_order_parameter(*this)) {}
 
 double Problem::sweep_cost(Level level) const {
-  // The work is at the edge of the droplet and around the background spins.
-  return 5 + 80 * (background + std::sqrt(static_cast<double>(level)));
+  // The work is at the edge of the droplet and around the background spins. Quiet sweeps are next
+  // to free, but on very large lattices, which are scanned.
+  const auto sites = static_cast<double>(site_count(model));
+  return sites * (model.size < 512 ? 1e-4 : 0.1) +
+         80 * (background + std::sqrt(static_cast<double>(level)));
 }
 
-double Problem::load_cost() const { return 300 + 0.3 * static_cast<double>(site_count(model)); }
+double Problem::load_cost() const { return 500 + 0.1 * static_cast<double>(site_count(model)); }
 
 SamplingError Problem::error(const std::string& what) const {
   std::ostringstream message;

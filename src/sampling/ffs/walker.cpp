@@ -8,6 +8,7 @@ Walker::Walker(const RunSettings& settings)
     : problem_(settings),
       sites_(site_count(settings.model)),
       kernel_(make_kernel(settings.model, settings.kernel, settings.generator)),
+      scan_cost_(settings.kernel == KernelKind::reference ? 5 * static_cast<double>(sites_) : 0),
       finder_(settings.model) {}
 
 void Walker::reset() {
@@ -16,7 +17,8 @@ void Walker::reset() {
 }
 
 void Walker::allow(std::int64_t sweeps) {
-  allowance_ = static_cast<double>(sweeps) * problem_.sweep_cost(0);
+  constexpr double kCheapestSweep = 50;
+  allowance_ = static_cast<double>(sweeps) * (kCheapestSweep + scan_cost_ + problem_.sweep_cost(0));
 }
 
 void Walker::begin(StreamKey key, const Configuration& start) {
@@ -32,7 +34,7 @@ Stop Walker::walk(const Basin& basin, Level target, std::int64_t last) {
   while (sweep() < last) {
     if (exhausted()) return Stop::paused;
     const std::int64_t first = sweep();
-    const double cost = problem_.sweep_cost(spins());
+    const double cost = scan_cost_ + problem_.sweep_cost(spins());
     const double affordable = std::min(allowance_ / cost + 1, static_cast<double>(last - first));
     kernel_->advance(first + static_cast<std::int64_t>(affordable), window);
     total_sweeps_ += sweep() - first;

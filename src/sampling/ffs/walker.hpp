@@ -66,6 +66,7 @@ class Walker {
   Problem problem_;
   std::int64_t sites_;
   std::unique_ptr<Kernel> kernel_;
+  double scan_cost_;  ///< what the kernel adds to the cost of a sweep; for pauses alone
   DropletFinder finder_;
   StreamKey key_;
   std::int64_t total_sweeps_ = 0;
