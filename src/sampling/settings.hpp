@@ -71,6 +71,9 @@ inline constexpr std::array<std::string_view, 3> kNames<Until>{"nucleation", "re
 template <>
 inline constexpr std::array<std::string_view, 3> kNames<OrderParameter>{"auto", "spins", "droplet"};
 
+template <class T>
+concept Named = !kNames<T>.empty();
+
 template <class Enum>
 std::string_view name_of(Enum value) {
   return kNames<Enum>.at(static_cast<std::size_t>(value));

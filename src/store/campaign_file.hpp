@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+
+#include "campaign/campaign.hpp"
+#include "store/posix_file.hpp"
+
+namespace pottsnuc {
+
+inline constexpr std::uint64_t kFormatVersion = 1;
+
+/// Random labels of one writing of the file and of the one before it.
+struct Revision {
+  std::uint64_t current = 0;
+  std::uint64_t previous = 0;
+};
+
+struct StoredCampaign {
+  Campaign campaign;
+  Revision revision;
+};
+
+/// Writes a new HDF5 file, with whatever a user has added to `predecessor` if that exists.
+void write_campaign_file(const Path& path, const Campaign& campaign, Revision revision,
+                         const Path& predecessor);
+
+/// Reads the HDF5 file alone. Throws InputError if it is not a whole campaign.
+StoredCampaign read_campaign_file(const Path& path);
+
+}  // namespace pottsnuc

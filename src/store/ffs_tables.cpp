@@ -1,0 +1,145 @@
+#include "store/ffs_tables.hpp"
+
+#include <map>
+
+#include "store/hdf5/arrays.hpp"
+#include "store/hdf5/table.hpp"
+#include "store/rows.hpp"
+#include "store/run_datasets.hpp"
+
+namespace pottsnuc {
+namespace {
+
+struct EstimateRow {
+  RunName name;
+  RunOrigin origin;
+  FfsEstimate estimate;
+  Summary summary;
+
+  void columns(auto&& column) {
+    name.columns(column);
+    origin.columns(column);
+    column("rate", estimate.rate);
+    column("flux", estimate.flux);
+    column("order_parameter", estimate.order_parameter);
+    column("basin", estimate.basin);
+    column("critical_size", estimate.critical_size);
+    column("growth_time", estimate.growth_time);
+    column("no_barrier", estimate.no_barrier);
+    column("slow_growth", estimate.slow_growth);
+    column("large_droplet", estimate.large_droplet);
+    column("sweeps", summary.sweeps);
+    column("seconds", summary.seconds);
+  }
+};
+
+struct StageRow {
+  RunName name;
+  std::int32_t number = 0;
+  FfsStage stage;
+
+  void columns(auto&& column) {
+    name.columns(column);
+    column("stage", number);
+    column("interface", stage.interface);
+    column("target", stage.target);
+    column("trials", stage.trials);
+    column("successes", stage.successes);
+    column("probability", stage.probability);
+  }
+};
+
+struct DropletRow {
+  RunName name;
+  std::int32_t number = 0;
+  CriticalDroplet droplet;
+
+  void columns(auto&& column) {
+    name.columns(column);
+    column("droplet", number);
+    column("size", droplet.size);
+    column("trials", droplet.trials);
+    column("committor", droplet.committor);
+  }
+};
+
+std::string lattices_path(const RunName& name) {
+  return run_path("ffs/lattices", name.point, name.replica);
+}
+
+void read_droplet_lattices(hid_t file, EstimateRow& row, const Parameters& model) {
+  std::vector<CriticalDroplet>& droplets = row.estimate.droplets;
+  if (droplets.empty()) return;
+  std::vector<Bytes> lattices = hdf5::read_lattices(file, lattices_path(row.name), model);
+  if (lattices.size() != droplets.size()) {
+    throw DecodeError(lattices_path(row.name) + " does not match ffs/droplets");
+  }
+  for (std::size_t index = 0; index < droplets.size(); ++index) {
+    droplets[index].lattice = std::move(lattices[index]);
+  }
+}
+
+}  // namespace
+
+void write_ffs_tables(hid_t file, const Campaign& campaign) {
+  hdf5::create_group(file, "ffs");
+  hdf5::create_group(file, "ffs/lattices");
+  hdf5::TableWriter<EstimateRow> estimates(file, "ffs/estimates");
+  hdf5::TableWriter<StageRow> stages(file, "ffs/stages");
+  hdf5::TableWriter<DropletRow> droplets(file, "ffs/droplets");
+  for_each_point(campaign, [&](std::int32_t point, const PointRecord& record) {
+    for (const auto& [replica, extras] : record.extras()) {
+      if (!extras.ffs || !record.is_finished(replica)) continue;
+      const RunName name{point, replica};
+      estimates.add({name, origin_of(record, replica), *extras.ffs, record.summary(replica)});
+      std::int32_t stage_number = 0;
+      for (const FfsStage& stage : extras.ffs->stages) stages.add({name, stage_number++, stage});
+      std::vector<ByteView> lattices;
+      for (const CriticalDroplet& droplet : extras.ffs->droplets) {
+        droplets.add({name, static_cast<std::int32_t>(lattices.size()), droplet});
+        lattices.emplace_back(droplet.lattice);
+      }
+      if (!lattices.empty()) {
+        hdf5::write_lattices(file, lattices_path(name), lattices, record.settings().model, true);
+      }
+    }
+  });
+  estimates.close();
+  stages.close();
+  droplets.close();
+}
+
+void read_ffs_tables(hid_t file, Campaign& campaign) {
+  std::map<std::pair<std::int32_t, std::int64_t>, EstimateRow> rows;
+  const auto estimate_of = [&](const RunName& name) -> FfsEstimate& {
+    const auto found = rows.find({name.point, name.replica});
+    if (found == rows.end() || found->second.summary.sweeps <= 0) {
+      throw DecodeError("the tables in ffs do not match");
+    }
+    return found->second.estimate;
+  };
+  hdf5::read_table<EstimateRow>(file, "ffs/estimates", [&](const EstimateRow& row) {
+    rows[{row.name.point, row.name.replica}] = row;
+  });
+  // A lost chunk reads as zeros, which the numbering shows.
+  const auto append = [](auto& list, std::int32_t number, const auto& item) {
+    if (number != std::ssize(list)) throw DecodeError("a table in ffs has lost rows");
+    list.push_back(item);
+  };
+  hdf5::read_table<StageRow>(file, "ffs/stages", [&](const StageRow& row) {
+    append(estimate_of(row.name).stages, row.number, row.stage);
+  });
+  hdf5::read_table<DropletRow>(file, "ffs/droplets", [&](const DropletRow& row) {
+    append(estimate_of(row.name).droplets, row.number, row.droplet);
+  });
+  for (auto& [key, row] : rows) {
+    PointRecord& record = campaign.at(row.name.point);
+    read_droplet_lattices(file, row, record.settings().model);
+    Extras extras;
+    extras.ffs = std::move(row.estimate);
+    record.finish(row.name.replica, row.summary);
+    record.attach(row.name.replica, std::move(extras));
+  }
+}
+
+}  // namespace pottsnuc

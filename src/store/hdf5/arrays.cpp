@@ -1,0 +1,98 @@
+#include "store/hdf5/arrays.hpp"
+
+#include <algorithm>
+
+#include "sampling/packed_lattice.hpp"
+
+namespace pottsnuc::hdf5 {
+
+Handle make_space(const Shape& shape) {
+  return Handle(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+}
+
+Shape shape_of(hid_t dataset) {
+  const Handle space(H5Dget_space(dataset));
+  Shape shape(static_cast<std::size_t>(check(H5Sget_simple_extent_ndims(space))));
+  check(H5Sget_simple_extent_dims(space, shape.data(), nullptr));
+  return shape;
+}
+
+Handle open_dataset(hid_t parent, const std::string& path) {
+  return Handle(H5Dopen2(parent, path.c_str(), H5P_DEFAULT));
+}
+
+Handle create_dataset(hid_t parent, const std::string& path, hid_t type, hid_t space,
+                      hid_t creation) {
+  const Handle links(H5Pcreate(H5P_LINK_CREATE));
+  check(H5Pset_create_intermediate_group(links, 1));
+  return Handle(H5Dcreate2(parent, path.c_str(), type, space, links, creation, H5P_DEFAULT));
+}
+
+std::vector<std::string> link_names(hid_t parent, const std::string& group) {
+  std::vector<std::string> names;
+  const auto add = [](hid_t, const char* name, const H5L_info_t*, void* list) -> herr_t {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return 0;
+  };
+  // Any other order builds a table first, and HDF5 1.10 crashes if damage interrupts that.
+  check(H5Literate_by_name(parent, group.c_str(), H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, add,
+                           &names, H5P_DEFAULT));
+  return names;
+}
+
+void write_bytes(hid_t parent, const std::string& path, ByteView bytes) {
+  const hsize_t chunk = std::min<hsize_t>(bytes.size(), 1U << 20U);
+  const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
+  check(H5Pset_chunk(creation, 1, &chunk));
+  check(H5Pset_fletcher32(creation));
+  Handle dataset =
+      create_dataset(parent, path, H5T_NATIVE_UINT8, make_space({bytes.size()}), creation);
+  check(H5Dwrite(dataset, H5T_NATIVE_UINT8, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()));
+  dataset.close();
+}
+
+Bytes read_bytes(hid_t parent, const std::string& path) {
+  const Handle dataset = open_dataset(parent, path);
+  const Shape shape = shape_of(dataset);
+  if (shape.size() != 1) throw Error(path + " has the wrong shape");
+  Bytes bytes(shape[0]);
+  check(H5Dread(dataset, H5T_NATIVE_UINT8, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()));
+  return bytes;
+}
+
+void write_lattices(hid_t parent, const std::string& path, const std::vector<ByteView>& packed,
+                    const Parameters& model, bool stacked) {
+  const auto size = static_cast<hsize_t>(model.size);
+  const Shape shape = stacked ? Shape{packed.size(), size, size} : Shape{size, size};
+  const Shape chunk = stacked ? Shape{1, size, size} : shape;
+  const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
+  check(H5Pset_chunk(creation, static_cast<int>(chunk.size()), chunk.data()));
+  check(H5Pset_deflate(creation, 1));
+  Handle dataset = create_dataset(parent, path, H5T_NATIVE_UINT8, make_space(shape), creation);
+  Shape offset(shape.size());
+  for (const ByteView lattice : packed) {
+    check(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, offset.data(), lattice.size(), lattice.data()));
+    ++offset[0];
+  }
+  dataset.close();
+}
+
+std::vector<Bytes> read_lattices(hid_t parent, const std::string& path, const Parameters& model) {
+  const Handle dataset = open_dataset(parent, path);
+  const auto sites = static_cast<std::size_t>(site_count(model));
+  std::vector<State> states(
+      static_cast<std::size_t>(check(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))))));
+  check(H5Dread(dataset, H5T_NATIVE_UINT8, H5S_ALL, H5S_ALL, H5P_DEFAULT, states.data()));
+  State highest = 0;
+  for (State& state : states) highest = std::max(highest, --state);
+  if (states.empty() || states.size() % sites != 0 || highest >= model.q) {
+    throw Error(path + " does not hold lattices of its point");
+  }
+  std::vector<Bytes> packed;
+  for (std::size_t first = 0; first < states.size(); first += sites) {
+    packed.push_back(pack_lattice(std::span(states).subspan(first, sites)));
+  }
+  return packed;
+}
+
+}  // namespace pottsnuc::hdf5

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pottsnuc/model/parameters.hpp"
+#include "store/hdf5/handle.hpp"
+
+namespace pottsnuc::hdf5 {
+
+using Shape = std::vector<hsize_t>;
+
+Handle make_space(const Shape& shape);
+Shape shape_of(hid_t dataset);
+Handle open_dataset(hid_t parent, const std::string& path);
+/// Also makes the groups on the way.
+Handle create_dataset(hid_t parent, const std::string& path, hid_t type, hid_t space,
+                      hid_t creation);
+std::vector<std::string> link_names(hid_t parent, const std::string& group);
+
+/// Opaque bytes, with a checksum.
+void write_bytes(hid_t parent, const std::string& path, ByteView bytes);
+Bytes read_bytes(hid_t parent, const std::string& path);
+
+/// Packed lattices, as an array of shape L × L, or n × L × L if `stacked`.
+void write_lattices(hid_t parent, const std::string& path, const std::vector<ByteView>& packed,
+                    const Parameters& model, bool stacked);
+std::vector<Bytes> read_lattices(hid_t parent, const std::string& path, const Parameters& model);
+
+}  // namespace pottsnuc::hdf5

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "store/hdf5/handle.hpp"
+
+namespace pottsnuc::hdf5 {
+
+/// The type that h5py reads as bool.
+Handle flag_type();
+
+void write_flag(hid_t object, const char* name, bool value);
+void write_number(hid_t object, const char* name, std::uint64_t value);
+void write_text(hid_t object, const char* name, const std::string& text);
+void write_texts(hid_t object, const char* name, const std::vector<std::string>& texts);
+
+bool has_attribute(hid_t object, const char* name);
+std::uint64_t read_number(hid_t object, const char* name);
+
+/// Copies the top-level objects and attributes that `from` has and `to` lacks.
+void copy_missing(hid_t from, hid_t to);
+
+}  // namespace pottsnuc::hdf5

@@ -1,0 +1,59 @@
+#pragma once
+
+// The journal holds what has happened since the HDF5 file was last written. It is a series of
+// records: a marker, the payload's CRC-32 and length, a CRC-32 of those three, and the payload.
+// The first payload is the revision of the HDF5 file that it continues; each other is an Update.
+
+#include <cstdint>
+#include <istream>
+#include <optional>
+
+#include "campaign/campaign.hpp"
+#include "store/posix_file.hpp"
+
+namespace pottsnuc {
+
+/// One framed record.
+Bytes journal_record(ByteView payload);
+
+class JournalWriter {
+ public:
+  /// Creates the file, which must not exist.
+  JournalWriter(const Path& path, std::uint64_t revision);
+
+  /// Survives the end of the process at once, and a power cut after sync().
+  void append(const Update& update);
+  void sync();
+  [[nodiscard]] std::uint64_t size() const { return size_; }
+
+ private:
+  void write(ByteView payload);
+
+  PosixFile file_;
+  std::uint64_t size_ = 0;
+  std::uint64_t synced_size_ = 0;
+};
+
+/// Drops a torn tail, and throws DecodeError on any other damage.
+class JournalReader {
+ public:
+  explicit JournalReader(std::istream& in);
+
+  /// Empty if the journal was torn before it said anything.
+  [[nodiscard]] std::optional<std::uint64_t> revision() const { return revision_; }
+  void replay(Campaign& campaign);
+
+ private:
+  std::optional<Bytes> next_payload();
+  std::optional<Bytes> read_record();
+  bool whole_record_follows();
+  bool read(std::span<std::uint8_t> bytes);
+  void seek(std::uint64_t offset);
+
+  std::istream& in_;
+  std::uint64_t size_ = 0;  ///< at the start, since a running job may be appending
+  std::uint64_t offset_ = 0;
+  std::optional<std::uint64_t> revision_;
+};
+
+}  // namespace pottsnuc

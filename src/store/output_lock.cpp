@@ -1,0 +1,185 @@
+#include "store/output_lock.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <chrono>
+#include <condition_variable>
+#include <fstream>
+#include <mutex>
+#include <sstream>
+
+#include "campaign/input_error.hpp"
+
+namespace pottsnuc {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+
+constexpr auto kHeartbeat = 1s;
+constexpr auto kSilenceOfTheDead = 20s;
+// Clocks differ between nodes, so even a lock that looks old is watched for a few beats.
+constexpr auto kShortestWatch = 3s;
+
+std::string first_line(const Path& path) {
+  std::string line;
+  std::getline(std::ifstream(path), line);
+  return line;
+}
+
+/// Process ids mean the same to two processes exactly if this is equal.
+std::string process_space() {
+  std::error_code ignored;
+  return first_line("/proc/sys/kernel/random/boot_id") + '/' +
+         fs::read_symlink("/proc/self/ns/pid", ignored).string() + '/' +
+         std::to_string(getuid());  // /proc may hide other users' processes
+}
+
+/// When a process started, which tells it from a later one with its id; empty if it is not running.
+std::string start_time(const std::string& pid) {
+  const std::string line = first_line("/proc/" + pid + "/stat");
+  std::istringstream fields(line.substr(line.rfind(')') + 1));
+  std::string state;
+  std::string field;
+  fields >> state;
+  for (int index = 4; index <= 22; ++index) fields >> field;
+  return state == "Z" || state == "X" ? "" : field;
+}
+
+struct Holder {
+  std::string host;
+  std::string pid;
+  std::string space;
+  std::string started;
+  fs::file_time_type touched;
+
+  bool operator==(const Holder&) const = default;
+  [[nodiscard]] bool is_local() const { return !started.empty() && space == process_space(); }
+  [[nodiscard]] bool is_running_here() const { return start_time(pid) == started; }
+  [[nodiscard]] bool looks_old() const {
+    return fs::file_time_type::clock::now() - touched > kSilenceOfTheDead;
+  }
+};
+
+std::optional<Holder> read_holder(const Path& lock) {
+  Holder holder;
+  // Opening the file first makes NFS fetch its present time stamp.
+  std::ifstream(lock) >> holder.host >> holder.pid >> holder.space >> holder.started;
+  std::error_code missing;
+  holder.touched = fs::last_write_time(lock, missing);
+  if (missing) return std::nullopt;
+  return holder;
+}
+
+/// Watches a lock until its holder shows life or is surely gone.
+bool holder_lives(const Path& lock, const Holder& holder) {
+  const auto began = std::chrono::steady_clock::now();
+  for (;; std::this_thread::sleep_for(50ms)) {
+    const auto now = read_holder(lock);
+    if (now != holder) return now.has_value();
+    const auto watched = std::chrono::steady_clock::now() - began;
+    if (holder.is_local()) {
+      if (!holder.is_running_here()) return false;
+      if (watched > kShortestWatch) return true;  // suspended
+    } else if (watched > (holder.looks_old() ? kShortestWatch : kSilenceOfTheDead)) {
+      return false;
+    }
+  }
+}
+
+}  // namespace
+
+std::string host_name() {
+  std::array<char, 256> name{};
+  return gethostname(name.data(), name.size() - 1) == 0 && name[0] != 0 ? name.data() : "unknown";
+}
+
+OutputLock::OutputLock(const Path& campaign)
+    : campaign_(campaign), path_(beside(campaign, ".lock")) {
+  for (int attempt = 0; !try_create(); ++attempt) {
+    if (attempt == 3) {
+      throw InputError(fmt::format("cannot take over {}. Delete it if no job is working on {}.",
+                                   path_.string(), campaign_.string()));
+    }
+    remove_if_abandoned();
+  }
+  heartbeat_ = std::jthread([descriptor = file_->descriptor()](const std::stop_token& stop) {
+    std::mutex mutex;
+    std::unique_lock held(mutex);
+    std::condition_variable_any alarm;
+    while (!alarm.wait_for(held, stop, kHeartbeat, [&] { return stop.stop_requested(); })) {
+      futimens(descriptor, nullptr);
+    }
+  });
+}
+
+OutputLock::~OutputLock() {
+  heartbeat_ = {};
+  const bool ours = is_ours();
+  file_.reset();  // NFS would keep an open file under a hidden name
+  if (ours) unlink(path_.c_str());
+}
+
+void OutputLock::verify() const {
+  if (is_ours()) return;
+  throw std::runtime_error(
+      fmt::format("{} was deleted or taken over by another job, so this job leaves {} alone",
+                  path_.string(), campaign_.string()));
+}
+
+bool OutputLock::is_held(const Path& campaign) {
+  const auto holder = read_holder(beside(follow_links(campaign), ".lock"));
+  return holder && (holder->is_local() ? holder->is_running_here() : !holder->looks_old());
+}
+
+bool OutputLock::try_create() {
+  const std::string pid = std::to_string(getpid());
+  const std::string text =
+      fmt::format("{} {} {} {}\n", host_name(), pid, process_space(), start_time(pid));
+  try {
+    file_.emplace(path_, O_WRONLY | O_CREAT | O_EXCL);
+  } catch (const std::system_error& error) {
+    const int cause = error.code().value();
+    if (cause == EEXIST) return false;
+    if (cause == ENOSPC || cause == EDQUOT || cause == EIO) throw;
+    throw InputError(
+        fmt::format("cannot write {}: {}. Choose a folder that exists and is writable.",
+                    campaign_.string(), error.code().message()));
+  }
+  try {
+    file_->write(Bytes(text.begin(), text.end()));
+    file_->sync();
+  } catch (const std::system_error&) {
+    unlink(path_.c_str());
+    throw;
+  }
+  return true;
+}
+
+void OutputLock::remove_if_abandoned() const {
+  const auto holder = read_holder(path_);
+  if (!holder) return;
+  if (holder_lives(path_, *holder)) {
+    const Holder live = read_holder(path_).value_or(*holder);
+    throw InputError(fmt::format(
+        "another job (process {} on {}) is working on {}. Wait for it, or choose another output "
+        "file.",
+        live.pid, live.host, campaign_.string()));
+  }
+  // Two jobs may get here at once. If the slower one removes the other's new lock, verify() stops
+  // that one before it writes.
+  if (read_holder(path_) == holder) unlink(path_.c_str());
+}
+
+bool OutputLock::is_ours() const {
+  struct stat named {};
+  struct stat opened {};
+  return file_ && stat(path_.c_str(), &named) == 0 && fstat(file_->descriptor(), &opened) == 0 &&
+         named.st_ino == opened.st_ino;
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "store/campaign_file.hpp"
+#include "store/journal.hpp"
+#include "store/output_lock.hpp"
+
+namespace pottsnuc {
+
+/// The HDF5 file with its journal applied. Takes no lock, and is safe while a job runs.
+/// Throws InputError if either is damaged or they do not belong together.
+Campaign read_campaign(const Path& path);
+
+/// The one writer of a campaign.
+///
+/// A kill during an HDF5 write can ruin the file, so the file is never changed in place. News goes
+/// into the journal at once, and now and then the whole campaign is published: written to a new
+/// file that then takes the old one's name.
+class Store {
+ public:
+  explicit Store(const Path& path);
+
+  /// The stored campaign, if there is one.
+  std::optional<Campaign> load();
+  /// Whether a job that was killed has left a journal, which the next publish() takes in.
+  [[nodiscard]] bool has_journal() const;
+
+  void publish(const Campaign& campaign);
+  void append(const Update& update);
+  /// Makes the journal survive a power cut.
+  void sync();
+  /// Call often: syncs and publishes when that is due.
+  void maintain(const Campaign& campaign, double checkpoint_seconds);
+  /// A generous guess at how long publish() would take now.
+  [[nodiscard]] double seconds_to_publish() const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] std::uint64_t journal_size() const { return journal_ ? journal_->size() : 0; }
+
+  Path path_;
+  OutputLock lock_;
+  std::uint64_t revision_ = 0;
+  std::optional<JournalWriter> journal_;
+  Clock::time_point published_ = Clock::now();
+  Clock::time_point synced_ = Clock::now();
+  double publish_seconds_ = 0;
+  std::uint64_t published_size_ = 0;
+};
+
+/// 64 bits from the system's source of randomness.
+std::uint64_t random_bits();
+
+}  // namespace pottsnuc
