@@ -2,11 +2,15 @@
 
 namespace pottsnuc {
 
-void Campaign::apply(Update update) {
-  if (update.point < 0 || update.point >= std::ssize(points)) {
-    throw DecodeError("there is no point " + std::to_string(update.point));
+PointRecord& Campaign::at(std::int64_t point) {
+  if (point < 0 || point >= std::ssize(points)) {
+    throw DecodeError("there is no point " + std::to_string(point));
   }
-  PointRecord& record = points[static_cast<std::size_t>(update.point)];
+  return points[static_cast<std::size_t>(point)];
+}
+
+void Campaign::apply(Update update) {
+  PointRecord& record = at(update.point);
   std::int64_t replica = update.first_replica;
   for (const Summary& summary : update.finished) {
     record.finish(replica, summary);

@@ -16,6 +16,8 @@ struct Campaign {
   std::vector<PointRecord> points;
   std::vector<std::string> jobs;  ///< one JSON object for each
 
+  /// Throws DecodeError if there is no such point.
+  PointRecord& at(std::int64_t point);
   /// Throws DecodeError if the update does not fit.
   void apply(Update update);
 

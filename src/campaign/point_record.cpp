@@ -100,10 +100,15 @@ void PointRecord::note_progress(std::int64_t replica, Unfinished news) {
   known.sweeps = std::max(known.sweeps, news.sweeps);
   known.time = std::max(known.time, news.time);
   seconds_ += news.seconds - std::exchange(known.seconds, news.seconds);
-  if (!news.state.empty()) {
+  if (!news.state.empty() || known.state.empty()) {
     known.saved_sweeps = news.saved_sweeps;
     known.state = std::move(news.state);
   }
+}
+
+void PointRecord::keep_state(std::int64_t replica, Bytes state) {
+  require_replica(replica);
+  (is_finished(replica) ? extras_[replica].state : unfinished_[replica].state) = std::move(state);
 }
 
 std::int64_t PointRecord::begun_end() const {

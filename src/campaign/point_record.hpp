@@ -38,6 +38,8 @@ class PointRecord {
   void attach(std::int64_t replica, Extras added);
   /// Keeps the last checkpoint if `news` has none.
   void note_progress(std::int64_t replica, Unfinished news);
+  /// Gives a run that is already listed, finished or not, its saved state.
+  void keep_state(std::int64_t replica, Bytes state);
 
   [[nodiscard]] bool is_finished(std::int64_t replica) const {
     return replica < std::ssize(summaries_) && summary(replica).sweeps > 0;

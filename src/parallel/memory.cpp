@@ -1,0 +1,100 @@
+#include "parallel/memory.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+#include <limits>
+
+#include "campaign/input_error.hpp"
+
+namespace pottsnuc {
+namespace {
+
+constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
+/// The lattice, the kernel's notes on it, and a second copy while a checkpoint is loaded.
+constexpr double kBytesPerSite = 2.25;
+
+std::int64_t available_bytes() {
+  std::ifstream info("/proc/meminfo");
+  std::int64_t kibibytes = 0;
+  for (std::string word; info >> word;) {
+    if (word == "MemAvailable:" && info >> kibibytes) return kibibytes * 1024;
+  }
+  return kUnlimited;
+}
+
+/// SLURM enforces --mem through control groups, of version 1 or 2, at any level above the process.
+std::int64_t control_group_bytes() {
+  std::int64_t least = kUnlimited;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool version2 = line.starts_with("0::");
+    if (!version2 && line.find(":memory:") == std::string::npos) continue;
+    const std::string mount = version2 ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    const std::string file = version2 ? "/memory.max" : "/memory.limit_in_bytes";
+    for (std::filesystem::path group = line.substr(line.rfind(':') + 1);;
+         group = group.parent_path()) {
+      std::int64_t limit = 0;
+      if (std::ifstream(fmt::format("{}{}{}", mount, group.string(), file)) >> limit) {
+        least = std::min(least, limit);
+      }
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return least;
+}
+
+std::string gibibytes(auto bytes) {
+  return fmt::format("{:.2f} GiB", static_cast<double>(bytes) / (1 << 30));
+}
+
+}  // namespace
+
+Memory local_memory() {
+  rlimit limit{};
+  const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < kUnlimited;
+  return {.node_bytes = std::min(available_bytes(), control_group_bytes()),
+          .process_bytes = limited ? static_cast<std::int64_t>(limit.rlim_cur) : kUnlimited};
+}
+
+void require_memory(const Campaign& campaign, const Memory& memory) {
+  const std::int64_t one_rank = std::min(memory.node_bytes, memory.process_bytes);
+  const std::int64_t runs_left = campaign.replicas() - campaign.finished();
+  if (runs_left * std::int64_t{sizeof(Summary)} > one_rank) {
+    throw InputError(fmt::format(
+        "the results of {} runs need {} of memory, and there is {}. Lower replicas, or split the "
+        "campaign.",
+        runs_left, gibibytes(runs_left * std::int64_t{sizeof(Summary)}), gibibytes(one_rank)));
+  }
+
+  // The worst case is that the node's ranks all have the largest lattices at once.
+  std::map<int, std::int64_t, std::greater<>> runs_by_size;
+  for (const PointRecord& record : campaign.points) {
+    if (record.complete()) continue;
+    runs_by_size[record.settings().model.size] += record.point().replicas - record.finished();
+  }
+  std::int64_t ranks = 0;
+  double needed = 0;
+  for (const auto& [size, runs] : runs_by_size) {
+    const double each = kBytesPerSite * size * size;
+    if (each > static_cast<double>(one_rank)) {
+      throw InputError(fmt::format(
+          "size {} needs {} of memory, and a rank has {}. Lower the size, or ask for more memory.",
+          size, gibibytes(each), gibibytes(one_rank)));
+    }
+    const std::int64_t busy = std::min(runs, memory.ranks_on_node - ranks);
+    ranks += busy;
+    needed += each * static_cast<double>(busy);
+  }
+  if (needed > static_cast<double>(memory.node_bytes)) {
+    throw InputError(fmt::format(
+        "size {} on {} ranks of one node needs {} of memory, and the node has {}. Use fewer ranks "
+        "on each node, or ask for more memory.",
+        runs_by_size.begin()->first, ranks, gibibytes(needed), gibibytes(memory.node_bytes)));
+  }
+}
+
+}  // namespace pottsnuc

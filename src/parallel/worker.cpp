@@ -1,0 +1,115 @@
+#include "parallel/worker.hpp"
+
+#include <algorithm>
+#include <new>
+#include <utility>
+
+namespace pottsnuc {
+namespace {
+
+/// Site updates between looks at the clock: from 0.1 ms on the fastest path to 0.1 s on the
+/// slowest.
+constexpr std::int64_t kUpdatesPerStep = 1 << 21;
+
+}  // namespace
+
+Report Worker::follow(Instruction instruction) {
+  const auto began = Clock::now();
+  Report report;
+  const Batch& batch = instruction.assignment ? instruction.assignment->batch : assignment_.batch;
+  report.update.point = batch.point;
+  report.update.first_replica = batch.first;
+  try {
+    if (instruction.assignment) take(std::move(*instruction.assignment));
+    const bool hand_back = instruction.kind == Instruction::Kind::hand_back;
+    if (!hand_back) work(began, instruction.slice_seconds, report);
+    report.signalled = stop_;
+    if (has_run_) {
+      report.holds_run = !hand_back && !report.signalled;
+      // The next chance comes a slice later, and a tenth of the interval is for the journal's sync.
+      const bool due = seconds_between(saved_, Clock::now()) + instruction.slice_seconds >=
+                       0.9 * instruction.checkpoint_seconds;
+      describe_run_in_hand(due || !report.holds_run, report);
+    }
+  } catch (const std::bad_alloc&) {
+    report.failure = "out of memory. Ask for more, or use fewer ranks on each node";
+  } catch (const std::exception& error) {
+    report.failure = error.what();
+  }
+  if (!report.failure.empty()) {
+    report.holds_run = false;
+    report.update.current.reset();
+    sampler_.reset();
+  }
+  has_run_ = report.holds_run;
+  report.seconds = seconds_between(began, Clock::now());
+  return report;
+}
+
+void Worker::take(Assignment assignment) {
+  if (!sampler_ || assignment.settings != assignment_.settings) {
+    sampler_.reset();  // two large lattices may not fit
+    sampler_ = make_sampler(assignment.settings);
+  }
+  assignment_ = std::move(assignment);
+  const Unfinished resumed = std::exchange(assignment_.resumed, {});
+  if (resumed.state.empty()) {
+    sampler_->start(request());
+  } else {
+    sampler_->restore(request(), resumed.state);
+  }
+  has_run_ = true;
+  run_seconds_ = resumed.seconds;
+  saved_ = Clock::now();
+}
+
+RunRequest Worker::request() const {
+  const std::int64_t number = assignment_.batch.first - assignment_.first_of_seed;
+  return {.key = run_key(assignment_.seed, assignment_.settings.model,
+                         static_cast<std::uint64_t>(number)),
+          .trace = number < assignment_.traces,
+          .snapshot = number < assignment_.snapshots};
+}
+
+void Worker::work(Clock::time_point began, double slice_seconds, Report& report) {
+  const std::int64_t step =
+      std::max<std::int64_t>(1, kUpdatesPerStep / site_count(assignment_.settings.model));
+  Batch& batch = assignment_.batch;
+  for (auto last = began;;) {
+    const bool ended = sampler_->advance(step);
+    const auto now = Clock::now();
+    run_seconds_ += seconds_between(std::exchange(last, now), now);
+    if (ended) {
+      Outcome outcome = sampler_->finish();
+      outcome.summary.seconds = static_cast<float>(std::exchange(run_seconds_, 0));
+      report.update.finished.push_back(outcome.summary);
+      if (!outcome.extras.empty()) {
+        report.update.extras.push_back({batch.first, std::move(outcome.extras)});
+      }
+      ++batch.first;
+      --batch.count;
+      has_run_ = false;
+    }
+    if (batch.count == 0 || stop_ || seconds_between(began, now) >= slice_seconds) break;
+    if (ended) {
+      sampler_->start(request());
+      has_run_ = true;
+      saved_ = now;
+    }
+  }
+  batch.count = has_run_ ? 1 : 0;
+}
+
+void Worker::describe_run_in_hand(bool save, Report& report) {
+  Unfinished& run = report.update.current.emplace();
+  run.sweeps = sampler_->sweeps();
+  run.time = sampler_->nucleation_time();
+  run.seconds = run_seconds_;
+  if (save) {
+    run.saved_sweeps = run.sweeps;
+    run.state = sampler_->save();
+    saved_ = Clock::now();
+  }
+}
+
+}  // namespace pottsnuc
