@@ -33,7 +33,7 @@ std::optional<std::string> as_option(std::string_view argument) {
   if (pasted && std::filesystem::exists(argument, absent)) return std::nullopt;
   // Typesetting turns two hyphens into one dash.
   const bool is_long = dashes == 2 || is_key || (pasted && name.size() > 1);
-  if (!is_long) return "-" + std::string(argument.substr(input::dash_length(argument)));
+  if (!is_long) return std::string("-").append(argument.substr(input::dash_length(argument)));
   return "--" + name + std::string(argument.substr(typed.size()));
 }
 
@@ -63,7 +63,7 @@ std::vector<std::string> normalize_arguments(std::span<char* const> arguments) {
       ++index;
     } else if (takes_value(*option) && input::dash_length(next) > 0 &&
                (*option == "--comment" || !as_option(next))) {
-      result.back() += "=" + std::string(next);
+      result.back().append("=").append(next);
       ++index;
     }
   }

@@ -1,0 +1,157 @@
+#include "cli/command_line.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+
+#include "campaign/input/duration.hpp"
+#include "campaign/input_error.hpp"
+#include "cli/arguments.hpp"
+#include "store/build_info.hpp"
+
+namespace pottsnuc {
+namespace {
+
+constexpr const char* kOverview = R"(Examples:
+  mpirun -np 2 pottsnuc run --q 3 --size 31 --rule glauber \
+      --inverse-fields 0.6:1.0:0.1 --replicas 1000 --traces 1 -o q3.h5
+  pottsnuc status q3.h5
+  pottsnuc export q3.h5 --table runs > runs.csv
+  pottsnuc-analyze report q3.h5 -o report
+
+Exit status: 0 done, or stopped cleanly; 1 failure; 2 bad input; 3 (status) incomplete.
+'pottsnuc COMMAND --help' lists a command's options.)";
+
+constexpr const char* kRunExamples = R"(Examples:
+  pottsnuc run --q 2 --size 31 --fields 0.8,1,1.25 -o ising.h5
+  pottsnuc run --q 2 --size 31 --fields 0.3 --method ffs --replicas 16 -o weak.h5
+  mpirun -np 64 pottsnuc run campaign.toml --time-limit 12:00:00 -o campaign.h5
+
+The same command starts a campaign, continues it, or says that it is complete. More
+replicas, more points or a higher --max-sweeps extend it. Options override the file.)";
+
+std::string option_for(std::string_view key) {
+  std::string option = fmt::format("--{}", key);
+  std::replace(option.begin(), option.end(), '_', '-');
+  return option;
+}
+
+/// The text goes to our own parsers as it was typed.
+CLI::Option* add_text(CLI::App& app, const std::string& name, std::string_view value,
+                      std::string_view help, std::function<void(const std::string&)> take) {
+  const auto callback = [take = std::move(take)](const CLI::results_t& texts) {
+    take(texts.front());
+    return true;
+  };
+  return app.add_option(name, callback, std::string(help))->type_name(std::string(value));
+}
+
+CLI::Option* add_path(CLI::App& app, const std::string& name, std::string_view help, auto& path) {
+  return add_text(app, name, "FILE", help, [&path, name](const std::string& text) {
+    if (text.empty()) throw InputError(fmt::format("{} is empty. Give a file's name.", name));
+    path = text;
+  });
+}
+
+void add_duration(CLI::App& app, const std::string& name, std::string_view help, auto& seconds) {
+  add_text(app, name, "TIME", help, [&seconds, name](const std::string& text) {
+    seconds = parse_duration(text, name);
+  })->group("This job");
+}
+
+void add_job_options(CLI::App& app, RunCommand& command) {
+  add_duration(app, "--time-limit",
+               "Stop cleanly before this: 90s, 10m, 1-12:00:00. SLURM's limit is found anyway",
+               command.time_limit);
+  add_duration(app, "--checkpoint-every", "The most work that a crash can lose (default 5m)",
+               command.checkpoint_seconds);
+  app.add_flag("--free-master", command.free_master,
+               "Keep rank 0 from simulating; for jobs of some hundred ranks and more")
+      ->group("This job");
+}
+
+void add_run(CLI::App& app, RunCommand& command) {
+  add_path(app, "campaign", "A campaign file in TOML", command.campaign_file);
+  add_path(app, "-o,--output", "The campaign's HDF5 file", command.output);
+  app.add_flag("--dry-run", command.dry_run, "Check the input and list the points; write nothing");
+  for (const KeyHelp& key : campaign_keys()) {
+    add_text(app, option_for(key.name), key.value, key.help,
+             [&command, key](const std::string& text) {
+               command.options.push_back({std::string(key.name), text});
+             })
+        ->group("Campaign");
+  }
+  add_job_options(app, command);
+  app.footer(kRunExamples);
+}
+
+std::string help_hint(const CLI::App& app) {
+  const auto chosen = app.get_subcommands();
+  return fmt::format("See 'pottsnuc {}--help'.", chosen.empty() ? "" : chosen[0]->get_name() + ' ');
+}
+
+}  // namespace
+
+Command parse_command_line(std::span<char* const> arguments) {
+  CLI::App app("Measures how metastable states decay in the 2D q-state Potts model.", "pottsnuc");
+  app.set_version_flag("--version", fmt::format("pottsnuc {} ({})", version(), commit()));
+  app.require_subcommand(0, 1);
+
+  RunCommand run;
+  CLI::App& run_app = *app.add_subcommand("run", "Start, continue or extend a campaign");
+  add_run(run_app, run);
+
+  CLI::App& resume_app = *app.add_subcommand("resume", "Continue a campaign from its file alone");
+  add_path(resume_app, "file", "The campaign's HDF5 file", run.output)->required();
+  add_job_options(resume_app, run);
+  resume_app.footer("Example:\n  mpirun -np 64 pottsnuc resume q3.h5");
+
+  StatusCommand status;
+  CLI::App& status_app = *app.add_subcommand("status", "Show progress, also while a job runs");
+  add_path(status_app, "file", "The campaign's HDF5 file", status.file)->required();
+  status_app.add_flag("--json", status.json, "Print JSON, for scripts");
+  status_app.footer("Example:\n  pottsnuc status q3.h5\n\nExits with 3 if it is incomplete.");
+
+  ExportCommand exported;
+  std::string table = "points";
+  CLI::App& export_app = *app.add_subcommand("export", "Print a table as CSV");
+  add_path(export_app, "file", "The campaign's HDF5 file", exported.file)->required();
+  export_app.add_option("--table", table, "Which table (default points)")
+      ->check(CLI::IsMember({"points", "runs"}));
+  export_app.footer("Example:\n  pottsnuc export q3.h5 --table runs > runs.csv");
+
+  MergeCommand merge;
+  std::vector<std::string> inputs;
+  CLI::App& merge_app = *app.add_subcommand("merge", "Join campaigns into a new file");
+  merge_app.add_option("inputs", inputs, "The campaigns to join")->type_name("FILE")->required();
+  add_path(merge_app, "-o,--output", "The new HDF5 file", merge.output)->required();
+  merge_app.footer("Example:\n  pottsnuc merge part-*.h5 -o all.h5");
+  app.footer(kOverview);
+
+  std::vector<std::string> reversed = normalize_arguments(arguments);
+  std::reverse(reversed.begin(), reversed.end());
+  try {
+    app.parse(reversed);
+  } catch (const CLI::CallForHelp&) {
+    return PrintCommand{app.help()};
+  } catch (const CLI::CallForVersion& asked) {
+    return PrintCommand{fmt::format("{}\n", asked.what())};
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("{}. {}", error.what(), help_hint(app)));
+  }
+
+  if (status_app.parsed()) return status;
+  if (export_app.parsed()) return ExportCommand{exported.file, table == "runs"};
+  if (merge_app.parsed()) return MergeCommand{{inputs.begin(), inputs.end()}, merge.output};
+  run.resume = resume_app.parsed();
+  if (!run.resume && !run_app.parsed()) {
+    throw InputError("give a command: run, resume, status, export or merge. " + help_hint(app));
+  }
+  if (run.output.empty() && !run.dry_run) {
+    throw InputError("run needs a file for its results. Add -o FILE.h5.");
+  }
+  return run;
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "campaign/input/plan.hpp"
+
+namespace pottsnuc {
+
+/// `run`, or `resume`, which takes its plan from the output file.
+struct RunCommand {
+  bool resume = false;
+  std::optional<std::filesystem::path> campaign_file;
+  std::vector<Override> options;
+  std::filesystem::path output;
+  std::optional<double> time_limit;
+  double checkpoint_seconds = 300;
+  bool free_master = false;
+  bool dry_run = false;
+};
+
+struct StatusCommand {
+  std::filesystem::path file;
+  bool json = false;
+};
+
+struct ExportCommand {
+  std::filesystem::path file;
+  bool runs = false;
+};
+
+struct MergeCommand {
+  std::vector<std::filesystem::path> inputs;
+  std::filesystem::path output;
+};
+
+/// --help or --version.
+struct PrintCommand {
+  std::string text;
+};
+
+using Command = std::variant<RunCommand, StatusCommand, ExportCommand, MergeCommand, PrintCommand>;
+
+/// Takes the arguments after the program's name. Throws InputError.
+Command parse_command_line(std::span<char* const> arguments);
+
+}  // namespace pottsnuc

@@ -1,0 +1,72 @@
+#include <fmt/format.h>
+
+#include <iterator>
+
+#include "cli/commands.hpp"
+#include "cli/log.hpp"
+#include "cli/text.hpp"
+#include "store/rows.hpp"
+#include "store/store.hpp"
+
+namespace pottsnuc {
+namespace {
+
+/// No text in the tables holds a comma or a quote, so no cell needs quoting.
+template <class Row>
+class CsvPrinter {
+ public:
+  CsvPrinter() {
+    Row{}.columns([&](std::string_view name, const auto&) { add_cell(name); });
+    text_.back() = '\n';
+  }
+
+  void add(Row row) {
+    constexpr std::size_t kBufferSize = 1 << 16;
+    row.columns([&](std::string_view, const auto& value) { add_cell(value); });
+    text_.back() = '\n';
+    if (text_.size() >= kBufferSize) flush();
+  }
+
+  void flush() {
+    print_result(text_);
+    text_.clear();
+  }
+
+ private:
+  template <class T>
+  void add_cell(const T& value) {
+    if constexpr (Named<T>) {
+      add_cell(name_of(value));
+    } else if constexpr (std::is_enum_v<T> || std::is_same_v<T, bool>) {
+      add_cell(static_cast<std::uint64_t>(value));
+    } else {
+      fmt::format_to(std::back_inserter(text_), "{},", value);
+    }
+  }
+
+  std::string text_;
+};
+
+}  // namespace
+
+ExitStatus execute(const ExportCommand& command, const Context& /*context*/) {
+  const Campaign campaign = read_campaign(command.file);
+  if (command.runs) {
+    CsvPrinter<RunRow> csv;
+    for_each_run_row(campaign, [&](const RunRow& row) { csv.add(row); });
+    csv.flush();
+  } else {
+    CsvPrinter<PointRow> csv;
+    for (const PointRow& row : point_rows(campaign)) csv.add(row);
+    csv.flush();
+  }
+  if (!campaign.complete()) {
+    log_warning(fmt::format(
+        "{} is incomplete. Short runs finish first, so do not average these; 'pottsnuc status' "
+        "gives estimates.",
+        command.file.string()));
+  }
+  return ExitStatus::done;
+}
+
+}  // namespace pottsnuc

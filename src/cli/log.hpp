@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string_view>
+
+namespace pottsnuc {
+
+// All of these write to standard error; standard output is for results.
+void log_info(std::string_view message);
+void log_warning(std::string_view message);
+void log_error(std::string_view message);
+
+/// Whether a person is watching standard error, directly or through mpirun.
+bool log_is_terminal();
+/// Draws over the last such line. The next message or an empty text erases it.
+void show_live_line(std::string_view text);
+
+}  // namespace pottsnuc

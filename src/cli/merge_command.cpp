@@ -1,0 +1,40 @@
+#include <fmt/format.h>
+
+#include "campaign/input_error.hpp"
+#include "campaign/merge.hpp"
+#include "cli/commands.hpp"
+#include "cli/log.hpp"
+#include "cli/summary.hpp"
+#include "cli/text.hpp"
+#include "store/store.hpp"
+
+namespace pottsnuc {
+
+ExitStatus execute(const MergeCommand& command, const Context& context) {
+  Store store(command.output);
+  if (std::filesystem::exists(command.output) || store.load()) {
+    throw InputError(fmt::format("{} exists, and merge overwrites nothing. Name a new file.",
+                                 command.output.string()));
+  }
+  std::vector<Campaign> inputs;
+  std::int64_t runs_read = 0;
+  for (const Path& path : command.inputs) {
+    runs_read += inputs.emplace_back(read_campaign(path)).finished();
+  }
+  Campaign merged = merge(std::move(inputs));
+  JobRecord(merged, context.invocation).update("merge");
+  store.publish(merged);
+
+  print_result(results_table(merged));
+  log_info(fmt::format("{}: {} from the {} in {}", command.output.string(),
+                       counted(merged.finished(), "finished run"), runs_read,
+                       counted(std::ssize(command.inputs), "file")));
+  if (!merged.complete()) {
+    log_warning(fmt::format("{} still to do. Continue with: pottsnuc resume {}",
+                            counted(merged.replicas() - merged.finished(), "run"),
+                            shell_word(command.output.string())));
+  }
+  return ExitStatus::done;
+}
+
+}  // namespace pottsnuc

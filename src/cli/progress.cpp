@@ -1,0 +1,61 @@
+#include "cli/progress.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cli/advice.hpp"
+#include "cli/log.hpp"
+#include "cli/summary.hpp"
+#include "cli/text.hpp"
+
+namespace pottsnuc {
+
+Progress::Progress(const Campaign& campaign, int workers)
+    : campaign_(campaign), workers_(workers), on_terminal_(log_is_terminal()) {}
+
+Progress::~Progress() { show_live_line(""); }
+
+void Progress::show() {
+  constexpr double kLongestSilence = 1800;
+  constexpr int kBarWidth = 20;
+  const double elapsed = seconds_between(began_, Clock::now());
+  const bool line_due = elapsed >= next_line_;
+  if (line_due) {
+    next_line_ = elapsed + std::min(elapsed, kLongestSilence);
+    warn_of_endless_points();
+  }
+  if (!line_due && !on_terminal_) return;
+
+  const WorkLeft left = work_left(campaign_);
+  const std::int64_t runs_left = campaign_.replicas() - campaign_.finished();
+  const auto busy = static_cast<double>(std::clamp<std::int64_t>(runs_left, 1, workers_));
+  const std::string outlook =
+      left.unknown_points > 0 && left.core_seconds == 0
+          ? "time left unknown"
+          : fmt::format("{} {} left", left.unknown_points > 0 ? "over" : "about",
+                        duration_text(left.core_seconds / busy));
+  const std::string line = fmt::format("{}/{} runs, {}, {}", campaign_.finished(),
+                                       campaign_.replicas(), duration_text(elapsed), outlook);
+  if (on_terminal_) {
+    const auto filled =
+        static_cast<std::size_t>(kBarWidth * campaign_.finished() / campaign_.replicas());
+    show_live_line(fmt::format("[{:.<{}}] {}", std::string(filled, '#'), kBarWidth, line));
+  } else {
+    log_info(line);
+  }
+}
+
+void Progress::warn_of_endless_points() {
+  constexpr double kPatienceSeconds = 8;
+  for (std::size_t point = 0; point < campaign_.points.size(); ++point) {
+    const PointRecord& record = campaign_.points[point];
+    if (record.seconds() < kPatienceSeconds || !is_not_ending(record)) continue;
+    if (!warned_.insert(point).second) continue;
+    log_warning(fmt::format("point {} ({}), after {:.3g} sweeps: {}", point,
+                            describe(record.settings()), static_cast<double>(record.longest_run()),
+                            advice_on(record).front()));
+  }
+}
+
+}  // namespace pottsnuc

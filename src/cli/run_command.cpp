@@ -1,0 +1,133 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "campaign/extend.hpp"
+#include "campaign/input_error.hpp"
+#include "cli/advice.hpp"
+#include "cli/commands.hpp"
+#include "cli/log.hpp"
+#include "cli/progress.hpp"
+#include "cli/slurm.hpp"
+#include "cli/summary.hpp"
+#include "cli/text.hpp"
+#include "parallel/master.hpp"
+
+namespace pottsnuc {
+namespace {
+
+/// Brings the stored campaign, or else a new one, in line with the plan; true if that changed it.
+bool adopt_plan(std::optional<Campaign>& campaign, const Plan& plan, const Path& file) {
+  // A drawn seed has 63 bits, so that TOML and signed integers can hold it.
+  if (!campaign) campaign.emplace().seed = plan.seed.value_or(Seed{random_bits() >> 1U});
+  try {
+    return extend(*campaign, plan);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file.string(), error.what()));
+  }
+}
+
+ExitStatus list_points(const Plan& plan, const Path& output, const World& world) {
+  std::optional<Campaign> campaign;
+  if (!output.empty() && std::filesystem::exists(output)) campaign = read_campaign(output);
+  adopt_plan(campaign, plan, output);
+  require_memory(*campaign, world.memory());
+  print_result(points_table(*campaign) +
+               fmt::format("{}, {}, {} finished\n", counted(std::ssize(campaign->points), "point"),
+                           counted(campaign->replicas(), "run"), campaign->finished()));
+  return ExitStatus::done;
+}
+
+/// Until the job should have stopped, which leaves a margin before the limit for a sweep in
+/// progress, the checkpoints and the launcher.
+double seconds_to_work(const RunCommand& command, const Invocation& invocation) {
+  const auto with_margin = [](double seconds) { return seconds - std::min(0.1 * seconds, 60.0); };
+  double seconds = std::numeric_limits<double>::infinity();
+  if (const auto left = slurm_seconds_left()) {
+    log_info(fmt::format("SLURM gives this job {} more", duration_text(*left)));
+    seconds = with_margin(*left);
+  }
+  if (!command.time_limit) return seconds;
+  return std::min(
+      seconds, with_margin(*command.time_limit) - seconds_between(invocation.began, Clock::now()));
+}
+
+std::string resume_command(const RunCommand& command, const Invocation& invocation) {
+  return fmt::format("{}{} resume {}",
+                     invocation.ranks > 1 ? fmt::format("mpirun -np {} ", invocation.ranks) : "",
+                     shell_word(invocation.words.front()), shell_word(command.output.string()));
+}
+
+std::string_view outcome_name(Ending ending) {
+  constexpr std::array<std::string_view, 4> kOutcomes{"complete", "signal", "time limit",
+                                                      "failure"};
+  return kOutcomes.at(static_cast<std::size_t>(ending));
+}
+
+JobResult work(const RunCommand& command, const Context& context, Campaign& campaign,
+               Store& store) {
+  const int ranks = context.invocation.ranks;
+  const int workers = command.free_master ? std::max(1, ranks - 1) : ranks;
+  JobRecord record(campaign, context.invocation);
+  store.publish(campaign);
+  log_info(fmt::format("{}: {}, {} of {} to do, seed {}, {}", command.output.string(),
+                       counted(std::ssize(campaign.points), "point"),
+                       campaign.replicas() - campaign.finished(),
+                       counted(campaign.replicas(), "run"),
+                       static_cast<std::uint64_t>(campaign.seed), counted(workers, "worker")));
+
+  const JobSettings settings{.checkpoint_seconds = command.checkpoint_seconds,
+                             .seconds_left = seconds_to_work(command, context.invocation),
+                             .free_master = workers < ranks};
+  Progress progress(campaign, workers);
+  JobResult result = run_master(context.world, campaign, store, settings, context.stop, [&] {
+    record.update();
+    progress.show();
+  });
+  if (result.ending == Ending::signal || result.ending == Ending::time_limit) {
+    // Said before publishing, for which a launcher that is itself ending may leave no time.
+    log_info(fmt::format("stopping on a {}, with all work saved. Continue with:\n  {}",
+                         outcome_name(result.ending), resume_command(command, context.invocation)));
+  }
+  record.update(outcome_name(result.ending));
+  store.publish(campaign);
+  return result;
+}
+
+}  // namespace
+
+ExitStatus execute(const RunCommand& command, const Context& context) {
+  std::optional<Plan> plan;
+  if (!command.resume) plan = read_plan(command.campaign_file, command.options);
+  if (plan && command.dry_run) return list_points(*plan, command.output, context.world);
+
+  Store store(command.output);
+  std::optional<Campaign> campaign = store.load();
+  const bool changed = plan && adopt_plan(campaign, *plan, command.output);
+  if (!campaign) {
+    throw InputError(fmt::format("there is no {} to resume. Start it with 'pottsnuc run'.",
+                                 command.output.string()));
+  }
+  require_memory(*campaign, context.world.memory());
+
+  JobResult result;
+  if (changed || !campaign->complete() || store.has_journal()) {
+    try {
+      result = work(command, context, *campaign, store);
+    } catch (const std::runtime_error& error) {
+      throw std::runtime_error(fmt::format(
+          "{}. Results stored so far are intact: once that is mended, run the same command again.",
+          error.what()));
+    }
+  }
+  print_result(results_table(*campaign));
+  log_advice(*campaign);
+  if (result.ending == Ending::failure) {
+    throw std::runtime_error(
+        fmt::format("{}\nAll other work is saved in {}.", result.failure, command.output.string()));
+  }
+  if (campaign->complete()) log_info(fmt::format("{} is complete", command.output.string()));
+  return ExitStatus::done;
+}
+
+}  // namespace pottsnuc

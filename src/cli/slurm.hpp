@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace pottsnuc {
+
+/// This SLURM job as squeue knows it, or an empty text outside SLURM.
+std::string slurm_job_id();
+
+/// The wall time that this job has left, if it runs under SLURM and has a limit.
+std::optional<double> slurm_seconds_left();
+
+}  // namespace pottsnuc

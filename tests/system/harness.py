@@ -1,0 +1,144 @@
+"""Runs the real program, with or without mpirun, and reads its files with h5py."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARY = Path(os.environ.get("POTTSNUC", ROOT / "build/release/pottsnuc")).resolve()
+MPIRUN = ["mpirun", "--oversubscribe", "--bind-to", "none"]
+ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    # All ranks are on this machine; not probing for networks saves most of the start-up time.
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+}
+PATIENCE = 180  # seconds; only a hang comes near it
+
+
+class Job(subprocess.Popen):
+    """A started command."""
+
+    def finish(self, expect=0):
+        """Waits for the end, and checks the exit status unless `expect` is None."""
+        try:
+            out, err = self.communicate(timeout=PATIENCE)
+        finally:
+            self.destroy()
+        assert expect in (None, self.returncode), f"exit {self.returncode}\n{out}\n{err}"
+        return subprocess.CompletedProcess(self.args, self.returncode, out, err)
+
+    def ranks(self):
+        """The process id of each rank that mpirun has started so far."""
+        found = {}
+        for task in Path(f"/proc/{self.pid}/task").glob("*"):
+            with contextlib.suppress(OSError):
+                for pid in (task / "children").read_text().split():
+                    for entry in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
+                        if entry.startswith(b"OMPI_COMM_WORLD_RANK="):
+                            found[int(entry.partition(b"=")[2])] = int(pid)
+        return found
+
+    def destroy(self):
+        """SIGKILL for the launcher and all ranks."""
+        if self.poll() is None:
+            send(signal.SIGKILL, *self.ranks().values(), self.pid)
+            self.wait()
+
+
+class Program:
+    """pottsnuc, working in one folder."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.jobs = []
+
+    def start(self, *arguments, ranks=None, env=None, **options):
+        launcher = [*MPIRUN, "-np", str(ranks)] if ranks else []
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")}
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        job = Job(
+            [*launcher, BINARY, *map(str, arguments)],
+            cwd=self.folder,
+            env=inherited | ENVIRONMENT | (env or {}),
+            stdin=subprocess.DEVNULL,
+            text=True,
+            errors="replace",
+            **(streams | options),
+        )
+        self.jobs.append(job)
+        return job
+
+    def __call__(self, *arguments, expect=0, **options):
+        return self.start(*arguments, **options).finish(expect)
+
+    def status(self, file):
+        done = self("status", file, "--json", expect=None)
+        assert done.returncode in (0, 3), done.stderr
+        return json.loads(done.stdout)
+
+    def wait_for(self, file, condition):
+        """Returns the first status of a running campaign that meets the condition."""
+
+        def check():
+            status = self.status(file) if (self.folder / file).exists() else None
+            return status if status and condition(status) else None
+
+        return wait_until(check)
+
+    def close(self):
+        for job in self.jobs:
+            job.destroy()
+
+
+def send(number, *pids):
+    for pid in pids:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, number)
+
+
+def wait_until(check):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := check()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def results(path):
+    """All that a campaign file holds, less timings and job records, in a form that == compares."""
+    found = {}
+
+    def take(name, item):
+        if not isinstance(item, h5py.Dataset) or name == "notes":
+            return
+        data = item[()]
+        for column in data.dtype.names or [None]:
+            if column != "seconds":
+                values = data[column] if column else data
+                found[name, column] = (values.shape, np.ascontiguousarray(values).tobytes())
+
+    with h5py.File(path, "r") as file:
+        file.visititems(take)
+        for name in ("complete", "seed", "campaign", "generator"):
+            found["attribute", name] = file.attrs[name]
+    return found
+
+
+def differences(first, second):
+    """The names of what differs between two campaign files."""
+    left, right = results(first), results(second)
+    return sorted((k for k in left.keys() | right.keys() if left.get(k) != right.get(k)), key=str)
+
+
+def table(path, name):
+    with h5py.File(path, "r") as file:
+        return file[name][()]
