@@ -45,10 +45,14 @@ ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
     }
   }
 
-  for (std::uint64_t byte = 0; byte < births.size(); ++byte) {
-    const State lowest = exact.next(background, {true, byte * kByteWidth});
-    const State highest = exact.next(background, {true, (byte + 1) * kByteWidth - 1});
-    births[byte] = lowest == highest ? lowest : kUndecided;
+  const UpdateTable::Row& quiet = exact.row(background);
+  for (const bool marked : {false, true}) {
+    for (std::uint64_t byte = 0; byte < 256; ++byte) {
+      const State low = UpdateTable::next(quiet, background, {marked, byte * kByteWidth});
+      const State high =
+          UpdateTable::next(quiet, background, {marked, (byte + 1) * kByteWidth - 1});
+      births[marked ? 1 : 0][byte] = low == high ? low : kUndecided;
+    }
   }
 }
 

@@ -34,8 +34,8 @@ struct ByteTable {
   /// Below this byte, an unmarked update surely gives the initial state to a site that lacks it
   /// and has 0 or 1 neighbours that lack it.
   std::array<int, 2> heal_below{256, 256};
-  /// The next state, or kUndecided, after a marked update in the background.
-  std::array<State, 256> births{};
+  /// The next state, or kUndecided, after an update in the background; first by `marked`.
+  std::array<std::array<State, 256>, 2> births{};
 };
 
 }  // namespace pottsnuc

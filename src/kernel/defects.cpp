@@ -8,6 +8,7 @@ namespace pottsnuc {
 Defects::Defects(const SequentialRun& run, std::int64_t most)
     : delays{run.sites, run.sites - 1, 1, run.size, run.sites - run.size},
       notes(std::bit_ceil(static_cast<std::uint64_t>(run.sites + 1))),
+      readers(notes.size()),
       log_mask(static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(most + 4))) - 1),
       log(log_mask + 1) {
   for (TimeQueue& queue : queues) queue.reserve(log.size());

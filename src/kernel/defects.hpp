@@ -44,13 +44,9 @@ class TimeQueue {
 };
 
 struct Defects {
-  /// Tells the update at `time` about the defects that it reads. `changes` has their states XOR the
-  /// initial one, in the slots of a Neighbourhood, and a tally in its top byte, in which a
-  /// neighbour counts 1 and the site itself 8.
-  struct Note {
-    std::int64_t time = 0;
-    std::uint64_t changes = 0;
-  };
+  /// A note tells an update about the defects that it reads. It has their states XOR the initial
+  /// one, in the slots of a Neighbourhood, and a tally in its top byte, in which a neighbour counts
+  /// 1 and the site itself 8.
   static constexpr unsigned kTallySlot = 7;
   static constexpr unsigned kSelfTally = 8;
 
@@ -77,8 +73,9 @@ struct Defects {
 
   /// By slot: how much later the update comes that reads a defect there.
   std::array<std::int64_t, 5> delays;
-  std::array<SafeBytes, 16> safe{};  ///< by tally
-  std::vector<Note> notes;           ///< a ring, by time
+  std::array<SafeBytes, 16> safe{};   ///< by tally
+  std::vector<std::uint64_t> notes;   ///< a ring, by time
+  std::vector<std::int64_t> readers;  ///< the time that each note is for, so none needs erasing
 
   std::int64_t log_mask;
   std::vector<std::int64_t> log;  ///< a ring of time << 8 | state

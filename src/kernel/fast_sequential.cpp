@@ -37,7 +37,7 @@ void FastSequentialKernel::begin() {
     now_.time = 0;
   } else {
     if (now_.time > Moment::kLatest) {
-      std::ranges::fill(defects_->notes, Defects::Note{});
+      std::ranges::fill(defects_->readers, 0);
       std::ranges::fill(defects_->log, 0);
       now_.time = 0;
     }

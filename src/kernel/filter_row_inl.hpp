@@ -6,12 +6,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// The sites to update, as the blocks of 64 that have any. Both lists end past the piece.
+/// The sites to update, as the blocks of 64 that have any. The last lies past the piece.
 struct Survivors {
   static constexpr int kBlocks = Rows::kPiece / 64 + 2;
   std::uint64_t bits[kBlocks];
   std::int64_t first[kBlocks];
-  std::int64_t marks[Rows::kPiece + 1];
 };
 
 HWY_INLINE ByteVector plus_one_if(hn::Mask<Bytes> mask, ByteVector sum) {
@@ -24,19 +23,13 @@ HWY_INLINE ByteVector plus_one_if(hn::Mask<Bytes> mask, ByteVector sum) {
 
 /// A site survives if it may change as things are, or if its left neighbour survives and it may
 /// change beside any left neighbour.
-HWY_INLINE void filter(SequentialRun& run, const Rows& rows, const Piece piece, Survivors& found) {
+HWY_INLINE void filter(const SequentialRun& run, const Rows& rows, const Piece piece,
+                       Survivors& found) {
   const Bytes d;
   const ByteVector beside_any = hn::LoadDup128(d, rows.change_below[0].data());
   const ByteVector beside_equal = hn::LoadDup128(d, rows.change_below[1].data());
   const ByteVector field_class = hn::Set(d, ByteTable::site_class(0, true));
   const std::int64_t size = run.size;
-  std::int64_t* mark = found.marks;
-  for (; run.marks.front() < piece.time + piece.count; run.marks.pop()) {
-    *mark++ = run.marks.front() - piece.time;
-  }
-  *mark = MarkTimes::kNever;
-
-  mark = found.marks;
   std::size_t blocks = 0;
   std::uint64_t carry = 0;
   for (std::int64_t first = 0; first < piece.count; first += 64) {
@@ -56,7 +49,8 @@ HWY_INLINE void filter(SequentialRun& run, const Rows& rows, const Piece piece, 
       as_is |= bits_of(hn::Lt(byte, present)) << lane;
       at_worst |= bits_of(hn::Lt(byte, worst)) << lane;
     }
-    for (; HWY_UNLIKELY(*mark < first + 64); ++mark) as_is |= std::uint64_t{1} << *mark % 64;
+    hwy::Prefetch(piece.states + first + 2 * size);
+    as_is |= rows.marked[first >> 6];
     const std::uint64_t bits = as_is | (at_worst & carries(as_is, at_worst | as_is, carry));
     carry = bits >> 63U;
     found.bits[blocks] = bits;
@@ -67,13 +61,17 @@ HWY_INLINE void filter(SequentialRun& run, const Rows& rows, const Piece piece, 
   found.first[blocks] = piece.count;
 }
 
-HWY_INLINE void sweep_filtered(SequentialRun& run, const Rows& rows, const Piece piece) {
+HWY_INLINE void sweep_filtered(SequentialRun& run, Rows& rows, const Piece piece) {
+  rows.marked = {};
+  for (; run.marks.front() < piece.time + piece.count; run.marks.pop()) {
+    const std::int64_t i = run.marks.front() - piece.time;
+    rows.marked[i >> 6] |= std::uint64_t{1} << (i & 63);
+  }
   Survivors found;
   filter(run, rows, piece, found);
 
   const QuickUpdate update(run.table);
   const std::int64_t size = run.size;
-  const std::int64_t* mark = found.marks;
   std::size_t block = 0;
   for (std::uint64_t bits = found.bits[0];;) {
     const std::int64_t i = found.first[block] + std::countr_zero(bits);
@@ -85,13 +83,9 @@ HWY_INLINE void sweep_filtered(SequentialRun& run, const Rows& rows, const Piece
     block += spent;
 
     State* const site = piece.states + i;
-    const Neighbourhood around = around_site(site, size);
-    if (HWY_LIKELY(i != *mark)) {
-      *site = update(around, false, piece.top_bytes[i], run.uniforms, piece.time + i);
-    } else {
-      *site = update.marked(around, piece.top_bytes[i], run.uniforms, piece.time + i);
-      ++mark;
-    }
+    const bool marked = (rows.marked[i >> 6] >> (i & 63) & 1U) != 0;
+    *site =
+        update(around_site(site, size), marked, piece.top_bytes[i], run.uniforms, piece.time + i);
   }
 }
 

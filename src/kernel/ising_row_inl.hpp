@@ -8,23 +8,24 @@ namespace pottsnuc::HWY_NAMESPACE {
 
 /// One bit for each of 64 sites; the pairs are by the new state of the left neighbour.
 struct IsingBlock {
-  std::uint64_t ones[2] = {};  ///< the new state
-  std::uint64_t ties[2] = {};  ///< the top byte did not decide
+  std::uint64_t ones[2];  ///< the new state
+  std::uint64_t ties[2];  ///< the top byte did not decide
 };
 
-HWY_INLINE IsingBlock compare_bytes(const Rows& rows, const State* sites, const std::uint8_t* bytes,
+/// Sites that are not `inside` stay as they are.
+HWY_INLINE IsingBlock compare_bytes(const Rows& rows, const Piece& piece, std::int64_t first,
                                     std::int64_t size, std::uint64_t inside) {
   const Bytes d;
   const ByteVector one = hn::Set(d, 1);
-  IsingBlock block;
+  IsingBlock block{};
   std::uint64_t before = 0;
   for (int lane = 0; lane < 64; lane += kLanes) {
-    const State* const site = sites + lane;
+    const State* const site = piece.states + first + lane;
     const ByteVector self = load(site);
     const ByteVector twice = hn::Add(self, self);
     const ByteVector index = hn::Add(hn::Add(hn::Add(twice, twice), load(site + 1)),
                                      hn::Add(load(site + size), load(site - size)));
-    const ByteVector byte = hn::Max(load(bytes + lane), one);
+    const ByteVector byte = hn::Max(load(piece.top_bytes + first + lane), one);
     before |= bits_of(hn::Eq(self, one)) << lane;
     for (int left = 0; left < 2; ++left) {
       const ByteVector bound =
@@ -54,45 +55,47 @@ HWY_INLINE void decide(const SequentialRun& run, const Rows& rows, const Piece& 
   }
 }
 
-/// Sweeps `count` sites from `first`, and gives their new states. `carry` is that of the one
-/// before.
-HWY_INLINE std::uint64_t sweep_ising_block(SequentialRun& run, const Rows& rows, const Piece& piece,
-                                           std::int64_t first, std::int64_t count,
-                                           std::uint64_t carry) {
-  const std::uint64_t inside = low_bits(count);
-  IsingBlock block =
-      compare_bytes(rows, piece.states + first, piece.top_bytes + first, run.size, inside);
-  for (; HWY_UNLIKELY(run.marks.front() < piece.time + first + count); run.marks.pop()) {
-    decide(run, rows, piece, run.marks.front() - piece.time, true, block);
-  }
-  std::uint64_t left = 0;
-  for (;;) {
-    left = carries(block.ones[0], block.ones[1], carry);
-    const std::uint64_t ties = (block.ties[0] & ~left) | (block.ties[1] & left);
-    if (HWY_LIKELY(ties == 0)) break;
-    decide(run, rows, piece, first + std::countr_zero(ties), false, block);
-  }
-  const std::uint64_t next = block.ones[0] | (block.ones[1] & left);
+HWY_INLINE void store_bits(std::uint64_t bits, State* sites) {
   for (int lane = 0; lane < 64; lane += kLanes) {
-    const std::uint64_t bits = next >> lane;
-    const auto ones = hn::LoadMaskBits(Bytes(), reinterpret_cast<const std::uint8_t*>(&bits));
-    hn::StoreU(hn::IfThenElseZero(ones, hn::Set(Bytes(), 1)), Bytes(), piece.states + first + lane);
+    const std::uint64_t rest = bits >> lane;
+    const auto ones = hn::LoadMaskBits(Bytes(), reinterpret_cast<const std::uint8_t*>(&rest));
+    hn::StoreU(hn::IfThenElseZero(ones, hn::Set(Bytes(), 1)), Bytes(), sites + lane);
   }
-  return next & inside;
 }
 
 /// Gives the number of sites that end in state 1.
 HWY_INLINE std::int64_t sweep_ising(SequentialRun& run, const Rows& rows, const Piece piece) {
-  std::int64_t ones = 0;
-  std::uint64_t carry = piece.states[-1];
-  std::int64_t first = 0;
-  for (; first + 64 < piece.count; first += 64) {
-    const std::uint64_t next = sweep_ising_block(run, rows, piece, first, 64, carry);
-    ones += std::popcount(next);
-    carry = next >> 63U;
+  IsingBlock blocks[Rows::kPiece / 64];
+  const std::int64_t size = run.size;
+  const std::int64_t last = (piece.count - 1) / 64;
+  const std::uint64_t inside = low_bits(piece.count - 64 * last);
+  for (std::int64_t k = 0; k < last; ++k) {
+    hwy::Prefetch(piece.states + 64 * k + 2 * size);
+    blocks[k] = compare_bytes(rows, piece, 64 * k, size, ~std::uint64_t{0});
   }
-  return ones +
-         std::popcount(sweep_ising_block(run, rows, piece, first, piece.count - first, carry));
+  blocks[last] = compare_bytes(rows, piece, 64 * last, size, inside);
+
+  for (; run.marks.front() < piece.time + piece.count; run.marks.pop()) {
+    const std::int64_t i = run.marks.front() - piece.time;
+    decide(run, rows, piece, i, true, blocks[i >> 6]);
+  }
+
+  std::int64_t ones = 0;
+  std::uint64_t next = std::uint64_t{piece.states[-1]} << 63U;
+  for (std::int64_t k = 0; k <= last; ++k) {
+    IsingBlock& block = blocks[k];
+    std::uint64_t left = 0;
+    for (;;) {
+      left = carries(block.ones[0], block.ones[1], next >> 63U);
+      const std::uint64_t ties = (block.ties[0] & ~left) | (block.ties[1] & left);
+      if (HWY_LIKELY(ties == 0)) break;
+      decide(run, rows, piece, 64 * k + std::countr_zero(ties), false, block);
+    }
+    next = block.ones[0] | (block.ones[1] & left);
+    ones += std::popcount(next);
+    store_bits(next, piece.states + 64 * k);
+  }
+  return ones - std::popcount(next & ~inside);
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

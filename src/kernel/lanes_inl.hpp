@@ -1,5 +1,6 @@
 // Vector forms of the model's primitives. Compiled once for each instruction set.
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include <algorithm>
@@ -42,13 +43,16 @@ HWY_INLINE Neighbourhood around_site(const State* site, std::int64_t size) {
   return {self_and_right | Neighbourhood::of(0, 0, site[-1], site[-size], site[size]).bytes};
 }
 
-HWY_NOINLINE inline State update_from_whole_v(const ByteTable& table, unsigned row,
-                                              Neighbourhood around, bool marked,
-                                              const Uniforms& uniforms, std::int64_t time) {
-  return UpdateTable::next(table.exact.rows()[row], around, {marked, uniforms.v(time)});
+HWY_NOINLINE inline State update_in_doubt(const ByteTable& table, unsigned row,
+                                          Neighbourhood around, Draw draw) {
+  if (around.bytes == table.background.bytes) {
+    const State birth = table.births[draw.marked ? 1 : 0][draw.v >> Draw::kFineBits];
+    if (birth != ByteTable::kUndecided) return birth;
+  }
+  return UpdateTable::next(table.exact.rows()[row], around, draw);
 }
 
-/// UpdateTable::next(), which draws the rest of v only if the top byte does not decide.
+/// UpdateTable::next(), which needs the rest of v only if the top byte does not decide.
 class QuickUpdate {
  public:
   explicit QuickUpdate(const ByteTable& table)
@@ -62,7 +66,7 @@ class QuickUpdate {
     const unsigned shift = shifts_[ByteTable::index(row, marked, byte)];
     if (HWY_LIKELY(shift != ByteTable::kUndecided))
       return static_cast<State>(around.bytes >> shift);
-    return update_from_whole_v(table_, row, around, marked, uniforms, time);
+    return update_in_doubt(table_, row, around, {marked, uniforms.v(time, byte)});
   }
 
   HWY_INLINE State operator()(Neighbourhood around, Draw draw) const {
@@ -70,14 +74,7 @@ class QuickUpdate {
     const unsigned shift = shifts_[ByteTable::index(row, draw.marked, draw.v >> Draw::kFineBits)];
     if (HWY_LIKELY(shift != ByteTable::kUndecided))
       return static_cast<State>(around.bytes >> shift);
-    return UpdateTable::next(table_.exact.rows()[row], around, draw);
-  }
-
-  HWY_INLINE State marked(Neighbourhood around, unsigned byte, const Uniforms& uniforms,
-                          std::int64_t time) const {
-    const State birth = table_.births[byte];
-    if (around.bytes == table_.background.bytes && birth != ByteTable::kUndecided) return birth;
-    return (*this)(around, true, byte, uniforms, time);
+    return update_in_doubt(table_, row, around, draw);
   }
 
  private:
@@ -110,25 +107,25 @@ HWY_INLINE std::uint64_t bits_of(hn::Mask<Bytes> mask) {
 }
 
 using Words = hn::CappedTag<std::uint64_t, 8>;
-using WordVector = hn::Vec<Words>;
-inline constexpr int kWords = static_cast<int>(hn::MaxLanes(Words()));
+/// For use amid scalar code, which some CPUs slow down after any 512-bit instruction.
+using FewWords = hn::CappedTag<std::uint64_t, 4>;
 
 /// SplitMix's words from their counters.
-HWY_INLINE WordVector scramble(WordVector word) {
-  word = hn::Mul(hn::Xor(word, hn::ShiftRight<30>(word)), hn::Set(Words(), SplitMix::kFirstFactor));
-  word =
-      hn::Mul(hn::Xor(word, hn::ShiftRight<27>(word)), hn::Set(Words(), SplitMix::kSecondFactor));
+template <class D>
+HWY_INLINE hn::Vec<D> scramble(D d, hn::Vec<D> word) {
+  word = hn::Mul(hn::Xor(word, hn::ShiftRight<30>(word)), hn::Set(d, SplitMix::kFirstFactor));
+  word = hn::Mul(hn::Xor(word, hn::ShiftRight<27>(word)), hn::Set(d, SplitMix::kSecondFactor));
   return hn::Xor(word, hn::ShiftRight<31>(word));
 }
 
 /// The first `count` words of a generator, rounded up to whole vectors.
-HWY_INLINE void fill_words(SplitMix source, std::int64_t count, std::uint64_t* words) {
-  const Words d;
-  WordVector counter =
+template <class D>
+HWY_INLINE void fill_words(D d, SplitMix source, std::size_t count, std::uint64_t* words) {
+  auto counter =
       hn::Add(hn::Set(d, source.counter(0)), hn::Mul(hn::Iota(d, 0), hn::Set(d, SplitMix::kStep)));
-  for (std::int64_t k = 0; k < count; k += kWords) {
-    hn::Store(scramble(counter), d, words + k);
-    counter = hn::Add(counter, hn::Set(d, SplitMix::kStep * kWords));
+  for (std::size_t k = 0; k < count; k += hn::Lanes(d)) {
+    hn::Store(scramble(d, counter), d, words + k);
+    counter = hn::Add(counter, hn::Set(d, SplitMix::kStep * hn::Lanes(d)));
   }
 }
 

@@ -16,7 +16,7 @@ inline void update_random_sites(const ByteTable& table, SplitMix words, std::int
   HWY_ALIGN std::uint64_t batch[2 * kBatch];
   for (; updates > 0; updates -= kBatch, words.discard(2 * kBatch)) {
     const std::int64_t count = std::min(kBatch, updates);
-    fill_words(words, 2 * count, batch);
+    fill_words(FewWords(), words, 2 * count, batch);
     for (std::int64_t k = 0; k < count; ++k) {
       const std::int64_t site = uniform_below(batch[2 * k], size * size);
       const State before = lattice[site];
@@ -31,10 +31,6 @@ inline void update_random_sites(const ByteTable& table, SplitMix words, std::int
 }
 
 inline State next_state(const ByteTable& table, Neighbourhood around, Draw draw) {
-  if (draw.marked && around.bytes == table.background.bytes) {
-    const State birth = table.births[draw.v >> Draw::kFineBits];
-    if (birth != ByteTable::kUndecided) return birth;
-  }
   return QuickUpdate(table)(around, draw);
 }
 

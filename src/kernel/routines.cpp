@@ -13,6 +13,7 @@
 // In this order: each uses those before it.
 // clang-format off
 #include "kernel/lanes_inl.hpp"
+#include "kernel/gaps_inl.hpp"
 #include "kernel/count_inl.hpp"
 #include "kernel/random_order_inl.hpp"
 #include "kernel/lone_marks_inl.hpp"
@@ -28,10 +29,6 @@ static_assert(std::endian::native == std::endian::little, "words are read as byt
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
-
-void draw_gaps(SplitMix words, Geometric law, MarkTimes::Batch& gaps) {
-  MarkTimes::draw_gaps(words, law, gaps);
-}
 
 Routines routines() {
   return {draw_gaps,     count_states, update_random_sites, next_state, find_restless,

@@ -32,6 +32,9 @@ struct Rows {
     return 4 * self + right + up + down;
   }
 
+  /// A bit for each site of the present piece.
+  std::array<std::uint64_t, kPiece / 64> marked{};
+
   /// The sites of each row that are not in the initial state.
   std::vector<std::int32_t> defects;
 };

@@ -12,26 +12,28 @@ class Skipper {
       : run_(run),
         defects_(defects),
         notes_(defects.notes.data()),
-        ring_mask_(static_cast<std::int64_t>(defects.notes.size()) - 1) {}
+        readers_(defects.readers.data()),
+        ring_mask_(static_cast<std::int64_t>(defects.notes.size()) - 1),
+        delays_{run.sites, run.sites - 1, 1, run.size, run.sites - run.size},
+        initial_(run.initial) {}
 
   HWY_INLINE std::int64_t run(std::int64_t stop, std::int64_t most) {
     const QuickUpdate update(run_.table);
     for (;;) {
-      const std::int64_t mark = run_.marks.front();
-      const std::int64_t time = std::min(mark, defects_.first_queued);
-      if (time >= stop) return stop;
-      if (time == defects_.first_queued) {
-        unqueue(time);
-      } else if (const State birth = settle_lone_mark(time); birth != ByteTable::kUndecided) {
+      std::int64_t time = run_.marks.front();
+      for (; time < std::min(stop, defects_.first_queued) && settle_lone_mark(time);
+           time = run_.marks.front()) {
         run_.marks.pop();
         if (HWY_UNLIKELY(more_than(most, time))) return time + 1;
-        continue;
       }
-      if (time == mark) run_.marks.pop();
-      const Neighbourhood around{run_.table.background.bytes ^ (changes(time) << 8U >> 8U)};
-      const State state =
-          update(around, time == mark, run_.uniforms.top_byte(time), run_.uniforms, time);
-      if (state == run_.initial) continue;
+      const bool marked = time <= defects_.first_queued;
+      time = std::min(time, defects_.first_queued);
+      if (time >= stop) return stop;
+      if (HWY_UNLIKELY(marked)) run_.marks.pop();
+      unqueue(time);
+      const Neighbourhood around{run_.table.background.bytes ^ (note(time) << 8U >> 8U)};
+      const State state = update(around, marked, run_.uniforms.top_byte(time), run_.uniforms, time);
+      if (state == initial_) continue;
       add(time, state);
       if (HWY_UNLIKELY(more_than(most, time))) return time + 1;
     }
@@ -39,15 +41,17 @@ class Skipper {
 
   /// Records a defect, and tells its readers.
   HWY_INLINE void add(std::int64_t time, State state) {
-    const std::uint64_t change = state ^ run_.initial;
+    const Uniforms uniforms = run_.uniforms;
     unsigned doubts = 0;
     HWY_UNROLL(5)
-    for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kDown; ++slot) {
-      const std::int64_t reader = time + defects_.delays[slot];
-      const std::uint64_t sum = changes(reader) + message(change, slot);
-      note(reader) = {reader, sum};
+    for (int slot = Neighbourhood::kDown; slot >= Neighbourhood::kSelf; --slot) {
+      const std::int64_t reader = time + delays_[slot];
+      // The update a sweep from now reads nothing earlier than this one.
+      const std::uint64_t sum =
+          (slot == Neighbourhood::kSelf ? 0 : note(reader)) + message(state, slot);
+      write_note(reader, sum);
       const Defects::SafeBytes& safe = defects_.safe[sum >> 8 * Defects::kTallySlot];
-      doubts |= (run_.uniforms.top_byte(reader) - safe.first >= safe.count ? 1U : 0U) << slot;
+      doubts += doubts + (uniforms.top_byte(reader) - safe.first >= safe.count ? 1U : 0U);
     }
     record(time, state, doubts);
   }
@@ -63,42 +67,42 @@ class Skipper {
   }
 
  private:
-  [[nodiscard]] HWY_INLINE Defects::Note& note(std::int64_t time) const {
-    return notes_[time & ring_mask_];
+  [[nodiscard]] HWY_INLINE bool has_note(std::int64_t time) const {
+    return readers_[time & ring_mask_] == time;
   }
 
-  [[nodiscard]] HWY_INLINE std::uint64_t changes(std::int64_t time) const {
-    return note(time).changes & -static_cast<std::uint64_t>(note(time).time == time);
+  [[nodiscard]] HWY_INLINE std::uint64_t note(std::int64_t time) const {
+    return notes_[time & ring_mask_] & -static_cast<std::uint64_t>(has_note(time));
   }
 
-  static HWY_INLINE std::uint64_t message(std::uint64_t change, unsigned slot) {
+  HWY_INLINE void write_note(std::int64_t time, std::uint64_t contents) {
+    readers_[time & ring_mask_] = time;
+    notes_[time & ring_mask_] = contents;
+  }
+
+  [[nodiscard]] HWY_INLINE std::uint64_t message(State state, unsigned slot) const {
     const std::uint64_t tally = slot == Neighbourhood::kSelf ? Defects::kSelfTally : 1;
-    return Neighbourhood::in_slot(change, slot) +
+    return Neighbourhood::in_slot(state ^ initial_, slot) +
            Neighbourhood::in_slot(tally, Defects::kTallySlot);
   }
 
-  /// Carries out the next mark from its plan, if neither it nor its readers know of any defect.
-  HWY_INLINE State settle_lone_mark(std::int64_t time) {
+  /// Carries out the next mark from its plan, unless it or one of its readers knows of a defect.
+  HWY_INLINE bool settle_lone_mark(std::int64_t time) {
     if (HWY_UNLIKELY(time > defects_.planned_until)) plan_marks(run_, defects_);
     const std::uint64_t plan = defects_.plans[run_.marks.index()];
-    const State birth = run_.table.births[plan & 255U];
-    if (HWY_UNLIKELY(note(time).time == time || birth == ByteTable::kUndecided)) {
-      return ByteTable::kUndecided;
-    }
-    if (birth == run_.initial) return birth;
-    // The update a sweep from now reads nothing earlier than this one.
+    const State birth = run_.table.births[1][plan & 255U];
+    if (HWY_UNLIKELY(has_note(time) || birth == ByteTable::kUndecided)) return false;
+    if (birth == initial_) return true;
     HWY_UNROLL(4)
     for (unsigned slot = Neighbourhood::kRight; slot <= Neighbourhood::kDown; ++slot) {
-      const std::int64_t reader = time + defects_.delays[slot];
-      if (HWY_UNLIKELY(note(reader).time == reader)) return ByteTable::kUndecided;
+      if (HWY_UNLIKELY(has_note(time + delays_[slot]))) return false;
     }
     HWY_UNROLL(5)
     for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kDown; ++slot) {
-      const std::int64_t reader = time + defects_.delays[slot];
-      note(reader) = {reader, message(birth ^ run_.initial, slot)};
+      write_note(time + delays_[slot], message(birth, slot));
     }
     record(time, birth, static_cast<unsigned>(plan >> 8U));
-    return birth;
+    return true;
   }
 
   /// `doubts` has a bit for each slot whose reader may be a defect too.
@@ -113,13 +117,17 @@ class Skipper {
 
   /// Whether that many defects are exceeded just after the update at `time`.
   [[nodiscard]] HWY_INLINE bool more_than(std::int64_t most, std::int64_t time) const {
-    return defects_.log[(defects_.end - 1 - most) & defects_.log_mask] >> 8U > time - run_.sites;
+    return defects_.log[(defects_.end - 1 - most) & defects_.log_mask] >> 8U >
+           time - delays_[Neighbourhood::kSelf];
   }
 
   SequentialRun& run_;
   Defects& defects_;
-  Defects::Note* notes_;
+  std::uint64_t* notes_;
+  std::int64_t* readers_;
   std::int64_t ring_mask_;
+  std::array<std::int64_t, 5> delays_;
+  State initial_;
 };
 
 /// Makes the updates before `stop`, but pauses if there come to be more than `most` defects.

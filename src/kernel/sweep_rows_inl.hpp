@@ -20,13 +20,13 @@ HWY_INLINE void sweep_each_site(SequentialRun& run, const Piece piece) {
 }
 
 /// Gives the number of sites that end in the initial state.
-HWY_INLINE std::int64_t sweep_piece(SequentialRun& run, [[maybe_unused]] const Rows& rows,
-                                    State* states, std::int64_t count, std::int64_t time) {
+HWY_INLINE std::int64_t sweep_piece(SequentialRun& run, [[maybe_unused]] Rows& rows, State* states,
+                                    std::int64_t count, std::int64_t time) {
   HWY_ALIGN std::uint64_t words[Rows::kPiece / 8 + 8];
   const std::uint64_t update = run.uniforms.update(time);
   SplitMix source = run.uniforms.top_bytes();
   source.discard(update / 8);
-  fill_words(source, (static_cast<std::int64_t>(update % 8) + count + 7) / 8, words);
+  fill_words(Words(), source, (update % 8 + count + 7) / 8, words);
   const Piece piece{states, reinterpret_cast<const std::uint8_t*>(words) + update % 8, count, time};
 #if HWY_TARGET != HWY_SCALAR
   if (run.q == 2) {

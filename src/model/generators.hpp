@@ -72,7 +72,9 @@ class Geometric {
   /// Needs 0 < success < 0.29.
   explicit Geometric(double success) : scale_(-1 / log_ratio(success / (2 - success))) {}
 
-  [[gnu::always_inline]] std::int64_t operator()(std::uint64_t word) const {
+  [[nodiscard]] double scale() const { return scale_; }
+
+  std::int64_t operator()(std::uint64_t word) const {
     const double uniform =
         static_cast<double>(static_cast<std::int64_t>(word >> 1U | 1U)) * 0x1p-63;
     return static_cast<std::int64_t>(portable_log(uniform) * scale_);

@@ -4,6 +4,7 @@
 // bit between CPUs and versions, and a stored run must continue alike on all of them.
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstdint>
@@ -23,18 +24,21 @@ inline double portable_exp(double x) {
   return std::ldexp(series, static_cast<int>(doublings));
 }
 
+inline constexpr std::array kLogEvenTerms{2.0 / 3, 2.0 / 7, 2.0 / 11, 2.0 / 15, 2.0 / 19};
+inline constexpr std::array kLogOddTerms{2.0 / 5, 2.0 / 9, 2.0 / 13, 2.0 / 17, 2.0 / 21};
+
 /// log((1 + s) / (1 - s)) for |s| < 0.172.
-[[gnu::always_inline]] inline double log_ratio(double s) {
+inline double log_ratio(double s) {
   const double z = s * s;
   const double zz = z * z;
-  const double even =
-      2.0 / 3 + zz * (2.0 / 7 + zz * (2.0 / 11 + zz * (2.0 / 15 + zz * (2.0 / 19))));
-  const double odd = 2.0 / 5 + zz * (2.0 / 9 + zz * (2.0 / 13 + zz * (2.0 / 17 + zz * (2.0 / 21))));
-  return s * (2 + (z * even + zz * odd));
+  const auto sum = [zz](const std::array<double, 5>& terms) {
+    return terms[0] + zz * (terms[1] + zz * (terms[2] + zz * (terms[3] + zz * terms[4])));
+  };
+  return s * (2 + (z * sum(kLogEvenTerms) + zz * sum(kLogOddTerms)));
 }
 
-/// For positive normal x. Free of branches, so that loops over it become vector code.
-[[gnu::always_inline]] inline double portable_log(double x) {
+/// For positive normal x.
+inline double portable_log(double x) {
   const auto bits = std::bit_cast<std::int64_t>(x);
   const std::int64_t exponent = (bits - std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2)) >> 52;
   const auto mantissa = std::bit_cast<double>(bits - (exponent << 52));

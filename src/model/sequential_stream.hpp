@@ -60,11 +60,11 @@ class MarkTimes {
   using Batch = std::array<std::int64_t, kBatch>;
   using GapSource = void (*)(SplitMix words, Geometric law, Batch& gaps);
 
-  [[gnu::always_inline]] static void draw_gaps(SplitMix words, Geometric law, Batch& gaps) {
+  static void draw_gaps(SplitMix words, Geometric law, Batch& gaps) {
     for (std::size_t k = 0; k < kBatch; ++k) gaps[k] = law(words[k]);
   }
 
-  /// `gap_source` lets a kernel supply draw_gaps as compiled for its vector instructions.
+  /// `gap_source` lets a kernel supply a vector form of draw_gaps.
   MarkTimes(double rate, std::int64_t sites, GapSource gap_source = draw_gaps);
 
   void seek(StreamKey key, Moment now);

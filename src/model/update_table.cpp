@@ -111,7 +111,7 @@ UpdateTable::UpdateTable(const Parameters& model, Marks marks)
   for (const Neighbourhood example : examples(model.q)) {
     Row row = list_outcomes(example, model.q);
     const auto ends = cumulative(row, rules);
-    for (std::size_t k = 0; k < row.outcomes; ++k) {
+    for (std::size_t k = 0; k < ends.size(); ++k) {
       const bool above = ends[k] >= split;
       row.ends[0][k] =
           above ? static_cast<std::uint64_t>((ends[k] - split) / (kWholeRate - rate)) : 0;
@@ -125,7 +125,7 @@ UpdateTable::UpdateTable(const Parameters& model, Marks marks)
 State UpdateTable::next(const Row& row, Neighbourhood around, Draw draw) {
   const auto& ends = row.ends[draw.marked ? 1 : 0];
   std::size_t k = 0;
-  while (draw.v >= ends[k]) ++k;
+  for (const std::uint64_t end : ends) k += draw.v >= end ? 1 : 0;
   if (row.slots[k] != kStranger) return around[row.slots[k]];
   const std::uint64_t begin = k == 0 ? 0 : ends[k - 1];
   const double place = static_cast<double>(draw.v - begin) / static_cast<double>(ends[k] - begin);
