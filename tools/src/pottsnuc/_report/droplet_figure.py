@@ -9,7 +9,6 @@ from pottsnuc import theory
 from pottsnuc._analysis import Analysis
 from pottsnuc._droplets import droplets_of, folded_angle, radial_profile
 from pottsnuc._report import style
-from pottsnuc._report.tables import with_error
 from pottsnuc._types import Array, Row
 
 
@@ -21,10 +20,10 @@ def droplet_figure(analysis: Analysis, droplets: pd.DataFrame) -> Figure:
     )
     for picture, profile, point in zip(upper, lower, droplets.to_dict("records"), strict=True):
         _draw_mean(picture, point, *analysis.mean_droplet(point["point"]))
-        measured = radial_profile(droplets_of(analysis.campaign, point["point"]))
+        radii = radial_profile(droplets_of(analysis.campaign, point["point"]))
         style.mark(
             profile,
-            measured,
+            radii,
             ("angle", "radius", "error"),
             marker="o",
             markersize=3,
@@ -52,8 +51,8 @@ def _draw_mean(axes: Axes, point: Row, x: Array, covered: Array) -> None:
     if covered.max() > 0.5:
         axes.contour(x, x, covered, [0.5], colors="black", linewidths=1)
     reach = 0.85 * np.sqrt(point["area"])
-    squareness = with_error(point["squareness"], point["squareness_error"])
-    title = f"{style.title_of(point, lines=2)}\nsquareness ${squareness}$"
+    squareness = style.measured(point["squareness"], point["squareness_error"])
+    title = f"{style.title_of(point, lines=2)}\nsquareness {squareness}"
     axes.set(xlim=(-reach, reach), ylim=(reach, -reach), title=title, xlabel="sites")
 
 

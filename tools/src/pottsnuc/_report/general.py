@@ -132,7 +132,7 @@ def _fits(page: Page, analysis: Analysis) -> None:
         "`full` with all free, `fixed-exponent` with b+c = 3, and `wulff` with the exact A of "
         "q = 2. These three drop their strongest fields, at most half, while p < 0.01. "
         "`coalescence` fits ln⟨t⟩ at the largest size, and R is the ratio of the two slopes. t1/t2 "
-        "compares h > 0 with h < 0, where theory expects q − 1. --range overrides any range."
+        "compares h > 0 with h < 0, where theory expects q − 1. `--range` overrides any range."
     )
     fits = analysis.fits
     page.table("fits", fits, fits[fits["quantity"] != "ln B"])

@@ -1,6 +1,7 @@
 """A folder with one self-contained HTML page, its figures and its tables."""
 
 import base64
+import re
 from html import escape
 from importlib import resources
 from pathlib import Path
@@ -32,13 +33,16 @@ class Page:
         self._body.append(f'<h2 id="{anchor}">{escape(text)}</h2>')
 
     def text(self, text: str, kind: str = "plain") -> None:
-        """Add a paragraph; `kind` is a class of page.css."""
-        self._body.append(f'<p class="{kind}">{escape(text)}</p>')
+        """Add a paragraph; `kind` is a class of page.css. A user's comment gets no markup."""
+        html = escape(text) if kind == "comment" else _with_code(text)
+        self._body.append(f'<p class="{kind}">{html}</p>')
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """Save the figure as PNG and PDF, and show it."""
         png = self._folder / f"{name}.png"
         figure.savefig(png)
+        if hasattr(figure, "set_layout_engine"):  # from Matplotlib 3.6 on
+            figure.set_layout_engine("none")  # laying it out again would only cost time
         figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
         picture = base64.b64encode(png.read_bytes()).decode()
         self._body.append(
@@ -84,5 +88,13 @@ def _link(name: str, suffix: str) -> str:
     return f'<a href="{escape(name)}.{suffix}">{suffix.upper()}</a>'
 
 
+def _with_code(text: str) -> str:
+    return re.sub(r"`([\w -]+)`", r"<code>\1</code>", escape(text))
+
+
 def _cell(text: str) -> str:
-    return f'<td class="long">{escape(text)}</td>' if len(text) > 45 else f"<td>{escape(text)}</td>"
+    return (
+        f'<td class="long">{_with_code(text)}</td>'
+        if len(text) > 45
+        else f"<td>{escape(text)}</td>"
+    )

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from pottsnuc._report.tables import with_error
 from pottsnuc._types import Row
 
 # Okabe and Ito's colours, without the yellow that is lost on white.
@@ -109,6 +110,11 @@ def title_of(labels: Row, lines: int = 1) -> str:
     return (", " if lines == 1 else "\n").join(
         [", ".join(physics), ", ".join([labels["rule"], *rest])]
     )
+
+
+def measured(value: float, error: float) -> str:
+    """Return a value with its error, typeset."""
+    return with_error(value, error).replace("-", "\N{MINUS SIGN}")
 
 
 def slug_of(family: Row) -> str:

@@ -12,7 +12,6 @@ from pottsnuc._estimates import FAMILY, grouped, independent, matching
 from pottsnuc._fits import Law, laws_of, usable
 from pottsnuc._regimes import CROSSOVER, NUCLEATION
 from pottsnuc._report import style
-from pottsnuc._report.tables import with_error
 from pottsnuc._types import Array, Row
 
 MEAN = ("inverse_field", "mean", "stderr")
@@ -20,6 +19,7 @@ DISPERSION = ("inverse_field", "dispersion", "dispersion_error")
 TIME_LABEL = "time (sweeps)"
 SCANS = {"size": "$L$", "temperature": "$T/T_c$", "q": "$q$"}
 
+_QUANTITIES = {"slope": "slope", "A": "$A$", "b+c": "$b+c$"}
 _SIZE_MARKERS = "+*12348"
 
 
@@ -59,10 +59,9 @@ def draw_fit(
     x = np.linspace(rows["from"].iloc[0], rows["to"].iloc[0])
     log_time = laws_of(family)[name].log_time(rows["value"].to_numpy(), x, size)
     results = [
-        f"${row['quantity']} = {with_error(row['value'], row['error'])}$".replace(
-            "$slope", "slope $"
-        )
-        for row in rows.to_dict("records")[:-1]
+        f"{_QUANTITIES[row['quantity']]} = {style.measured(row['value'], row['error'])}"
+        for row in rows.to_dict("records")
+        if row["quantity"] in _QUANTITIES
     ]
     prefix = {"coalescence": "coalescence ", "wulff": "Wulff $A$, "}.get(name, "")
     axes.plot(x, np.exp(log_time), label=prefix + ", ".join(results), linewidth=0.9, **look)
