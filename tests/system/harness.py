@@ -94,6 +94,9 @@ class Program:
 
         return wait_until(check)
 
+    def files(self):
+        return sorted(path.name for path in self.folder.iterdir())
+
     def close(self):
         for job in self.jobs:
             job.destroy()
