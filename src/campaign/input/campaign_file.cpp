@@ -24,8 +24,6 @@ std::string syntax_advice(std::string_view line, std::string_view complaint) {
     return text.find(part) != std::string_view::npos;
   };
   if (has(complaint, "redefine")) return "give each key once, and start each scan with [[scan]]";
-  if (has(line, "\u201C") || has(line, "\u201D") || has(line, "\u2018") || has(line, "\u2019"))
-    return "replace the typographic quotes by plain ones (\")";
   const std::size_t equals = line.find('=');
   if (has_comma_in_number(line))
     return fmt::format("{}; a list goes in brackets, like [3, 5]", kCommaAdvice);

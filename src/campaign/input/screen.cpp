@@ -40,14 +40,7 @@ class Screen {
       result_ += text.substr(0, length);
       return length;
     }
-    if (static_cast<unsigned char>(letter) >= 0x80) {
-      const std::size_t dash = dash_length(text);
-      const std::size_t length = std::max(dash, blank_length(text));
-      if (length > 0) {
-        result_ += dash > 0 ? '-' : ' ';
-        return length;
-      }
-    }
+    if (static_cast<unsigned char>(letter) >= 0x80) return take_pasted(text);
     result_ += letter;
     count(letter);
     return 1;
@@ -56,6 +49,21 @@ class Screen {
   std::string result() && { return std::move(result_); }
 
  private:
+  /// TOML has only ASCII outside strings, and toml++ 3.3 has undefined behaviour on some of the
+  /// rest.
+  std::size_t take_pasted(std::string_view text) {
+    const std::size_t dash = dash_length(text);
+    const std::size_t length = std::max(dash, blank_length(text));
+    if (length == 0) {
+      fail(
+          fmt::format("cannot read {}: keys and numbers are plain ASCII, and text goes in plain "
+                      "quotes (\"), not typographic quotes",
+                      in_quotes(text.substr(0, text.find('\n')))));
+    }
+    result_ += dash > 0 ? '-' : ' ';
+    return length;
+  }
+
   void count(char letter) {
     if (letter == '[' || letter == '{') {
       if (depth_++ == 0) items_ = 0;
