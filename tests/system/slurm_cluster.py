@@ -1,0 +1,89 @@
+"""Submits and watches jobs on the private SLURM of tools/slurm/local-cluster.sh."""
+
+import os
+import re
+import subprocess
+import time
+from pathlib import Path
+
+from harness import BINARY, ENVIRONMENT, MPIRUN, PATIENCE, ROOT, wait_until
+
+ENDED = {"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "NODE_FAIL"}
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder = folder
+        # The tests may themselves run on a cluster, whose settings must not leak in.
+        foreign = ("SLURM", "SBATCH_", "SQUEUE_", "SCANCEL_", "SINFO_", "POTTSNUC_")
+        self.environment = {
+            name: value for name, value in os.environ.items() if not name.startswith(foreign)
+        } | {
+            "SLURM_CONF": f"{folder}/slurm.conf",
+            "POTTSNUC": str(BINARY),
+            "POTTSNUC_LAUNCHER": " ".join(MPIRUN),
+            **ENVIRONMENT,
+        }
+
+    def call(self, *command, check=True, **variables):
+        return subprocess.run(
+            [str(word) for word in command],
+            env=self.environment | variables,
+            capture_output=True,
+            text=True,
+            check=check,
+            timeout=PATIENCE,
+        )
+
+    def control(self, action):
+        return self.call(ROOT / "tools/slurm/local-cluster.sh", action, self.folder, check=False)
+
+    def submit(self, *arguments, **variables):
+        return Job(self, self.call("sbatch", "--parsable", *arguments, **variables).stdout.strip())
+
+    def cancel_all(self):
+        self.call("scancel", "--me")
+        wait_until(lambda: not self.call("squeue", "--noheader").stdout)
+
+
+class Job:
+    def __init__(self, cluster, name):
+        self.cluster = cluster
+        self.name = name
+
+    def __getitem__(self, key):
+        text = self.cluster.call("scontrol", "show", "job", self.name).stdout
+        return re.search(rf"\b{key}=(\S*)", text)[1]
+
+    def task(self, number):
+        return Job(self.cluster, f"{self.name}_{number}")
+
+    def log(self):
+        path = Path(f"slurm-{self.name}.out")
+        return path.read_text() if path.exists() else ""
+
+    def wait_for(self, condition):
+        def reached():
+            ended = self["JobState"] in ENDED
+            if condition():
+                return True
+            assert not ended, self.log()
+            time.sleep(0.2)  # each look starts a process or two
+            return False
+
+        wait_until(reached)
+
+    def warn(self):
+        self.cluster.call("scancel", "--batch", "--signal=USR1", self.name)
+
+    def wait_for_requeue(self, count=1):
+        self.wait_for(lambda: self["Restarts"] == str(count) and self["JobState"] == "PENDING")
+
+    def release(self):
+        # A start within the second of the requeue would be refused as a stale credential.
+        self.cluster.call("scontrol", "update", f"JobId={self.name}", "StartTime=now+2")
+
+    def outcome(self):
+        """The final state, and how often the job was requeued."""
+        self.wait_for(lambda: self["JobState"] in ENDED)
+        return self["JobState"], int(self["Restarts"])
