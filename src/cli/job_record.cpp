@@ -22,8 +22,8 @@ JobRecord::JobRecord(Campaign& campaign, const Invocation& invocation)
 }
 
 void JobRecord::update(std::string_view outcome) {
-  std::vector<std::string> words;
-  for (const char* const word : invocation_.words) words.push_back(shell_word(word));
+  std::vector<std::string> words{"pottsnuc"};
+  for (const char* const word : invocation_.words.subspan(1)) words.push_back(shell_word(word));
   campaign_.jobs.back() =
       JsonObject()
           .add("started", started_)
