@@ -1,0 +1,73 @@
+#include "campaign/estimate.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <random>
+
+#include "campaign/support.hpp"
+
+namespace pottsnuc {
+namespace {
+
+TEST(Estimate, OfACompletePointIsThePlainAverage) {
+  PointRecord record = campaign_with({3}).points[0];
+  for (const std::int64_t replica : {0, 1, 2}) {
+    record.finish(replica, {.time = 10 + 3 * replica * replica, .sweeps = 99});
+  }
+  const Estimate found = estimate(record);  // of 10, 13 and 22
+  EXPECT_DOUBLE_EQ(found.mean, 15);
+  EXPECT_DOUBLE_EQ(found.dispersion, std::sqrt(26.0));
+  EXPECT_DOUBLE_EQ(found.error, std::sqrt(13.0));
+}
+
+TEST(Estimate, AllowsForRunsThatAreStillGoing) {
+  constexpr std::int64_t kRuns = 200'000;
+  constexpr double kGrowth = 300;
+  constexpr double kWait = 1000;
+  PointRecord record = campaign_with({kRuns}).points[0];
+  std::mt19937_64 random(1);
+  for (std::int64_t replica = 0; replica < kRuns; ++replica) {
+    const auto time = std::llround(kGrowth + std::exponential_distribution(1 / kWait)(random));
+    const auto watched = static_cast<std::int64_t>(random() % 2000);
+    if (time <= watched) {
+      record.finish(replica, {.time = time, .sweeps = time});
+    } else {
+      record.note_progress(replica, survived(watched));
+    }
+  }
+  const Estimate found = estimate(record);
+  const double error = kWait / std::sqrt(static_cast<double>(record.finished()));
+  ASSERT_LT(5 * error, 0.02 * (kGrowth + kWait));
+  EXPECT_NEAR(found.mean, kGrowth + kWait, 4 * error);
+  EXPECT_NEAR(found.error, error, 0.05 * error);
+}
+
+TEST(Estimate, IsNotRaisedByYoungRunsWhenAllTimesAreAlike) {
+  PointRecord record = campaign_with({10}).points[0];
+  record.note_progress(2, survived(50));
+  EXPECT_TRUE(std::isnan(estimate(record).mean));
+  record.finish(0, {.time = 99, .sweeps = 99});
+  record.finish(1, {.time = 101, .sweeps = 101});
+  EXPECT_DOUBLE_EQ(estimate(record).mean, 100);
+}
+
+TEST(Estimate, AveragesForwardFluxRatesWithTheZerosAmongThem) {
+  Point point{.settings = {}, .replicas = 2};
+  point.settings.method = Method::ffs;
+  PointRecord record(point, {{}});
+  for (const std::int64_t replica : {0, 1}) {
+    Extras extras;
+    extras.ffs.emplace().rate = 1e-200 * static_cast<double>(replica);
+    record.finish(replica, {.sweeps = 1});
+    record.attach(replica, extras);
+    if (replica == 0) {
+      EXPECT_TRUE(std::isinf(estimate(record).mean));
+    }
+  }
+  EXPECT_DOUBLE_EQ(estimate(record).mean, 2e200);
+  EXPECT_DOUBLE_EQ(estimate(record).error, 2e200);
+}
+
+}  // namespace
+}  // namespace pottsnuc
