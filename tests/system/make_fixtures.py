@@ -1,0 +1,58 @@
+#!/usr/bin/python3
+"""Makes the fixtures of a new format version: make_fixtures.py tests/fixtures/vN
+
+Those of a released version are never made again; they stand for what users have stored.
+"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import Program, table
+
+COMMON = "--seed 1 --traces 1 --snapshots 1"
+# One point for each kind of saved state.
+POINTS = [
+    f"{COMMON} --q 3 --size 12 --fields -1.2 --until relaxation --replicas 300",
+    f"{COMMON} --q 2 --size 31 --fields 0.1 --max-sweeps 1.1e6 --replicas 1",
+    f"{COMMON} --q 2 --size 31 --fields 0.5 --order random --max-sweeps 2e5 --replicas 2",
+    f"{COMMON} --q 2 --size 31 --fields 0.6 --rng lcg16807 --max-sweeps 1e4 --replicas 2",
+    "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
+]
+
+
+def interrupt(pottsnuc, options, file):
+    """Lengthens a time limit until it leaves a run in flight."""
+    for milliseconds in range(10, 1000, 3):
+        (pottsnuc.folder / file).unlink(missing_ok=True)
+        pottsnuc("run", *options.split(), "--time-limit", f"{milliseconds / 1000}s", "-o", file)
+        status = pottsnuc.status(file)
+        if status["points"][0]["unfinished"] or status["finished"] > 20:
+            return file
+    raise SystemExit(f"could not interrupt {options}")
+
+
+def make(pottsnuc, target):
+    folder = pottsnuc.folder
+    parts = [interrupt(pottsnuc, options, f"{index}.h5") for index, options in enumerate(POINTS)]
+    pottsnuc("merge", *parts, "-o", "interrupted.h5")
+    assert len(table(folder / "interrupted.h5", "unfinished")) >= len(POINTS) - 1
+
+    shutil.copy(folder / "interrupted.h5", folder / "killed.h5")
+    job = pottsnuc.start("resume", "killed.h5", "--checkpoint-every", "0.05s")
+    # Traces and estimates should be among the journal's records.
+    pottsnuc.wait_for("killed.h5", lambda status: status["points"][-1]["finished"])
+    job.destroy()
+    assert not pottsnuc.status("killed.h5")["complete"]
+
+    shutil.copy(folder / "interrupted.h5", folder / "complete.h5")
+    pottsnuc("resume", "complete.h5")
+    target.mkdir(parents=True)
+    for name in ("complete.h5", "interrupted.h5", "killed.h5", "killed.h5.journal"):
+        shutil.copy(folder / name, target)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        make(Program(scratch), Path(sys.argv[1]))

@@ -1,0 +1,44 @@
+"""What earlier releases stored opens and continues."""
+
+import shutil
+from pathlib import Path
+
+import h5py
+import pytest
+from campaigns import SMALL
+from harness import ROOT, differences, results
+
+VERSIONS = sorted((ROOT / "tests/fixtures").glob("v*"))
+
+
+@pytest.fixture(params=VERSIONS, ids=lambda folder: folder.name)
+def stored(request, pottsnuc):
+    shutil.copytree(request.param, pottsnuc.folder, dirs_exist_ok=True)
+    return results(request.param / "complete.h5")
+
+
+def test_the_present_format_has_fixtures(pottsnuc):
+    pottsnuc("run", *SMALL, "-o", "new.h5")
+    with h5py.File("new.h5") as file:
+        assert f"v{file.attrs['format_version']}" in [folder.name for folder in VERSIONS]
+
+
+def test_a_complete_campaign_is_read_whole(pottsnuc, stored):
+    pottsnuc("merge", "complete.h5", "-o", "rewritten.h5")
+    assert stored.items() <= results("rewritten.h5").items()
+
+
+@pytest.mark.parametrize("file", ["interrupted.h5", "killed.h5"])
+def test_an_incomplete_campaign_ends_as_it_did_when_it_was_stored(pottsnuc, stored, file):
+    assert not pottsnuc.status(file)["complete"]
+    pottsnuc("resume", file)
+    assert stored.items() <= results(file).items()
+
+
+@pytest.mark.usefixtures("stored")
+def test_a_stored_campaign_can_be_repeated_from_its_seed(pottsnuc):
+    with h5py.File("complete.h5") as file:
+        Path("campaign.toml").write_text(file.attrs["campaign"])
+    pottsnuc("run", "campaign.toml", "-o", "again.h5")
+    pottsnuc("merge", "complete.h5", "-o", "rewritten.h5")
+    assert differences("again.h5", "rewritten.h5") == []
