@@ -1,6 +1,5 @@
 #include "parallel/crew.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "parallel/worker.hpp"
@@ -8,16 +7,10 @@
 namespace pottsnuc {
 namespace {
 
-constexpr double kLongestMasterNap = 0.002;
-constexpr double kLongestWorkerNap = 0.02;
-
-/// MPI cannot wake a sleeper, so ranks poll. A nap that is a small part of the silence so far keeps
-/// both the delay and the cost of polling small, whether messages are frequent or rare.
 std::chrono::duration<double> nap(const World& world, Clock::time_point last_traffic,
                                   double longest) {
-  constexpr double kShortestNap = 20e-6;
   const double silence = world.is_sending() ? 0 : seconds_between(last_traffic, Clock::now());
-  return std::chrono::duration<double>(std::clamp(silence / 16, kShortestNap, longest));
+  return std::chrono::duration<double>(nap_seconds(silence, longest));
 }
 
 Instruction await_instruction(World& world) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
@@ -9,6 +10,15 @@
 #include "parallel/world.hpp"
 
 namespace pottsnuc {
+
+inline constexpr double kLongestMasterNap = 0.002;
+inline constexpr double kLongestWorkerNap = 0.02;
+
+/// MPI cannot wake a sleeper, so ranks poll. A nap that is a small part of the silence so far keeps
+/// both the delay and the cost of polling small, whether messages are frequent or rare.
+inline double nap_seconds(double silence, double longest) {
+  return std::clamp(silence / 16, 20e-6, longest);
+}
 
 /// The workers as the master sees them: the other ranks, and perhaps a thread of its own.
 class Crew {
