@@ -29,6 +29,16 @@ Level next_asked(const Problem& problem, Level level) {
   return next == interfaces.end() ? problem.decayed : std::min(*next, problem.decayed);
 }
 
+Level first_interface(const Problem& problem, Level basin) {
+  if (!problem.asked.interfaces.empty()) return next_asked(problem, basin);
+  // The flux run takes the first step more cheaply than trials, unless it must wait long for a
+  // flip.
+  const double between_flips =
+      problem.sweep_cost(0) * static_cast<double>(problem.spin_life) / problem.background;
+  const bool frequent = between_flips < 4 * problem.load_cost();
+  return frequent && basin + 2 <= problem.decayed / 2 ? basin + 2 : basin + 1;
+}
+
 }  // namespace
 
 bool Pilot::run(Walker& walker) {
@@ -53,10 +63,9 @@ bool Pilot::run(Walker& walker) {
 
 void Pilot::after_survey(const Problem& problem) {
   plan_.basin = std::exchange(survey_, {}).basin(problem);
-  const Level basin = plan_.basin.level;
   flux_ = {.key = derive_key(key_, Purpose::ffs_flux),
            .basin = plan_.basin,
-           .interface = problem.asked.interfaces.empty() ? basin + 1 : next_asked(problem, basin),
+           .interface = first_interface(problem, plan_.basin.level),
            .warm_up = kPilotWarmUp * problem.spin_life,
            .length = kPilotWarmUp * problem.spin_life};
   phase_ = Phase::flux;
