@@ -1,0 +1,111 @@
+#include <stdexcept>
+
+#include "kernel/support.hpp"
+
+namespace pottsnuc {
+namespace {
+
+struct Variant {
+  const char* name;
+  Order order;
+  KernelKind kind;
+  Generator generator = Generator::counter;
+};
+
+class EveryKernel : public testing::TestWithParam<Variant> {
+ protected:
+  static std::unique_ptr<Kernel> make(Parameters model) {
+    model.order = GetParam().order;
+    return make_kernel(model, GetParam().kind, GetParam().generator);
+  }
+};
+
+TEST_P(EveryKernel, GivesOneTrajectoryHoweverItIsCutSavedAndLoaded) {
+  Dice dice(3);
+  for (int trial = 0; trial < 40; ++trial) {
+    const Parameters model = dice.model(GetParam().order);
+    SCOPED_TRACE(describe(model));
+    const StreamKey key = dice.key();
+    const std::int64_t last = 2 + 20'000 / site_count(model);
+    const auto whole = make(model);
+    whole->start(key);
+    whole->advance(last, {});
+
+    auto cut = make(model);
+    auto spare = make(model);
+    spare->load(dice.key(), 99, dice.lattice(model));
+    spare->advance(100, {});  // what it did before must not matter
+    for (cut->start(key); cut->sweep() < last;) {
+      cut->advance(std::min(last, cut->sweep() + 1 + dice.below(1 + last / 8)), {});
+      if (dice.below(2) == 0) continue;
+      spare->load(key, cut->sweep(), cut->lattice());
+      std::swap(cut, spare);
+    }
+    ASSERT_TRUE(same_state(*whole, *cut));
+  }
+}
+
+TEST_P(EveryKernel, StopsAfterTheFirstSweepOutsideTheWindow) {
+  const Parameters model{3, 12, 0.5, -1.3};
+  const auto leaping = make(model);
+  const auto stepping = make(model);
+  Dice dice(4);
+  for (int trial = 0; trial < 60; ++trial) {
+    const Window window{144 - dice.below(8), 144 - dice.pick({0, 0, 1})};
+    const StreamKey key = dice.key();
+    leaping->start(key);
+    leaping->advance(100, window);
+    stepping->start(key);
+    do {
+      stepping->advance(stepping->sweep() + 1, {});
+    } while (stepping->sweep() < 100 && window.contains(stepping->remaining()));
+    ASSERT_TRUE(same_state(*leaping, *stepping));
+  }
+}
+
+TEST_P(EveryKernel, CountsWhatItsLatticeHolds) {
+  Dice dice(5);
+  for (int trial = 0; trial < 30; ++trial) {
+    const Parameters model = dice.model(GetParam().order);
+    const auto kernel = make(model);
+    kernel->load({1, 2}, 0, dice.lattice(model));
+    for (std::int64_t sweep = 1; sweep <= 3; ++sweep) {
+      std::vector<std::int64_t> counts(model.q);
+      for (const State state : kernel->lattice()) ++counts.at(state);
+      ASSERT_TRUE(std::ranges::equal(kernel->counts(), counts)) << describe(model);
+      ASSERT_EQ(kernel->remaining(), counts[initial_state(model)]);
+      kernel->advance(sweep, {});
+    }
+  }
+}
+
+TEST_P(EveryKernel, FreezesWhenColdAndObeysAHugeField) {
+  const auto cold = make({3, 8, 1e-3, 1});
+  cold->start({1, 2});
+  cold->advance(100, {});
+  EXPECT_EQ(cold->remaining(), 64);
+  for (const double field : {-1e6, 1e6}) {
+    const auto driven = make({255, 8, 1e-3, field});
+    driven->start({1, 2});
+    driven->advance(30, {});
+    EXPECT_EQ(driven->counts()[kFieldState], field > 0 ? 64 : 0);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    , EveryKernel,
+    testing::Values(Variant{"Fast", Order::sequential, KernelKind::fast},
+                    Variant{"FastRandom", Order::random, KernelKind::fast},
+                    Variant{"Reference", Order::sequential, KernelKind::reference},
+                    Variant{"ReferenceRandom", Order::random, KernelKind::reference},
+                    Variant{"Lcg", Order::sequential, KernelKind::reference, Generator::lcg16807},
+                    Variant{"LcgRandom", Order::random, KernelKind::reference,
+                            Generator::lcg16807}),
+    [](const auto& variant) { return variant.param.name; });
+
+TEST(MakeKernel, RefusesTheLcgOnTheFastKernel) {
+  EXPECT_THROW(make_kernel({}, KernelKind::fast, Generator::lcg16807), std::invalid_argument);
+}
+
+}  // namespace
+}  // namespace pottsnuc

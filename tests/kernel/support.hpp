@@ -1,0 +1,96 @@
+#pragma once
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <initializer_list>
+#include <string>
+#include <vector>
+
+#include "kernel/kernel.hpp"
+#include "model/generators.hpp"
+
+namespace pottsnuc {
+
+inline std::string describe(const Parameters& model) {
+  return (testing::Message() << "q " << model.q << ", L " << model.size << ", T/Tc "
+                             << model.temperature << ", h " << model.field << ", rule "
+                             << static_cast<int>(model.rule) << ", order "
+                             << static_cast<int>(model.order))
+      .GetString();
+}
+
+/// Seeded choices that are the same with every standard library.
+class Dice {
+ public:
+  explicit Dice(std::uint64_t seed) : words_(seed) {}
+
+  std::int64_t below(std::int64_t count) { return uniform_below(words_(), count); }
+  StreamKey key() { return {words_(), words_()}; }
+  template <class T>
+  T pick(std::initializer_list<T> values) {
+    return values.begin()[below(static_cast<std::int64_t>(values.size()))];
+  }
+
+  Parameters model(Order order) {
+    return {pick({2, 2, 2, 3, 3, 4, 5, 7, 15, 255}),
+            pick({3, 4, 5, 8, 10, 16, 31, 32, 63, 64, 65, 130}),
+            pick({0.2, 0.4, 0.5, 0.5, 0.55, 0.6, 0.8, 1.0, 3.0}),
+            static_cast<double>(below(801) - 400) / 100,
+            pick({Rule::heat_bath, Rule::glauber, Rule::metropolis}),
+            order};
+  }
+
+  /// Anything from a few stray sites to pure noise, and a droplet that may lie across the seam.
+  std::vector<State> lattice(const Parameters& model) {
+    const std::int64_t sites = site_count(model);
+    std::vector<State> states(sites, initial_state(model));
+    for (std::int64_t strays = pick<std::int64_t>({0, 3, sites / 50, sites}); strays > 0;
+         --strays) {
+      const std::int64_t site = below(sites);
+      states[site] = static_cast<State>(below(model.q));
+    }
+    const std::int64_t corner = pick({sites - 1, sites - model.size - 1, below(sites)});
+    const std::int64_t side = pick({0, 2, 3, model.size / 2});
+    const auto state = static_cast<State>(below(model.q));
+    for (std::int64_t k = 0; k < side * side; ++k) {
+      states[(corner + k / side * model.size + k % side) % sites] = state;
+    }
+    return states;
+  }
+
+ private:
+  SplitMix words_;
+};
+
+inline std::unique_ptr<Kernel> fast_kernel(const Parameters& model) {
+  return make_kernel(model, KernelKind::fast, Generator::counter);
+}
+
+inline testing::AssertionResult same_state(Kernel& one, Kernel& other) {
+  if (one.sweep() == other.sweep() && one.remaining() == other.remaining() &&
+      std::ranges::equal(one.counts(), other.counts()) &&
+      std::ranges::equal(one.lattice(), other.lattice())) {
+    return testing::AssertionSuccess();
+  }
+  return testing::AssertionFailure()
+         << "the kernels differ: sweeps " << one.sweep() << " and " << other.sweep()
+         << ", remaining " << one.remaining() << " and " << other.remaining();
+}
+
+/// Runs a test with each instruction set that the CPU has. Where the kernels are not built for one,
+/// Highway gives them its plain fallback, which is thus tested too.
+class OnEachTarget : public testing::TestWithParam<std::int64_t> {
+ public:
+  static std::string name(const testing::TestParamInfo<std::int64_t>& target) {
+    return hwy::TargetName(target.param);
+  }
+
+ protected:
+  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+};
+
+}  // namespace pottsnuc

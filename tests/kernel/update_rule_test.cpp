@@ -1,0 +1,129 @@
+#include <cmath>
+#include <numeric>
+
+#include "kernel/support.hpp"
+#include "model/update_table.hpp"
+
+namespace pottsnuc {
+namespace {
+
+using Distribution = std::vector<long double>;
+
+/// The formulas of docs/model.md, sharing no code with the tables.
+Distribution by_formula(const Parameters& model, State self, const std::array<State, 4>& others) {
+  const long double coupling = std::log1p(std::sqrt(1.0L * model.q)) / (2 * model.temperature);
+  Distribution logs;
+  for (int s = 0; s < model.q; ++s) {
+    logs.push_back(2 * coupling * std::ranges::count(others, s) + (s == 1 ? model.field : 0));
+  }
+  const long double top = *std::ranges::max_element(logs);
+  long double total = 0;
+  for (const long double log : logs) total += std::exp(log - top);
+
+  Distribution chances(model.q);
+  for (int s = 0; s < model.q; ++s) {
+    const long double odds = std::exp(logs[self] - logs[s]);
+    if (model.rule == Rule::heat_bath) {
+      chances[s] = std::exp(logs[s] - top) / total;
+    } else if (s != self) {
+      const long double accept =
+          1 / (model.rule == Rule::glauber ? 1 + odds : std::max(1.0L, odds));
+      chances[s] += accept / (model.q - 1);
+      chances[self] += (1 - accept) / (model.q - 1);
+    }
+  }
+  return chances;
+}
+
+/// Each state takes one interval of v, so bisection measures them all exactly.
+Distribution by_table(const UpdateTable& table, int q, Neighbourhood around) {
+  Distribution chances(q);
+  for (const bool marked : {false, true}) {
+    const long double share = marked ? table.mark_rate() : 1 - table.mark_rate();
+    for (std::uint64_t begin = 0, end = 0; begin < Draw::kOne; begin = end) {
+      const State state = table.next(around, {marked, begin});
+      end = Draw::kOne;
+      for (std::uint64_t inside = begin; end - inside > 1;) {
+        const std::uint64_t middle = std::midpoint(inside, end);
+        (table.next(around, {marked, middle}) == state ? inside : end) = middle;
+      }
+      chances.at(state) += share * (end - begin) / Draw::kOne;
+    }
+  }
+  return chances;
+}
+
+void expect_formula(const Parameters& model, const UpdateTable& table, Neighbourhood around) {
+  const Distribution expected =
+      by_formula(model, around[0], {around[1], around[2], around[3], around[4]});
+  const Distribution found = by_table(table, model.q, around);
+  for (int s = 0; s < model.q; ++s) {
+    // A Metropolis refusal is 1 less a double; all else is limited only by the 63 bits of v.
+    const bool refusal = model.rule == Rule::metropolis && s == around[0];
+    ASSERT_LE(std::abs(found[s] - expected[s]),
+              1e-12L * expected[s] + (refusal ? 0x1p-52L : 0x1p-61L))
+        << describe(model) << ", neighbourhood " << std::hex << around.bytes << ", state " << s;
+  }
+}
+
+constexpr std::array kAllRules{Rule::heat_bath, Rule::glauber, Rule::metropolis};
+
+TEST(UpdateRule, EveryNeighbourhoodFollowsTheFormulasAtSmallQ) {
+  for (const Rule rule : kAllRules) {
+    for (const int q : {2, 3, 4}) {
+      const Parameters model{q, 3, 0.5, q == 3 ? -1.25 : 0.7, rule};
+      const UpdateTable table(model, UpdateTable::Marks::where_rare);
+      for (int code = 0; code < q * q * q * q * q; ++code) {
+        expect_formula(model, table,
+                       Neighbourhood::of(code % q, code / q % q, code / q / q % q,
+                                         code / q / q / q % q, code / q / q / q / q));
+      }
+    }
+  }
+}
+
+TEST(UpdateRule, FollowsTheFormulasForAnyQAndAtExtremeValues) {
+  Dice dice(1);
+  for (int trial = 0; trial < 150; ++trial) {
+    Parameters model = dice.model(Order::sequential);
+    if (trial % 2 == 0) model.temperature = dice.pick({1e-3, 0.1, 0.25, 1e6});
+    if (trial % 3 == 0) model.field = dice.pick({-1e6, -30.0, 0.0, 30.0, 1e6});
+    const UpdateTable table(model,
+                            dice.pick({UpdateTable::Marks::never, UpdateTable::Marks::where_rare}));
+    for (int k = 0; k < (model.q > 15 ? 1 : 8); ++k) {
+      const auto common = static_cast<State>(dice.below(model.q));
+      Neighbourhood around = Neighbourhood::quiet(0);
+      for (unsigned slot = 0; slot < 5; ++slot) {
+        const auto state = dice.pick<std::int64_t>({common, common, 1, dice.below(model.q)});
+        around.bytes |= Neighbourhood::in_slot(state, slot);
+      }
+      expect_formula(model, table, around);
+    }
+  }
+}
+
+TEST(UpdateRule, AChanceOfOneIn1e15KeepsNineDigits) {
+  const Parameters model{.q = 2, .temperature = 0.1, .field = 0.5};
+  const long double expected = by_formula(model, 0, {0, 0, 0, 0})[1];
+  ASSERT_LT(expected, 1e-15);
+  const UpdateTable table(model, UpdateTable::Marks::where_rare);
+  EXPECT_NEAR(by_table(table, 2, Neighbourhood::quiet(0))[1] / expected, 1, 1e-9);
+}
+
+TEST(UpdateRule, NoQuietSiteChangesWithoutAMark) {
+  Dice dice(2);
+  int with_marks = 0;
+  for (int trial = 0; trial < 100; ++trial) {
+    const Parameters model = dice.model(Order::sequential);
+    const UpdateTable table(model, UpdateTable::Marks::where_rare);
+    if (table.mark_rate() == 0) continue;
+    ++with_marks;
+    for (int state = 0; state < model.q; ++state) {
+      ASSERT_EQ(table.next(Neighbourhood::quiet(state), {false, 0}), state) << describe(model);
+    }
+  }
+  EXPECT_GT(with_marks, 30);
+}
+
+}  // namespace
+}  // namespace pottsnuc
