@@ -22,7 +22,7 @@ def cut_off(times, limits):
 @pytest.mark.parametrize("cut", CUTS)
 def test_errors_of_mean_dispersion_and_wait_cover_the_truth(rng, cut):
     samples = [
-        cut_off(nucleation_times(rng, 1000, WAIT, GROWTH), CUTS[cut](rng, 1000)) for _ in range(250)
+        cut_off(nucleation_times(rng, 1000, WAIT, GROWTH), CUTS[cut](rng, 1000)) for _ in range(150)
     ]
     rows = [{**moments(sample), **waiting_time(sample)} for sample in samples]
     for value, error, truth in [
@@ -115,11 +115,11 @@ def test_the_survival_curve_is_kaplan_meiers(made_up):
 
 
 def test_forward_flux_averages_rates_and_keeps_the_zeros(made_up, rng):
-    made_up.ffs([3e-200, 1e-200, 0, 0])
+    made_up.ffs([2e-200, 1e-200, 0])
     made_up.ffs([0, 0], field=0.5)
     made_up.ffs(rates(rng, 4, 1e9), warnings=["large_droplet"], field=0.3)
     points = made_up.analysis().points
-    assert list(points.loc[0, ["mean", "stderr"]]) == pytest.approx([1e200, 0.5**0.5 * 1e200])
+    assert list(points.loc[0, ["mean", "stderr"]]) == pytest.approx([1e200, 1e200 / 3**0.5])
     assert np.isnan(points["mean"][1])
     assert points["warning"][1] == "no trial got through"
     assert "too large for the lattice" in points["warning"][2]

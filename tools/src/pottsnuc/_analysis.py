@@ -72,7 +72,7 @@ class Analysis:
             rows.append({**family, **measured, **_theory(family), **shape})
         fitted = [name + suffix for name in _AMPLITUDES for suffix in ("", "_error")]
         rest = ["circle", "square", "wulff", "area", "squareness", "squareness_error"]
-        return pd.DataFrame(rows, columns=[*FAMILY, *fitted, *rest])
+        return pd.DataFrame(rows, columns=[*FAMILY, *fitted, *rest, "wulff_squareness"])
 
     def survival(self, point: int) -> pd.DataFrame:
         """Return the share of a direct point's runs that outlive each time, with its error."""
@@ -120,6 +120,7 @@ def _squareness(droplets: pd.DataFrame) -> Row:
     values, errors = (large[key].to_numpy(float) for key in ("squareness", "squareness_error"))
     mean = solve([np.ones(len(large))], values, errors)
     return {
+        "wulff_squareness": large["wulff_squareness"].mean(),
         "area": large["area"].mean(),
         "squareness": mean.values[0],
         "squareness_error": mean.errors[0],

@@ -9,7 +9,8 @@ from pottsnuc._analysis import Analysis
 from pottsnuc._campaign import CampaignError, load
 from pottsnuc._paper.report import write_paper
 from pottsnuc._ranges import FITS, Range, check_ranges
-from pottsnuc._report.general import notices, write_report
+from pottsnuc._report.general import write_report
+from pottsnuc._report.opening import notices
 
 _FAILURE = 1
 _BAD_INPUT = 2

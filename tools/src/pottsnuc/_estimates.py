@@ -12,7 +12,7 @@ from pottsnuc._types import Row
 # Points that agree in these, whatever their size, field and method, follow one law.
 FAMILY = ["q", "sign", "temperature", "rule", "order", "threshold", "rng"]
 
-WARNINGS = {
+_WARNINGS = {
     "no_barrier": "no barrier",
     "slow_growth": "growth is not short beside the wait",
     "large_droplet": "the critical droplet is too large for the lattice",
@@ -96,7 +96,9 @@ def _from_times(sample: Sample) -> Row:
 
 def _from_rates(estimates: pd.DataFrame) -> Row:
     rates = estimates["rate"].to_numpy()
-    warnings = [text for name, text in WARNINGS.items() if 2 * estimates[name].sum() > len(rates)]
+    flags = {text: estimates[name].to_numpy() for name, text in _WARNINGS.items()}
+    flags["no trial got through"] = rates == 0
+    warnings = [text for text, flag in flags.items() if flag.any() and flag.mean() >= 0.5]
     row: Row = {"decays": len(rates)}
     if rates.any():
         mean = 1 / rates.mean()
@@ -104,8 +106,6 @@ def _from_rates(estimates: pd.DataFrame) -> Row:
         spread = (rates * mean).std(ddof=1) if len(rates) > 1 else np.nan
         error = mean * spread / np.sqrt(len(rates))
         row.update(mean=mean, stderr=error, wait=mean, wait_error=error, extrapolated=0.0)
-    elif len(rates):
-        warnings.append("no trial got through")
     return {**row, "warning": "; ".join(warnings)}
 
 

@@ -10,7 +10,8 @@ from scipy import stats
 from pottsnuc import theory
 from pottsnuc._analysis import Analysis
 from pottsnuc._estimates import independent, matching, rows_of
-from pottsnuc._fits import Law, mean_ratio, time_ratios, usable
+from pottsnuc._fits import mean_ratio, time_ratios, usable
+from pottsnuc._laws import Law
 from pottsnuc._paper import study
 from pottsnuc._paper.study import LARGE, SMALL, case_name, family, points_of
 from pottsnuc._paper.verdicts import TIME_TOLERANCE, UNKNOWN, Claim, Measured, near, printed, tested

@@ -11,7 +11,7 @@ from pottsnuc._analysis import Analysis
 from pottsnuc._paper import figures, study, verdicts
 from pottsnuc._paper.claims import TABLE_1, all_claims
 from pottsnuc._report import style
-from pottsnuc._report.general import start_page
+from pottsnuc._report.opening import start_page
 from pottsnuc._report.page import Page
 
 

@@ -5,7 +5,8 @@ import pandas as pd
 
 from pottsnuc._analysis import Analysis
 from pottsnuc._estimates import independent, matching
-from pottsnuc._fits import log_error, time_ratios, usable
+from pottsnuc._fits import time_ratios, usable
+from pottsnuc._laws import log_error
 from pottsnuc._regimes import NUCLEATION
 from pottsnuc._types import Row
 

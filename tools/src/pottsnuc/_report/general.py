@@ -12,6 +12,7 @@ from pottsnuc._estimates import FAMILY, grouped, independent, matching
 from pottsnuc._regimes import RULE, metastable
 from pottsnuc._report import run_figures, style, time_figures, weak_field_figures
 from pottsnuc._report.droplet_figure import droplet_figure
+from pottsnuc._report.opening import start_page
 from pottsnuc._report.page import Page
 from pottsnuc._types import Row
 
@@ -32,48 +33,6 @@ def write_report(analysis: Analysis, folder: Path) -> Path:
         for section in (_times, _regimes, _fits, _weak_fields, _survival, _runs):
             section(page, analysis)
     return page.write()
-
-
-def start_page(analysis: Analysis, folder: Path, subject: str) -> Page:
-    """Begin a page with what it is about and what its reader must know."""
-    campaign = analysis.campaign
-    page = Page(folder, f"{subject}: {campaign.path.name}")
-    about = campaign.attributes
-    page.text(
-        f"{len(campaign.points)} points, {len(campaign.runs):,} direct runs and "
-        f"{len(campaign.ffs_estimates):,} forward-flux estimates; seed {about.get('seed')}; "
-        f"pottsnuc {about.get('version')} ({about.get('commit')}). "
-        "Times are in sweeps. Every ± and error bar is one standard error."
-    )
-    if comment := about.get("comment"):
-        page.text(str(comment), "comment")
-    for notice in notices(analysis):
-        page.text(notice, "notice")
-    return page
-
-
-def notices(analysis: Analysis) -> list[str]:
-    """Return what limits the results."""
-    campaign, points = analysis.campaign, analysis.points
-    found = []
-    if campaign.has_journal:
-        found.append(
-            f"{campaign.path.name}.journal lies beside the file, so newer results may not be in "
-            "it yet. They arrive when the running job ends, or with `pottsnuc resume`."
-        )
-    if not campaign.complete:
-        found.append(
-            f"The campaign is incomplete: {points['finished'].sum():,} of "
-            f"{points['replicas'].sum():,} runs are finished. Estimates allow for those under way."
-        )
-    if censored := points["censored"].sum():
-        found.append(
-            f"{censored:,} runs met max_sweeps before they decayed. "
-            "Their points have an estimate that allows for it, or only a lower bound."
-        )
-    if warned := (points["warning"] != "").sum():
-        found.append(f"{warned} forward-flux point(s) have a warning and are left out of the fits.")
-    return found
 
 
 def _limited(page: Page, items: Sequence[_Item], most: int = _MOST_FIGURES) -> list[_Item]:

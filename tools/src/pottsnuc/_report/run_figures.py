@@ -69,7 +69,7 @@ def survival_figure(analysis: Analysis, family: Row, points: pd.DataFrame) -> Fi
         curve = curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _STEPS_DRAWN).astype(int))]
         x = np.append(0, curve["time"] / point["mean"])
         y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
-        label = f"$L = {point['size']}$, $h = {point['field']:.4g}$"
+        label = f"$L = {point['size']}$, $h = {{{point['field']:.4g}}}$"
         look = {"color": style.colour(index), "linestyle": style.DASHES[index]}
         axes.step(x, y, where="post", label=label, **look)
         axes.fill_between(

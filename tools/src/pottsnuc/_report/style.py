@@ -21,7 +21,7 @@ DASHES = ("-", "--", "-.", ":")
 INVERSE_FIELD = "$1/|h|$"
 
 _USUAL = {"temperature": 0.5, "order": "sequential", "threshold": 0.5, "rng": "counter"}
-_SYMBOLS = {"q": "$q = {}$", "size": "$L = {}$", "field": "$h = {:.4g}$"}
+_SYMBOLS = {"q": "$q = {}$", "size": "$L = {}$", "field": "$h = {{{:.4g}}}$"}
 _STYLE = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",

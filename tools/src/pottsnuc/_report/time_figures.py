@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from pottsnuc import theory
 from pottsnuc._estimates import FAMILY, grouped, independent, matching
-from pottsnuc._fits import Law, laws_of, usable
+from pottsnuc._fits import usable
+from pottsnuc._laws import Law, laws_of
 from pottsnuc._regimes import CROSSOVER, NUCLEATION
 from pottsnuc._report import style
 from pottsnuc._types import Array, Row
@@ -67,7 +68,7 @@ def draw_fit(
     axes.plot(x, np.exp(log_time), label=prefix + ", ".join(results), linewidth=0.9, **look)
 
 
-def anchored(law: Law, points: pd.DataFrame, x: Array, size: int = 1) -> Array:
+def _anchored(law: Law, points: pd.DataFrame, x: Array, size: int = 1) -> Array:
     """Return ln t of a law whose constant alone is fitted to the points."""
     return law.log_time(law.solve(points).values, x, size)
 
@@ -96,7 +97,7 @@ def _draw_nucleation_laws(
     first, last = points["inverse_field"].min(), points["inverse_field"].max()
     x = np.linspace(0.68 * first, 1.03 * last)
     for (label, law), dashes, index in zip(laws.items(), ("--", ":"), (2, 3), strict=True):
-        time = np.exp(np.minimum(anchored(law, points, x, size), 700))
+        time = np.exp(np.minimum(_anchored(law, points, x, size), 700))
         axes.plot(x, time, dashes, color=style.colour(index), label=label, zorder=1)
     draw_fit(axes, family, fits, "line", size, color="black")
 
@@ -137,7 +138,7 @@ def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
     style.mark(axes, scaled, DISPERSION, marker="x", color=style.colour(1), label="$D[t]$")
     x = np.geomspace(points["inverse_field"].min(), points["inverse_field"].max())
     for exponent, dashes in ((3, "-"), (2, "--")):
-        log_time = anchored(
+        log_time = _anchored(
             Law(wulff, exponent, "mean"), matching(points, {"regime": NUCLEATION}), x
         )
         label = f"$b+c$ = {exponent}"

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc._estimates import FAMILY, grouped
-from pottsnuc._fits import laws_of
+from pottsnuc._laws import laws_of
 from pottsnuc._regimes import CROSSOVER, NUCLEATION
 from pottsnuc._report import style
 from pottsnuc._report.time_figures import draw_fit
@@ -78,8 +78,11 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
             style.mark(
                 axes, apart, ("q", name, f"{name}_error"), label=style.title_of(labels), **look
             )
-    if len(exact := table.dropna(subset=["wulff"])):
-        panels[0].plot(exact["q"], exact["wulff"], "_", color="black", markersize=22, label="Wulff")
+    exact = table.dropna(subset=["wulff"])
+    for axes, name in zip(
+        panels if len(exact) else [], ("wulff", "wulff_squareness"), strict=False
+    ):
+        axes.plot(exact["q"], exact[name], "_", color="black", markersize=26, label="Wulff")
     ticks = np.unique(table["q"])
     ticks = ticks[:: -(-len(ticks) // 10)]
     scales = ((r"$A\,/\,4\pi K^2$", 1, 4 / np.pi), ("squareness", 0, 1))
@@ -96,5 +99,5 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
         axes.set_xticks(ticks, [str(q) for q in ticks])
         axes.set_xticks([], minor=True)
         axes.margins(y=0.1)
-    style.legend(panels[0], loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2)
+        style.legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2)
     return figure
