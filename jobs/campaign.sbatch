@@ -36,7 +36,9 @@ give_up() {
 
 requeue() {
   say "$*; requeueing"
-  scontrol requeue "$job" || give_up "SLURM refused to requeue; submit the same command again"
+  # Requeueing sends SIGTERM to all of this job, which may reach scontrol before it has ended.
+  scontrol requeue "$job" || (($? == 143)) ||
+    give_up "SLURM refused to requeue; submit the same command again"
   exit 0
 }
 

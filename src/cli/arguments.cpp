@@ -7,6 +7,7 @@
 
 #include "campaign/input/plan.hpp"
 #include "campaign/input/text.hpp"
+#include "campaign/input_error.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -15,6 +16,11 @@ bool is_campaign_key(std::string_view name) {
   const auto keys = campaign_keys();
   const std::string key_name = input::spelled_with('_', name);
   return std::any_of(keys.begin(), keys.end(), [&](auto key) { return key.name == key_name; });
+}
+
+bool is_file(std::string_view word) {
+  std::error_code absent;
+  return std::filesystem::is_regular_file(word, absent);
 }
 
 /// The argument with its option spelled plainly, if it is an option.
@@ -29,44 +35,64 @@ std::optional<std::string> as_option(std::string_view argument) {
   const std::string name = word.substr(dashes);
   const bool is_key = is_campaign_key(name);
   const bool pasted = !typed.starts_with('-');
-  std::error_code absent;
-  if (pasted && std::filesystem::exists(argument, absent)) return std::nullopt;
+  if (pasted && is_file(argument)) return std::nullopt;
   // Typesetting turns two hyphens into one dash.
   const bool is_long = dashes == 2 || is_key || (pasted && name.size() > 1);
   if (!is_long) return std::string("-").append(argument.substr(input::dash_length(argument)));
   return "--" + name + std::string(argument.substr(typed.size()));
 }
 
+bool is_output(std::string_view option) { return option == "-o" || option == "--output"; }
+
 bool takes_value(std::string_view option) {
-  return option == "--time-limit" || option == "--checkpoint-every" ||
+  return is_output(option) || option == "--time-limit" || option == "--checkpoint-every" ||
          (option.starts_with("--") && is_campaign_key(option.substr(2)));
+}
+
+/// Whether the shell has cut `word` off a list, as in `--q 3 5` or `--fields 1, 2`.
+bool continues_list(std::string_view word) {
+  const std::string text = input::plain(word);
+  return !as_option(word) && !is_file(word) && !text.empty() &&
+         text.find_first_not_of("0123456789.,:+-e]") == std::string::npos;
+}
+
+/// Removes the value of `option` from the front of `rest`.
+std::string take_value(const std::string& option, std::span<char* const>& rest) {
+  const bool is_comment = option == "--comment";
+  if (rest.empty() || (!is_comment && rest[0][0] == '-' && as_option(rest[0])))
+    throw InputError(option + " needs a value" +
+                     (rest.empty() ? "" : ", not " + input::in_quotes(rest[0])));
+  std::string value = rest[0];
+  rest = rest.subspan(1);
+  if (is_comment || is_output(option)) return value;
+  for (; !rest.empty() && continues_list(rest[0]); rest = rest.subspan(1))
+    value += (value.ends_with(',') ? " " : ", ") + std::string(rest[0]);
+  return value;
 }
 
 }  // namespace
 
 std::vector<std::string> normalize_arguments(std::span<char* const> arguments) {
   std::vector<std::string> result;
-  for (std::size_t index = 0; index < arguments.size(); ++index) {
-    const std::string_view argument = arguments[index];
-    if (argument == "--") {
-      const auto rest = arguments.subspan(index);
-      result.insert(result.end(), rest.begin(), rest.end());
-      break;
+  while (!arguments.empty() && std::string_view(arguments[0]) != "--") {
+    const std::string typed = arguments[0];
+    arguments = arguments.subspan(1);
+    const std::string word = as_option(typed).value_or(typed);
+    const std::string option = word.substr(0, word.find('='));
+    if (!takes_value(option)) {
+      result.push_back(word);
+      continue;
     }
-    const auto option = as_option(argument);
-    result.push_back(option.value_or(std::string(argument)));
-    if (!option || index + 1 == arguments.size()) continue;
-
-    const std::string_view next = arguments[index + 1];
-    if (*option == "-o" || *option == "--output") {
-      result.emplace_back(next);
-      ++index;
-    } else if (takes_value(*option) && input::dash_length(next) > 0 &&
-               (*option == "--comment" || !as_option(next))) {
-      result.back().append("=").append(next);
-      ++index;
+    const std::string value =
+        word == option ? take_value(option, arguments) : word.substr(option.size() + 1);
+    // CLI11 may take a separate -.2 for an option, and the next word for the value of `--q=`.
+    if (value.empty() || option == "-o") {
+      result.insert(result.end(), {option, value});
+    } else {
+      result.push_back(option + '=' + value);
     }
   }
+  result.insert(result.end(), arguments.begin(), arguments.end());
   return result;
 }
 

@@ -2,7 +2,7 @@
 #
 #   CXX=clang++ CXXFLAGS="-O1 -g -fsanitize=fuzzer-no-link,address,undefined \
 #     -fno-sanitize-recover=all" cmake -B build/fuzz -DCMAKE_BUILD_TYPE=None \
-#     -DPOTTSNUC_TESTS=ON -DPOTTSNUC_FUZZ=ON
+#     -DPOTTSNUC_TESTS=ON -DPOTTSNUC_FUZZ=ON -DCMAKE_UNITY_BUILD=ON
 #   cmake --build build/fuzz --target fuzz_journal
 #   build/fuzz/tests/fuzz/fuzz_journal -max_total_time=60
 #

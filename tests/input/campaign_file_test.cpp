@@ -64,6 +64,7 @@ TEST(CampaignFile, EachFaultNamesTheLineAndTheCause) {
            {"rule = glauber", "go in quotes"},
            {"rule = \u201Cglauber\u201D", "typographic quotes"},
            {"température = 1", "plain ASCII"},  // found by fuzzing
+           {R"(comment = "C:\data")", "single quotes"},
            {"temperature = 0.3:0.7:0.1", "go in quotes"},
            {"temperature = 0,5", "decimal comma"},
            {"temperature = '1,5'", "decimal comma"},

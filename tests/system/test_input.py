@@ -33,11 +33,24 @@ def stored(file, column):
         ("--fields", "-1:-2:-0.25", [-1, -1.25, -1.5, -1.75, -2]),
         ("\u2013fields", "\u22120.1:\u22120.3:\u22120.1,-0.3", [-0.1, -0.2, -0.3]),
         ("--inverse_fields", "-.5", [-2]),
+        ("--fields", "1.5, -2 -.5", [1.5, -2, -0.5]),
+        ("--fields", "[1.5, 2.5]", [1.5, 2.5]),
     ],
 )
 def test_fields_arrive_as_they_were_typed_or_pasted(run, option, value, fields):
-    run(*POINT, option, value, "--max_sweeps=5", "\u2014replicas", "1", "\u2013o", "out.h5")
+    words = [option, *value.split()]
+    run(*POINT, *words, "--max_sweeps=5", "\u2014replicas", "1", "\u2013o", "out.h5")
     assert stored("out.h5", "field") == fields
+
+
+@pytest.mark.parametrize("words", [["--traces", "-o", "out.h5"], ["-o", "--dry-run"], ["--seed"]])
+def test_an_option_is_not_taken_for_a_missing_value(run, words):
+    assert f"{words[0]} needs a value" in run(*POINT, "--fields=3", *words, expect=2).stderr
+    assert not list(Path().iterdir())
+
+
+def test_an_empty_value_does_not_swallow_the_next_word(run):
+    assert "1 point" in run(*POINT, "--fields=3", "--comment=", "--dry-run").stdout
 
 
 def test_paths_and_comments_are_left_alone(run):

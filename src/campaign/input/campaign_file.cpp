@@ -24,6 +24,8 @@ std::string syntax_advice(std::string_view line, std::string_view complaint) {
     return text.find(part) != std::string_view::npos;
   };
   if (has(complaint, "redefine")) return "give each key once, and start each scan with [[scan]]";
+  if (has(complaint, "escape"))
+    return "put text with a backslash in 'single quotes', and save the file as UTF-8";
   const std::size_t equals = line.find('=');
   if (has_comma_in_number(line))
     return fmt::format("{}; a list goes in brackets, like [3, 5]", kCommaAdvice);
