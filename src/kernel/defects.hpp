@@ -62,7 +62,7 @@ struct Defects {
   /// Holds up to `most` defects at a time.
   Defects(const SequentialRun& run, std::int64_t most);
 
-  /// Forgets all defects. Their notes stay, so the clock must be set well ahead.
+  /// Forgets all defects. Their notes stay.
   void clear();
   /// Forgets the defects before `time`, and gives the number of the others.
   std::int64_t count_since(std::int64_t time) {

@@ -8,7 +8,7 @@ FastSequentialKernel::FastSequentialKernel(const Parameters& model)
     : routines_(best_routines()),
       run_(model, routines_.draw_gaps),
       rows_(run_),
-      few_defects_(16 + run_.sites / 128),
+      few_defects_(std::min(12 + run_.sites / 128, run_.sites / 5 + 1)),
       counts_(model.q) {
   if (run_.table.exact.mark_rate() > 0 && run_.sites <= Defects::kMaxSites) {
     defects_.emplace(run_, 2 * few_defects_ + run_.size);
@@ -46,8 +46,15 @@ void FastSequentialKernel::begin() {
   run_.uniforms = Uniforms(key_, run_.sites, now_);
   run_.marks.seek(key_, now_);
 
-  skipping_ = defects_ && run_.sites - remaining_ <= few_defects_ / 2;
-  if (!skipping_) return;
+  rows_.drawn_end = 0;
+  skipping_ = false;
+  notes_expire_ = 0;
+  skip_if_calm();
+}
+
+void FastSequentialKernel::skip_if_calm() {
+  if (!defects_ || run_.sites - remaining_ > few_defects_ / 2 || now_.time < notes_expire_) return;
+  skipping_ = true;
   defects_->clear();
   shown_.clear();
   if (remaining_ == run_.sites) return;
@@ -57,7 +64,11 @@ void FastSequentialKernel::begin() {
 
 void FastSequentialKernel::advance(std::int64_t last, Window window) {
   do {
-    if (!skipping_ && defects_ && run_.sites - remaining_ <= few_defects_ / 2) begin();
+    if (now_.time > Moment::kLatest) {
+      if (skipping_) stop_skipping(now_.time);
+      begin();
+    }
+    if (!skipping_) skip_if_calm();
     if (!skipping_) {
       sweep_with_vectors(0);
     } else if (window.high < run_.sites || window.low > run_.sites) {
@@ -70,11 +81,6 @@ void FastSequentialKernel::advance(std::int64_t last, Window window) {
 }
 
 void FastSequentialKernel::skip(std::int64_t sweeps, std::int64_t most_defects) {
-  if (now_.time > Moment::kLatest) {
-    stop_skipping(now_.time);
-    begin();
-    if (!skipping_) return sweep_with_vectors(0);
-  }
   if (sweeps > 1) {
     sweeps = std::min(sweeps, Moment::kLatest / run_.sites);
     // All sweeps before the one that holds this time have ended with few enough defects.
@@ -101,6 +107,7 @@ void FastSequentialKernel::stop_skipping(std::int64_t time) {
   show_defects(time);
   routines_.count_rows(run_, rows_);
   skipping_ = false;
+  notes_expire_ = time + 2 * run_.sites;
 }
 
 void FastSequentialKernel::sweep_with_vectors(std::int64_t first_row) {

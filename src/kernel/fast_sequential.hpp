@@ -26,6 +26,7 @@ class FastSequentialKernel final : public Kernel {
  private:
   /// Sets the clock and the streams, and picks the path that suits the lattice.
   void begin();
+  void skip_if_calm();
   void skip(std::int64_t sweeps, std::int64_t most_defects);
   void sweep_with_vectors(std::int64_t first_row);
   void stop_skipping(std::int64_t time);
@@ -39,6 +40,8 @@ class FastSequentialKernel final : public Kernel {
   std::int64_t few_defects_;
   std::optional<Defects> defects_;
   bool skipping_ = false;
+  std::int64_t notes_expire_ =
+      0;  ///< until then, notes from the last spell of skipping would mislead
   std::vector<std::int64_t> shown_;  ///< while skipping, the defects that the lattice holds
 
   StreamKey key_;

@@ -1,6 +1,8 @@
 // A row for any q: vectors rule out the sites that cannot change, and the rest are updated one by
 // one. Compiled once for each instruction set.
 
+#include <utility>
+
 #include "kernel/rows.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -10,6 +12,7 @@ namespace pottsnuc::HWY_NAMESPACE {
 struct Survivors {
   static constexpr int kBlocks = Rows::kPiece / 64 + 2;
   std::uint64_t bits[kBlocks];
+  std::uint64_t marked[kBlocks];
   std::int64_t first[kBlocks];
 };
 
@@ -23,8 +26,7 @@ HWY_INLINE ByteVector plus_one_if(hn::Mask<Bytes> mask, ByteVector sum) {
 
 /// A site survives if it may change as things are, or if its left neighbour survives and it may
 /// change beside any left neighbour.
-HWY_INLINE void filter(const SequentialRun& run, const Rows& rows, const Piece piece,
-                       Survivors& found) {
+HWY_INLINE void filter(const SequentialRun& run, Rows& rows, const Piece piece, Survivors& found) {
   const Bytes d;
   const ByteVector beside_any = hn::LoadDup128(d, rows.change_below[0].data());
   const ByteVector beside_equal = hn::LoadDup128(d, rows.change_below[1].data());
@@ -50,7 +52,7 @@ HWY_INLINE void filter(const SequentialRun& run, const Rows& rows, const Piece p
       at_worst |= bits_of(hn::Lt(byte, worst)) << lane;
     }
     hwy::Prefetch(piece.states + first + 2 * size);
-    as_is |= rows.marked[first >> 6];
+    as_is |= found.marked[blocks] = std::exchange(rows.marked[first >> 6], 0);
     const std::uint64_t bits = as_is | (at_worst & carries(as_is, at_worst | as_is, carry));
     carry = bits >> 63U;
     found.bits[blocks] = bits;
@@ -61,8 +63,8 @@ HWY_INLINE void filter(const SequentialRun& run, const Rows& rows, const Piece p
   found.first[blocks] = piece.count;
 }
 
-HWY_INLINE void sweep_filtered(SequentialRun& run, Rows& rows, const Piece piece) {
-  rows.marked = {};
+/// Gives the gain in defects.
+HWY_INLINE std::int64_t sweep_filtered(SequentialRun& run, Rows& rows, const Piece piece) {
   for (; run.marks.front() < piece.time + piece.count; run.marks.pop()) {
     const std::int64_t i = run.marks.front() - piece.time;
     rows.marked[i >> 6] |= std::uint64_t{1} << (i & 63);
@@ -72,10 +74,13 @@ HWY_INLINE void sweep_filtered(SequentialRun& run, Rows& rows, const Piece piece
 
   const QuickUpdate update(run.table);
   const std::int64_t size = run.size;
+  const State initial = run.initial;
+  std::int64_t gained = 0;
   std::size_t block = 0;
   for (std::uint64_t bits = found.bits[0];;) {
     const std::int64_t i = found.first[block] + std::countr_zero(bits);
-    if (i >= piece.count) return;
+    if (i >= piece.count) return gained;
+    const bool marked = (found.marked[block] >> (i & 63) & 1U) != 0;
     // On to the next survivor without a branch, since none could be predicted.
     bits &= bits - 1;
     const std::uint64_t spent = bits == 0 ? 1 : 0;
@@ -83,9 +88,10 @@ HWY_INLINE void sweep_filtered(SequentialRun& run, Rows& rows, const Piece piece
     block += spent;
 
     State* const site = piece.states + i;
-    const bool marked = (rows.marked[i >> 6] >> (i & 63) & 1U) != 0;
-    *site =
+    const State next =
         update(around_site(site, size), marked, piece.top_bytes[i], run.uniforms, piece.time + i);
+    gained += (*site == initial ? 1 : 0) - (next == initial ? 1 : 0);
+    *site = next;
   }
 }
 

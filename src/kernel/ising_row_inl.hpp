@@ -8,6 +8,7 @@ namespace pottsnuc::HWY_NAMESPACE {
 
 /// One bit for each of 64 sites; the pairs are by the new state of the left neighbour.
 struct IsingBlock {
+  std::uint64_t before;
   std::uint64_t ones[2];  ///< the new state
   std::uint64_t ties[2];  ///< the top byte did not decide
 };
@@ -18,7 +19,6 @@ HWY_INLINE IsingBlock compare_bytes(const Rows& rows, const Piece& piece, std::i
   const Bytes d;
   const ByteVector one = hn::Set(d, 1);
   IsingBlock block{};
-  std::uint64_t before = 0;
   for (int lane = 0; lane < 64; lane += kLanes) {
     const State* const site = piece.states + first + lane;
     const ByteVector self = load(site);
@@ -26,7 +26,7 @@ HWY_INLINE IsingBlock compare_bytes(const Rows& rows, const Piece& piece, std::i
     const ByteVector index = hn::Add(hn::Add(hn::Add(twice, twice), load(site + 1)),
                                      hn::Add(load(site + size), load(site - size)));
     const ByteVector byte = hn::Max(load(piece.top_bytes + first + lane), one);
-    before |= bits_of(hn::Eq(self, one)) << lane;
+    block.before |= bits_of(hn::Eq(self, one)) << lane;
     for (int left = 0; left < 2; ++left) {
       const ByteVector bound =
           hn::TableLookupBytes(hn::LoadDup128(d, rows.flip_below[left].data()), index);
@@ -35,7 +35,7 @@ HWY_INLINE IsingBlock compare_bytes(const Rows& rows, const Piece& piece, std::i
     }
   }
   for (int left = 0; left < 2; ++left) {
-    block.ones[left] = before ^ (block.ones[left] & inside);
+    block.ones[left] = block.before ^ (block.ones[left] & inside);
     block.ties[left] &= inside;
   }
   return block;
@@ -63,24 +63,23 @@ HWY_INLINE void store_bits(std::uint64_t bits, State* sites) {
   }
 }
 
-/// Gives the number of sites that end in state 1.
+/// Gives the gain in defects.
 HWY_INLINE std::int64_t sweep_ising(SequentialRun& run, const Rows& rows, const Piece piece) {
   IsingBlock blocks[Rows::kPiece / 64];
   const std::int64_t size = run.size;
   const std::int64_t last = (piece.count - 1) / 64;
-  const std::uint64_t inside = low_bits(piece.count - 64 * last);
   for (std::int64_t k = 0; k < last; ++k) {
     hwy::Prefetch(piece.states + 64 * k + 2 * size);
     blocks[k] = compare_bytes(rows, piece, 64 * k, size, ~std::uint64_t{0});
   }
-  blocks[last] = compare_bytes(rows, piece, 64 * last, size, inside);
+  blocks[last] = compare_bytes(rows, piece, 64 * last, size, low_bits(piece.count - 64 * last));
 
   for (; run.marks.front() < piece.time + piece.count; run.marks.pop()) {
     const std::int64_t i = run.marks.front() - piece.time;
     decide(run, rows, piece, i, true, blocks[i >> 6]);
   }
 
-  std::int64_t ones = 0;
+  std::int64_t gained_ones = 0;
   std::uint64_t next = std::uint64_t{piece.states[-1]} << 63U;
   for (std::int64_t k = 0; k <= last; ++k) {
     IsingBlock& block = blocks[k];
@@ -92,10 +91,10 @@ HWY_INLINE std::int64_t sweep_ising(SequentialRun& run, const Rows& rows, const 
       decide(run, rows, piece, 64 * k + std::countr_zero(ties), false, block);
     }
     next = block.ones[0] | (block.ones[1] & left);
-    ones += std::popcount(next);
+    gained_ones += std::popcount(next) - std::popcount(block.before);
     store_bits(next, piece.states + 64 * k);
   }
-  return ones - std::popcount(next & ~inside);
+  return run.initial == 0 ? gained_ones : -gained_ones;
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

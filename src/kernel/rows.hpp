@@ -32,7 +32,12 @@ struct Rows {
     return 4 * self + right + up + down;
   }
 
-  /// A bit for each site of the present piece.
+  /// The top bytes of the updates from drawn_begin to drawn_end, and room to read on.
+  alignas(64) std::array<std::uint64_t, kPiece / 8 + 16> drawn{};
+  std::int64_t drawn_begin = 0;
+  std::int64_t drawn_end = 0;
+
+  /// A bit for each site of the present piece; all clear between pieces.
   std::array<std::uint64_t, kPiece / 64> marked{};
 
   /// The sites of each row that are not in the initial state.

@@ -9,35 +9,47 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 /// For very short rows, and for CPUs without vectors.
-HWY_INLINE void sweep_each_site(SequentialRun& run, const Piece piece) {
+HWY_INLINE std::int64_t sweep_each_site(SequentialRun& run, const Piece piece) {
   const QuickUpdate update(run.table);
+  std::int64_t gained = 0;
   for (std::int64_t i = 0; i < piece.count; ++i) {
     const bool marked = run.marks.front() == piece.time + i;
     if (marked) run.marks.pop();
-    piece.states[i] = update(around_site(piece.states + i, run.size), marked, piece.top_bytes[i],
-                             run.uniforms, piece.time + i);
+    State* const site = piece.states + i;
+    gained += *site == run.initial ? 1 : 0;
+    *site = update(around_site(site, run.size), marked, piece.top_bytes[i], run.uniforms,
+                   piece.time + i);
+    gained -= *site == run.initial ? 1 : 0;
   }
+  return gained;
 }
 
-/// Gives the number of sites that end in the initial state.
-HWY_INLINE std::int64_t sweep_piece(SequentialRun& run, [[maybe_unused]] Rows& rows, State* states,
-                                    std::int64_t count, std::int64_t time) {
-  HWY_ALIGN std::uint64_t words[Rows::kPiece / 8 + 8];
-  const std::uint64_t update = run.uniforms.update(time);
-  SplitMix source = run.uniforms.top_bytes();
-  source.discard(update / 8);
-  fill_words(Words(), source, (update % 8 + count + 7) / 8, words);
-  const Piece piece{states, reinterpret_cast<const std::uint8_t*>(words) + update % 8, count, time};
-#if HWY_TARGET != HWY_SCALAR
-  if (run.q == 2) {
-    const std::int64_t ones = sweep_ising(run, rows, piece);
-    return run.initial == 1 ? ones : count - ones;
+/// The top bytes from `time` on, enough for `count` updates. They are drawn well ahead, since a
+/// short row would otherwise wait for its own.
+HWY_INLINE const std::uint8_t* top_bytes(const SequentialRun& run, Rows& rows, std::int64_t time,
+                                         std::int64_t count) {
+  if (time + count > rows.drawn_end) {
+    const std::uint64_t update = run.uniforms.update(time);
+    rows.drawn_begin = time - static_cast<std::int64_t>(update % 8);
+    const std::int64_t words = std::max<std::int64_t>((count + 7 + 63) / 64 * 8, 64);
+    rows.drawn_end = rows.drawn_begin + 8 * words;
+    SplitMix source = run.uniforms.top_bytes();
+    source.discard(update / 8);
+    fill_words(Words(), source, words, rows.drawn.data());
   }
-  sweep_filtered(run, rows, piece);
-#else
-  sweep_each_site(run, piece);
+  return reinterpret_cast<const std::uint8_t*>(rows.drawn.data()) + (time - rows.drawn_begin);
+}
+
+/// Gives the gain in defects.
+HWY_INLINE std::int64_t sweep_piece(SequentialRun& run, Rows& rows, State* states,
+                                    std::int64_t count, std::int64_t time) {
+  const Piece piece{states, top_bytes(run, rows, time, count), count, time};
+#if HWY_TARGET != HWY_SCALAR
+  if (run.size >= 8) {
+    return run.q == 2 ? sweep_ising(run, rows, piece) : sweep_filtered(run, rows, piece);
+  }
 #endif
-  return count_equal(states, count, run.initial);
+  return sweep_each_site(run, piece);
 }
 
 /// Ends the sweep that began at `time`, from `first_row` on. Gives the number of defects.
@@ -53,12 +65,11 @@ inline std::int64_t sweep_rows(SequentialRun& run, Rows& rows, std::int64_t time
                        defects[end == run.sites ? 0 : row + 1]) == 0;
     if (calm && run.marks.front() >= time + end && run.table.exact.mark_rate() > 0) continue;
     if (end == run.sites) run.lattice.copy_first_row();
-    std::int64_t remaining = 0;
     for (std::int64_t first = end - size; first < end; first += Rows::kPiece) {
-      remaining += sweep_piece(run, rows, lattice + first,
-                               std::min<std::int64_t>(Rows::kPiece, end - first), time + first);
+      defects[row] += static_cast<std::int32_t>(
+          sweep_piece(run, rows, lattice + first, std::min<std::int64_t>(Rows::kPiece, end - first),
+                      time + first));
     }
-    defects[row] = static_cast<std::int32_t>(size - remaining);
   }
   return std::accumulate(defects, defects + size, 0);
 }
