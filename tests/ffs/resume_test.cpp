@@ -1,0 +1,96 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <random>
+
+#include "ffs/estimates.hpp"
+
+namespace pottsnuc::ffs {
+namespace {
+
+Bytes bytes_of(const Outcome& outcome) { return encode(outcome.summary, outcome.extras); }
+
+/// Cuts the run into steps of 1 to `longest` sweeps, and hands it to another sampler after each.
+void expect_cuts_change_nothing(RunSettings settings, unsigned longest) {
+  settings.ffs.droplets = 1;
+  const RunRequest request = request_for(settings, 0);
+  auto sampler = make_ffs_sampler(settings);
+  auto other = make_ffs_sampler(settings);
+  const Outcome whole = run_to_end(*other, request);
+  ASSERT_EQ(whole.extras.ffs->droplets.size(), 1U);
+
+  std::mt19937 random(2);
+  int cuts = 0;
+  sampler->start(request);
+  for (bool ended = false; !ended; ++cuts) {
+    other->restore(request, sampler->save());
+    std::swap(sampler, other);
+    ended = sampler->advance(1 + static_cast<std::int64_t>(random() % longest));
+  }
+  other->restore(request, sampler->save());
+  EXPECT_TRUE(other->advance(1));
+  EXPECT_EQ(bytes_of(other->finish()), bytes_of(whole));
+  EXPECT_GT(cuts, 100);
+}
+
+TEST(QuickResume, CutsAndRestoresChangeNothing) {
+  RunSettings settings = ffs_settings({3, 8, 0.6, -0.9}, 100);
+  settings.ffs.order_parameter = OrderParameter::droplet;
+  expect_cuts_change_nothing(settings, 300);
+}
+
+TEST(Resume, CutsAfterSingleSweepsChangeNothing) {
+  expect_cuts_change_nothing(ffs_settings({2, 5, 0.6, 0.8}, 100), 1);
+  expect_cuts_change_nothing(ffs_settings({3, 8, 0.7, 0.7, Rule::glauber, Order::random}, 50), 1);
+}
+
+TEST(Resume, ThePapersGeneratorResumesToo) {
+  RunSettings settings = ffs_settings({2, 5, 0.6, 0.8, Rule::metropolis}, 50);
+  settings.kernel = KernelKind::reference;
+  settings.generator = Generator::lcg16807;
+  expect_cuts_change_nothing(settings, 100);
+}
+
+TEST(Resume, AnEstimateDoesNotDependOnEarlierOnes) {
+  const RunSettings settings = ffs_settings({2, 8, 0.5, 0.8}, 50);
+  const auto used = make_ffs_sampler(settings);
+  const Outcome first = run_to_end(*used, request_for(settings, 0));
+  used->start(request_for(settings, 2));
+  used->advance(5000);
+  const Outcome second = run_to_end(*used, request_for(settings, 1));
+  EXPECT_EQ(bytes_of(second),
+            bytes_of(run_to_end(*make_ffs_sampler(settings), request_for(settings, 1))));
+  EXPECT_NE(second.extras.ffs->rate, first.extras.ffs->rate);
+}
+
+TEST(Resume, AStepMakesNoMoreSweepsThanAskedAndTheStateStaysSmall) {
+  const RunSettings settings = ffs_settings({2, 31, 0.5, 0.5});
+  const auto sampler = make_ffs_sampler(settings);
+  sampler->start(request_for(settings, 0));
+  std::size_t largest = 0;
+  for (std::int64_t before = 0; !sampler->advance(10'000); before = sampler->sweeps()) {
+    ASSERT_LE(sampler->sweeps() - before, 10'001);
+    largest = std::max(largest, sampler->save().size());
+  }
+  EXPECT_LT(largest, 1'000'000U);
+}
+
+TEST(QuickResume, OtherBytesAreRefused) {
+  const RunSettings settings = ffs_settings({2, 5, 0.6, 0.8});
+  const RunRequest request = request_for(settings, 0);
+  const auto sampler = make_ffs_sampler(settings);
+  sampler->start(request);
+  sampler->advance(3000);
+  Bytes state = sampler->save();
+
+  EXPECT_THROW(sampler->restore(request_for(settings, 1), state), DecodeError);
+  EXPECT_THROW(sampler->restore(request, ByteView(state).first(state.size() - 1)), DecodeError);
+  state.push_back(0);
+  EXPECT_THROW(sampler->restore(request, state), DecodeError);
+  state.pop_back();
+  ++state.front();
+  EXPECT_THROW(sampler->restore(request, state), DecodeError);
+}
+
+}  // namespace
+}  // namespace pottsnuc::ffs

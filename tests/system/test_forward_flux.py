@@ -1,0 +1,102 @@
+"""Forward flux sampling as an ordinary campaign."""
+
+import signal
+
+import h5py
+import numpy as np
+import pytest
+from harness import differences, send, table
+
+FFS = ["--method", "ffs"]
+SMALL = [*FFS, "--q", "2,3", "--size", 12, "--fields", "0.8,-0.9", "--ffs-trials", 200]
+
+
+def test_sixteen_default_estimates_give_2e10_sweeps_within_ten_percent(pottsnuc):
+    point = ["--q", 2, "--size", 31, "--fields", 0.3, "--replicas", 16, "--seed", 1]
+    done = pottsnuc("run", *FFS, *point, "-o", "out.h5", ranks=2)
+    assert "warning" not in done.stderr.lower()
+    (row,) = table("out.h5", "points")
+    error = row["stderr"] / row["mean"]
+    assert error < 0.1
+    # 2.07e10 ± 5% is from 12 estimates by a separate forward-flux program.
+    assert np.log(row["mean"] / 2.07e10) == pytest.approx(0, abs=4 * np.hypot(error, 0.05))
+
+    estimates, stages = table("out.h5", "ffs/estimates"), table("out.h5", "ffs/stages")
+    for estimate in estimates:
+        own = stages[stages["replica"] == estimate["replica"]]
+        assert list(own["interface"][1:]) == list(own["target"][:-1])
+        chance = np.prod(own["successes"] / own["trials"])
+        assert estimate["rate"] / estimate["flux"] / chance == pytest.approx(1)
+
+    droplets = table("out.h5", "ffs/droplets")
+    with h5py.File("out.h5") as file:
+        lattices = np.concatenate([file[f"ffs/lattices/0/{replica}"] for replica in range(16)])
+    assert lattices.shape == (len(droplets), 31, 31)
+    assert np.all(np.abs(droplets["committor"] - 0.5) <= 0.2)
+    background = (lattices == 2).sum(axis=(1, 2)) - droplets["size"]
+    assert np.all((background >= 0) & (background < 15))
+
+
+def test_results_do_not_depend_on_the_number_of_ranks_or_the_order_of_extension(pottsnuc):
+    pottsnuc("run", *SMALL, "--seed", 1, "--replicas", 5, "-o", "one.h5")
+    pottsnuc("run", *SMALL, "--seed", 1, "--replicas", 2, "-o", "many.h5", ranks=2)
+    pottsnuc("run", *SMALL, "--replicas", 5, "-o", "many.h5", ranks=3)
+    assert len(table("one.h5", "ffs/estimates")) == 20
+    assert differences("one.h5", "many.h5") == []
+
+
+@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGKILL])
+def test_an_estimate_goes_on_from_its_checkpoint(pottsnuc, number):
+    point = [*FFS, "--q", 2, "--size", 31, "--fields", 0.25, "--replicas", 1, "--seed", 1]
+    job = pottsnuc.start("run", *point, "--checkpoint-every", "0.1s", "-o", "cut.h5")
+    pottsnuc.wait_for("cut.h5", lambda status: status["sweeps"] > 0)
+    send(number, job.pid)
+    job.finish(expect=None)
+    assert not pottsnuc.status("cut.h5")["complete"]
+    pottsnuc("resume", "cut.h5", ranks=2)
+    pottsnuc("run", *point, "-o", "whole.h5")
+    assert differences("cut.h5", "whole.h5") == []
+
+
+def test_merging_pools_the_rates_of_two_seeds_and_counts_none_twice(pottsnuc):
+    for seed in (1, 2):
+        pottsnuc("run", *SMALL, "--seed", seed, "--replicas", 3, "-o", f"{seed}.h5")
+    pottsnuc("merge", "1.h5", "2.h5", "1.h5", "-o", "both.h5")
+    parts = np.concatenate([table(f"{seed}.h5", "ffs/estimates") for seed in (1, 2)])
+    for row in table("both.h5", "points"):
+        rates = parts["rate"][parts["point"] == row["point"]]
+        assert row["finished"] == len(rates) == 6
+        assert row["mean"] == pytest.approx(1 / rates.mean())
+    droplets = sum(len(table(f"{seed}.h5", "ffs/droplets")) for seed in (1, 2))
+    assert len(table("both.h5", "ffs/droplets")) == droplets > 0
+
+
+def test_estimates_in_which_no_trial_gets_through_count_as_zero_rates(pottsnuc):
+    point = ["--q", 2, "--size", 4, "--fields", 1.5, "--replicas", 50, "--seed", 1]
+    pottsnuc("run", *FFS, *point, "--ffs-trials", 2, "-o", "out.h5")
+    rates = table("out.h5", "ffs/estimates")["rate"]
+    assert 0 < np.count_nonzero(rates) < len(rates) == 50
+    (row,) = table("out.h5", "points")
+    assert row["mean"] == pytest.approx(1 / rates.mean())
+    assert row["stderr"] == pytest.approx(rates.std(ddof=1) / np.sqrt(50) / rates.mean() ** 2)
+
+
+@pytest.mark.parametrize(
+    ("size", "field", "flag", "words"),
+    [
+        (31, 2.5, "no_barrier", "no barrier"),
+        (31, 1.0, "slow_growth", "growth"),
+        (10, 0.2, "large_droplet", "too large"),
+    ],
+)
+def test_a_result_that_is_no_nucleation_time_is_warned_of(pottsnuc, size, field, flag, words):
+    point = ["--q", 2, "--size", size, "--fields", field, "--replicas", 2, "--seed", 1]
+    done = pottsnuc("run", *FFS, *point, "-o", "out.h5")
+    assert table("out.h5", "ffs/estimates")[flag].all()
+    assert words in done.stdout + done.stderr
+
+
+def test_a_basin_that_the_lattice_never_visits_is_an_error_with_a_remedy(pottsnuc):
+    point = ["--q", 2, "--size", 64, "--temperature", 0.8, "--fields", 0.05, "--ffs-basin", 1]
+    done = pottsnuc("run", *FFS, *point, "-o", "out.h5", expect=1)
+    assert done.stderr.count("raise the basin") == 1
