@@ -41,7 +41,7 @@ void expect_exact_times(std::span<const ExactTime> rows, std::int64_t trials, in
   }
 }
 
-TEST(Exact, TimesNear1e11AreReached) { expect_exact_times(kTimesNear1e11, 0, 4, default_error(4)); }
+TEST(Exact, TimesNear1e11AreReached) { expect_exact_times(kTimesNear1e11, 0, 6, default_error(6)); }
 
 TEST(SlowExact, TimesNear1e11AreReachedToAFewPercent) {
   expect_exact_times(kTimesNear1e11, 0, 64, default_error(64));
