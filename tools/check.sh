@@ -41,12 +41,15 @@ install_slurm() (
   for service in "${missing[@]}"; do as_root systemctl disable "$service" &>/dev/null || true; done
 )
 
-stage_packages() {
-  local packages=(clang clang-tidy dpkg-dev file git libbenchmark-dev libclang-rt-dev libgmock-dev
-    libgtest-dev librapidcheck-dev ninja-build pkg-config procps python3-pytest python3-venv
-    shellcheck)
+stage_libraries() {
+  install_packages "${build_packages[@]}" git libgmock-dev libgtest-dev librapidcheck-dev ninja-build
+}
+
+stage_tools() {
+  local packages=(clang clang-tidy dpkg-dev file libclang-rt-dev pkg-config procps python3-pytest
+    python3-venv shellcheck)
   if $slow; then packages+=(libhdf5-openmpi-dev); fi
-  install_packages "${user_packages[@]}" "${packages[@]}" || return
+  install_packages "${analysis_packages[@]}" "${packages[@]}" || return
   install_slurm || echo "Going on without SLURM; its tests will be skipped."
 }
 
@@ -87,21 +90,34 @@ stage() {
   [[ $verdict == passed ]]
 }
 
+in_background() {
+  : >$logs/background.log
+  (
+    trap - INT # or it would outlive Ctrl-C
+    renice -n 10 -p $BASHPID >/dev/null
+    for name; do stage "$name" "stage_$name" || true; done
+  ) >$logs/background.log 2>&1 &
+}
+
+# Shows the output of the background stages, and fails if any stage so far has.
+finish_background() {
+  tail -n +1 -f --pid $! $logs/background.log &
+  wait
+  ! grep -q FAILED $logs/summary
+}
+
 logs=build/check
 rm -rf $logs && mkdir -p $logs
 trap 'echo "== summary, after $SECONDS s"; cat $logs/summary' EXIT
-stage packages stage_packages
-stage build stage_build
+stage libraries stage_libraries
+# Installing uses one core at most, so the build runs meanwhile.
+in_background build
+stage tools stage_tools || true
+finish_background
 
 allow_mpirun
-export POTTSNUC=$PWD/build/release/pottsnuc
+export POTTSNUC=$PWD/build/release/pottsnuc OPENBLAS_NUM_THREADS=1
 # The Python tests spend much of their time waiting, so the other stages use the idle cores.
-(
-  trap - INT  # a background job would outlive Ctrl-C
-  renice -n 10 -p $BASHPID >/dev/null
-  for name in "${cpp_stages[@]}"; do stage "$name" "stage_$name" || true; done
-) >$logs/cpp.log 2>&1 &
+in_background "${cpp_stages[@]}"
 for name in "${python_stages[@]}"; do stage "$name" run_pytest "$name" || true; done
-tail -n +1 -f --pid $! $logs/cpp.log
-wait $!
-! grep -q FAILED $logs/summary
+finish_background

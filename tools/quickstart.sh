@@ -15,7 +15,7 @@ mkdir -p "$folder"
 cd "$top"
 source tools/setup.sh
 
-install_packages "${user_packages[@]}"
+install_packages "${build_packages[@]}" "${analysis_packages[@]}"
 cmake --preset release
 cmake --build --preset release --target pottsnuc --parallel "$(build_jobs)"
 

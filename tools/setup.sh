@@ -1,11 +1,11 @@
 # shellcheck shell=bash
 # What quickstart.sh and check.sh share. Source it; it is not a command.
 
-# What building, running and analyzing need.
 # shellcheck disable=SC2034
-user_packages=(ca-certificates cmake g++ make libhdf5-dev libopenmpi-dev openmpi-bin zlib1g-dev
-  libcli11-dev libfmt-dev libhwy-dev librandom123-dev libspdlog-dev libtomlplusplus-dev
-  python3-h5py python3-matplotlib python3-numpy python3-pandas python3-scipy)
+build_packages=(ca-certificates cmake g++ make libhdf5-dev libopenmpi-dev openmpi-bin zlib1g-dev
+  libcli11-dev libfmt-dev libhwy-dev librandom123-dev libspdlog-dev libtomlplusplus-dev)
+# shellcheck disable=SC2034
+analysis_packages=(python3-h5py python3-matplotlib python3-numpy python3-pandas python3-scipy)
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -44,7 +44,8 @@ install_packages() {
     offered+=("$package")
   done
   as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get -qq -o DPkg::Lock::Timeout=300 install --no-install-recommends "${offered[@]}"
+    apt-get -qq -o DPkg::Lock::Timeout=300 -o DPkg::Use-Pty=0 install --no-install-recommends \
+    "${offered[@]}"
 }
 
 # How many compilers to run at once: one for each core, and for each GiB of free memory.
