@@ -6,6 +6,8 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # lets make compile the layers at the same time
 # The static library can then go into a shared one, such as a Python extension.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 # An installed program finds the MPI and HDF5 that it was built with.

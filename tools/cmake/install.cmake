@@ -13,7 +13,7 @@ configure_file(tools/cmake/pottsnucConfig.cmake.in package/pottsnucConfig.cmake 
 write_basic_package_version_file(package/pottsnucConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION ${config_folder})
 
-if(NOT TARGET pottsnuc)
+if(NOT POTTSNUC_PROGRAM)
   return()
 endif()
 
