@@ -33,7 +33,10 @@ double variance_of(std::span<const Step> steps) {
     rarity *= odds_against(next) + 1;
     inequality += share * (rarity - 1);
   }
-  return (odds_against(steps[0]) + 1) * (inequality + 1) - 1;
+  // At very low temperature no affordable number of trials would catch the rarest jumps.
+  constexpr double kMostForJumps = 1e5;
+  const double odds = odds_against(steps[0]);
+  return std::min((odds + 1) * (inequality + 1) - 1, odds + kMostForJumps);
 }
 
 double cost_of(const Step& step) {
