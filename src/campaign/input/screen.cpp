@@ -10,6 +10,9 @@
 namespace pottsnuc::input {
 namespace {
 
+constexpr std::size_t kMaxStringBytes = std::size_t{4} << 20U;
+constexpr int kMaxKeys = 1'000;  // in one table
+
 /// The length of the TOML string that starts `text`. The parser reports one that is not closed.
 std::size_t string_length(std::string_view text) {
   const char quote = text.front();
@@ -37,11 +40,14 @@ class Screen {
     if (letter == '#') return std::min(text.find('\n'), text.size());
     if (letter == '"' || letter == '\'') {
       const std::size_t length = string_length(text);
+      if (length > kMaxStringBytes)
+        fail(fmt::format("the text is longer than {} MiB", kMaxStringBytes >> 20U));
       result_ += text.substr(0, length);
       return length;
     }
     if (static_cast<unsigned char>(letter) >= 0x80) return take_pasted(text);
     result_ += letter;
+    follow_nesting(letter);
     count(letter);
     return 1;
   }
@@ -64,7 +70,7 @@ class Screen {
     return length;
   }
 
-  void count(char letter) {
+  void follow_nesting(char letter) {
     if (letter == '[' || letter == '{') {
       if (depth_++ == 0) items_ = 0;
       list_start_ = result_.size();
@@ -78,6 +84,16 @@ class Screen {
     }
     if (depth_ + dots_ > kMaxNesting)
       fail(fmt::format("tables and lists are nested more than {} deep", kMaxNesting));
+  }
+
+  void count(char letter) {
+    if (letter == '{' || result_.ends_with("[[")) {
+      keys_ = 0;
+      if (++scans_ > kMaxPoints) fail(fmt::format("there are more than {} scans", kMaxPoints));
+    }
+    if (letter == '=' && ++keys_ > kMaxKeys)
+      fail(fmt::format("more than {} keys follow one another; start each scan with [[scan]]",
+                       kMaxKeys));
     if (letter == ',' && depth_ == 1 && ++items_ > kMaxPoints)
       fail(fmt::format("the list is too long; the limit is {} values", kMaxPoints));
     const bool adds_value = letter == ',' || letter == '=' || letter == '[' || dots_ > 1;
@@ -103,6 +119,8 @@ class Screen {
   std::size_t list_start_ = 0;
   int depth_ = 0;
   int dots_ = 0;
+  int keys_ = 0;
+  std::int64_t scans_ = 0;
   std::int64_t items_ = 0;
   std::int64_t values_ = 0;
 };
