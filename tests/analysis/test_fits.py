@@ -136,6 +136,14 @@ def test_too_little_data_gives_advice_and_never_a_number(made_up, rng):
     assert "run 1/|h| above 1.25" in result(fits, "line", "slope")["note"].iloc[0]
 
 
+def test_fields_too_close_to_fix_a_slope_give_no_number(made_up, rng):
+    for field in (0.800, 0.801, 0.802, 0.803, 0.804):
+        made_up.direct(nucleation_times(rng, 200, 1000), field=field)
+    fits = made_up.analysis().fits
+    assert fits["value"].isna().all()
+    assert "span too little" in result(fits, "full", "A")["note"].iloc[0]
+
+
 def avrami_curve(rng, exponent):
     """Like a real trace, it strays from the law smoothly, not sample by sample."""
     sweeps = np.arange(200.0)

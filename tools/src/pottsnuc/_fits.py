@@ -16,6 +16,9 @@ COLUMNS = [*FAMILY, "fit", "quantity", "value", "error", "chi2", "dof", "p_value
 COLUMNS += ["from", "to", "points", "note"]
 
 _FEWEST_DECAYS = 4
+# A result with a larger error, relative for a slope, tells nothing.
+_SLOPE_ERROR = 0.2
+_EXPONENT_ERROR = 2
 
 
 def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
@@ -87,21 +90,29 @@ def _fit_law(law: Law, family: pd.DataFrame, limits: Range | None) -> list[Row]:
         # Where many droplets grow, t does not scale as 1/L^2, even inside the user's range.
         chosen = chosen[~chosen["regime"].isin([COALESCENCE, STRONG_FIELD])]
     fields = np.unique(chosen["inverse_field"])
-    if len(fields) <= len(law.free):
-        note = _advice(law.regime, len(law.free) + 1, fields, limits)
-        return [{"quantity": name, "points": len(chosen), "note": note} for name in law.free]
-    solution = law.solve(chosen)
-    if limits is None and law.exponent != 0:
-        # The prefactor law is a weak-field limit, so a misfit is blamed on the strongest fields.
-        for start in fields[1 : min(len(fields) // 2, len(fields) - len(law.free) - 2) + 1]:
-            if solution.p_value >= POOR_FIT:
-                break
-            chosen = chosen[chosen["inverse_field"] >= start]
-            solution = law.solve(chosen)
-    return [
-        {"quantity": name, "value": value, "error": error, **solution.quality(), **_span(chosen)}
-        for name, value, error in zip(law.free, solution.values, solution.errors, strict=True)
-    ]
+    needed = len(law.free) + 1
+    lack = f"needs {needed} fields, has {len(fields)}"
+    if len(fields) >= needed:
+        if limits is None and law.exponent != 0:
+            chosen = _weak_enough(law, chosen, fields)
+        solution = law.solve(chosen)
+        largest = _EXPONENT_ERROR if law.free[0] == "b+c" else _SLOPE_ERROR * solution.values[0]
+        if solution.errors[0] <= largest:
+            shared = {**solution.quality(), **_span(chosen)}
+            results = zip(law.free, solution.values, solution.errors, strict=True)
+            return [{"quantity": q, "value": v, "error": e, **shared} for q, v, e in results]
+        lack = "the fields span too little for their errors"
+    note = f"{NOT_DETERMINED}: {lack}; {_remedy(law.regime, fields, limits)}"
+    return [{"quantity": name, "points": len(chosen), "note": note} for name in law.free]
+
+
+def _weak_enough(law: Law, points: pd.DataFrame, fields: Array) -> pd.DataFrame:
+    """The prefactor law is a weak-field limit, so a misfit is blamed on the strongest fields."""
+    for start in fields[1 : min(len(fields) // 2, len(fields) - len(law.free) - 2) + 1]:
+        if law.solve(points).p_value >= POOR_FIT:
+            break
+        points = points[points["inverse_field"] >= start]
+    return points
 
 
 def _span(points: pd.DataFrame) -> Row:
@@ -109,16 +120,13 @@ def _span(points: pd.DataFrame) -> Row:
     return {"from": x.min(), "to": x.max(), "points": len(x)}
 
 
-def _advice(regime: str, needed: int, fields: Array, limits: Range | None) -> str:
+def _remedy(regime: str, fields: Array, limits: Range | None) -> str:
     if limits is not None:
-        where, remedy = f"with 1/|h| from {limits[0]:g} to {limits[1]:g}", "widen the range"
-    elif regime == COALESCENCE:
-        where, remedy = "in the coalescence regime", "run |h| < 2K at a large size, such as 1001"
-    else:
-        where = "in the nucleation regime"
-        beyond = f"1/|h| above {fields[-1]:.3g}" if len(fields) else "weaker fields"
-        remedy = f"run {beyond} with 100 replicas, or with --method ffs"
-    return f"{NOT_DETERMINED}: needs {needed} fields {where}, has {len(fields)}; {remedy}"
+        return f"widen the range {limits[0]:g}:{limits[1]:g}"
+    if regime == COALESCENCE:
+        return "for coalescence, run 4 replicas of fields |h| < 2K at a large size, such as 1001"
+    beyond = f"1/|h| above {fields[-1]:.3g}" if len(fields) else "weaker fields"
+    return f"for nucleation, run {beyond} with 100 replicas, or with `--method ffs`"
 
 
 def _slope_ratio(nucleation: Row, coalescence: Row) -> Row:

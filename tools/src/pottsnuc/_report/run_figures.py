@@ -41,7 +41,7 @@ def traces_figure(analysis: Analysis, runs: list[tuple[int, int]]) -> Figure:
         point = _point(analysis, run[0])
         draw_trace(axes, analysis.campaign.trace(*run), point["field"])
         axes.set(title=style.title_of(point, lines=2), ylabel=TRACE_AXES[1])
-        style.legend(axes, loc="center left")
+        style.legend(axes, loc="best")
     return figure
 
 
@@ -50,7 +50,8 @@ def snapshots_figure(analysis: Analysis, runs: list[tuple[int, int]]) -> Figure:
     figure, panels = style.panels(len(runs), 3, 3.5)
     for axes, run in zip(panels, runs, strict=True):
         point = _point(analysis, run[0])
-        colours = [style.colour(state) for state in range(point["q"])]
+        # Steps of four keep blue apart from green, which are alike as large areas.
+        colours = [style.colour(4 * state) for state in range(point["q"])]
         colours[initial_state(point["field"]) - 1] = "white"
         step = -(-point["size"] // _SNAPSHOT_PIXELS)
         lattice = analysis.campaign.snapshot(*run)[::step, ::step]
