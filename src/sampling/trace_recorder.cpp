@@ -6,7 +6,6 @@ namespace pottsnuc {
 namespace {
 
 constexpr std::size_t kAutomaticSamples = 1024;
-constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
 // Old moves are forgotten during the wait, but never after it, when they show the decay.
 constexpr std::size_t kMovesBeforeNucleation = 768;
 constexpr std::size_t kMovesForgottenAtOnce = 256;

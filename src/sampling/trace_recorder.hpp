@@ -7,6 +7,9 @@
 
 namespace pottsnuc {
 
+/// The limit on samples times q.
+inline constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
+
 /// Samples M(s) in bounded memory, for a run whose length is not known in advance.
 ///
 /// Evenly spaced samples, thinned as the run goes on, show the long wait. They would miss the
