@@ -117,7 +117,7 @@ TEST(Plan, WhatCannotRunIsRefusedWithItsCause) {
            {{ffs, {"ffs_interfaces", "5,9,9"}}, "must rise"},
            {{ffs, {"ffs_interfaces", "5,9"}, {"ffs_basin", "5"}}, "above ffs_basin"},
            {{ffs, {"ffs_interfaces", "5,962"}}, "961 sites"},
-           {{ffs, {"ffs_basin", "961"}}, "961 sites"},
+           {{ffs, {"ffs_basin", "481"}}, "less than 481"},
            {{ffs, {"ffs_interfaces", "1:900:1"}, {"fields", "1:2000:1"}}, "ffs_interfaces in all"},
            {{{"q", "2:255:1"}, {"size", "3:32768:1"}, {"fields", "1:1e5:1"}}, "limit is 100000"},
            {{{"q", "2,3"}, {"replicas", "1e9"}}, "2000000000 runs"},

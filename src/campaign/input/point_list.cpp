@@ -4,12 +4,12 @@
 
 #include "campaign/input/refuse.hpp"
 #include "campaign/limits.hpp"
+#include "sampling/trace_recorder.hpp"
 
 namespace pottsnuc::input {
 namespace {
 
-constexpr std::int64_t kTraceNumbers = std::int64_t{1} << 24U;
-constexpr std::int64_t kAutomaticSamples = 2048;
+constexpr std::int64_t kUsualTraceSamples = 2048;
 
 void check_ffs(const RunSettings& settings) {
   const FfsSettings& ffs = settings.ffs;
@@ -20,8 +20,11 @@ void check_ffs(const RunSettings& settings) {
            ffs.basin);
   }
   const std::int64_t sites = site_count(settings.model);
-  if (ffs.basin >= sites)
-    refuse("ffs_basin = {} must be less than the lattice's {} sites", ffs.basin, sites);
+  const std::int64_t decayed = sites - settings.nucleated_count();
+  if (ffs.basin > 0 && ffs.basin >= decayed) {
+    refuse("ffs_basin = {} must be less than {}, at which the lattice has decayed", ffs.basin,
+           decayed);
+  }
   if (!ffs.interfaces.empty() && ffs.interfaces.back() > sites) {
     refuse("ffs_interfaces reach {}, but the lattice has only {} sites", ffs.interfaces.back(),
            sites);
@@ -54,9 +57,9 @@ void join(Point& kept, const Point& repeat) {
 
 /// The samples in one trace, as far as they are known beforehand.
 std::int64_t trace_samples(const RunSettings& settings) {
-  if (settings.trace_every == 0 || settings.until != Until::max_sweeps) return kAutomaticSamples;
+  if (settings.trace_every == 0 || settings.until != Until::max_sweeps) return kUsualTraceSamples;
   const std::int64_t samples = settings.max_sweeps / settings.trace_every;
-  const std::int64_t most = kTraceNumbers / settings.model.q;
+  const std::int64_t most = std::int64_t{kMaxTraceNumbers} / settings.model.q;
   if (samples > most) {
     refuse(
         "{}: a trace would have {} samples, and the limit at this q is {}; raise trace_every "
