@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "campaign/input/duration.hpp"
+#include "campaign/input/text.hpp"
 #include "campaign/input_error.hpp"
 #include "cli/arguments.hpp"
 #include "store/build_info.hpp"
@@ -40,11 +41,18 @@ std::string option_for(std::string_view key) {
 /// The text goes to our own parsers as it was typed.
 CLI::Option* add_text(CLI::App& app, const std::string& name, std::string_view value,
                       std::string_view help, std::function<void(const std::string&)> take) {
-  const auto callback = [take = std::move(take)](const CLI::results_t& texts) {
+  const auto callback = [name, take = std::move(take)](const CLI::results_t& texts) {
+    if (texts.size() > 1) {
+      throw InputError(
+          fmt::format("{} is given twice, as {} and {}. Give it once; commas make a list.", name,
+                      texts[0], texts[1]));
+    }
     take(texts.front());
     return true;
   };
-  return app.add_option(name, callback, std::string(help))->type_name(std::string(value));
+  return app.add_option(name, callback, std::string(help))
+      ->type_name(std::string(value))
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
 }
 
 CLI::Option* add_path(CLI::App& app, const std::string& name, std::string_view help, auto& path) {
@@ -89,6 +97,31 @@ void add_run(CLI::App& app, RunCommand& command) {
 std::string help_hint(const CLI::App& app) {
   const auto chosen = app.get_subcommands();
   return fmt::format("See 'pottsnuc {}--help'.", chosen.empty() ? "" : chosen[0]->get_name() + ' ');
+}
+
+/// About the first argument that CLI11 had no use for.
+std::string explain_extra(const CLI::App& app) {
+  const std::string extra = app.remaining(true).front();
+  const std::string word = extra.substr(0, extra.find('='));
+  const auto chosen = app.get_subcommands();
+  if (chosen.empty()) {
+    return fmt::format("{} is no command; those are run, resume, status, export and merge", word);
+  }
+  const CLI::App& command = *chosen.front();
+  const std::string lead = fmt::format("{} does not take {}", command.get_name(), word);
+  if (!word.starts_with('-')) return lead;
+  if (command.get_name() == "export" && (word == "-o" || word == "--output")) {
+    return lead + "; it prints, so use > FILE.csv";
+  }
+  if (command.get_name() == "resume" && app.get_subcommand("run")->get_option_no_throw(word)) {
+    return lead + "; to change a campaign, use run with all its settings";
+  }
+  std::vector<std::string_view> names;
+  for (const CLI::Option* option : command.get_options()) {
+    names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
+  }
+  if (!word.starts_with("--")) return lead;
+  return fmt::format("{}; the nearest option is --{}", lead, input::nearest(word.substr(2), names));
 }
 
 }  // namespace
@@ -137,6 +170,8 @@ Command parse_command_line(std::span<char* const> arguments) {
     return PrintCommand{app.help()};
   } catch (const CLI::CallForVersion& asked) {
     return PrintCommand{fmt::format("{}\n", asked.what())};
+  } catch (const CLI::ExtrasError&) {
+    throw InputError(fmt::format("{}. {}", explain_extra(app), help_hint(app)));
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}. {}", error.what(), help_hint(app)));
   }
@@ -147,9 +182,6 @@ Command parse_command_line(std::span<char* const> arguments) {
   run.resume = resume_app.parsed();
   if (!run.resume && !run_app.parsed()) {
     throw InputError("give a command: run, resume, status, export or merge. " + help_hint(app));
-  }
-  if (run.output.empty() && !run.dry_run) {
-    throw InputError("run needs a file for its results. Add -o FILE.h5.");
   }
   return run;
 }

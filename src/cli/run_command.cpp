@@ -29,7 +29,10 @@ bool adopt_plan(std::optional<Campaign>& campaign, const Plan& plan, const Path&
 
 ExitStatus list_points(const Plan& plan, const Path& output, const World& world) {
   std::optional<Campaign> campaign;
-  if (!output.empty() && std::filesystem::exists(output)) campaign = read_campaign(output);
+  if (!output.empty()) {
+    require_writable_folder(follow_links(output));
+    if (std::filesystem::exists(output)) campaign = read_campaign(output);
+  }
   adopt_plan(campaign, plan, output);
   require_memory(*campaign, world.memory());
   print_result(points_table(*campaign) +
@@ -100,6 +103,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
   std::optional<Plan> plan;
   if (!command.resume) plan = read_plan(command.campaign_file, command.options);
   if (plan && command.dry_run) return list_points(*plan, command.output, context.world);
+  if (command.output.empty()) throw InputError("run needs a file for its results. Add -o FILE.h5.");
 
   Store store(command.output);
   std::optional<Campaign> campaign = store.load();

@@ -157,8 +157,15 @@ void write_campaign_file(const Path& path, const Campaign& campaign, Revision re
 StoredCampaign read_campaign_file(const Path& path) {
   std::error_code cause;
   if (!std::filesystem::is_regular_file(path, cause)) {
-    throw InputError(fmt::format("cannot read {}: {}. Give the path of a campaign's HDF5 file.",
-                                 path.string(), cause ? cause.message() : "it is not a file"));
+    throw InputError(fmt::format("cannot use {}: {}. Give the path of a campaign's HDF5 file.",
+                                 path.string(),
+                                 cause ? cause.message() : "it is not an ordinary file"));
+  }
+  if (hdf5::lacks_signature(path)) {
+    throw InputError(fmt::format(
+        "{} is not an HDF5 file, so it is no campaign's results. It is left as it is; name another "
+        "file.",
+        path.string()));
   }
   const auto refuse = [&](const std::exception& error) {
     return InputError(fmt::format(

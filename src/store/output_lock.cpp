@@ -93,6 +93,13 @@ bool holder_lives(const Path& lock, const Holder& holder) {
 
 }  // namespace
 
+void require_writable_folder(const Path& campaign) {
+  if (faccessat(AT_FDCWD, (campaign.parent_path() / ".").c_str(), W_OK, AT_EACCESS) == 0) return;
+  const std::string cause = std::generic_category().message(errno);
+  throw InputError(fmt::format("cannot write {}: {}. Choose a folder that exists and is writable.",
+                               campaign.string(), cause));
+}
+
 std::string host_name() {
   std::array<char, 256> name{};
   return gethostname(name.data(), name.size() - 1) == 0 && name[0] != 0 ? name.data() : "unknown";
@@ -100,6 +107,7 @@ std::string host_name() {
 
 OutputLock::OutputLock(const Path& campaign)
     : campaign_(campaign), path_(beside(campaign, ".lock")) {
+  require_writable_folder(campaign_);
   for (int attempt = 0; !try_create(); ++attempt) {
     if (attempt == 3) {
       throw InputError(fmt::format("cannot take over {}. Delete it if no job is working on {}.",
@@ -143,12 +151,8 @@ bool OutputLock::try_create() {
   try {
     file_.emplace(path_, O_WRONLY | O_CREAT | O_EXCL);
   } catch (const std::system_error& error) {
-    const int cause = error.code().value();
-    if (cause == EEXIST) return false;
-    if (cause == ENOSPC || cause == EDQUOT || cause == EIO) throw;
-    throw InputError(
-        fmt::format("cannot write {}: {}. Choose a folder that exists and is writable.",
-                    campaign_.string(), error.code().message()));
+    if (error.code() == std::errc::file_exists) return false;
+    throw;
   }
   try {
     file_->write(Bytes(text.begin(), text.end()));

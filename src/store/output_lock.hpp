@@ -37,6 +37,9 @@ class OutputLock {
   std::jthread heartbeat_;
 };
 
+/// Throws InputError unless files can be made beside the campaign. Writes nothing.
+void require_writable_folder(const Path& campaign);
+
 /// The name of this machine.
 std::string host_name();
 

@@ -148,6 +148,22 @@ def test_bad_input_gets_one_message_and_writes_nothing(pottsnuc):
     assert pottsnuc.files() == []
 
 
+@pytest.mark.parametrize(
+    ("command", "hint"),
+    [
+        ("run --replica 3", "the nearest option is --replicas"),
+        ("run --q 2 --q 3", "--q is given twice, as 2 and 3"),
+        ("run a.toml b.toml", "run does not take b.toml"),
+        ("run --q 2 --size 8 --fields 1 --dry-run -o absent/a.h5", "cannot write absent/a.h5"),
+        ("resume a.h5 --replicas 200", "use run"),
+        ("export a.h5 -o a.csv", "use > FILE.csv"),
+        ("stats a.h5", "stats is no command"),
+    ],
+)
+def test_a_mistaken_command_line_gets_a_hint(pottsnuc, command, hint):
+    assert hint in pottsnuc(*command.split(), expect=2).stderr
+
+
 def test_a_lattice_too_large_for_the_memory_is_refused_before_work(pottsnuc):
     def limit_memory():
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))

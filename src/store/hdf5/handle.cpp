@@ -6,7 +6,7 @@
 namespace pottsnuc::hdf5 {
 namespace {
 
-Handle file_access() {
+void prepare_library() {
   [[maybe_unused]] static const bool prepared = [] {
     // After a failed close, HDF5's own clean-up at exit can crash.
     H5dont_atexit();
@@ -15,6 +15,10 @@ Handle file_access() {
     setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);  // NOLINT(concurrency-mt-unsafe)
     return H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
   }();
+}
+
+Handle file_access() {
+  prepare_library();
   return Handle(H5Pcreate(H5P_FILE_ACCESS));
 }
 
@@ -39,6 +43,11 @@ void throw_last_error() {
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_deepest, &cause);
   throw Error(cause);
+}
+
+bool lacks_signature(const Path& path) {
+  prepare_library();
+  return H5Fis_hdf5(path.c_str()) == 0;
 }
 
 Handle create_file(const Path& path) {

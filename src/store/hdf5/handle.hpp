@@ -41,6 +41,7 @@ class Handle {
   hid_t id_;
 };
 
+bool lacks_signature(const Path& path);
 Handle create_file(const Path& path);
 Handle open_file(const Path& path);
 void create_group(hid_t parent, const std::string& path);
