@@ -7,7 +7,7 @@ namespace pottsnuc {
 FastSequentialKernel::FastSequentialKernel(const Parameters& model)
     : routines_(best_routines()),
       run_(model, routines_.draw_gaps),
-      rows_(run_),
+      rows_(model, run_),
       few_defects_(std::min(12 + run_.sites / 128, run_.sites / 5 + 1)),
       counts_(model.q) {
   if (run_.table.exact.mark_rate() > 0 && run_.sites <= Defects::kMaxSites) {

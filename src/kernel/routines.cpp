@@ -13,6 +13,7 @@
 // In this order: each uses those before it.
 // clang-format off
 #include "kernel/lanes_inl.hpp"
+#include "kernel/update_inl.hpp"
 #include "kernel/gaps_inl.hpp"
 #include "kernel/count_inl.hpp"
 #include "kernel/random_order_inl.hpp"

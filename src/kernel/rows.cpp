@@ -4,7 +4,12 @@
 
 namespace pottsnuc {
 
-Rows::Rows(const SequentialRun& run) : defects(run.size) {
+Rows::Rows(const Parameters& model, const SequentialRun& run)
+    : most_for_vectors(run.size), defects(run.size) {
+  // Where a lattice of many states has melted, nearly all sites would survive the filter.
+  if (model.q >= 6 && model.temperature > 0.9) most_for_vectors = 3 * run.size / 4;
+  if (run.size < 8) most_for_vectors = -1;
+
   for (const bool in_field : {false, true}) {
     for (int like = 0; like < 4; ++like) {
       const int index = ByteTable::site_class(like, in_field);

@@ -1,7 +1,7 @@
 #pragma once
 
 // The state of the vector path, which sweeps row by row. Within a row only the left neighbour is
-// not known beforehand, and the *_row_inl.hpp files each have a way to deal with that.
+// not known beforehand, and filter_row_inl.hpp and ising_row_inl.hpp each deal with that.
 
 #include <array>
 #include <cstdint>
@@ -16,7 +16,10 @@ struct Rows {
   static constexpr int kPiece = 2048;
   using Lookup = std::array<std::uint8_t, 16>;
 
-  explicit Rows(const SequentialRun& run);
+  Rows(const Parameters& model, const SequentialRun& run);
+
+  /// A row with more defects than this is swept without vectors.
+  std::int64_t most_for_vectors;
 
   /// By whether the left neighbour is equal, then by ByteTable::site_class() without it: an
   /// unmarked site may change if min(byte, 254) is below this. Unequal covers equal.

@@ -8,18 +8,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// For very short rows, and for CPUs without vectors.
-HWY_INLINE std::int64_t sweep_each_site(SequentialRun& run, const Piece piece) {
+/// For where vectors do not help, or there are none. Gives the gain in defects.
+HWY_INLINE std::int64_t sweep_each_site(SequentialRun& run, State* site, std::int64_t count,
+                                        std::int64_t time) {
   const QuickUpdate update(run.table);
   std::int64_t gained = 0;
-  for (std::int64_t i = 0; i < piece.count; ++i) {
-    const bool marked = run.marks.front() == piece.time + i;
+  for (const std::int64_t end = time + count; time < end; ++time, ++site) {
+    const bool marked = run.marks.front() == time;
     if (marked) run.marks.pop();
-    State* const site = piece.states + i;
-    gained += *site == run.initial ? 1 : 0;
-    *site = update(around_site(site, run.size), marked, piece.top_bytes[i], run.uniforms,
-                   piece.time + i);
-    gained -= *site == run.initial ? 1 : 0;
+    const State next = update(around_site(site, run.size), {marked, run.uniforms.v(time)});
+    gained += (*site == run.initial ? 1 : 0) - (next == run.initial ? 1 : 0);
+    *site = next;
   }
   return gained;
 }
@@ -41,21 +40,27 @@ HWY_INLINE const std::uint8_t* top_bytes(const SequentialRun& run, Rows& rows, s
 }
 
 /// Gives the gain in defects.
-HWY_INLINE std::int64_t sweep_piece(SequentialRun& run, Rows& rows, State* states,
-                                    std::int64_t count, std::int64_t time) {
-  const Piece piece{states, top_bytes(run, rows, time, count), count, time};
+HWY_INLINE std::int64_t sweep_row(SequentialRun& run, [[maybe_unused]] Rows& rows, std::int64_t row,
+                                  std::int64_t time) {
+  State* const states = run.lattice.data() + row * run.size;
 #if HWY_TARGET != HWY_SCALAR
-  if (run.size >= 8) {
-    return run.q == 2 ? sweep_ising(run, rows, piece) : sweep_filtered(run, rows, piece);
+  if (rows.defects[row] <= rows.most_for_vectors) {
+    std::int64_t gained = 0;
+    for (std::int64_t first = 0; first < run.size; first += Rows::kPiece) {
+      const std::int64_t count = std::min<std::int64_t>(Rows::kPiece, run.size - first);
+      const Piece piece{states + first, top_bytes(run, rows, time + first, count), count,
+                        time + first};
+      gained += run.q == 2 ? sweep_ising(run, rows, piece) : sweep_filtered(run, rows, piece);
+    }
+    return gained;
   }
 #endif
-  return sweep_each_site(run, piece);
+  return sweep_each_site(run, states, run.size, time);
 }
 
 /// Ends the sweep that began at `time`, from `first_row` on. Gives the number of defects.
 inline std::int64_t sweep_rows(SequentialRun& run, Rows& rows, std::int64_t time,
                                std::int64_t first_row) {
-  State* const lattice = run.lattice.data();
   const std::int64_t size = run.size;
   std::int32_t* const defects = rows.defects.data();
   run.lattice.copy_last_row();
@@ -65,11 +70,7 @@ inline std::int64_t sweep_rows(SequentialRun& run, Rows& rows, std::int64_t time
                        defects[end == run.sites ? 0 : row + 1]) == 0;
     if (calm && run.marks.front() >= time + end && run.table.exact.mark_rate() > 0) continue;
     if (end == run.sites) run.lattice.copy_first_row();
-    for (std::int64_t first = end - size; first < end; first += Rows::kPiece) {
-      defects[row] += static_cast<std::int32_t>(
-          sweep_piece(run, rows, lattice + first, std::min<std::int64_t>(Rows::kPiece, end - first),
-                      time + first));
-    }
+    defects[row] += static_cast<std::int32_t>(sweep_row(run, rows, row, time + end - size));
   }
   return std::accumulate(defects, defects + size, 0);
 }

@@ -44,11 +44,11 @@ Row list_outcomes(Neighbourhood around, int q) {
   for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
     unsigned first = 0;
     while (around[first] != around[slot]) ++first;
-    row.distinct[slot] = first == slot ? 1 : 0;
+    if (first == slot) row.repeats ^= Neighbourhood::in_slot(255, slot);
   }
   for (int count = 4; count >= 0; --count) {
     for (std::uint8_t slot = Neighbourhood::kRight; slot <= Neighbourhood::kField; ++slot) {
-      if (row.distinct[slot] != 0 && around.count(around[slot]) == count)
+      if (Neighbourhood{row.repeats}[slot] == 0 && around.count(around[slot]) == count)
         row.slots[row.outcomes++] = slot;
     }
   }
@@ -81,12 +81,12 @@ std::array<Uint128, 7> cumulative(const Row& row, const Rules& rules) {
   return shares;
 }
 
-/// The state of that rank among those that the row's neighbourhood lacks.
-State stranger(const Row& row, Neighbourhood around, int rank) {
+/// The state of that rank among those that are in no slot.
+State stranger(Neighbourhood distinct, int rank) {
   for (int state = rank;;) {
     int passed = 0;
     for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
-      passed += (around[slot] <= state ? 1 : 0) & row.distinct[slot];
+      passed += distinct[slot] <= state ? 1 : 0;
     }
     if (rank + passed == state) return static_cast<State>(state);
     state = rank + passed;
@@ -123,14 +123,10 @@ UpdateTable::UpdateTable(const Parameters& model, Marks marks)
 }
 
 State UpdateTable::next(const Row& row, Neighbourhood around, Draw draw) {
-  const auto& ends = row.ends[draw.marked ? 1 : 0];
   std::size_t k = 0;
-  for (const std::uint64_t end : ends) k += draw.v >= end ? 1 : 0;
+  for (const std::uint64_t end : row.ends[draw.marked ? 1 : 0]) k += draw.v >= end ? 1 : 0;
   if (row.slots[k] != kStranger) return around[row.slots[k]];
-  const std::uint64_t begin = k == 0 ? 0 : ends[k - 1];
-  const double place = static_cast<double>(draw.v - begin) / static_cast<double>(ends[k] - begin);
-  return stranger(row, around,
-                  std::min(static_cast<int>(place * row.strangers), row.strangers - 1));
+  return stranger({around.bytes | row.repeats}, row.stranger_rank(draw));
 }
 
 }  // namespace pottsnuc

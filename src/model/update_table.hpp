@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -30,8 +31,19 @@ class UpdateTable {
   /// One pattern. As u rises the outcomes are: the neighbours' states, the most frequent first; the
   /// field's state; the strangers; and last no change.
   struct Row {
+    /// Which of the strangers a draw picks, counting from the lowest; -1 if it picks none.
+    [[nodiscard]] int stranger_rank(Draw draw) const {
+      const std::size_t k = outcomes - 2;
+      const std::uint64_t begin = k == 0 ? 0 : ends[draw.marked ? 1 : 0][k - 1];
+      const std::uint64_t width = ends[draw.marked ? 1 : 0][k] - begin;
+      if (slots[k] != kStranger || draw.v - begin >= width) return -1;
+      const double place = static_cast<double>(draw.v - begin) / static_cast<double>(width);
+      return std::min(static_cast<int>(place * strangers), strangers - 1);
+    }
+
     Neighbourhood example;
-    std::array<std::uint8_t, 6> distinct{};  ///< 1 for a slot whose state is in no earlier one
+    /// 255, which is no state, in each slot that repeats an earlier one, and from kZero on.
+    std::uint64_t repeats = ~std::uint64_t{0};
     int strangers = 0;
     std::size_t outcomes = 0;
     std::array<std::uint8_t, 7> slots{};

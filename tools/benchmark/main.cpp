@@ -65,7 +65,7 @@ void print_temperatures() {
   std::printf("| q, L | Order |");
   for (const double temperature : kTemperatures) std::printf(" %g Tc |", temperature);
   std::puts("\n|---|---|---|---|---|---|---|");
-  for (const int q : {2, 5, 255}) {
+  for (const int q : {2, 5, 20, 255}) {
     for (const int size : {3, 100}) {
       for (const Order order : {Order::sequential, Order::random}) {
         std::printf("| %d, %d | %s |", q, size, order == Order::random ? "random" : "sequential");
@@ -74,7 +74,7 @@ void print_temperatures() {
           const std::int64_t sweeps = 200'000 / site_count(model);
           const auto [fast, reference] =
               compare(fixed_runs(model, KernelKind::fast, sweeps),
-                      fixed_runs(model, KernelKind::reference, sweeps), 0.08);
+                      fixed_runs(model, KernelKind::reference, sweeps), 0.1);
           std::printf(" %.1f |", fast / reference);
         }
         std::puts("");

@@ -1,7 +1,9 @@
 #include "timing.hpp"
 
+#include <algorithm>
 #include <array>
 #include <chrono>
+#include <ctime>
 #include <limits>
 #include <memory>
 
@@ -30,18 +32,15 @@ Workload fixed_runs(const Parameters& model, KernelKind kind, std::int64_t sweep
 
 Comparison compare(const Workload& first, const Workload& second, double seconds_each) {
   using Clock = std::chrono::steady_clock;
-  constexpr double kTurn = 1e7;  // ns
   std::array<double, 2> updates{};
-  std::array<double, 2> spent{};
+  std::array<double, 2> spent{};  // ns of CPU time, which leaves out other processes
   while (std::min(spent[0], spent[1]) < seconds_each * 1e9) {
     const std::size_t turn = spent[0] <= spent[1] ? 0 : 1;
-    const Clock::time_point began = Clock::now();
-    double elapsed = 0;
-    while (elapsed < kTurn) {
+    const std::clock_t began = std::clock();
+    for (const auto end = Clock::now() + std::chrono::milliseconds(5); Clock::now() < end;) {
       updates[turn] += turn == 0 ? first() : second();
-      elapsed = std::chrono::duration<double, std::nano>(Clock::now() - began).count();
     }
-    spent[turn] += elapsed;
+    spent[turn] += 1e9 * static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
   }
   return {updates[0] / spent[0], updates[1] / spent[1]};
 }

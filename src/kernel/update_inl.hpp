@@ -1,0 +1,98 @@
+// The update of one site, as the fast kernels make it. Compiled once for each instruction set.
+
+#include <cstring>
+
+#include "kernel/byte_table.hpp"
+#include "model/sequential_stream.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace pottsnuc::HWY_NAMESPACE {
+
+/// Neighbourhood::pattern(), with all 15 pairs compared at once.
+HWY_INLINE unsigned pattern_of(Neighbourhood around) {
+#if HWY_TARGET == HWY_SCALAR
+  return around.pattern();
+#else
+  // The last lane compares kField with kZero, and so is never set.
+  alignas(16) static constexpr std::uint8_t kFirst[16] = {0, 0, 1, 0, 1, 2, 0, 1,
+                                                          2, 3, 0, 1, 2, 3, 4, 5};
+  alignas(16) static constexpr std::uint8_t kSecond[16] = {1, 2, 2, 3, 3, 3, 4, 4,
+                                                           4, 4, 5, 5, 5, 5, 5, 6};
+  const hn::Full128<std::uint8_t> d;
+  const auto slots = hn::BitCast(d, hn::Set(hn::Full128<std::uint64_t>(), around.bytes));
+  std::uint16_t bits[4] = {};
+  hn::StoreMaskBits(d,
+                    hn::Eq(hn::TableLookupBytes(slots, hn::Load(d, kFirst)),
+                           hn::TableLookupBytes(slots, hn::Load(d, kSecond))),
+                    reinterpret_cast<std::uint8_t*>(bits));
+  return bits[0];
+#endif
+}
+
+/// Of a site that has a copy of the row across the seam beside it, if it needs one.
+HWY_INLINE Neighbourhood around_site(const State* site, std::int64_t size) {
+  std::uint16_t self_and_right = 0;
+  std::memcpy(&self_and_right, site, sizeof self_and_right);
+  return {self_and_right | Neighbourhood::of(0, 0, site[-1], site[-size], site[size]).bytes};
+}
+
+/// UpdateTable::next(), quick where the outcome is a stranger.
+HWY_INLINE State next_by_row(const UpdateTable::Row& row, Neighbourhood around, Draw draw) {
+#if HWY_TARGET != HWY_SCALAR
+  if (const int rank = row.stranger_rank(draw); rank >= 0) {
+    const hn::Full64<std::uint8_t> d;
+    const auto present =
+        hn::BitCast(d, hn::Set(hn::Full64<std::uint64_t>(), around.bytes | row.repeats));
+    for (int state = rank;;) {
+      const auto above = hn::CountTrue(d, hn::Gt(present, hn::Set(d, static_cast<State>(state))));
+      const int next = rank + 8 - static_cast<int>(above);
+      if (next == state) return static_cast<State>(state);
+      state = next;
+    }
+  }
+#endif
+  return UpdateTable::next(row, around, draw);
+}
+
+HWY_NOINLINE inline State update_in_doubt(const ByteTable& table, unsigned row,
+                                          Neighbourhood around, Draw draw) {
+  if (around.bytes == table.background.bytes) {
+    const State birth = table.births[draw.marked ? 1 : 0][draw.v >> Draw::kFineBits];
+    if (birth != ByteTable::kUndecided) return birth;
+  }
+  return next_by_row(table.exact.rows()[row], around, draw);
+}
+
+/// UpdateTable::next(), which needs the rest of v only if the top byte does not decide.
+class QuickUpdate {
+ public:
+  explicit QuickUpdate(const ByteTable& table)
+      : table_(table),
+        row_of_pattern_(table.exact.row_of_pattern().data()),
+        shifts_(table.shifts.data()) {}
+
+  HWY_INLINE State operator()(Neighbourhood around, bool marked, unsigned byte,
+                              const Uniforms& uniforms, std::int64_t time) const {
+    const unsigned row = row_of_pattern_[pattern_of(around)];
+    const unsigned shift = shifts_[ByteTable::index(row, marked, byte)];
+    if (HWY_LIKELY(shift != ByteTable::kUndecided))
+      return static_cast<State>(around.bytes >> shift);
+    return update_in_doubt(table_, row, around, {marked, uniforms.v(time, byte)});
+  }
+
+  HWY_INLINE State operator()(Neighbourhood around, Draw draw) const {
+    const unsigned row = row_of_pattern_[pattern_of(around)];
+    const unsigned shift = shifts_[ByteTable::index(row, draw.marked, draw.v >> Draw::kFineBits)];
+    if (HWY_LIKELY(shift != ByteTable::kUndecided))
+      return static_cast<State>(around.bytes >> shift);
+    return update_in_doubt(table_, row, around, draw);
+  }
+
+ private:
+  const ByteTable& table_;
+  const std::uint8_t* row_of_pattern_;
+  const std::uint8_t* shifts_;
+};
+
+}  // namespace pottsnuc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
