@@ -33,7 +33,7 @@ def _claims(page: Page, analysis: Analysis, folder: Path) -> None:
         columns=["claim", "paper", "low", "high", "value", "error", "verdict"],
     )
     page.heading("Claims")
-    page.text(f"{verdicts.RULE} The rule is `glauber` unless another is named.")
+    page.text(f"{verdicts.RULE} The update rule is `glauber` unless another is named.")
     page.table("claims", numbers, cells)
     rows = [cells.columns.str.capitalize(), ["---"] * cells.shape[1], *cells.to_numpy()]
     markdown = "".join(f"| {' | '.join(row)} |\n" for row in rows)

@@ -11,6 +11,7 @@ from pottsnuc import theory
 from pottsnuc._estimates import FAMILY, grouped, independent, matching
 from pottsnuc._fits import usable
 from pottsnuc._laws import Law, laws_of
+from pottsnuc._least_squares import POOR_FIT
 from pottsnuc._regimes import CROSSOVER, NUCLEATION
 from pottsnuc._report import style
 from pottsnuc._types import Array, Row
@@ -64,6 +65,8 @@ def draw_fit(
         for row in rows.to_dict("records")
         if row["quantity"] in _QUANTITIES
     ]
+    if rows["p_value"].iloc[0] < POOR_FIT:
+        results.append("poor fit")
     prefix = {"coalescence": "coalescence ", "wulff": "Wulff $A$, "}.get(name, "")
     axes.plot(x, np.exp(log_time), label=prefix + ", ".join(results), linewidth=0.9, **look)
 
