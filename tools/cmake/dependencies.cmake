@@ -71,6 +71,8 @@ if(POTTSNUC_PROGRAM)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS CXX)
   find_package(Threads REQUIRED)
+  # CMake asks h5pcc where the parallel HDF5 is, but h5pcc fails in a folder with spaces.
+  list(APPEND CMAKE_SYSTEM_PREFIX_PATH /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/hdf5/openmpi)
   find_package(HDF5 1.10.3 REQUIRED COMPONENTS C)
   if(HDF5_IS_PARALLEL)
     target_link_libraries(HDF5::HDF5 INTERFACE MPI::MPI_CXX)  # its hdf5.h includes mpi.h
