@@ -38,6 +38,9 @@ target_compile_features(pottsnuc_core PUBLIC cxx_std_20)
 if(NOT POTTSNUC_PROGRAM)
   return()
 endif()
+if(POTTSNUC_SANITIZE)
+  add_compile_options(-O0)  # optimizing the other layers would take longer than their tests
+endif()
 
 pottsnuc_layer(pottsnuc_campaign FOLDERS campaign USES pottsnuc_core fmt::fmt
                PRIVATELY tomlplusplus::tomlplusplus)
