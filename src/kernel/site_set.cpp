@@ -17,8 +17,9 @@ SiteSet::SiteSet(std::int64_t sites) : words_((sites + 63) / 64) {
 
 std::int64_t SiteSet::nth(std::int64_t n) const {
   std::size_t index = 0;
-  for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
-    for (index *= kFanOut; n >= counts_[*level + index]; ++index) n -= counts_[*level + index];
+  for (std::size_t depth = levels_.size(); depth-- > 0;) {
+    const std::int32_t* const counts = &counts_[levels_[depth]];
+    for (index *= kFanOut; n >= counts[index]; ++index) n -= counts[index];
   }
   std::uint64_t word = words_[index];
   for (; n > 0; --n) word &= word - 1;
