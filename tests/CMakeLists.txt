@@ -14,7 +14,7 @@ function(pottsnuc_tests folder)
   target_link_libraries(${program} PRIVATE ${TESTS_UNPARSED_ARGUMENTS} GTest::gmock
                         GTest::gtest_main rapidcheck)
   gtest_discover_tests(${program} TEST_FILTER "${TESTS_ONLY}" DISCOVERY_MODE PRE_TEST
-                       DISCOVERY_TIMEOUT 60 PROPERTIES LABELS ${folder})
+                       DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS ${folder})
 endfunction()
 
 pottsnuc_tests(kernel pottsnuc_core hwy::hwy)
