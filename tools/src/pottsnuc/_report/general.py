@@ -53,8 +53,12 @@ def _times(page: Page, analysis: Analysis) -> None:
     families = grouped(known[(known["method"] == "direct") & (known["field"] != 0)], FAMILY)
     # A scan of temperature or q makes families of one field each, better seen side by side.
     scans = _scans(known)
-    if scans:
-        families = [(family, rows) for family, rows in families if rows["field"].nunique() > 1]
+    scanned = {point for _, rows, _ in scans for point in rows["point"]}
+    families = [
+        (family, rows)
+        for family, rows in families
+        if rows["field"].nunique() > 1 or not scanned.issuperset(rows["point"])
+    ]
     for family, rows in _limited(page, families):
         figure = time_figures.times_figure(family, rows, matching(analysis.fits, family))
         caption = "Mean nucleation time and dispersion. Black lines are fits, over their ranges."
@@ -66,14 +70,14 @@ def _times(page: Page, analysis: Analysis) -> None:
 
 def _scans(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame, str]]:
     """Find the settings that vary more widely than the field does."""
-    fewest = max(3, points["field"].abs().nunique() + 1)
+    fields = points.groupby([*FAMILY, "size"])["field"].transform("nunique")
     return [
         (labels, rows, setting)
         for setting in time_figures.SCANS
         for labels, rows in grouped(
             points, [key for key in (*FAMILY, "size", "field") if key != setting]
         )
-        if rows.loc[rows["warning"] == "", setting].nunique() >= fewest
+        if rows.loc[rows["warning"] == "", setting].nunique() > max(2, fields[rows.index].median())
     ]
 
 
