@@ -20,6 +20,10 @@ double odds_against(const Step& step) {
          static_cast<double>(step.pilot_successes);
 }
 
+double cost_of(const Step& step) {
+  return step.pilot_cost / static_cast<double>(step.pilot_trials);
+}
+
 /// The relative variance of the estimate, were this step to have one trial and the others many.
 double variance_of(std::span<const Step> steps) {
   // Beside the binomial noise, arrivals differ in their prospects. Where the next steps are hard,
@@ -33,14 +37,11 @@ double variance_of(std::span<const Step> steps) {
     rarity *= odds_against(next) + 1;
     inequality += share * (rarity - 1);
   }
-  // At very low temperature no affordable number of trials would catch the rarest jumps.
-  constexpr double kMostForJumps = 1e5;
+  // At very low temperature no affordable number of trials would catch the rarest jumps. The bound
+  // is one of time, since the flux run's sweeps are then next to free.
+  constexpr double kMostCostForJumps = 5e7;
   const double odds = odds_against(steps[0]);
-  return std::min((odds + 1) * (inequality + 1) - 1, odds + kMostForJumps);
-}
-
-double cost_of(const Step& step) {
-  return step.pilot_cost / static_cast<double>(step.pilot_trials);
+  return std::min((odds + 1) * (inequality + 1) - 1, odds + kMostCostForJumps / cost_of(steps[0]));
 }
 
 std::int64_t whole_trials(double trials) {
