@@ -54,8 +54,6 @@ Estimate from_rates(const PointRecord& record) {
 struct Observation {
   std::int64_t sweep = 0;
   bool survived = false;
-
-  auto operator<=>(const Observation&) const = default;  // at one sweep, decays come first
 };
 
 Estimate from_survival(const PointRecord& record) {
@@ -69,7 +67,10 @@ Estimate from_survival(const PointRecord& record) {
     seen.push_back(run.time == kNever ? Observation{run.sweeps, true}
                                       : Observation{run.time, false});
   }
-  std::sort(seen.begin(), seen.end());
+  // At one sweep, decays come first.
+  std::ranges::sort(seen, {}, [](const Observation& run) {
+    return std::pair{run.sweep, run.survived};
+  });
 
   double survival = 1;
   double first_moment = 0;

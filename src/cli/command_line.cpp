@@ -108,7 +108,7 @@ std::string explain_extra(const CLI::App& app) {
     return fmt::format("{} is no command; those are run, resume, status, export and merge", word);
   }
   const CLI::App& command = *chosen.front();
-  const std::string lead = fmt::format("{} does not take {}", command.get_name(), word);
+  std::string lead = fmt::format("{} does not take {}", command.get_name(), word);
   if (!word.starts_with('-')) return lead;
   if (command.get_name() == "export" && (word == "-o" || word == "--output")) {
     return lead + "; it prints, so use > FILE.csv";
