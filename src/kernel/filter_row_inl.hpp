@@ -76,10 +76,11 @@ HWY_INLINE std::int64_t sweep_filtered(SequentialRun& run, Rows& rows, const Pie
   const std::int64_t size = run.size;
   const State initial = run.initial;
   std::int64_t gained = 0;
+  std::int64_t changes = 0;
   std::size_t block = 0;
   for (std::uint64_t bits = found.bits[0];;) {
     const std::int64_t i = found.first[block] + std::countr_zero(bits);
-    if (i >= piece.count) return gained;
+    if (i >= piece.count) break;
     const bool marked = (found.marked[block] >> (i & 63) & 1U) != 0;
     // On to the next survivor without a branch, since none could be predicted.
     bits &= bits - 1;
@@ -91,8 +92,11 @@ HWY_INLINE std::int64_t sweep_filtered(SequentialRun& run, Rows& rows, const Pie
     const State next =
         update(around_site(site, size), marked, piece.top_bytes[i], run.uniforms, piece.time + i);
     gained += (*site == initial ? 1 : 0) - (next == initial ? 1 : 0);
+    changes += *site != next ? 1 : 0;
     *site = next;
   }
+  rows.changes = changes;
+  return gained;
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

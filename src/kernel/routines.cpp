@@ -19,6 +19,7 @@
 #include "kernel/random_order_inl.hpp"
 #include "kernel/lone_marks_inl.hpp"
 #include "kernel/skip_inl.hpp"
+#include "kernel/chain_row_inl.hpp"
 #if HWY_TARGET != HWY_SCALAR
 #include "kernel/filter_row_inl.hpp"
 #include "kernel/ising_row_inl.hpp"

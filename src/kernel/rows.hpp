@@ -1,12 +1,13 @@
 #pragma once
 
 // The state of the vector path, which sweeps row by row. Within a row only the left neighbour is
-// not known beforehand, and filter_row_inl.hpp and ising_row_inl.hpp each deal with that.
+// not known beforehand, and the files *_row_inl.hpp each deal with that in their own way.
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
+#include "kernel/chain_table.hpp"
 #include "kernel/sequential_run.hpp"
 
 namespace pottsnuc {
@@ -34,6 +35,10 @@ struct Rows {
   static int ising_index(int self, int right, int up, int down) {
     return 4 * self + right + up + down;
   }
+
+  ChainTable chain;
+  /// How many sites changed in the last piece; from that the next one's method is picked.
+  std::int64_t changes = 0;
 
   /// The top bytes of the updates from drawn_begin to drawn_end, and room to read on.
   alignas(64) std::array<std::uint64_t, kPiece / 8 + 16> drawn{};

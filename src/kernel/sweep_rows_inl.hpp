@@ -40,22 +40,34 @@ HWY_INLINE const std::uint8_t* top_bytes(const SequentialRun& run, Rows& rows, s
 }
 
 /// Gives the gain in defects.
-HWY_INLINE std::int64_t sweep_row(SequentialRun& run, [[maybe_unused]] Rows& rows, std::int64_t row,
-                                  std::int64_t time) {
-  State* const states = run.lattice.data() + row * run.size;
+HWY_INLINE std::int64_t sweep_piece(SequentialRun& run, Rows& rows, const Piece piece) {
 #if HWY_TARGET != HWY_SCALAR
-  if (rows.defects[row] <= rows.most_for_vectors) {
-    std::int64_t gained = 0;
-    for (std::int64_t first = 0; first < run.size; first += Rows::kPiece) {
-      const std::int64_t count = std::min<std::int64_t>(Rows::kPiece, run.size - first);
-      const Piece piece{states + first, top_bytes(run, rows, time + first, count), count,
-                        time + first};
-      gained += run.q == 2 ? sweep_ising(run, rows, piece) : sweep_filtered(run, rows, piece);
-    }
-    return gained;
+  if (run.q == 2) return sweep_ising(run, rows, piece);
+  // One change costs the filter about as much as so many sites cost the chain.
+  constexpr std::int64_t kSitesAChange = 32;
+  if (run.q > ChainTable::kMostStates || rows.changes * kSitesAChange < piece.count) {
+    return sweep_filtered(run, rows, piece);
   }
 #endif
-  return sweep_each_site(run, states, run.size, time);
+  return sweep_chain(run, rows, piece);
+}
+
+/// Gives the gain in defects.
+HWY_INLINE std::int64_t sweep_row(SequentialRun& run, Rows& rows, std::int64_t row,
+                                  std::int64_t time) {
+  State* const states = run.lattice.data() + row * run.size;
+  if (rows.defects[row] > rows.most_for_vectors ||
+      (HWY_TARGET == HWY_SCALAR && run.q > ChainTable::kMostStates)) {
+    return sweep_each_site(run, states, run.size, time);
+  }
+  std::int64_t gained = 0;
+  for (std::int64_t first = 0; first < run.size; first += Rows::kPiece) {
+    const std::int64_t count = std::min<std::int64_t>(Rows::kPiece, run.size - first);
+    gained += sweep_piece(
+        run, rows,
+        {states + first, top_bytes(run, rows, time + first, count), count, time + first});
+  }
+  return gained;
 }
 
 /// Ends the sweep that began at `time`, from `first_row` on. Gives the number of defects.
