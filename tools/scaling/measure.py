@@ -11,10 +11,11 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+TWO_RANKS = ("mpirun", "-np", "2")
 RUN_LENGTHS = {
-    "microseconds": "--q 2 --size 8 --fields 1.2 --replicas 150000",
-    "a millisecond": "--q 2 --size 31 --fields 0.7 --replicas 6000",
-    "a second": "--q 2 --size 31 --fields 0.1 --max-sweeps 6e6 --replicas 6",
+    "microseconds": "--q 2 --size 8 --fields 1.2 --replicas 1200000",
+    "a millisecond": "--q 2 --size 31 --fields 0.7 --replicas 24000",
+    "a second": "--q 2 --size 31 --fields 0.1 --max-sweeps 3e7 --replicas 16",
 }
 
 
@@ -52,15 +53,21 @@ class Bench:
 
 def two_ranks(bench: Bench) -> None:
     print("Two ranks against two processes with half of the runs each (median of 3)")
+    fixed, _ = bench.run("--q 2 --size 3 --fields 3 --replicas 2", launcher=TWO_RANKS)
+    print(f"  mpirun takes {fixed:.2f} s for a job with no work; that counts below")
     for length, job in RUN_LENGTHS.items():
         settings, _, replicas = job.rpartition(" ")
-        ratios = []
+        ratios, busy = [], []
         for _ in range(3):
             apart, _ = bench.run(f"{job} --seed 1", f"{job} --seed 2")
             both = f"{settings} {2 * int(replicas)} --seed 1"
-            together, _ = bench.run(both, launcher=["mpirun", "-np", "2"])
+            together, _ = bench.run(both, launcher=TWO_RANKS)
             ratios.append(apart / together)
-        print(f"  runs of {length}: {statistics.median(ratios):.0%}, in jobs of {together:.1f} s")
+            busy.append(bench.computing_seconds() / (2 * together))
+        print(
+            f"  runs of {length}: {statistics.median(ratios):.0%}, in jobs of {together:.1f} s"
+            f" whose ranks simulate for {statistics.median(busy):.0%} of it"
+        )
 
 
 def tiny_runs(bench: Bench) -> None:
