@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
+#include <thread>
 
 #include "campaign/extend.hpp"
 #include "campaign/input_error.hpp"
@@ -97,6 +99,13 @@ JobResult work(const RunCommand& command, const Context& context, Campaign& camp
   return result;
 }
 
+/// A launcher forwards the two streams apart, in blocks of 4 KiB. A message that followed a longer
+/// table at once would land inside one of its rows.
+void print_before_messages(std::string_view table) {
+  print_result(table);
+  if (table.size() > 4000) std::this_thread::sleep_for(std::chrono::milliseconds(50));
+}
+
 }  // namespace
 
 ExitStatus execute(const RunCommand& command, const Context& context) {
@@ -124,7 +133,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
           error.what()));
     }
   }
-  print_result(results_table(*campaign));
+  print_before_messages(results_table(*campaign));
   log_advice(*campaign);
   if (result.ending == Ending::failure) {
     throw std::runtime_error(
