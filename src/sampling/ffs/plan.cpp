@@ -7,7 +7,7 @@
 namespace pottsnuc::ffs {
 namespace {
 
-/// The relative variance that the model below is to give one estimate.
+/// The largest relative variance that the model below is to give one estimate.
 constexpr double kWantedVariance = 0.06;
 constexpr std::int64_t kLeastTrials = 16;
 /// In lives of a lone spin; a flux run must be long beside the settling of the background.
@@ -48,6 +48,15 @@ std::int64_t whole_trials(double trials) {
   return static_cast<std::int64_t>(std::min(trials, 1e17));
 }
 
+/// Over many steps the offspring of one lucky lattice can take over, which the model misses. So a
+/// long climb aims lower, as far as that stays cheap. `cost` is that of a variance of 1.
+double wanted_variance(std::size_t steps, double cost) {
+  constexpr double kStepsThatTheModelFits = 4;
+  constexpr double kCheapEstimate = 2e9;  // nominal nanoseconds
+  const double aim = kWantedVariance * kStepsThatTheModelFits / static_cast<double>(steps);
+  return std::min(kWantedVariance, std::max(aim, cost / kCheapEstimate));
+}
+
 /// Minimising Σ n·cost at a fixed Σ variance/n puts n in proportion to √(variance/cost).
 void share_by_yield(std::span<Step> steps) {
   std::vector<double> variances;
@@ -56,11 +65,12 @@ void share_by_yield(std::span<Step> steps) {
     variances.push_back(variance_of(steps.subspan(index)));
     sum += std::sqrt(variances.back() * cost_of(steps[index]));
   }
+  const double wanted = wanted_variance(steps.size(), sum * sum);
   for (std::size_t index = 0; index < steps.size(); ++index) {
     Step& step = steps[index];
     step.trials =
         index < variances.size()
-            ? whole_trials(sum / kWantedVariance * std::sqrt(variances[index] / cost_of(step)))
+            ? whole_trials(sum / wanted * std::sqrt(variances[index] / cost_of(step)))
             : step.pilot_trials;
     step.trials = std::max(step.trials, kLeastTrials);
   }
