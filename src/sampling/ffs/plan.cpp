@@ -68,10 +68,9 @@ void share_by_yield(std::span<Step> steps) {
   const double wanted = wanted_variance(steps.size(), sum * sum);
   for (std::size_t index = 0; index < steps.size(); ++index) {
     Step& step = steps[index];
-    step.trials =
-        index < variances.size()
-            ? whole_trials(sum / wanted * std::sqrt(variances[index] / cost_of(step)))
-            : step.pilot_trials;
+    step.trials = index < variances.size()
+                      ? whole_trials(sum / wanted * std::sqrt(variances[index] / cost_of(step)))
+                      : step.pilot_trials;
     step.trials = std::max(step.trials, kLeastTrials);
   }
 }
