@@ -22,6 +22,7 @@ trap 'stop_wanted=true terminated=true' TERM
 # Load your cluster's MPI and HDF5 modules here.
 pottsnuc=${POTTSNUC:-pottsnuc}
 read -ra launcher <<<"${POTTSNUC_LAUNCHER:-mpirun}"
+start_seconds=${POTTSNUC_START_SECONDS:-600}
 
 job=${SLURM_JOB_ID:?submit this script with sbatch}
 # The last task of an array has the array's own id, which would requeue all the tasks.
@@ -54,14 +55,23 @@ lock_holder() { cat -- "$output.lock" 2>/dev/null; }
 
 # Runs pottsnuc in the background, because a shell holds its traps during a foreground command.
 run_campaign() {
-  local old_holder pid
+  local old_holder pid started=false deadline=$((SECONDS + start_seconds))
   old_holder=$(lock_holder)
   "${launcher[@]}" "$pottsnuc" run "$@" &
   pid=$!
   while kill -0 "$pid" 2>/dev/null; do
-    # SIGUSR1 kills a launcher or a rank that is still starting, so the warning waits until the
-    # program has taken its lock. By then every rank has its handler.
-    if $stop_wanted && [[ -e $output.lock && $(lock_holder) != "$old_holder" ]]; then
+    # The program takes its lock once every rank is up.
+    if ! $started && [[ -e $output.lock && $(lock_holder) != "$old_holder" ]]; then
+      started=true
+    fi
+    # mpirun can hang for good if a rank dies while starting, and would idle the whole allocation.
+    if ! $started && ((SECONDS > deadline)); then
+      kill -KILL "$pid"
+      give_up "pottsnuc did not start within $start_seconds s; submit again, or raise" \
+        "POTTSNUC_START_SECONDS if MPI needs longer here"
+    fi
+    # SIGUSR1 kills a launcher or a rank that is still starting, so the warning waits.
+    if $started && $stop_wanted; then
       say "passing the warning on"
       kill -USR1 "$pid"
       stop_wanted=false
@@ -81,6 +91,8 @@ done
 output=$(realpath -m -- "$output")
 command -v "$pottsnuc" >/dev/null ||
   give_up "$pottsnuc is not found; put it on PATH, or set POTTSNUC to its full path"
+[[ $start_seconds =~ ^[1-9][0-9]{0,8}$ ]] ||
+  give_up "POTTSNUC_START_SECONDS is '$start_seconds'; give a number of seconds, such as 600"
 
 say "start $((SLURM_RESTART_COUNT + 1))"
 stored=''

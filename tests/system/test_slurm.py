@@ -121,6 +121,22 @@ def test_a_warning_during_start_up_waits_for_the_ranks(cluster):
     assert "stopping on a signal" in job.log()
 
 
+@pytest.mark.parametrize(
+    ("prelude", "seconds", "reason"),
+    [
+        ("exec sleep 1000", "1", "pottsnuc did not start within 1 s"),
+        ("echo taken >study.h5.lock; sleep 4; exit 7", "2", "pottsnuc failed with status 7"),
+        ("", "10min", "POTTSNUC_START_SECONDS is '10min'"),
+    ],
+    ids=["hung", "started in time", "bad value"],
+)
+def test_only_a_launcher_that_never_starts_is_cut_short(cluster, prelude, seconds, reason):
+    variables = write_launcher(cluster, prelude) | {"POTTSNUC_START_SECONDS": seconds}
+    job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5", **variables)
+    assert job.outcome() == ("FAILED", 0)
+    assert f"giving up: {reason}" in job.log()
+
+
 def test_a_cancelled_job_stays_cancelled(cluster, pottsnuc):
     job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5")
     wait_for_progress(job, pottsnuc, "study.h5")
