@@ -5,6 +5,7 @@ import argparse
 import collections
 import random
 import signal
+import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -55,6 +56,16 @@ replicas = 4
 RUN = ("run", "soak.toml", "--checkpoint-every", "0.1s", "-o", "out.h5")
 
 
+def end_hung_launcher(job):
+    """mpirun can deadlock after a death in MPI_Init. A hung rank still fails the soak."""
+    wait_until(lambda: not job.ranks())
+    try:
+        job.wait(timeout=20)
+    except subprocess.TimeoutExpired:
+        print("mpirun outlived all its ranks, and was killed", flush=True)
+        job.destroy()
+
+
 def kill_one_job(pottsnuc, draw):
     """Says how the job was killed, or None if it ended first."""
     ranks = draw.choice([None, 1, 2, 3, 5])
@@ -70,6 +81,8 @@ def kill_one_job(pottsnuc, draw):
         return None
     chosen = {"all": pids, "master": [0], "worker": [draw.randint(1, max(1, len(pids) - 1))]}
     send(number, *(pids[rank] for rank in chosen[victim]))
+    if ranks:
+        end_hung_launcher(job)
     done = job.finish(expect=None)
     assert "error:" not in done.stderr, done.stderr
     return f"{number.name} to {victim}"
