@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22...3.31)
-project(pottsnuc VERSION 1.0.0 LANGUAGES C CXX
+project(pottsnuc VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Decay of metastable states in the 2D q-state Potts model")
 
 set(CMAKE_CXX_STANDARD 20)

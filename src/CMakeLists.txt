@@ -46,9 +46,11 @@ pottsnuc_layer(pottsnuc_campaign FOLDERS campaign USES pottsnuc_core fmt::fmt
                PRIVATELY tomlplusplus::tomlplusplus)
 pottsnuc_layer(pottsnuc_store FOLDERS store USES pottsnuc_campaign Threads::Threads
                PRIVATELY HDF5::HDF5 ZLIB::ZLIB)
+# It names the commit, and each new one would otherwise recompile the whole layer.
+set_source_files_properties(store/build_info.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 pottsnuc_layer(pottsnuc_parallel FOLDERS parallel USES pottsnuc_store PRIVATELY MPI::MPI_CXX)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(pottsnuc ${cli_sources})
 target_link_libraries(pottsnuc PRIVATE pottsnuc_parallel CLI11::CLI11 spdlog::spdlog)
 set_target_properties(pottsnuc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
