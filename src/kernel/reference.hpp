@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernel/kernel.hpp"
-#include "kernel/sources.hpp"
+#include "kernel/reference_draws.hpp"
 
 namespace pottsnuc {
 

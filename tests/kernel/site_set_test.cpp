@@ -1,4 +1,4 @@
-#include "kernel/site_set.hpp"
+#include "kernel/random_order/site_set.hpp"
 
 #include <set>
 

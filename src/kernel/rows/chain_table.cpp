@@ -1,4 +1,4 @@
-#include "kernel/chain_table.hpp"
+#include "kernel/rows/chain_table.hpp"
 
 namespace pottsnuc {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernel/kernel.hpp"
-#include "kernel/routines.hpp"
+#include "kernel/sequential/routines.hpp"
 
 namespace pottsnuc {
 
@@ -33,7 +33,7 @@ class FastSequentialKernel final : public Kernel {
   /// Brings the lattice up to `time`, which is in the coming sweep.
   void show_defects(std::int64_t time);
 
-  Routines routines_;
+  SequentialRoutines routines_;
   SequentialRun run_;
   Rows rows_;
   /// Skipping gives way above this many defects, and takes over again at half as many.

@@ -1,4 +1,4 @@
-#include "kernel/defects.hpp"
+#include "kernel/skipping/defects.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "kernel/byte_table.hpp"
+#include "kernel/vector/byte_table.hpp"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 // the bytes that decide their fate for a whole batch of marks. Compiled once for each instruction
 // set.
 
-#include "kernel/defects.hpp"
+#include "kernel/skipping/defects.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {

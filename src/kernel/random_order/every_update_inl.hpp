@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "kernel/padded_lattice.hpp"
-#include "kernel/restless.hpp"
+#include "kernel/random_order/restless.hpp"
+#include "kernel/vector/padded_lattice.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {

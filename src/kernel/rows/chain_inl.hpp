@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "kernel/rows.hpp"
+#include "kernel/rows/rows.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {

@@ -8,6 +8,8 @@
 
 #include "model/generators.hpp"
 
+static_assert(std::endian::native == std::endian::little, "words are read as bytes");
+
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 

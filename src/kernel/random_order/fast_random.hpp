@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "kernel/kernel.hpp"
-#include "kernel/routines.hpp"
+#include "kernel/random_order/routines.hpp"
 
 namespace pottsnuc {
 
@@ -36,7 +36,7 @@ class FastRandomKernel final : public Kernel {
   std::int64_t skip(SplitMix& words);
   void update(std::int64_t site, Draw draw);
 
-  Routines routines_;
+  RandomRoutines routines_;
   std::int64_t size_;
   std::int64_t sites_;
   State initial_;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernel/site_set.hpp"
+#include "kernel/random_order/site_set.hpp"
 
 namespace pottsnuc {
 

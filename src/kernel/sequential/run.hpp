@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "kernel/byte_table.hpp"
-#include "kernel/padded_lattice.hpp"
+#include "kernel/vector/byte_table.hpp"
+#include "kernel/vector/padded_lattice.hpp"
 #include "model/sequential_stream.hpp"
 
 namespace pottsnuc {

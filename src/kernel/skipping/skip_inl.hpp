@@ -1,6 +1,6 @@
 // The loop of the skipping path; defects.hpp has the idea. Compiled once for each instruction set.
 
-#include "kernel/defects.hpp"
+#include "kernel/skipping/defects.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {

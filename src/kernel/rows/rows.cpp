@@ -1,4 +1,4 @@
-#include "kernel/rows.hpp"
+#include "kernel/rows/rows.hpp"
 
 #include <algorithm>
 

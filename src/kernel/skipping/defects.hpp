@@ -11,7 +11,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernel/sequential_run.hpp"
+#include "kernel/sequential/run.hpp"
 
 namespace pottsnuc {
 

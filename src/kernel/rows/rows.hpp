@@ -1,14 +1,15 @@
 #pragma once
 
 // The state of the vector path, which sweeps row by row. Within a row only the left neighbour is
-// not known beforehand, and the files *_row_inl.hpp each deal with that in their own way.
+// not known beforehand, and ising_inl.hpp, filter_inl.hpp and chain_inl.hpp each deal with that in
+// their own way.
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
-#include "kernel/chain_table.hpp"
-#include "kernel/sequential_run.hpp"
+#include "kernel/rows/chain_table.hpp"
+#include "kernel/sequential/run.hpp"
 
 namespace pottsnuc {
 

@@ -1,4 +1,4 @@
-#include "kernel/fast_random.hpp"
+#include "kernel/random_order/fast_random.hpp"
 
 #include <algorithm>
 
@@ -22,7 +22,7 @@ std::uint64_t edge_bound(const UpdateTable& table) {
 }  // namespace
 
 FastRandomKernel::FastRandomKernel(const Parameters& model)
-    : routines_(best_routines()),
+    : routines_(best_random_routines()),
       size_(model.size),
       sites_(site_count(model)),
       initial_(initial_state(model)),

@@ -1,7 +1,7 @@
 // A row for q = 2. A site ends as 0, as 1, or as its left neighbour does. The carries of an adder
 // behave in just that way, so one addition sweeps 64 sites. Compiled once for each instruction set.
 
-#include "kernel/rows.hpp"
+#include "kernel/rows/rows.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {

@@ -1,10 +1,11 @@
-#include "kernel/kernel.hpp"
+// The one place that knows every kernel.
 
 #include <stdexcept>
 
-#include "kernel/fast_random.hpp"
-#include "kernel/fast_sequential.hpp"
+#include "kernel/kernel.hpp"
+#include "kernel/random_order/fast_random.hpp"
 #include "kernel/reference.hpp"
+#include "kernel/sequential/fast_sequential.hpp"
 
 namespace pottsnuc {
 

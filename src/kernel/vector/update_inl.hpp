@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "kernel/byte_table.hpp"
+#include "kernel/vector/byte_table.hpp"
 #include "model/sequential_stream.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,0 +1,45 @@
+#include "kernel/sequential/routines.hpp"
+
+#include "kernel/vector/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernel/sequential/routines.cpp"
+#include <hwy/foreach_target.h>
+
+// In this order: each uses those before it.
+// clang-format off
+#include "kernel/vector/lanes_inl.hpp"
+#include "kernel/vector/update_inl.hpp"
+#include "kernel/vector/gaps_inl.hpp"
+#include "kernel/vector/count_inl.hpp"
+#include "kernel/skipping/lone_marks_inl.hpp"
+#include "kernel/skipping/skip_inl.hpp"
+#include "kernel/rows/chain_inl.hpp"
+#if HWY_TARGET != HWY_SCALAR
+#include "kernel/rows/filter_inl.hpp"
+#include "kernel/rows/ising_inl.hpp"
+#endif
+#include "kernel/rows/sweep_inl.hpp"
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace pottsnuc::HWY_NAMESPACE {
+
+SequentialRoutines sequential_routines() {
+  return {draw_gaps, count_states, enter_defects, skip_until, count_rows, sweep_rows};
+}
+
+}  // namespace pottsnuc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pottsnuc {
+
+HWY_EXPORT(sequential_routines);
+
+SequentialRoutines best_sequential_routines() {
+  return HWY_DYNAMIC_DISPATCH(sequential_routines)();
+}
+
+}  // namespace pottsnuc
+#endif
