@@ -6,6 +6,7 @@
 #include <span>
 #include <string_view>
 
+#include "kernel/sparse_lattice.hpp"
 #include "model/lattice.hpp"
 #include "model/stream_key.hpp"
 
@@ -28,11 +29,14 @@ struct Window {
 /// on how it is cut into calls, on a save and load in between, or on the CPU.
 class Kernel {
  public:
+  explicit Kernel(const Parameters& model) : model_(model) {}
   virtual ~Kernel() = default;
 
   /// Sweep 0, with every site in the initial state.
   virtual void start(StreamKey key) = 0;
   virtual void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) = 0;
+  /// The same from the sites outside the initial state, which must fit the model.
+  virtual void load_sparse(StreamKey key, std::int64_t sweep, std::span<const Segment> segments);
 
   /// Makes at least one sweep, and stops after sweep `last` or after the first sweep that ends
   /// with remaining() outside `window`. Needs last > sweep().
@@ -44,6 +48,14 @@ class Kernel {
   /// The number of sites in each state. Like lattice(), it is valid until the kernel changes.
   virtual std::span<const std::int64_t> counts() = 0;
   virtual std::span<const State> lattice() = 0;
+  /// Overwrites `sparse` with the sites outside the initial state.
+  virtual void find_segments(SparseLattice& sparse);
+
+ protected:
+  [[nodiscard]] const Parameters& model() const { return model_; }
+
+ private:
+  Parameters model_;
 };
 
 /// lcg16807 needs the reference kernel.

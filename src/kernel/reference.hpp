@@ -13,15 +13,15 @@ template <class Source>
 class ReferenceKernel final : public Kernel {
  public:
   explicit ReferenceKernel(const Parameters& model)
-      : model_(model), table_(model, Source::kMarks), source_(model, table_) {}
+      : Kernel(model), table_(model, Source::kMarks), source_(model, table_) {}
 
   void advance(std::int64_t last, Window window) override {
     do {
-      for (std::int64_t step = 0; step < site_count(model_); ++step) {
+      for (std::int64_t step = 0; step < site_count(model()); ++step) {
         const auto [site, draw] = source_.next(step);
         const State before = lattice_[site];
         const State after =
-            table_.next(Neighbourhood::at(lattice_.data(), site, model_.size), draw);
+            table_.next(Neighbourhood::at(lattice_.data(), site, model().size), draw);
         if (after == before) continue;
         lattice_[site] = after;
         --counts_[before];
@@ -31,7 +31,7 @@ class ReferenceKernel final : public Kernel {
   }
 
   void start(StreamKey key) override {
-    lattice_.assign(site_count(model_), initial_state(model_));
+    lattice_.assign(site_count(model()), initial_state(model()));
     begin(key, 0);
   }
 
@@ -41,7 +41,7 @@ class ReferenceKernel final : public Kernel {
   }
 
   [[nodiscard]] std::int64_t sweep() const override { return sweep_; }
-  [[nodiscard]] std::int64_t remaining() const override { return counts_[initial_state(model_)]; }
+  [[nodiscard]] std::int64_t remaining() const override { return counts_[initial_state(model())]; }
   std::span<const std::int64_t> counts() override { return counts_; }
   std::span<const State> lattice() override { return lattice_; }
 
@@ -49,11 +49,10 @@ class ReferenceKernel final : public Kernel {
   void begin(StreamKey key, std::int64_t sweep) {
     source_.seek(key, sweep);
     sweep_ = sweep;
-    counts_.assign(model_.q, 0);
+    counts_.assign(model().q, 0);
     for (const State state : lattice_) ++counts_[state];
   }
 
-  Parameters model_;
   UpdateTable table_;
   Source source_;
   std::vector<State> lattice_;

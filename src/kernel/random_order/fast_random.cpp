@@ -22,7 +22,8 @@ std::uint64_t edge_bound(const UpdateTable& table) {
 }  // namespace
 
 FastRandomKernel::FastRandomKernel(const Parameters& model)
-    : routines_(best_random_routines()),
+    : Kernel(model),
+      routines_(best_random_routines()),
       size_(model.size),
       sites_(site_count(model)),
       initial_(initial_state(model)),

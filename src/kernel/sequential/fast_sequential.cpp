@@ -5,7 +5,8 @@
 namespace pottsnuc {
 
 FastSequentialKernel::FastSequentialKernel(const Parameters& model)
-    : routines_(best_sequential_routines()),
+    : Kernel(model),
+      routines_(best_sequential_routines()),
       run_(model, routines_.draw_gaps),
       rows_(model, run_),
       few_defects_(std::min(12 + run_.sites / 128, run_.sites / 5 + 1)),

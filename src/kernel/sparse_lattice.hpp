@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "model/lattice.hpp"
+
+namespace pottsnuc {
+
+/// Consecutive sites in one state. It may go on from one row into the next.
+struct Segment {
+  static constexpr std::int64_t kLongest = std::numeric_limits<std::uint16_t>::max();
+
+  std::uint32_t start = 0;
+  std::uint16_t length = 0;
+  State state = 0;
+
+  bool operator==(const Segment&) const = default;
+  [[nodiscard]] std::int64_t end() const { return std::int64_t{start} + length; }
+  void serialize(auto& archive) { archive(start, length, state); }
+};
+
+/// The sites outside the initial state, in order, with each segment as long as it can be. Before
+/// the decay they are few.
+using SparseLattice = std::vector<Segment>;
+
+/// Overwrites `sparse`, to reuse its memory.
+void find_segments(std::span<const State> lattice, State initial, SparseLattice& sparse);
+
+/// Writes the segments, which must fit, into a lattice.
+void fill_segments(std::span<const Segment> segments, State* lattice);
+
+}  // namespace pottsnuc
