@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
-PAGES = [*TOP.glob("README.md"), *sorted(TOP.glob("docs/*.md"))]
+PAGES = [*TOP.glob("README.md"), *sorted(TOP.glob("docs/**/*.md"))]
 
 FENCE = re.compile(
     r"(?:^ *<!-- (?P<mark>[^\n]*?) -->\n+)?^ *```(?P<language>\S*)\n(?P<code>.*?)^ *```$",
@@ -32,6 +32,11 @@ class Example:
         return self.mark.removeprefix("file: ") if self.mark.startswith("file: ") else None
 
 
+def name_of(page):
+    """Methods and results may have pages of one name, in different folders."""
+    return str(page.relative_to(TOP)).removeprefix("docs/")
+
+
 def examples(text):
     return [
         Example(
@@ -46,7 +51,8 @@ def examples(text):
 
 def relative_links(text):
     prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", text))
-    return [link for link in re.findall(r"\]\(([^)\s]+)", prose) if "://" not in link]
+    links = re.findall(r'(?:\]\(|<img src=")([^)"\s]+)', prose)
+    return [link for link in links if "://" not in link]
 
 
 def anchors(text):

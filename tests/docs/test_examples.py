@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from manual import PAGES, TOP, examples
+from manual import PAGES, TOP, examples, name_of
 
 ONLY_SHOWN = {"text", "json", "csv", "cpp", "cmake", "bibtex", "math", "mermaid"}
 
@@ -61,10 +61,10 @@ def checkout(program, tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_examples_of_a_page_run(page, checkout, q3_file):
     shutil.copy(q3_file, checkout)
-    run_examples(page.read_text(), page.name)
+    run_examples(page.read_text(), name_of(page))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,5 @@
 import pytest
-from manual import PAGES, anchors, relative_links
+from manual import PAGES, anchors, name_of, relative_links
 
 
 def broken_links(page):
@@ -12,12 +12,13 @@ def broken_links(page):
     return broken
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     assert broken_links(page) == []
 
 
 def test_a_missing_file_or_heading_is_noticed(tmp_path):
     page = tmp_path / "a.md"
-    page.write_text("# The `run` command\n[a](#the-run-command) [b](a.md#gone) ![c](gone.png)\n")
-    assert broken_links(page) == ["a.md#gone", "gone.png"]
+    links = '[a](#the-run-command) [b](a.md#gone) ![c](gone.png) <img src="lost.png">'
+    page.write_text(f"# The `run` command\n{links}\n")
+    assert broken_links(page) == ["a.md#gone", "gone.png", "lost.png"]
