@@ -4,7 +4,12 @@ from coverage_check import assert_covers
 from made_up import drawn_droplet, rates
 
 from pottsnuc import theory
-from pottsnuc._droplets import largest_droplet, measure, outline_squareness, radial_profile
+from pottsnuc._statistics.droplets import (
+    largest_droplet,
+    measure,
+    outline_squareness,
+    radial_profile,
+)
 
 
 def square(z):

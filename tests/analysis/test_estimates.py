@@ -4,7 +4,7 @@ from coverage_check import FALSE_ALARM, assert_covers
 from made_up import coalescence_times, nucleation_times, rates
 from scipy import stats
 
-from pottsnuc._survival import Sample, moments, waiting_time
+from pottsnuc._statistics.survival import Sample, moments, waiting_time
 
 WAIT, GROWTH = 1000, 100
 DISPERSION = np.sqrt(WAIT * (WAIT - 1) + GROWTH**2 / 25)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from made_up import nucleation_times
 
-from pottsnuc._paper.claims import all_claims
-from pottsnuc._paper.verdicts import near, printed
+from pottsnuc._pages.paper.claims import all_claims
+from pottsnuc._pages.paper.verdicts import near, printed
 
 
 def verdicts(made_up):

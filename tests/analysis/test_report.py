@@ -10,7 +10,7 @@ from made_up import MadeUp, drawn_droplet, nucleation_times, rates
 
 import pottsnuc
 from pottsnuc._cli import main
-from pottsnuc._report.tables import with_error
+from pottsnuc._pages.tables import with_error
 
 
 class Parsed(HTMLParser):

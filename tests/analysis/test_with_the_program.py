@@ -80,6 +80,6 @@ def test_the_papers_campaign_gives_every_figure_and_measures_every_claim(run, tm
     assert main(["paper", str(path), "-o", str(tmp_path)]) == 0
     assert len(list(tmp_path.glob("figure-*.pdf"))) == 11
     assert pd.read_csv(tmp_path / "claims.csv")["value"].notna().all()
-    assert (tmp_path / "claims.md").read_text("utf-8") in (ROOT / "docs/paper.md").read_text(
-        "utf-8"
-    )
+    assert (tmp_path / "claims.md").read_text("utf-8") in (
+        ROOT / "docs/results/paper.md"
+    ).read_text("utf-8")

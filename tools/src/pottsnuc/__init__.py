@@ -7,6 +7,6 @@ print(analysis.points, analysis.fits)
 
 from pottsnuc import theory
 from pottsnuc._analysis import Analysis
-from pottsnuc._campaign import Campaign, CampaignError, load
+from pottsnuc._reading.campaign import Campaign, CampaignError, load
 
 __all__ = ["Analysis", "Campaign", "CampaignError", "load", "theory"]

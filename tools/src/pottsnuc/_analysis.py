@@ -1,127 +1,21 @@
-"""Everything that is derived from a campaign, as tables."""
+"""The public face of the results, which can also write their report."""
 
 import os
-from collections.abc import Mapping
-from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
-from pottsnuc import theory
-from pottsnuc._avrami import fit_avrami
-from pottsnuc._campaign import Campaign
-from pottsnuc._droplets import average, droplet_table, droplets_of
-from pottsnuc._estimates import FAMILY, estimate_points, matching, sample_of
-from pottsnuc._fits import COLUMNS, fit_families
-from pottsnuc._least_squares import solve
-from pottsnuc._ranges import Range, check_ranges
-from pottsnuc._regimes import crossover_fields, label_regimes
-from pottsnuc._survival import survival_curve
-from pottsnuc._types import Array, Row
-
-_AMPLITUDES = {"slope": "line", "A": "full", "A_fixed_exponent": "fixed-exponent"}
+from pottsnuc._statistics.results import Results
 
 
-class Analysis:
+class Analysis(Results):
     """Estimates and fits of a campaign. Each table is computed when it is first used.
 
     `ranges` overrides the rule that picks the points of a fit: {"line": (1.2, 1.8)} limits 1/|h|
     for every q, and {"line:q3": (0.8, 1.1)} for one.
     """
 
-    def __init__(self, campaign: Campaign, ranges: Mapping[str, Range] | None = None) -> None:
-        """Raise ValueError if a range is not a proper one."""
-        self.campaign = campaign
-        self._ranges = dict(ranges or {})
-        check_ranges(self._ranges)
-
-    @cached_property
-    def points(self) -> pd.DataFrame:
-        """Each point's times with errors, test of the exponential law, and regime."""
-        points = estimate_points(self.campaign)
-        return points.assign(regime=pd.Series(label_regimes(points), dtype=object))
-
-    @cached_property
-    def crossovers(self) -> pd.DataFrame:
-        """The field between coalescence and nucleation, for each family and size."""
-        return crossover_fields(self.points)
-
-    @cached_property
-    def fits(self) -> pd.DataFrame:
-        """A row for each fitted quantity of each family; NaN and a note if it is not determined."""
-        return pd.DataFrame(fit_families(self.points, self._ranges), columns=COLUMNS)
-
-    @cached_property
-    def avrami(self) -> pd.DataFrame:
-        """The Avrami law of each coalescence point that has traces."""
-        return fit_avrami(self.campaign, self.points, self._ranges)
-
-    @cached_property
-    def droplets(self) -> pd.DataFrame:
-        """The area and the squareness of each point's critical droplets."""
-        return droplet_table(self.campaign, self.points)
-
-    @cached_property
-    def amplitudes(self) -> pd.DataFrame:
-        """Each family's A and squareness beside theory, to be read against q."""
-        rows = []
-        for family in self.fits[FAMILY].drop_duplicates().to_dict("records"):
-            measured = _fitted_amplitudes(matching(self.fits, family))
-            shape = _squareness(matching(self.droplets, family))
-            rows.append({**family, **measured, **_theory(family), **shape})
-        fitted = [name + suffix for name in _AMPLITUDES for suffix in ("", "_error")]
-        rest = ["circle", "square", "wulff", "area", "squareness", "squareness_error"]
-        return pd.DataFrame(rows, columns=[*FAMILY, *fitted, *rest, "wulff_squareness"])
-
-    def survival(self, point: int) -> pd.DataFrame:
-        """Return the share of a direct point's runs that outlive each time, with its error."""
-        if point not in self.points.index[self.points["method"] == "direct"]:
-            raise KeyError(f"the campaign has no direct point {point}")
-        return survival_curve(sample_of(self.campaign, point))
-
-    def mean_droplet(self, point: int) -> tuple[Array, Array]:
-        """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""
-        if point in self.points.index and (groups := droplets_of(self.campaign, point)):
-            return average([sites for group in groups for sites in group])
-        raise KeyError(f"the campaign has no critical droplets of point {point}")
-
     def report(self, folder: str | os.PathLike[str]) -> Path:
         """Write the page, the figures and the tables into the folder, and return the page."""
         # Matplotlib is slow to load, and the tables do not need it.
-        from pottsnuc._report.general import write_report
+        from pottsnuc._pages.report.sections import write_report
 
         return write_report(self, Path(folder))
-
-
-def _fitted_amplitudes(fits: pd.DataFrame) -> Row:
-    row = {}
-    for name, fit in _AMPLITUDES.items():
-        first = fits[fits["fit"] == fit].iloc[0]
-        row.update({name: first["value"], f"{name}_error": first["error"]})
-    return row
-
-
-def _theory(family: Row) -> Row:
-    q, temperature = family["q"], family["temperature"]
-    return {
-        "circle": theory.circle_amplitude(q, temperature),
-        "square": theory.square_amplitude(q, temperature),
-        "wulff": theory.wulff_amplitude(temperature) if q == 2 else np.nan,
-    }
-
-
-def _squareness(droplets: pd.DataFrame) -> Row:
-    """Average over the points whose droplets have at least half the area of the largest."""
-    sound = droplets[(droplets["warning"] == "") & (droplets["squareness_error"] > 0)]
-    if sound.empty:
-        return {}
-    large = sound[sound["area"] >= sound["area"].max() / 2].drop_duplicates(["size", "field"])
-    values, errors = (large[key].to_numpy(float) for key in ("squareness", "squareness_error"))
-    mean = solve([np.ones(len(large))], values, errors)
-    return {
-        "wulff_squareness": large["wulff_squareness"].mean(),
-        "area": large["area"].mean(),
-        "squareness": mean.values[0],
-        "squareness_error": mean.errors[0],
-    }

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pottsnuc._analysis import Analysis
-from pottsnuc._campaign import CampaignError, load
-from pottsnuc._paper.report import write_paper
-from pottsnuc._ranges import FITS, Range, check_ranges
-from pottsnuc._report.general import write_report
-from pottsnuc._report.opening import notices
+from pottsnuc._pages.opening import notices
+from pottsnuc._pages.paper.report import write_paper
+from pottsnuc._pages.report.sections import write_report
+from pottsnuc._reading.campaign import CampaignError, load
+from pottsnuc._statistics.ranges import FITS, Range, check_ranges
 
 _FAILURE = 1
 _BAD_INPUT = 2

@@ -8,19 +8,27 @@ import pandas as pd
 from scipy import stats
 
 from pottsnuc import theory
-from pottsnuc._analysis import Analysis
-from pottsnuc._estimates import independent, matching, rows_of
-from pottsnuc._fits import mean_ratio, time_ratios, usable
-from pottsnuc._laws import Law
-from pottsnuc._paper import study
-from pottsnuc._paper.study import LARGE, SMALL, case_name, family, points_of
-from pottsnuc._paper.verdicts import TIME_TOLERANCE, UNKNOWN, Claim, Measured, near, printed, tested
-from pottsnuc._regimes import COALESCENCE, NUCLEATION, STRONG_FIELD
+from pottsnuc._pages.paper import study
+from pottsnuc._pages.paper.study import LARGE, SMALL, case_name, family, points_of
+from pottsnuc._pages.paper.verdicts import (
+    TIME_TOLERANCE,
+    UNKNOWN,
+    Claim,
+    Measured,
+    near,
+    printed,
+    tested,
+)
+from pottsnuc._statistics.estimates import independent, matching, rows_of
+from pottsnuc._statistics.fits import mean_ratio, time_ratios, usable
+from pottsnuc._statistics.laws import Law
+from pottsnuc._statistics.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD
+from pottsnuc._statistics.results import Results
 
 TABLE_1 = {3: ("16.2", "12.7"), 5: ("22.1", "17.3"), 15: ("40.1", "31.5")}
 
 
-def all_claims(analysis: Analysis) -> list[Claim]:
+def all_claims(results: Results) -> list[Claim]:
     """Return the claims; those that the campaign cannot measure are undecided."""
     measured = (
         _ising,
@@ -32,7 +40,7 @@ def all_claims(analysis: Analysis) -> list[Claim]:
         _relaxation,
         _generator,
     )
-    return [*_theory(), *(claim for group in measured for claim in group(analysis))]
+    return [*_theory(), *(claim for group in measured for claim in group(results))]
 
 
 def _theory() -> Iterator[Claim]:
@@ -44,8 +52,8 @@ def _theory() -> Iterator[Claim]:
         yield printed(f"Circle amplitude, q = {q}", circle, theory.circle_amplitude(q))
 
 
-def _ising(analysis: Analysis) -> Iterator[Claim]:
-    points = independent(usable(points_of(analysis, **family(2, 1), size=SMALL)))
+def _ising(results: Results) -> Iterator[Claim]:
+    points = independent(usable(points_of(results, **family(2, 1), size=SMALL)))
     weak = points[points["inverse_field"] > 1.15]
     lowest = _first(weak.sort_values("ratio"), "ratio", "ratio_error")
     yield near("Lowest D[t]/⟨t⟩ for 1/h > 1.15, q = 2", 1, lowest)
@@ -63,45 +71,45 @@ def _ising(analysis: Analysis) -> Iterator[Claim]:
         yield Claim(f"b+c from {name}, q = 2", "3, not 2", 2.5, 3.5, ours)
 
 
-def _lines(analysis: Analysis) -> Iterator[Claim]:
+def _lines(results: Results) -> Iterator[Claim]:
     for rule in ("glauber", "heat-bath"):
         for q, sign in study.LINES:
-            ours = _mean(study.over_line(analysis, q, sign, rule))
+            ours = _mean(study.over_line(results, q, sign, rule))
             yield near(
                 f"⟨t⟩ over the paper's line, {case_name(q, sign)}, {rule}", 1, ours, TIME_TOLERANCE
             )
 
 
-def _shapes(analysis: Analysis) -> Iterator[Claim]:
+def _shapes(results: Results) -> Iterator[Claim]:
     for q, sign in (*study.LINES, (15, -1), (15, 1)):
         shape, amplitude = ("square", TABLE_1[q][0]) if q == 15 else ("circle", TABLE_1[q][1])
         added = " (not run in the paper)" if (q, sign) == (15, 1) else ""
         subject = f"Slope of a {shape} droplet, {case_name(q, sign)}{added}"
-        yield near(subject, float(amplitude), _fitted(analysis, q, sign, "line"))
+        yield near(subject, float(amplitude), _fitted(results, q, sign, "line"))
 
 
-def _slope_ratios(analysis: Analysis) -> Iterator[Claim]:
+def _slope_ratios(results: Results) -> Iterator[Claim]:
     # The paper divides the slope of its theoretical line, not a fitted one.
     for q, sign, ratio in ((2, 1, 1.9), (3, 1, 2.6), (5, -1, 2.1)):
         amplitude = theory.wulff_amplitude() if q == 2 else theory.circle_amplitude(q)
-        slope, error = _fitted(analysis, q, sign, "coalescence")
+        slope, error = _fitted(results, q, sign, "coalescence")
         subject = f"R = {amplitude:.3g} / coalescence slope, {case_name(q, sign)}"
         yield near(subject, ratio, (amplitude / slope, amplitude * error / slope**2))
-    ratios = matching(analysis.fits, {"fit": "slope-ratio", "rule": "glauber"})
+    ratios = matching(results.fits, {"fit": "slope-ratio", "rule": "glauber"})
     largest = _first(ratios.sort_values("value", ascending=False))
     yield Claim("Largest R of two fitted slopes, any q", "below 3", -math.inf, 3, largest)
 
 
-def _sign_ratios(analysis: Analysis) -> Iterator[Claim]:
+def _sign_ratios(results: Results) -> Iterator[Claim]:
     for q, ratio in ((3, 2.0), (5, 4.5)):
-        yield near(f"t₁/t₂, q = {q}", ratio, _fitted(analysis, q, 1, "sign-ratio"))
+        yield near(f"t₁/t₂, q = {q}", ratio, _fitted(results, q, 1, "sign-ratio"))
     for q in TABLE_1:
-        yield near(f"t₁/t₂ ≈ q − 1, q = {q}", q - 1, _fitted(analysis, q, 1, "sign-ratio"))
+        yield near(f"t₁/t₂ ≈ q − 1, q = {q}", q - 1, _fitted(results, q, 1, "sign-ratio"))
 
 
-def _sizes(analysis: Analysis) -> Iterator[Claim]:
+def _sizes(results: Results) -> Iterator[Claim]:
     small, large = (
-        usable(points_of(analysis, rule="glauber", size=size)) for size in (SMALL, LARGE)
+        usable(points_of(results, rule="glauber", size=size)) for size in (SMALL, LARGE)
     )
     many_droplets = small[small["regime"].isin([STRONG_FIELD, COALESCENCE])]
     pairs = time_ratios(many_droplets, large, ["q", "field"])
@@ -110,10 +118,10 @@ def _sizes(analysis: Analysis) -> Iterator[Claim]:
     yield Claim("Largest D[t]/⟨t⟩ at L = 1001", "no nucleation regime", -math.inf, 0.5, widest)
 
 
-def _relaxation(analysis: Analysis) -> Iterator[Claim]:
+def _relaxation(results: Results) -> Iterator[Claim]:
     def runs(sign: int, regime: str) -> pd.DataFrame:
-        points = points_of(analysis, **family(3, sign), regime=regime, until="relaxation")
-        found = rows_of(analysis.campaign.runs, points["point"].max() if len(points) else -1)
+        points = points_of(results, **family(3, sign), regime=regime, until="relaxation")
+        found = rows_of(results.campaign.runs, points["point"].max() if len(points) else -1)
         return found[found["censored"] == 0]
 
     for sign, regime, ratio in ((1, NUCLEATION, 1), (-1, NUCLEATION, 1), (1, COALESCENCE, 2)):
@@ -136,8 +144,8 @@ def _length_ratio(runs: pd.DataFrame) -> Measured:
     return ratio, (runs["sweeps"] - ratio * runs["time"]).sem() / runs["time"].mean()
 
 
-def _generator(analysis: Analysis) -> Iterator[Claim]:
-    pairs = study.generator_pairs(analysis)
+def _generator(results: Results) -> Iterator[Claim]:
+    pairs = study.generator_pairs(results)
     yield near("⟨t⟩ with the paper's generator over the default one", 1, _mean(pairs))
     chi2 = np.sum((pairs["log"] / pairs["error"]) ** 2)
     p_value = stats.chi2.sf(chi2, len(pairs)) if len(pairs) else math.nan
@@ -148,8 +156,8 @@ def _first(table: pd.DataFrame, value: str = "value", error: str = "error") -> M
     return (table[value].iloc[0], table[error].iloc[0]) if len(table) else UNKNOWN
 
 
-def _fitted(analysis: Analysis, q: int, sign: int, fit: str) -> Measured:
-    return _first(matching(analysis.fits, {**family(q, sign), "fit": fit}))
+def _fitted(results: Results, q: int, sign: int, fit: str) -> Measured:
+    return _first(matching(results.fits, {**family(q, sign), "fit": fit}))
 
 
 def _mean(pairs: pd.DataFrame) -> Measured:

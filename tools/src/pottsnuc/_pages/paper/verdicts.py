@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pottsnuc._report.tables import with_error
+from pottsnuc._pages.tables import with_error
 from pottsnuc._types import NOT_DETERMINED
 
 RULE = (

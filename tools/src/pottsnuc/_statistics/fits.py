@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from pottsnuc._estimates import FAMILY, grouped, independent, matching
-from pottsnuc._laws import Law, laws_of, log_error
-from pottsnuc._least_squares import POOR_FIT, solve
-from pottsnuc._ranges import Range, range_for
-from pottsnuc._regimes import COALESCENCE, NUCLEATION, STRONG_FIELD, metastable
+from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
+from pottsnuc._statistics.laws import Law, laws_of, log_error
+from pottsnuc._statistics.least_squares import POOR_FIT, solve
+from pottsnuc._statistics.ranges import Range, range_for
+from pottsnuc._statistics.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD, metastable
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 COLUMNS = [*FAMILY, "fit", "quantity", "value", "error", "chi2", "dof", "p_value"]

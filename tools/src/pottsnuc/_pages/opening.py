@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from pottsnuc._analysis import Analysis
-from pottsnuc._report.page import Page
+from pottsnuc._pages.page import Page
+from pottsnuc._statistics.results import Results
 
 
-def start_page(analysis: Analysis, folder: Path, subject: str) -> Page:
+def start_page(results: Results, folder: Path, subject: str) -> Page:
     """Begin a page with what it is about and what its reader must know."""
-    campaign = analysis.campaign
+    campaign = results.campaign
     page = Page(folder, f"{subject}: {campaign.path.name}")
     about = campaign.attributes
     page.text(
@@ -19,14 +19,14 @@ def start_page(analysis: Analysis, folder: Path, subject: str) -> Page:
     )
     if comment := about.get("comment"):
         page.text(str(comment), "comment")
-    for notice in notices(analysis):
+    for notice in notices(results):
         page.text(notice, "notice")
     return page
 
 
-def notices(analysis: Analysis) -> list[str]:
+def notices(results: Results) -> list[str]:
     """Return what limits the results."""
-    campaign, points = analysis.campaign, analysis.points
+    campaign, points = results.campaign, results.points
     found = []
     if campaign.has_journal:
         found.append(

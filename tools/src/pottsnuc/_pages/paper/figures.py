@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from pottsnuc._analysis import Analysis
-from pottsnuc._estimates import matching
-from pottsnuc._paper import study
-from pottsnuc._regimes import COALESCENCE, NUCLEATION
-from pottsnuc._report import run_figures, style, time_figures
+from pottsnuc._pages.figures import run_figures, style, time_figures
+from pottsnuc._pages.paper import study
+from pottsnuc._statistics.estimates import matching
+from pottsnuc._statistics.regimes import COALESCENCE, NUCLEATION
+from pottsnuc._statistics.results import Results
 
 _DECAYS = {
     "01": (1, NUCLEATION, "first nucleation"),
@@ -19,47 +19,47 @@ _DECAYS = {
 _TIMES = {"06": (3, 1), "07": (3, -1), "08": (5, 1), "09": (5, -1), "10": (15, -1), "11": (15, 1)}
 
 
-def numbered_figures(analysis: Analysis) -> Iterator[tuple[str, Figure | None, str]]:
+def numbered_figures(results: Results) -> Iterator[tuple[str, Figure | None, str]]:
     """Yield each figure's number, the figure if the campaign has its points, and its caption."""
     for number, (sign, regime, name) in _DECAYS.items():
         caption = f"Decay of the metastable state in the {name} regime."
-        yield number, _decay(analysis, sign, regime), caption
-    yield "04", _times(analysis, 2, 1), "Nucleation time and dispersion in the Ising model."
-    ising = time_figures.prefactor_families(study.points_of(analysis, **study.family(2, 1)))
+        yield number, _decay(results, sign, regime), caption
+    yield "04", _times(results, 2, 1), "Nucleation time and dispersion in the Ising model."
+    ising = time_figures.prefactor_families(study.points_of(results, **study.family(2, 1)))
     prefactor = time_figures.prefactor_figure(*ising[0]) if ising else None
     yield "05", prefactor, "The same at L = 31, without the Wulff exponential."
     for number, (q, sign) in _TIMES.items():
         added = " The paper did not run this case." if number == "11" else ""
         caption = f"Nucleation time, {study.case_name(q, sign)}.{added}"
-        yield number, _times(analysis, q, sign), caption
+        yield number, _times(results, q, sign), caption
 
 
-def _decay(analysis: Analysis, sign: int, regime: str) -> Figure | None:
-    points = study.points_of(analysis, **study.family(3, sign), regime=regime, until="relaxation")
-    runs = [run for run in analysis.campaign.traces if run[0] in points.index]
+def _decay(results: Results, sign: int, regime: str) -> Figure | None:
+    points = study.points_of(results, **study.family(3, sign), regime=regime, until="relaxation")
+    runs = [run for run in results.campaign.traces if run[0] in points.index]
     if not runs:
         return None
     point = dict(points.loc[runs[0][0]])
     figure, axes = style.single(style.title_of(point), *run_figures.TRACE_AXES)
-    run_figures.draw_trace(axes, analysis.campaign.trace(*runs[0]), point["field"])
+    run_figures.draw_trace(axes, results.campaign.trace(*runs[0]), point["field"])
     style.legend(axes)
     return figure
 
 
-def _times(analysis: Analysis, q: int, sign: int) -> Figure | None:
+def _times(results: Results, q: int, sign: int) -> Figure | None:
     family = study.family(q, sign)
-    points = study.points_of(analysis, **family).dropna(subset=["mean"])
+    points = study.points_of(results, **family).dropna(subset=["mean"])
     if points.empty:
         return None
-    return time_figures.times_figure(family, points, matching(analysis.fits, family))
+    return time_figures.times_figure(family, points, matching(results.fits, family))
 
 
-def rules_figure(analysis: Analysis) -> Figure:
+def rules_figure(results: Results) -> Figure:
     """Draw the times under both rules against the paper's four lines."""
     figure, panels = style.panels(len(study.LINES), 3, 2.5)
     for axes, ((q, sign), (amplitude, constant)) in zip(panels, study.LINES.items(), strict=True):
         for index, rule in enumerate(("glauber", "heat-bath")):
-            points = study.nucleating(analysis, study.family(q, sign, rule))
+            points = study.nucleating(results, study.family(q, sign, rule))
             look = {"marker": "os"[index], "markersize": 4, "fillstyle": "none"}
             style.mark(
                 axes, points, time_figures.MEAN, color=style.colour(index), label=rule, **look

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from pottsnuc._campaign import Campaign
-from pottsnuc._estimates import FAMILY
-from pottsnuc._ranges import Range, range_for
-from pottsnuc._regimes import COALESCENCE
+from pottsnuc._reading.campaign import Campaign
+from pottsnuc._statistics.estimates import FAMILY
+from pottsnuc._statistics.ranges import Range, range_for
+from pottsnuc._statistics.regimes import COALESCENCE
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 _SHARES = (0.3, 1.0)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pottsnuc._campaign import Campaign
-from pottsnuc._survival import Sample, moments, waiting_time
+from pottsnuc._reading.campaign import Campaign
+from pottsnuc._statistics.survival import Sample, moments, waiting_time
 from pottsnuc._types import Row
 
 # Points that agree in these, whatever their size, field and method, follow one law.

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from pottsnuc._estimates import FAMILY
+from pottsnuc._statistics.estimates import FAMILY
 
 _SETTINGS = [*FAMILY, "size", "method", "until", "kernel"]
 _ERRORS = {"mean": "stderr", "value": "error", "crossover_field": "error"}

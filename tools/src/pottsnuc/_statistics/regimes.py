@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._estimates import FAMILY, grouped, independent
+from pottsnuc._statistics.estimates import FAMILY, grouped, independent
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 STRONG_FIELD = "strong field"

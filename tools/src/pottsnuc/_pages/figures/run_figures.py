@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from pottsnuc._analysis import Analysis
-from pottsnuc._avrami import avrami_law, initial_state
-from pottsnuc._report import style
+from pottsnuc._pages.figures import style
+from pottsnuc._statistics.avrami import avrami_law, initial_state
+from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 TRACE_AXES = ("time (sweeps)", r"$M(\sigma)$")
@@ -34,39 +34,39 @@ def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
     axes.ticklabel_format(axis="x", scilimits=(0, 5), useMathText=True)
 
 
-def traces_figure(analysis: Analysis, runs: list[tuple[int, int]]) -> Figure:
+def traces_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
     """Draw a panel for each of these traces."""
     figure, panels = style.panels(len(runs), 3.4, 2.9)
     for axes, run in zip(panels, runs, strict=True):
-        point = _point(analysis, run[0])
-        draw_trace(axes, analysis.campaign.trace(*run), point["field"])
+        point = _point(results, run[0])
+        draw_trace(axes, results.campaign.trace(*run), point["field"])
         axes.set(title=style.title_of(point, lines=2), ylabel=TRACE_AXES[1])
         style.legend(axes, loc="best")
     return figure
 
 
-def snapshots_figure(analysis: Analysis, runs: list[tuple[int, int]]) -> Figure:
+def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
     """Draw a panel for each of these lattices, with the initial state in white."""
     figure, panels = style.panels(len(runs), 3, 3.5)
     for axes, run in zip(panels, runs, strict=True):
-        point = _point(analysis, run[0])
+        point = _point(results, run[0])
         # Steps of four keep blue apart from green, which are alike as large areas.
         colours = [style.colour(4 * state) for state in range(point["q"])]
         colours[initial_state(point["field"]) - 1] = "white"
         step = -(-point["size"] // _SNAPSHOT_PIXELS)
-        lattice = analysis.campaign.snapshot(*run)[::step, ::step]
+        lattice = results.campaign.snapshot(*run)[::step, ::step]
         limits = {"vmin": 0.5, "vmax": point["q"] + 0.5}
         axes.imshow(lattice, ListedColormap(colours), interpolation="nearest", **limits)
         axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[])
     return figure
 
 
-def survival_figure(analysis: Analysis, family: Row, points: pd.DataFrame) -> Figure:
+def survival_figure(results: Results, family: Row, points: pd.DataFrame) -> Figure:
     """Draw the survival curves of the points, each on the scale of its own mean."""
     xlabel, ylabel = r"$t/\langle t\rangle$", "share of runs that last longer"
     figure, axes = style.single(style.title_of(family), xlabel, ylabel)
     for index, point in enumerate(points.to_dict("records")):
-        curve = analysis.survival(point["point"])
+        curve = results.survival(point["point"])
         curve = curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _STEPS_DRAWN).astype(int))]
         x = np.append(0, curve["time"] / point["mean"])
         y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
@@ -84,12 +84,12 @@ def survival_figure(analysis: Analysis, family: Row, points: pd.DataFrame) -> Fi
     return figure
 
 
-def avrami_figure(analysis: Analysis, fits: pd.DataFrame) -> Figure:
+def avrami_figure(results: Results, fits: pd.DataFrame) -> Figure:
     """Draw the first trace of each fitted point with its Avrami law."""
     figure, panels = style.panels(len(fits), 3.4, 2.9)
     for axes, fit in zip(panels, fits.to_dict("records"), strict=True):
-        run = next(run for run in analysis.campaign.traces if run[0] == fit["point"])
-        trace = analysis.campaign.trace(*run)
+        run = next(run for run in results.campaign.traces if run[0] == fit["point"])
+        trace = results.campaign.trace(*run)
         trace = trace[trace["sweep"] <= 2.5 * fit["time"]]
         sweeps, state = trace["sweep"].to_numpy(), initial_state(fit["field"])
         axes.plot(sweeps, trace[f"m{state}"], color=style.colour(5), linewidth=3, label="one run")
@@ -100,5 +100,5 @@ def avrami_figure(analysis: Analysis, fits: pd.DataFrame) -> Figure:
     return figure
 
 
-def _point(analysis: Analysis, number: int) -> Row:
-    return dict(analysis.points.loc[number])
+def _point(results: Results, number: int) -> Row:
+    return dict(results.points.loc[number])

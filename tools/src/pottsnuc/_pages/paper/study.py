@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from pottsnuc._analysis import Analysis
-from pottsnuc._estimates import independent, matching
-from pottsnuc._fits import time_ratios, usable
-from pottsnuc._laws import log_error
-from pottsnuc._regimes import NUCLEATION
+from pottsnuc._statistics.estimates import independent, matching
+from pottsnuc._statistics.fits import time_ratios, usable
+from pottsnuc._statistics.laws import log_error
+from pottsnuc._statistics.regimes import NUCLEATION
+from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 SMALL, LARGE = 31, 1001
@@ -34,28 +34,28 @@ def case_name(q: int, sign: int) -> str:
     return f"q = {q}, h {'>' if sign > 0 else '<'} 0"
 
 
-def points_of(analysis: Analysis, **settings: object) -> pd.DataFrame:
+def points_of(results: Results, **settings: object) -> pd.DataFrame:
     """Return the direct points that have the paper's settings, and these."""
     usual = {"method": "direct", "rng": "counter", **_SETTINGS}
-    points = matching(analysis.points, {**usual, **settings})
+    points = matching(results.points, {**usual, **settings})
     return points[points["size"].isin([SMALL, LARGE])]
 
 
-def nucleating(analysis: Analysis, labels: Row) -> pd.DataFrame:
+def nucleating(results: Results, labels: Row) -> pd.DataFrame:
     """Return a case's points in the nucleation regime of the small lattice."""
-    return independent(usable(points_of(analysis, **labels, size=SMALL, regime=NUCLEATION)))
+    return independent(usable(points_of(results, **labels, size=SMALL, regime=NUCLEATION)))
 
 
-def over_line(analysis: Analysis, q: int, sign: int, rule: str) -> pd.DataFrame:
+def over_line(results: Results, q: int, sign: int, rule: str) -> pd.DataFrame:
     """Return ln of the measured times over the paper's line, with its error."""
-    points = nucleating(analysis, family(q, sign, rule))
+    points = nucleating(results, family(q, sign, rule))
     amplitude, constant = LINES[q, sign]
     log = np.log(points["mean"]) - constant - amplitude * points["inverse_field"]
     return points[["inverse_field"]].assign(log=log, error=log_error(points, "mean"))
 
 
-def generator_pairs(analysis: Analysis) -> pd.DataFrame:
+def generator_pairs(results: Results) -> pd.DataFrame:
     """Return ln of the times with the paper's generator over those with the default one."""
-    old, new = (usable(points_of(analysis, rng=rng)) for rng in ("lcg16807", "counter"))
+    old, new = (usable(points_of(results, rng=rng)) for rng in ("lcg16807", "counter"))
     pairs = time_ratios(old, new, ["q", "size", "field", "rule"])
     return pairs.sort_values(["q", "size", "field"])

@@ -7,13 +7,13 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from pottsnuc._analysis import Analysis
-from pottsnuc._estimates import FAMILY, grouped, independent, matching
-from pottsnuc._regimes import RULE, metastable
-from pottsnuc._report import run_figures, style, time_figures, weak_field_figures
-from pottsnuc._report.droplet_figure import droplet_figure
-from pottsnuc._report.opening import start_page
-from pottsnuc._report.page import Page
+from pottsnuc._pages.figures import run_figures, style, time_figures, weak_field_figures
+from pottsnuc._pages.figures.droplet_figure import droplet_figure
+from pottsnuc._pages.opening import start_page
+from pottsnuc._pages.page import Page
+from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
+from pottsnuc._statistics.regimes import RULE, metastable
+from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 _Item = TypeVar("_Item")
@@ -26,12 +26,12 @@ _POINT_COLUMNS = (
 )
 
 
-def write_report(analysis: Analysis, folder: Path) -> Path:
+def write_report(results: Results, folder: Path) -> Path:
     """Write the report and return its page."""
-    page = start_page(analysis, folder, "Nucleation")
+    page = start_page(results, folder, "Nucleation")
     with style.styled():
         for section in (_times, _regimes, _fits, _weak_fields, _survival, _runs):
-            section(page, analysis)
+            section(page, results)
     return page.write()
 
 
@@ -45,9 +45,9 @@ def _spread(items: Sequence[_Item], most: int) -> list[_Item]:
     return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(most, len(items)))]
 
 
-def _times(page: Page, analysis: Analysis) -> None:
+def _times(page: Page, results: Results) -> None:
     page.heading("Times")
-    points = analysis.points
+    points = results.points
     page.table("points", points, points[_POINT_COLUMNS.split()])
     known = points[points["estimate"] != "none"]
     families = grouped(known[(known["method"] == "direct") & (known["field"] != 0)], FAMILY)
@@ -60,7 +60,7 @@ def _times(page: Page, analysis: Analysis) -> None:
         if rows["field"].nunique() > 1 or not scanned.issuperset(rows["point"])
     ]
     for family, rows in _limited(page, families):
-        figure = time_figures.times_figure(family, rows, matching(analysis.fits, family))
+        figure = time_figures.times_figure(family, rows, matching(results.fits, family))
         caption = "Mean nucleation time and dispersion. Black lines are fits, over their ranges."
         page.figure(f"times-{style.slug_of(family)}", figure, caption)
     for number, (labels, rows, setting) in enumerate(_limited(page, scans), 1):
@@ -81,13 +81,13 @@ def _scans(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame, str]]:
     ]
 
 
-def _regimes(page: Page, analysis: Analysis) -> None:
+def _regimes(page: Page, results: Results) -> None:
     page.heading("Regimes")
     page.text(RULE)
-    page.table("crossovers", analysis.crossovers)
+    page.table("crossovers", results.crossovers)
 
 
-def _fits(page: Page, analysis: Analysis) -> None:
+def _fits(page: Page, results: Results) -> None:
     page.heading("Fits")
     page.text(
         "In the nucleation regime, `line` fits ln L²⟨t⟩ = ln B + slope/|h|. The others fit the "
@@ -97,33 +97,33 @@ def _fits(page: Page, analysis: Analysis) -> None:
         "`coalescence` fits ln⟨t⟩ at the largest size, and R is the ratio of the two slopes. t1/t2 "
         "compares h > 0 with h < 0, where theory expects q − 1. `--range` overrides any range."
     )
-    fits = analysis.fits
+    fits = results.fits
     page.table("fits", fits, fits[fits["quantity"] != "ln B"])
     page.text("The amplitudes beside those of a circle, a square and the Wulff shape:")
-    amplitudes = analysis.amplitudes
+    amplitudes = results.amplitudes
     page.table("amplitudes", amplitudes)
     if amplitudes.dropna(subset=["A", "squareness"], how="all")["q"].nunique() > 1:
         caption = (
             "The amplitude A of the fit `full`, and the droplet's shape where it was measured."
         )
         page.figure("against-q", weak_field_figures.against_q_figure(amplitudes), caption)
-    for family, rows in _limited(page, time_figures.prefactor_families(analysis.points)):
+    for family, rows in _limited(page, time_figures.prefactor_families(results.points)):
         caption = "The prefactor. Each line has one free constant, fitted in the nucleation regime."
         figure = time_figures.prefactor_figure(family, rows)
         page.figure(f"prefactor-{style.slug_of(family)}", figure, caption)
 
 
-def _weak_fields(page: Page, analysis: Analysis) -> None:
-    if not (analysis.points["method"] == "ffs").any():
+def _weak_fields(page: Page, results: Results) -> None:
+    if not (results.points["method"] == "ffs").any():
         return
     page.heading("Forward flux")
-    families = grouped(weak_field_figures.joinable(metastable(analysis.points)), FAMILY)
+    families = grouped(weak_field_figures.joinable(metastable(results.points)), FAMILY)
     joined = [(family, rows) for family, rows in families if (rows["method"] == "ffs").any()]
     for family, rows in _limited(page, joined):
-        figure = weak_field_figures.joined_figure(family, rows, matching(analysis.fits, family))
+        figure = weak_field_figures.joined_figure(family, rows, matching(results.fits, family))
         caption = "The wait for a critical droplet, scaled by the area so that all sizes agree."
         page.figure(f"weak-field-{style.slug_of(family)}", figure, caption)
-    droplets = analysis.droplets
+    droplets = results.droplets
     if droplets.empty:
         return
     page.heading("Critical droplets")
@@ -137,12 +137,12 @@ def _weak_fields(page: Page, analysis: Analysis) -> None:
             "The share of centred droplets that cover each place, with its half-way line in "
             "black, and shapes of equal area."
         )
-        figure = droplet_figure(analysis, drawn)
+        figure = droplet_figure(results, drawn)
         page.figure(f"droplets-{style.slug_of(family)}", figure, caption)
 
 
-def _survival(page: Page, analysis: Analysis) -> None:
-    points = analysis.points
+def _survival(page: Page, results: Results) -> None:
+    points = results.points
     direct = points[
         (points["method"] == "direct") & points["mean"].notna() & (points["decays"] >= 20)
     ]
@@ -156,18 +156,18 @@ def _survival(page: Page, analysis: Analysis) -> None:
     for family, rows in _limited(page, grouped(independent(direct), FAMILY)):
         widest_first = rows.sort_values("ratio", ascending=False)
         drawn = widest_first.iloc[_spread(range(len(rows)), 4)[::-1]]
-        figure = run_figures.survival_figure(analysis, family, drawn)
+        figure = run_figures.survival_figure(results, family, drawn)
         page.figure(f"survival-{style.slug_of(family)}", figure, "Kaplan-Meier survival curves.")
 
 
-def _runs(page: Page, analysis: Analysis) -> None:
-    campaign = analysis.campaign
+def _runs(page: Page, results: Results) -> None:
+    campaign = results.campaign
     if campaign.traces:
         page.heading("Traces")
         runs = _limited(page, _first_of_each_point(campaign.traces), _MOST_PANELS)
         caption = "The share of sites in each state, in one run of each point."
-        page.figure("traces", run_figures.traces_figure(analysis, runs), caption)
-    if len(avrami := analysis.avrami):
+        page.figure("traces", run_figures.traces_figure(results, runs), caption)
+    if len(avrami := results.avrami):
         page.text(
             "The Avrami law, M = plateau · exp(−(t/time)^exponent); theory gives the exponent 3."
         )
@@ -175,12 +175,12 @@ def _runs(page: Page, analysis: Analysis) -> None:
         if len(fitted := avrami.dropna(subset=["exponent"])):
             drawn = fitted.iloc[_limited(page, range(len(fitted)), _MOST_PANELS)]
             caption = "The initial state's share in the coalescence regime."
-            page.figure("avrami", run_figures.avrami_figure(analysis, drawn), caption)
+            page.figure("avrami", run_figures.avrami_figure(results, drawn), caption)
     if campaign.snapshots:
         page.heading("Snapshots")
         runs = _limited(page, _first_of_each_point(campaign.snapshots), _MOST_PANELS)
         caption = "Lattices at the nucleation time. The initial state is white."
-        page.figure("snapshots", run_figures.snapshots_figure(analysis, runs), caption)
+        page.figure("snapshots", run_figures.snapshots_figure(results, runs), caption)
 
 
 def _first_of_each_point(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -6,21 +6,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc import theory
-from pottsnuc._analysis import Analysis
-from pottsnuc._droplets import droplets_of, folded_angle, radial_profile
-from pottsnuc._report import style
+from pottsnuc._pages.figures import style
+from pottsnuc._statistics.droplets import droplets_of, folded_angle, radial_profile
+from pottsnuc._statistics.results import Results
 from pottsnuc._types import Array, Row
 
 
-def droplet_figure(analysis: Analysis, droplets: pd.DataFrame) -> Figure:
+def droplet_figure(results: Results, droplets: pd.DataFrame) -> Figure:
     """Draw each point's mean droplet, and below it its radius against the angle."""
     figure = Figure(figsize=(3 * len(droplets) + 0.6, 6), layout="constrained")
     upper, lower = figure.subplots(
         2, len(droplets), squeeze=False, gridspec_kw={"height_ratios": [4, 3]}
     )
     for picture, profile, point in zip(upper, lower, droplets.to_dict("records"), strict=True):
-        _draw_mean(picture, point, *analysis.mean_droplet(point["point"]))
-        radii = radial_profile(droplets_of(analysis.campaign, point["point"]))
+        _draw_mean(picture, point, *results.mean_droplet(point["point"]))
+        radii = radial_profile(droplets_of(results.campaign, point["point"]))
         style.mark(
             profile,
             radii,

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from pottsnuc._report.tables import with_error
+from pottsnuc._pages.tables import with_error
 from pottsnuc._types import Row
 
 # Okabe and Ito's colours, without the yellow that is lost on white.

@@ -7,26 +7,26 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._analysis import Analysis
-from pottsnuc._paper import figures, study, verdicts
-from pottsnuc._paper.claims import TABLE_1, all_claims
-from pottsnuc._report import style
-from pottsnuc._report.opening import start_page
-from pottsnuc._report.page import Page
+from pottsnuc._pages.figures import style
+from pottsnuc._pages.opening import start_page
+from pottsnuc._pages.page import Page
+from pottsnuc._pages.paper import figures, study, verdicts
+from pottsnuc._pages.paper.claims import TABLE_1, all_claims
+from pottsnuc._statistics.results import Results
 
 
-def write_paper(analysis: Analysis, folder: Path) -> Path:
+def write_paper(results: Results, folder: Path) -> Path:
     """Write the claims, the ten figures and Table 1, and return their page."""
-    page = start_page(analysis, folder, "The paper reproduced")
+    page = start_page(results, folder, "The paper reproduced")
     with style.styled():
-        _claims(page, analysis, folder)
-        _figures(page, analysis)
-        _evidence(page, analysis)
+        _claims(page, results, folder)
+        _figures(page, results)
+        _evidence(page, results)
     return page.write()
 
 
-def _claims(page: Page, analysis: Analysis, folder: Path) -> None:
-    claims = all_claims(analysis)
+def _claims(page: Page, results: Results, folder: Path) -> None:
+    claims = all_claims(results)
     cells = pd.DataFrame([claim.cells() for claim in claims])
     numbers = pd.DataFrame(
         [(*astuple(claim)[:4], *claim.ours, claim.verdict) for claim in claims],
@@ -40,9 +40,9 @@ def _claims(page: Page, analysis: Analysis, folder: Path) -> None:
     (folder / "claims.md").write_text(markdown, encoding="utf-8")
 
 
-def _figures(page: Page, analysis: Analysis) -> None:
+def _figures(page: Page, results: Results) -> None:
     page.heading("Figures")
-    for number, figure, caption in figures.numbered_figures(analysis):
+    for number, figure, caption in figures.numbered_figures(results):
         if figure is None:
             page.text(f"Figure {int(number)} needs the points of jobs/paper.toml.", "notice")
         else:
@@ -53,12 +53,12 @@ def _figures(page: Page, analysis: Analysis) -> None:
     page.table("table-1", pd.DataFrame(rows, columns=["q", "square", "circle"]))
 
 
-def _evidence(page: Page, analysis: Analysis) -> None:
+def _evidence(page: Page, results: Results) -> None:
     page.heading("Rule and generator")
     caption = "The nucleation regime at L = 31 under both rules. The lines are not fitted here."
-    page.figure("rules", figures.rules_figure(analysis), caption)
+    page.figure("rules", figures.rules_figure(results), caption)
     page.text("⟨t⟩ with the paper's generator, lcg16807, over ⟨t⟩ with the default one:")
-    pairs = study.generator_pairs(analysis)
+    pairs = study.generator_pairs(results)
     ratio = np.exp(pairs["log"])
     table = pairs.assign(value=ratio, error=ratio * pairs["error"], z=pairs["log"] / pairs["error"])
     page.table("generator", table[["q", "size", "field", "rule", "value", "error", "z"]])

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc import theory
-from pottsnuc._estimates import FAMILY, grouped, independent, matching
-from pottsnuc._fits import usable
-from pottsnuc._laws import Law, laws_of
-from pottsnuc._least_squares import POOR_FIT
-from pottsnuc._regimes import CROSSOVER, NUCLEATION
-from pottsnuc._report import style
+from pottsnuc._pages.figures import style
+from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
+from pottsnuc._statistics.fits import usable
+from pottsnuc._statistics.laws import Law, laws_of
+from pottsnuc._statistics.least_squares import POOR_FIT
+from pottsnuc._statistics.regimes import CROSSOVER, NUCLEATION
 from pottsnuc._types import Array, Row
 
 MEAN = ("inverse_field", "mean", "stderr")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pottsnuc._report.tables import readable
+from pottsnuc._pages.tables import readable
 
 _ROWS_SHOWN = 400
 _PIXELS_AN_INCH = 100
@@ -69,7 +69,7 @@ class Page:
 
     def write(self) -> Path:
         """Write index.html and return its path."""
-        css = resources.files("pottsnuc._report").joinpath("page.css").read_text(encoding="utf-8")
+        css = resources.files("pottsnuc._pages").joinpath("page.css").read_text(encoding="utf-8")
         lines = [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',

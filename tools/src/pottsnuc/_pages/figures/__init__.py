@@ -1,0 +1,1 @@
+"""The figures, which any page may show."""

@@ -1,0 +1,1 @@
+"""Campaign files, read into tables. This folder alone knows HDF5."""

@@ -1,0 +1,1 @@
+"""Estimates, regimes and fits, from the tables that `_reading` gives."""
