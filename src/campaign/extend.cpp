@@ -1,6 +1,7 @@
 #include "campaign/extend.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <unordered_map>

@@ -1,6 +1,7 @@
 #include "campaign/point.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace pottsnuc {
 
@@ -17,7 +18,8 @@ std::vector<Setting> identity_settings(const RunSettings& settings) {
                             {"threshold", fmt::to_string(settings.threshold)},
                             {"until", word(settings.until)},
                             {"kernel", word(settings.kernel)},
-                            {"rng", word(settings.generator)}};
+                            {"rng", word(settings.generator)},
+                            {"start", word(settings.start)}};
   if (settings.method == Method::ffs) {
     const FfsSettings& ffs = settings.ffs;
     list.insert(list.end(),
@@ -36,6 +38,12 @@ std::string identity(const RunSettings& settings) {
   return text;
 }
 
+KernelKind usual_kernel(const RunSettings& settings) {
+  const bool melted =
+      settings.start == Start::disordered && settings.model.order == Order::sequential;
+  return melted ? KernelKind::dense : KernelKind::fast;
+}
+
 std::string describe(const RunSettings& settings) {
   const Parameters& model = settings.model;
   std::string text = fmt::format("q={} L={} T/Tc={:g} h={:g} {}", model.q, model.size,
@@ -45,9 +53,10 @@ std::string describe(const RunSettings& settings) {
     if (value != usual_value) text += fmt::format(" {}{}", prefix, name_of(value));
   };
   add_if_unusual(model.order, usual.model.order, "");
+  add_if_unusual(settings.start, usual.start, "");
   add_if_unusual(settings.method, usual.method, "");
   add_if_unusual(settings.until, usual.until, "until=");
-  add_if_unusual(settings.kernel, usual.kernel, "");
+  add_if_unusual(settings.kernel, usual_kernel(settings), "");
   add_if_unusual(settings.generator, usual.generator, "");
   if (settings.threshold != usual.threshold)
     text += fmt::format(" threshold={}", settings.threshold);

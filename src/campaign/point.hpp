@@ -15,6 +15,10 @@ struct Point {
   std::int64_t replicas = 100;
   std::int64_t traces = 0;
   std::int64_t snapshots = 0;
+  double precision = 0;           ///< if set, `replicas` grows until stderr / mean is at most this
+  std::int64_t max_replicas = 0;  ///< where that growth ends; 0 without a precision
+  bool automatic = false;         ///< a probe chooses the method
+  bool dropped = false;           ///< given up: no more of it is run
 
   bool operator==(const Point&) const = default;
 };
@@ -30,6 +34,9 @@ std::vector<Setting> identity_settings(const RunSettings& settings);
 
 /// Equal for two settings exactly if they belong to the same point.
 std::string identity(const RunSettings& settings);
+
+/// The kernel for a point that names none.
+KernelKind usual_kernel(const RunSettings& settings);
 
 /// A short text for messages, such as "q=3 L=31 T/Tc=0.5 h=1.25 glauber".
 std::string describe(const RunSettings& settings);

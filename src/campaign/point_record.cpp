@@ -88,6 +88,7 @@ void PointRecord::attach(std::int64_t replica, Extras added) {
   if (!added.snapshot.empty()) kept.snapshot = std::move(added.snapshot);
   if (!added.state.empty()) kept.state = std::move(added.state);
   if (added.ffs) kept.ffs = std::move(added.ffs);
+  if (added.growth) kept.growth = added.growth;
 }
 
 void PointRecord::note_progress(std::int64_t replica, Unfinished news) {

@@ -16,13 +16,13 @@ template <class Row>
 class CsvPrinter {
  public:
   CsvPrinter() {
-    Row{}.columns([&](std::string_view name, const auto&) { add_cell(name); });
+    Row{}.columns([&](std::string_view name, const auto&, auto...) { add_cell(name); });
     text_.back() = '\n';
   }
 
   void add(Row row) {
     constexpr std::size_t kBufferSize = 1 << 16;
-    row.columns([&](std::string_view, const auto& value) { add_cell(value); });
+    row.columns([&](std::string_view, const auto& value, auto...) { add_cell(value); });
     text_.back() = '\n';
     if (text_.size() >= kBufferSize) flush();
   }

@@ -1,6 +1,7 @@
 #include "cli/job_record.hpp"
 
 #include <fmt/chrono.h>
+#include <fmt/ranges.h>
 
 #include <ctime>
 

@@ -8,12 +8,10 @@
 #include "campaign/input_error.hpp"
 #include "cli/advice.hpp"
 #include "cli/commands.hpp"
+#include "cli/job.hpp"
 #include "cli/log.hpp"
-#include "cli/progress.hpp"
-#include "cli/slurm.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
-#include "parallel/master.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -43,62 +41,6 @@ ExitStatus list_points(const Plan& plan, const Path& output, const World& world)
   return ExitStatus::done;
 }
 
-/// Until the job should have stopped, which leaves a margin before the limit for a sweep in
-/// progress, the checkpoints and the launcher.
-double seconds_to_work(const RunCommand& command, const Invocation& invocation) {
-  const auto with_margin = [](double seconds) { return seconds - std::min(0.1 * seconds, 60.0); };
-  double seconds = std::numeric_limits<double>::infinity();
-  if (const auto left = slurm_seconds_left()) {
-    log_info(fmt::format("SLURM gives this job {} more", duration_text(*left)));
-    seconds = with_margin(*left);
-  }
-  if (!command.time_limit) return seconds;
-  return std::min(
-      seconds, with_margin(*command.time_limit) - seconds_between(invocation.began, Clock::now()));
-}
-
-std::string resume_command(const RunCommand& command, const Invocation& invocation) {
-  return fmt::format("{}{} resume {}",
-                     invocation.ranks > 1 ? fmt::format("mpirun -np {} ", invocation.ranks) : "",
-                     shell_word(invocation.words.front()), shell_word(command.output.string()));
-}
-
-std::string_view outcome_name(Ending ending) {
-  constexpr std::array<std::string_view, 4> kOutcomes{"complete", "signal", "time limit",
-                                                      "failure"};
-  return kOutcomes.at(static_cast<std::size_t>(ending));
-}
-
-JobResult work(const RunCommand& command, const Context& context, Campaign& campaign,
-               Store& store) {
-  const int ranks = context.invocation.ranks;
-  const int workers = command.free_master ? std::max(1, ranks - 1) : ranks;
-  JobRecord record(campaign, context.invocation);
-  store.publish(campaign);
-  log_info(fmt::format("{}: {}, {} of {} to do, seed {}, {}", command.output.string(),
-                       counted(std::ssize(campaign.points), "point"),
-                       campaign.replicas() - campaign.finished(),
-                       counted(campaign.replicas(), "run"),
-                       static_cast<std::uint64_t>(campaign.seed), counted(workers, "worker")));
-
-  const JobSettings settings{.checkpoint_seconds = command.checkpoint_seconds,
-                             .seconds_left = seconds_to_work(command, context.invocation),
-                             .free_master = workers < ranks};
-  Progress progress(campaign, workers);
-  JobResult result = run_master(context.world, campaign, store, settings, context.stop, [&] {
-    record.update();
-    progress.show();
-  });
-  if (result.ending == Ending::signal || result.ending == Ending::time_limit) {
-    // Said before publishing, for which a launcher that is itself ending may leave no time.
-    log_info(fmt::format("stopping on a {}, with all work saved. Continue with:\n  {}",
-                         outcome_name(result.ending), resume_command(command, context.invocation)));
-  }
-  record.update(outcome_name(result.ending));
-  store.publish(campaign);
-  return result;
-}
-
 /// A launcher forwards the two streams apart, in blocks of 4 KiB. A message that followed a longer
 /// table at once would land inside one of its rows.
 void print_before_messages(std::string_view table) {
@@ -126,7 +68,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
   JobResult result;
   if (changed || !campaign->complete() || store.has_journal()) {
     try {
-      result = work(command, context, *campaign, store);
+      result = run_job(command, context, *campaign, store);
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(fmt::format(
           "{}. Results stored so far are intact: once that is mended, run the same command again.",

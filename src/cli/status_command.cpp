@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/advice.hpp"
 #include "cli/commands.hpp"
@@ -24,7 +25,7 @@ std::string point_json(PointRow row, const PointRecord& record) {
   std::vector<std::string> advice;
   for (const std::string_view text : advice_on(record)) advice.push_back(JsonObject::quote(text));
   JsonObject object;
-  row.columns([&](std::string_view name, const auto& value) { object.add(name, value); });
+  row.columns([&](std::string_view name, const auto& value, auto...) { object.add(name, value); });
   return object.add("complete", record.complete())
       .add("unfinished", record.unfinished().size())
       .add("longest_run", record.longest_run())

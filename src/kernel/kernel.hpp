@@ -12,7 +12,7 @@
 
 namespace pottsnuc {
 
-enum class KernelKind : std::uint8_t { fast, reference };
+enum class KernelKind : std::uint8_t { fast, reference, dense };
 enum class Generator : std::uint8_t { counter, lcg16807 };
 
 /// A closed range for the number of sites in the initial state.

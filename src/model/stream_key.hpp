@@ -26,6 +26,9 @@ enum class Purpose : std::uint8_t {
   ffs_trial = 4,
   ffs_choice = 5,
   ffs_committor = 6,
+  initial_lattice = 7,
+  growth = 8,
+  probe = 9,
 };
 
 /// The stream of one run. Rank, timing and a point's place in a list play no part.
@@ -41,7 +44,8 @@ enum class KernelStream : std::uint8_t {
   marks = 1,
   random_plain = 2,
   lcg16807 = 3,
-  random_skip = 4
+  random_skip = 4,
+  dense = 5,
 };
 
 inline StreamKey kernel_seeds(StreamKey key, KernelStream stream) {

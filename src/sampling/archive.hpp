@@ -16,6 +16,10 @@ namespace pottsnuc {
 
 static_assert(std::endian::native == std::endian::little, "stored bytes are little-endian");
 
+/// The version of the campaign file and its journal. A field that an older one lacks is listed
+/// under `if (archive.format() >= N)`.
+inline constexpr std::uint64_t kFormatVersion = 2;
+
 using Bytes = std::vector<std::uint8_t>;
 using ByteView = std::span<const std::uint8_t>;
 
@@ -33,6 +37,7 @@ class Encoder {
   explicit Encoder(Bytes& out) : out_(out) {}
 
   void operator()(const auto&... values) { (put(values), ...); }
+  [[nodiscard]] static std::uint64_t format() { return kFormatVersion; }
 
  private:
   void append(const void* data, std::size_t size) {
@@ -67,10 +72,17 @@ class Encoder {
 
 class Decoder {
  public:
-  explicit Decoder(ByteView in) : in_(in) {}
+  explicit Decoder(ByteView in, std::uint64_t format = kFormatVersion) : in_(in), format_(format) {}
 
   void operator()(auto&... values) { (get(values), ...); }
   [[nodiscard]] bool empty() const { return in_.empty(); }
+  [[nodiscard]] std::uint64_t format() const { return format_; }
+
+  /// Reads values that must be the last.
+  void finish(auto&... values) {
+    (get(values), ...);
+    if (!empty()) throw DecodeError("stored data are longer than expected");
+  }
 
  private:
   void need(std::uint64_t count, std::size_t item_size) const {
@@ -118,6 +130,7 @@ class Decoder {
   }
 
   ByteView in_;
+  std::uint64_t format_;
 };
 
 Bytes encode(const auto&... values) {
@@ -126,10 +139,6 @@ Bytes encode(const auto&... values) {
   return bytes;
 }
 
-void decode(ByteView bytes, auto&... values) {
-  Decoder decoder(bytes);
-  decoder(values...);
-  if (!decoder.empty()) throw DecodeError("stored data are longer than expected");
-}
+void decode(ByteView bytes, auto&... values) { Decoder(bytes).finish(values...); }
 
 }  // namespace pottsnuc

@@ -6,6 +6,8 @@
 
 #include "sampling/archive.hpp"
 #include "sampling/ffs_estimate.hpp"
+#include "sampling/growth_estimate.hpp"
+#include "sampling/probe_result.hpp"
 
 namespace pottsnuc {
 
@@ -28,9 +30,11 @@ struct Summary {
 /// The number of sites in each state, at some of the sweeps.
 struct Trace {
   std::vector<std::int64_t> sweeps;
-  std::vector<std::uint32_t> counts;  ///< q for each sample
+  std::vector<std::uint32_t> counts;      ///< q for each sample
+  std::vector<std::uint32_t> like_bonds;  ///< one for each sample, from disorder only
 
   bool operator==(const Trace&) const = default;
+  /// As checkpoints of format 1 have it. Whoever holds a trace adds its like_bonds.
   void serialize(auto& archive) { archive(sweeps, counts); }
 };
 
@@ -40,11 +44,16 @@ struct Extras {
   Bytes snapshot;  ///< a packed lattice
   Bytes state;     ///< lets a long run that met max_sweeps go on under a higher limit
   std::optional<FfsEstimate> ffs;
+  std::optional<GrowthEstimate> growth;
+  std::optional<ProbeResult> probe;
 
   [[nodiscard]] bool empty() const {
-    return trace.sweeps.empty() && snapshot.empty() && state.empty() && !ffs;
+    return trace.sweeps.empty() && snapshot.empty() && state.empty() && !ffs && !growth && !probe;
   }
-  void serialize(auto& archive) { archive(trace, snapshot, state, ffs); }
+  void serialize(auto& archive) {
+    archive(trace, snapshot, state, ffs);
+    if (archive.format() >= 2) archive(trace.like_bonds, growth, probe);
+  }
 };
 
 struct Outcome {

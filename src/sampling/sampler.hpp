@@ -34,6 +34,9 @@ class Sampler {
   [[nodiscard]] virtual std::int64_t sweeps() const = 0;
   /// The nucleation time of a direct run that has passed it; else kNever.
   [[nodiscard]] virtual std::int64_t nucleation_time() const { return kNever; }
+  /// The cost of a run that has ended, in nominal nanoseconds. It comes from counts alone, so that
+  /// what is decided by it is the same on every machine.
+  [[nodiscard]] virtual double work() const { return 0; }
   /// The result of a run that has ended. The caller fills in the seconds.
   virtual Outcome finish() = 0;
 };

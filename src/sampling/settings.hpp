@@ -10,9 +10,11 @@
 
 namespace pottsnuc {
 
-enum class Method : std::uint8_t { direct, ffs };
+/// `automatic` stands for direct runs or forward flux, until a probe has chosen.
+enum class Method : std::uint8_t { direct, ffs, automatic, growth };
+enum class Start : std::uint8_t { ordered, disordered };
 enum class Until : std::uint8_t { nucleation, relaxation, max_sweeps };
-enum class OrderParameter : std::uint8_t { automatic, spins, droplet };
+enum class OrderParameter : std::uint8_t { automatic, spins, droplet, bonds };
 
 /// Overrides for forward flux sampling. Zero or empty leaves the choice to the program.
 struct FfsSettings {
@@ -37,11 +39,12 @@ struct RunSettings {
   std::int64_t max_sweeps = 0;   ///< 0 is no limit
   std::int64_t trace_every = 0;  ///< 0 is automatic
   FfsSettings ffs;
+  Start start = Start::ordered;
 
   bool operator==(const RunSettings&) const = default;
   void serialize(auto& archive) {
     archive(model.q, model.size, model.temperature, model.field, model.rule, model.order, method,
-            threshold, until, kernel, generator, max_sweeps, trace_every, ffs);
+            threshold, until, kernel, generator, max_sweeps, trace_every, ffs, start);
   }
 
   /// A run has nucleated once at most this many sites are in the initial state.
@@ -60,16 +63,19 @@ inline constexpr std::array<std::string_view, 3> kNames<Rule>{"heat-bath", "glau
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Order>{"sequential", "random"};
 template <>
-inline constexpr std::array<std::string_view, 2> kNames<KernelKind>{"fast", "reference"};
+inline constexpr std::array<std::string_view, 3> kNames<KernelKind>{"fast", "reference", "dense"};
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Generator>{"counter", "lcg16807"};
 template <>
-inline constexpr std::array<std::string_view, 2> kNames<Method>{"direct", "ffs"};
+inline constexpr std::array<std::string_view, 4> kNames<Method>{"direct", "ffs", "auto", "growth"};
+template <>
+inline constexpr std::array<std::string_view, 2> kNames<Start>{"ordered", "disordered"};
 template <>
 inline constexpr std::array<std::string_view, 3> kNames<Until>{"nucleation", "relaxation",
                                                                "max-sweeps"};
 template <>
-inline constexpr std::array<std::string_view, 3> kNames<OrderParameter>{"auto", "spins", "droplet"};
+inline constexpr std::array<std::string_view, 4> kNames<OrderParameter>{"auto", "spins", "droplet",
+                                                                        "bonds"};
 
 template <class T>
 concept Named = !kNames<T>.empty();

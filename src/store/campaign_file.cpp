@@ -1,6 +1,7 @@
 #include "store/campaign_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -77,9 +78,9 @@ void require_own_format(hid_t file, const Path& path) {
         path.string()));
   }
   const std::uint64_t version = hdf5::read_number(file, "format_version");
-  if (version != kFormatVersion) {
+  if (version < 1 || version > kFormatVersion) {
     throw InputError(
-        fmt::format("{} has format version {}, and this program knows version {}. Use "
+        fmt::format("{} has format version {}, and this program knows up to {}. Use "
                     "a newer pottsnuc.",
                     path.string(), version, kFormatVersion));
   }

@@ -7,8 +7,6 @@
 
 namespace pottsnuc {
 
-inline constexpr std::uint64_t kFormatVersion = 1;
-
 /// Random labels of one writing of the file and of the one before it.
 struct Revision {
   std::uint64_t current = 0;

@@ -49,7 +49,7 @@ Bytes journal_record(ByteView payload) {
 
 JournalWriter::JournalWriter(const Path& path, std::uint64_t revision)
     : file_(path, O_WRONLY | O_CREAT | O_EXCL) {
-  write(encode(revision));
+  write(encode(revision, kFormatVersion));
   sync_folder_of(path);
 }
 
@@ -78,13 +78,18 @@ JournalReader::JournalReader(std::istream& in) : in_(in) {
     throw DecodeError("it does not start like a journal");
   }
   seek(0);
-  if (const auto first = next_payload()) decode(*first, revision_.emplace());
+  const auto first = next_payload();
+  if (!first) return;
+  Decoder opening(*first);
+  opening(revision_.emplace());
+  if (!opening.empty()) opening.finish(format_);
+  if (format_ > kFormatVersion) throw DecodeError("a newer pottsnuc wrote it");
 }
 
 void JournalReader::replay(Campaign& campaign) {
   while (const auto payload = next_payload()) {
     Update update;
-    decode(*payload, update);
+    Decoder(*payload, format_).finish(update);
     campaign.apply(std::move(update));
   }
 }

@@ -2,7 +2,8 @@
 
 // The journal holds what has happened since the HDF5 file was last written. It is a series of
 // records: a marker, the payload's CRC-32 and length, a CRC-32 of those three, and the payload.
-// The first payload is the revision of the HDF5 file that it continues; each other is an Update.
+// The first payload is the revision of the HDF5 file that it continues, and from format 2 on the
+// format version; each other is an Update.
 
 #include <cstdint>
 #include <istream>
@@ -54,6 +55,7 @@ class JournalReader {
   std::uint64_t size_ = 0;  ///< at the start, since a running job may be appending
   std::uint64_t offset_ = 0;
   std::optional<std::uint64_t> revision_;
+  std::uint64_t format_ = 1;
 };
 
 }  // namespace pottsnuc

@@ -12,6 +12,9 @@
 
 namespace pottsnuc {
 
+/// Marks a column that files of format 1 lack.
+struct Added {};
+
 struct PointRow {
   std::int32_t point = 0;
   Point asked;
@@ -51,6 +54,11 @@ struct PointRow {
     column("ffs_interfaces", ffs_interfaces);
     column("ffs_trials", settings.ffs.trials);
     column("ffs_droplets", settings.ffs.droplets);
+    column("start", settings.start, Added{});
+    column("precision", asked.precision, Added{});
+    column("max_replicas", asked.max_replicas, Added{});
+    column("automatic", asked.automatic, Added{});
+    column("dropped", asked.dropped, Added{});
   }
 };
 

@@ -104,12 +104,13 @@ Scan to_scan(const Layer& layer) {
     if (given.key->applies_to(settings.method)) read(given);
   }
   if (settings.generator == Generator::lcg16807) {
-    if (layer.contains("kernel") && settings.kernel == KernelKind::fast) {
-      refuse("{}: the fast kernel cannot use rng lcg16807; choose the reference kernel",
-             layer.at("kernel").where());
+    if (scan.kernel && scan.kernel != KernelKind::reference) {
+      refuse("{}: the {} kernel cannot use rng lcg16807; choose the reference kernel",
+             layer.at("kernel").where(), name_of(*scan.kernel));
     }
-    settings.kernel = KernelKind::reference;
+    scan.kernel = KernelKind::reference;
   }
+  if (settings.start == Start::disordered && scan.field.empty()) scan.field = {0};
   return scan;
 }
 

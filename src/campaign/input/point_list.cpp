@@ -13,7 +13,7 @@ constexpr std::int64_t kUsualTraceSamples = 2048;
 
 void check_ffs(const RunSettings& settings) {
   const FfsSettings& ffs = settings.ffs;
-  if (settings.model.field == 0)
+  if (settings.model.field == 0 && settings.start == Start::ordered)
     refuse("method ffs needs a field other than 0, where no state is metastable");
   if (!ffs.interfaces.empty() && ffs.interfaces.front() <= ffs.basin) {
     refuse("ffs_interfaces start at {}, but must lie above ffs_basin = {}", ffs.interfaces.front(),
@@ -33,7 +33,14 @@ void check_ffs(const RunSettings& settings) {
 
 void check_direct(const RunSettings& settings) {
   if (settings.max_sweeps > 0) return;
-  if (settings.model.field == 0) {
+  if (settings.start == Start::disordered) {
+    if (settings.model.temperature >= 1) {
+      refuse(
+          "at T/Tc = {} the disordered phase is stable, so a run from disorder may never end; set "
+          "max_sweeps (--max-sweeps), or a temperature below 1",
+          settings.model.temperature);
+    }
+  } else if (settings.model.field == 0) {
     refuse(
         "a run at h = 0 may never end; set max_sweeps (--max-sweeps), or leave that field out "
         "(decimals take a point, not a decimal comma)");
@@ -105,11 +112,14 @@ void PointList::add(const Scan& scan) {
     model.temperature = pick(scan.temperature);
     model.size = pick(scan.size);
     model.q = pick(scan.q);
+    point.settings.kernel = scan.kernel.value_or(usual_kernel(point.settings));
     add(point);
   }
 }
 
 void PointList::add(Point point) {
+  if (point.settings.kernel == KernelKind::dense && point.settings.model.order == Order::random)
+    refuse("the dense kernel sweeps in sequential order only; for random order choose kernel fast");
   if (point.settings.method == Method::ffs) {
     check_ffs(point.settings);
   } else {

@@ -16,7 +16,8 @@ struct Scan {
   std::vector<Rule> rule{Parameters{}.rule};
   std::vector<Order> order{Parameters{}.order};
   std::vector<double> field;
-  Point common;  ///< all but the model
+  std::optional<KernelKind> kernel;  ///< if none is named, each point gets its usual one
+  Point common;                      ///< all but the model and the kernel
 
   std::optional<Seed> seed;
   std::string comment;

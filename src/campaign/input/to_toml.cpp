@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "campaign/input/keys.hpp"
@@ -22,6 +23,7 @@ Scan scan_of(const Point& point) {
   scan.field = {model.field};
   scan.common = point;
   scan.common.settings.model = {};
+  scan.kernel = std::exchange(scan.common.settings.kernel, {});
   return scan;
 }
 

@@ -37,6 +37,7 @@ Handle row_type(const Columns& columns) {
   Handle type(H5Tcreate(H5T_COMPOUND, size));
   std::size_t offset = 0;
   for (const Column& column : columns) {
+    if (column.size == 0) continue;
     check(H5Tinsert(type, column.name.c_str(), offset, cell_type(column)));
     offset += column.size;
   }
@@ -101,8 +102,10 @@ void read_raw_table(hid_t parent, const std::string& path, Columns& columns,
   for (Column& column : columns) {
     // HDF5 would pass over a missing column in silence.
     const int index = H5Tget_member_index(stored, column.name.c_str());
-    if (index < 0) throw Error(path + " has no column " + column.name);
-    if (column.kind == Column::Kind::text) {
+    if (index < 0) {
+      if (!column.may_be_missing) throw Error(path + " has no column " + column.name);
+      column.size = 0;
+    } else if (column.kind == Column::Kind::text) {
       column.size = H5Tget_size(Handle(H5Tget_member_type(stored, static_cast<unsigned>(index))));
     }
   }

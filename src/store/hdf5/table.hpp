@@ -1,7 +1,8 @@
 #pragma once
 
 // Compound datasets, written and read a chunk at a time. A row type lists its columns in
-// `void columns(auto&& column) { column("name", member); ... }`.
+// `void columns(auto&& column) { column("name", member); ... }`. A third argument,
+// Added{}, marks a column that older files lack; the member then keeps its default.
 
 #include <algorithm>
 #include <cstring>
@@ -20,7 +21,8 @@ struct Column {
 
   std::string name;
   Kind kind = Kind::integer;
-  std::size_t size = 0;
+  std::size_t size = 0;  ///< after reading, 0 if the file lacks it
+  bool may_be_missing = false;
 };
 using Columns = std::vector<Column>;
 
@@ -29,10 +31,12 @@ Column column_for(std::string_view name, [[maybe_unused]] const T& value) {
   using enum Column::Kind;
   Column column{std::string(name), natural, sizeof(T)};
   if constexpr (Named<T>) {
-    column = {column.name, text, 1};
+    column.kind = text;
+    column.size = 1;
     for (const std::string_view word : kNames<T>) column.size = std::max(column.size, word.size());
   } else if constexpr (std::is_same_v<T, std::string>) {
-    column = {column.name, text, std::max<std::size_t>(1, value.size())};
+    column.kind = text;
+    column.size = std::max<std::size_t>(1, value.size());
   } else if constexpr (std::is_same_v<T, bool>) {
     column.kind = flag;
   } else if constexpr (std::is_signed_v<T>) {
@@ -71,8 +75,10 @@ void read_raw_table(hid_t parent, const std::string& path, Columns& columns,
 template <class Row>
 Columns columns_of(Row row) {
   Columns columns;
-  row.columns(
-      [&](std::string_view name, auto& value) { columns.push_back(column_for(name, value)); });
+  row.columns([&](std::string_view name, auto& value, auto... added) {
+    columns.push_back(column_for(name, value));
+    columns.back().may_be_missing = sizeof...(added) > 0;
+  });
   return columns;
 }
 
@@ -86,7 +92,7 @@ class TableWriter {
   void add(Row row) {
     std::uint8_t* cell = raw_.add_row();
     auto column = raw_.columns().begin();
-    row.columns([&]<class T>(std::string_view, const T& value) {
+    row.columns([&]<class T>(std::string_view, const T& value, auto...) {
       if constexpr (Named<T>) {
         name_of(value).copy(reinterpret_cast<char*>(cell), column->size);
       } else if constexpr (std::is_same_v<T, std::string>) {
@@ -127,8 +133,8 @@ void read_table(hid_t parent, const std::string& path, auto&& visit) {
   read_raw_table(parent, path, columns, [&](const std::uint8_t* cell) {
     Row row;
     auto column = columns.begin();
-    row.columns([&](std::string_view, auto& value) {
-      read_cell(cell, *column, value);
+    row.columns([&](std::string_view, auto& value, auto...) {
+      if (column->size > 0) read_cell(cell, *column, value);
       cell += column++->size;
     });
     visit(std::move(row));

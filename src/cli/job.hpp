@@ -1,0 +1,12 @@
+#pragma once
+
+#include "cli/commands.hpp"
+#include "parallel/master.hpp"
+
+namespace pottsnuc {
+
+/// Has the ranks work on the campaign until it is complete or the job must stop, and publishes it.
+JobResult run_job(const RunCommand& command, const Context& context, Campaign& campaign,
+                  Store& store);
+
+}  // namespace pottsnuc
