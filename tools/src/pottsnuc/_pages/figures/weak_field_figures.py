@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pottsnuc._estimates import FAMILY, grouped
-from pottsnuc._laws import laws_of
-from pottsnuc._regimes import CROSSOVER, NUCLEATION
-from pottsnuc._report import style
-from pottsnuc._report.time_figures import draw_fit
+from pottsnuc._pages.figures import style
+from pottsnuc._pages.figures.time_figures import draw_fit
+from pottsnuc._statistics.estimates import FAMILY, grouped
+from pottsnuc._statistics.laws import laws_of
+from pottsnuc._statistics.regimes import CROSSOVER, NUCLEATION
 from pottsnuc._types import Row
 
 
