@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sampling/decay.hpp"
 #include "sampling/equilibrium.hpp"
 #include "sampling/packed_lattice.hpp"
 #include "sampling/trace_recorder.hpp"
@@ -10,7 +11,6 @@
 namespace pottsnuc {
 namespace {
 
-constexpr std::uint8_t kDirectStateVersion = 1;
 constexpr double kRelaxedShare = 0.99;
 // A shorter run that meets max_sweeps is cheaper to repeat than to store.
 constexpr std::int64_t kSweepsWorthKeeping = 1000;
@@ -31,9 +31,8 @@ class DirectSampler final : public Sampler {
  public:
   explicit DirectSampler(const RunSettings& settings)
       : settings_(settings),
-        kernel_(make_kernel(settings.model, settings.kernel, settings.generator)),
+        decay_(settings),
         sites_(site_count(settings.model)),
-        nucleated_count_(settings.nucleated_count()),
         limit_(settings.max_sweeps > 0 ? settings.max_sweeps : Window{}.high) {
     if (settings.until != Until::nucleation) {
       relaxed_count_ = static_cast<std::int64_t>(std::ceil(
@@ -42,18 +41,20 @@ class DirectSampler final : public Sampler {
   }
 
   void start(const RunRequest& request) override {
-    kernel_->start(request.key);
+    decay_.start(request.key);
     run_ = {};
     run_.wants_snapshot = request.snapshot;
-    if (request.trace) run_.trace.emplace(settings_, *kernel_);
+    if (request.trace) run_.trace.emplace(settings_, decay_);
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    std::uint8_t version = 0;
+    // The first byte is the format in which the rest was written.
+    if (state.empty() || state[0] < 1 || state[0] > kFormatVersion) {
+      throw DecodeError("a checkpoint has an unknown version");
+    }
     std::int64_t sweep = 0;
     Bytes lattice;
-    decode(state, version, sweep, lattice, run_);
-    if (version != kDirectStateVersion) throw DecodeError("a checkpoint has an unknown version");
+    Decoder(state.subspan(1), state[0]).finish(sweep, lattice, run_);
     const bool missed_snapshot = request.snapshot && nucleated() && run_.snapshot.empty();
     if (missed_snapshot || (request.trace && !run_.trace)) {
       // They were asked for after the run began. Its key repeats it exactly.
@@ -61,7 +62,7 @@ class DirectSampler final : public Sampler {
       return;
     }
     run_.wants_snapshot = run_.wants_snapshot || request.snapshot;
-    kernel_->load(request.key, sweep, unpack_lattice(lattice, settings_.model));
+    decay_.load(request.key, sweep, unpack_lattice(lattice, settings_.model));
   }
 
   bool advance(std::int64_t budget) override {
@@ -74,10 +75,10 @@ class DirectSampler final : public Sampler {
   }
 
   Bytes save() override {
-    return encode(kDirectStateVersion, sweeps(), pack_lattice(kernel_->lattice()), run_);
+    return encode(std::uint8_t{kFormatVersion}, sweeps(), pack_lattice(decay_.lattice()), run_);
   }
 
-  [[nodiscard]] std::int64_t sweeps() const override { return kernel_->sweep(); }
+  [[nodiscard]] std::int64_t sweeps() const override { return decay_.sweep(); }
   [[nodiscard]] std::int64_t nucleation_time() const override { return run_.time; }
 
   Outcome finish() override {
@@ -87,13 +88,13 @@ class DirectSampler final : public Sampler {
     summary.time = nucleated() ? run_.time : sweeps();
     summary.sweeps = sweeps();
     summary.relaxation_time = run_.relaxation_time;
-    if (nucleated()) summary.winner = static_cast<std::uint8_t>(leading_stable_state() + 1);
+    if (nucleated()) summary.winner = static_cast<std::uint8_t>(decay_.winner() + 1);
 
     if (!reached_goal() && sweeps() >= kSweepsWorthKeeping &&
         static_cast<double>(sweeps()) * static_cast<double>(sites_) >= kUpdatesWorthKeeping) {
       outcome.extras.state = save();
     }
-    if (run_.trace) outcome.extras.trace = run_.trace->finish(*kernel_);
+    if (run_.trace) outcome.extras.trace = run_.trace->finish(decay_);
     outcome.extras.snapshot = std::move(run_.snapshot);
     return outcome;
   }
@@ -116,40 +117,31 @@ class DirectSampler final : public Sampler {
       window = run_.trace->window();
       last = std::min(last, run_.trace->next_sweep());
     }
-    if (!nucleated()) window.low = std::max(window.low, nucleated_count_ + 1);
-    if (awaits_relaxation()) window.low = std::max(window.low, sites_ - relaxed_count_ + 1);
-    kernel_->advance(last, window);
+    if (!nucleated()) window.low = std::max(window.low, decay_.nucleated_count() + 1);
+    if (awaits_relaxation()) window.low = std::max(window.low, most_remaining_when_relaxed() + 1);
+    decay_.advance(last, window);
   }
 
   void measure() {
-    const bool just_nucleated = !nucleated() && kernel_->remaining() <= nucleated_count_;
+    const bool just_nucleated = !nucleated() && decay_.remaining() <= decay_.nucleated_count();
     if (just_nucleated) {
       run_.time = sweeps();
-      if (run_.wants_snapshot) run_.snapshot = pack_lattice(kernel_->lattice());
+      if (run_.wants_snapshot) run_.snapshot = pack_lattice(decay_.lattice());
     }
-    if (awaits_relaxation() && kernel_->remaining() <= sites_ - relaxed_count_) {
-      const std::size_t leader = leading_stable_state();
-      if (kernel_->counts()[leader] >= relaxed_count_) run_.relaxation_time = sweeps();
+    if (awaits_relaxation() && decay_.remaining() <= most_remaining_when_relaxed()) {
+      const State leader = decay_.leading_stable_state();
+      if (decay_.counts()[leader] >= relaxed_count_) run_.relaxation_time = sweeps();
     }
-    if (run_.trace) run_.trace->observe(*kernel_, just_nucleated);
+    if (run_.trace) run_.trace->observe(decay_, just_nucleated);
   }
 
-  /// A positive field leaves one stable state. Otherwise ties go to the lowest.
-  std::size_t leading_stable_state() {
-    if (settings_.model.field > 0) return kFieldState;
-    const auto counts = kernel_->counts();
-    const std::size_t initial = initial_state(settings_.model);
-    std::size_t leader = initial == 0 ? 1 : 0;
-    for (std::size_t state = 0; state < counts.size(); ++state) {
-      if (state != initial && counts[state] > counts[leader]) leader = state;
-    }
-    return leader;
+  [[nodiscard]] std::int64_t most_remaining_when_relaxed() const {
+    return decay_.most_remaining(sites_ - relaxed_count_);
   }
 
   RunSettings settings_;
-  std::unique_ptr<Kernel> kernel_;
+  Decay decay_;
   std::int64_t sites_;
-  std::int64_t nucleated_count_;
   std::int64_t limit_;
   std::int64_t relaxed_count_ = 0;
   Measurements run_;

@@ -6,7 +6,7 @@
 
 namespace pottsnuc {
 
-/// The paper's measurement: sweep from the metastable state until it has decayed.
+/// The paper's measurement: sweep from the metastable start until it has decayed.
 std::unique_ptr<Sampler> make_direct_sampler(const RunSettings& settings);
 
 }  // namespace pottsnuc

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "sampling/decay.hpp"
 #include "sampling/outcome.hpp"
 #include "sampling/settings.hpp"
 
@@ -10,26 +11,28 @@ namespace pottsnuc {
 /// The limit on samples times q.
 inline constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
 
-/// Samples M(s) in bounded memory, for a run whose length is not known in advance.
+/// Samples M(s) in bounded memory, for a run whose length is not known in advance. From disorder it
+/// samples the like bonds too.
 ///
 /// Evenly spaced samples, thinned as the run goes on, show the long wait. They would miss the
-/// decay, so a sample is also taken whenever the initial state's share has moved by 1%.
+/// decay, so a sample is also taken whenever what remains of the start has moved by 1%.
 class TraceRecorder {
  public:
   TraceRecorder() = default;
-  /// The kernel is at sweep 0.
-  TraceRecorder(const RunSettings& settings, Kernel& kernel);
+  /// The run is at sweep 0.
+  TraceRecorder(const RunSettings& settings, Decay& decay);
 
-  /// The kernel must stop at this sweep, and when it leaves this window.
+  /// The run must stop at this sweep, and when it leaves this window.
   [[nodiscard]] std::int64_t next_sweep() const { return even_.sweeps.back() + spacing_; }
   [[nodiscard]] Window window() const;
 
-  void observe(Kernel& kernel, bool just_nucleated);
-  /// All samples in order, up to the kernel's present state.
-  [[nodiscard]] Trace finish(Kernel& kernel) const;
+  void observe(Decay& decay, bool just_nucleated);
+  /// All samples in order, up to the run's present state.
+  [[nodiscard]] Trace finish(Decay& decay) const;
 
   void serialize(auto& archive) {
     archive(even_, moves_, spacing_, capacity_, step_, level_, nucleated_);
+    if (archive.format() >= 2) archive(even_.like_bonds, moves_.like_bonds);
   }
 
  private:
