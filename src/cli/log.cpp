@@ -1,5 +1,7 @@
 #include "cli/log.hpp"
 
+#include <fcntl.h>
+#include <fmt/format.h>
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <unistd.h>
@@ -22,6 +24,12 @@ void log_line(spdlog::level::level_enum level, std::string_view lead, std::strin
 }
 
 }  // namespace
+
+void reserve_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDWR);  // takes the lowest free descriptor
+  }
+}
 
 void log_info(std::string_view message) { log_line(spdlog::level::info, "", message); }
 void log_warning(std::string_view message) { log_line(spdlog::level::warn, "warning: ", message); }

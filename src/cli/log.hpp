@@ -4,6 +4,10 @@
 
 namespace pottsnuc {
 
+/// Opens /dev/null in place of a closed standard stream. The first file opened would otherwise get
+/// its descriptor, and with it the log. Call before anything else.
+void reserve_standard_streams();
+
 // All of these write to standard error; standard output is for results.
 void log_info(std::string_view message);
 void log_warning(std::string_view message);

@@ -50,6 +50,7 @@ ExitStatus lead(const Context& context) {
 
 int main(int argc, char** argv) {
   using namespace pottsnuc;
+  reserve_standard_streams();
   const auto began = Clock::now();
   const std::atomic<bool>& stop = catch_stop_signals();
   World world;
