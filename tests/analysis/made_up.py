@@ -20,8 +20,13 @@ SETTINGS = {
     "replicas": 0,
     "finished": 0,
     "censored": 0,
+    "max_sweeps": 0,
+    "start": "ordered",
+    "precision": 0.0,
+    "automatic": False,
+    "dropped": False,
 }
-KINDS = {int: "i8", float: "f8", str: "S16"}
+KINDS = {bool: "?", int: "i8", float: "f8", str: "S16"}
 RUN = [("point", "i4"), ("replica", "i8")]
 WARNINGS = ["no_barrier", "slow_growth", "large_droplet"]
 TABLES = {
@@ -35,6 +40,7 @@ TABLES = {
     "ffs/estimates": [*RUN, ("rate", "f8"), *((key, "?") for key in WARNINGS)],
     "ffs/stages": [*RUN, ("stage", "i4"), ("probability", "f8")],
     "ffs/droplets": [*RUN, ("droplet", "i4"), ("committor", "f8")],
+    "growth/estimates": [*RUN, ("coefficient", "f8"), ("small_lattice", "?"), ("crowded", "?")],
 }
 
 
@@ -87,14 +93,23 @@ class MadeUp:
             self._rows("ffs/droplets", point, len(stack), replica=replica, committor=0.5)
         return point
 
-    def trace(self, point, replica, sweeps, *shares):
-        names = ["sweep", *(f"m{state}" for state in range(1, len(shares) + 1))]
-        self.arrays[f"traces/{point}/{replica}"] = np.rec.fromarrays([sweeps, *shares], names=names)
+    def growth(self, coefficients, warnings=(), **settings):
+        count = len(coefficients)
+        point = self._point({"method": "growth", "replicas": count, "finished": count, **settings})
+        flags = dict.fromkeys(warnings, True)
+        self._rows("growth/estimates", point, count, coefficient=coefficients, **flags)
+        return point
+
+    def trace(self, point, replica, sweeps, *shares, **others):
+        names = ["sweep", *(f"m{state}" for state in range(1, len(shares) + 1)), *others]
+        columns = [sweeps, *shares, *others.values()]
+        self.arrays[f"traces/{point}/{replica}"] = np.rec.fromarrays(columns, names=names)
 
     def write(self, **attributes):
         tables = {name: np.concatenate(parts) for name, parts in self.tables.items()}
-        complete = (tables["points"]["finished"] == tables["points"]["replicas"]).all()
-        usual = {"format": "pottsnuc", "format_version": 1, "complete": complete, "seed": 1}
+        points = tables["points"]
+        complete = ((points["finished"] == points["replicas"]) | points["dropped"]).all()
+        usual = {"format": "pottsnuc", "format_version": 2, "complete": complete, "seed": 1}
         with h5py.File(self.path, "w") as file:
             file.attrs.update({**usual, **attributes})
             file.update({**tables, **self.arrays})

@@ -88,6 +88,16 @@ def test_a_complete_point_has_the_plain_statistics(made_up):
     )
 
 
+def test_few_runs_give_no_figure_that_needs_more(made_up):
+    made_up.direct([42])
+    made_up.direct([40, 50], field=0.9)
+    made_up.direct([11_000], under_way=[(900, -1)], replicas=200, field=0.8)
+    made_up.ffs([1e-9], field=0.3)
+    points = made_up.analysis().points
+    given = points[["mean", "stderr", "dispersion", "dispersion_error", "ratio_error"]].notna()
+    assert list(given.sum(axis=1)) == [1, 3, 0, 1]
+
+
 def test_each_estimate_says_what_it_rests_on(made_up, rng):
     times = nucleation_times(rng, 100, WAIT)
     made_up.direct(times, limit=WAIT)

@@ -56,9 +56,9 @@ def test_the_users_own_handle_works_before_and_after_loading(path):
     [
         (lambda file: file.attrs.pop("format"), "not a pottsnuc campaign"),
         (lambda file: file.attrs.create("format", ["a", "b"]), "not a pottsnuc campaign"),
-        (lambda file: file.attrs.create("format_version", 2), "format version 2"),
+        (lambda file: file.attrs.create("format_version", 3), "format version 3"),
         (lambda file: file.attrs.create("format_version", "one"), "damaged"),
-        (lambda file: file.pop("runs"), "damaged"),
+        (lambda file: file.pop("points"), "damaged"),
         (lambda file: (file.pop("runs"), file.copy("unfinished", "runs")), "no column censored"),
         (lambda file: file["runs"].__setitem__("point", np.array([0, 9])), "does not list"),
         (lambda file: file["runs"].__setitem__("time", np.array([0, 9])), "time"),

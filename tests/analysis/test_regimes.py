@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from coverage_check import assert_covers
-from made_up import coalescence_times, nucleation_times
+from made_up import coalescence_times, nucleation_times, rates
 
 
 def test_each_regime_gets_its_label(made_up, rng):
@@ -21,6 +21,25 @@ def test_each_regime_gets_its_label(made_up, rng):
         "not determined",
         *["not metastable"] * 2,
     ]
+
+
+def test_regimes_and_fits_of_a_field_leave_other_points_alone(made_up, rng):
+    for x in (1, 2, 3, 4):
+        times = nucleation_times(rng, 100, 100 * np.exp(x))
+        made_up.direct(times, field=1 / x, start="disordered")
+        made_up.ffs(rates(rng, 4, np.exp(9 * x)), field=1 / x, start="disordered")
+        made_up.growth([0.1, 0.2], field=1 / x)
+        made_up.direct(times, field=1 / x, order="random", rng="lcg16807")
+    made_up.direct(times, field=0, start="disordered")
+    made_up.direct([], replicas=9, method="auto", automatic=True)
+    analysis = made_up.analysis()
+    points = analysis.points
+    labels = ["disordered start", "disordered start", "planted droplet", "not determined"]
+    assert list(points["regime"]) == [*labels * 4, "disordered start", "not determined"]
+    assert list(points["mean"].notna()) == [*[True, True, False, True] * 4, True, False]
+    assert analysis.fits["value"].isna().all()
+    assert set(analysis.fits["rng"]) == {"lcg16807"}
+    assert analysis.crossovers.empty
 
 
 def test_one_noisy_point_does_not_break_the_order_of_the_regimes(made_up, rng):

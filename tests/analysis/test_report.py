@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -82,6 +83,23 @@ def test_odd_points_are_reported_with_what_limits_them(made_up, rng, capsys):
     for words in ("newer results may not be in it yet", "incomplete", "met max_sweeps"):
         assert words in page.text
         assert words in errors
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"rng": "lcg16807", "order": "random"}, "The times of 1 point are wrong"),
+        ({"temperature": 1.5}, "if 1.5 was meant as kT/J, that is T/Tc = 0.661 at q = 2"),
+        ({"rng": "lcg16807"}, None),
+        ({"temperature": 1.5, "start": "disordered"}, None),
+    ],
+)
+def test_times_that_are_not_what_they_seem_raise_an_alarm(made_up, capsys, settings, words):
+    made_up.direct([], replicas=1, **settings)
+    html = (report(made_up.write()) / "index.html").read_text("utf-8")
+    shown = re.findall('<p class="alarm">(.*)</p>', html)
+    said = re.findall("warning: (.*)", capsys.readouterr().err)
+    assert [words in text for text in shown + said] == ([True, True] if words else [])
 
 
 def test_a_scan_of_sizes_is_drawn_against_the_size(made_up):

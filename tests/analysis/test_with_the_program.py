@@ -1,7 +1,6 @@
 """The package on files that the program itself wrote."""
 
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -12,21 +11,6 @@ import pottsnuc
 from pottsnuc._cli import main
 
 ROOT = Path(__file__).resolve().parents[2]
-
-
-@pytest.fixture
-def run(program, tmp_path):
-    def run_to(name, *arguments):
-        path = tmp_path / name
-        words = [
-            word
-            for text in arguments
-            for word in (text.split() if isinstance(text, str) else [text])
-        ]
-        subprocess.run([program, *words, "-o", path], check=True, capture_output=True)
-        return path
-
-    return run_to
 
 
 def analysed(path):

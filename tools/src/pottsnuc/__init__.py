@@ -7,6 +7,7 @@ print(analysis.points, analysis.fits)
 
 from pottsnuc import theory
 from pottsnuc._analysis import Analysis
-from pottsnuc._reading.campaign import Campaign, CampaignError, load
+from pottsnuc._reading.campaign import Campaign, load
+from pottsnuc._reading.files import CampaignError
 
 __all__ = ["Analysis", "Campaign", "CampaignError", "load", "theory"]

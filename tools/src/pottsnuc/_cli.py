@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pottsnuc._analysis import Analysis
-from pottsnuc._pages.opening import notices
+from pottsnuc._pages.opening import alarms, notices
 from pottsnuc._pages.paper.report import write_paper
 from pottsnuc._pages.report.sections import write_report
-from pottsnuc._reading.campaign import CampaignError, load
+from pottsnuc._reading.campaign import load
+from pottsnuc._reading.files import CampaignError
 from pottsnuc._statistics.ranges import FITS, Range, check_ranges
 
 _FAILURE = 1
@@ -24,6 +25,7 @@ _COMMANDS = {
 _EXAMPLES = """examples:
   pottsnuc-analyze report q3.h5 -o report
   pottsnuc-analyze report q3.h5 -o report --range line=0.8:1.0 --range full:q2=3:10
+  pottsnuc-analyze report parts/part-*.h5 -o report
   pottsnuc-analyze paper paper.h5 -o paper
 """
 
@@ -32,7 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     options = _parser().parse_args(arguments)
     try:
-        analysis = Analysis(load(options.file), dict(options.range))
+        analysis = Analysis(load(options.files), dict(options.range))
+        for alarm in alarms(analysis):
+            _say(f"warning: {alarm}")
         for notice in notices(analysis):
             _say(f"note: {notice}")
         page = _COMMANDS[options.command][0](analysis, options.output)
@@ -62,7 +66,11 @@ def _parser() -> argparse.ArgumentParser:
     for name, (_, summary) in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         command.add_argument(
-            "file", type=Path, metavar="FILE.h5", help="a campaign, finished or not"
+            "files",
+            type=Path,
+            nargs="+",
+            metavar="FILE.h5",
+            help="a campaign, finished or not, or several to pool, such as a job array's parts",
         )
         command.add_argument(
             "-o",

@@ -1,48 +1,100 @@
 """The top of a page: which campaign it shows, and what limits its results."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
+
+from pottsnuc import theory
 from pottsnuc._pages.page import Page
+from pottsnuc._pages.words import counted
+from pottsnuc._reading.campaign import Campaign
+from pottsnuc._statistics.estimates import TIED_GENERATOR
 from pottsnuc._statistics.results import Results
+
+_MOST_NOTES = 3  # a job array may have one for each of hundreds of parts
 
 
 def start_page(results: Results, folder: Path, subject: str) -> Page:
     """Begin a page with what it is about and what its reader must know."""
     campaign = results.campaign
-    page = Page(folder, f"{subject}: {campaign.path.name}")
-    about = campaign.attributes
+    others = len(campaign.paths) - 1
+    name = campaign.path.name + (f" and {counted(others, 'other file')}" if others > 0 else "")
+    page = Page(folder, f"{subject}: {name}")
     page.text(
-        f"{len(campaign.points)} points, {len(campaign.runs):,} direct runs and "
-        f"{len(campaign.ffs_estimates):,} forward-flux estimates; seed {about.get('seed')}; "
-        f"pottsnuc {about.get('version')} ({about.get('commit')}). "
-        "Times are in sweeps. Every ± and error bar is one standard error."
+        f"{_contents(campaign)} Times are in sweeps; every ± and error bar is one standard error.",
+        "small",
     )
-    if comment := about.get("comment"):
+    if comment := campaign.attributes.get("comment"):
         page.text(str(comment), "comment")
-    for notice in notices(results):
-        page.text(notice, "notice")
+    for text in alarms(results):
+        page.text(text, "alarm")
+    if found := notices(results):
+        page.text(" ".join(found), "notice")
     return page
+
+
+def alarms(results: Results) -> list[str]:
+    """Return the reasons why some times are not what they seem."""
+    points = results.points
+    found = []
+    if tied := points["warning"].str.contains(TIED_GENERATOR, regex=False).sum():
+        found.append(
+            f"The times of {counted(tied, 'point')} are wrong, by a factor of two or more: in "
+            "random order, lcg16807 ties each update's draw to the choice of its site. "
+            "No fit uses them. Run them again with `--rng counter`."
+        )
+    hot = points[(points["temperature"] >= 1) & (points["start"] == "ordered")]
+    if len(hot):
+        q, given = hot["q"].iloc[0], hot["temperature"].iloc[0]
+        found.append(
+            f"Nothing is metastable at T ≥ Tc, so the times of {counted(len(hot), 'point')} are "
+            f"not nucleation times. `--temperature` is T/Tc: if {given:g} was meant as kT/J, "
+            f"that is T/Tc = {given / theory.critical_temperature(q):.4g} at q = {q}."
+        )
+    return found
 
 
 def notices(results: Results) -> list[str]:
     """Return what limits the results."""
-    campaign, points = results.campaign, results.points
-    found = []
-    if campaign.has_journal:
-        found.append(
-            f"{campaign.path.name}.journal lies beside the file, so newer results may not be in "
-            "it yet. They arrive when the running job ends, or with `pottsnuc resume`."
+    notes = results.campaign.notes
+    found = notes[-_MOST_NOTES:]
+    if len(notes) > _MOST_NOTES:
+        found.append(f"`Campaign.notes` has {counted(len(notes) - _MOST_NOTES, 'more such note')}.")
+    return [*found, *_limits(results.points, results.campaign.complete)]
+
+
+def _limits(points: pd.DataFrame, complete: bool) -> Iterator[str]:
+    kept = points[~points["dropped"]]
+    if not complete:
+        so_far = " called for so far" if (kept["precision"] > 0).any() else ""
+        yield (
+            f"The campaign is incomplete: {kept['finished'].sum():,} of "
+            f"{counted(kept['replicas'].sum(), 'run')}{so_far} are finished. "
+            "Estimates allow for those under way."
         )
-    if not campaign.complete:
-        found.append(
-            f"The campaign is incomplete: {points['finished'].sum():,} of "
-            f"{points['replicas'].sum():,} runs are finished. Estimates allow for those under way."
-        )
+    if dropped := points["dropped"].sum():
+        yield f"Given up, with what was stored until then: {counted(dropped, 'point')}."
     if censored := points["censored"].sum():
-        found.append(
-            f"{censored:,} runs met max_sweeps before they decayed. "
-            "Their points have an estimate that allows for it, or only a lower bound."
+        yield (
+            f"{counted(censored, 'run')} met max_sweeps before decaying. "
+            "The estimates allow for that, or give only a lower bound."
         )
-    if warned := (points["warning"] != "").sum():
-        found.append(f"{warned} forward-flux point(s) have a warning and are left out of the fits.")
-    return found
+    if warned := (~points["warning"].isin(["", TIED_GENERATOR])).sum():
+        yield f"The fits leave out {counted(warned, 'forward-flux point')} with a warning."
+
+
+def _contents(campaign: Campaign) -> str:
+    tables = {
+        "direct run": campaign.runs,
+        "forward-flux estimate": campaign.ffs_estimates,
+        "planted droplet": campaign.growth_estimates,
+    }
+    held = [counted(len(table), noun) for noun, table in tables.items() if len(table)]
+    about = campaign.attributes
+    seeds = campaign.origins["seed"].nunique()
+    return (
+        f"{', '.join([counted(len(campaign.points), 'point'), *held])}; "
+        + (f"{seeds} seeds; " if seeds > 1 else f"seed {about.get('seed')}; ")
+        + f"pottsnuc {about.get('version')} ({about.get('commit')})."
+    )

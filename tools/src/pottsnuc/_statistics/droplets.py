@@ -21,10 +21,11 @@ _COLUMNS = ["point", *FAMILY, "size", "field", "droplets", "committor", "area", 
 _COLUMNS += ["wulff_area", "squareness", "squareness_error", "wulff_squareness", "warning", "note"]
 
 
-def largest_droplet(lattice: Array, field: float) -> Array | None:
+def largest_droplet(lattice: Array, field: float | None) -> Array | None:
     """Return the sites x + iy of the largest droplet, holes filled, about its centre of mass.
 
     A droplet is a set of neighbours in one stable state. There is none if it spans the lattice.
+    With no field given, as from disorder, any state counts as stable.
     """
     size = len(lattice)
     sites = _largest_cluster(lattice.ravel(), size, field)
@@ -42,8 +43,10 @@ def largest_droplet(lattice: Array, field: float) -> Array | None:
     return np.asarray(x - x.mean() + 1j * (y - y.mean()))
 
 
-def _largest_cluster(states: Array, size: int, field: float) -> Array:
-    sites = np.flatnonzero(states == 2 if field > 0 else states != initial_state(field))
+def _largest_cluster(states: Array, size: int, field: float | None) -> Array:
+    sites = np.arange(len(states))
+    if field is not None:
+        sites = sites[states == 2 if field > 0 else states != initial_state(field)]
     if len(sites) == 0:
         return sites
     neighbours = (sites[:, None] + [1, size]) % len(states)
@@ -56,10 +59,15 @@ def _largest_cluster(states: Array, size: int, field: float) -> Array:
 
 def droplets_of(campaign: Campaign, point: int) -> list[list[Array]]:
     """Return a point's centred droplets, grouped by the estimate that found them."""
-    field = campaign.points["field"].iloc[point]
+    ordered = campaign.points["start"].iloc[point] == "ordered"
+    field = campaign.points["field"].iloc[point] if ordered else None
     groups = []
     for replica in rows_of(campaign.ffs_droplets, point)["replica"].unique():
-        found = [largest_droplet(one, field) for one in campaign.critical_lattices(point, replica)]
+        try:
+            lattices = campaign.critical_lattices(point, replica)
+        except KeyError:
+            continue  # deleted, to shrink the file
+        found = [largest_droplet(lattice, field) for lattice in lattices]
         groups.append([sites for sites in found if sites is not None])
     return [group for group in groups if group]
 
@@ -146,7 +154,7 @@ def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
 
 def _wulff(point: Row) -> Row:
     temperature = point["temperature"]
-    if point["q"] != 2 or temperature >= 1 or point["field"] == 0:
+    if point["q"] != 2 or temperature >= 1 or point["field"] == 0 or point["start"] != "ordered":
         return {}
     scale = theory.magnetization(temperature) * point["field"]
     return {

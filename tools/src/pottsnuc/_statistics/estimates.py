@@ -10,7 +10,7 @@ from pottsnuc._statistics.survival import Sample, moments, waiting_time
 from pottsnuc._types import Row
 
 # Points that agree in these, whatever their size, field and method, follow one law.
-FAMILY = ["q", "sign", "temperature", "rule", "order", "threshold", "rng"]
+FAMILY = ["q", "sign", "temperature", "rule", "order", "threshold", "rng", "start"]
 
 _WARNINGS = {
     "no_barrier": "no barrier",
@@ -18,8 +18,11 @@ _WARNINGS = {
     "large_droplet": "the critical droplet is too large for the lattice",
 }
 
+TIED_GENERATOR = "lcg16807 gives wrong times in random order"
+
 _STREAM = [*FAMILY, "size", "field"]
 _SETTINGS = "point q size temperature field rule order method threshold until kernel rng"
+_REQUESTS = ["start", "precision", "automatic", "dropped"]
 _NUMBERS = (
     "decays mean stderr dispersion dispersion_error ratio ratio_error wait wait_error "
     "exponential_p extrapolated lower_bound"
@@ -36,12 +39,23 @@ def estimate_points(campaign: Campaign) -> pd.DataFrame:
     for point in points.to_dict("records"):
         if point["method"] == "ffs":
             row = _from_rates(rows_of(campaign.ffs_estimates, point["point"]))
-        else:
+        elif point["method"] == "direct":
             row = _from_times(sample_of(campaign, point["point"]))
-        rows.append({"warning": "", **row, "estimate": _kind(point, row)})
+        else:
+            row = {"decays": 0}
+        tied = point["rng"] == "lcg16807" and point["order"] == "random"
+        warning = "; ".join(filter(None, [TIED_GENERATOR if tied else "", row.get("warning")]))
+        rows.append({**row, "warning": warning, "estimate": _kind(point, row)})
     numbers = _NUMBERS.split()
     estimates = pd.DataFrame(rows, columns=["estimate", *numbers, "warning"])
-    return points.join(estimates.astype(dict.fromkeys(numbers, float)).astype({"decays": int}))
+    estimates = estimates.astype(dict.fromkeys(numbers, float)).astype({"decays": int})
+    requests = campaign.points[_REQUESTS].astype({"automatic": bool, "dropped": bool})
+    return points.join(estimates).join(requests)
+
+
+def timed(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the points that measure a time: not growth, nor those that await their method."""
+    return points[points["method"].isin(["direct", "ffs"])]
 
 
 def rows_of(table: pd.DataFrame, point: int) -> pd.DataFrame:
@@ -77,11 +91,12 @@ def matching(table: pd.DataFrame, settings: Mapping[str, object]) -> pd.DataFram
 def independent(points: pd.DataFrame) -> pd.DataFrame:
     """Keep one of the points of a family that share a size and a field, and so their streams.
 
-    Direct runs come before forward flux, and then more decays before fewer.
+    A sound estimate comes first, then direct runs before forward flux, then most decays.
     """
     column = {name: points[name].to_numpy() for name in (*_STREAM, "method", "decays")}
+    unsound = np.isnan(points["mean"].to_numpy()) | (points["warning"].to_numpy() != "")
     kept: dict[tuple[object, ...], int] = {}
-    for row in np.lexsort((-column["decays"], column["method"] == "ffs")):
+    for row in np.lexsort((-column["decays"], column["method"] == "ffs", unsound)):
         kept.setdefault(tuple(column[name][row] for name in _STREAM), row)
     rows = sorted(kept.values(), key=lambda row: (-abs(column["field"][row]), column["size"][row]))
     return points.take(rows)

@@ -20,6 +20,7 @@ class Solution:
     chi2: float
     dof: int
     p_value: float
+    covariance: Array
 
     def quality(self) -> Row:
         """Return the goodness of fit as table columns."""
@@ -36,4 +37,5 @@ def solve(terms: Sequence[Array], y: Array, error: Array) -> Solution:
     dof = len(y) - len(terms)
     p_value = float(stats.chi2.sf(chi2, dof)) if dof else np.nan
     widening = np.sqrt(chi2 / dof) if p_value < POOR_FIT else 1
-    return Solution(values, np.linalg.norm(inverse, axis=1) * widening, chi2, dof, p_value)
+    covariance = inverse @ inverse.T * widening**2
+    return Solution(values, np.sqrt(np.diag(covariance)), chi2, dof, p_value, covariance)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._statistics.estimates import FAMILY, grouped, independent
+from pottsnuc._statistics.estimates import FAMILY, grouped, independent, timed
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 STRONG_FIELD = "strong field"
@@ -12,6 +12,8 @@ COALESCENCE = "coalescence"
 CROSSOVER = "crossover"
 NUCLEATION = "nucleation"
 NOT_METASTABLE = "not metastable"
+DISORDERED = "disordered start"
+PLANTED = "planted droplet"
 
 _NUCLEATION_RATIO = 0.9
 _CROSSOVER_FIELD_RATIO = 0.5
@@ -30,8 +32,10 @@ RULE = (
 
 
 def metastable(points: pd.DataFrame) -> pd.DataFrame:
-    """Return the points that have a metastable state to decay from."""
-    return points[(points["field"].to_numpy() != 0) & (points["temperature"].to_numpy() < 1)]
+    """Return the points that time the decay of an ordered state which a field makes metastable."""
+    points = timed(points)
+    start, field, temperature = (points[n].to_numpy() for n in ("start", "field", "temperature"))
+    return points[(start == "ordered") & (field != 0) & (temperature < 1)]
 
 
 def label_regimes(points: pd.DataFrame) -> list[str]:
@@ -41,12 +45,9 @@ def label_regimes(points: pd.DataFrame) -> list[str]:
         curve = _ratio_curve(series)
         at_field = dict(zip(curve["field"], curve["smoothed"], strict=True))
         smoothed[series.index] = [at_field.get(field, np.nan) for field in series["field"]]
-    has_barrier = points.index.isin(metastable(points).index)
     return [
-        _regime(point, ratio) if barrier else NOT_METASTABLE
-        for point, ratio, barrier in zip(
-            points.to_dict("records"), smoothed, has_barrier, strict=True
-        )
+        _without_regime(point) or _regime(point, ratio)
+        for point, ratio in zip(points.to_dict("records"), smoothed, strict=True)
     ]
 
 
@@ -60,7 +61,7 @@ def crossover_fields(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _direct(points: pd.DataFrame) -> pd.DataFrame:
-    return metastable(points[points["method"] == "direct"])
+    return metastable(points[(points["method"] == "direct") & (points["warning"] == "")])
 
 
 def _ratio_curve(series: pd.DataFrame) -> pd.DataFrame:
@@ -81,10 +82,23 @@ def _rising(values: Array, weights: Array) -> Array:
     return np.array([value for value, _, count in pools for _ in range(count)], dtype=float)
 
 
+def _without_regime(point: Row) -> str | None:
+    """The regimes are those of an ordered state in a field."""
+    if point["temperature"] >= 1:
+        return NOT_METASTABLE
+    if point["method"] == "growth":
+        return PLANTED
+    if point["start"] == "disordered":
+        return DISORDERED
+    return NOT_METASTABLE if point["field"] == 0 else None
+
+
 def _regime(point: Row, ratio: float) -> str:
+    if point["warning"] or np.isnan(point["mean"]):
+        return NOT_DETERMINED
     if point["method"] == "ffs":
-        return NUCLEATION if point["mean"] > 0 and not point["warning"] else NOT_DETERMINED
-    if np.isnan(ratio) or np.isnan(point["mean"]):
+        return NUCLEATION
+    if np.isnan(ratio):
         return NOT_DETERMINED
     if point["mean"] < _SHORTEST_METASTABLE_TIME:
         return STRONG_FIELD

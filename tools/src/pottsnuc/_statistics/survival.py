@@ -85,6 +85,8 @@ def _plain_moments(times: Array) -> Row:
     on_spread = (on_mean**2 - spread**2) / (2 * spread) if spread > 0 else on_mean
     on_ratio = (on_spread - on_mean * spread / mean) / mean
     errors = np.array([pull.std() for pull in (on_mean, on_spread, on_ratio)]) / np.sqrt(count - 1)
+    if count == 2:
+        errors[1:] = np.nan  # two runs always lie equally far from their mean
     return _named(np.array([mean, spread, spread / mean]), errors, 0.0)
 
 

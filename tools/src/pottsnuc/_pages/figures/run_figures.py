@@ -19,12 +19,14 @@ _SNAPSHOT_PIXELS = 1024
 
 
 def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
-    """Draw the share of the initial state and of those that get furthest."""
-    peaks = trace.drop(columns="sweep").max().sort_values(ascending=False, kind="stable")
+    """Draw the share of the initial state, or of like bonds, and of those that get furthest."""
+    if disordered := "like_bonds" in trace:
+        axes.plot(trace["sweep"], trace["like_bonds"], color="black", label="like bonds")
+    peaks = trace.filter(regex=r"^m\d+$").max().sort_values(ascending=False, kind="stable")
     drawn = sorted(peaks.index[:_STATES_DRAWN], key=lambda name: int(name[1:]))
     for index, name in enumerate(drawn):
         label = f"$M({name[1:]})$"
-        width = 1.6 if name == f"m{initial_state(field)}" else 1.2
+        width = 1.6 if name == f"m{initial_state(field)}" and not disordered else 1.2
         look = {"color": style.colour(index), "linestyle": style.DASHES[index], "linewidth": width}
         axes.plot(trace["sweep"], trace[name], label=label, **look)
     if len(peaks) > _STATES_DRAWN:
@@ -52,7 +54,8 @@ def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
         point = _point(results, run[0])
         # Steps of four keep blue apart from green, which are alike as large areas.
         colours = [style.colour(4 * state) for state in range(point["q"])]
-        colours[initial_state(point["field"]) - 1] = "white"
+        if point["start"] == "ordered":
+            colours[initial_state(point["field"]) - 1] = "white"
         step = -(-point["size"] // _SNAPSHOT_PIXELS)
         lattice = results.campaign.snapshot(*run)[::step, ::step]
         limits = {"vmin": 0.5, "vmax": point["q"] + 0.5}

@@ -21,6 +21,7 @@ DASHES = ("-", "--", "-.", ":")
 INVERSE_FIELD = "$1/|h|$"
 
 _USUAL = {"temperature": 0.5, "order": "sequential", "threshold": 0.5, "rng": "counter"}
+_USUAL |= {"start": "ordered"}
 _SYMBOLS = {"q": "$q = {}$", "size": "$L = {}$", "field": "$h = {{{:.4g}}}$"}
 _STYLE = {
     "font.family": "STIXGeneral",
@@ -106,6 +107,7 @@ def title_of(labels: Row, lines: int = 1) -> str:
     if "field" not in labels:
         physics.append(f"$h {'=><'[labels['sign']]} 0$")
     words = {"temperature": "$T/T_c = {:g}$", "order": "{} order", "threshold": "threshold {:g}"}
+    words |= {"start": "{} start"}
     rest = [words.get(key, "{}").format(labels[key]) for key in _unusual(labels)]
     return (", " if lines == 1 else "\n").join(
         [", ".join(physics), ", ".join([labels["rule"], *rest])]

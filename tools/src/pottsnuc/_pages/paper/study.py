@@ -21,7 +21,7 @@ LINES = {
     (5, -1): (17.3, -2.8),
 }
 
-_SETTINGS = {"temperature": 0.5, "order": "sequential", "threshold": 0.5}
+_SETTINGS = {"temperature": 0.5, "order": "sequential", "threshold": 0.5, "start": "ordered"}
 
 
 def family(q: int, sign: int, rule: str = "glauber") -> Row:

@@ -49,7 +49,7 @@ def _times(page: Page, results: Results) -> None:
     page.heading("Times")
     points = results.points
     page.table("points", points, points[_POINT_COLUMNS.split()])
-    known = points[points["estimate"] != "none"]
+    known = points[(points["estimate"] != "none") & (points["start"] == "ordered")]
     families = grouped(known[(known["method"] == "direct") & (known["field"] != 0)], FAMILY)
     # A scan of temperature or q makes families of one field each, better seen side by side.
     scans = _scans(known)

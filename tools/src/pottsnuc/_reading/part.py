@@ -1,0 +1,96 @@
+"""What one file holds, and the way back to the arrays that stay in it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from pottsnuc._reading import layout
+from pottsnuc._reading.files import journal_of, read_file
+from pottsnuc._types import Array
+
+Run = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a block of a point's replicas is stored. In the file they are numbered from `first`."""
+
+    replicas: range
+    path: Path
+    revision: object
+    point: int
+    identity: tuple[object, ...]
+    first: int = 0
+
+    def read(self, group: str, replica: int) -> Array | None:
+        """Return a replica's array, if the file has it."""
+
+        def array_in(file: h5py.File) -> Array | None:
+            stored = self.first + replica - self.replicas.start
+            found = file.get(f"{group}/{self._number_in(file)}/{stored}")
+            return np.asarray(found[()]) if isinstance(found, h5py.Dataset) else None
+
+        return read_file(self.path, array_in) if replica in self.replicas else None
+
+    def _number_in(self, file: h5py.File) -> int:
+        """A job that has written the file anew may have numbered its points anew."""
+        if file.attrs.get("revision") == self.revision:
+            return self.point
+        present = layout.identities(layout.read_points(file))
+        return present.index(self.identity) if self.identity in present else -1
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file, or several that are pooled. `places` has a list for each point."""
+
+    paths: list[Path]
+    attributes: dict[str, Any]
+    tables: layout.Tables
+    arrays: dict[str, list[Run]]
+    places: list[list[Place]]
+    complete: bool
+    has_journal: bool
+    notes: list[str]
+
+
+def read_part(path: Path) -> Part:
+    """Read all of a file but its traces and lattices."""
+    return read_file(path, lambda file: _part_of(file, path))
+
+
+def _part_of(file: h5py.File, path: Path) -> Part:
+    attributes = layout.read_attributes(file, path)
+    tables = layout.read_tables(file)
+    promised = tables["points"]["finished"].sum()
+    points = tables["points"] = layout.with_counts(tables)
+    if "dispersion" in points:  # format 1 has 0 for a single run
+        points["dispersion"] = points["dispersion"].where(points["finished"] > 1)
+    lost = promised - points["finished"].sum()
+    notes = []
+    if lost > 0:
+        notes.append(
+            f"{lost:,} finished runs have been deleted from {path.name}. "
+            "`pottsnuc resume` makes them again."
+        )
+    if has_journal := journal_of(path).exists():
+        notes.append(
+            f"{journal_of(path).name} lies beside the file, so newer results may not be in it yet. "
+            "They arrive when the running job ends, or with `pottsnuc resume`."
+        )
+    return Part(
+        paths=[path.absolute()],
+        attributes=attributes,
+        tables=tables,
+        arrays={name: layout.stored_runs(file, name, points) for name in ("traces", "snapshots")},
+        places=[
+            [Place(range(2**62), path.resolve(), attributes.get("revision"), number, identity)]
+            for number, identity in enumerate(layout.identities(points))
+        ],
+        complete=bool(attributes["complete"]) and lost <= 0,
+        has_journal=has_journal,
+        notes=notes,
+    )
