@@ -25,9 +25,14 @@ class Page:
         self._title = escape(title)
         self._links: list[str] = []
         self._body: list[str] = []
+        self._opening = 0  # how much of the body comes before the first section
+        self._findings: list[str] = []
+        self._main_figure = ""
 
     def heading(self, text: str) -> None:
         """Start a section."""
+        if not self._links:
+            self._opening = len(self._body)
         anchor = f"section-{len(self._links) + 1}"
         self._links.append(f'<a href="#{anchor}">{escape(text)}</a>')
         self._body.append(f'<h2 id="{anchor}">{escape(text)}</h2>')
@@ -37,20 +42,29 @@ class Page:
         html = escape(text) if kind == "comment" else _with_code(text)
         self._body.append(f'<p class="{kind}">{html}</p>')
 
-    def figure(self, name: str, figure: Figure, caption: str) -> None:
-        """Save the figure as PNG and PDF, and show it."""
+    def finding(self, sentence: str) -> None:
+        """Put a result of the present section at the top of the page, with a link back."""
+        link = f' <span class="small">{self._links[-1]}</span>' if self._links else ""
+        self._findings.append(f"<li>{_with_code(sentence)}{link}</li>")
+
+    def figure(self, name: str, figure: Figure, caption: str, main: bool = False) -> None:
+        """Save the figure as PNG and PDF, and show it. The first `main` one opens the page."""
         png = self._folder / f"{name}.png"
         figure.savefig(png)
         if hasattr(figure, "set_layout_engine"):  # from Matplotlib 3.6 on
             figure.set_layout_engine("none")  # laying it out again would only cost time
         figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
         picture = base64.b64encode(png.read_bytes()).decode()
-        self._body.append(
+        html = (
             f'<figure style="width: {figure.get_figwidth() * _PIXELS_AN_INCH:.0f}px">'
             f'<img alt="{escape(name)}" src="data:image/png;base64,{picture}">'
             f"<figcaption>{escape(caption)} {_link(name, 'png')} {_link(name, 'pdf')}</figcaption>"
             "</figure>"
         )
+        if main and not self._main_figure:
+            self._main_figure = html
+        else:
+            self._body.append(html)
 
     def table(self, name: str, table: pd.DataFrame, shown: pd.DataFrame | None = None) -> None:
         """Save the table as CSV, and show it, or the part of it that is given."""
@@ -70,12 +84,17 @@ class Page:
     def write(self) -> Path:
         """Write index.html and return its path."""
         css = resources.files("pottsnuc._pages").joinpath("page.css").read_text(encoding="utf-8")
+        opening = self._opening if self._links else len(self._body)
+        findings = f"<ul>{''.join(self._findings)}</ul>" if self._findings else ""
         lines = [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{self._title}</title>\n<style>\n{css}</style>\n</head>\n<body>",
-            f"<h1>{self._title}</h1>\n<nav>{' '.join(self._links)}</nav>",
-            *self._body,
+            f"<h1>{self._title}</h1>",
+            *self._body[:opening],
+            f'<div class="answer">{self._main_figure}{findings}</div>',
+            f"<nav>{' '.join(self._links)}</nav>",
+            *self._body[opening:],
             "</body>\n</html>\n",
         ]
         path = self._folder / "index.html"
@@ -89,7 +108,7 @@ def _link(name: str, suffix: str) -> str:
 
 
 def _with_code(text: str) -> str:
-    return re.sub(r"`([\w -]+)`", r"<code>\1</code>", escape(text))
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
 
 
 def _cell(text: str) -> str:

@@ -1,0 +1,68 @@
+"""The report's sections that set the times and the droplets beside nucleation theory."""
+
+from pottsnuc._pages.figures import style, time_figures, weak_field_figures
+from pottsnuc._pages.figures.droplet_figure import droplet_figure
+from pottsnuc._pages.page import Page
+from pottsnuc._pages.report.selection import limited, spread
+from pottsnuc._statistics.estimates import FAMILY, grouped, matching
+from pottsnuc._statistics.regimes import metastable
+from pottsnuc._statistics.results import Results
+
+
+def fits(page: Page, results: Results) -> None:
+    """Add the fitted laws."""
+    page.heading("Fits")
+    page.text(
+        "In the nucleation regime, `line` fits ln L²⟨t⟩ = ln B + slope/|h|. The others fit the "
+        "wait τ, which leaves out the growth time, to ln L²τ = ln B + (b+c) ln(1/|h|) + A/|h|: "
+        "`full` with all free, `fixed-exponent` with b+c = 3, and `wulff` with the exact A of "
+        "q = 2. These three drop their strongest fields, at most half, while p < 0.01. "
+        "`coalescence` fits ln⟨t⟩ at the largest size, and R is the ratio of the two slopes. t1/t2 "
+        "compares h > 0 with h < 0, where theory expects q − 1. `--range` overrides any range."
+    )
+    page.table("fits", results.fits, results.fits.query("quantity != 'ln B'"))
+    page.text("The amplitudes beside those of a circle, a square and the Wulff shape:")
+    amplitudes = results.amplitudes
+    page.table("amplitudes", amplitudes)
+    if amplitudes.dropna(subset=["A", "squareness"], how="all")["q"].nunique() > 1:
+        caption = (
+            "The amplitude A of the fit `full`, and the droplet's shape where it was measured."
+        )
+        page.figure("against-q", weak_field_figures.against_q_figure(amplitudes), caption)
+    for family, rows in limited(page, time_figures.prefactor_families(results.points)):
+        caption = "The prefactor. Each line has one free constant, fitted in the nucleation regime."
+        figure = time_figures.prefactor_figure(family, rows)
+        page.figure(f"prefactor-{style.slug_of(family)}", figure, caption)
+
+
+def forward_flux(page: Page, results: Results) -> None:
+    """Add the waits of both methods as one curve."""
+    if not (results.points["method"] == "ffs").any():
+        return
+    page.heading("Forward flux")
+    families = grouped(weak_field_figures.joinable(metastable(results.points)), FAMILY)
+    joined = [(family, rows) for family, rows in families if (rows["method"] == "ffs").any()]
+    for family, rows in limited(page, joined):
+        figure = weak_field_figures.joined_figure(family, rows, matching(results.fits, family))
+        caption = "The wait for a critical droplet, scaled by the area so that all sizes agree."
+        page.figure(f"weak-field-{style.slug_of(family)}", figure, caption)
+
+
+def critical_droplets(page: Page, results: Results) -> None:
+    """Add the shapes of the droplets that forward flux kept."""
+    droplets = results.droplets
+    if droplets.empty:
+        return
+    page.heading("Critical droplets")
+    page.text("Squareness is 0 for a circle and 1 for a square with its sides along the lattice.")
+    page.table("droplets", droplets)
+    sound = droplets[droplets["area"].notna() & (droplets["warning"] == "")]
+    for family, rows in limited(page, grouped(sound, FAMILY)):
+        largest_first = rows.sort_values("area", ascending=False)
+        drawn = largest_first.iloc[spread(range(len(rows)), 3)[::-1]]
+        caption = (
+            "The share of centred droplets that cover each place, with its half-way line in "
+            "black, and shapes of equal area."
+        )
+        figure = droplet_figure(results, drawn)
+        page.figure(f"droplets-{style.slug_of(family)}", figure, caption)

@@ -1,0 +1,25 @@
+"""Keeping the page of a large campaign short."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from pottsnuc._pages.page import Page
+
+MOST_PANELS = 9
+
+_Item = TypeVar("_Item")
+_MOST_FIGURES = 24
+
+
+def limited(page: Page, items: Sequence[_Item], most: int = _MOST_FIGURES) -> list[_Item]:
+    """Return the items to draw, and say on the page if some are left out."""
+    if len(items) > most:
+        page.text(f"{most} of {len(items)} are drawn; the Python package gives the rest.", "small")
+    return spread(items, most)
+
+
+def spread(items: Sequence[_Item], most: int) -> list[_Item]:
+    """Return evenly spaced items, with the first and the last."""
+    return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(most, len(items)))]
