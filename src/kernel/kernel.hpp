@@ -58,7 +58,7 @@ class Kernel {
   Parameters model_;
 };
 
-/// lcg16807 needs the reference kernel.
+/// lcg16807 needs the reference kernel, and the dense kernel sequential order.
 std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator);
 
 /// Names, with a version, the way that kernel turns a key into a trajectory. Files record it.

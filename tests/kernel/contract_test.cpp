@@ -96,6 +96,7 @@ INSTANTIATE_TEST_SUITE_P(
     , EveryKernel,
     testing::Values(Variant{"Fast", Order::sequential, KernelKind::fast},
                     Variant{"FastRandom", Order::random, KernelKind::fast},
+                    Variant{"Dense", Order::sequential, KernelKind::dense},
                     Variant{"Reference", Order::sequential, KernelKind::reference},
                     Variant{"ReferenceRandom", Order::random, KernelKind::reference},
                     Variant{"Lcg", Order::sequential, KernelKind::reference, Generator::lcg16807},
@@ -105,6 +106,12 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST(MakeKernel, RefusesTheLcgOnTheFastKernel) {
   EXPECT_THROW(make_kernel({}, KernelKind::fast, Generator::lcg16807), std::invalid_argument);
+}
+
+TEST(MakeKernel, RefusesTheLcgAndRandomOrderOnTheDenseKernel) {
+  EXPECT_THROW(make_kernel({}, KernelKind::dense, Generator::lcg16807), std::invalid_argument);
+  EXPECT_THROW(make_kernel({.order = Order::random}, KernelKind::dense, Generator::counter),
+               std::invalid_argument);
 }
 
 }  // namespace

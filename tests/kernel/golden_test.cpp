@@ -6,13 +6,18 @@
 namespace pottsnuc {
 namespace {
 
-/// FNV-1a over lattices along runs that pass through every path of the kernels.
-std::uint64_t fingerprint(Order order, KernelKind kind, Generator generator) {
+/// Runs of these pass through every path of the kernels.
+const std::vector<Parameters> kGoldenModels{{2, 31, 0.5, 1.1},
+                                            {3, 20, 0.5, -1.6, Rule::glauber},
+                                            {15, 70, 0.5, -3.4},
+                                            {5, 3, 0.6, 2, Rule::metropolis},
+                                            {255, 10, 1.2, 0.5}};
+
+/// FNV-1a over lattices along a run of each model.
+std::uint64_t fingerprint(Order order, KernelKind kind, Generator generator,
+                          const std::vector<Parameters>& models = kGoldenModels) {
   std::uint64_t hash = 0xcbf29ce484222325;
-  for (Parameters model :
-       {Parameters{2, 31, 0.5, 1.1}, Parameters{3, 20, 0.5, -1.6, Rule::glauber},
-        Parameters{15, 70, 0.5, -3.4}, Parameters{5, 3, 0.6, 2, Rule::metropolis},
-        Parameters{255, 10, 1.2, 0.5}}) {
+  for (Parameters model : models) {
     model.order = order;
     const auto kernel = make_kernel(model, kind, generator);
     kernel->start(run_key(Seed{2002}, model, 7));
@@ -32,6 +37,17 @@ TEST_P(GoldenTrajectories, OfTheFastKernelAreUnchanged) {
             17045861999270672405U);
   EXPECT_EQ(stream_name(Order::random, KernelKind::fast, Generator::counter), "random-skip-1");
   EXPECT_EQ(fingerprint(Order::random, KernelKind::fast, Generator::counter), 445352126485231370U);
+}
+
+TEST_P(GoldenTrajectories, OfTheDenseKernelAreUnchanged) {
+  EXPECT_EQ(stream_name(Order::sequential, KernelKind::dense, Generator::counter), "dense-1");
+  EXPECT_EQ(fingerprint(Order::sequential, KernelKind::dense, Generator::counter),
+            16096381830879838718U);
+  // Without a field the stream has other lotteries.
+  EXPECT_EQ(fingerprint(
+                Order::sequential, KernelKind::dense, Generator::counter,
+                {{20, 70, 1.3, 0}, {3, 9, 1, 0, Rule::glauber}, {7, 33, 1.1, 0, Rule::metropolis}}),
+            5640068867771340574U);
 }
 
 INSTANTIATE_TEST_SUITE_P(, GoldenTrajectories,

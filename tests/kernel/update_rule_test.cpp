@@ -1,39 +1,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "kernel/formulas.hpp"
 #include "kernel/support.hpp"
 #include "model/update_table.hpp"
 
 namespace pottsnuc {
 namespace {
-
-using Distribution = std::vector<long double>;
-
-/// The formulas of docs/model.md, sharing no code with the tables.
-Distribution by_formula(const Parameters& model, State self, const std::array<State, 4>& others) {
-  const long double coupling = std::log1p(std::sqrt(1.0L * model.q)) / (2 * model.temperature);
-  Distribution logs;
-  for (int s = 0; s < model.q; ++s) {
-    logs.push_back(2 * coupling * std::ranges::count(others, s) + (s == 1 ? model.field : 0));
-  }
-  const long double top = *std::ranges::max_element(logs);
-  long double total = 0;
-  for (const long double log : logs) total += std::exp(log - top);
-
-  Distribution chances(model.q);
-  for (int s = 0; s < model.q; ++s) {
-    const long double odds = std::exp(logs[self] - logs[s]);
-    if (model.rule == Rule::heat_bath) {
-      chances[s] = std::exp(logs[s] - top) / total;
-    } else if (s != self) {
-      const long double accept =
-          1 / (model.rule == Rule::glauber ? 1 + odds : std::max(1.0L, odds));
-      chances[s] += accept / (model.q - 1);
-      chances[self] += (1 - accept) / (model.q - 1);
-    }
-  }
-  return chances;
-}
 
 /// Each state takes one interval of v, so bisection measures them all exactly.
 Distribution by_table(const UpdateTable& table, int q, Neighbourhood around) {
@@ -65,8 +38,6 @@ void expect_formula(const Parameters& model, const UpdateTable& table, Neighbour
         << describe(model) << ", neighbourhood " << std::hex << around.bytes << ", state " << s;
   }
 }
-
-constexpr std::array kAllRules{Rule::heat_bath, Rule::glauber, Rule::metropolis};
 
 TEST(UpdateRule, EveryNeighbourhoodFollowsTheFormulasAtSmallQ) {
   for (const Rule rule : kAllRules) {

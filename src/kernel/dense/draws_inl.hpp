@@ -1,0 +1,147 @@
+// The tickets and picks of a vector of sites. Compiled once for each instruction set.
+
+#include <array>
+#include <bit>
+
+#include "kernel/dense/workspace.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace pottsnuc::HWY_NAMESPACE::dense {
+
+using ByteMask = hn::Mask<Bytes>;
+using Pairs = hn::Repartition<std::uint16_t, Bytes>;
+using Strips = hn::Repartition<std::uint64_t, Bytes>;
+
+HWY_INLINE ByteVector all(int byte) { return hn::Set(Bytes(), static_cast<std::uint8_t>(byte)); }
+
+template <class D>
+HWY_INLINE auto to_array(D d, hn::Vec<D> vector) {
+  std::array<hn::TFromD<D>, hn::MaxLanes(D())> lanes;
+  hn::StoreU(vector, d, lanes.data());
+  return lanes;
+}
+
+/// The states of these ranks among all but `skipped`.
+HWY_INLINE ByteVector skipping(ByteVector ranks, ByteVector skipped) {
+  return hn::IfThenElse(hn::Lt(ranks, skipped), ranks, hn::Add(ranks, all(1)));
+}
+
+/// What a sweep draws from, the same for all its vectors.
+struct Source {
+  DenseDraws draws;
+  const Lottery* lotteries;
+  unsigned pick_count;
+  unsigned unfair_picks;
+};
+
+/// The coarse bits of a vector of sites. The few sites that those leave in doubt are settled one by
+/// one, by the scalar definitions.
+class Draws {
+ public:
+  /// Takes four words from each generator of these columns: Xoshiro, lane by lane.
+  HWY_INLINE Draws(const Source& source, DenseWorkspace::Generators* blocks, std::size_t column,
+                   std::int64_t site)
+      : source_(source), site_(site) {
+    auto& state = blocks[column / DenseWorkspace::kWidestVector].state;
+    const std::size_t strip = column % DenseWorkspace::kWidestVector / DenseDraws::kStripWidth;
+    const Strips strips;
+    auto a = hn::Load(strips, &state[0][strip]);
+    auto b = hn::Load(strips, &state[1][strip]);
+    auto c = hn::Load(strips, &state[2][strip]);
+    auto d = hn::Load(strips, &state[3][strip]);
+    const auto next = [&]() HWY_ATTR {
+      const auto word = hn::Add(hn::RotateRight<64 - 23>(hn::Add(a, d)), a);
+      const auto shifted = hn::ShiftLeft<17>(b);
+      c = hn::Xor(c, a);
+      d = hn::Xor(d, b);
+      b = hn::Xor(b, c);
+      a = hn::Xor(a, d);
+      c = hn::Xor(c, shifted);
+      d = hn::RotateRight<64 - 45>(d);
+      return word;
+    };
+    high_ = hn::BitCast(Bytes(), next());
+    low_ = hn::BitCast(Bytes(), next());
+    even_ = hn::BitCast(Pairs(), next());
+    odd_ = hn::BitCast(Pairs(), next());
+    hn::Store(a, strips, &state[0][strip]);
+    hn::Store(b, strips, &state[1][strip]);
+    hn::Store(c, strips, &state[2][strip]);
+    hn::Store(d, strips, &state[3][strip]);
+  }
+
+  /// Pick::below for each site.
+  [[nodiscard]] HWY_INLINE ByteVector ranks() const {
+    const Pairs pairs;
+    const auto count = hn::Set(pairs, static_cast<std::uint16_t>(source_.pick_count));
+    const ByteVector found = hn::BitCast(
+        Bytes(), hn::Or(hn::MulHigh(even_, count), hn::ShiftLeft<8>(hn::MulHigh(odd_, count))));
+    const auto unfair = hn::Lt(hn::Min(hn::Mul(even_, count), hn::Mul(odd_, count)),
+                               hn::Set(pairs, static_cast<std::uint16_t>(source_.unfair_picks)));
+    if (HWY_LIKELY(hn::AllFalse(pairs, unfair))) return found;
+
+    auto settled = to_array(Bytes(), found);
+    const std::array coarse{to_array(pairs, even_), to_array(pairs, odd_)};
+    const ByteMask both_sites =
+        hn::MaskFromVec(hn::BitCast(Bytes(), hn::VecFromMask(pairs, unfair)));
+    for (std::uint64_t lanes = bits_of(both_sites); lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      const Pick pick{coarse[lane % 2][lane / 2], source_.draws.fine_pick(site_ + lane)};
+      settled[lane] = pick.below(source_.pick_count);
+    }
+    return load(settled.data());
+  }
+
+  /// Lottery::draw for each site. Its kind is the last whose mask holds, where masks[0] is that of
+  /// kind 1.
+  template <std::size_t kMasks>
+  [[nodiscard]] HWY_INLINE ByteVector prizes(const std::array<ByteMask, kMasks>& masks) const {
+    const auto look_up = [&](auto table, ByteVector columns) HWY_ATTR {
+      const auto of_kind = [&](std::size_t kind) HWY_ATTR {
+        const std::uint8_t* entries = (source_.lotteries[kind].*table).data();
+        return hn::TableLookupBytes(hn::LoadDup128(Bytes(), entries), columns);
+      };
+      ByteVector found = of_kind(0);
+      for (std::size_t k = 0; k != kMasks; ++k)
+        found = hn::IfThenElse(masks[k], of_kind(k + 1), found);
+      return found;
+    };
+    const ByteVector column_bits = all(Lottery::kColumnBits);
+    const ByteVector columns = hn::And(low_, column_bits);
+    const ByteVector high = look_up(&Lottery::high, columns);
+    const ByteVector low = look_up(&Lottery::low, columns);
+    // The first byte in which a ticket and its bound differ decides.
+    const ByteMask same_high = hn::Eq(high_, high);
+    const ByteVector drawn = hn::IfThenElse(same_high, low_, high_);
+    const ByteVector bound = hn::IfThenElse(same_high, low, high);
+    const ByteVector found = look_up(
+        &Lottery::prizes, hn::IfThenElse(hn::Lt(drawn, bound), columns, hn::And(low, column_bits)));
+    const ByteMask tied =
+        hn::And(same_high, hn::Eq(hn::Or(low_, column_bits), hn::Or(low, column_bits)));
+    if (HWY_LIKELY(hn::AllFalse(Bytes(), tied))) return found;
+
+    ByteVector kinds = all(0);
+    for (std::size_t k = 0; k != kMasks; ++k)
+      kinds = hn::IfThenElse(masks[k], all(static_cast<int>(k) + 1), kinds);
+    auto settled = to_array(Bytes(), found);
+    const auto kind = to_array(Bytes(), kinds);
+    const std::array coarse{to_array(Bytes(), high_), to_array(Bytes(), low_)};
+    for (std::uint64_t lanes = bits_of(tied); lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      settled[lane] = source_.lotteries[kind[lane]].draw(
+          {coarse[0][lane], coarse[1][lane], source_.draws.fine_ticket(site_ + lane)});
+    }
+    return load(settled.data());
+  }
+
+ private:
+  const Source& source_;
+  std::int64_t site_;
+  ByteVector high_;
+  ByteVector low_;
+  hn::Vec<Pairs> even_;
+  hn::Vec<Pairs> odd_;
+};
+
+}  // namespace pottsnuc::HWY_NAMESPACE::dense
+HWY_AFTER_NAMESPACE();
