@@ -99,7 +99,7 @@ TEST(SlowLimits, ATrialThatCannotEndIsAnError) {
   // The field keeps the corners of this square from melting, and it is too cold for a new row.
   Walker walker(ffs_settings({2, 6, 0.001, 100}));
   walker.allow(std::int64_t{1} << 60U);
-  const Configuration square{4, {{7, 2, kFieldState}, {13, 2, kFieldState}}};
+  const Configuration square{4, {.segments = {{7, 2, kFieldState}, {13, 2, kFieldState}}}};
   Trials trials{.key = {}, .basin = {0, 0}, .target = 18, .count = 1};
   EXPECT_THAT(
       [&] {

@@ -17,18 +17,24 @@ void expect_cuts_change_nothing(RunSettings settings, unsigned longest) {
   auto sampler = make_ffs_sampler(settings);
   auto other = make_ffs_sampler(settings);
   const Outcome whole = run_to_end(*other, request);
+  const double work = other->work();
   ASSERT_EQ(whole.extras.ffs->droplets.size(), 1U);
 
   std::mt19937 random(2);
   int cuts = 0;
   sampler->start(request);
   for (bool ended = false; !ended; ++cuts) {
+    const double work_so_far = sampler->work();
     other->restore(request, sampler->save());
     std::swap(sampler, other);
+    ASSERT_EQ(sampler->work(), work_so_far);
     ended = sampler->advance(1 + static_cast<std::int64_t>(random() % longest));
+    ASSERT_GE(sampler->work(), work_so_far);
   }
   other->restore(request, sampler->save());
   EXPECT_TRUE(other->advance(1));
+  EXPECT_GT(work, 0);
+  EXPECT_EQ(other->work(), work);
   EXPECT_EQ(bytes_of(other->finish()), bytes_of(whole));
   EXPECT_GT(cuts, 100);
 }
@@ -37,6 +43,12 @@ TEST(QuickResume, CutsAndRestoresChangeNothing) {
   RunSettings settings = ffs_settings({3, 8, 0.6, -0.9}, 100);
   settings.ffs.order_parameter = OrderParameter::droplet;
   expect_cuts_change_nothing(settings, 300);
+}
+
+TEST(QuickResume, CutsAndRestoresChangeNothingFromDisorder) {
+  RunSettings settings = ffs_settings({30, 10, 0.98, 0}, 40);
+  settings.start = Start::disordered;
+  expect_cuts_change_nothing(settings, 200);
 }
 
 TEST(Resume, CutsAfterSingleSweepsChangeNothing) {
@@ -75,6 +87,17 @@ TEST(Resume, AStepMakesNoMoreSweepsThanAskedAndTheStateStaysSmall) {
   EXPECT_LT(largest, 1'000'000U);
 }
 
+TEST(QuickResume, WorkGrowsEvenWhileNoSpinFlips) {
+  const RunSettings settings = ffs_settings({2, 8, 0.05, 0.1});
+  const auto sampler = make_ffs_sampler(settings);
+  sampler->start(request_for(settings, 0));
+  for (int step = 0; step < 100; ++step) {
+    const double before = sampler->work();
+    ASSERT_FALSE(sampler->advance(1000));
+    ASSERT_GT(sampler->work(), before);
+  }
+}
+
 TEST(QuickResume, OtherBytesAreRefused) {
   const RunSettings settings = ffs_settings({2, 5, 0.6, 0.8});
   const RunRequest request = request_for(settings, 0);
@@ -88,7 +111,7 @@ TEST(QuickResume, OtherBytesAreRefused) {
   state.push_back(0);
   EXPECT_THROW(sampler->restore(request, state), DecodeError);
   state.pop_back();
-  ++state.front();
+  state.front() = kFormatVersion + 1;
   EXPECT_THROW(sampler->restore(request, state), DecodeError);
 }
 

@@ -16,12 +16,11 @@ struct CommittorTest {
 constexpr CommittorTest kScreening{32, 0.125};
 constexpr CommittorTest kConfirmation{64, 0.2};
 
-CriticalDroplet describe_droplet(const Parameters& model, const SparseLattice& sparse,
+CriticalDroplet describe_droplet(Walker& walker, const Configuration& candidate,
                                  const Trials& trials) {
-  std::vector<State> lattice;
-  expand(sparse, model, lattice);
-  return {DropletFinder(model).largest(sparse), trials.count, trials.probability(),
-          pack_lattice(lattice)};
+  walker.begin({}, candidate);
+  return {walker.largest_droplet(), trials.count, trials.probability(),
+          pack_lattice(walker.lattice())};
 }
 
 }  // namespace
@@ -40,7 +39,7 @@ bool DropletSearch::run(Walker& walker) {
     const double tolerance = (confirming_ ? kConfirmation : kScreening).tolerance;
     const bool passed = std::abs(trials_.probability() - 0.5) <= tolerance;
     if (passed && confirming_) {
-      found_.push_back(describe_droplet(problem.model, candidate.lattice, trials_));
+      found_.push_back(describe_droplet(walker, candidate, trials_));
     }
     if (!passed || confirming_) ++index_;
     start_trials(passed && !confirming_);

@@ -10,8 +10,6 @@
 namespace pottsnuc::ffs {
 namespace {
 
-constexpr std::uint8_t kFfsStateVersion = 1;
-
 /// The pilot, the climb and the search for droplets, in turn. Only the current one holds data.
 struct Progress {
   enum class Phase : std::uint8_t { pilot, climb, search };
@@ -28,7 +26,7 @@ struct Progress {
 
 class FfsSampler final : public Sampler {
  public:
-  explicit FfsSampler(const RunSettings& settings) : walker_(settings) {}
+  explicit FfsSampler(const RunSettings& settings) : settings_(settings), walker_(settings) {}
 
   void start(const RunRequest& request) override {
     walker_.reset();
@@ -36,10 +34,12 @@ class FfsSampler final : public Sampler {
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    Decoder decoder(state);
-    std::uint8_t version = 0;
-    decoder(version);
-    if (version != kFfsStateVersion) throw DecodeError("unknown kind of forward-flux checkpoint");
+    // A checkpoint names its own format, since it may be carried over into a newer file.
+    const std::uint64_t format = state.empty() ? 0 : state.front();
+    if (format < 1 || format > kFormatVersion) {
+      throw DecodeError("unknown kind of forward-flux checkpoint");
+    }
+    Decoder decoder(state.subspan(1), format);
     decoder(progress_);
     if (progress_.key != request.key) throw DecodeError("the checkpoint is that of another run");
     walker_.restore(decoder);
@@ -63,12 +63,13 @@ class FfsSampler final : public Sampler {
   Bytes save() override {
     Bytes state;
     Encoder encoder(state);
-    encoder(kFfsStateVersion, progress_);
+    encoder(static_cast<std::uint8_t>(kFormatVersion), progress_);
     walker_.save(encoder);
     return state;
   }
 
   [[nodiscard]] std::int64_t sweeps() const override { return walker_.total_sweeps(); }
+  [[nodiscard]] double work() const override { return nominal_time(settings_, walker_.tally()); }
 
   Outcome finish() override {
     Outcome outcome;
@@ -91,6 +92,7 @@ class FfsSampler final : public Sampler {
                         climb.near_top()};
   }
 
+  RunSettings settings_;
   Walker walker_;
   Progress progress_;
 };

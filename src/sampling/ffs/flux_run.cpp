@@ -14,8 +14,8 @@ bool FluxRun::run(Walker& walker) {
     if (!crossed && walker.sweep() > warm_up) {
       crossings.add(key, [&] { return walker.configuration(); });
     }
-    crossed = stop == Stop::crossed && walker.spins() < decayed;
-    if (walker.spins() >= decayed) walker.restart();
+    crossed = stop == Stop::crossed && !walker.decayed();
+    if (walker.decayed()) walker.restart();
   }
 }
 

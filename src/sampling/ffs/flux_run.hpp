@@ -7,7 +7,7 @@
 namespace pottsnuc::ffs {
 
 /// One long trajectory, which counts how often it reaches the first interface after leaving the
-/// basin. After a decay it starts again from the initial state, as the next direct run would.
+/// basin. After a decay it starts again as the next direct run would.
 struct FluxRun {
   StreamKey key;
   Basin basin;

@@ -33,9 +33,9 @@ Level first_interface(const Problem& problem, Level basin) {
   if (!problem.asked.interfaces.empty()) return next_asked(problem, basin);
   // The flux run takes the first step more cheaply than trials, unless it must wait long for a
   // flip.
-  const double between_flips =
-      problem.sweep_cost(0) * static_cast<double>(problem.spin_life) / problem.background;
-  const bool frequent = between_flips < 4 * problem.load_cost();
+  const double life_cost = problem.sweep_cost(0) * static_cast<double>(problem.spin_life);
+  const bool frequent =
+      problem.background > 0 && life_cost / problem.background < 4 * problem.load_cost();
   return frequent && basin + 2 <= problem.decayed / 2 ? basin + 2 : basin + 1;
 }
 

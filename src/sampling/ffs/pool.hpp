@@ -15,6 +15,8 @@ inline std::size_t choose(StreamKey key, std::int64_t index, std::size_t count) 
 /// The lattices that arrived at one interface or, if they would fill too much memory, a uniform
 /// sample of them, which leaves the estimate unbiased.
 struct Pool {
+  // These decide which lattices are kept, and so are part of stored results.
+  static constexpr std::size_t kBytesOfAnEntry = 32;
   static constexpr std::size_t kBytes = std::size_t{16} << 20U;
   static constexpr std::size_t kLeastKept = 4;
 
@@ -27,7 +29,7 @@ struct Pool {
     ++arrivals;
     if (first_bytes < kBytes || kept.size() < kLeastKept) {
       kept.push_back(make());
-      first_bytes += sizeof(Configuration) + kept.back().lattice.size() * sizeof(Segment);
+      first_bytes += kBytesOfAnEntry + kept.back().lattice.bytes();
       return;
     }
     const std::size_t place = choose(key, arrivals, static_cast<std::size_t>(arrivals));

@@ -3,16 +3,15 @@
 #include <cmath>
 #include <sstream>
 
+#include "sampling/sweep_work.hpp"
+
 namespace pottsnuc::ffs {
 namespace {
 
-/// The first term of the low-temperature series: lone spins, which break four bonds.
-double lone_spins(const Parameters& model) {
-  const double bonds = 4 * std::log(1 + std::sqrt(model.q)) / model.temperature;
-  const int favoured = model.field < 0 ? model.q - 1 : 1;
-  const double odds = favoured * std::exp(std::abs(model.field) - bonds) +
-                      (model.q - 1 - favoured) * std::exp(-bonds);
-  return static_cast<double>(site_count(model)) * (1 - 1 / (1 + odds));
+std::int64_t life_of_a_spin(const Parameters& model, Start start) {
+  constexpr std::int64_t kLivesOfAPatch = 4;  // order comes and goes in patches of several sites
+  const std::int64_t proposals = model.rule == Rule::heat_bath ? 1 : model.q - 1;
+  return start == Start::ordered ? proposals : kLivesOfAPatch * proposals;
 }
 
 OrderParameter choose_order_parameter(const Problem& problem) {
@@ -30,25 +29,32 @@ OrderParameter choose_order_parameter(const Problem& problem) {
 Problem::Problem(const RunSettings& settings)
     : model(settings.model),
       asked(settings.ffs),
+      start(settings.start),
       decayed(site_count(model) - settings.nucleated_count()),
-      background(lone_spins(model)),
-      spin_life(model.rule == Rule::heat_bath ? 1 : model.q - 1),
-      order_parameter(choose_order_parameter(*this)) {}
+      background(start == Start::ordered ? lone_spins(model) : 0),
+      spin_life(life_of_a_spin(model, start)),
+      order_parameter(choose_order_parameter(*this)) {
+  if (start == Start::ordered && model.field > 0) droplet_state = kFieldState;
+}
 
 double Problem::sweep_cost(Level level) const {
+  const auto sites = static_cast<double>(site_count(model));
+  if (start == Start::disordered) return 100 + 2 * sites;
   // The work is at the edge of the droplet and around the background spins. Quiet sweeps are next
   // to free, but on very large lattices, which are scanned.
-  const auto sites = static_cast<double>(site_count(model));
   return sites * (model.size < 512 ? 1e-4 : 0.1) +
          80 * (background + std::sqrt(static_cast<double>(level)));
 }
 
-double Problem::load_cost() const { return 500 + 0.1 * static_cast<double>(site_count(model)); }
+double Problem::load_cost() const {
+  return 500 + (start == Start::ordered ? 0.1 : 1) * static_cast<double>(site_count(model));
+}
 
 SamplingError Problem::error(const std::string& what) const {
   std::ostringstream message;
-  message << "forward flux at q = " << model.q << ", L = " << model.size << ", h = " << model.field
-          << ": " << what;
+  message << "forward flux at q = " << model.q << ", L = " << model.size << ", h = " << model.field;
+  if (start == Start::disordered) message << ", T/Tc = " << model.temperature;
+  message << ": " << what;
   return SamplingError{message.str()};
 }
 

@@ -2,30 +2,17 @@
 
 #include <cstdint>
 #include <memory>
-#include <vector>
+#include <optional>
+#include <span>
 
 #include "kernel/kernel.hpp"
 #include "sampling/archive.hpp"
 #include "sampling/ffs/droplet_finder.hpp"
+#include "sampling/ffs/medium.hpp"
 #include "sampling/ffs/problem.hpp"
+#include "sampling/ffs/work.hpp"
 
 namespace pottsnuc::ffs {
-
-struct Configuration {
-  Level level = 0;
-  SparseLattice lattice;
-
-  void serialize(auto& archive) { archive(level, lattice); }
-};
-
-/// The metastable state: both limits hold. Any choice gives the same rate, and the limit on the
-/// spins spares measuring the droplet while it is large. The default is never reached.
-struct Basin {
-  Level level = -1;
-  std::int64_t spins = -1;
-
-  void serialize(auto& archive) { archive(level, spins); }
-};
 
 enum class Stop : std::uint8_t { paused, fell, crossed, timed_out };
 
@@ -40,39 +27,56 @@ class Walker {
   void reset();
   /// Allows as much work as `sweeps` sweeps of the metastable state, after which walk() pauses.
   void allow(std::int64_t sweeps);
-  [[nodiscard]] bool exhausted() const { return allowance_ <= 0; }
 
-  /// Starts a trajectory at sweep 0; by default from the initial state.
-  void begin(StreamKey key, const Configuration& start = {});
-  /// Puts every site back in the initial state. The stream and the clock go on.
+  /// Starts a trajectory at sweep 0, as a direct run starts.
+  void begin(StreamKey key);
+  void begin(StreamKey key, const Configuration& start);
+  /// Goes back to a lattice such as a direct run begins with. The stream and the clock go on.
   void restart();
   /// Sweeps until one ends in the basin or at `target` or above, or until sweep `last`.
   Stop walk(const Basin& basin, Level target, std::int64_t last);
 
   [[nodiscard]] std::int64_t sweep() const { return kernel_->sweep(); }
   [[nodiscard]] std::int64_t total_sweeps() const { return total_sweeps_; }
-  /// The number of sites outside the initial state.
-  [[nodiscard]] std::int64_t spins() const { return sites_ - kernel_->remaining(); }
+  /// All that was done since reset(), up to the present sweep.
+  [[nodiscard]] Tally tally() const;
+
+  [[nodiscard]] bool decayed() const { return medium_->decayed(); }
+  /// The number of sites that have left the metastable phase.
+  std::int64_t spins() { return medium_->spins(); }
+  /// The number of sites in the largest droplet, whatever the order parameter.
+  std::int64_t largest_droplet();
   Level level();
   Configuration configuration();
+  std::span<const State> lattice() { return kernel_->lattice(); }
 
   void save(Encoder& encoder);
   void restore(Decoder& decoder);
 
  private:
-  void load(std::int64_t sweep, const SparseLattice& sparse);
-  const SparseLattice& segments();
+  /// Where the trajectory was last looked at. Pauses play no part in that.
+  struct Look {
+    std::int64_t sweep = 0;
+    std::int64_t spins = 0;
+
+    void serialize(auto& archive) { archive(sweep, spins); }
+  };
+
+  void count_load();
+  void count_sweeps();
+  std::optional<Stop> judge(const Basin& basin, Level target);
 
   Problem problem_;
-  std::int64_t sites_;
   std::unique_ptr<Kernel> kernel_;
+  std::unique_ptr<Medium> medium_;
   double scan_cost_;  ///< what the kernel adds to the cost of a sweep; for pauses alone
   DropletFinder finder_;
   StreamKey key_;
   std::int64_t total_sweeps_ = 0;
   double allowance_ = 0;
-  SparseLattice segments_;
-  std::vector<State> dense_;
+  std::optional<std::int64_t> largest_droplet_;  ///< once measured on the present lattice
+  Look last_look_;
+  Tally tally_;
 };
 
 }  // namespace pottsnuc::ffs

@@ -1,0 +1,14 @@
+#include "sampling/ffs/work.hpp"
+
+#include "sampling/ffs/problem.hpp"
+#include "sampling/sweep_work.hpp"
+
+namespace pottsnuc::ffs {
+
+double nominal_time(const RunSettings& settings, const Tally& tally) {
+  const Problem problem(settings);
+  return tally.loads * problem.load_cost() + tally.sweeps * waiting_sweep_work(settings) +
+         100 * tally.widths + 20 * tally.searched_segments;
+}
+
+}  // namespace pottsnuc::ffs
