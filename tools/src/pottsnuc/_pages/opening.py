@@ -7,7 +7,7 @@ import pandas as pd
 
 from pottsnuc import theory
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.words import counted
+from pottsnuc._pages.words import counted, settings
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._statistics.estimates import TIED_GENERATOR
 from pottsnuc._statistics.results import Results
@@ -22,7 +22,8 @@ def start_page(results: Results, folder: Path, subject: str) -> Page:
     name = campaign.path.name + (f" and {counted(others, 'other file')}" if others > 0 else "")
     page = Page(folder, f"{subject}: {name}")
     page.text(
-        f"{_contents(campaign)} Times are in sweeps; every ± and error bar is one standard error.",
+        f"{_shared_settings(results.points)}{_contents(campaign)} "
+        "Times are in sweeps; every ± and error bar is one standard error.",
         "small",
     )
     if comment := campaign.attributes.get("comment"):
@@ -82,6 +83,14 @@ def _limits(points: pd.DataFrame, complete: bool) -> Iterator[str]:
         )
     if warned := (~points["warning"].isin(["", TIED_GENERATOR])).sum():
         yield f"The fits leave out {counted(warned, 'forward-flux point')} with a warning."
+
+
+def _shared_settings(points: pd.DataFrame) -> str:
+    names = ("q", "size", "temperature", "field", "rule", "order")
+    shared = [name for name in names if points[name].nunique() == 1]
+    if set(points["start"]) == {"disordered"}:
+        shared.append("start")
+    return f"{settings(points.to_dict('records')[0], shared)}. " if shared else ""
 
 
 def _contents(campaign: Campaign) -> str:

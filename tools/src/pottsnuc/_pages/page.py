@@ -10,9 +10,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pottsnuc._pages.tables import readable
+from pottsnuc._pages.words import counted
+from pottsnuc._types import NOT_DETERMINED
 
-_ROWS_SHOWN = 400
+_ROWS_SHOWN = 500
 _PIXELS_AN_INCH = 100
+_FORMULA = re.compile(r"[^\s<>]+(?: (?:[=±→]|&[lg]t;) [^\s<>]+)+")  # not to be broken across lines
 
 
 class Page:
@@ -39,13 +42,14 @@ class Page:
 
     def text(self, text: str, kind: str = "plain") -> None:
         """Add a paragraph; `kind` is a class of page.css. A user's comment gets no markup."""
-        html = escape(text) if kind == "comment" else _with_code(text)
+        html = escape(text) if kind == "comment" else _marked_up(text)
         self._body.append(f'<p class="{kind}">{html}</p>')
 
     def finding(self, sentence: str) -> None:
         """Put a result of the present section at the top of the page, with a link back."""
         link = f' <span class="small">{self._links[-1]}</span>' if self._links else ""
-        self._findings.append(f"<li>{_with_code(sentence)}{link}</li>")
+        html = _FORMULA.sub(r'<span class="formula">\g<0></span>', _marked_up(sentence))
+        self._findings.append(f"<li>{html}{link}</li>")
 
     def figure(self, name: str, figure: Figure, caption: str, main: bool = False) -> None:
         """Save the figure as PNG and PDF, and show it. The first `main` one opens the page."""
@@ -63,23 +67,28 @@ class Page:
         )
         if main and not self._main_figure:
             self._main_figure = html
+            self.text("The figure at the top of the page belongs to this section.", "small")
         else:
             self._body.append(html)
 
+    def save(self, name: str, table: pd.DataFrame) -> None:
+        """Save the table as CSV. Scripts can so count on a file that the page has no use for."""
+        table.to_csv(self._folder / f"{name}.csv", index=False)
+
     def table(self, name: str, table: pd.DataFrame, shown: pd.DataFrame | None = None) -> None:
         """Save the table as CSV, and show it, or the part of it that is given."""
-        table.to_csv(self._folder / f"{name}.csv", index=False)
-        shown = table if shown is None else shown
-        cells, common = readable(shown.head(_ROWS_SHOWN))
-        notes = [f"In every row: {escape(common)}."] if common else []
-        if len(shown) > _ROWS_SHOWN:
-            notes.append(f"These are the first {_ROWS_SHOWN} of {len(shown)} rows.")
-        head = "".join(f"<th>{escape(str(column))}</th>" for column in cells)
-        rows = "".join(f"<tr>{''.join(map(_cell, row))}</tr>\n" for row in cells.to_numpy())
-        if rows:
-            self._body.append(f'<div class="scroll"><table><tr>{head}</tr>\n{rows}</table></div>')
-        link = f'<a href="{name}.csv">{name}.csv</a>'
-        self._body.append(f'<p class="small">{" ".join([*notes, link])}</p>')
+        self.save(name, table)
+        self._body.append(_table(table if shown is None else shown, name))
+
+    def results(self, name: str, table: pd.DataFrame, shown: pd.DataFrame, value: str) -> None:
+        """As `table`, but fold away the rows that lack a value, with their notes on what to run."""
+        known = shown[value].notna()
+        self.table(name, table, shown[known])
+        if not known.all():
+            summary = f"What to run for {counted((~known).sum(), 'value')} {NOT_DETERMINED} so far"
+            lacking = shown[~known]
+            lacking = lacking.replace({"note": {f"^{NOT_DETERMINED}: ": ""}}, regex=True)
+            self._body.append(f"<details><summary>{summary}</summary>{_table(lacking)}</details>")
 
     def write(self) -> Path:
         """Write index.html and return its path."""
@@ -103,17 +112,32 @@ class Page:
         return path
 
 
+def _table(table: pd.DataFrame, name: str = "") -> str:
+    cells, common = readable(table.head(_ROWS_SHOWN))
+    notes = [f"In every row: {escape(common)}."] if common else []
+    if len(table) > _ROWS_SHOWN:
+        notes.append(f"These are the first {_ROWS_SHOWN} of {len(table)} rows.")
+    if name:
+        notes.append(f'<a href="{name}.csv">{name}.csv</a>')
+    head = "".join(f"<th>{escape(str(column))}</th>" for column in cells)
+    rows = "".join(f"<tr>{''.join(map(_cell, row))}</tr>\n" for row in cells.to_numpy())
+    html = f'<div class="scroll"><table><tr>{head}</tr>\n{rows}</table></div>\n' if rows else ""
+    return f'{html}<p class="small">{" ".join(notes)}</p>'
+
+
 def _link(name: str, suffix: str) -> str:
     return f'<a href="{escape(name)}.{suffix}">{suffix.upper()}</a>'
 
 
-def _with_code(text: str) -> str:
-    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
+def _marked_up(text: str) -> str:
+    """Typeset `code` and powers such as ^{−3}."""
+    html = re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
+    return re.sub(r"\^\{([^{}]+)\}", r"<sup>\1</sup>", html)
 
 
 def _cell(text: str) -> str:
     return (
-        f'<td class="long">{_with_code(text)}</td>'
+        f'<td class="long">{_marked_up(text)}</td>'
         if len(text) > 45
         else f"<td>{escape(text)}</td>"
     )

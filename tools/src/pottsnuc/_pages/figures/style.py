@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import style, ticker
+from matplotlib import colormaps, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -51,6 +51,11 @@ def styled() -> Iterator[None]:
 def colour(index: int) -> str:
     """Return a colour, starting over when they run out."""
     return COLOURS[index % len(COLOURS)]
+
+
+def shade(share: float) -> Any:
+    """Return a colour of a scale from 0 to 1, for more series than there are colours."""
+    return colormaps["viridis"](0.9 * share)
 
 
 def single(title: str, xlabel: str, ylabel: str) -> tuple[Figure, Axes]:

@@ -1,5 +1,6 @@
 """Nucleation times against the field, or against another setting."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -22,33 +23,63 @@ TIME_LABEL = "time (sweeps)"
 SCANS = {"size": "$L$", "temperature": "$T/T_c$", "q": "$q$"}
 
 _QUANTITIES = {"slope": "slope", "A": "$A$", "b+c": "$b+c$"}
-_SIZE_MARKERS = "+*12348"
+_SIZE_MARKERS = "+*123"
+_MOST_NAMED_SIZES = len(_SIZE_MARKERS)
+_MOST_SIZES_WITH_DISPERSION = 3
+_FEW = [CROSSOVER, NUCLEATION]  # the regimes of few droplets
 
 
 def times_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
-    """Draw a family's direct times with their fits, above D[t] over the mean."""
-    figure, top, bottom = style.stacked(
-        style.title_of(family), TIME_LABEL, r"$D[t]/\langle t\rangle$"
-    )
+    """Draw a family's times, by either method, with their fits, above any D[t] over the mean."""
     points = independent(points)
-    for index, (size, series) in enumerate(points.groupby("size")):
-        look = {"color": style.colour(index), "marker": _SIZE_MARKERS[index % len(_SIZE_MARKERS)]}
-        style.mark(top, series, MEAN, label=rf"$\langle t\rangle$, $L$ = {size}", **look)
-        style.mark(bottom, series, ("inverse_field", "ratio", "ratio_error"), **look)
-        if series["regime"].isin([CROSSOVER, NUCLEATION]).any():
-            crosses = {**look, "marker": "x", "markersize": 4, "label": f"$D[t]$, $L$ = {size}"}
-            style.mark(top, series[series["dispersion"] > 0], DISPERSION, **crosses)
+    title = style.title_of(family)
+    if points["ratio"].notna().any():
+        figure, top, bottom = style.stacked(title, TIME_LABEL, r"$D[t]/\langle t\rangle$")
+        _mark_ratios(bottom, points)
+    else:
+        figure, top = style.single(title, style.INVERSE_FIELD, TIME_LABEL)
+    _mark_times(top, points)
     _mark_doubts(top, points, "inverse_field")
     top.set_yscale("log")
     top.set(xlim=top.get_xlim(), ylim=top.get_ylim())
     if len(nucleating := usable(points[points["regime"] == NUCLEATION])) > 1:
         _draw_nucleation_laws(top, family, nucleating, fits)
     draw_fit(top, family, fits, "coalescence", color="black", linestyle="-.")
-    for level in (0.5, 1):
-        bottom.axhline(level, color=style.GREY, linewidth=0.6, linestyle=":")
-    bottom.set_ylim(-0.05, 1.25)
     style.legend(top, loc="upper left")
     return figure
+
+
+def _sizes(points: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame, Row]]:
+    """Yield each size with its points and their look. Many sizes get shades of one scale."""
+    count = points["size"].nunique()
+    for index, (size, series) in enumerate(points.groupby("size")):
+        if count <= _MOST_NAMED_SIZES:
+            yield size, series, {"color": style.colour(index), "marker": _SIZE_MARKERS[index]}
+        else:
+            yield size, series, {"color": style.shade(index / (count - 1)), "marker": "."}
+
+
+def _mark_times(axes: Axes, points: pd.DataFrame) -> None:
+    sizes = np.unique(points["size"])
+    named = sizes if len(sizes) <= _MOST_NAMED_SIZES else sizes[[0, len(sizes) // 2, -1]]
+    for size, series, look in _sizes(points):
+        direct, flux = (matching(series, {"method": method}) for method in ("direct", "ffs"))
+        # Matplotlib leaves a label that starts with "_" out of the legend.
+        label = ("" if size in named else "_") + rf"$\langle t\rangle$, $L$ = {size}"
+        style.mark(axes, direct, MEAN, label=label, **look)
+        circles = {**look, "marker": "o", "markersize": 5, "fillstyle": "none"}
+        style.mark(axes, flux, MEAN, label=f"{label}, forward flux", **circles)
+        if len(sizes) <= _MOST_SIZES_WITH_DISPERSION and direct["regime"].isin(_FEW).any():
+            crosses = {**look, "marker": "x", "markersize": 4, "label": f"$D[t]$, $L$ = {size}"}
+            style.mark(axes, direct[direct["dispersion"] > 0], DISPERSION, **crosses)
+
+
+def _mark_ratios(axes: Axes, points: pd.DataFrame) -> None:
+    for _, series, look in _sizes(points):
+        style.mark(axes, series, ("inverse_field", "ratio", "ratio_error"), **look)
+    for level in (0.5, 1):
+        axes.axhline(level, color=style.GREY, linewidth=0.6, linestyle=":")
+    axes.set_ylim(-0.05, 1.25)
 
 
 def draw_fit(
@@ -81,6 +112,10 @@ def _draw_nucleation_laws(
 ) -> None:
     size = points["size"].mode().iloc[0]
     points = points[points["size"] == size]
+    if (points["method"] == "ffs").any() and matching(fits, {"fit": "full"})["value"].notna().any():
+        # Over so many decades the prefactor shows, and no straight line fits.
+        draw_fit(axes, family, fits, "full", size, color="black")
+        return
     q, temperature = family["q"], family["temperature"]
     if q == 2:
         wulff = theory.wulff_amplitude(temperature)
@@ -124,7 +159,7 @@ def _mark_doubts(axes: Axes, points: pd.DataFrame, x: str) -> None:
 
 def prefactor_families(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
     """Return the families of the Ising model that have a prefactor to show, with their points."""
-    single = points[(points["q"] == 2) & points["regime"].isin([CROSSOVER, NUCLEATION])]
+    single = points[(points["q"] == 2) & points["regime"].isin(_FEW)]
     families = grouped(independent(usable(single)), FAMILY)
     return [(family, rows) for family, rows in families if (rows["regime"] == NUCLEATION).sum() > 1]
 

@@ -3,6 +3,7 @@
 from pottsnuc._pages.figures import style, time_figures, weak_field_figures
 from pottsnuc._pages.figures.droplet_figure import droplet_figure
 from pottsnuc._pages.page import Page
+from pottsnuc._pages.report import findings
 from pottsnuc._pages.report.selection import limited, spread
 from pottsnuc._statistics.estimates import FAMILY, grouped, matching
 from pottsnuc._statistics.regimes import metastable
@@ -11,7 +12,14 @@ from pottsnuc._statistics.results import Results
 
 def fits(page: Page, results: Results) -> None:
     """Add the fitted laws."""
+    table, amplitudes = results.fits, results.amplitudes
+    if len(metastable(results.points)) < 2:
+        page.save("fits", table)
+        page.save("amplitudes", amplitudes)
+        return
     page.heading("Fits")
+    for sentence in findings.on_fits(results):
+        page.finding(sentence)
     page.text(
         "In the nucleation regime, `line` fits ln L²⟨t⟩ = ln B + slope/|h|. The others fit the "
         "wait τ, which leaves out the growth time, to ln L²τ = ln B + (b+c) ln(1/|h|) + A/|h|: "
@@ -20,9 +28,8 @@ def fits(page: Page, results: Results) -> None:
         "`coalescence` fits ln⟨t⟩ at the largest size, and R is the ratio of the two slopes. t1/t2 "
         "compares h > 0 with h < 0, where theory expects q − 1. `--range` overrides any range."
     )
-    page.table("fits", results.fits, results.fits.query("quantity != 'ln B'"))
+    page.results("fits", table, table[table["quantity"] != "ln B"], "value")
     page.text("The amplitudes beside those of a circle, a square and the Wulff shape:")
-    amplitudes = results.amplitudes
     page.table("amplitudes", amplitudes)
     if amplitudes.dropna(subset=["A", "squareness"], how="all")["q"].nunique() > 1:
         caption = (
@@ -37,15 +44,15 @@ def fits(page: Page, results: Results) -> None:
 
 def forward_flux(page: Page, results: Results) -> None:
     """Add the waits of both methods as one curve."""
-    if not (results.points["method"] == "ffs").any():
-        return
-    page.heading("Forward flux")
     families = grouped(weak_field_figures.joinable(metastable(results.points)), FAMILY)
     joined = [(family, rows) for family, rows in families if (rows["method"] == "ffs").any()]
+    joined = [(family, rows) for family, rows in joined if len(rows) > 1]
+    if joined:
+        page.heading("Forward flux")
     for family, rows in limited(page, joined):
         figure = weak_field_figures.joined_figure(family, rows, matching(results.fits, family))
         caption = "The wait for a critical droplet, scaled by the area so that all sizes agree."
-        page.figure(f"weak-field-{style.slug_of(family)}", figure, caption)
+        page.figure(f"weak-field-{style.slug_of(family)}", figure, caption, main=True)
 
 
 def critical_droplets(page: Page, results: Results) -> None:
@@ -65,4 +72,4 @@ def critical_droplets(page: Page, results: Results) -> None:
             "black, and shapes of equal area."
         )
         figure = droplet_figure(results, drawn)
-        page.figure(f"droplets-{style.slug_of(family)}", figure, caption)
+        page.figure(f"droplets-{style.slug_of(family)}", figure, caption, main=True)

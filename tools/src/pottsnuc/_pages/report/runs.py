@@ -10,8 +10,9 @@ from pottsnuc._statistics.results import Results
 def survival(page: Page, results: Results) -> None:
     """Add survival curves."""
     points = results.points
+    fewest = 2 if len(points) == 1 else 20  # a lone point has no other figure
     direct = points[
-        (points["method"] == "direct") & points["mean"].notna() & (points["decays"] >= 20)
+        (points["method"] == "direct") & points["mean"].notna() & (points["decays"] >= fewest)
     ]
     if direct.empty:
         return
@@ -24,7 +25,8 @@ def survival(page: Page, results: Results) -> None:
         widest_first = rows.sort_values("ratio", ascending=False)
         drawn = widest_first.iloc[spread(range(len(rows)), 4)[::-1]]
         figure = run_figures.survival_figure(results, family, drawn)
-        page.figure(f"survival-{style.slug_of(family)}", figure, "Kaplan-Meier survival curves.")
+        caption = "Kaplan-Meier survival curves."
+        page.figure(f"survival-{style.slug_of(family)}", figure, caption, main=True)
 
 
 def single_runs(page: Page, results: Results) -> None:

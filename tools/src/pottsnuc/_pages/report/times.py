@@ -3,42 +3,81 @@
 import pandas as pd
 
 from pottsnuc._pages.figures import style, time_figures
+from pottsnuc._pages.figures.overview_figure import overview_figure
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import limited
-from pottsnuc._statistics.estimates import FAMILY, grouped, matching
+from pottsnuc._pages.report import findings
+from pottsnuc._pages.report.selection import limited, spread
+from pottsnuc._pages.words import at, varying
+from pottsnuc._statistics.estimates import FAMILY, grouped, matching, timed
 from pottsnuc._statistics.regimes import RULE
 from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 _POINT_COLUMNS = (
-    "point q size temperature field inverse_field rule order method threshold until kernel rng "
+    "point q size temperature field inverse_field rule order method threshold until kernel rng start "
     "replicas decays estimate mean stderr lower_bound dispersion dispersion_error ratio "
     "ratio_error regime exponential_p warning"
 )
 
 
 def times(page: Page, results: Results) -> None:
-    """Add the times of all points."""
-    page.heading("Times")
+    """Add the times of all points, and offer the figure that shows most of them."""
     points = results.points
-    page.table("points", points, points[_POINT_COLUMNS.split()])
-    known = points[(points["estimate"] != "none") & (points["start"] == "ordered")]
-    families = grouped(known[(known["method"] == "direct") & (known["field"] != 0)], FAMILY)
+    if (points["method"] == "growth").all():
+        page.save("points", points)
+        return
+    page.heading("Times")
+    for sentence in findings.on_times(points):
+        page.finding(sentence)
+    known = timed(points[(points["estimate"] != "none") & (points["start"] == "ordered")])
+    # A forward-flux point with a warning does not give the mean time.
+    known = known[(known["method"] == "direct") | (known["warning"] == "")]
+    if len(known) > 1:
+        _figures(page, known, results.fits)
+    shown = points[points["method"] != "growth"]
+    page.table("points", points, shown[_POINT_COLUMNS.split()])
+
+
+def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
     # A scan of temperature or q makes families of one field each, better seen side by side.
-    scans = _scans(known)
+    scans = _scans(points)
     scanned = {point for _, rows, _ in scans for point in rows["point"]}
     families = [
         (family, rows)
-        for family, rows in families
+        for family, rows in grouped(points[points["field"] != 0], FAMILY)
         if rows["field"].nunique() > 1 or not scanned.issuperset(rows["point"])
     ]
+    scans_lead = 2 * len(scanned) > len(points)
+    if len(families) > 1 and not scans_lead:
+        _overview(page, pd.concat([rows for _, rows in families]))
     for family, rows in limited(page, families):
-        figure = time_figures.times_figure(family, rows, matching(results.fits, family))
+        figure = time_figures.times_figure(family, rows, matching(fits, family))
         caption = "Mean nucleation time and dispersion. Black lines are fits, over their ranges."
-        page.figure(f"times-{style.slug_of(family)}", figure, caption)
+        page.figure(f"times-{style.slug_of(family)}", figure, caption, main=not scans_lead)
     for number, (labels, rows, setting) in enumerate(limited(page, scans), 1):
         figure = time_figures.scan_figure(labels, rows, setting)
-        page.figure(f"scan-{setting}-{number}", figure, f"Mean nucleation time against {setting}.")
+        caption = f"Mean nucleation time against {setting}."
+        page.figure(f"scan-{setting}-{number}", figure, caption, main=True)
+
+
+def _overview(page: Page, points: pd.DataFrame) -> None:
+    """Of more families than colours, show those with the commonest settings."""
+    drawn = points = points.dropna(subset=["mean"])
+    if points.empty:
+        return
+    for setting in ("rng", "threshold", "order", "rule"):
+        if len(grouped(drawn, FAMILY)) > len(style.COLOURS):
+            drawn = matching(drawn, {setting: drawn[setting].mode().iloc[0]})
+    families = spread(grouped(drawn, FAMILY), len(style.COLOURS))
+    drawn = pd.concat([rows for _, rows in families])
+    caption = "Mean nucleation time, with a line for each lattice size."
+    if (drawn["method"] == "ffs").any():
+        caption += " Open marks are from forward flux."
+    if len(drawn) < len(points):
+        fixed = [name for name in varying(points, FAMILY) if drawn[name].nunique() == 1]
+        caption += f" These are {len(families)} of {len(grouped(points, FAMILY))} families"
+        caption += f"{at(families[0][0], fixed)}."
+    page.figure("overview", overview_figure(drawn), caption, main=True)
 
 
 def _scans(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame, str]]:
@@ -55,7 +94,13 @@ def _scans(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame, str]]:
 
 
 def regimes(page: Page, results: Results) -> None:
-    """Add the crossover fields."""
+    """Add the crossover fields, and the rule that labels the points."""
+    crossovers = results.crossovers
+    if crossovers.empty:
+        page.save("crossovers", crossovers)
+        return
     page.heading("Regimes")
     page.text(RULE)
-    page.table("crossovers", results.crossovers)
+    for sentence in findings.on_crossovers(crossovers):
+        page.finding(sentence)
+    page.results("crossovers", crossovers, crossovers, "crossover_field")

@@ -1,0 +1,26 @@
+"""Several families' times in one figure."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pottsnuc._pages import words
+from pottsnuc._pages.figures import style
+from pottsnuc._statistics.estimates import FAMILY, grouped, independent
+
+
+def overview_figure(points: pd.DataFrame) -> Figure:
+    """Draw the mean time against the field, in a colour for each family and a line for each size."""
+    figure, axes = style.single("", style.INVERSE_FIELD, r"$\langle t\rangle$ (sweeps)")
+    names = words.varying(points, FAMILY)
+    for index, (family, rows) in enumerate(grouped(points, FAMILY)):
+        look = {"color": style.colour(index), "marker": "osD^v<>"[index % 7], "markersize": 3.5}
+        axes.plot([], [], label=words.settings(family, names), linewidth=0.7, **look)
+        for _, series in independent(rows).groupby("size"):
+            axes.plot(series["inverse_field"], series["mean"], color=look["color"], linewidth=0.7)
+            for method, part in series.groupby("method"):
+                fill = "white" if method == "ffs" else look["color"]
+                columns = ("inverse_field", "mean", "stderr")
+                style.mark(axes, part, columns, markerfacecolor=fill, **look)
+    axes.set_yscale("log")
+    style.legend(axes, loc="best")
+    return figure
