@@ -59,7 +59,9 @@ def test_the_fitted_curve_runs_through_the_points_of_both_methods(made_up, rng):
     analysis = made_up.analysis()
     family = dict(analysis.points.iloc[0].drop(["size", "field"]))
     axes = time_figures.times_figure(family, analysis.points, analysis.fits).axes[0]
-    marked = [x for bars in axes.containers if "D[t]" not in bars.get_label() for x in bars[0].get_xdata()]
+    marked = [
+        x for bars in axes.containers if "D[t]" not in bars.get_label() for x in bars[0].get_xdata()
+    ]
     assert sorted(marked) == pytest.approx(list(analysis.points["inverse_field"]))
     x, y = next(line for line in axes.lines if line.get_label().startswith("$A$")).get_data()
     assert (x[0], x[-1]) == pytest.approx((1.2, 8))

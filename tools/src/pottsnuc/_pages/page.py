@@ -31,6 +31,7 @@ class Page:
         self._opening = 0  # how much of the body comes before the first section
         self._findings: list[str] = []
         self._main_figure = ""
+        self._tables: list[str] = []
 
     def heading(self, text: str) -> None:
         """Start a section."""
@@ -74,6 +75,7 @@ class Page:
     def save(self, name: str, table: pd.DataFrame) -> None:
         """Save the table as CSV. Scripts can so count on a file that the page has no use for."""
         table.to_csv(self._folder / f"{name}.csv", index=False)
+        self._tables.append(f'<a href="{name}.csv">{name}.csv</a>')
 
     def table(self, name: str, table: pd.DataFrame, shown: pd.DataFrame | None = None) -> None:
         """Save the table as CSV, and show it, or the part of it that is given."""
@@ -104,6 +106,7 @@ class Page:
             f'<div class="answer">{self._main_figure}{findings}</div>',
             f"<nav>{' '.join(self._links)}</nav>",
             *self._body[opening:],
+            f'<footer class="small">{" ".join(self._tables)}</footer>',
             "</body>\n</html>\n",
         ]
         path = self._folder / "index.html"

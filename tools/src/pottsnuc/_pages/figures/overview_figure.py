@@ -9,7 +9,7 @@ from pottsnuc._statistics.estimates import FAMILY, grouped, independent
 
 
 def overview_figure(points: pd.DataFrame) -> Figure:
-    """Draw the mean time against the field, in a colour for each family and a line for each size."""
+    """Draw the mean time against the field: a colour for each family, a line for each size."""
     figure, axes = style.single("", style.INVERSE_FIELD, r"$\langle t\rangle$ (sweeps)")
     names = words.varying(points, FAMILY)
     for index, (family, rows) in enumerate(grouped(points, FAMILY)):

@@ -14,8 +14,8 @@ from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 _POINT_COLUMNS = (
-    "point q size temperature field inverse_field rule order method threshold until kernel rng start "
-    "replicas decays estimate mean stderr lower_bound dispersion dispersion_error ratio "
+    "point q size temperature field inverse_field rule order method threshold until kernel rng "
+    "start replicas decays estimate mean stderr lower_bound dispersion dispersion_error ratio "
     "ratio_error regime exponential_p warning"
 )
 
