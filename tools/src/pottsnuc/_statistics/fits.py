@@ -19,6 +19,7 @@ _FEWEST_DECAYS = 4
 # A result with a larger error, relative for a slope, tells nothing.
 _SLOPE_ERROR = 0.2
 _EXPONENT_ERROR = 2
+_PRECISE = 0.05
 
 
 def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
@@ -41,6 +42,16 @@ def fit_families(points: pd.DataFrame, ranges: Mapping[str, Range]) -> list[Row]
             limits = range_for(ranges, "sign-ratio", labels["q"])
             rows.append({**labels, **_sign_ratio(family, mirrored, limits)})
     return rows
+
+
+def best_amplitudes(fits: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows for A of the law that assumes least yet gives most of them precisely."""
+    amplitudes = fits[fits["quantity"].isin(["A", "slope"]) & fits["value"].notna()]
+    laws = [matching(amplitudes, {"fit": law}) for law in ("full", "fixed-exponent", "line")]
+    for rows in laws:
+        if 2 * (rows["error"] <= _PRECISE * rows["value"]).sum() > max(map(len, laws)):
+            return rows
+    return max(reversed(laws), key=len)
 
 
 def time_ratios(first: pd.DataFrame, second: pd.DataFrame, on: list[str]) -> pd.DataFrame:

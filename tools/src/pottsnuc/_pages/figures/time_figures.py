@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pottsnuc import theory
 from pottsnuc._pages.figures import style
 from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
-from pottsnuc._statistics.fits import usable
+from pottsnuc._statistics.fits import best_amplitudes, usable
 from pottsnuc._statistics.laws import Law, laws_of
 from pottsnuc._statistics.least_squares import POOR_FIT
 from pottsnuc._statistics.regimes import CROSSOVER, NUCLEATION
@@ -23,6 +23,7 @@ TIME_LABEL = "time (sweeps)"
 SCANS = {"size": "$L$", "temperature": "$T/T_c$", "q": "$q$"}
 
 _QUANTITIES = {"slope": "slope", "A": "$A$", "b+c": "$b+c$"}
+_HELD = {"coalescence": "coalescence ", "wulff": "Wulff $A$, ", "fixed-exponent": "$b+c$ = 3, "}
 _SIZE_MARKERS = "+*123"
 _MOST_NAMED_SIZES = len(_SIZE_MARKERS)
 _MOST_SIZES_WITH_DISPERSION = 3
@@ -98,8 +99,8 @@ def draw_fit(
     ]
     if rows["p_value"].iloc[0] < POOR_FIT:
         results.append("poor fit")
-    prefix = {"coalescence": "coalescence ", "wulff": "Wulff $A$, "}.get(name, "")
-    axes.plot(x, np.exp(log_time), label=prefix + ", ".join(results), linewidth=0.9, **look)
+    label = _HELD.get(name, "") + ", ".join(results)
+    axes.plot(x, np.exp(log_time), label=label, linewidth=0.9, **look)
 
 
 def _anchored(law: Law, points: pd.DataFrame, x: Array, size: int = 1) -> Array:
@@ -112,9 +113,9 @@ def _draw_nucleation_laws(
 ) -> None:
     size = points["size"].mode().iloc[0]
     points = points[points["size"] == size]
-    if (points["method"] == "ffs").any() and matching(fits, {"fit": "full"})["value"].notna().any():
+    if (points["method"] == "ffs").any() and len(best := best_amplitudes(fits)):
         # Over so many decades the prefactor shows, and no straight line fits.
-        draw_fit(axes, family, fits, "full", size, color="black")
+        draw_fit(axes, family, fits, best["fit"].iloc[0], size, color="black")
         return
     q, temperature = family["q"], family["temperature"]
     if q == 2:

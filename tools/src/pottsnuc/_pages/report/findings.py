@@ -9,19 +9,18 @@ from pottsnuc._pages.tables import number, with_error
 from pottsnuc._pages.words import at, counted, listed, varying
 from pottsnuc._statistics import regimes
 from pottsnuc._statistics.estimates import FAMILY, matching, timed
+from pottsnuc._statistics.fits import best_amplitudes
 from pottsnuc._statistics.least_squares import POOR_FIT
 from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 _MOST_VALUES = 4
-_PRECISE = 0.05
 _MEANINGS = {
     regimes.NUCLEATION: "one droplet decides (the nucleation regime)",
     regimes.CROSSOVER: "the wait for a droplet and its growth both count (the crossover)",
     regimes.COALESCENCE: "many droplets grow together (the coalescence regime)",
     regimes.STRONG_FIELD: "the field is too strong for a barrier",
 }
-# From the law that says most about A to the one that needs the fewest points.
 _LAWS = {
     "full": "the wait follows |h|^{−(b+c)} exp(A/|h|), with A = ",
     "fixed-exponent": "the wait fits |h|^{−3} exp(A/|h|), with A = ",
@@ -66,7 +65,7 @@ def on_fits(results: Results) -> Iterator[str]:
     """Yield the best determined law of nucleation, and the ratios that theory predicts."""
     names = varying(results.fits, FAMILY)
     fits = results.fits.dropna(subset=["value"])
-    if len(rows := _best_law(fits)):
+    if len(rows := best_amplitudes(fits)):
         first = _row(rows, 0)
         details = _on_one_law(results, first) if len(rows) == 1 else "."
         law = f"{_LAWS[first['fit']]}{_values(rows, names)}{details}"
@@ -82,16 +81,6 @@ def on_fits(results: Results) -> Iterator[str]:
             f"⟨t⟩ at h over ⟨t⟩ at −h is {_values(rows, ['q', *others])}. "
             "Classical theory gives q − 1."
         )
-
-
-def _best_law(fits: pd.DataFrame) -> pd.DataFrame:
-    """Return the amplitudes of the first law that gives most of them precisely."""
-    amplitudes = fits[fits["quantity"].isin(["A", "slope"])]
-    laws = [matching(amplitudes, {"fit": law}) for law in _LAWS]
-    for rows in laws:
-        if 2 * (rows["error"] <= _PRECISE * rows["value"]).sum() > max(map(len, laws)):
-            return rows
-    return max(reversed(laws), key=len)
 
 
 def _on_one_point(point: Row, names: list[str]) -> Iterator[str]:
