@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "sampling/disorder.hpp"
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/table.hpp"
 #include "store/rows.hpp"
@@ -12,44 +13,55 @@
 namespace pottsnuc {
 namespace {
 
-hdf5::Columns trace_columns(const Parameters& model) {
+bool has_like_bonds(const RunSettings& settings) { return settings.start == Start::disordered; }
+
+hdf5::Columns trace_columns(const RunSettings& settings) {
   hdf5::Columns columns{hdf5::column_for("sweep", std::int64_t{})};
-  for (int state = 1; state <= model.q; ++state) {
+  for (int state = 1; state <= settings.model.q; ++state) {
     columns.push_back(hdf5::column_for(fmt::format("m{}", state), double{}));
   }
+  if (has_like_bonds(settings)) columns.push_back(hdf5::column_for("like_bonds", double{}));
   return columns;
 }
 
-void write_trace(hid_t file, const std::string& path, const Trace& trace, const Parameters& model) {
-  hdf5::RawTableWriter table(file, path, trace_columns(model));
-  const auto sites = static_cast<double>(site_count(model));
+void write_trace(hid_t file, const std::string& path, const Trace& trace,
+                 const RunSettings& settings) {
+  hdf5::RawTableWriter table(file, path, trace_columns(settings));
+  const auto sites = static_cast<double>(site_count(settings.model));
+  const auto bonds = static_cast<double>(bond_count(settings.model));
   auto count = trace.counts.begin();
-  for (const std::int64_t sweep : trace.sweeps) {
+  for (std::size_t sample = 0; sample < trace.sweeps.size(); ++sample) {
     std::uint8_t* cell = table.add_row();
-    std::memcpy(cell, &sweep, sizeof sweep);
-    cell += sizeof sweep;
-    for (int state = 0; state < model.q; ++state, cell += sizeof(double)) {
-      const double share = *count++ / sites;
-      std::memcpy(cell, &share, sizeof share);
-    }
+    const auto put = [&cell](auto value) {
+      std::memcpy(cell, &value, sizeof value);
+      cell += sizeof value;
+    };
+    put(trace.sweeps[sample]);
+    for (int state = 0; state < settings.model.q; ++state) put(*count++ / sites);
+    if (has_like_bonds(settings)) put(trace.like_bonds.at(sample) / bonds);
   }
   table.close();
 }
 
-Trace read_trace(hid_t file, const std::string& path, const Parameters& model) {
-  hdf5::Columns columns = trace_columns(model);
-  const std::int64_t sites = site_count(model);
+Trace read_trace(hid_t file, const std::string& path, const RunSettings& settings) {
+  hdf5::Columns columns = trace_columns(settings);
+  const std::int64_t sites = site_count(settings.model);
   Trace trace;
   hdf5::read_raw_table(file, path, columns, [&](const std::uint8_t* row) {
     Decoder cells({row, columns.size() * sizeof(double)});
-    cells(trace.sweeps.emplace_back());
-    std::int64_t total = 0;
-    while (!cells.empty()) {
+    const auto part_of = [&](std::int64_t whole) {
       double share = 0;
       cells(share);
-      total += trace.counts.emplace_back(std::llround(share * static_cast<double>(sites)));
+      if (!(0 <= share && share <= 1)) throw DecodeError(path + " has a share outside 0 to 1");
+      return static_cast<std::uint32_t>(std::llround(share * static_cast<double>(whole)));
+    };
+    cells(trace.sweeps.emplace_back());
+    std::int64_t total = 0;
+    for (int state = 0; state < settings.model.q; ++state) {
+      total += trace.counts.emplace_back(part_of(sites));
     }
     if (total != sites) throw DecodeError("the shares in " + path + " do not add up to 1");
+    if (has_like_bonds(settings)) trace.like_bonds.push_back(part_of(bond_count(settings.model)));
   });
   return trace;
 }
@@ -89,7 +101,7 @@ void write_run_datasets(hid_t file, const Campaign& campaign) {
     };
     for (const auto& [replica, extras] : record.extras()) {
       if (!extras.trace.sweeps.empty()) {
-        write_trace(file, run_path("traces", point, replica), extras.trace, model);
+        write_trace(file, run_path("traces", point, replica), extras.trace, record.settings());
       }
       if (!extras.snapshot.empty()) {
         hdf5::write_lattices(file, run_path("snapshots", point, replica), {extras.snapshot}, model,
@@ -106,15 +118,15 @@ void read_run_datasets(hid_t file, Campaign& campaign) {
     for_each_dataset(file, group, campaign,
                      [&](PointRecord& record, std::int64_t replica, const std::string& path) {
                        Extras extras;
-                       read(extras, path, record.settings().model);
+                       read(extras, path, record.settings());
                        record.attach(replica, std::move(extras));
                      });
   };
-  read_extras("traces", [&](Extras& extras, const std::string& path, const Parameters& model) {
-    extras.trace = read_trace(file, path, model);
+  read_extras("traces", [&](Extras& extras, const std::string& path, const RunSettings& run) {
+    extras.trace = read_trace(file, path, run);
   });
-  read_extras("snapshots", [&](Extras& extras, const std::string& path, const Parameters& model) {
-    extras.snapshot = std::move(hdf5::read_lattices(file, path, model).front());
+  read_extras("snapshots", [&](Extras& extras, const std::string& path, const RunSettings& run) {
+    extras.snapshot = std::move(hdf5::read_lattices(file, path, run.model).front());
   });
   for_each_dataset(file, "checkpoints", campaign,
                    [&](PointRecord& record, std::int64_t replica, const std::string& path) {

@@ -61,7 +61,7 @@ RunSettings random_quench(std::mt19937& random) {
                     .order = static_cast<Order>(below(2))};
   settings.threshold = 0.2 * (1 + below(5));
   settings.until = static_cast<Until>(below(3));
-  settings.kernel = static_cast<KernelKind>(below(2));
+  settings.kernel = static_cast<KernelKind>(below(settings.model.order == Order::random ? 2 : 3));
   settings.max_sweeps = 1 + below(200);
   return settings;
 }

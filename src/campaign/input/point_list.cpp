@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "campaign/input/quench_checks.hpp"
 #include "campaign/input/refuse.hpp"
 #include "campaign/limits.hpp"
 #include "sampling/trace_recorder.hpp"
@@ -33,14 +34,7 @@ void check_ffs(const RunSettings& settings) {
 
 void check_direct(const RunSettings& settings) {
   if (settings.max_sweeps > 0) return;
-  if (settings.start == Start::disordered) {
-    if (settings.model.temperature >= 1) {
-      refuse(
-          "at T/Tc = {} the disordered phase is stable, so a run from disorder may never end; set "
-          "max_sweeps (--max-sweeps), or a temperature below 1",
-          settings.model.temperature);
-    }
-  } else if (settings.model.field == 0) {
+  if (settings.model.field == 0 && settings.start == Start::ordered) {
     refuse(
         "a run at h = 0 may never end; set max_sweeps (--max-sweeps), or leave that field out "
         "(decimals take a point, not a decimal comma)");
@@ -120,6 +114,7 @@ void PointList::add(const Scan& scan) {
 void PointList::add(Point point) {
   if (point.settings.kernel == KernelKind::dense && point.settings.model.order == Order::random)
     refuse("the dense kernel sweeps in sequential order only; for random order choose kernel fast");
+  if (point.settings.start == Start::disordered) check_quench(point.settings);
   if (point.settings.method == Method::ffs) {
     check_ffs(point.settings);
   } else {
@@ -151,7 +146,8 @@ std::vector<Point> PointList::finish() && {
   std::int64_t bytes = 0;
   for (const Point& point : points_) {
     const Parameters& model = point.settings.model;
-    if (point.traces > 0) bytes += point.traces * trace_samples(point.settings) * (8 + 4 * model.q);
+    const int counts = model.q + (point.settings.start == Start::disordered ? 1 : 0);
+    if (point.traces > 0) bytes += point.traces * trace_samples(point.settings) * (8 + 4 * counts);
     bytes += point.snapshots * site_count(model);
   }
   check_total(bytes, kMaxRecordedBytes, "bytes of traces and snapshots");
