@@ -30,6 +30,10 @@ TEST(ExactTimes, AreMetByTheFastKernelInRandomOrder) {
   compare_exact_rows(0, 1e5, Order::random, 100'000, KernelKind::fast).expect_one();
 }
 
+TEST(ExactTimes, AreMetByTheDenseKernel) {
+  compare_exact_rows(0, 1e3, Order::sequential, 4'000, KernelKind::dense).expect_one();
+}
+
 TEST(ExactTimes, AreMetByTheReferenceKernel) {
   compare_exact_rows(0, 1e3, Order::sequential, 4'000, KernelKind::reference).expect_one();
 }
@@ -48,6 +52,11 @@ TEST(SlowExactTimes, AreMetRowByRowByTheReferenceKernel) {
     compare_exact_rows(0, 1e3, order, 45'000, KernelKind::reference).expect_one();
   }
   compare_exact_rows(1e3, 1e5, Order::sequential, 1'000, KernelKind::reference);
+}
+
+TEST(SlowExactTimes, AreMetRowByRowByTheDenseKernel) {
+  compare_exact_rows(0, 1e3, Order::sequential, 45'000, KernelKind::dense).expect_one();
+  compare_exact_rows(1e3, 1e5, Order::sequential, 1'000, KernelKind::dense);
 }
 
 TEST(SlowExactTimes, Near1e11SweepsAreMetByDirectRuns) {
