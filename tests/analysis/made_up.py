@@ -37,7 +37,12 @@ TABLES = {
         ("censored", "?"),
     ],
     "unfinished": [*RUN, ("sweeps", "i8"), ("time", "i8")],
-    "ffs/estimates": [*RUN, ("rate", "f8"), *((key, "?") for key in WARNINGS)],
+    "ffs/estimates": [
+        *RUN,
+        ("rate", "f8"),
+        ("critical_size", "f8"),
+        *((key, "?") for key in WARNINGS),
+    ],
     "ffs/stages": [*RUN, ("stage", "i4"), ("probability", "f8")],
     "ffs/droplets": [*RUN, ("droplet", "i4"), ("committor", "f8")],
     "growth/estimates": [*RUN, ("coefficient", "f8"), ("small_lattice", "?"), ("crowded", "?")],
@@ -84,10 +89,11 @@ class MadeUp:
         self._rows("unfinished", point, len(under_way), sweeps=sweeps, time=time)
         return point
 
-    def ffs(self, rates, warnings=(), lattices=(), **settings):
+    def ffs(self, rates, warnings=(), lattices=(), critical_size=np.nan, **settings):
         counts = {"replicas": len(rates), "finished": len(rates)}
         point = self._point({"method": "ffs", **counts, **settings})
-        self._rows("ffs/estimates", point, len(rates), rate=rates, **dict.fromkeys(warnings, True))
+        columns = {"rate": rates, "critical_size": critical_size, **dict.fromkeys(warnings, True)}
+        self._rows("ffs/estimates", point, len(rates), **columns)
         for replica, stack in enumerate(lattices):
             self.arrays[f"ffs/lattices/{point}/{replica}"] = np.array(stack)
             self._rows("ffs/droplets", point, len(stack), replica=replica, committor=0.5)

@@ -13,6 +13,7 @@ from pottsnuc._statistics.droplets import average, droplet_table, droplets_of
 from pottsnuc._statistics.estimates import FAMILY, estimate_points, matching, sample_of
 from pottsnuc._statistics.fits import COLUMNS, fit_families
 from pottsnuc._statistics.least_squares import solve
+from pottsnuc._statistics.quenches import quench_fits, quench_points
 from pottsnuc._statistics.ranges import Range, check_ranges
 from pottsnuc._statistics.regimes import crossover_fields, label_regimes
 from pottsnuc._statistics.survival import survival_curve
@@ -67,6 +68,16 @@ class Results:
         fitted = [name + suffix for name in _AMPLITUDES for suffix in ("", "_error")]
         rest = ["circle", "square", "wulff", "area", "squareness", "squareness_error"]
         return pd.DataFrame(rows, columns=[*FAMILY, *fitted, *rest, "wulff_squareness"])
+
+    @cached_property
+    def quenches(self) -> pd.DataFrame:
+        """Each point from disorder, with its plateau, barrier and critical size beside theory."""
+        return quench_points(self.campaign, self.points, self.droplets)
+
+    @cached_property
+    def quench_fits(self) -> pd.DataFrame:
+        """How the wait of each series of quenches grows toward Tc, beside classical theory."""
+        return quench_fits(self.quenches)
 
     def survival(self, point: int) -> pd.DataFrame:
         """Return the share of a direct point's runs that outlive each time, with its error."""

@@ -54,8 +54,7 @@ def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
         point = _point(results, run[0])
         # Steps of four keep blue apart from green, which are alike as large areas.
         colours = [style.colour(4 * state) for state in range(point["q"])]
-        if point["start"] == "ordered":
-            colours[initial_state(point["field"]) - 1] = "white"
+        colours[initial_state(point["field"]) - 1] = "white"
         step = -(-point["size"] // _SNAPSHOT_PIXELS)
         lattice = results.campaign.snapshot(*run)[::step, ::step]
         limits = {"vmin": 0.5, "vmax": point["q"] + 0.5}
@@ -74,6 +73,8 @@ def survival_figure(results: Results, family: Row, points: pd.DataFrame) -> Figu
         x = np.append(0, curve["time"] / point["mean"])
         y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
         label = f"$L = {point['size']}$, $h = {{{point['field']:.4g}}}$"
+        if "temperature" not in family:
+            label += f", $T/T_c = {point['temperature']:g}$"
         look = {"color": style.colour(index), "linestyle": style.DASHES[index]}
         axes.step(x, y, where="post", label=label, **look)
         axes.fill_between(

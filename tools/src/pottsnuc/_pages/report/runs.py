@@ -21,7 +21,12 @@ def survival(page: Page, results: Results) -> None:
         "In the nucleation regime the curve is exponential after the growth time. The table of "
         "times has the test of that: a small `exponential p` speaks against it."
     )
-    for family, rows in limited(page, grouped(independent(direct), FAMILY)):
+    direct = independent(direct)
+    ordered = direct["start"] == "ordered"
+    # Quenches from disorder differ in their temperature as the others do in their field.
+    families = grouped(direct[ordered], FAMILY)
+    families += grouped(direct[~ordered], [key for key in FAMILY if key != "temperature"])
+    for family, rows in limited(page, families):
         widest_first = rows.sort_values("ratio", ascending=False)
         drawn = widest_first.iloc[spread(range(len(rows)), 4)[::-1]]
         figure = run_figures.survival_figure(results, family, drawn)
@@ -46,9 +51,10 @@ def single_runs(page: Page, results: Results) -> None:
             drawn = fitted.iloc[limited(page, range(len(fitted)), MOST_PANELS)]
             caption = "The initial state's share in the coalescence regime."
             page.figure("avrami", run_figures.avrami_figure(results, drawn), caption)
-    if campaign.snapshots:
+    ordered = campaign.points["start"] == "ordered"  # quenches show theirs in their own section
+    if snapshots := [run for run in campaign.snapshots if ordered.iloc[run[0]]]:
         page.heading("Snapshots")
-        runs = limited(page, _first_of_each_point(campaign.snapshots), MOST_PANELS)
+        runs = limited(page, _first_of_each_point(snapshots), MOST_PANELS)
         caption = "Lattices at the nucleation time. The initial state is white."
         page.figure("snapshots", run_figures.snapshots_figure(results, runs), caption)
 

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.opening import start_page
-from pottsnuc._pages.report import laws, runs, times
+from pottsnuc._pages.report import laws, quenches, runs, times
 from pottsnuc._statistics.results import Results
 
 _SECTIONS = (
     times.times,
+    quenches.times,
+    quenches.classical_theory,
     times.regimes,
     laws.fits,
     laws.forward_flux,

@@ -1,0 +1,168 @@
+"""Figures of quenches from disorder."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import hsv_to_rgb
+from matplotlib.figure import Figure
+
+from pottsnuc._pages.figures import style
+from pottsnuc._statistics import first_order
+from pottsnuc._statistics.estimates import grouped
+from pottsnuc._statistics.quenches import POWERS
+from pottsnuc._types import Array, Row
+
+_MARKERS = {"direct": "o", "ffs": "s"}
+_METHODS = {"direct": "direct", "ffs": "forward flux"}
+_INVERSE_FORCE = r"$1/\Delta f$"
+_MOST_PIXELS = 1024
+
+
+def title_of(labels: Row, lines: int = 1) -> str:
+    """Describe a series or a point, all of which start from disorder."""
+    return style.title_of({**labels, "start": "ordered"}, lines)
+
+
+def times_figure(labels: Row, points: pd.DataFrame) -> Figure:
+    """Draw the mean time against the inverse undercooling."""
+    x = "inverse_undercooling"
+    title = f"From disorder: {title_of(labels)}"
+    figure, axes = style.single(title, "$T_c/(T_c - T)$", "time (sweeps)")
+    for look, rows in _looks(points):
+        doubtful = (rows["warning"] != "").to_numpy()
+        style.mark(axes, rows[~doubtful], (x, "mean", "stderr"), **look)
+        pale = {**look, "alpha": 0.35, "label": f"{look['label']}, with a warning"}
+        style.mark(axes, rows[doubtful], (x, "mean", "stderr"), **pale)
+        axes.plot(
+            rows[x], rows["dispersion"].where(rows["dispersion"] > 0), "x", color=look["color"]
+        )
+        axes.plot(rows[x], rows["lower_bound"].where(rows["mean"].isna()), "^", color=look["color"])
+    if points["dispersion"].notna().any():
+        axes.plot([], [], "x", color=style.GREY, label="$D[t]$")
+    if (points["estimate"] == "lower bound").any():
+        axes.plot([], [], "^", color=style.GREY, label="lower bound")
+    axes.set(yscale="log")
+    style.plain_log_ticks(axes.yaxis)
+    style.legend(axes, loc="upper left")
+    return figure
+
+
+def plateau_figure(labels: Row, traces: dict[str, pd.DataFrame]) -> Figure:
+    """Draw the like bonds of these runs between the exact levels of the two phases."""
+    figure, axes = style.single(title_of(labels), "time (sweeps)", "share of like bonds")
+    shades = map(style.shade, np.linspace(0, 1, len(traces)))
+    for shade, (name, trace) in zip(shades, traces.items(), strict=True):
+        shown = trace[trace["sweep"] > 0]
+        axes.plot(shown["sweep"], shown["like_bonds"], color=shade, linewidth=0.9, label=name)
+    q = labels["q"]
+    levels = {"threshold": 1 - labels["threshold"] * (1 - q**-0.5)}
+    if q > first_order.LAST_CONTINUOUS_Q and labels["field"] == 0:
+        names = ("disordered phase at $T_c$", "ordered phase at $T_c$")
+        levels.update(zip(names, first_order.like_shares(q), strict=True))
+    for name, level in levels.items():
+        axes.axhline(
+            level, color="black", linestyle=":" if name == "threshold" else "--", linewidth=0.7
+        )
+        place = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
+        above = level >= levels["threshold"]
+        look = {
+            "fontsize": 9,
+            "ha": "left" if above else "right",
+            "va": "bottom" if above else "top",
+        }
+        axes.annotate(
+            name, (0.02 if above else 0.98, level), (0, 2 if above else -9), **place, **look
+        )
+    axes.set(xscale="log", ylim=(0, 1.03))
+    style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
+    figure.set_figwidth(6.6)
+    return figure
+
+
+def lattices_figure(lattices: list[tuple[Row, Array]]) -> Figure:
+    """Draw a panel for each lattice, with its ordered regions in colour."""
+    figure, panels = style.panels(len(lattices), 2.8, 3.2)
+    for axes, (point, lattice) in zip(panels, lattices, strict=True):
+        axes.imshow(
+            _picture(lattice[:_MOST_PIXELS, :_MOST_PIXELS], lattice), interpolation="nearest"
+        )
+        axes.set(title=title_of(point, lines=2), xticks=[], yticks=[])
+    return figure
+
+
+def _picture(shown: Array, lattice: Array) -> Array:
+    """A hue for each state, which fades as a site's like neighbours get fewer."""
+    sites, size = lattice.ravel(), len(lattice)
+    like = np.zeros(lattice.size, np.uint8)
+    for step in (1, -1, size, -size):
+        like += sites == np.roll(sites, step)
+    strength = np.array([0, 0.04, 0.12, 0.6, 0.9])[
+        like.reshape(size, size)[: len(shown), : len(shown)]
+    ]
+    # Steps of the golden ratio keep any few states apart.
+    return np.asarray(
+        hsv_to_rgb(np.dstack([shown * 0.618034 % 1, strength, 0.97 - 0.2 * strength]))
+    )
+
+
+def theory_figure(labels: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
+    """Draw the wait, and any critical sizes, beside classical theory."""
+    points = points.assign(
+        x=1 / points["driving_force"],
+        log_wait=np.log(points["wait"] * points["size"].astype(float) ** 2),
+        log_error=points["wait_error"] / points["wait"],
+    )
+    has_sizes = points["critical_size"].notna().any()
+    figure, panels = style.panels(1 + int(has_sizes), 4.4, 3.8)
+    x = np.linspace(points["x"].min(), points["x"].max())
+    amplitude = first_order.classical_amplitude(labels["q"])
+    _draw_waits(panels[0], points, fits, x, amplitude)
+    if has_sizes:
+        _draw_sizes(panels[1], points, x, amplitude)
+    for axes in panels:
+        axes.set(title=title_of(labels), xlabel=_INVERSE_FORCE)
+        style.legend(axes, loc="upper left")
+    return figure
+
+
+def _draw_waits(
+    axes: Axes, points: pd.DataFrame, fits: pd.DataFrame, x: Array, amplitude: float
+) -> None:
+    for look, rows in _looks(points):
+        style.mark(axes, rows, ("x", "log_wait", "log_error"), **look)
+    for dash, fit in zip(("-", ":"), fits.dropna(subset="A").to_dict("records"), strict=False):
+        curve = fit["ln_B"] + POWERS[fit["fit"]] * np.log(x) + fit["A"] * x
+        label = f"{fit['fit']} fit, $A$ = {style.measured(fit['A'], fit['A_error'])}"
+        axes.plot(x, curve, dash, color="black", label=label)
+    # Theory gives no prefactor, so its line is laid through the middle of the points.
+    offset = (points["log_wait"] - amplitude * points["x"]).mean()
+    label = rf"slope $\pi\sigma^2$ = {amplitude:.3g}"
+    axes.plot(x, offset + amplitude * x, "--", color=style.GREY, label=label)
+    axes.set(ylabel=r"$\ln L^2\tau$")
+
+
+def _draw_sizes(axes: Axes, points: pd.DataFrame, x: Array, amplitude: float) -> None:
+    for index, (name, label) in enumerate(
+        {"critical_size": "sites in the droplet", "area": "area, holes filled"}.items()
+    ):
+        look = {"marker": "sD"[index], "markersize": 4, "color": style.colour(index + 2)}
+        style.mark(axes, points, ("x", name, f"{name}_error"), label=label, **look)
+    axes.plot(x, amplitude * x**2, "--", color=style.GREY, label=r"$\pi\sigma^2/\Delta f^2$")
+    axes.set(ylabel="critical size (sites)", ylim=(0, None))
+
+
+def _looks(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
+    """A colour for each size, and a marker for each method."""
+    sizes = sorted(set(points["size"]))
+    return [
+        (
+            {
+                "color": style.colour(sizes.index(key["size"])),
+                "marker": _MARKERS[key["method"]],
+                "markersize": 4.5,
+                "label": f"$L = {key['size']}$, {_METHODS[key['method']]}",
+            },
+            rows,
+        )
+        for key, rows in grouped(points, ["size", "method"])
+    ]
