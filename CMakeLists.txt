@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.22...3.31)
+cmake_minimum_required(VERSION 3.22...4.4)
 project(pottsnuc VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Decay of metastable states in the 2D q-state Potts model")
 

@@ -9,6 +9,7 @@
 #include "campaign/input/text.hpp"
 #include "campaign/input_error.hpp"
 #include "cli/arguments.hpp"
+#include "cli/help_formatter.hpp"
 #include "store/build_info.hpp"
 
 namespace pottsnuc {
@@ -128,6 +129,7 @@ std::string explain_extra(const CLI::App& app) {
 
 Command parse_command_line(std::span<char* const> arguments) {
   CLI::App app("Measures how metastable states decay in the 2D q-state Potts model.", "pottsnuc");
+  app.formatter(std::make_shared<HelpFormatter>());
   app.set_version_flag("--version", fmt::format("pottsnuc {} ({})", version(), commit()));
   app.require_subcommand(0, 1);
 

@@ -1,8 +1,8 @@
-# The small libraries that are fetched where the system has none. The versions are Debian 12's,
-# which the tests run with. As a script, this downloads them all for a build with no network:
+# The small libraries that are fetched where the system has none. As a script, this downloads them
+# all for a build with no network:
 #
 #   cmake -DPOTTSNUC_SOURCES=FOLDER -P tools/cmake/pins.cmake
-cmake_policy(VERSION 3.22...3.31)
+cmake_policy(VERSION 3.22...4.4)
 include(FetchContent)
 
 if(POTTSNUC_SOURCES)
@@ -24,19 +24,19 @@ function(pottsnuc_pin name archive sha256)
   endif()
 endfunction()
 
-pottsnuc_pin(cli11 CLIUtils/CLI11/archive/v2.1.2.tar.gz
-             26291377e892ba0e5b4972cdfd4a2ab3bf53af8dac1f4ea8fe0d1376b625c8cb)
-pottsnuc_pin(fmt fmtlib/fmt/archive/9.1.0.tar.gz
-             5dea48d1fcddc3ec571ce2058e13910a0d4a6bab4cc09a809d8b1dd1c88ae6f2)
-pottsnuc_pin(googletest google/googletest/archive/release-1.12.1.tar.gz
-             81964fe578e9bd7c94dfdb09c8e4d6e6759e19967e397dbea48d1c10e45d0df2)
-pottsnuc_pin(highway google/highway/archive/refs/tags/1.0.3.tar.gz
-             566fc77315878473d9a6bd815f7de78c73734acdcb745c3dde8579560ac5440e)
+pottsnuc_pin(cli11 CLIUtils/CLI11/archive/refs/tags/v2.7.2.tar.gz
+             46eef3101da70852ec7af026e09d485ccee81813331c8c6052d39344443b83da)
+pottsnuc_pin(fmt fmtlib/fmt/archive/refs/tags/12.2.0.tar.gz
+             8b852bb5aa6e7d8564f9e81394055395dd1d1936d38dfd3a17792a02bebd7af0)
+pottsnuc_pin(googletest google/googletest/archive/refs/tags/v1.18.0.tar.gz
+             6e3191c1455468b3fc35a417fb565c1c5071aee1b7e7f85e30cf48a98d37d8b5)
+pottsnuc_pin(highway google/highway/archive/refs/tags/1.4.0.tar.gz
+             e72241ac9524bb653ae52ced768b508045d4438726a303f10181a38f764a453c)
 pottsnuc_pin(random123 DEShawResearch/random123/archive/refs/tags/v1.14.0.tar.gz
              effafd8656b18030b2a5b995cd3650c51a7c45052e6e1c21e48b9fa7a59d926e)
-pottsnuc_pin(rapidcheck emil-e/rapidcheck/archive/08b505857e32d52a20b2240b5125d937d67a6d86.zip
-             4b1f727cc942b04d7e0f6bd8500163d870c3e8ed93d24644397c6685b039314b)
-pottsnuc_pin(spdlog gabime/spdlog/archive/v1.10.0.tar.gz
-             697f91700237dbae2326b90469be32b876b2b44888302afbc7aceb68bcfe8224)
-pottsnuc_pin(tomlplusplus marzer/tomlplusplus/archive/v3.3.0.tar.gz
-             fc1a5eb410f3c67e90e5ad1264a1386d020067cfb01b633cc8c0441789aa6cf2)
+pottsnuc_pin(rapidcheck emil-e/rapidcheck/archive/ff6af6fc683159deb51c543b065eba14dfcf329b.tar.gz
+             7ae7a8d59560f94eb68ed09fda59abd9871fe3b0cfc5acc60506de506289aa24)
+pottsnuc_pin(spdlog gabime/spdlog/archive/refs/tags/v1.17.0.tar.gz
+             d8862955c6d74e5846b3f580b1605d2428b11d97a410d86e2fb13e857cd3a744)
+pottsnuc_pin(tomlplusplus marzer/tomlplusplus/archive/refs/tags/v3.4.0.tar.gz
+             8517f65938a4faae9ccf8ebb36631a38c1cadfb5efa85d9a72e15b9e97d25155)
