@@ -34,6 +34,8 @@ class PointRecord {
   [[nodiscard]] std::int64_t origin_end(std::int64_t replica) const;
 
   void finish(std::int64_t replica, const Summary& summary);
+  /// Makes a finished run unfinished, so that it is run again or further.
+  void reopen(std::int64_t replica);
   /// Keeps the parts that `added` lacks.
   void attach(std::int64_t replica, Extras added);
   /// Keeps the last checkpoint if `news` has none.
@@ -70,7 +72,6 @@ class PointRecord {
 
  private:
   void require_replica(std::int64_t replica) const;
-  void reopen(std::int64_t replica);
 
   Point point_;
   std::vector<Origin> origins_;

@@ -50,7 +50,7 @@ class CsvPrinter {
 }  // namespace
 
 ExitStatus execute(const ExportCommand& command, const Context& /*context*/) {
-  const Campaign campaign = read_campaign(command.file);
+  const Campaign campaign = read_campaign(command.file, log_warning);
   if (command.runs) {
     CsvPrinter<RunRow> csv;
     for_each_run_row(campaign, [&](const RunRow& row) { csv.add(row); });

@@ -11,19 +11,22 @@
 namespace pottsnuc {
 
 ExitStatus execute(const MergeCommand& command, const Context& context) {
-  Store store(command.output);
-  if (std::filesystem::exists(command.output) || store.load()) {
+  Store store(command.output, log_warning);
+  if (is_there(command.output) || store.load()) {
     throw InputError(fmt::format("{} exists, and merge overwrites nothing. Name a new file.",
                                  command.output.string()));
   }
   std::vector<Campaign> inputs;
   std::int64_t runs_read = 0;
   for (const Path& path : command.inputs) {
-    runs_read += inputs.emplace_back(read_campaign(path)).finished();
+    runs_read += inputs.emplace_back(read_campaign(path, log_warning)).finished();
   }
   Campaign merged = merge(std::move(inputs));
   JobRecord(merged, context.invocation).update("merge");
   store.publish(merged);
+  for (const Path& path : command.inputs) {
+    name_additions_left_behind(path, command.output, log_warning);
+  }
 
   print_result(results_table(merged));
   log_info(fmt::format("{}: {} from the {} in {}", command.output.string(),

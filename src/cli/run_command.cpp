@@ -6,6 +6,7 @@
 
 #include "campaign/extend.hpp"
 #include "campaign/input_error.hpp"
+#include "campaign/missing.hpp"
 #include "cli/advice.hpp"
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
@@ -31,7 +32,7 @@ ExitStatus list_points(const Plan& plan, const Path& output, const World& world)
   std::optional<Campaign> campaign;
   if (!output.empty()) {
     require_writable_folder(follow_links(output));
-    if (std::filesystem::exists(output)) campaign = read_campaign(output);
+    if (is_there(output)) campaign = read_campaign(output);
   }
   adopt_plan(campaign, plan, output);
   require_memory(*campaign, world.memory());
@@ -56,7 +57,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
   if (plan && command.dry_run) return list_points(*plan, command.output, context.world);
   if (command.output.empty()) throw InputError("run needs a file for its results. Add -o FILE.h5.");
 
-  Store store(command.output);
+  Store store(command.output, log_warning);
   std::optional<Campaign> campaign = store.load();
   const bool changed = plan && adopt_plan(campaign, *plan, command.output);
   if (!campaign) {
@@ -64,11 +65,14 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
                                  command.output.string()));
   }
   require_memory(*campaign, context.world.memory());
+  reopen_missing(*campaign);
 
   JobResult result;
   if (changed || !campaign->complete() || store.has_journal()) {
     try {
       result = run_job(command, context, *campaign, store);
+    } catch (const InputError&) {
+      throw;
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(fmt::format(
           "{}. Results stored so far are intact: once that is mended, run the same command again.",

@@ -4,6 +4,7 @@
 #include "cli/advice.hpp"
 #include "cli/commands.hpp"
 #include "cli/json.hpp"
+#include "cli/log.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
 #include "store/rows.hpp"
@@ -86,7 +87,7 @@ std::string status_text(const Campaign& campaign, const Path& file, bool running
 }  // namespace
 
 ExitStatus execute(const StatusCommand& command, const Context& /*context*/) {
-  const Campaign campaign = read_campaign(command.file);
+  const Campaign campaign = read_campaign(command.file, log_warning);
   const bool running = OutputLock::is_held(command.file);
   if (command.json) {
     print_result(status_json(campaign, running));

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "campaign/campaign.hpp"
+#include "store/notify.hpp"
 #include "store/posix_file.hpp"
 
 namespace pottsnuc {
@@ -16,13 +17,15 @@ struct Revision {
 struct StoredCampaign {
   Campaign campaign;
   Revision revision;
+  std::vector<std::string> remarks;  ///< on parts of the file that were deleted or are unreadable
 };
 
 /// Writes a new HDF5 file, with whatever a user has added to `predecessor` if that exists.
 void write_campaign_file(const Path& path, const Campaign& campaign, Revision revision,
-                         const Path& predecessor);
+                         const Path& predecessor, const Notify& notify);
 
-/// Reads the HDF5 file alone. Throws InputError if it is not a whole campaign.
+/// Reads the HDF5 file alone; runs and their datasets that were deleted are simply absent.
+/// Throws InputError if it is damaged or no campaign, and ReadError if the system fails.
 StoredCampaign read_campaign_file(const Path& path);
 
 }  // namespace pottsnuc

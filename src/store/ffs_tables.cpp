@@ -69,7 +69,7 @@ std::string lattices_path(const RunName& name) {
 
 void read_droplet_lattices(hid_t file, EstimateRow& row, const Parameters& model) {
   std::vector<CriticalDroplet>& droplets = row.estimate.droplets;
-  if (droplets.empty()) return;
+  if (droplets.empty() || !hdf5::has_link(file, lattices_path(row.name))) return;
   std::vector<Bytes> lattices = hdf5::read_lattices(file, lattices_path(row.name), model);
   if (lattices.size() != droplets.size()) {
     throw DecodeError(lattices_path(row.name) + " does not match ffs/droplets");
@@ -95,9 +95,10 @@ void write_ffs_tables(hid_t file, const Campaign& campaign) {
       std::int32_t stage_number = 0;
       for (const FfsStage& stage : extras.ffs->stages) stages.add({name, stage_number++, stage});
       std::vector<ByteView> lattices;
+      std::int32_t droplet_number = 0;
       for (const CriticalDroplet& droplet : extras.ffs->droplets) {
-        droplets.add({name, static_cast<std::int32_t>(lattices.size()), droplet});
-        lattices.emplace_back(droplet.lattice);
+        droplets.add({name, droplet_number++, droplet});
+        if (!droplet.lattice.empty()) lattices.emplace_back(droplet.lattice);
       }
       if (!lattices.empty()) {
         hdf5::write_lattices(file, lattices_path(name), lattices, record.settings().model, true);
@@ -110,27 +111,29 @@ void write_ffs_tables(hid_t file, const Campaign& campaign) {
 }
 
 void read_ffs_tables(hid_t file, Campaign& campaign) {
+  // An estimate is spread over three tables. Without one of them, all are made again.
+  for (const char* const table : {"ffs/estimates", "ffs/stages", "ffs/droplets"}) {
+    if (!hdf5::has_link(file, table)) return;
+  }
   std::map<std::pair<std::int32_t, std::int64_t>, EstimateRow> rows;
-  const auto estimate_of = [&](const RunName& name) -> FfsEstimate& {
-    const auto found = rows.find({name.point, name.replica});
-    if (found == rows.end() || found->second.summary.sweeps <= 0) {
-      throw DecodeError("the tables in ffs do not match");
-    }
-    return found->second.estimate;
-  };
   hdf5::read_table<EstimateRow>(file, "ffs/estimates", [&](const EstimateRow& row) {
     rows[{row.name.point, row.name.replica}] = row;
   });
-  // A lost chunk reads as zeros, which the numbering shows.
-  const auto append = [](auto& list, std::int32_t number, const auto& item) {
-    if (number != std::ssize(list)) throw DecodeError("a table in ffs has lost rows");
-    list.push_back(item);
+  const auto append = [&](const RunName& name, auto list, std::int32_t number, const auto& item) {
+    const auto found = rows.find({name.point, name.replica});
+    if (found == rows.end()) return;  // that estimate was deleted
+    auto& items = found->second.estimate.*list;
+    if (number != std::ssize(items)) throw DecodeError("a table in ffs has lost rows");
+    items.push_back(item);
   };
+  // A lost chunk reads as zeros.
   hdf5::read_table<StageRow>(file, "ffs/stages", [&](const StageRow& row) {
-    append(estimate_of(row.name).stages, row.number, row.stage);
+    if (row.stage.target == 0) throw DecodeError("ffs/stages has lost rows");
+    append(row.name, &FfsEstimate::stages, row.number, row.stage);
   });
   hdf5::read_table<DropletRow>(file, "ffs/droplets", [&](const DropletRow& row) {
-    append(estimate_of(row.name).droplets, row.number, row.droplet);
+    if (row.droplet.trials == 0) throw DecodeError("ffs/droplets has lost rows");
+    append(row.name, &FfsEstimate::droplets, row.number, row.droplet);
   });
   for (auto& [key, row] : rows) {
     PointRecord& record = campaign.at(row.name.point);

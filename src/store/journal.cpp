@@ -1,11 +1,13 @@
 #include "store/journal.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>
 #include <array>
+#include <system_error>
+
+#include "store/access.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -47,8 +49,8 @@ Bytes journal_record(ByteView payload) {
   return record;
 }
 
-JournalWriter::JournalWriter(const Path& path, std::uint64_t revision)
-    : file_(path, O_WRONLY | O_CREAT | O_EXCL) {
+JournalWriter::JournalWriter(const Path& path, std::uint64_t revision, const Path& model)
+    : file_(create_like(path, model)) {
   write(encode(revision, kFormatVersion));
   sync_folder_of(path);
 }
@@ -67,7 +69,7 @@ void JournalWriter::write(ByteView payload) {
 
 JournalReader::JournalReader(std::istream& in) : in_(in) {
   const std::streamoff end = in_.seekg(0, std::ios::end).tellg();
-  if (end < 0) throw DecodeError("it cannot be read");
+  require_good_stream();
   size_ = static_cast<std::uint64_t>(end);
 
   // A torn start is a piece of the marker, or the zeros that a power cut can leave.
@@ -121,7 +123,9 @@ std::optional<Bytes> JournalReader::read_record() {
 
 bool JournalReader::whole_record_follows() {
   while (size_ - offset_ >= kHeaderSize) {
-    if (in_.peek() != kMarker[0]) {
+    const int next = in_.peek();
+    require_good_stream();
+    if (next != kMarker[0]) {
       in_.ignore();
       ++offset_;
     } else if (read_record()) {
@@ -133,9 +137,8 @@ bool JournalReader::whole_record_follows() {
 
 bool JournalReader::read(std::span<std::uint8_t> bytes) {
   if (bytes.size() > size_ - offset_) return false;
-  if (!in_.read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes))) {
-    throw DecodeError(fmt::format("byte {} cannot be read", offset_));
-  }
+  in_.read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes));
+  require_good_stream();
   offset_ += bytes.size();
   return true;
 }
@@ -143,6 +146,10 @@ bool JournalReader::read(std::span<std::uint8_t> bytes) {
 void JournalReader::seek(std::uint64_t offset) {
   in_.seekg(static_cast<std::streamoff>(offset));
   offset_ = offset;
+}
+
+void JournalReader::require_good_stream() const {
+  if (in_.fail()) throw std::system_error(in_.eof() ? EIO : errno, std::generic_category());
 }
 
 }  // namespace pottsnuc

@@ -19,8 +19,8 @@ Bytes journal_record(ByteView payload);
 
 class JournalWriter {
  public:
-  /// Creates the file, which must not exist.
-  JournalWriter(const Path& path, std::uint64_t revision);
+  /// Creates the file, which must not exist, with the access of `model` if that does.
+  JournalWriter(const Path& path, std::uint64_t revision, const Path& model = {});
 
   /// Survives the end of the process at once, and a power cut after sync().
   void append(const Update& update);
@@ -35,7 +35,8 @@ class JournalWriter {
   std::uint64_t synced_size_ = 0;
 };
 
-/// Drops a torn tail, and throws DecodeError on any other damage.
+/// Drops a torn tail, and throws DecodeError on any other damage. A read that fails is a
+/// std::system_error.
 class JournalReader {
  public:
   explicit JournalReader(std::istream& in);
@@ -50,6 +51,7 @@ class JournalReader {
   bool whole_record_follows();
   bool read(std::span<std::uint8_t> bytes);
   void seek(std::uint64_t offset);
+  void require_good_stream() const;
 
   std::istream& in_;
   std::uint64_t size_ = 0;  ///< at the start, since a running job may be appending

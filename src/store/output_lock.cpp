@@ -1,6 +1,5 @@
 #include "store/output_lock.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,6 +8,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <fstream>
+#include <map>
 #include <mutex>
 #include <sstream>
 
@@ -21,6 +21,7 @@ namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 
 constexpr auto kHeartbeat = 1s;
+constexpr auto kGlance = 50ms;
 constexpr auto kSilenceOfTheDead = 20s;
 // Clocks differ between nodes, so even a lock that looks old is watched for a few beats.
 constexpr auto kShortestWatch = 3s;
@@ -60,8 +61,12 @@ struct Holder {
   bool operator==(const Holder&) const = default;
   [[nodiscard]] bool is_local() const { return !started.empty() && space == process_space(); }
   [[nodiscard]] bool is_running_here() const { return start_time(pid) == started; }
-  [[nodiscard]] bool looks_old() const {
-    return fs::file_time_type::clock::now() - touched > kSilenceOfTheDead;
+  [[nodiscard]] std::chrono::seconds patience() const {
+    const bool looks_old = fs::file_time_type::clock::now() - touched > kSilenceOfTheDead;
+    return looks_old ? kShortestWatch : kSilenceOfTheDead;
+  }
+  [[nodiscard]] std::string name() const {
+    return pid.empty() ? "its lock does not say which" : fmt::format("process {} on {}", pid, host);
   }
 };
 
@@ -76,16 +81,16 @@ std::optional<Holder> read_holder(const Path& lock) {
 }
 
 /// Watches a lock until its holder shows life or is surely gone.
-bool holder_lives(const Path& lock, const Holder& holder) {
+bool holder_lives(const Path& lock, const Holder& holder, std::chrono::seconds patience) {
   const auto began = std::chrono::steady_clock::now();
-  for (;; std::this_thread::sleep_for(50ms)) {
+  for (;; std::this_thread::sleep_for(kGlance)) {
     const auto now = read_holder(lock);
     if (now != holder) return now.has_value();
     const auto watched = std::chrono::steady_clock::now() - began;
     if (holder.is_local()) {
       if (!holder.is_running_here()) return false;
       if (watched > kShortestWatch) return true;  // suspended
-    } else if (watched > (holder.looks_old() ? kShortestWatch : kSilenceOfTheDead)) {
+    } else if (watched > patience) {
       return false;
     }
   }
@@ -93,19 +98,12 @@ bool holder_lives(const Path& lock, const Holder& holder) {
 
 }  // namespace
 
-void require_writable_folder(const Path& campaign) {
-  if (faccessat(AT_FDCWD, (campaign.parent_path() / ".").c_str(), W_OK, AT_EACCESS) == 0) return;
-  const std::string cause = std::generic_category().message(errno);
-  throw InputError(fmt::format("cannot write {}: {}. Choose a folder that exists and is writable.",
-                               campaign.string(), cause));
-}
-
 std::string host_name() {
   std::array<char, 256> name{};
   return gethostname(name.data(), name.size() - 1) == 0 && name[0] != 0 ? name.data() : "unknown";
 }
 
-OutputLock::OutputLock(const Path& campaign)
+OutputLock::OutputLock(const Path& campaign, const Notify& notify)
     : campaign_(campaign), path_(beside(campaign, ".lock")) {
   require_writable_folder(campaign_);
   for (int attempt = 0; !try_create(); ++attempt) {
@@ -113,7 +111,7 @@ OutputLock::OutputLock(const Path& campaign)
       throw InputError(fmt::format("cannot take over {}. Delete it if no job is working on {}.",
                                    path_.string(), campaign_.string()));
     }
-    remove_if_abandoned();
+    remove_if_abandoned(notify);
   }
   heartbeat_ = std::jthread([descriptor = file_->descriptor()](const std::stop_token& stop) {
     std::mutex mutex;
@@ -139,9 +137,32 @@ void OutputLock::verify() const {
                   path_.string(), campaign_.string()));
 }
 
-bool OutputLock::is_held(const Path& campaign) {
-  const auto holder = read_holder(beside(follow_links(campaign), ".lock"));
-  return holder && (holder->is_local() ? holder->is_running_here() : !holder->looks_old());
+std::vector<bool> OutputLock::are_held(const std::vector<Path>& campaigns) {
+  const auto holder_of = [&](std::size_t index) {
+    return read_holder(beside(follow_links(campaigns[index]), ".lock"));
+  };
+  std::vector<bool> held(campaigns.size());
+  std::map<std::size_t, Holder> watched;
+  for (std::size_t index = 0; index < campaigns.size(); ++index) {
+    const auto holder = holder_of(index);
+    if (!holder) continue;
+    if (holder->is_local()) {
+      held[index] = holder->is_running_here();
+    } else {
+      watched.emplace(index, *holder);
+    }
+  }
+  const auto deadline = std::chrono::steady_clock::now() + kShortestWatch;
+  for (bool last = false; !watched.empty() && !last;) {
+    std::this_thread::sleep_for(kGlance);
+    last = std::chrono::steady_clock::now() > deadline;
+    std::erase_if(watched, [&](const auto& entry) {
+      const auto now = holder_of(entry.first);
+      held[entry.first] = now && now != entry.second;
+      return now != entry.second;
+    });
+  }
+  return held;
 }
 
 bool OutputLock::try_create() {
@@ -149,7 +170,7 @@ bool OutputLock::try_create() {
   const std::string text =
       fmt::format("{} {} {} {}\n", host_name(), pid, process_space(), start_time(pid));
   try {
-    file_.emplace(path_, O_WRONLY | O_CREAT | O_EXCL);
+    file_.emplace(create_like(path_, campaign_));
   } catch (const std::system_error& error) {
     if (error.code() == std::errc::file_exists) return false;
     throw;
@@ -164,16 +185,20 @@ bool OutputLock::try_create() {
   return true;
 }
 
-void OutputLock::remove_if_abandoned() const {
+void OutputLock::remove_if_abandoned(const Notify& notify) const {
   const auto holder = read_holder(path_);
   if (!holder) return;
-  if (holder_lives(path_, *holder)) {
-    const Holder live = read_holder(path_).value_or(*holder);
-    throw InputError(fmt::format(
-        "another job (process {} on {}) is working on {}. Wait for it, or choose another output "
-        "file.",
-        live.pid, live.host, campaign_.string()));
+  const std::chrono::seconds patience = holder->patience();
+  if (!holder->is_local()) {
+    notify(fmt::format("a job has locked {} ({}); waiting up to {} s to see whether it is alive",
+                       campaign_.string(), holder->name(), patience.count()));
   }
+  if (holder_lives(path_, *holder, patience)) {
+    throw InputError(fmt::format(
+        "another job ({}) is working on {}. Wait for it, or choose another output file.",
+        read_holder(path_).value_or(*holder).name(), campaign_.string()));
+  }
+  require_removable(path_);
   // Two jobs may get here at once. If the slower one removes the other's new lock, verify() stops
   // that one before it writes.
   if (read_holder(path_) == holder) unlink(path_.c_str());

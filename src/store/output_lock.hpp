@@ -3,8 +3,10 @@
 #include <optional>
 #include <string>
 #include <thread>
+#include <vector>
 
-#include "store/posix_file.hpp"
+#include "store/access.hpp"
+#include "store/notify.hpp"
 
 namespace pottsnuc {
 
@@ -15,7 +17,7 @@ namespace pottsnuc {
 class OutputLock {
  public:
   /// Throws InputError if a live job has the campaign, or if its folder cannot be written.
-  explicit OutputLock(const Path& campaign);
+  OutputLock(const Path& campaign, const Notify& notify);
   OutputLock(const OutputLock&) = delete;
   OutputLock& operator=(const OutputLock&) = delete;
   ~OutputLock();
@@ -23,12 +25,14 @@ class OutputLock {
   /// Throws if another job has taken over, as it may while this one is suspended.
   void verify() const;
 
-  /// Whether a job seems to be working on the campaign now. Does not wait.
-  static bool is_held(const Path& campaign);
+  /// Whether a job is working on each campaign. Clocks differ between nodes, so the locks of other
+  /// nodes are watched, all at once and for a few seconds at most, to see if they are touched.
+  static std::vector<bool> are_held(const std::vector<Path>& campaigns);
+  static bool is_held(const Path& campaign) { return are_held({campaign}).front(); }
 
  private:
   bool try_create();
-  void remove_if_abandoned() const;
+  void remove_if_abandoned(const Notify& notify) const;
   [[nodiscard]] bool is_ours() const;
 
   Path campaign_;
@@ -36,9 +40,6 @@ class OutputLock {
   std::optional<PosixFile> file_;
   std::jthread heartbeat_;
 };
-
-/// Throws InputError unless files can be made beside the campaign. Writes nothing.
-void require_writable_folder(const Path& campaign);
 
 /// The name of this machine.
 std::string host_name();

@@ -9,8 +9,8 @@
 
 namespace pottsnuc {
 
-PosixFile::PosixFile(Path path, int flags)
-    : path_(std::move(path)), descriptor_(::open(path_.c_str(), flags | O_CLOEXEC, 0666)) {
+PosixFile::PosixFile(Path path, int flags, mode_t mode)
+    : path_(std::move(path)), descriptor_(::open(path_.c_str(), flags | O_CLOEXEC, mode)) {
   if (descriptor_ < 0) fail("open");
 }
 
@@ -45,7 +45,10 @@ void PosixFile::fail(std::string_view action) const {
 }
 
 void sync_folder_of(const Path& file) {
-  PosixFile(file.has_parent_path() ? file.parent_path() : ".", O_RDONLY | O_DIRECTORY).sync();
+  const Path folder = file.has_parent_path() ? file.parent_path() : ".";
+  // A folder that may be written but not listed cannot be opened.
+  if (faccessat(AT_FDCWD, folder.c_str(), R_OK, AT_EACCESS) != 0 && errno == EACCES) return;
+  PosixFile(folder, O_RDONLY | O_DIRECTORY).sync();
 }
 
 Path follow_links(Path path) {

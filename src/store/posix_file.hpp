@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <filesystem>
 #include <string_view>
 #include <utility>
@@ -10,12 +12,15 @@ namespace pottsnuc {
 
 using Path = std::filesystem::path;
 
+/// What a new file gets, less the umask.
+inline constexpr mode_t kUsualMode = 0666;
+
 /// An open file on which every failure is thrown as a std::system_error that names it.
 class PosixFile {
  public:
-  PosixFile(Path path, int flags);
-  PosixFile(const PosixFile&) = delete;
-  PosixFile& operator=(const PosixFile&) = delete;
+  PosixFile(Path path, int flags, mode_t mode = kUsualMode);
+  PosixFile(PosixFile&& other) noexcept
+      : path_(std::move(other.path_)), descriptor_(std::exchange(other.descriptor_, -1)) {}
   ~PosixFile();
 
   [[nodiscard]] int descriptor() const { return descriptor_; }

@@ -66,23 +66,47 @@ Trace read_trace(hid_t file, const std::string& path, const RunSettings& setting
   return trace;
 }
 
-std::int64_t number_in_path(const std::string& name) {
-  std::int64_t number = 0;
-  const char* const end = name.data() + name.size();
-  if (std::from_chars(name.data(), end, number).ptr != end) {
-    throw DecodeError("'" + name + "' stands where a point or replica number belongs");
-  }
+/// Empty unless the name is a number as the program writes it.
+std::optional<std::int64_t> number_in_path(std::string_view name) {
+  std::int64_t number = -1;
+  std::from_chars(name.data(), name.data() + name.size(), number);
+  if (number < 0 || name != std::to_string(number)) return std::nullopt;
   return number;
 }
 
-/// Calls visit(record, replica, path) for each dataset under `group`.
+/// The links in `group` that are named by numbers. The others are the user's.
+std::vector<std::int64_t> numbered_links(hid_t file, const std::string& group) {
+  std::vector<std::int64_t> numbers;
+  if (!hdf5::has_link(file, group)) return numbers;
+  for (const std::string& name : hdf5::link_names(file, group)) {
+    if (const auto number = number_in_path(name)) numbers.push_back(*number);
+  }
+  return numbers;
+}
+
+/// Calls visit(record, replica, path) for each run's dataset under `group`.
 void for_each_dataset(hid_t file, const std::string& group, Campaign& campaign, auto&& visit) {
-  for (const std::string& point_name : hdf5::link_names(file, group)) {
-    const std::int64_t point = number_in_path(point_name);
-    for (const std::string& name : hdf5::link_names(file, fmt::format("{}/{}", group, point))) {
-      const std::int64_t replica = number_in_path(name);
-      visit(campaign.at(point), replica, run_path(group, point, replica));
+  for (const std::int64_t point : numbered_links(file, group)) {
+    for (const std::int64_t replica : numbered_links(file, fmt::format("{}/{}", group, point))) {
+      const std::string path = run_path(group, point, replica);
+      if (point >= std::ssize(campaign.points) || replica >= campaign.at(point).point().replicas) {
+        throw DecodeError(fmt::format(
+            "/{} names a run that it does not have; if you added that, give it a name that is not "
+            "a number",
+            path));
+      }
+      visit(campaign.at(point), replica, path);
     }
+  }
+}
+
+/// Such runs start again from their keys.
+void forget_deleted_checkpoints(PointRecord& record) {
+  for (const auto& [replica, run] : record.unfinished()) {
+    if (!run.state.empty() || run.saved_sweeps == 0) continue;
+    Unfinished unsaved = run;
+    unsaved.saved_sweeps = 0;
+    record.note_progress(replica, std::move(unsaved));
   }
 }
 
@@ -90,6 +114,19 @@ void for_each_dataset(hid_t file, const std::string& group, Campaign& campaign, 
 
 std::string run_path(std::string_view group, std::int64_t point, std::int64_t replica) {
   return fmt::format("{}/{}/{}", group, point, replica);
+}
+
+bool is_run_path(std::string_view path) {
+  for (int depth = 0; depth < 2; ++depth) {
+    const std::size_t slash = path.rfind('/');
+    if (slash == std::string_view::npos || !number_in_path(path.substr(slash + 1))) return false;
+    path = path.substr(0, slash);
+    if (path == "/traces" || path == "/snapshots" || path == "/checkpoints" ||
+        path == "/ffs/lattices") {
+      return true;
+    }
+  }
+  return false;
 }
 
 void write_run_datasets(hid_t file, const Campaign& campaign) {
@@ -130,8 +167,12 @@ void read_run_datasets(hid_t file, Campaign& campaign) {
   });
   for_each_dataset(file, "checkpoints", campaign,
                    [&](PointRecord& record, std::int64_t replica, const std::string& path) {
-                     record.keep_state(replica, hdf5::read_bytes(file, path));
+                     // A checkpoint is of no use once its run's row has been deleted.
+                     if (record.is_finished(replica) || record.unfinished().contains(replica)) {
+                       record.keep_state(replica, hdf5::read_bytes(file, path));
+                     }
                    });
+  for (PointRecord& record : campaign.points) forget_deleted_checkpoints(record);
 }
 
 }  // namespace pottsnuc

@@ -1,12 +1,13 @@
 #include "store/store.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <fstream>
 #include <random>
 
 #include "campaign/input_error.hpp"
+#include "store/additions.hpp"
+#include "store/reading.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -18,50 +19,8 @@ constexpr double kPublishRarity = 400;
 constexpr std::uint64_t kJournalAllowance = std::uint64_t{1} << 30U;
 constexpr double kSlowBytesPerSecond = 50e6;
 
-Path journal_path(const Path& campaign) { return beside(campaign, ".journal"); }
-
 double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
-/// Empty if the journal belongs to another file.
-std::optional<StoredCampaign> try_reading(const Path& path) {
-  // In this order a job that publishes in between leaves the journal older than the file.
-  std::ifstream in(journal_path(path), std::ios::binary);
-  const int open_error = in.is_open() ? 0 : errno;
-  StoredCampaign stored = read_campaign_file(path);
-  if (open_error == ENOENT) return stored;
-  if (open_error != 0) {
-    throw InputError(
-        fmt::format("cannot read {}: {}. It holds the latest results; make it readable.",
-                    journal_path(path).string(), std::generic_category().message(open_error)));
-  }
-  try {
-    JournalReader journal(in);
-    const auto revision = journal.revision();
-    if (revision == stored.revision.current) {
-      journal.replay(stored.campaign);
-    } else if (revision && revision != stored.revision.previous) {
-      return std::nullopt;
-    }
-    return stored;
-  } catch (const DecodeError& error) {
-    throw InputError(fmt::format(
-        "{} is damaged ({}). It is left as it is. Move it away to go on from {} alone: the work "
-        "that it holds is then done again, with the same results.",
-        journal_path(path).string(), error.what(), path.string()));
-  }
-}
-
-StoredCampaign read_with_journal(const Path& path) {
-  // A running job may publish twice during one attempt.
-  for (int attempt = 0; attempt < 3; ++attempt) {
-    if (auto stored = try_reading(path)) return std::move(*stored);
-  }
-  throw InputError(fmt::format(
-      "{} does not belong to {}. Put back the file that it was written for, or move the journal "
-      "away.",
-      journal_path(path).string(), path.string()));
 }
 
 }  // namespace
@@ -71,13 +30,30 @@ std::uint64_t random_bits() {
   return std::uniform_int_distribution<std::uint64_t>()(device);
 }
 
-Campaign read_campaign(const Path& path) { return read_with_journal(follow_links(path)).campaign; }
+Campaign read_campaign(const Path& path, const Notify& notify) {
+  return read_with_journal(follow_links(path), notify).campaign;
+}
 
-Store::Store(const Path& path) : path_(follow_links(path)), lock_(path_) {}
+void name_additions_left_behind(const Path& input, const Path& output, const Notify& notify) {
+  constexpr std::size_t kMostNamed = 10;
+  std::vector<std::string> additions = list_additions(input, output);
+  if (additions.empty()) return;
+  if (const std::size_t count = additions.size(); count > kMostNamed + 1) {
+    additions.resize(kMostNamed);
+    additions.push_back(fmt::format("and {} more", count - kMostNamed));
+  }
+  notify(fmt::format("what was added to {} stays there, and is not in {}: {}", input.string(),
+                     output.string(), fmt::join(additions, ", ")));
+}
+
+Store::Store(const Path& path, Notify notify)
+    : path_(follow_links(path)), notify_(std::move(notify)), lock_(path_, notify_) {
+  hdf5::require_compression();
+}
 
 std::optional<Campaign> Store::load() {
-  if (fs::exists(path_)) {
-    StoredCampaign stored = read_with_journal(path_);
+  if (is_there(path_)) {
+    StoredCampaign stored = read_with_journal(path_, notify_);
     revision_ = stored.revision.current;
     return std::move(stored.campaign);
   }
@@ -90,29 +66,33 @@ std::optional<Campaign> Store::load() {
   return std::nullopt;
 }
 
-bool Store::has_journal() const { return fs::exists(journal_path(path_)); }
+bool Store::has_journal() const { return is_there(journal_path(path_)); }
 
 void Store::publish(const Campaign& campaign) {
   const auto began = Clock::now();
   const Revision revision{.current = random_bits(), .previous = revision_};
   const Path draft = beside(path_, ".draft");
   lock_.verify();
+  require_replaceable(path_);
+  require_removable(journal_path(path_));
+  require_removable(draft);
+  std::error_code cause;
   try {
-    fs::remove(draft);
-    write_campaign_file(draft, campaign, revision, path_);
-    PosixFile written(draft, O_WRONLY);
-    written.sync();
-    written.close();
-    std::error_code unsupported;
-    if (fs::exists(path_)) fs::permissions(draft, fs::status(path_).permissions(), unsupported);
+    fs::remove(draft, cause);
+    write_draft(draft, campaign, revision);
   } catch (const std::exception&) {
-    std::error_code ignored;
-    fs::remove(draft, ignored);
+    fs::remove(draft, cause);
     throw;
   }
-  lock_.verify();
+  lock_.verify();  // if it fails, the draft may be the other job's
   published_size_ = fs::file_size(draft);
-  fs::rename(draft, path_);
+  fs::rename(draft, path_, cause);
+  if (cause) {
+    std::error_code ignored;
+    fs::remove(draft, ignored);
+    throw std::system_error(cause,
+                            fmt::format("cannot replace {} by {}", path_.string(), draft.string()));
+  }
   sync_folder_of(path_);  // the journal may go only once the new name is safe
   revision_ = revision.current;
   journal_.reset();
@@ -121,10 +101,22 @@ void Store::publish(const Campaign& campaign) {
   published_ = Clock::now();
 }
 
+void Store::write_draft(const Path& draft, const Campaign& campaign, Revision revision) const {
+  PosixFile file = create_like(draft, path_);
+  write_campaign_file(draft, campaign, revision, path_, notify_);
+  copy_access(path_, file);  // again, since writing can take minutes
+  if (groups_differ(path_, draft)) {
+    notify_(
+        fmt::format("{} cannot stay in its group, since you are no member of it", path_.string()));
+  }
+  file.sync();
+  file.close();
+}
+
 void Store::append(const Update& update) {
   if (!journal_) {
     lock_.verify();
-    journal_.emplace(journal_path(path_), revision_);
+    journal_.emplace(journal_path(path_), revision_, path_);
   }
   journal_->append(update);
 }

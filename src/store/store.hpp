@@ -11,7 +11,10 @@ namespace pottsnuc {
 
 /// The HDF5 file with its journal applied. Takes no lock, and is safe while a job runs.
 /// Throws InputError if either is damaged or they do not belong together.
-Campaign read_campaign(const Path& path);
+Campaign read_campaign(const Path& path, const Notify& notify = notify_nobody);
+
+/// Says what a user has added to `input` that the campaign file `output` does not have.
+void name_additions_left_behind(const Path& input, const Path& output, const Notify& notify);
 
 /// The one writer of a campaign.
 ///
@@ -20,13 +23,14 @@ Campaign read_campaign(const Path& path);
 /// file that then takes the old one's name.
 class Store {
  public:
-  explicit Store(const Path& path);
+  explicit Store(const Path& path, Notify notify = notify_nobody);
 
   /// The stored campaign, if there is one.
   std::optional<Campaign> load();
   /// Whether a job that was killed has left a journal, which the next publish() takes in.
   [[nodiscard]] bool has_journal() const;
 
+  /// Throws InputError if the user has protected the file, or added what cannot be carried over.
   void publish(const Campaign& campaign);
   void append(const Update& update);
   /// Makes the journal survive a power cut.
@@ -41,7 +45,10 @@ class Store {
 
   [[nodiscard]] std::uint64_t journal_size() const { return journal_ ? journal_->size() : 0; }
 
+  void write_draft(const Path& draft, const Campaign& campaign, Revision revision) const;
+
   Path path_;
+  Notify notify_;
   OutputLock lock_;
   std::uint64_t revision_ = 0;
   std::optional<JournalWriter> journal_;

@@ -7,6 +7,7 @@ SMALL = (
     *("--q", "2,3", "--size", 16, "--fields", "1.5,-1.5", "--replicas", 20),
     *("--traces", 2, "--snapshots", 2, "--seed", 11),
 )
+MORE = (*SMALL[:6], "--replicas", 40, *SMALL[8:])
 
 # The runs at h = 0.1 never end, so a job on it is still at work however fast the machine is.
 ENDLESS = (

@@ -4,6 +4,9 @@
 //   FAULT_FILES   the ends of the names of the files to watch, such as ".journal .draft"
 //   FAULT_AFTER   how many watched calls go through unharmed
 //   FAULT_ERRNO   what all later ones fail with; without it, the next one is the process's last
+//   FAULT_TIMES   how many fail, if not all
+//
+// With the call "deflate", HDF5 is like one that was built without zlib.
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -24,7 +27,8 @@ static int is_listed(const char* variable, const char* word) {
 static int is_due(const char* call, const char* path) {
   static int seen = 0;
   if (!is_listed("FAULT_CALLS", call) || !is_listed("FAULT_FILES", strrchr(path, '.'))) return 0;
-  return seen++ >= atoi(getenv("FAULT_AFTER"));
+  const int earlier = seen++ - atoi(getenv("FAULT_AFTER"));
+  return earlier >= 0 && (getenv("FAULT_TIMES") == NULL || earlier < atoi(getenv("FAULT_TIMES")));
 }
 
 static int is_due_on(const char* call, int descriptor) {
@@ -61,6 +65,24 @@ ssize_t pwrite(int fd, const void* buf, size_t n, off_t offset) {
 
 ssize_t pwrite64(int fd, const void* buf, size_t n, off64_t offset) {
   PASS_ON(pwrite64, is_due_on("positioned", fd), fd, buf, n, offset);
+}
+
+ssize_t read(int fd, void* buf, size_t nbytes) {
+  PASS_ON(read, is_due_on("read", fd), fd, buf, nbytes);
+}
+
+ssize_t pread(int fd, void* buf, size_t nbytes, off_t offset) {
+  PASS_ON(pread, is_due_on("read", fd), fd, buf, nbytes, offset);
+}
+
+ssize_t pread64(int fd, void* buf, size_t nbytes, off64_t offset) {
+  PASS_ON(pread64, is_due_on("read", fd), fd, buf, nbytes, offset);
+}
+
+// NOLINTNEXTLINE(readability-identifier-naming): HDF5's name
+int H5Zfilter_avail(int id) {
+  int (*real)(int) = (int (*)(int))dlsym(RTLD_NEXT, "H5Zfilter_avail");
+  return is_listed("FAULT_CALLS", "deflate") && id == 1 ? 0 : real(id);
 }
 
 int fsync(int fd) { PASS_ON(fsync, is_due_on("fsync", fd), fd); }

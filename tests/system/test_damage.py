@@ -1,5 +1,7 @@
 """Files that are cut short, damaged or someone else's."""
 
+import errno
+import itertools
 import os
 import random
 import shutil
@@ -7,7 +9,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from campaigns import SMALL, assert_ends_like_an_undisturbed_campaign, start_endless
+from campaigns import MORE, SMALL, assert_ends_like_an_undisturbed_campaign, start_endless
 
 FILE, JOURNAL = Path("out.h5"), Path("out.h5.journal")
 
@@ -59,8 +61,8 @@ def test_a_file_that_is_no_whole_campaign_is_never_overwritten(pottsnuc):
     pottsnuc("run", *SMALL, "-o", FILE)
     whole = FILE.read_bytes()
     with h5py.File(FILE, "r+") as file:
-        file.attrs["format_version"] = 2
-    assert "format version 2" in assert_refused_and_untouched(pottsnuc, FILE)
+        file.attrs["format_version"] = 99
+    assert "format version 99" in assert_refused_and_untouched(pottsnuc, FILE)
     with h5py.File(FILE, "w") as file:
         file["points"] = [1, 2, 3]
     assert "not a pottsnuc campaign" in assert_refused_and_untouched(pottsnuc, FILE, ranks=2)
@@ -85,3 +87,41 @@ def test_damage_anywhere_in_the_file_is_refused_or_harmless(pottsnuc):
         assert done.stdout == ("" if done.returncode else runs)
         refusals += done.returncode == 2
     assert refusals > 10
+
+
+def test_damage_to_the_texts_costs_no_result_and_hangs_nothing(pottsnuc):
+    pottsnuc("run", *SMALL, "--comment", "a remark", "-o", FILE)
+    whole = FILE.read_bytes()
+    heap = whole.index(b"GCOL")
+    for start in range(heap, whole.index(b"a remark", heap) + 16, 56):
+        for patch in (bytes(512), b"\xff" * 8):
+            FILE.write_bytes(whole[:start] + patch + whole[start + len(patch) :])
+            pottsnuc("status", FILE)
+    FILE.write_bytes(whole[:heap] + bytes(512) + whole[heap + 512 :])
+    assert "jobs holds no readable text" in pottsnuc("run", *MORE, "-o", FILE).stderr
+    assert pottsnuc("status", FILE).stderr == ""
+
+
+@pytest.mark.usefixtures("crashed")
+@pytest.mark.parametrize(("file", "stride"), [(FILE, 3), (JOURNAL, 1)], ids=str)
+def test_a_read_that_goes_stale_is_made_again(pottsnuc, fault, file, stride):
+    expected = pottsnuc("export", FILE).stdout
+    for after in itertools.count(0, stride):
+        once = fault("read", file.suffix, after, errno.ESTALE, times=1)
+        assert pottsnuc("export", FILE, env=once).stdout == expected
+        failing = fault("read", file.suffix, after, errno.EIO)
+        done = pottsnuc("export", FILE, env=failing, expect=None)
+        if done.returncode == 0:  # it makes fewer reads than that
+            break
+        assert f"cannot read {file}: Input/output error" in done.stderr
+    assert after > 0
+    always = fault("read", file.suffix, 0, errno.ESTALE)
+    assert "Stale file handle" in pottsnuc("export", FILE, env=always, expect=2).stderr
+
+
+def test_an_hdf5_without_zlib_is_refused_before_it_writes(pottsnuc, fault):
+    without = fault("deflate", "")
+    assert "without zlib" in pottsnuc("run", *SMALL, "-o", FILE, env=without, expect=2).stderr
+    assert pottsnuc.files() == []
+    pottsnuc("run", *SMALL, "-o", FILE)
+    assert "without zlib" in pottsnuc("status", FILE, env=without, expect=2).stderr

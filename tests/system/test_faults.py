@@ -1,32 +1,14 @@
 """Failing disks, and kills at each step of writing."""
 
-import ctypes
 import errno
 import itertools
 import resource
 import signal
-import subprocess
 from pathlib import Path
 
 import pytest
-from campaigns import SMALL
+from campaigns import MORE, SMALL
 from harness import differences, table
-
-MORE = (*SMALL[:6], "--replicas", 40, *SMALL[8:])
-
-
-@pytest.fixture(scope="session")
-def fault(tmp_path_factory):
-    """Makes the environment that fault_shim.c reads."""
-    shim = tmp_path_factory.mktemp("shim") / "shim.so"
-    source = Path(__file__).with_name("fault_shim.c")
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", shim, source, "-ldl"], check=True)
-
-    def environment(calls, files, after=0, error=None):
-        watched = {"FAULT_CALLS": calls, "FAULT_FILES": files, "FAULT_AFTER": str(after)}
-        return {"LD_PRELOAD": str(shim)} | watched | ({"FAULT_ERRNO": str(error)} if error else {})
-
-    return environment
 
 
 @pytest.fixture
@@ -108,17 +90,3 @@ def test_a_file_system_without_flock_works(pottsnuc, fault):
     pottsnuc("run", *MORE, "-o", "out.h5", env=without)
     pottsnuc("status", "out.h5", env=without)
     assert differences("out.h5", "whole.h5") == []
-
-
-def test_a_missing_or_read_only_folder_is_refused_before_computing(pottsnuc):
-    def obey_permissions_even_as_root():
-        drop_capability, override_permissions = 24, 1  # PR_CAPBSET_DROP, CAP_DAC_OVERRIDE
-        ctypes.CDLL(None).prctl(drop_capability, override_permissions, 0, 0, 0)
-
-    Path("sealed").mkdir(0o555)
-    for folder, cause in (("absent", "No such file"), ("sealed", "Permission denied")):
-        output = f"{folder}/out.h5"
-        done = pottsnuc(
-            "run", *SMALL, "-o", output, preexec_fn=obey_permissions_even_as_root, expect=2
-        )
-        assert f"cannot write {output}: {cause}" in done.stderr

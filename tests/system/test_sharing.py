@@ -7,11 +7,10 @@ from pathlib import Path
 
 import h5py
 import pytest
-from campaigns import ENDLESS, SMALL, assert_ends_like_an_undisturbed_campaign, start_endless
+from campaigns import ENDLESS, MORE, SMALL, assert_ends_like_an_undisturbed_campaign, start_endless
 from harness import send, table
 
 LOCK = Path("out.h5.lock")
-MORE = (*SMALL[:6], "--replicas", 30, *SMALL[8:])
 
 
 def move_lock_to_another_node():
@@ -53,20 +52,43 @@ def test_a_notebook_that_holds_the_file_open_is_not_disturbed(pottsnuc, mode):
     with h5py.File("out.h5", mode) as held:
         pottsnuc("run", *MORE, "-o", "out.h5")
         assert len(held["runs"][:]) == 80
-    assert len(table("out.h5", "runs")) == 120
+    assert len(table("out.h5", "runs")) == 160
 
 
-def test_what_a_user_adds_to_the_file_survives_an_extension(pottsnuc):
-    pottsnuc("run", *SMALL, "-o", "real.h5")
-    with h5py.File("real.h5", "r+") as file:
-        file.attrs["sample"] = "first try"
-        file["mine/fit"] = [1.5, 2.5]
-        file["away"] = h5py.ExternalLink("absent.h5", "/runs")
-    Path("real.h5").chmod(0o640)
-    Path("link.h5").symlink_to("real.h5")
-    pottsnuc("run", *MORE, "-o", "link.h5")
-    with h5py.File("real.h5") as file:
-        assert (file.attrs["sample"], list(file["mine/fit"])) == ("first try", [1.5, 2.5])
-        assert file.get("away", getlink=True).filename == "absent.h5"
-        assert len(file["runs"]) == 120
-    assert Path("real.h5").stat().st_mode & 0o777 == 0o640
+@pytest.mark.parametrize("skew", [-3600, 3600])
+def test_a_clock_that_is_an_hour_off_does_not_mislead(pottsnuc, skew):
+    start_endless(pottsnuc).destroy()
+    move_lock_to_another_node()
+    os.utime(LOCK, (time.time() + skew,) * 2)
+    assert not pottsnuc.status("out.h5")["running"]
+
+    asking = pottsnuc.start("status", "out.h5")
+    second = pottsnuc.start("resume", "out.h5")
+    while asking.poll() is None or second.poll() is None:
+        os.utime(LOCK, (time.time() + skew,) * 2)  # as a live job on that node does
+        time.sleep(0.1)
+    assert "a job is running" in asking.finish(expect=3).stdout
+    assert "another job (process 4242 on node17)" in second.finish(expect=2).stderr
+
+
+def test_the_wait_for_a_silent_job_is_announced_before_it_begins(pottsnuc):
+    pottsnuc("run", *SMALL, "-o", "out.h5")
+    LOCK.touch()
+    move_lock_to_another_node()
+    os.utime(LOCK, (time.time() + 3600,) * 2)
+    job = pottsnuc.start("run", *MORE, "-o", "out.h5")
+    assert "(process 4242 on node17); waiting up to 20 s" in job.stderr.readline()
+    assert "node17" in LOCK.read_text()
+    LOCK.unlink()
+    job.finish()
+
+
+@pytest.mark.parametrize("closed", [(1, 2), (0, 1, 2), (2,)], ids=str)
+def test_closed_standard_streams_never_reach_the_data(pottsnuc, closed):
+    job = start_endless(pottsnuc, preexec_fn=lambda: [os.close(stream) for stream in closed])
+    assert {str(Path(f"/proc/{job.pid}/fd/{stream}").readlink()) for stream in closed} == {
+        os.devnull
+    }
+    job.destroy()
+    assert len(LOCK.read_text().splitlines()) == 1
+    assert_ends_like_an_undisturbed_campaign(pottsnuc)

@@ -18,14 +18,17 @@ Shape shape_of(hid_t dataset) {
 }
 
 Handle open_dataset(hid_t parent, const std::string& path) {
-  return Handle(H5Dopen2(parent, path.c_str(), H5P_DEFAULT));
+  try {
+    return Handle(H5Dopen2(parent, path.c_str(), H5P_DEFAULT));
+  } catch (const Error& error) {
+    throw Error("cannot open /" + path + ": " + error.what(), error.system_cause());
+  }
 }
 
 Handle create_dataset(hid_t parent, const std::string& path, hid_t type, hid_t space,
                       hid_t creation) {
-  const Handle links(H5Pcreate(H5P_LINK_CREATE));
-  check(H5Pset_create_intermediate_group(links, 1));
-  return Handle(H5Dcreate2(parent, path.c_str(), type, space, links, creation, H5P_DEFAULT));
+  return Handle(
+      H5Dcreate2(parent, path.c_str(), type, space, with_parents(), creation, H5P_DEFAULT));
 }
 
 std::vector<std::string> link_names(hid_t parent, const std::string& group) {

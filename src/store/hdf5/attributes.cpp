@@ -5,12 +5,6 @@
 namespace pottsnuc::hdf5 {
 namespace {
 
-void write_attribute(hid_t object, const char* name, hid_t type, hid_t space, const void* data) {
-  Handle attribute(H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
-  if (check(H5Sget_simple_extent_npoints(space)) > 0) check(H5Awrite(attribute, type, data));
-  attribute.close();
-}
-
 Handle scalar_space() { return Handle(H5Screate(H5S_SCALAR)); }
 
 Handle utf8_type() {
@@ -20,37 +14,13 @@ Handle utf8_type() {
   return type;
 }
 
-std::vector<std::string> attribute_names(hid_t object) {
-  std::vector<std::string> names;
-  const auto add = [](hid_t, const char* name, const H5A_info_t*, void* list) -> herr_t {
-    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
-    return 0;
-  };
-  check(H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_INC, nullptr, add, &names));
-  return names;
-}
-
-void copy_attribute(hid_t from, hid_t to, const char* name) {
-  const Handle attribute(H5Aopen(from, name, H5P_DEFAULT));
-  const Handle stored_type(H5Aget_type(attribute));
-  const Handle type(H5Tget_native_type(stored_type, H5T_DIR_DEFAULT));
-  const Handle space(H5Aget_space(attribute));
-  const auto count = static_cast<std::size_t>(check(H5Sget_simple_extent_npoints(space)));
-  Bytes data(count * H5Tget_size(type));
-  if (count > 0) check(H5Aread(attribute, type, data.data()));
-  write_attribute(to, name, type, space, data.data());
-  if (count > 0) check(H5Dvlen_reclaim(type, space, H5P_DEFAULT, data.data()));
-}
-
-/// A link to another place or file is copied as a link, since its target may be away.
-void copy_link(hid_t from, hid_t to, const char* name) {
-  H5L_info_t link{};
-  check(H5Lget_info(from, name, &link, H5P_DEFAULT));
-  const auto copy = link.type == H5L_TYPE_HARD ? H5Ocopy : H5Lcopy;
-  check(copy(from, name, to, name, H5P_DEFAULT, H5P_DEFAULT));
-}
-
 }  // namespace
+
+void write_attribute(hid_t object, const char* name, hid_t type, hid_t space, const void* data) {
+  Handle attribute(H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
+  if (check(H5Sget_simple_extent_npoints(space)) > 0) check(H5Awrite(attribute, type, data));
+  attribute.close();
+}
 
 Handle flag_type() {
   Handle type(H5Tenum_create(H5T_NATIVE_INT8));
@@ -91,15 +61,6 @@ std::uint64_t read_number(hid_t object, const char* name) {
   std::uint64_t value = 0;
   check(H5Aread(attribute, H5T_NATIVE_UINT64, &value));
   return value;
-}
-
-void copy_missing(hid_t from, hid_t to) {
-  for (const std::string& name : link_names(from, "/")) {
-    if (!has_link(to, name)) copy_link(from, to, name.c_str());
-  }
-  for (const std::string& name : attribute_names(from)) {
-    if (!has_attribute(to, name.c_str())) copy_attribute(from, to, name.c_str());
-  }
 }
 
 }  // namespace pottsnuc::hdf5

@@ -11,6 +11,7 @@ namespace pottsnuc::hdf5 {
 /// The type that h5py reads as bool.
 Handle flag_type();
 
+void write_attribute(hid_t object, const char* name, hid_t type, hid_t space, const void* data);
 void write_flag(hid_t object, const char* name, bool value);
 void write_number(hid_t object, const char* name, std::uint64_t value);
 void write_text(hid_t object, const char* name, const std::string& text);
@@ -18,8 +19,5 @@ void write_texts(hid_t object, const char* name, const std::vector<std::string>&
 
 bool has_attribute(hid_t object, const char* name);
 std::uint64_t read_number(hid_t object, const char* name);
-
-/// Copies the top-level objects and attributes that `from` has and `to` lacks.
-void copy_missing(hid_t from, hid_t to);
 
 }  // namespace pottsnuc::hdf5

@@ -1,7 +1,12 @@
 #include "store/hdf5/handle.hpp"
 
+#include <fmt/format.h>
+
+#include <charconv>
 #include <cstdlib>
 #include <string_view>
+
+#include "campaign/input_error.hpp"
 
 namespace pottsnuc::hdf5 {
 namespace {
@@ -19,16 +24,21 @@ void prepare_library() {
 
 Handle file_access() {
   prepare_library();
-  return Handle(H5Pcreate(H5P_FILE_ACCESS));
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  check(H5Pset_fapl_sec2(access));  // whatever HDF5_DRIVER says
+  return access;
 }
 
-/// HDF5 buries the system's message in a long line about addresses and buffers.
-std::string plain_cause(std::string_view description) {
-  constexpr std::string_view kLead = "error message = '";
+/// HDF5 buries the system's error number in a long line about addresses and buffers.
+Error error_from(std::string_view description) {
+  constexpr std::string_view kLead = "errno = ";
   const std::size_t lead = description.find(kLead);
-  if (lead == std::string_view::npos) return std::string(description);
+  if (lead == std::string_view::npos) return Error(std::string(description));
   description.remove_prefix(lead + kLead.size());
-  return std::string(description.substr(0, description.find('\'')));
+  int number = 0;
+  std::from_chars(description.data(), description.data() + description.size(), number);
+  const std::error_code cause(number, std::generic_category());
+  return Error(cause.message(), cause);
 }
 
 }  // namespace
@@ -36,39 +46,65 @@ std::string plain_cause(std::string_view description) {
 void throw_last_error() {
   std::string cause = "HDF5 gave no reason";
   const auto take_deepest = [](unsigned depth, const H5E_error2_t* error, void* text) -> herr_t {
-    if (depth == 0 && error->desc != nullptr) {
-      *static_cast<std::string*>(text) = plain_cause(error->desc);
-    }
+    if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
     return 0;
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_deepest, &cause);
-  throw Error(cause);
+  throw error_from(cause);
+}
+
+std::string library_version() {
+  return fmt::format("{}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE);
+}
+
+void require_compression() {
+  prepare_library();
+  if (H5Zfilter_avail(H5Z_FILTER_DEFLATE) > 0) return;
+  throw InputError(fmt::format(
+      "this HDF5 library ({}) was built without zlib, so it can neither write nor read a campaign. "
+      "Load one that has it, or build HDF5 with -DHDF5_ENABLE_ZLIB_SUPPORT=ON.",
+      library_version()));
 }
 
 bool lacks_signature(const Path& path) {
   prepare_library();
-  return H5Fis_hdf5(path.c_str()) == 0;
+  return check(H5Fis_hdf5(path.c_str())) == 0;
 }
 
 Handle create_file(const Path& path) {
   const Handle access = file_access();
   // The 1.8 layout has checksums on its metadata. Later ones add an "open for writing" mark, which
   // a notebook could leave behind, and which then keeps every reader out.
-  check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  // Only what users have added may need the upper bound.
+  check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_LATEST));
   check(H5Pset_fclose_degree(access, H5F_CLOSE_SEMI));  // no close is put off, and so unchecked
-  return Handle(H5Fcreate(path.c_str(), H5F_ACC_EXCL, H5P_DEFAULT, access));
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
 }
 
 Handle open_file(const Path& path) {
   return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, file_access()));
 }
 
-void create_group(hid_t parent, const std::string& path) {
-  Handle(H5Gcreate2(parent, path.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)).close();
+Handle open_object(hid_t file, const std::string& path) {
+  return Handle(H5Oopen(file, path.empty() ? "/" : path.c_str(), H5P_DEFAULT));
 }
 
-bool has_link(hid_t group, const std::string& name) {
-  return check(H5Lexists(group, name.c_str(), H5P_DEFAULT)) > 0;
+Handle with_parents() {
+  Handle links(H5Pcreate(H5P_LINK_CREATE));
+  check(H5Pset_create_intermediate_group(links, 1));
+  return links;
+}
+
+void create_group(hid_t parent, const std::string& path) {
+  Handle(H5Gcreate2(parent, path.c_str(), with_parents(), H5P_DEFAULT, H5P_DEFAULT)).close();
+}
+
+bool has_link(hid_t parent, const std::string& path) {
+  for (std::size_t end = 0; end < path.size();) {
+    end = path.find('/', end + 1);
+    if (check(H5Lexists(parent, path.substr(0, end).c_str(), H5P_DEFAULT)) == 0) return false;
+  }
+  return true;
 }
 
 }  // namespace pottsnuc::hdf5

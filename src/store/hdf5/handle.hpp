@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 #include <string>
+#include <system_error>
 #include <utility>
 
 #include "store/posix_file.hpp"
@@ -13,7 +14,14 @@ namespace pottsnuc::hdf5 {
 /// A failed HDF5 call, with the deepest cause that the library gave.
 class Error : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  explicit Error(const std::string& text, std::error_code system_cause = {})
+      : std::runtime_error(text), system_cause_(system_cause) {}
+
+  /// Set if a system call failed, and not the file's contents.
+  [[nodiscard]] std::error_code system_cause() const { return system_cause_; }
+
+ private:
+  std::error_code system_cause_;
 };
 
 [[noreturn]] void throw_last_error();
@@ -41,10 +49,20 @@ class Handle {
   hid_t id_;
 };
 
+std::string library_version();
+/// Throws InputError if the library was built without zlib, which all campaign files need.
+void require_compression();
+
 bool lacks_signature(const Path& path);
+/// Overwrites a file that is there, which keeps its owner and mode.
 Handle create_file(const Path& path);
 Handle open_file(const Path& path);
+/// The empty path is the root, here and in has_link().
+Handle open_object(hid_t file, const std::string& path);
+/// Link properties that make the groups on the way.
+Handle with_parents();
 void create_group(hid_t parent, const std::string& path);
-bool has_link(hid_t group, const std::string& name);
+/// Also false if a group on the way is missing.
+bool has_link(hid_t parent, const std::string& path);
 
 }  // namespace pottsnuc::hdf5

@@ -127,8 +127,10 @@ void read_cell(const std::uint8_t* cell, const Column& column, T& value) {
   }
 }
 
+/// A table that is not there has no rows: users delete them, and older formats lack some.
 template <class Row>
 void read_table(hid_t parent, const std::string& path, auto&& visit) {
+  if (!has_link(parent, path)) return;
   Columns columns = columns_of(Row{});
   read_raw_table(parent, path, columns, [&](const std::uint8_t* cell) {
     Row row;

@@ -1,0 +1,31 @@
+#pragma once
+
+// Who may use a campaign's files. The user says so on FILE.h5, and the files beside it follow.
+
+#include "store/posix_file.hpp"
+
+namespace pottsnuc {
+
+/// Throws InputError unless files can be made beside the campaign. Writes nothing.
+void require_writable_folder(const Path& campaign);
+
+/// Throws InputError if `file` exists and is write-protected, or may not be renamed over.
+void require_replaceable(const Path& file);
+
+/// Throws InputError if `file` exists and this user may not delete it.
+void require_removable(const Path& file);
+
+/// Like std::filesystem::exists, but throws an InputError with the cause if it cannot tell.
+bool is_there(const Path& file);
+
+/// Creates a file for writing, which must not exist. If `model` does, the file gets its access.
+PosixFile create_like(const Path& path, const Path& model);
+
+/// Gives `file` the owner, group, mode, ACL and extended attributes of `model`, as far as the user
+/// and the file system may. Its owner can always read and write it.
+void copy_access(const Path& model, const PosixFile& file);
+
+/// Whether both files exist and belong to different groups.
+bool groups_differ(const Path& first, const Path& second);
+
+}  // namespace pottsnuc
