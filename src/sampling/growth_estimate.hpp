@@ -1,12 +1,25 @@
 #pragma once
 
+#include <cstdint>
+
 namespace pottsnuc {
 
 /// What one planted droplet gives.
 struct GrowthEstimate {
-  double coefficient = 0;  ///< G: a large droplet's area grows as G t²
+  /// G: a large droplet's area grows as G t². NaN if this droplet could not be followed.
+  double coefficient = 0;
+  double stall_width = 0;  ///< the root of the area at which curvature would stop the growth
+  std::int64_t first_area = 0;
+  std::int64_t last_area = 0;
+  std::int64_t erased = 0;  ///< sites of other droplets
+  // Reasons to doubt the coefficient.
+  bool small_lattice = false;
+  bool crowded = false;
 
-  void serialize(auto& archive) { archive(coefficient); }
+  bool operator==(const GrowthEstimate&) const = default;
+  void serialize(auto& archive) {
+    archive(coefficient, stall_width, first_area, last_area, erased, small_lattice, crowded);
+  }
 };
 
 }  // namespace pottsnuc
