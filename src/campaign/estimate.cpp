@@ -51,6 +51,15 @@ Estimate from_rates(const PointRecord& record) {
   return {.mean = time, .error = time * rate.error / rate.mean};
 }
 
+Estimate from_droplets(const PointRecord& record) {
+  Moments coefficients;
+  for (const auto& entry : record.extras()) {
+    const auto& growth = entry.second.growth;
+    if (growth && !std::isnan(growth->coefficient)) coefficients.add(growth->coefficient);
+  }
+  return coefficients.result();
+}
+
 struct Observation {
   std::int64_t sweep = 0;
   bool survived = false;
@@ -107,6 +116,7 @@ Estimate from_survival(const PointRecord& record) {
 
 Estimate estimate(const PointRecord& record) {
   if (record.settings().method == Method::ffs) return from_rates(record);
+  if (record.settings().method == Method::growth) return from_droplets(record);
   return is_final(record) ? from_times(record) : from_survival(record);
 }
 

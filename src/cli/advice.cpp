@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "cli/log.hpp"
 
@@ -32,6 +33,15 @@ constexpr std::string_view kLargeDroplet =
     "Use a larger size.";
 constexpr std::string_view kZeroRates =
     "in most estimates no trial got through, and they count as zero rates. Raise --ffs-trials.";
+constexpr std::string_view kSmallLattice =
+    "the droplet spans the lattice while its curvature still slows it, so G is rough. Use a size "
+    "two or three times as large.";
+constexpr std::string_view kCrowded =
+    "other droplets form all around the planted one, so G is not that of one droplet. Use a weaker "
+    "field.";
+constexpr std::string_view kLostDroplets =
+    "some droplets melted, or filled the lattice too soon to be measured, and G leaves them out. "
+    "Use a larger size, a lower temperature or a weaker field.";
 
 bool has_decay(const PointRecord& record) {
   const auto& begun = record.unfinished();
@@ -55,6 +65,24 @@ std::vector<std::string_view> advice_on_estimates(const PointRecord& record) {
   return advice;
 }
 
+std::vector<std::string_view> advice_on_droplets(const PointRecord& record) {
+  std::int64_t cramped = 0;
+  std::int64_t crowded = 0;
+  bool lost = false;
+  for (const auto& entry : record.extras()) {
+    const auto& found = entry.second.growth;
+    if (!found) continue;
+    cramped += found->small_lattice ? 1 : 0;
+    crowded += found->crowded ? 1 : 0;
+    lost = lost || std::isnan(found->coefficient);
+  }
+  std::vector<std::string_view> advice;
+  if (2 * cramped > record.finished()) advice.push_back(kSmallLattice);
+  if (2 * crowded > record.finished()) advice.push_back(kCrowded);
+  if (lost) advice.push_back(kLostDroplets);
+  return advice;
+}
+
 }  // namespace
 
 bool is_not_ending(const PointRecord& record) {
@@ -66,6 +94,7 @@ bool is_not_ending(const PointRecord& record) {
 std::vector<std::string_view> advice_on(const PointRecord& record) {
   const RunSettings& settings = record.settings();
   if (settings.method == Method::ffs) return advice_on_estimates(record);
+  if (settings.method == Method::growth) return advice_on_droplets(record);
   if (is_not_ending(record)) return {has_decay(record) ? kNotRelaxing : kNotDecaying};
   const bool decay_expected = settings.until != Until::max_sweeps && settings.model.field != 0;
   if (decay_expected && record.censored() > 0 && !has_decay(record)) return {kAllCensored};

@@ -8,6 +8,7 @@
 #include "store/additions.hpp"
 #include "store/build_info.hpp"
 #include "store/ffs_tables.hpp"
+#include "store/growth_table.hpp"
 #include "store/hdf5/attributes.hpp"
 #include "store/hdf5/table.hpp"
 #include "store/rows.hpp"
@@ -75,6 +76,7 @@ void write_campaign_file(const Path& path, const Campaign& campaign, Revision re
     write_points(file, points);
     write_runs(file, campaign);
     write_ffs_tables(file, campaign);
+    write_growth_table(file, campaign);
     write_run_datasets(file, campaign);
     if (std::filesystem::exists(predecessor)) carry_additions(predecessor, file, notify);
     file.close();

@@ -5,6 +5,7 @@
 #include "campaign/input/encoding.hpp"
 #include "store/campaign_file.hpp"
 #include "store/ffs_tables.hpp"
+#include "store/growth_table.hpp"
 #include "store/hdf5/attributes.hpp"
 #include "store/hdf5/table.hpp"
 #include "store/hdf5/text_attributes.hpp"
@@ -118,6 +119,7 @@ StoredCampaign read_contents(hid_t file, const Path& path) {
     campaign.at(row.name.point).finish(row.name.replica, row.summary);
   });
   read_ffs_tables(file, campaign);
+  read_growth_table(file, campaign);
   hdf5::read_table<UnfinishedRow>(file, "unfinished", [&](const UnfinishedRow& row) {
     campaign.at(row.name.point).note_progress(row.name.replica, row.run);
   });

@@ -1,19 +1,33 @@
 #include "store/growth_table.hpp"
 
+#include <algorithm>
+
 #include "store/hdf5/table.hpp"
 
 namespace pottsnuc {
+namespace {
+
+bool has_growth(const Campaign& campaign) {
+  return std::any_of(campaign.points.begin(), campaign.points.end(), [](const PointRecord& record) {
+    return record.settings().method == Method::growth;
+  });
+}
+
+}  // namespace
 
 void write_growth_table(hid_t file, const Campaign& campaign) {
-  hdf5::TableWriter<GrowthRow> table(file, "growth");
+  if (!has_growth(campaign)) return;
+  hdf5::create_group(file, "growth");
+  hdf5::TableWriter<GrowthRow> table(file, "growth/estimates");
   for_each_growth_row(campaign, [&](const GrowthRow& row) { table.add(row); });
   table.close();
 }
 
 void read_growth_table(hid_t file, Campaign& campaign) {
-  hdf5::read_table<GrowthRow>(file, "growth", [&](const GrowthRow& row) {
+  if (!has_growth(campaign)) return;
+  hdf5::read_table<GrowthRow>(file, "growth/estimates", [&](const GrowthRow& row) {
     // A lost chunk reads as zeros.
-    if (row.summary.sweeps <= 0) throw DecodeError("the table growth has lost rows");
+    if (row.summary.sweeps <= 0) throw DecodeError("the table growth/estimates has lost rows");
     PointRecord& record = campaign.at(row.name.point);
     Extras extras;
     extras.growth = row.estimate;

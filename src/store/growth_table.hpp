@@ -6,7 +6,7 @@
 
 namespace pottsnuc {
 
-/// A row of /growth: one planted droplet.
+/// A row of /growth/estimates: one planted droplet.
 struct GrowthRow {
   RunName name;
   RunOrigin origin;
@@ -38,8 +38,9 @@ void for_each_growth_row(const Campaign& campaign, auto&& visit) {
   });
 }
 
+/// Only campaigns with growth points have the table. Elsewhere its name stays free for users, as
+/// it was in format 1.
 void write_growth_table(hid_t file, const Campaign& campaign);
-/// Files of format 1 have no such table.
 void read_growth_table(hid_t file, Campaign& campaign);
 
 }  // namespace pottsnuc

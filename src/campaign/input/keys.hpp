@@ -22,7 +22,8 @@ struct Key {
   std::string (*write)(const Scan& scan);
 
   [[nodiscard]] bool applies_to(Method method) const {
-    return scope == Scope::any_scan ||
+    if (scope == Scope::any_scan) return true;
+    return method != Method::growth &&
            scope == (method == Method::ffs ? Scope::ffs : Scope::direct);
   }
 };

@@ -78,11 +78,11 @@ Layer over(Layer upper, const Layer& lower) {
   return upper;
 }
 
-[[noreturn]] void refuse_unused(const Given& given) {
+[[noreturn]] void refuse_unused(const Given& given, Method method) {
   const bool for_ffs = given.key->scope == Scope::ffs;
   refuse(
       "{}: it applies only to method {}, and the method here is {}; remove it or change the method",
-      given.where(), for_ffs ? "ffs" : "direct", for_ffs ? "direct" : "ffs");
+      given.where(), for_ffs ? "ffs" : "direct", name_of(method));
 }
 
 void check_own_keys(const Layer& own, const Layer& options, Method method) {
@@ -91,7 +91,7 @@ void check_own_keys(const Layer& own, const Layer& options, Method method) {
       refuse("{}: it belongs to the whole campaign; move it above the first [[scan]]",
              given.where());
     if (!given.key->applies_to(method) && !given.is_default && !options.contains(name))
-      refuse_unused(given);
+      refuse_unused(given, method);
   }
 }
 
@@ -151,7 +151,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
     if (key.scope == Scope::campaign) {
       key.read(whole, given.entry->text);
     } else if (!given.is_default && std::none_of(methods.begin(), methods.end(), applies)) {
-      refuse_unused(given);
+      refuse_unused(given, *methods.begin());
     }
   }
   return {.points = std::move(points).finish(), .seed = whole.seed, .comment = whole.comment};

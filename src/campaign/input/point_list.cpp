@@ -5,6 +5,7 @@
 #include "campaign/input/quench_checks.hpp"
 #include "campaign/input/refuse.hpp"
 #include "campaign/limits.hpp"
+#include "sampling/growth/growth_sampler.hpp"
 #include "sampling/trace_recorder.hpp"
 
 namespace pottsnuc::input {
@@ -29,6 +30,24 @@ void check_ffs(const RunSettings& settings) {
   if (!ffs.interfaces.empty() && ffs.interfaces.back() > sites) {
     refuse("ffs_interfaces reach {}, but the lattice has only {} sites", ffs.interfaces.back(),
            sites);
+  }
+}
+
+void check_growth(const RunSettings& settings) {
+  const Parameters& model = settings.model;
+  if (settings.start == Start::disordered)
+    refuse("method growth plants its droplet in an ordered lattice; leave out start = disordered");
+  if (model.field == 0) refuse("method growth needs a field other than 0, where no droplet grows");
+  if (model.temperature >= 1) {
+    refuse("at T/Tc = {} there are no droplets; method growth needs a temperature below 1",
+           model.temperature);
+  }
+  if (const int least = least_growth_size(model); least > kMaxSize) {
+    refuse("at h = {:g} no lattice has room for a droplet to grow; use a stronger field",
+           model.field);
+  } else if (model.size < least) {
+    refuse("{}: the droplet has no room to grow; use a size of {} or more, and {} for a sound G",
+           describe(settings), least, std::min(3 * least, kMaxSize));
   }
 }
 
@@ -117,6 +136,8 @@ void PointList::add(Point point) {
   if (point.settings.start == Start::disordered) check_quench(point.settings);
   if (point.settings.method == Method::ffs) {
     check_ffs(point.settings);
+  } else if (point.settings.method == Method::growth) {
+    check_growth(point.settings);
   } else {
     check_direct(point.settings);
   }

@@ -115,14 +115,15 @@ class GrowthSampler final : public Sampler {
     const GrowthLaw law = fit_growth_law({settled, samples.end()});
     const Sample& first = settled == samples.end() ? samples.back() : *settled;
     const double last_width = width_of(samples.back());
+    const bool cramped = last_width < std::max(3 * width_of(first), 6 * law.stall_width);
+    const bool crowded = 200 * watch_.erased > watch_.searched;
     return {.coefficient = law.speed * law.speed,
             .stall_width = law.stall_width,
             .first_area = first.area,
             .last_area = samples.back().area,
             .erased = watch_.erased,
-            .small_lattice =
-                last_width < 3 * width_of(first) ||
-                last_width<6 * law.stall_width, .crowded = 200 * watch_.erased> watch_.searched};
+            .small_lattice = cramped,
+            .crowded = crowded};
   }
 
   Parameters model_;

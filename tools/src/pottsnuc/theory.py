@@ -1,25 +1,31 @@
 """Exact results and classical nucleation theory. Every `temperature` is T/Tc.
 
-An amplitude is the A of t ~ exp(A/|h|). The Wulff results are those of the Ising model, q = 2.
+An amplitude is the A of t ~ exp(A/|h|). The Wulff results are exact at q = 2. At q > 2 they come
+from a transfer matrix, up to 0.8 Tc; docs/theory.md has their accuracy.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import integrate
 
+from pottsnuc import _wulff
 from pottsnuc._types import Array
 
 __all__ = [
     "circle_amplitude",
     "coupling",
     "critical_temperature",
+    "has_wulff",
     "magnetization",
     "square_amplitude",
     "wulff_amplitude",
     "wulff_area",
     "wulff_shape",
 ]
+
+_WARMEST_POTTS = 0.8
 
 
 def critical_temperature(q: int) -> float:
@@ -44,53 +50,87 @@ def circle_amplitude(q: int, temperature: float = 0.5) -> float:
     return 4 * math.pi * coupling(q, temperature) ** 2
 
 
-def magnetization(temperature: float = 0.5) -> float:
-    """Return the spontaneous magnetization M of the Ising model, which is 0 from Tc on."""
+def has_wulff(temperature: float = 0.5, q: int = 2) -> bool:
+    """Tell whether the magnetization and the Wulff results are known here."""
+    return bool(0 < temperature < 1 and (q == 2 or (q > 2 and temperature <= _WARMEST_POTTS)))
+
+
+def magnetization(temperature: float = 0.5, q: int = 2) -> float:
+    """Return M, the leading state's share less that of any other. It is 0 from Tc on."""
     if temperature >= 1:
         return 0.0
-    return float((-math.expm1(-4 * _log_sinh(2 * coupling(2, temperature)))) ** 0.125)
+    bond = _bond(temperature, q)
+    if _is_ising(q, bond):
+        return float((-math.expm1(-4 * _log_sinh(bond))) ** 0.125)
+    return _wulff.endless_share(q, bond)
 
 
-def wulff_shape(temperature: float = 0.5, points: int = 400) -> tuple[Array, Array]:
-    """Return x and y along the closed curve cosh x + cosh y = sinh 2K + 1/sinh 2K."""
-    tension = _surface_tension(temperature)
-    along = np.linspace(0, _diagonal(tension), max(points // 8, 2))
-    across = np.array([_boundary(x, tension) for x in along])
+def wulff_shape(temperature: float = 0.5, points: int = 400, q: int = 2) -> tuple[Array, Array]:
+    """Return x and y along the closed Wulff curve: the critical droplet's outline times M|h|."""
+    curve = _curve(temperature, q)
+    along = np.linspace(0, curve.diagonal(), max(points // 8, 2))
+    across = np.array([curve.height(x) for x in along])
     quadrant = np.concatenate([across + 1j * along, (along + 1j * across)[-2:0:-1]])
-    curve = np.concatenate([quadrant * 1j**turn for turn in range(4)] + [quadrant[:1]])
-    return curve.real, curve.imag
+    outline = np.concatenate([quadrant * 1j**turn for turn in range(4)] + [quadrant[:1]])
+    return outline.real, outline.imag
 
 
-def wulff_area(temperature: float = 0.5) -> float:
+def wulff_area(temperature: float = 0.5, q: int = 2) -> float:
     """Return the area S inside `wulff_shape`."""
-    tension = _surface_tension(temperature)
-    octant = integrate.quad(lambda x: _boundary(x, tension) - x, 0, _diagonal(tension))[0]
-    return 8 * float(octant)
+    curve = _curve(temperature, q)
+    return 8 * float(integrate.quad(lambda x: curve.height(x) - x, 0, curve.diagonal())[0])
 
 
-def wulff_amplitude(temperature: float = 0.5) -> float:
-    """Return A = S/M, the exact weak-field amplitude of the Ising model."""
-    return wulff_area(temperature) / magnetization(temperature)
+def wulff_amplitude(temperature: float = 0.5, q: int = 2) -> float:
+    """Return A = S/M, the amplitude in weak fields."""
+    return wulff_area(temperature, q) / magnetization(temperature, q)
 
 
-def _surface_tension(temperature: float) -> float:
-    """Onsager's tension along an axis, which is where the Wulff curve meets that axis."""
+class _Curve(NamedTuple):
+    """s + t + rounding s t = 1, where s = sinh^2(x/2) / sinh^2(tension/2), and t likewise of y.
+
+    With no rounding this is the Ising model's cosh x + cosh y = sinh 2K + 1/sinh 2K, in a form
+    that loses no digits near Tc, and whose logarithm does not overflow near T = 0.
+    """
+
+    tension: float
+    rounding: float = 0
+
+    def height(self, x: float) -> float:
+        s = math.exp(2 * (_log_sinh(x / 2) - _log_sinh(self.tension / 2))) if x > 0 else 0.0
+        return self._coordinate((1 - s) / (1 + self.rounding * s))
+
+    def diagonal(self) -> float:
+        return self._coordinate(1 / (1 + math.sqrt(1 + self.rounding)))
+
+    def _coordinate(self, s: float) -> float:
+        return 2 * _asinh_exp(_log_sinh(self.tension / 2) + math.log(s) / 2)
+
+
+def _curve(temperature: float, q: int) -> _Curve:
+    bond = _bond(temperature, q)
+    if _is_ising(q, bond):
+        return _Curve(bond + math.log(math.tanh(bond / 2)))  # Onsager's tension along an axis
+    return _Curve(*_wulff.tension_and_rounding(q, bond))
+
+
+def _bond(temperature: float, q: int) -> float:
+    """Return 2K, if the droplet is known there."""
+    if not (q >= 2 and float(q).is_integer()):
+        raise ValueError(f"q must be a whole number from 2 on, not {q}")
+    bond = 2 * coupling(q, temperature)
     if temperature >= 1:
         raise ValueError(f"droplets exist only below Tc, not at T/Tc = {temperature}")
-    k = coupling(2, temperature)
-    return 2 * k + math.log(math.tanh(k))
+    if not has_wulff(temperature, q):
+        raise ValueError(
+            f"at q > 2 the droplet is known up to T/Tc = {_WARMEST_POTTS}, not at {temperature}"
+        )
+    return bond
 
 
-# With the tension s, the curve is sinh^2(x/2) + sinh^2(y/2) = sinh^2(s/2). That form loses no
-# digits near Tc, and its logarithm does not overflow near T = 0.
-def _boundary(x: float, tension: float) -> float:
-    radius = _log_sinh(tension / 2)
-    used = math.exp(2 * (_log_sinh(x / 2) - radius)) if x > 0 else 0.0
-    return 2 * _asinh_exp(radius + math.log1p(-used) / 2)
-
-
-def _diagonal(tension: float) -> float:
-    return 2 * _asinh_exp(_log_sinh(tension / 2) - math.log(2) / 2)
+def _is_ising(q: int, bond: float) -> bool:
+    """In the cold, third states are too rare to change the eighth digit."""
+    return (q - 2) * math.exp(-2 * bond) < 1e-8
 
 
 def _log_sinh(x: float) -> float:
