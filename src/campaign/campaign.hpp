@@ -21,10 +21,14 @@ struct Campaign {
   /// Throws DecodeError if the update does not fit.
   void apply(Update update);
 
+  /// The runs that are finished or still wanted.
   [[nodiscard]] std::int64_t replicas() const;
   [[nodiscard]] std::int64_t finished() const;
   [[nodiscard]] bool complete() const { return finished() == replicas(); }
+  /// What was asked for, less the points that were given up.
   [[nodiscard]] Plan plan() const;
+  /// The plan as a campaign file, with comments on what running that would not repeat.
+  [[nodiscard]] std::string toml() const;
 };
 
 }  // namespace pottsnuc

@@ -3,43 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "campaign/moments.hpp"
+
 namespace pottsnuc {
 namespace {
 
-/// Welford's running mean and spread.
-class Moments {
- public:
-  void add(double value) {
-    const double step = value - mean_;
-    mean_ += step / ++count_;
-    squares_ += step * (value - mean_);
-  }
-
-  [[nodiscard]] Estimate result() const {
-    if (count_ == 0) return {};
-    return {.mean = mean_,
-            .error = count_ > 1 ? std::sqrt(squares_ / (count_ - 1) / count_) : kUnknown,
-            .dispersion = std::sqrt(squares_ / count_)};
-  }
-
- private:
-  double count_ = 0;
-  double mean_ = 0;
-  double squares_ = 0;
-};
-
-Estimate from_times(const PointRecord& record) {
+Estimate from_times(const PointRecord& record, std::int64_t runs) {
   Moments times;
-  record.for_each_finished(
-      [&](std::int64_t, const Summary& run) { times.add(static_cast<double>(run.time)); });
+  for (std::int64_t replica = 0; replica < runs; ++replica) {
+    times.add(static_cast<double>(record.summary(replica).time));
+  }
   return times.result();
 }
 
 /// Rates are averaged, not times, since it is the rate that each estimate gives without bias.
-Estimate from_rates(const PointRecord& record) {
+Estimate from_rates(const PointRecord& record, std::int64_t runs) {
   std::vector<double> rates;
   for (const auto& entry : record.extras()) {
-    if (entry.second.ffs) rates.push_back(entry.second.ffs->rate);
+    if (entry.first < runs && entry.second.ffs) rates.push_back(entry.second.ffs->rate);
   }
   if (rates.empty()) return {};
   const double scale = *std::max_element(rates.begin(), rates.end());
@@ -51,9 +32,10 @@ Estimate from_rates(const PointRecord& record) {
   return {.mean = time, .error = time * rate.error / rate.mean};
 }
 
-Estimate from_droplets(const PointRecord& record) {
+Estimate from_droplets(const PointRecord& record, std::int64_t runs) {
   Moments coefficients;
   for (const auto& entry : record.extras()) {
+    if (entry.first >= runs) break;
     const auto& growth = entry.second.growth;
     if (growth && !std::isnan(growth->coefficient)) coefficients.add(growth->coefficient);
   }
@@ -65,13 +47,14 @@ struct Observation {
   bool survived = false;
 };
 
-Estimate from_survival(const PointRecord& record) {
+Estimate from_survival(const PointRecord& record, std::int64_t runs) {
   std::vector<Observation> seen;
   seen.reserve(static_cast<std::size_t>(record.finished()) + record.unfinished().size());
-  record.for_each_finished([&](std::int64_t, const Summary& run) {
-    seen.push_back({run.time, run.censored});
+  record.for_each_finished([&](std::int64_t replica, const Summary& run) {
+    if (replica < runs) seen.push_back({run.time, run.censored});
   });
   for (const auto& entry : record.unfinished()) {
+    if (entry.first >= runs) break;
     const Unfinished& run = entry.second;
     seen.push_back(run.time == kNever ? Observation{run.sweeps, true}
                                       : Observation{run.time, false});
@@ -114,10 +97,11 @@ Estimate from_survival(const PointRecord& record) {
 
 }  // namespace
 
-Estimate estimate(const PointRecord& record) {
-  if (record.settings().method == Method::ffs) return from_rates(record);
-  if (record.settings().method == Method::growth) return from_droplets(record);
-  return is_final(record) ? from_times(record) : from_survival(record);
+Estimate estimate(const PointRecord& record, std::int64_t runs) {
+  if (record.awaits_choice()) return {};
+  if (record.settings().method == Method::ffs) return from_rates(record, runs);
+  if (record.settings().method == Method::growth) return from_droplets(record, runs);
+  return is_final(record) ? from_times(record, runs) : from_survival(record, runs);
 }
 
 double seconds_left(const PointRecord& record) {

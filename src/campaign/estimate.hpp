@@ -22,7 +22,11 @@ inline bool is_final(const PointRecord& record) {
 
 /// Plain averages where they hold. Otherwise the moments of the Kaplan–Meier survival curve, which
 /// allows for censored and unfinished runs, with an exponential tail past the longest run.
-Estimate estimate(const PointRecord& record);
+/// Only the first `runs` replicas count.
+Estimate estimate(const PointRecord& record, std::int64_t runs);
+inline Estimate estimate(const PointRecord& record) {
+  return estimate(record, record.point().replicas);
+}
 
 /// Core-seconds to the end of the point; NaN until one of its runs has finished.
 double seconds_left(const PointRecord& record);

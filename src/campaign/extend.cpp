@@ -7,13 +7,14 @@
 #include <unordered_map>
 
 #include "campaign/input_error.hpp"
+#include "campaign/precision.hpp"
 
 namespace pottsnuc {
 namespace {
 
 using PointsByIdentity = std::unordered_map<std::string, const Point*>;
 
-std::vector<std::string> differences(const RunSettings& stored, const RunSettings& asked) {
+std::vector<std::string> differences(const Point& stored, const Point& asked) {
   const auto before = identity_settings(stored);
   const auto after = identity_settings(asked);
   std::vector<std::string> found;
@@ -26,16 +27,15 @@ std::vector<std::string> differences(const RunSettings& stored, const RunSetting
 }
 
 /// What was edited, judging by the most similar point that is new in the plan.
-std::string explain_absence(const RunSettings& missing, const Campaign& campaign,
-                            const Plan& plan) {
+std::string explain_absence(const Point& missing, const Campaign& campaign, const Plan& plan) {
   PointsByIdentity stored;
   for (const PointRecord& record : campaign.points) {
-    stored[identity(record.settings())] = &record.point();
+    stored[identity(record.point())] = &record.point();
   }
   std::vector<std::string> fewest;
   for (const Point& point : plan.points) {
-    if (stored.contains(identity(point.settings))) continue;
-    auto found = differences(missing, point.settings);
+    if (stored.contains(identity(point))) continue;
+    auto found = differences(missing, point);
     if (fewest.empty() || found.size() < fewest.size()) fewest = std::move(found);
   }
   if (fewest.empty()) return "it is no longer asked for";
@@ -50,9 +50,11 @@ std::string objection(const PointRecord& record, const Point& asked) {
     return fmt::format("{} was {} and is now {}, but its stored runs need at least {}", key, before,
                        after, least);
   };
-  if (asked.replicas < record.begun_end()) {
-    return lowered("replicas", old.replicas, asked.replicas, record.begun_end());
+  const bool bounded = asked.precision == 0 || asked.max_replicas > 0;
+  if (bounded && most_replicas(asked) < record.begun_end()) {
+    return lowered("replicas", old.replicas, most_replicas(asked), record.begun_end());
   }
+  if (record.settings().method != Method::direct) return {};
   const std::int64_t old_limit = old.settings.max_sweeps;
   const std::int64_t limit = asked.settings.max_sweeps;
   if (limit_exceeds(old_limit, limit) && limit < record.longest_run()) {
@@ -75,6 +77,27 @@ std::string objection(const PointRecord& record, const Point& asked) {
   return {};
 }
 
+/// `asked`, with what running the stored point has decided.
+Point carry_over(const PointRecord& record, Point asked) {
+  const Point& old = record.point();
+  asked.settings.method = old.settings.method;
+  if (asked.precision > 0) {
+    // The runs that were called for stay so, or where a job stopped would change their number.
+    const bool as_strict = old.precision >= asked.precision;
+    const std::int64_t called_for = as_strict ? old.replicas : 0;
+    const std::int64_t most = asked.max_replicas > 0 ? asked.max_replicas : called_for;
+    asked.replicas = std::max({asked.replicas, record.begun_end(), std::min(called_for, most)});
+  }
+  return asked;
+}
+
+std::vector<Point> points_of(const Campaign& campaign) {
+  std::vector<Point> points;
+  points.reserve(campaign.points.size());
+  for (const PointRecord& record : campaign.points) points.push_back(record.point());
+  return points;
+}
+
 void refuse_losses(const Campaign& campaign, const Plan& plan, const PointsByIdentity& asked) {
   if (plan.seed && *plan.seed != campaign.seed) {
     throw InputError(fmt::format(
@@ -84,10 +107,10 @@ void refuse_losses(const Campaign& campaign, const Plan& plan, const PointsByIde
   }
   for (std::size_t index = 0; index < campaign.points.size(); ++index) {
     const PointRecord& record = campaign.points[index];
-    if (record.begun_end() == 0) continue;
-    const auto match = asked.find(identity(record.settings()));
+    if (record.begun_end() == 0 || record.point().dropped) continue;
+    const auto match = asked.find(identity(record.point()));
     const std::string reason = match == asked.end()
-                                   ? explain_absence(record.settings(), campaign, plan)
+                                   ? explain_absence(record.point(), campaign, plan)
                                    : objection(record, *match->second);
     if (reason.empty()) continue;
     throw InputError(fmt::format(
@@ -101,26 +124,30 @@ void refuse_losses(const Campaign& campaign, const Plan& plan, const PointsByIde
 
 bool extend(Campaign& campaign, const Plan& plan) {
   PointsByIdentity asked;
-  for (const Point& point : plan.points) asked[identity(point.settings)] = &point;
+  for (const Point& point : plan.points) asked[identity(point)] = &point;
   refuse_losses(campaign, plan, asked);
 
-  const Plan before = campaign.plan();
+  const std::vector<Point> before = points_of(campaign);
+  const std::string old_comment = campaign.comment;
   std::vector<PointRecord> records;
   records.reserve(plan.points.size());
   for (PointRecord& record : campaign.points) {
-    if (const auto match = asked.extract(identity(record.settings()))) {
-      record.change(*match.mapped());
-      records.push_back(std::move(record));
+    const auto match = asked.extract(identity(record.point()));
+    if (!record.point().dropped) {
+      if (!match) continue;
+      record.change(carry_over(record, *match.mapped()));
+      record.pursue_precision();
     }
+    records.push_back(std::move(record));
   }
   for (const Point& point : plan.points) {
-    if (asked.contains(identity(point.settings))) {
+    if (asked.contains(identity(point))) {
       records.emplace_back(point, std::vector<Origin>{{0, campaign.seed}});
     }
   }
   campaign.points = std::move(records);
   if (!plan.comment.empty()) campaign.comment = plan.comment;
-  return campaign.plan().points != before.points || campaign.comment != before.comment;
+  return points_of(campaign) != before || campaign.comment != old_comment;
 }
 
 }  // namespace pottsnuc

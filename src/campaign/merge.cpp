@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 #include <unordered_map>
 
 #include "campaign/input_error.hpp"
@@ -20,12 +21,7 @@ PointRecord make_room(const Sources& sources) {
   std::vector<Origin> origins;
   std::map<Seed, std::int64_t> block_sizes;
   for (const PointRecord* source : sources) {
-    const Point& point = source->point();
-    joined.traces = std::max(joined.traces, point.traces);
-    joined.snapshots = std::max(joined.snapshots, point.snapshots);
-    if (limit_exceeds(point.settings.max_sweeps, joined.settings.max_sweeps)) {
-      joined.settings.max_sweeps = point.settings.max_sweeps;
-    }
+    widen(joined, source->point());
     for (const Origin& origin : source->origins()) {
       if (!block_sizes.contains(origin.seed)) origins.push_back(origin);
       std::int64_t& size = block_sizes[origin.seed];
@@ -37,6 +33,7 @@ PointRecord make_room(const Sources& sources) {
     origin.first_replica = joined.replicas;
     joined.replicas += block_sizes[origin.seed];
   }
+  if (joined.max_replicas > 0) joined.max_replicas = std::max(joined.max_replicas, joined.replicas);
   return {joined, origins};
 }
 
@@ -99,7 +96,28 @@ PointRecord join(const Sources& sources) {
       if (!outdated) joined.attach(place(replica), extras);
     }
   });
+  joined.pursue_precision();
   return joined;
+}
+
+/// Under method auto, the first choice for a point holds for the inputs that have made none. At
+/// another precision an input may have chosen otherwise: that one becomes a point of its method.
+void agree_on_methods(std::vector<Campaign>& inputs) {
+  std::unordered_map<std::string, Method> chosen;
+  for (const bool decided : {true, false}) {
+    for (Campaign& input : inputs) {
+      for (PointRecord& record : input.points) {
+        if (!record.point().automatic || record.awaits_choice() == decided) continue;
+        const Method own = record.settings().method;
+        const Method method = chosen.emplace(identity(record.point()), own).first->second;
+        if (!decided) {
+          record.choose(method);
+        } else if (method != own) {
+          record.change(with_method(record.point(), own));
+        }
+      }
+    }
+  }
 }
 
 }  // namespace
@@ -107,6 +125,7 @@ PointRecord join(const Sources& sources) {
 Campaign merge(std::vector<Campaign> inputs) {
   Campaign merged;
   merged.seed = inputs.at(0).seed;
+  agree_on_methods(inputs);
   std::vector<std::string> comments;
   std::vector<Sources> groups;
   std::unordered_map<std::string, std::size_t> group_of;
@@ -119,7 +138,7 @@ Campaign merge(std::vector<Campaign> inputs) {
     add_once(comments, input.comment);
     for (const std::string& job : input.jobs) add_once(merged.jobs, job);
     for (PointRecord& record : input.points) {
-      const auto [entry, is_new] = group_of.emplace(identity(record.settings()), groups.size());
+      const auto [entry, is_new] = group_of.emplace(identity(record.point()), groups.size());
       if (is_new) groups.emplace_back();
       groups[entry->second].push_back(&record);
     }
@@ -133,6 +152,18 @@ Campaign merge(std::vector<Campaign> inputs) {
         merged.points.size(), merged.replicas(), kMaxPoints, kMaxRuns));
   }
   return merged;
+}
+
+bool share_runs(const std::vector<Campaign>& inputs) {
+  std::set<std::pair<std::string, Seed>> seen;
+  for (const Campaign& input : inputs) {
+    for (const PointRecord& record : input.points) {
+      for (const Origin& origin : record.origins()) {
+        if (!seen.emplace(identity(record.point()), origin.seed).second) return true;
+      }
+    }
+  }
+  return false;
 }
 
 }  // namespace pottsnuc

@@ -3,9 +3,46 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
+#include "campaign/precision.hpp"
+
 namespace pottsnuc {
 
-std::vector<Setting> identity_settings(const RunSettings& settings) {
+Point as_asked(Point point) {
+  if (point.automatic) point.settings.method = Method::automatic;
+  if (point.precision > 0) point.replicas = opening_replicas(point);
+  return point;
+}
+
+Point with_method(Point point, Method method) {
+  RunSettings& settings = point.settings;
+  settings.method = method;
+  point.automatic = method == Method::automatic;
+  if (method != Method::direct) settings.until = Until::nucleation;
+  if (!may_run(method, Method::ffs)) settings.ffs = {};
+  if (!may_run(method, Method::direct)) {
+    settings.max_sweeps = settings.trace_every = point.traces = point.snapshots = 0;
+  }
+  return point;
+}
+
+void widen(Point& kept, const Point& other) {
+  if (limit_exceeds(other.settings.max_sweeps, kept.settings.max_sweeps)) {
+    kept.settings.max_sweeps = other.settings.max_sweeps;
+  }
+  kept.traces = std::max(kept.traces, other.traces);
+  kept.snapshots = std::max(kept.snapshots, other.snapshots);
+  kept.dropped = kept.dropped && other.dropped;
+  if (other.precision == 0) return;
+  if (kept.precision == 0 || limit_exceeds(other.max_replicas, kept.max_replicas)) {
+    kept.max_replicas = other.max_replicas;
+  }
+  if (kept.precision == 0 || other.precision < kept.precision) kept.precision = other.precision;
+}
+
+std::vector<Setting> identity_settings(const Point& point) {
+  const RunSettings settings = as_asked(point).settings;
   const Parameters& model = settings.model;
   const auto word = [](auto value) { return std::string(name_of(value)); };
   std::vector<Setting> list{{"q", fmt::to_string(model.q)},
@@ -20,7 +57,7 @@ std::vector<Setting> identity_settings(const RunSettings& settings) {
                             {"kernel", word(settings.kernel)},
                             {"rng", word(settings.generator)},
                             {"start", word(settings.start)}};
-  if (settings.method == Method::ffs) {
+  if (may_run(settings.method, Method::ffs)) {
     const FfsSettings& ffs = settings.ffs;
     list.insert(list.end(),
                 {{"ffs_order_parameter", word(ffs.order_parameter)},
@@ -32,9 +69,9 @@ std::vector<Setting> identity_settings(const RunSettings& settings) {
   return list;
 }
 
-std::string identity(const RunSettings& settings) {
+std::string identity(const Point& point) {
   std::string text;
-  for (const Setting& setting : identity_settings(settings)) text += setting.value + ' ';
+  for (const Setting& setting : identity_settings(point)) text += setting.value + ' ';
   return text;
 }
 

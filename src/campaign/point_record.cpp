@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "campaign/precision.hpp"
+
 namespace pottsnuc {
 namespace {
 
@@ -37,6 +39,7 @@ void PointRecord::change(const Point& asked) {
   const Point old = std::exchange(point_, asked);
   origins_.erase(origin_after(origins_, asked.replicas - 1), origins_.cend());
   const bool longer = limit_exceeds(asked.settings.max_sweeps, old.settings.max_sweeps);
+  if (asked.settings.method != Method::direct) return;
   if (!longer && asked.traces <= old.traces && asked.snapshots <= old.snapshots) return;
 
   const Extras none;
@@ -53,6 +56,14 @@ void PointRecord::change(const Point& asked) {
     }
   });
 }
+
+void PointRecord::choose(Method method) {
+  point_.settings.method = method;
+  unfinished_.clear();
+  seconds_ = 0;
+}
+
+void PointRecord::pursue_precision() { point_.replicas = replicas_called_for(*this); }
 
 const Origin& PointRecord::origin_of(std::int64_t replica) const {
   return *std::prev(origin_after(origins_, replica));

@@ -27,6 +27,12 @@ class PointRecord {
   /// Reopens the runs that a higher limit, or more traces or snapshots, leave incomplete.
   /// No begun run may lie outside the new point.
   void change(const Point& asked);
+  /// Whether the method is still to be chosen. Until then replica 0 is the probe.
+  [[nodiscard]] bool awaits_choice() const { return settings().method == Method::automatic; }
+  /// Settles the method, and forgets the probe.
+  void choose(Method method);
+  /// Adds the replicas that the precision calls for, if all so far have finished.
+  void pursue_precision();
 
   [[nodiscard]] const std::vector<Origin>& origins() const { return origins_; }
   [[nodiscard]] const Origin& origin_of(std::int64_t replica) const;
@@ -63,6 +69,10 @@ class PointRecord {
   [[nodiscard]] std::int64_t finished() const { return finished_; }
   [[nodiscard]] std::int64_t censored() const { return censored_; }
   [[nodiscard]] bool complete() const { return finished_ == point_.replicas; }
+  /// Those that are still wanted: none of a point that was given up.
+  [[nodiscard]] std::int64_t runs_left() const {
+    return point_.dropped ? 0 : point_.replicas - finished_;
+  }
   /// Computing time so far, unfinished runs included.
   [[nodiscard]] double seconds() const { return seconds_; }
   /// One past the highest replica that has begun.
@@ -82,10 +92,5 @@ class PointRecord {
   std::int64_t censored_ = 0;
   double seconds_ = 0;
 };
-
-/// Whether sweep limit `higher` lets runs go further than `lower`; 0 is no limit.
-inline bool limit_exceeds(std::int64_t higher, std::int64_t lower) {
-  return lower != 0 && (higher == 0 || higher > lower);
-}
 
 }  // namespace pottsnuc

@@ -1,19 +1,21 @@
 #include "campaign/scheduler.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace pottsnuc {
 namespace {
 
 constexpr double kMaxBatchRuns = 1 << 18;  // bounds a message at about 8 MB
 constexpr double kShortestBatchSeconds = 0.005;
-constexpr double kShortestTurnSeconds = 5;
+constexpr double kShortestTurnSeconds = 1;
 // Making way means packing and sending the lattice, which must stay a small part of a turn.
 constexpr double kTurnSecondsPerSite = 2e-6;
-
-double seconds_per_run(const PointRecord& record) {
-  return std::max(1e-9, record.seconds() / static_cast<double>(record.finished()));
-}
+/// A point with no finished run may never have one. Past so many seconds, its time counts fourfold.
+constexpr double kSecondsOfGrace = 10;
+/// A share of the job that is not worth any trouble.
+constexpr double kTrifle = 0.01;
 
 }  // namespace
 
@@ -23,12 +25,13 @@ Scheduler::Scheduler(const Campaign& campaign, int workers, double batch_seconds
       batch_seconds_(batch_seconds),
       queues_(campaign.points.size()) {
   for (std::int64_t point = 0; point < std::ssize(queues_); ++point) {
-    std::int64_t first = 0;
+    if (record(point).point().dropped) continue;
+    std::int64_t& first = queue(point).offered;
     record(point).for_each_finished([&](std::int64_t replica, const Summary&) {
       enqueue({point, first, replica - first});
       first = replica + 1;
     });
-    enqueue({point, first, record(point).point().replicas - first});
+    offer_new_runs(point);
     rerank(point);
   }
 }
@@ -54,21 +57,19 @@ std::optional<Batch> Scheduler::next() {
 }
 
 void Scheduler::account(const Batch& unused, double seconds, bool worker_is_free) {
-  (record(unused.point).finished() > 0 ? seconds_on_known_ : seconds_on_unknown_) += seconds;
+  seconds_spent_ += seconds;
   if (worker_is_free) --queue(unused.point).workers;
   enqueue(unused);
+  offer_new_runs(unused.point);
   rerank(unused.point);
 }
 
 bool Scheduler::should_yield(std::int64_t point, double held_seconds) const {
   const auto sites = static_cast<double>(site_count(record(point).settings().model));
-  if (record(point).finished() > 0 ||
-      held_seconds < std::max(kShortestTurnSeconds, kTurnSecondsPerSite * sites)) {
-    return false;
-  }
-  const auto other = choose_point();
-  return other &&
-         (record(*other).finished() > 0 || record(*other).seconds() < record(point).seconds());
+  if (held_seconds < std::max(kShortestTurnSeconds, kTurnSecondsPerSite * sites)) return false;
+  if (turns_.empty()) return false;
+  const auto [rank, other] = *turns_.begin();
+  return 2 * rank < queue(point).rank && !is_filler(other);
 }
 
 const PointRecord& Scheduler::record(std::int64_t point) const {
@@ -76,6 +77,10 @@ const PointRecord& Scheduler::record(std::int64_t point) const {
 }
 
 Scheduler::Queue& Scheduler::queue(std::int64_t point) {
+  return queues_[static_cast<std::size_t>(point)];
+}
+
+const Scheduler::Queue& Scheduler::queue(std::int64_t point) const {
   return queues_[static_cast<std::size_t>(point)];
 }
 
@@ -88,34 +93,76 @@ void Scheduler::enqueue(const Batch& batch) {
   waiting.waiting += batch.count;
 }
 
-void Scheduler::rerank(std::int64_t point) {
+/// A precision adds runs as it goes. The probe stands in for replica 0 until it has chosen.
+void Scheduler::offer_new_runs(std::int64_t point) {
   Queue& waiting = queue(point);
-  known_.erase({waiting.rank, point});
-  unknown_.erase({waiting.rank, point});
-  seconds_waiting_ -= waiting.seconds_waiting;
-
-  const bool known = record(point).finished() > 0;
-  const double cost = known ? seconds_per_run(record(point)) : 0;
-  waiting.rank = known ? -cost : record(point).seconds() + waiting.workers * batch_seconds_;
-  waiting.seconds_waiting = cost * static_cast<double>(waiting.waiting);
-  seconds_waiting_ += waiting.seconds_waiting;
-  if (waiting.waiting > 0) (known ? known_ : unknown_).emplace(waiting.rank, point);
+  const bool probing = record(point).awaits_choice();
+  if (std::exchange(waiting.probing, probing) && !probing) waiting.offered = 0;
+  const std::int64_t end = probing ? 1 : record(point).point().replicas;
+  enqueue({point, waiting.offered, end - waiting.offered});
+  waiting.offered = end;
 }
 
-std::optional<std::int64_t> Scheduler::choose_point() const {
-  if (!unknown_.empty()) {
-    const auto [served, point] = *unknown_.begin();
-    if (served == 0 || known_.empty() || seconds_on_unknown_ <= seconds_on_known_) return point;
+void Scheduler::rerank(std::int64_t point) {
+  Queue& waiting = queue(point);
+  turns_.erase({waiting.rank, point});
+  filler_.erase({waiting.cost, point});
+  by_cost_.erase({waiting.cost, point});
+  seconds_waiting_ -= waiting.seconds_waiting;
+
+  const auto finished = static_cast<double>(record(point).finished());
+  waiting.cost = finished > 0 ? std::max(1e-9, record(point).seconds() / finished) : 0;
+  waiting.seconds_waiting = waiting.cost * static_cast<double>(waiting.waiting);
+  waiting.rank = rank_of(point);
+  seconds_waiting_ += waiting.seconds_waiting;
+  if (waiting.waiting > 0) turns_.emplace(waiting.rank, point);
+  if (!record(point).complete()) by_cost_.emplace(waiting.cost, point);
+}
+
+double Scheduler::rank_of(std::int64_t point) const {
+  const Queue& waiting = queue(point);
+  const double had = record(point).seconds() + waiting.workers * batch_seconds_;
+  if (waiting.cost == 0) return had + 3 * std::max(0.0, had - kSecondsOfGrace);
+  if (record(point).point().precision > 0) return had;
+  // A point that is nearly complete may as well be finished.
+  return std::min(had, (waiting.seconds_waiting + waiting.cost) / 4);
+}
+
+bool Scheduler::is_filler(std::int64_t point) const {
+  const Queue& waiting = queue(point);
+  const PointRecord& runs = record(point);
+  constexpr std::int64_t kEnoughToLookAt = 100;
+  // Under a precision the runs that follow would be held back too.
+  if (waiting.cost == 0 || runs.point().precision > 0 ||
+      runs.point().replicas - waiting.waiting <
+          std::min(kEnoughToLookAt, runs.point().replicas / 8)) {
+    return false;
   }
-  if (known_.empty()) return std::nullopt;
-  return known_.begin()->second;
+  // The longest of W waiting times is about ln W times their mean.
+  const double longest = by_cost_.rbegin()->first;
+  const double idle_at_the_end = longest * workers_ * std::log(workers_);
+  const double trifle = kTrifle * (seconds_spent_ + seconds_waiting_);
+  return waiting.cost < longest && waiting.seconds_waiting <= idle_at_the_end &&
+         idle_at_the_end > trifle && runs.seconds() + waiting.seconds_waiting > trifle;
+}
+
+std::optional<std::int64_t> Scheduler::choose_point() {
+  while (!turns_.empty()) {
+    const std::int64_t point = turns_.begin()->second;
+    if (!is_filler(point)) return point;
+    turns_.erase(turns_.begin());
+    filler_.emplace(queue(point).cost, point);
+  }
+  if (filler_.empty()) return std::nullopt;
+  return filler_.rbegin()->second;
 }
 
 std::int64_t Scheduler::batch_size(std::int64_t point) const {
-  if (record(point).finished() == 0) return 1;
+  const double cost = queue(point).cost;
+  if (cost == 0) return 1;
   // Batches shrink as the work runs out, so that all workers end together.
   const double share = std::max(seconds_waiting_ / (2.0 * workers_), kShortestBatchSeconds);
-  const double runs = std::min(batch_seconds_, share) / seconds_per_run(record(point));
+  const double runs = std::min(batch_seconds_, share) / cost;
   return static_cast<std::int64_t>(std::clamp(runs, 1.0, kMaxBatchRuns));
 }
 

@@ -21,9 +21,9 @@ struct Batch {
 
 /// Decides what runs next, from the costs that the campaign has recorded so far.
 ///
-/// Every point is tried early. Then the longest runs go first, so that the short ones fill the
-/// gaps at the end. A point with no finished run may never have one, so such points take turns,
-/// and together get half of the time while other work waits.
+/// The point that has had the least time goes next, so cheap points finish early and dear ones
+/// advance together. That alone would leave only long runs for the end, and most workers idle
+/// while the last of them finish. So where that matters, some shorter runs are held back as filler.
 class Scheduler {
  public:
   /// Batches of short runs are sized to last about `batch_seconds`.
@@ -40,28 +40,35 @@ class Scheduler {
   struct Queue {
     std::map<std::int64_t, std::int64_t> ranges;  ///< the waiting replicas: first to end
     std::int64_t waiting = 0;
+    std::int64_t offered = 0;  ///< replicas from here on have not been in the queue
+    bool probing = false;
     int workers = 0;
-    double rank = 0;  ///< its key in known_ or unknown_
+    double rank = 0;  ///< its key in turns_
+    double cost = 0;  ///< seconds a run; 0 until one has finished
     double seconds_waiting = 0;
   };
   using Ranking = std::set<std::pair<double, std::int64_t>>;
 
   [[nodiscard]] const PointRecord& record(std::int64_t point) const;
   Queue& queue(std::int64_t point);
+  [[nodiscard]] const Queue& queue(std::int64_t point) const;
   void enqueue(const Batch& batch);
+  void offer_new_runs(std::int64_t point);
   void rerank(std::int64_t point);
-  [[nodiscard]] std::optional<std::int64_t> choose_point() const;
+  [[nodiscard]] double rank_of(std::int64_t point) const;
+  [[nodiscard]] bool is_filler(std::int64_t point) const;
+  std::optional<std::int64_t> choose_point();
   [[nodiscard]] std::int64_t batch_size(std::int64_t point) const;
 
   const Campaign& campaign_;
   int workers_;
   double batch_seconds_;
   std::vector<Queue> queues_;
-  Ranking known_;    ///< points with a finished run, the dearest first
-  Ranking unknown_;  ///< the others, the least served first
+  Ranking turns_;    ///< points with waiting runs, by rank
+  Ranking filler_;   ///< those held back, by cost
+  Ranking by_cost_;  ///< all incomplete points
   double seconds_waiting_ = 0;
-  double seconds_on_known_ = 0;
-  double seconds_on_unknown_ = 0;
+  double seconds_spent_ = 0;
 };
 
 }  // namespace pottsnuc

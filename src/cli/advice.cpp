@@ -1,47 +1,72 @@
 #include "cli/advice.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
-#include "cli/log.hpp"
+#include "campaign/choice.hpp"
+#include "campaign/estimate.hpp"
+#include "campaign/limits.hpp"
+#include "campaign/precision.hpp"
+#include "sampling/probe_sampler.hpp"
 
 namespace pottsnuc {
 namespace {
 
-constexpr std::int64_t kLongWait = 100'000;
-
 constexpr std::string_view kNotDecaying =
-    "no run has decayed, so the runs may not be ending. Times grow as exp(A/|h|): use a stronger "
-    "field or --method ffs, or bound the runs with --max-sweeps.";
+    "no run has decayed, so the runs may not be ending. Times grow steeply as the drive weakens: "
+    "change the method, bound the runs, or give up.";
 constexpr std::string_view kNotRelaxing =
     "no run has relaxed, so the runs may not be ending. Rival stable states can share a lattice "
-    "for "
-    "very long: bound the runs with --max-sweeps.";
+    "for very long: bound the runs, or give up.";
 constexpr std::string_view kAllCensored =
-    "every run met max_sweeps before it decayed. Times grow as exp(A/|h|): raise --max-sweeps to "
-    "continue them, or use a stronger field or --method ffs.";
+    "every run met max_sweeps before it decayed. A higher limit continues them.";
+constexpr std::string_view kTooCensored =
+    "so many runs met max_sweeps that more of them would not reach the precision. A higher limit "
+    "continues them.";
+constexpr std::string_view kOutOfRuns = "the precision was not reached within the most replicas.";
 constexpr std::string_view kNoBarrier =
-    "there is no barrier to speak of, so this is not a nucleation time. Use --method direct.";
+    "there is no barrier to speak of, so this is not a nucleation time. Use direct runs.";
 constexpr std::string_view kSlowGrowth =
-    "growth is not short beside the wait, so 1/rate is less than the decay time. Use --method "
-    "direct, or a weaker field.";
+    "growth is not short beside the wait, so 1/rate is less than the decay time. Use direct runs.";
 constexpr std::string_view kLargeDroplet =
     "the critical droplet is too large for the lattice, so the time is not that of a large system. "
     "Use a larger size.";
 constexpr std::string_view kZeroRates =
-    "in most estimates no trial got through, and they count as zero rates. Raise --ffs-trials.";
+    "in most estimates no trial got through, and they count as zero rates. Use more trials.";
+constexpr std::string_view kFewEstimates =
+    "rates have a heavy tail, so the error from fewer than 20 estimates is often too small.";
 constexpr std::string_view kSmallLattice =
-    "the droplet spans the lattice while its curvature still slows it, so G is rough. Use a size "
-    "two or three times as large.";
+    "the droplet spans the lattice while its curvature still slows it, so G is rough. Use a larger "
+    "size.";
 constexpr std::string_view kCrowded =
     "other droplets form all around the planted one, so G is not that of one droplet. Use a weaker "
     "field.";
 constexpr std::string_view kLostDroplets =
     "some droplets melted, or filled the lattice too soon to be measured, and G leaves them out. "
-    "Use a larger size, a lower temperature or a weaker field.";
+    "Use a larger size or a weaker field.";
+
+/// The next of 1, 10, 100, ... that is at least `count`, or else `most`.
+std::int64_t round_count(double count, std::int64_t most) {
+  std::int64_t round = 1;
+  while (static_cast<double>(round) < count && round < most) round *= 10;
+  return std::min(round, most);
+}
+
+std::string longer_limit(const PointRecord& record) {
+  return fmt::format("--max-sweeps {}",
+                     round_count(3 * static_cast<double>(record.longest_run()), kMaxSweeps));
+}
+
+std::string larger_size(const PointRecord& record) {
+  return fmt::format("--size {}", std::min(2 * record.settings().model.size, kMaxSize));
+}
+
+std::string weaker_field(const PointRecord& record) {
+  return fmt::format("--fields {:.3g}", record.settings().model.field * 2 / 3);
+}
 
 bool has_decay(const PointRecord& record) {
   const auto& begun = record.unfinished();
@@ -50,71 +75,111 @@ bool has_decay(const PointRecord& record) {
                      [](const auto& entry) { return entry.second.time != kNever; });
 }
 
-std::vector<std::string_view> advice_on_estimates(const PointRecord& record) {
-  std::vector<std::string_view> advice;
-  const auto advise_if_usual = [&](std::string_view text, auto applies) {
-    const auto count = std::count_if(
-        record.extras().begin(), record.extras().end(),
-        [&](const auto& entry) { return entry.second.ffs && applies(*entry.second.ffs); });
-    if (count > 0 && 2 * count >= record.finished()) advice.push_back(text);
+/// The share of the finished runs whose `part` of the extras passes the test.
+template <class Part>
+double share_with(const PointRecord& record, std::optional<Part> Extras::*part, auto test) {
+  const auto count = std::ranges::count_if(record.extras(), [&](const auto& entry) {
+    const std::optional<Part>& found = entry.second.*part;
+    return found && std::invoke(test, *found);
+  });
+  return static_cast<double>(count) /
+         static_cast<double>(std::max<std::int64_t>(record.finished(), 1));
+}
+
+std::vector<Advice> advice_on_runs(const PointRecord& record) {
+  const RunSettings& settings = record.settings();
+  std::vector<std::string> changes;
+  if (!has_decay(record) && !record.point().automatic && forward_flux_applies(settings)) {
+    changes.emplace_back(record.point().precision > 0 ? "--method auto"
+                                                      : "--method auto --precision 10%");
+  }
+  changes.push_back(longer_limit(record));
+  if (is_not_ending(record)) {
+    changes.emplace_back(kGiveUp);
+    return {{has_decay(record) ? kNotRelaxing : kNotDecaying, changes}};
+  }
+  if (record.censored() == 0) return {};
+  const bool driven = settings.model.field != 0 || settings.start == Start::disordered;
+  if (driven && settings.until != Until::max_sweeps && !has_decay(record)) {
+    return {{kAllCensored, changes}};
+  }
+  const bool out_of_runs = record.finished() >= most_replicas(record.point());
+  if (misses_precision(record) && !out_of_runs) return {{kTooCensored, changes}};
+  return {};
+}
+
+std::vector<Advice> advice_on_estimates(const PointRecord& record) {
+  const Point& point = record.point();
+  const auto usual = [&](auto test) { return share_with(record, &Extras::ffs, test) >= 0.5; };
+  std::vector<Advice> advice;
+  if (usual(&FfsEstimate::no_barrier)) advice.push_back({kNoBarrier, {"--method direct"}});
+  // Half the rate leaves room for the luck of the one estimate that chose the method.
+  const auto slow = [&](const FfsEstimate& found) {
+    const bool fails_precision = point.precision > 0 && found.rate > 0 &&
+                                 !rate_gives_time(point, found.rate / 2, found.growth_time);
+    return found.slow_growth || fails_precision;
   };
-  advise_if_usual(kNoBarrier, [](const FfsEstimate& found) { return found.no_barrier; });
-  advise_if_usual(kSlowGrowth, [](const FfsEstimate& found) { return found.slow_growth; });
-  advise_if_usual(kLargeDroplet, [](const FfsEstimate& found) { return found.large_droplet; });
-  advise_if_usual(kZeroRates, [](const FfsEstimate& found) { return found.rate == 0; });
+  if (usual(slow)) advice.push_back({kSlowGrowth, {"--method direct"}});
+  if (usual(&FfsEstimate::large_droplet)) advice.push_back({kLargeDroplet, {larger_size(record)}});
+  if (usual([](const FfsEstimate& found) { return found.rate == 0; })) {
+    const auto trials = std::max(10 * static_cast<double>(point.settings.ffs.trials), 1e4);
+    advice.push_back(
+        {kZeroRates, {fmt::format("--ffs-trials {}", round_count(trials, kMaxTrials))}});
+  }
+  if (record.complete() && record.finished() < kFewestRuns) {
+    advice.push_back({kFewEstimates, {fmt::format("--replicas {}", kFewestRuns)}});
+  }
   return advice;
 }
 
-std::vector<std::string_view> advice_on_droplets(const PointRecord& record) {
-  std::int64_t cramped = 0;
-  std::int64_t crowded = 0;
-  bool lost = false;
-  for (const auto& entry : record.extras()) {
-    const auto& found = entry.second.growth;
-    if (!found) continue;
-    cramped += found->small_lattice ? 1 : 0;
-    crowded += found->crowded ? 1 : 0;
-    lost = lost || std::isnan(found->coefficient);
+std::vector<Advice> advice_on_droplets(const PointRecord& record) {
+  const auto share = [&](auto test) { return share_with(record, &Extras::growth, test); };
+  std::vector<Advice> advice;
+  if (share(&GrowthEstimate::small_lattice) > 0.5) {
+    advice.push_back({kSmallLattice, {larger_size(record)}});
   }
-  std::vector<std::string_view> advice;
-  if (2 * cramped > record.finished()) advice.push_back(kSmallLattice);
-  if (2 * crowded > record.finished()) advice.push_back(kCrowded);
-  if (lost) advice.push_back(kLostDroplets);
+  if (share(&GrowthEstimate::crowded) > 0.5) {
+    advice.push_back({kCrowded, {weaker_field(record) + ' ' + larger_size(record)}});
+  }
+  if (share([](const GrowthEstimate& found) { return std::isnan(found.coefficient); }) > 0) {
+    advice.push_back({kLostDroplets, {larger_size(record)}});
+  }
   return advice;
+}
+
+std::vector<Advice> advice_by_method(const PointRecord& record) {
+  switch (record.settings().method) {
+    case Method::direct:
+      return advice_on_runs(record);
+    case Method::ffs:
+      return advice_on_estimates(record);
+    case Method::growth:
+      return advice_on_droplets(record);
+    default:
+      return {};
+  }
 }
 
 }  // namespace
 
 bool is_not_ending(const PointRecord& record) {
+  constexpr std::int64_t kLongWait = 100'000;
+  constexpr double kLongSeconds = 3600;  // a large lattice would take days to come that far
   const RunSettings& settings = record.settings();
   return settings.method == Method::direct && settings.until != Until::max_sweeps &&
-         record.finished() == 0 && record.longest_run() >= kLongWait;
+         record.finished() == 0 && !record.point().dropped &&
+         (record.longest_run() >= kLongWait ||
+          record.seconds() >= kLongSeconds * static_cast<double>(record.unfinished().size() + 1));
 }
 
-std::vector<std::string_view> advice_on(const PointRecord& record) {
-  const RunSettings& settings = record.settings();
-  if (settings.method == Method::ffs) return advice_on_estimates(record);
-  if (settings.method == Method::growth) return advice_on_droplets(record);
-  if (is_not_ending(record)) return {has_decay(record) ? kNotRelaxing : kNotDecaying};
-  const bool decay_expected = settings.until != Until::max_sweeps && settings.model.field != 0;
-  if (decay_expected && record.censored() > 0 && !has_decay(record)) return {kAllCensored};
-  return {};
-}
-
-void log_advice(const Campaign& campaign) {
-  constexpr std::size_t kMostNamed = 20;
-  std::map<std::string_view, std::vector<std::size_t>> points_by_advice;
-  for (std::size_t point = 0; point < campaign.points.size(); ++point) {
-    for (const std::string_view text : advice_on(campaign.points[point])) {
-      points_by_advice[text].push_back(point);
-    }
+std::vector<Advice> advice_on(const PointRecord& record) {
+  if (record.point().dropped) return {};
+  std::vector<Advice> advice = advice_by_method(record);
+  if (misses_precision(record) && record.finished() >= most_replicas(record.point())) {
+    const std::int64_t more = round_count(3 * static_cast<double>(record.finished()), kMaxRuns);
+    advice.push_back({kOutOfRuns, {fmt::format("--replicas {}", more)}});
   }
-  for (const auto& [text, points] : points_by_advice) {
-    const auto named = std::span(points).first(std::min(points.size(), kMostNamed));
-    log_warning(fmt::format("point{} {}{}: {}", points.size() == 1 ? "" : "s",
-                            fmt::join(named, ", "), named.size() < points.size() ? " and more" : "",
-                            text));
-  }
+  return advice;
 }
 
 }  // namespace pottsnuc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -8,13 +9,19 @@
 
 namespace pottsnuc {
 
+/// Something that the user should know about a point, and what can be done about it.
+struct Advice {
+  std::string_view text;
+  std::vector<std::string> changes;  ///< each is options for `resume --points`; kGiveUp aside
+
+  auto operator<=>(const Advice&) const = default;
+};
+
+inline constexpr const char* kGiveUp = "--drop";
+
 /// Whether the point's runs have gone a long way and none has come to its natural end.
 bool is_not_ending(const PointRecord& record);
 
-/// What the user should know about a point, and what to do about it.
-std::vector<std::string_view> advice_on(const PointRecord& record);
-
-/// Logs each piece of advice once, with the points that it is about.
-void log_advice(const Campaign& campaign);
+std::vector<Advice> advice_on(const PointRecord& record);
 
 }  // namespace pottsnuc

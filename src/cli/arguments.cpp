@@ -46,6 +46,7 @@ bool is_output(std::string_view option) { return option == "-o" || option == "--
 
 bool takes_value(std::string_view option) {
   return is_output(option) || option == "--time-limit" || option == "--checkpoint-every" ||
+         option == "--points" || option == "--drop" || option == "--undrop" ||
          (option.starts_with("--") && is_campaign_key(option.substr(2)));
 }
 

@@ -16,8 +16,9 @@ namespace pottsnuc {
 namespace {
 
 constexpr const char* kOverview = R"(Examples:
-  mpirun -np 2 pottsnuc run --q 3 --size 31 --rule glauber \
-      --inverse-fields 0.6:1.0:0.1 --replicas 1000 --traces 1 -o q3.h5
+  mpirun -np 2 pottsnuc run --q 3 --size 31 --inverse-fields 0.5:2:0.25 \
+      --method auto --precision 10% -o q3.h5
+  pottsnuc resume q3.h5 --precision 5%
   pottsnuc status q3.h5
   pottsnuc export q3.h5 --table runs > runs.csv
   pottsnuc-analyze report q3.h5 -o report
@@ -32,6 +33,15 @@ constexpr const char* kRunExamples = R"(Examples:
 
 The same command starts a campaign, continues it, or says that it is complete. More
 replicas, more points or a higher --max-sweeps extend it. Options override the file.)";
+
+constexpr const char* kResumeExamples = R"(Examples:
+  mpirun -np 64 pottsnuc resume q3.h5
+  pottsnuc resume q3.h5 --precision 3%
+  pottsnuc resume q3.h5 --points 4,5 --method ffs
+  pottsnuc resume q3.h5 --drop 6
+
+Another method, size, field or number of trials makes a new point in the place of each of
+--points. The old one is given up, and what it has stored stays in the file.)";
 
 std::string option_for(std::string_view key) {
   std::string option = fmt::format("--{}", key);
@@ -69,6 +79,14 @@ void add_duration(CLI::App& app, const std::string& name, std::string_view help,
   })->group("This job");
 }
 
+void add_key(CLI::App& app, const KeyHelp& key, std::vector<Override>& options) {
+  add_text(app, option_for(key.name), key.value, key.help,
+           [&options, key](const std::string& text) {
+             options.push_back({std::string(key.name), text});
+           })
+      ->group("Campaign");
+}
+
 void add_job_options(CLI::App& app, RunCommand& command) {
   add_duration(app, "--time-limit",
                "Stop cleanly before this: 90s, 10m, 1-12:00:00. SLURM's limit is found anyway",
@@ -84,15 +102,29 @@ void add_run(CLI::App& app, RunCommand& command) {
   add_path(app, "campaign", "A campaign file in TOML", command.campaign_file);
   add_path(app, "-o,--output", "The campaign's HDF5 file", command.output);
   app.add_flag("--dry-run", command.dry_run, "Check the input and list the points; write nothing");
-  for (const KeyHelp& key : campaign_keys()) {
-    add_text(app, option_for(key.name), key.value, key.help,
-             [&command, key](const std::string& text) {
-               command.options.push_back({std::string(key.name), text});
-             })
-        ->group("Campaign");
-  }
+  for (const KeyHelp& key : campaign_keys()) add_key(app, key, command.options);
   add_job_options(app, command);
   app.footer(kRunExamples);
+}
+
+void add_resume(CLI::App& app, RunCommand& command) {
+  add_path(app, "file", "The campaign's HDF5 file", command.output)->required();
+  Amendment& amendment = command.amendment;
+  for (const KeyHelp& key : campaign_keys()) {
+    if (can_amend(key.name)) add_key(app, key, amendment.options);
+  }
+  const auto add_points = [&app](const std::string& name, std::string_view help,
+                                 std::string& list) {
+    add_text(app, name, "LIST", help, [&list, name](const std::string& text) {
+      if (text.empty()) throw InputError(name + " is empty. Give the numbers of points, like 3,7.");
+      list = text;
+    })->group("Points");
+  };
+  add_points("--points", "Change only these points (default all)", amendment.points);
+  add_points("--drop", "Give up these points; what they have stored stays", amendment.drop);
+  add_points("--undrop", "Go on with points that were given up", amendment.undrop);
+  add_job_options(app, command);
+  app.footer(kResumeExamples);
 }
 
 std::string help_hint(const CLI::App& app) {
@@ -137,27 +169,28 @@ Command parse_command_line(std::span<char* const> arguments) {
   CLI::App& run_app = *app.add_subcommand("run", "Start, continue or extend a campaign");
   add_run(run_app, run);
 
-  CLI::App& resume_app = *app.add_subcommand("resume", "Continue a campaign from its file alone");
-  add_path(resume_app, "file", "The campaign's HDF5 file", run.output)->required();
-  add_job_options(resume_app, run);
-  resume_app.footer("Example:\n  mpirun -np 64 pottsnuc resume q3.h5");
+  CLI::App& resume_app =
+      *app.add_subcommand("resume", "Continue or extend a campaign from its file");
+  add_resume(resume_app, run);
 
   StatusCommand status;
   CLI::App& status_app = *app.add_subcommand("status", "Show progress, also while a job runs");
-  add_path(status_app, "file", "The campaign's HDF5 file", status.file)->required();
+  std::vector<std::string> inputs;
+  status_app.add_option("files", inputs, "The campaign's HDF5 file, or the parts of a job array")
+      ->type_name("FILE")
+      ->required();
   status_app.add_flag("--json", status.json, "Print JSON, for scripts");
   status_app.footer("Example:\n  pottsnuc status q3.h5\n\nExits with 3 if it is incomplete.");
 
   ExportCommand exported;
-  std::string table = "points";
-  CLI::App& export_app = *app.add_subcommand("export", "Print a table as CSV");
+  CLI::App& export_app =
+      *app.add_subcommand("export", "Print a table as CSV, or the campaign as TOML");
   add_path(export_app, "file", "The campaign's HDF5 file", exported.file)->required();
-  export_app.add_option("--table", table, "Which table (default points)")
-      ->check(CLI::IsMember({"points", "runs"}));
+  export_app.add_option("--table", exported.table, "Which table (default points)")
+      ->check(CLI::IsMember({"points", "runs", "ffs", "growth", "campaign"}));
   export_app.footer("Example:\n  pottsnuc export q3.h5 --table runs > runs.csv");
 
   MergeCommand merge;
-  std::vector<std::string> inputs;
   CLI::App& merge_app = *app.add_subcommand("merge", "Join campaigns into a new file");
   merge_app.add_option("inputs", inputs, "The campaigns to join")->type_name("FILE")->required();
   add_path(merge_app, "-o,--output", "The new HDF5 file", merge.output)->required();
@@ -178,8 +211,8 @@ Command parse_command_line(std::span<char* const> arguments) {
     throw InputError(fmt::format("{}. {}", error.what(), help_hint(app)));
   }
 
-  if (status_app.parsed()) return status;
-  if (export_app.parsed()) return ExportCommand{exported.file, table == "runs"};
+  if (status_app.parsed()) return StatusCommand{{inputs.begin(), inputs.end()}, status.json};
+  if (export_app.parsed()) return exported;
   if (merge_app.parsed()) return MergeCommand{{inputs.begin(), inputs.end()}, merge.output};
   run.resume = resume_app.parsed();
   if (!run.resume && !run_app.parsed()) {

@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "campaign/input/plan.hpp"
+#include "campaign/amend.hpp"
 
 namespace pottsnuc {
 
@@ -16,6 +16,7 @@ struct RunCommand {
   bool resume = false;
   std::optional<std::filesystem::path> campaign_file;
   std::vector<Override> options;
+  Amendment amendment;  ///< for resume
   std::filesystem::path output;
   std::optional<double> time_limit;
   double checkpoint_seconds = 300;
@@ -24,13 +25,13 @@ struct RunCommand {
 };
 
 struct StatusCommand {
-  std::filesystem::path file;
+  std::vector<std::filesystem::path> files;
   bool json = false;
 };
 
 struct ExportCommand {
   std::filesystem::path file;
-  bool runs = false;
+  std::string table = "points";
 };
 
 struct MergeCommand {

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <iterator>
 
 #include "cli/commands.hpp"
@@ -47,18 +48,29 @@ class CsvPrinter {
   std::string text_;
 };
 
+template <class Row>
+void print_csv(auto for_each_row) {
+  CsvPrinter<Row> csv;
+  for_each_row([&](const Row& row) { csv.add(row); });
+  csv.flush();
+}
+
 }  // namespace
 
 ExitStatus execute(const ExportCommand& command, const Context& /*context*/) {
   const Campaign campaign = read_campaign(command.file, log_warning);
-  if (command.runs) {
-    CsvPrinter<RunRow> csv;
-    for_each_run_row(campaign, [&](const RunRow& row) { csv.add(row); });
-    csv.flush();
+  if (command.table == "campaign") {
+    print_result(campaign.toml());
+    return ExitStatus::done;
+  }
+  if (command.table == "runs") {
+    print_csv<RunRow>([&](auto add) { for_each_run_row(campaign, add); });
+  } else if (command.table == "ffs") {
+    print_csv<FfsRow>([&](auto add) { for_each_ffs_row(campaign, add); });
+  } else if (command.table == "growth") {
+    print_csv<GrowthRow>([&](auto add) { for_each_growth_row(campaign, add); });
   } else {
-    CsvPrinter<PointRow> csv;
-    for (const PointRow& row : point_rows(campaign)) csv.add(row);
-    csv.flush();
+    print_csv<PointRow>([&](auto add) { std::ranges::for_each(point_rows(campaign), add); });
   }
   if (!campaign.complete()) {
     log_warning(fmt::format(

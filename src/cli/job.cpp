@@ -55,7 +55,7 @@ JobResult run_job(const RunCommand& command, const Context& context, Campaign& c
   const JobSettings settings{.checkpoint_seconds = command.checkpoint_seconds,
                              .seconds_left = seconds_to_work(command, context.invocation),
                              .free_master = workers < ranks};
-  Progress progress(campaign, workers);
+  Progress progress(campaign, command.output, workers);
   JobResult result = run_master(context.world, campaign, store, settings, context.stop, [&] {
     record.update();
     progress.show();

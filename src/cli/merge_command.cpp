@@ -2,6 +2,7 @@
 
 #include "campaign/input_error.hpp"
 #include "campaign/merge.hpp"
+#include "cli/advice_text.hpp"
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
@@ -21,6 +22,7 @@ ExitStatus execute(const MergeCommand& command, const Context& context) {
   for (const Path& path : command.inputs) {
     runs_read += inputs.emplace_back(read_campaign(path, log_warning)).finished();
   }
+  const bool overlap = inputs.size() > 1 && share_runs(inputs);
   Campaign merged = merge(std::move(inputs));
   JobRecord(merged, context.invocation).update("merge");
   store.publish(merged);
@@ -32,10 +34,16 @@ ExitStatus execute(const MergeCommand& command, const Context& context) {
   log_info(fmt::format("{}: {} from the {} in {}", command.output.string(),
                        counted(merged.finished(), "finished run"), runs_read,
                        counted(std::ssize(command.inputs), "file")));
+  if (overlap) {
+    log_warning(
+        "some inputs have the same seed and point, so their runs are the same ones, and count "
+        "once. "
+        "For independent runs give each part its own --seed.");
+  }
   if (!merged.complete()) {
-    log_warning(fmt::format("{} still to do. Continue with: pottsnuc resume {}",
+    log_warning(fmt::format("{} still to do. Continue with: {}",
                             counted(merged.replicas() - merged.finished(), "run"),
-                            shell_word(command.output.string())));
+                            resume_text(command.output)));
   }
   return ExitStatus::done;
 }

@@ -4,15 +4,18 @@
 
 #include <algorithm>
 
-#include "cli/advice.hpp"
+#include "cli/advice_text.hpp"
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
 
 namespace pottsnuc {
 
-Progress::Progress(const Campaign& campaign, int workers)
-    : campaign_(campaign), workers_(workers), on_terminal_(log_is_terminal()) {}
+Progress::Progress(const Campaign& campaign, const std::filesystem::path& file, int workers)
+    : campaign_(campaign),
+      resume_(resume_text(file)),
+      workers_(workers),
+      on_terminal_(log_is_terminal()) {}
 
 Progress::~Progress() { show_live_line(""); }
 
@@ -47,14 +50,20 @@ void Progress::show() {
 }
 
 void Progress::warn_of_endless_points() {
-  constexpr double kPatienceSeconds = 8;
+  constexpr double kPatienceSeconds = 3;
+  double seconds = 0;
+  for (const PointRecord& record : campaign_.points) seconds += record.seconds();
   for (std::size_t point = 0; point < campaign_.points.size(); ++point) {
     const PointRecord& record = campaign_.points[point];
     if (record.seconds() < kPatienceSeconds || !is_not_ending(record)) continue;
-    if (!warned_.insert(point).second) continue;
-    log_warning(fmt::format("point {} ({}), after {:.3g} sweeps: {}", point,
-                            describe(record.settings()), static_cast<double>(record.longest_run()),
-                            advice_on(record).front()));
+    if (record.seconds() < 3 * warned_at_[point]) continue;
+    warned_at_[point] = record.seconds();
+    log_warning(
+        fmt::format("point {} ({}), after {:.3g} sweeps and {:.0f}% of the computing time: {}\n"
+                    "Stop this job first, which loses nothing.",
+                    point, describe(record.settings()), static_cast<double>(record.longest_run()),
+                    100 * record.seconds() / seconds,
+                    advice_text(advice_on(record).front(), std::span(&point, 1), resume_)));
   }
 }
 

@@ -7,7 +7,7 @@
 #include "campaign/extend.hpp"
 #include "campaign/input_error.hpp"
 #include "campaign/missing.hpp"
-#include "cli/advice.hpp"
+#include "cli/advice_text.hpp"
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
 #include "cli/log.hpp"
@@ -59,11 +59,12 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
 
   Store store(command.output, log_warning);
   std::optional<Campaign> campaign = store.load();
-  const bool changed = plan && adopt_plan(campaign, *plan, command.output);
-  if (!campaign) {
+  if (!plan && !campaign) {
     throw InputError(fmt::format("there is no {} to resume. Start it with 'pottsnuc run'.",
                                  command.output.string()));
   }
+  const bool changed =
+      plan ? adopt_plan(campaign, *plan, command.output) : amend(*campaign, command.amendment);
   require_memory(*campaign, context.world.memory());
   reopen_missing(*campaign);
 
@@ -80,7 +81,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
     }
   }
   print_before_messages(results_table(*campaign));
-  log_advice(*campaign);
+  log_advice(*campaign, resume_text(command.output));
   if (result.ending == Ending::failure) {
     throw std::runtime_error(
         fmt::format("{}\nAll other work is saved in {}.", result.failure, command.output.string()));

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "campaign/estimate.hpp"
+#include "campaign/moments.hpp"
+#include "campaign/precision.hpp"
 #include "cli/advice.hpp"
 #include "cli/text.hpp"
 
@@ -20,10 +23,21 @@ Cells naming_cells(std::size_t point, const PointRecord& record) {
           field == 0 ? "-" : fmt::format("{:.4g}", 1 / field)};
 }
 
+std::string replicas_cell(const Point& point) {
+  if (point.dropped) return "given up";
+  if (point.precision == 0) return fmt::to_string(point.replicas);
+  return fmt::format("to {:g}%, at most {}", 100 * point.precision, most_replicas(point));
+}
+
 std::string remark(const PointRecord& record) {
   Cells parts;
   if (record.censored() > 0) parts.push_back(fmt::format("{} censored", record.censored()));
-  if (is_not_ending(record)) {
+  if (misses_precision(record)) parts.emplace_back("precision not reached");
+  if (record.point().dropped) {
+    parts.emplace_back("given up");
+  } else if (record.awaits_choice() && !record.unfinished().empty()) {
+    parts.emplace_back("choosing the method");
+  } else if (is_not_ending(record)) {
     parts.push_back(
         fmt::format("no end after {:.3g} sweeps", static_cast<double>(record.longest_run())));
   } else if (record.finished() == 0) {
@@ -34,11 +48,26 @@ std::string remark(const PointRecord& record) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
+/// The mean over the finished runs, if all of them have relaxed.
+std::string relaxation_cell(const PointRecord& record) {
+  if (record.settings().until == Until::nucleation || record.finished() == 0) return "-";
+  Moments times;
+  std::int64_t relaxed = 0;
+  record.for_each_finished([&](std::int64_t, const Summary& run) {
+    if (run.relaxation_time == kNever) return;
+    times.add(static_cast<double>(run.relaxation_time));
+    ++relaxed;
+  });
+  if (relaxed < record.finished()) return fmt::format("only {} relaxed", relaxed);
+  return (record.complete() ? "" : "~ ") + with_error(times.result().mean, times.result().error);
+}
+
 }  // namespace
 
 WorkLeft work_left(const Campaign& campaign) {
   WorkLeft left;
   for (const PointRecord& record : campaign.points) {
+    if (record.runs_left() == 0) continue;
     if (record.finished() == 0) {
       ++left.unknown_points;
     } else {
@@ -50,20 +79,32 @@ WorkLeft work_left(const Campaign& campaign) {
 
 std::string results_table(const Campaign& campaign) {
   std::vector<Cells> rows{{"point", "settings", "1/h", "runs", "<t> ± error", "D[t]", ""}};
+  const bool any_relaxing = std::ranges::any_of(campaign.points, [](const PointRecord& record) {
+    return record.settings().until != Until::nucleation;
+  });
+  if (any_relaxing) rows[0].insert(rows[0].end() - 1, "relaxation");
   bool any_provisional = false;
+  bool any_growth = false;
   for (const PointRecord& record : campaign.points) {
     const Estimate found = estimate(record);
     const bool provisional = !is_final(record) && !std::isnan(found.mean);
     any_provisional = any_provisional || provisional;
-    const std::string mark = provisional ? "~ " : "";
+    const bool growth = record.settings().method == Method::growth;
+    any_growth = any_growth || growth;
+    const std::string mark = std::string(growth ? "G " : "") + (provisional ? "~ "
+                                                                : growth    ? "= "
+                                                                            : "");
     Cells& row = rows.emplace_back(naming_cells(rows.size() - 1, record));
     row.push_back(fmt::format("{}/{}", record.finished(), record.point().replicas));
     row.push_back(std::isnan(found.mean) ? "-" : mark + with_error(found.mean, found.error));
-    row.push_back(std::isnan(found.dispersion) ? "-"
-                                               : mark + with_error(found.dispersion, kUnknown));
+    row.push_back(growth || std::isnan(found.dispersion)
+                      ? "-"
+                      : mark + with_error(found.dispersion, kUnknown));
+    if (any_relaxing) row.push_back(relaxation_cell(record));
     row.push_back(remark(record));
   }
-  return aligned(rows, "><>>>><") +
+  return aligned(rows, any_relaxing ? "><>>>>><" : "><>>>><") +
+         (any_growth ? "G: the area of a droplet grows as G t^2\n" : "") +
          (any_provisional
               ? "~ provisional: an estimate that allows for unfinished and censored runs\n"
               : "");
@@ -77,8 +118,8 @@ std::string points_table(const Campaign& campaign) {
     const std::int64_t limit = point.settings.max_sweeps;
     Cells& row = rows.emplace_back(naming_cells(rows.size() - 1, record));
     row.insert(row.end(),
-               {fmt::to_string(point.replicas), fmt::to_string(point.traces),
-                fmt::to_string(point.snapshots), limit == 0 ? "none" : fmt::to_string(limit)});
+               {replicas_cell(point), fmt::to_string(point.traces), fmt::to_string(point.snapshots),
+                limit == 0 ? "none" : fmt::to_string(limit)});
   }
   return aligned(rows, "><>>>>>");
 }

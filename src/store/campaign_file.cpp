@@ -25,7 +25,7 @@ void write_root(hid_t file, const Campaign& campaign, Revision revision,
   hdf5::write_number(file, "format_version", kFormatVersion);
   hdf5::write_flag(file, "complete", campaign.complete());
   hdf5::write_number(file, "seed", static_cast<std::uint64_t>(campaign.seed));
-  hdf5::write_text(file, "campaign", to_toml(campaign.plan()));
+  hdf5::write_text(file, "campaign", campaign.toml());
   hdf5::write_text(file, "comment", campaign.comment);
   hdf5::write_text(file, "version", std::string(version()));
   hdf5::write_text(file, "commit", std::string(commit()));

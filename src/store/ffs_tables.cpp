@@ -10,29 +10,6 @@
 namespace pottsnuc {
 namespace {
 
-struct EstimateRow {
-  RunName name;
-  RunOrigin origin;
-  FfsEstimate estimate;
-  Summary summary;
-
-  void columns(auto&& column) {
-    name.columns(column);
-    origin.columns(column);
-    column("rate", estimate.rate);
-    column("flux", estimate.flux);
-    column("order_parameter", estimate.order_parameter);
-    column("basin", estimate.basin);
-    column("critical_size", estimate.critical_size);
-    column("growth_time", estimate.growth_time);
-    column("no_barrier", estimate.no_barrier);
-    column("slow_growth", estimate.slow_growth);
-    column("large_droplet", estimate.large_droplet);
-    column("sweeps", summary.sweeps);
-    column("seconds", summary.seconds);
-  }
-};
-
 struct StageRow {
   RunName name;
   std::int32_t number = 0;
@@ -67,7 +44,7 @@ std::string lattices_path(const RunName& name) {
   return run_path("ffs/lattices", name.point, name.replica);
 }
 
-void read_droplet_lattices(hid_t file, EstimateRow& row, const Parameters& model) {
+void read_droplet_lattices(hid_t file, FfsRow& row, const Parameters& model) {
   std::vector<CriticalDroplet>& droplets = row.estimate.droplets;
   if (droplets.empty() || !hdf5::has_link(file, lattices_path(row.name))) return;
   std::vector<Bytes> lattices = hdf5::read_lattices(file, lattices_path(row.name), model);
@@ -84,26 +61,24 @@ void read_droplet_lattices(hid_t file, EstimateRow& row, const Parameters& model
 void write_ffs_tables(hid_t file, const Campaign& campaign) {
   hdf5::create_group(file, "ffs");
   hdf5::create_group(file, "ffs/lattices");
-  hdf5::TableWriter<EstimateRow> estimates(file, "ffs/estimates");
+  hdf5::TableWriter<FfsRow> estimates(file, "ffs/estimates");
   hdf5::TableWriter<StageRow> stages(file, "ffs/stages");
   hdf5::TableWriter<DropletRow> droplets(file, "ffs/droplets");
-  for_each_point(campaign, [&](std::int32_t point, const PointRecord& record) {
-    for (const auto& [replica, extras] : record.extras()) {
-      if (!extras.ffs || !record.is_finished(replica)) continue;
-      const RunName name{point, replica};
-      estimates.add({name, origin_of(record, replica), *extras.ffs, record.summary(replica)});
-      std::int32_t stage_number = 0;
-      for (const FfsStage& stage : extras.ffs->stages) stages.add({name, stage_number++, stage});
-      std::vector<ByteView> lattices;
-      std::int32_t droplet_number = 0;
-      for (const CriticalDroplet& droplet : extras.ffs->droplets) {
-        droplets.add({name, droplet_number++, droplet});
-        if (!droplet.lattice.empty()) lattices.emplace_back(droplet.lattice);
-      }
-      if (!lattices.empty()) {
-        hdf5::write_lattices(file, lattices_path(name), lattices, record.settings().model, true);
-      }
+  for_each_ffs_row(campaign, [&](const FfsRow& row) {
+    const RunName& name = row.name;
+    estimates.add(row);
+    std::int32_t stage_number = 0;
+    for (const FfsStage& stage : row.estimate.stages) stages.add({name, stage_number++, stage});
+    std::vector<ByteView> lattices;
+    std::int32_t droplet_number = 0;
+    for (const CriticalDroplet& droplet : row.estimate.droplets) {
+      droplets.add({name, droplet_number++, droplet});
+      if (!droplet.lattice.empty()) lattices.emplace_back(droplet.lattice);
     }
+    if (lattices.empty()) return;
+    const Parameters& model =
+        campaign.points[static_cast<std::size_t>(name.point)].settings().model;
+    hdf5::write_lattices(file, lattices_path(name), lattices, model, true);
   });
   estimates.close();
   stages.close();
@@ -115,8 +90,8 @@ void read_ffs_tables(hid_t file, Campaign& campaign) {
   for (const char* const table : {"ffs/estimates", "ffs/stages", "ffs/droplets"}) {
     if (!hdf5::has_link(file, table)) return;
   }
-  std::map<std::pair<std::int32_t, std::int64_t>, EstimateRow> rows;
-  hdf5::read_table<EstimateRow>(file, "ffs/estimates", [&](const EstimateRow& row) {
+  std::map<std::pair<std::int32_t, std::int64_t>, FfsRow> rows;
+  hdf5::read_table<FfsRow>(file, "ffs/estimates", [&](const FfsRow& row) {
     rows[{row.name.point, row.name.replica}] = row;
   });
   const auto append = [&](const RunName& name, auto list, std::int32_t number, const auto& item) {

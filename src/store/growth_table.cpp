@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "store/hdf5/table.hpp"
+#include "store/rows.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -24,7 +25,7 @@ void write_growth_table(hid_t file, const Campaign& campaign) {
 }
 
 void read_growth_table(hid_t file, Campaign& campaign) {
-  if (!has_growth(campaign)) return;
+  if (!hdf5::has_link(file, "growth/estimates")) return;
   hdf5::read_table<GrowthRow>(file, "growth/estimates", [&](const GrowthRow& row) {
     // A lost chunk reads as zeros.
     if (row.summary.sweeps <= 0) throw DecodeError("the table growth/estimates has lost rows");

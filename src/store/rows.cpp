@@ -38,7 +38,9 @@ Point point_of(const PointRow& row) {
                      model.temperature <= kMaxTemperature && std::abs(model.field) <= kMaxField &&
                      settings.threshold >= 0 && settings.threshold < 1 && point.replicas > 0 &&
                      point.replicas <= kMaxRuns && settings.max_sweeps >= 0 &&
-                     settings.trace_every >= 0;
+                     settings.trace_every >= 0 && point.precision >= 0 && point.precision < 1 &&
+                     point.max_replicas >= 0 && point.max_replicas <= kMaxRuns &&
+                     (point.automatic || settings.method != Method::automatic);
   if (!legal) throw DecodeError(fmt::format("point {} has settings out of range", row.point));
   return point;
 }

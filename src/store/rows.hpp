@@ -114,6 +114,51 @@ struct RunRow {
   }
 };
 
+struct FfsRow {
+  RunName name;
+  RunOrigin origin;
+  FfsEstimate estimate;
+  Summary summary;
+
+  void columns(auto&& column) {
+    name.columns(column);
+    origin.columns(column);
+    column("rate", estimate.rate);
+    column("flux", estimate.flux);
+    column("order_parameter", estimate.order_parameter);
+    column("basin", estimate.basin);
+    column("critical_size", estimate.critical_size);
+    column("growth_time", estimate.growth_time);
+    column("no_barrier", estimate.no_barrier);
+    column("slow_growth", estimate.slow_growth);
+    column("large_droplet", estimate.large_droplet);
+    column("sweeps", summary.sweeps);
+    column("seconds", summary.seconds);
+  }
+};
+
+/// One planted droplet.
+struct GrowthRow {
+  RunName name;
+  RunOrigin origin;
+  GrowthEstimate estimate;
+  Summary summary;
+
+  void columns(auto&& column) {
+    name.columns(column);
+    origin.columns(column);
+    column("coefficient", estimate.coefficient);
+    column("stall_width", estimate.stall_width);
+    column("first_area", estimate.first_area);
+    column("last_area", estimate.last_area);
+    column("erased", estimate.erased);
+    column("small_lattice", estimate.small_lattice);
+    column("crowded", estimate.crowded);
+    column("sweeps", summary.sweeps);
+    column("seconds", summary.seconds);
+  }
+};
+
 struct UnfinishedRow {
   RunName name;
   Unfinished run;
@@ -144,6 +189,26 @@ void for_each_run_row(const Campaign& campaign, auto&& visit) {
     record.for_each_finished([&](std::int64_t replica, const Summary& summary) {
       visit(RunRow{{point, replica}, summary, origin_of(record, replica)});
     });
+  });
+}
+
+void for_each_ffs_row(const Campaign& campaign, auto&& visit) {
+  for_each_point(campaign, [&](std::int32_t point, const PointRecord& record) {
+    for (const auto& [replica, extras] : record.extras()) {
+      if (!extras.ffs || !record.is_finished(replica)) continue;
+      visit(FfsRow{
+          {point, replica}, origin_of(record, replica), *extras.ffs, record.summary(replica)});
+    }
+  });
+}
+
+void for_each_growth_row(const Campaign& campaign, auto&& visit) {
+  for_each_point(campaign, [&](std::int32_t point, const PointRecord& record) {
+    for (const auto& [replica, extras] : record.extras()) {
+      if (!extras.growth || !record.is_finished(replica)) continue;
+      visit(GrowthRow{
+          {point, replica}, origin_of(record, replica), *extras.growth, record.summary(replica)});
+    }
   });
 }
 

@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "campaign/amend.hpp"
 #include "campaign/support.hpp"
 
 namespace pottsnuc {
@@ -45,19 +46,48 @@ TEST(Scheduler, HandsOutEveryRunOnceWhateverComesBack) {
   }
 }
 
-TEST(Scheduler, TriesEachPointThenDoesLongRunsFirstAndShortOnesInBatches) {
-  Campaign campaign = campaign_with({1'000'000, 3, 3});
-  Scheduler scheduler(campaign, 1, 0.25);
-  const std::array<float, 3> costs{1e-5F, 60, 2};
-  std::vector<std::int64_t> order;
-  while (const auto batch = scheduler.next()) {
-    order.push_back(batch->point);
-    report(campaign, scheduler, *batch, batch->count,
-           costs.at(static_cast<std::size_t>(batch->point)));
+/// Runs of fixed costs on so many workers, until `limit`. Gives the time at which the last ended.
+double simulate(Campaign& campaign, const std::vector<float>& costs, int workers, double limit) {
+  Scheduler scheduler(campaign, workers, 0.25);
+  const auto cost = [&](const Batch& batch) {
+    return costs[static_cast<std::size_t>(batch.point)];
+  };
+  std::multimap<double, Batch> ends;
+  for (double now = 0;;) {
+    while (std::ssize(ends) < workers) {
+      const auto batch = scheduler.next();
+      if (!batch) break;
+      ends.emplace(now + cost(*batch) * static_cast<double>(batch->count), *batch);
+    }
+    if (ends.empty() || ends.begin()->first > limit) return now;
+    const auto ended = ends.extract(ends.begin());
+    now = ended.key();
+    report(campaign, scheduler, ended.mapped(), ended.mapped().count, cost(ended.mapped()));
   }
-  EXPECT_LT(order.size(), 70U);  // ten seconds of short runs, in quarter seconds
-  order.resize(8);
-  EXPECT_EQ(order, (std::vector<std::int64_t>{0, 1, 2, 1, 1, 2, 2, 0}));
+}
+
+TEST(Scheduler, FinishesCheapPointsEarlyAndAdvancesDearOnesTogether) {
+  Campaign campaign = campaign_with({200, 200, 200, 100'000, 200});
+  simulate(campaign, {1, 1e-2F, 0.5, 1e-5F, 1e-4F}, 2, 20);
+  for (const int cheap : {1, 3, 4}) EXPECT_TRUE(campaign.at(cheap).complete());
+  EXPECT_NEAR(campaign.at(0).seconds(), 18, 2);
+  EXPECT_NEAR(campaign.at(2).seconds(), 18, 2);
+}
+
+TEST(Scheduler, KeepsShortRunsToFillTheEndOfALargeJob) {
+  // The long runs do not come out even, so without filler 99 workers would idle for the last.
+  Campaign campaign = campaign_with({20'000, 501});
+  const double seconds = simulate(campaign, {1, 100}, 100, 1e9);
+  EXPECT_TRUE(campaign.complete());
+  EXPECT_LT(seconds, 1.02 * (20'000 + 50'100) / 100);
+}
+
+TEST(Scheduler, PassesOverAPointThatWasGivenUp) {
+  Campaign campaign = campaign_with({5, 5});
+  ASSERT_TRUE(amend(campaign, {.options = {}, .points = "", .drop = "0", .undrop = ""}));
+  simulate(campaign, {1, 1}, 2, 1e9);
+  EXPECT_TRUE(campaign.complete());
+  EXPECT_EQ(campaign.at(0).finished(), 0);
 }
 
 TEST(Scheduler, LetsOtherPointsPastARunThatDoesNotEnd) {
@@ -66,7 +96,7 @@ TEST(Scheduler, LetsOtherPointsPastARunThatDoesNotEnd) {
   const Batch endless = scheduler.next().value();
   campaign.at(0).note_progress(0, survived(1000, 10));
   scheduler.account({0, 1, 0}, 10, false);
-  EXPECT_FALSE(scheduler.should_yield(0, 1));
+  EXPECT_FALSE(scheduler.should_yield(0, 0.5));
   ASSERT_TRUE(scheduler.should_yield(0, 10));
   scheduler.account(endless, 0, true);
 

@@ -22,9 +22,8 @@ struct Key {
   std::string (*write)(const Scan& scan);
 
   [[nodiscard]] bool applies_to(Method method) const {
-    if (scope == Scope::any_scan) return true;
-    return method != Method::growth &&
-           scope == (method == Method::ffs ? Scope::ffs : Scope::direct);
+    if (scope == Scope::any_scan || scope == Scope::campaign) return scope == Scope::any_scan;
+    return may_run(method, scope == Scope::ffs ? Method::ffs : Method::direct);
   }
 };
 

@@ -85,6 +85,12 @@ Layer over(Layer upper, const Layer& lower) {
       given.where(), for_ffs ? "ffs" : "direct", name_of(method));
 }
 
+void require_use(const Given& given, const std::set<Method>& methods) {
+  const auto applies = [&given](Method method) { return given.key->applies_to(method); };
+  if (!given.is_default && std::ranges::none_of(methods, applies))
+    refuse_unused(given, *methods.begin());
+}
+
 void check_own_keys(const Layer& own, const Layer& options, Method method) {
   for (const auto& [name, given] : own) {
     if (given.key->scope == Scope::campaign)
@@ -147,28 +153,62 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
   Scan whole;
   for (const auto& [name, given] : over(options, top)) {
     const Key& key = *given.key;
-    const auto applies = [&key](Method method) { return key.applies_to(method); };
     if (key.scope == Scope::campaign) {
       key.read(whole, given.entry->text);
-    } else if (!given.is_default && std::none_of(methods.begin(), methods.end(), applies)) {
-      refuse_unused(given, *methods.begin());
+    } else {
+      require_use(given, methods);
     }
   }
   return {.points = std::move(points).finish(), .seed = whole.seed, .comment = whole.comment};
 }
 
+std::vector<Entry> to_entries(std::span<const Override> options) {
+  std::vector<Entry> entries;
+  for (const Override& option : options)
+    entries.push_back({.key = option.key, .text = option.text, .place = ""});
+  return entries;
+}
+
+Point amend(const Point& point, const Layer& options) {
+  Scan scan = scan_of(point);
+  if (const auto method = options.find("method"); method != options.end()) {
+    method->second.key->read(scan, method->second.entry->text);
+    scan.common = with_method(scan.common, scan.common.settings.method);
+  }
+  // The number of replicas so far was a goal, and should not become the limit of a new precision.
+  if (options.contains("precision") && point.precision == 0) scan.replicas.reset();
+  for (const auto& [name, given] : options) {
+    if (given.key->applies_to(scan.common.settings.method))
+      given.key->read(scan, given.entry->text);
+  }
+  PointList list;
+  list.add(scan);
+  const std::vector<Point> points = std::move(list).finish();
+  if (points.size() > 1) refuse("resume takes one value for each setting; add a list with run");
+  return points.front();
+}
+
 }  // namespace
 }  // namespace input
+
+std::vector<Point> amended(std::vector<Point> points, std::span<const Override> options) {
+  const std::vector<input::Entry> entries = input::to_entries(options);
+  const input::Layer layer = input::to_layer(entries);
+  std::set<Method> methods;
+  for (Point& point : points) {
+    point = input::amend(point, layer);
+    methods.insert(point.settings.method);
+  }
+  for (const auto& entry : layer) input::require_use(entry.second, methods);
+  return points;
+}
 
 Plan read_plan(const std::optional<std::filesystem::path>& file,
                std::span<const Override> options) {
   input::CampaignFile campaign = file ? input::read_campaign_file(*file) : input::CampaignFile{};
   if (campaign.scans.empty())
     campaign.scans.push_back({.place = campaign.top.place, .entries = {}});
-  std::vector<input::Entry> entries;
-  for (const Override& option : options)
-    entries.push_back({.key = option.key, .text = option.text, .place = ""});
-  return input::to_plan(campaign, entries);
+  return input::to_plan(campaign, input::to_entries(options));
 }
 
 }  // namespace pottsnuc

@@ -5,7 +5,9 @@
 #include "campaign/input/quench_checks.hpp"
 #include "campaign/input/refuse.hpp"
 #include "campaign/limits.hpp"
+#include "campaign/precision.hpp"
 #include "sampling/growth/growth_sampler.hpp"
+#include "sampling/probe_sampler.hpp"
 #include "sampling/trace_recorder.hpp"
 
 namespace pottsnuc::input {
@@ -62,17 +64,35 @@ void check_direct(const RunSettings& settings) {
     refuse("until max-sweeps needs max_sweeps (--max-sweeps)");
 }
 
+void check_automatic(const RunSettings& settings) {
+  if (settings.until != Until::nucleation) {
+    refuse("until {} needs direct runs, which method auto may not choose; use method direct",
+           name_of(settings.until));
+  }
+  if (forward_flux_applies(settings)) check_ffs(settings);
+}
+
 void join(Point& kept, const Point& repeat) {
-  std::int64_t& limit = kept.settings.max_sweeps;
-  const std::int64_t other_limit = repeat.settings.max_sweeps;
-  limit = limit == 0 || other_limit == 0 ? 0 : std::max(limit, other_limit);
+  widen(kept, repeat);
   // A spacing that was asked for beats the automatic one, and the finer of two wins.
   std::int64_t& spacing = kept.settings.trace_every;
   const std::int64_t other_spacing = repeat.settings.trace_every;
   if (spacing == 0 || (other_spacing > 0 && other_spacing < spacing)) spacing = other_spacing;
   kept.replicas = std::max(kept.replicas, repeat.replicas);
-  kept.traces = std::max(kept.traces, repeat.traces);
-  kept.snapshots = std::max(kept.snapshots, repeat.snapshots);
+  kept = as_asked(kept);
+}
+
+/// All of a scan's points but for the model and the kernel.
+Point common_point(const Scan& scan) {
+  Point point = scan.common;
+  point.automatic = point.settings.method == Method::automatic;
+  if (point.automatic && point.precision == 0 && !scan.replicas) point.precision = kUsualPrecision;
+  point.replicas = scan.replicas.value_or(Point{}.replicas);
+  point.max_replicas = point.precision > 0 ? scan.replicas.value_or(0) : 0;
+  if (point.max_replicas == 1) refuse("one run has no error; for a precision allow more replicas");
+  point.traces = std::min(point.traces, most_replicas(point));
+  point.snapshots = std::min(point.snapshots, most_replicas(point));
+  return as_asked(point);
 }
 
 /// The samples in one trace, as far as they are known beforehand.
@@ -110,7 +130,7 @@ void PointList::add(const Scan& scan) {
            interfaces_, kMaxInterfaces);
   }
 
-  Point point = scan.common;
+  Point point = common_point(scan);
   Parameters& model = point.settings.model;
   for (std::size_t index = 0; index < static_cast<std::size_t>(count); ++index) {
     std::size_t rest = index;
@@ -141,9 +161,8 @@ void PointList::add(Point point) {
   } else {
     check_direct(point.settings);
   }
-  point.traces = std::min(point.traces, point.replicas);
-  point.snapshots = std::min(point.snapshots, point.replicas);
-  const auto [place, is_new] = places_.try_emplace(identity(point.settings), points_.size());
+  if (point.automatic) check_automatic(point.settings);
+  const auto [place, is_new] = places_.try_emplace(identity(point), points_.size());
   if (is_new) {
     points_.push_back(std::move(point));
   } else {

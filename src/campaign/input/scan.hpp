@@ -17,12 +17,16 @@ struct Scan {
   std::vector<Order> order{Parameters{}.order};
   std::vector<double> field;
   std::optional<KernelKind> kernel;  ///< if none is named, each point gets its usual one
-  Point common;                      ///< all but the model and the kernel
+  std::optional<std::int64_t> replicas;
+  Point common;  ///< the rest
 
   std::optional<Seed> seed;
   std::string comment;
 
   bool operator==(const Scan&) const = default;
 };
+
+/// The scan of this point alone.
+Scan scan_of(const Point& point);
 
 }  // namespace pottsnuc::input

@@ -12,21 +12,6 @@ namespace {
 using input::Key;
 using input::Scan;
 
-Scan scan_of(const Point& point) {
-  const Parameters& model = point.settings.model;
-  Scan scan;
-  scan.q = {model.q};
-  scan.size = {model.size};
-  scan.temperature = {model.temperature};
-  scan.rule = {model.rule};
-  scan.order = {model.order};
-  scan.field = {model.field};
-  scan.common = point;
-  scan.common.settings.model = {};
-  scan.kernel = std::exchange(scan.common.settings.kernel, {});
-  return scan;
-}
-
 /// Joins neighbours that differ in one list alone.
 template <class List>
 void join_along(List Scan::*list, std::vector<Scan>& scans) {
@@ -47,7 +32,7 @@ void join_along(List Scan::*list, std::vector<Scan>& scans) {
 
 std::vector<Scan> scans_of(const std::vector<Point>& points) {
   std::vector<Scan> scans(points.size());
-  std::transform(points.begin(), points.end(), scans.begin(), scan_of);
+  std::transform(points.begin(), points.end(), scans.begin(), input::scan_of);
   // Going from the list that varies fastest to the slowest keeps the order of the points.
   join_along(&Scan::field, scans);
   join_along(&Scan::order, scans);

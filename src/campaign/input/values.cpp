@@ -87,6 +87,22 @@ double read_threshold(std::string_view text) {
   return value;
 }
 
+double read_precision(std::string_view text) {
+  constexpr double kFinest = 1e-4;  // 1e8 waiting times
+  const std::string word = plain(text);
+  if (word == "none") return 0;
+  const bool percent = word.ends_with('%');
+  const Decimal number = read_one(percent ? word.substr(0, word.size() - 1) : word);
+  const int exponent = number.exponent();
+  const double value =
+      percent ? Decimal(number.in_units(exponent).value_or(0), exponent - 2).real() : number.real();
+  if (!percent && value >= 1 && value < 100)
+    refuse("{0} would be an error of {0} times the mean; for per cent write {0}%", number.text());
+  if (value < kFinest || value >= 1)
+    refuse("{} is not from 0.01% to below 100%; write it like 3% or 0.03", in_quotes(text));
+  return value;
+}
+
 Seed read_seed(std::string_view text) {
   return Seed{whole(read_one(text), std::uint64_t{0}, std::numeric_limits<std::uint64_t>::max())};
 }

@@ -20,6 +20,8 @@ std::vector<std::int64_t> read_interfaces(std::string_view text);
 std::vector<double> read_reals(std::string_view text, double low, double high);
 std::vector<double> read_inverse_fields(std::string_view text);
 double read_threshold(std::string_view text);
+/// `3%` or `0.03`; 0 for "none".
+double read_precision(std::string_view text);
 
 Seed read_seed(std::string_view text);
 std::string read_comment(std::string_view text);

@@ -1,0 +1,173 @@
+#include "campaign/precision.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <functional>
+#include <iostream>
+#include <random>
+
+#include "campaign/estimate.hpp"
+#include "campaign/support.hpp"
+#include "sampling/sampler.hpp"
+
+namespace pottsnuc {
+namespace {
+
+using MakeRun = std::function<Outcome(std::int64_t replica)>;
+
+Plan plan_to(double precision, const RunSettings& settings) {
+  Plan plan;
+  plan.points = {as_asked({.settings = settings, .precision = precision})};
+  return plan;
+}
+
+/// Makes at most `most` more runs, in the order of their numbers.
+void carry_on(Campaign& campaign, const MakeRun& make_run, std::int64_t most = 1'000'000) {
+  for (; most > 0 && !campaign.complete(); --most) {
+    const std::int64_t replica = campaign.finished();
+    Outcome outcome = make_run(replica);
+    Update update{0, replica, {outcome.summary}, {}, {}};
+    if (!outcome.extras.empty()) update.extras.push_back({replica, std::move(outcome.extras)});
+    campaign.apply(std::move(update));
+  }
+}
+
+PointRecord run_to(double precision, const RunSettings& settings, const MakeRun& make_run) {
+  Campaign campaign;
+  extend(campaign, plan_to(precision, settings));
+  carry_on(campaign, make_run);
+  return campaign.points[0];
+}
+
+/// Between 0 and 1, and the same with every standard library.
+double uniform_of(std::uint64_t seed, std::int64_t replica) {
+  const StreamKey key = run_key(Seed{seed}, {}, static_cast<std::uint64_t>(replica));
+  return (static_cast<double>(key.low >> 11U) + 0.5) * 0x1p-53;
+}
+
+/// A growth time, and then a wait of 1000 sweeps on average.
+MakeRun waiting_times(std::uint64_t seed, std::int64_t growth = 1, std::int64_t limit = 1 << 30) {
+  return [=](std::int64_t replica) {
+    const std::int64_t time = growth + std::llround(-1000 * std::log(uniform_of(seed, replica)));
+    const std::int64_t sweeps = std::min(time, limit);
+    return Outcome{{.time = sweeps, .sweeps = sweeps, .censored = time > limit}, {}};
+  };
+}
+
+/// How the estimates of many seeds lie about the truth.
+struct Coverage {
+  double truth;
+  std::vector<Estimate> found{};
+  double runs = 0;
+
+  void add(const PointRecord& record) {
+    found.push_back(estimate(record));
+    runs += static_cast<double>(record.finished());
+  }
+  [[nodiscard]] double mean_of(const std::function<double(const Estimate&)>& value) const {
+    double sum = 0;
+    for (const Estimate& one : found) sum += value(one);
+    return sum / static_cast<double>(found.size());
+  }
+  [[nodiscard]] double within(double errors) const {
+    return mean_of(
+        [&](const Estimate& one) { return std::abs(one.mean - truth) <= errors * one.error; });
+  }
+
+  /// The shares are binomial, and 20 runs give Student's 67% and 94% at best.
+  void expect_honest(double precision) const {
+    const auto seeds = static_cast<double>(found.size());
+    const double bias = mean_of([&](const Estimate& one) { return one.mean / truth - 1; });
+    std::cout << "within one error " << within(1) << ", two " << within(2) << "; bias " << bias
+              << "; runs " << runs / seeds << '\n';
+    EXPECT_NEAR(within(1), 0.683, 0.013 + 3 * std::sqrt(0.683 * 0.317 / seeds));
+    EXPECT_NEAR(within(2), 0.954, 0.014 + 3 * std::sqrt(0.954 * 0.046 / seeds));
+    // The inverse of a mean rate is too high by its relative variance.
+    EXPECT_NEAR(bias, 0, precision * precision + 3 * precision / std::sqrt(seeds));
+    for (const Estimate& one : found) ASSERT_LE(one.error, precision * one.mean);
+  }
+};
+
+TEST(Precision, ErrorsCoverTheTruthWhateverTheShareOfWaiting) {
+  for (const std::int64_t growth : {1, 700, 5000}) {
+    Coverage coverage{1000 + static_cast<double>(growth)};
+    for (std::uint64_t seed = 0; seed < 2000; ++seed) {
+      coverage.add(run_to(0.1, {}, waiting_times(seed, growth)));
+    }
+    coverage.expect_honest(0.1);
+  }
+}
+
+TEST(Precision, ATighterOneEndsWhereItWouldHaveFromTheStartWhereverTheJobStopped) {
+  std::mt19937 random(1);
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    Campaign campaign;
+    for (const double precision : {0.2, 0.1, 0.1, 0.07, 0.07}) {
+      extend(campaign, plan_to(precision, {}));
+      carry_on(campaign, waiting_times(seed), static_cast<std::int64_t>(random() % 100));
+    }
+    carry_on(campaign, waiting_times(seed));
+    ASSERT_EQ(campaign.finished(), run_to(0.07, {}, waiting_times(seed)).finished());
+  }
+}
+
+TEST(Precision, ALooserOneKeepsTheRunsAndAddsNone) {
+  Campaign campaign;
+  extend(campaign, plan_to(0.01, {}));
+  carry_on(campaign, waiting_times(1), 300);
+  extend(campaign, plan_to(0.2, {}));
+  EXPECT_TRUE(campaign.complete());
+  EXPECT_EQ(campaign.finished(), 300);
+}
+
+TEST(Precision, OneThatCensoringPutsOutOfReachEndsEarly) {
+  const PointRecord no_decay = run_to(0.01, {}, waiting_times(1, 100, 50));
+  EXPECT_EQ(no_decay.finished(), kFewestRuns);
+  EXPECT_TRUE(misses_precision(no_decay));
+  const PointRecord few_decays = run_to(0.01, {}, waiting_times(1, 5000, 5200));
+  EXPECT_LT(few_decays.finished(), 1000);
+  EXPECT_TRUE(misses_precision(few_decays));
+}
+
+struct KnownPoint {
+  Parameters model;
+  Method method;
+  double truth;  ///< 0 to take the mean of all seeds, whose error is a twentieth of each one's
+  std::uint64_t seeds = 400;
+};
+
+class SlowPrecision : public testing::TestWithParam<KnownPoint> {};
+
+TEST_P(SlowPrecision, ErrorsOfRealRunsCoverTheTruth) {
+  const KnownPoint& known = GetParam();
+  RunSettings settings;
+  settings.model = known.model;
+  settings.method = known.method;
+  settings.ffs.droplets = 0;
+  const auto sampler = make_sampler(settings);
+  Coverage coverage{known.truth};
+  double rates = 0;
+  for (std::uint64_t seed = 0; seed < known.seeds; ++seed) {
+    const PointRecord record = run_to(0.1, settings, [&](std::int64_t replica) {
+      return run_to_end(*sampler,
+                        {run_key(Seed{seed}, known.model, static_cast<std::uint64_t>(replica))});
+    });
+    coverage.add(record);
+    rates += static_cast<double>(record.finished()) / estimate(record).mean;
+  }
+  if (known.truth == 0) coverage.truth = coverage.runs / rates;
+  coverage.expect_honest(0.1);
+}
+
+// The truths are those of physics/known_times.hpp.
+INSTANTIATE_TEST_SUITE_P(
+    Known, SlowPrecision,
+    testing::Values(KnownPoint{{2, 4, 0.5, 1.5}, Method::direct, 241.4808, 1000},
+                    KnownPoint{{4, 3, 0.7, -1}, Method::direct, 46.13805, 1000},
+                    KnownPoint{{2, 4, 0.5, 0.5}, Method::ffs, 32488.71},
+                    KnownPoint{{2, 4, 0.25, 1}, Method::ffs, 1.152113e11},
+                    KnownPoint{{2, 16, 0.5, 0.5}, Method::ffs, 0}));
+
+}  // namespace
+}  // namespace pottsnuc

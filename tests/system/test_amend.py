@@ -1,0 +1,103 @@
+"""Changing one's mind: resume with options, export, and the program's own advice."""
+
+import csv
+import io
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from campaigns import SMALL
+from harness import differences, table
+
+NEVER = "--q 2 --size 8 --temperature 0.3 --fields 1,4 --replicas 4"
+
+
+def test_resume_extends_as_run_would(pottsnuc):
+    pottsnuc("run", *SMALL, "--max-sweeps", 20, "-o", "a.h5")
+    shutil.copy("a.h5", "b.h5")
+    pottsnuc("resume", "a.h5", "--replicas", 30, "--max-sweeps", "none")
+    more = [30 if word == 20 else word for word in SMALL]
+    pottsnuc("run", *more, "-o", "b.h5")
+    assert differences("a.h5", "b.h5") == []
+    pottsnuc("resume", "a.h5", "--points", "1,2", "--replicas", 35)
+    assert table("a.h5", "points")["finished"].tolist() == [30, 35, 35, 30]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--replicas 5", "need at least 20"),
+        ("--drop 4", "from 0 to 3"),
+        ("--points 1", "add one"),
+        ("--method ffs", "name them with --points"),
+        ("--points 1 --ffs-trials 100", "only to method ffs"),
+        ("--drop 1 --points 1 --replicas 30", "--undrop 1"),
+        ("--seed 4", "use run"),
+    ],
+)
+def test_a_change_that_makes_no_sense_leaves_the_file_alone(pottsnuc, options, words):
+    pottsnuc("run", *SMALL, "-o", "a.h5")
+    before = Path("a.h5").read_bytes()
+    assert words in pottsnuc("resume", "a.h5", *options.split(), expect=2).stderr
+    assert Path("a.h5").read_bytes() == before
+
+
+def test_a_point_that_is_given_up_keeps_its_runs_and_stays_given_up(pottsnuc):
+    asked = ("run", *NEVER.split(), "-o", "a.h5")
+    pottsnuc(*asked, "--time-limit", "0.2s")
+    begun = table("a.h5", "unfinished")[0]
+    assert "given up" in pottsnuc("resume", "a.h5", "--drop", 0).stdout
+    assert "is complete" in pottsnuc(*asked).stderr
+    assert table("a.h5", "unfinished")[0] == begun
+    pottsnuc("resume", "a.h5", "--undrop", 0, "--time-limit", "0.2s")
+    assert table("a.h5", "unfinished")[0]["sweeps"] > begun["sweeps"]
+
+
+def test_the_exported_campaign_repeats_it(pottsnuc):
+    asked = ("--q", 2, "--size", 6, "--temperature", 0.3, "--fields", "8,1", "--method", "auto")
+    pottsnuc("run", *asked, "--precision", "20%", "--replicas", 50, "-o", "a.h5")
+    Path("a.toml").write_text(pottsnuc("export", "a.h5", "--table", "campaign").stdout)
+    pottsnuc("run", "a.toml", "-o", "b.h5")
+    assert differences("a.h5", "b.h5") == []
+    rows = csv.DictReader(io.StringIO(pottsnuc("export", "a.h5", "--table", "ffs").stdout))
+    rates = [float(row["rate"]) for row in rows]
+    assert len(rates) >= 20
+    assert rates == table("a.h5", "ffs/estimates")["rate"].tolist()
+
+
+def test_the_table_shows_relaxation_times_that_were_asked_for(pottsnuc):
+    asked = ("run", "--q", 2, "--size", 16, "--fields", 2, "--seed", 1)
+    assert "relaxation" not in pottsnuc(*asked, "-o", "a.h5").stdout
+    heading, row = pottsnuc(*asked, "--until", "relaxation", "-o", "b.h5").stdout.splitlines()
+    assert "relaxation" in heading
+    mean = table("b.h5", "runs")["relaxation_time"].mean()
+    assert float(row.split()[-3]) == pytest.approx(mean, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (f"{NEVER} --time-limit 1s", "may not be ending"),
+        (f"{NEVER} --max-sweeps 100 --precision 10%", "every run met max_sweeps"),
+        ("--q 2 --size 8 --fields 1.5 --precision 2% --replicas 30", "within the most replicas"),
+        ("--q 2 --size 8 --fields 1 --method ffs --replicas 3", "fewer than 20"),
+        ("--q 2 --size 20 --fields 2 --method ffs --replicas 2", "Use direct runs"),
+        ("--q 2 --size 6 --fields 0.3 --method ffs --replicas 2", "larger size"),
+        ("--q 2 --size 10 --fields 0.5 --method ffs --ffs-trials 1 --replicas 4", "more trials"),
+    ],
+)
+def test_each_piece_of_advice_is_a_command_that_works(pottsnuc, options, words):
+    messages = pottsnuc("run", *options.split(), "--seed", 1, "-o", "my run.h5").stderr
+    advice = messages[messages.index(words) :].splitlines()
+    commands = [shlex.split(line) for line in advice if line.startswith("  pottsnuc ")]
+    assert commands
+    shutil.copy("my run.h5", "before.h5")
+    for command in commands:
+        shutil.copy("before.h5", "my run.h5")
+        pottsnuc(*command[1:], "--time-limit", "0.05s")
+        assert differences("before.h5", "my run.h5") != []
+        # A job that is requeued gives its command again.
+        points = len(table("my run.h5", "points"))
+        pottsnuc(*command[1:], "--time-limit", "0.05s")
+        assert len(table("my run.h5", "points")) == points
