@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import select
 import signal
 import subprocess
 import time
@@ -27,30 +28,35 @@ PATIENCE = 180  # seconds; only a hang comes near it
 class Job(subprocess.Popen):
     """A started command."""
 
+    heard = ""  # what wait_for_log has taken from stderr
+
+    def wait_for_log(self, text, count=1):
+        """Whether the text came that often before the job ended."""
+        while self.heard.count(text) < count:
+            assert select.select([self.stderr], [], [], PATIENCE)[0], f"no {text}:\n{self.heard}"
+            if not (more := os.read(self.stderr.fileno(), 1 << 16)):
+                return False
+            self.heard += more.decode(errors="replace")
+        return True
+
     def finish(self, expect=0):
         """Waits for the end, and checks the exit status unless `expect` is None."""
         try:
             out, err = self.communicate(timeout=PATIENCE)
         finally:
             self.destroy()
+        err = err if err is None else self.heard + err
         assert expect in (None, self.returncode), f"exit {self.returncode}\n{out}\n{err}"
         return subprocess.CompletedProcess(self.args, self.returncode, out, err)
 
     def ranks(self):
         """The process id of each rank that mpirun has started so far."""
-        found = {}
-        for task in Path(f"/proc/{self.pid}/task").glob("*"):
-            with contextlib.suppress(OSError):
-                for pid in (task / "children").read_text().split():
-                    for entry in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
-                        if entry.startswith(b"OMPI_COMM_WORLD_RANK="):
-                            found[int(entry.partition(b"=")[2])] = int(pid)
-        return found
+        return ranks_among(descendants(self.pid))
 
     def destroy(self):
         """SIGKILL for the launcher and all ranks."""
         if self.poll() is None:
-            send(signal.SIGKILL, *self.ranks().values(), self.pid)
+            send(signal.SIGKILL, *descendants(self.pid), self.pid)
             self.wait()
 
 
@@ -61,8 +67,9 @@ class Program:
         self.folder = Path(folder)
         self.jobs = []
 
-    def start(self, *arguments, ranks=None, env=None, **options):
-        launcher = [*MPIRUN, "-np", str(ranks)] if ranks else []
+    def start(self, *arguments, ranks=None, launcher=(), env=None, **options):
+        """The words of `launcher` come just before the program, and after those of mpirun."""
+        launcher = [*MPIRUN, "-np", str(ranks), *launcher] if ranks else launcher
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")}
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         job = Job(
@@ -100,6 +107,34 @@ class Program:
     def close(self):
         for job in self.jobs:
             job.destroy()
+
+
+def descendants(pid):
+    family = [pid]
+    for member in family:
+        with contextlib.suppress(OSError):
+            for task in Path(f"/proc/{member}/task").iterdir():
+                family += map(int, (task / "children").read_text().split())
+    return family[1:]
+
+
+def ranks_among(pids):
+    """The process id of each rank; of the first, if a rank has children."""
+    found = {}
+    for pid in pids:
+        with contextlib.suppress(OSError):
+            for entry in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
+                name, _, value = entry.partition(b"=")
+                if name in (b"OMPI_COMM_WORLD_RANK", b"PMIX_RANK", b"PMI_RANK"):
+                    found.setdefault(int(value), pid)
+    return found
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] not in "ZX"
+    except OSError:
+        return False
 
 
 def send(number, *pids):

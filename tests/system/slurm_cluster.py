@@ -1,19 +1,48 @@
 """Submits and watches jobs on the private SLURM of tools/slurm/local-cluster.sh."""
 
+import contextlib
 import os
 import re
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
-from harness import BINARY, ENVIRONMENT, MPIRUN, PATIENCE, ROOT, wait_until
+import pytest
+from harness import (
+    BINARY,
+    ENVIRONMENT,
+    MPIRUN,
+    PATIENCE,
+    ROOT,
+    descendants,
+    ranks_among,
+    wait_until,
+)
+from hosts import OVER_TCP, Hosts
 
 ENDED = {"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "NODE_FAIL"}
 
 
+@contextlib.contextmanager
+def private_cluster(nodes=None, milliseconds=0):
+    """One node on loopback, or so many in network namespaces."""
+    # pytest's own folders can be too long for the names of sockets.
+    with tempfile.TemporaryDirectory(prefix="slurm", dir="/tmp") as folder:
+        cluster = Cluster(folder, Hosts(folder) if nodes else None)
+        try:
+            started = cluster.control("start", *([nodes, milliseconds] if nodes else []))
+            if started.returncode != 0:
+                pytest.skip(f"SLURM cannot be started here: {started.stderr}")
+            yield cluster
+        finally:
+            assert cluster.control("stop").returncode == 0
+
+
 class Cluster:
-    def __init__(self, folder):
+    def __init__(self, folder, hosts):
         self.folder = folder
+        self.hosts = hosts
         # The tests may themselves run on a cluster, whose settings must not leak in.
         foreign = ("SLURM", "SBATCH_", "SQUEUE_", "SCANCEL_", "SINFO_", "POTTSNUC_")
         self.environment = {
@@ -23,20 +52,27 @@ class Cluster:
             "POTTSNUC": str(BINARY),
             "POTTSNUC_LAUNCHER": " ".join(MPIRUN),
             **ENVIRONMENT,
+            **(OVER_TCP if hosts else {}),
         }
 
     def call(self, *command, check=True, **variables):
+        head = self.hosts.words("run", "head") if self.hosts else []
+        return self._execute([*head, *command], check, variables)
+
+    def _execute(self, command, check, variables):
         return subprocess.run(
             [str(word) for word in command],
             env=self.environment | variables,
+            stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
             check=check,
             timeout=PATIENCE,
         )
 
-    def control(self, action):
-        return self.call(ROOT / "tools/slurm/local-cluster.sh", action, self.folder, check=False)
+    def control(self, action, *arguments):
+        script = ROOT / "tools/slurm/local-cluster.sh"
+        return self._execute([script, action, self.folder, *arguments], check=False, variables={})
 
     def submit(self, *arguments, **variables):
         return Job(self, self.call("sbatch", "--parsable", *arguments, **variables).stdout.strip())
@@ -57,6 +93,12 @@ class Job:
 
     def task(self, number):
         return Job(self.cluster, f"{self.name}_{number}")
+
+    def ranks(self):
+        """On a cluster of one node."""
+        listed = self.cluster.call("scontrol", "listpids", self.name).stdout
+        pids = map(int, re.findall(r"^\d+", listed, re.MULTILINE))
+        return ranks_among(child for pid in pids for child in descendants(pid))
 
     def log(self):
         path = Path(f"slurm-{self.name}.out")
