@@ -51,15 +51,18 @@ JobResult run_job(const RunCommand& command, const Context& context, Campaign& c
                        campaign.replicas() - campaign.finished(),
                        counted(campaign.replicas(), "run"),
                        static_cast<std::uint64_t>(campaign.seed), counted(workers, "worker")));
+  warn_of_idle_cores(ranks);
 
   const JobSettings settings{.checkpoint_seconds = command.checkpoint_seconds,
                              .seconds_left = seconds_to_work(command, context.invocation),
                              .free_master = workers < ranks};
   Progress progress(campaign, command.output, workers);
-  JobResult result = run_master(context.world, campaign, store, settings, context.stop, [&] {
+  const auto tick = [&] {
     record.update();
     progress.show();
-  });
+  };
+  JobResult result =
+      run_master(context.world, campaign, store, settings, context.stop, {tick, log_warning});
   if (result.ending == Ending::signal || result.ending == Ending::time_limit) {
     // Said before publishing, for which a launcher that is itself ending may leave no time.
     log_info(fmt::format("stopping on a {}, with all work saved. Continue with:\n  {}",

@@ -4,11 +4,14 @@
 
 namespace pottsnuc {
 
-/// From now on SIGUSR1, SIGTERM and SIGINT set the returned flag, and a second SIGINT ends the
-/// process.
+/// Keeps the signals that ask a job to end waiting, until catch_stop_signals(). Starting MPI comes
+/// in between, since some libraries take them over or ignore them.
+void hold_stop_signals();
+
+/// From now on those signals set the returned flag. A second Ctrl-C or Ctrl-\ ends the process.
 const std::atomic<bool>& catch_stop_signals();
 
-/// For commands that have nothing to save.
-void restore_default_signals();
+/// Makes a limit on the size of files a failed write, not sudden death.
+void survive_file_size_limit();
 
 }  // namespace pottsnuc

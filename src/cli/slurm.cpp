@@ -2,63 +2,118 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
+#include <sstream>
 
 #include "campaign/input/duration.hpp"
 #include "campaign/input_error.hpp"
 #include "cli/log.hpp"
+#include "cli/text.hpp"
+#include "parallel/messages.hpp"
+
+// A job inherits the variables of the job that submitted it, and SLURM replaces only those that
+// apply to the new one. SLURM_JOB_ID always does, so squeue is asked for the rest.
 
 namespace pottsnuc {
 namespace {
 
+std::string slurm_variable(const char* name) {
+  const char* const value = std::getenv(name);
+  return value == nullptr ? "" : value;
+}
+
 /// Empty unless the variable is all digits, which also makes it safe in a command.
 std::string numeric_variable(const char* name) {
-  const char* const value = std::getenv(name);
-  const std::string text = value == nullptr ? "" : value;
+  const std::string text = slurm_variable(name);
   return text.find_first_not_of("0123456789") == std::string::npos ? text : "";
 }
 
-std::string ask_squeue(const std::string& job) {
-  const std::string command = fmt::format("timeout 20 squeue -h -j {} -o %L 2>/dev/null", job);
+struct QueueEntry {
+  std::string name;       ///< 17, or 15_2 for a task of an array
+  std::string time_left;  ///< empty if squeue does not answer
+  Clock::time_point asked = Clock::now();
+};
+
+QueueEntry ask_squeue() {
+  const std::string job = numeric_variable("SLURM_JOB_ID");
+  QueueEntry entry{.name = job, .time_left = ""};
+  if (job.empty()) return entry;
+  // A user's defaults for squeue could hide the job.
+  const std::string command = fmt::format(
+      "unset SQUEUE_ACCOUNT SQUEUE_NAMES SQUEUE_PARTITION SQUEUE_QOS SQUEUE_STATES SQUEUE_USERS; "
+      "timeout 20 squeue -h -j {} -o '%A %i %L' 2>/dev/null",
+      job);
   FILE* const pipe = popen(command.c_str(), "r");
-  if (pipe == nullptr) return "";
-  std::array<char, 64> line{};
-  const std::string answer =
-      std::fgets(line.data(), line.size(), pipe) != nullptr ? line.data() : "";
+  if (pipe == nullptr) return entry;
+  // The last task of an array has the array's own id, for which squeue lists every task.
+  for (std::array<char, 256> line{}; std::fgets(line.data(), line.size(), pipe) != nullptr;) {
+    std::istringstream words(line.data());
+    if (std::string id; words >> id && id == job) words >> entry.name >> entry.time_left;
+  }
   pclose(pipe);
-  return answer.substr(0, answer.find_first_of(" \n"));
+  return entry;
+}
+
+const QueueEntry& queue_entry() {
+  static const QueueEntry entry = ask_squeue();
+  return entry;
+}
+
+/// The sum of a list such as 64(x2),8.
+long cpus_of_job() {
+  long total = 0;
+  std::istringstream list(slurm_variable("SLURM_JOB_CPUS_PER_NODE"));
+  for (std::string item; std::getline(list, item, ',');) {
+    const std::size_t times = item.find('x');
+    const long nodes = times == std::string::npos ? 1 : std::atol(item.substr(times + 1).c_str());
+    total += std::atol(item.c_str()) * nodes;
+  }
+  return total;
 }
 
 }  // namespace
 
-std::string slurm_job_id() {
-  // The last task of an array has the array's own id, for which squeue lists every task.
-  const std::string array = numeric_variable("SLURM_ARRAY_JOB_ID");
-  const std::string task = numeric_variable("SLURM_ARRAY_TASK_ID");
-  return array.empty() || task.empty() ? numeric_variable("SLURM_JOB_ID") : array + '_' + task;
-}
+std::string slurm_job_id() { return queue_entry().name; }
 
 std::optional<double> slurm_seconds_left() {
-  if (const std::string end = numeric_variable("SLURM_JOB_END_TIME"); !end.empty()) {
+  const QueueEntry& entry = queue_entry();
+  if (entry.time_left == "UNLIMITED" || entry.time_left == "NOT_SET") return std::nullopt;
+  try {
+    return parse_duration(entry.time_left, "squeue") - seconds_between(entry.asked, Clock::now());
+  } catch (const InputError&) {
     // A time in the past means that the limit was raised after the job began.
-    const double left = std::strtod(end.c_str(), nullptr) - static_cast<double>(std::time(nullptr));
+    const double left = std::strtod(numeric_variable("SLURM_JOB_END_TIME").c_str(), nullptr) -
+                        static_cast<double>(std::time(nullptr));
     if (left > 0) return left;
   }
-  const std::string job = slurm_job_id();
-  if (job.empty()) return std::nullopt;
-  const std::string answer = ask_squeue(job);
-  if (answer == "UNLIMITED" || answer == "NOT_SET") return std::nullopt;
-  try {
-    return parse_duration(answer, "squeue");
-  } catch (const InputError&) {
+  if (!entry.name.empty()) {
     log_warning(fmt::format(
         "squeue gave no time left for job {}. Give --time-limit, or have SLURM send SIGUSR1.",
-        job));
-    return std::nullopt;
+        entry.name));
   }
+  return std::nullopt;
+}
+
+void warn_of_idle_cores(int ranks) {
+  const long tasks = std::atol(numeric_variable("SLURM_NTASKS").c_str());
+  const long each = std::max(1L, std::atol(numeric_variable("SLURM_CPUS_PER_TASK").c_str()));
+  const long allotted = cpus_of_job();
+  // Without a number of tasks, half of the CPUs may be second threads of the same cores.
+  long cores = tasks > 0 ? tasks * each : std::max(each, allotted / 2);
+  if (allotted > 0) cores = std::min(cores, allotted);
+  if (cores <= ranks) return;
+  const std::string remedy =
+      tasks >= cores
+          ? fmt::format("Start it with 'mpirun -np {} pottsnuc ...'", cores)
+          : fmt::format("Ask for --ntasks={} with one CPU each, and start it with mpirun", cores);
+  log_warning(fmt::format(
+      "SLURM gives this job {} cores, but pottsnuc has {}, and a rank uses one core. {}, or submit "
+      "jobs/campaign.sbatch.",
+      cores, counted(ranks, "rank"), remedy));
 }
 
 }  // namespace pottsnuc

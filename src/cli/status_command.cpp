@@ -93,6 +93,7 @@ std::string status_json(const Campaign& campaign, const std::vector<Part>& parts
              .add("finished", campaign.finished())
              .add("sweeps", sweeps)
              .add("core_seconds_left", left.unknown_points > 0 ? kUnknown : left.core_seconds)
+             .add_json("last_job", campaign.jobs.empty() ? "null" : campaign.jobs.back())
              .add_json("points", fmt::format("[\n{}\n]", fmt::join(points, ",\n")))
              .text() +
          '\n';

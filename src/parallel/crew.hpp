@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
@@ -11,32 +10,24 @@
 
 namespace pottsnuc {
 
-inline constexpr double kLongestMasterNap = 0.002;
-inline constexpr double kLongestWorkerNap = 0.02;
-
-/// MPI cannot wake a sleeper, so ranks poll. A nap that is a small part of the silence so far keeps
-/// both the delay and the cost of polling small, whether messages are frequent or rare.
-inline double nap_seconds(double silence, double longest) {
-  return std::clamp(silence / 16, 20e-6, longest);
-}
-
-/// The workers as the master sees them: the other ranks, and perhaps a thread of its own.
+/// The workers as the master sees them: the other ranks, and a thread of its own.
 class Crew {
  public:
-  Crew(World& world, bool with_thread, const std::atomic<bool>& stop);
+  Crew(World& world, const std::atomic<bool>& stop);
 
-  [[nodiscard]] int size() const { return world_.size() - (thread_.joinable() ? 0 : 1); }
+  [[nodiscard]] int size() const { return world_.size(); }
+  // The thread comes last, so that a few long runs leave the master's core alone.
+  [[nodiscard]] int thread_worker() const { return size() - 1; }
+  static int rank_of(int worker) { return worker + 1; }
+
   void send(int worker, Instruction instruction);
-  /// Sleeps until a report comes, or for about so long.
+  /// Sleeps until a report comes, but no longer than this.
   std::optional<std::pair<int, Report>> receive(double seconds);
 
  private:
-  // The thread comes last, so that a few long runs leave the master's core alone.
-  [[nodiscard]] int thread_worker() const { return world_.size() - 1; }
   void run_thread(const std::stop_token& quit, const std::atomic<bool>& stop);
 
   World& world_;
-  Clock::time_point last_traffic_ = Clock::now();
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::optional<Instruction> to_thread_;
@@ -46,7 +37,5 @@ class Crew {
 
 /// The whole life of every rank but the master: follows instructions until it is dismissed.
 void serve(World& world, const std::atomic<bool>& stop);
-/// The master's last word, when all workers are idle.
-void dismiss(World& world);
 
 }  // namespace pottsnuc

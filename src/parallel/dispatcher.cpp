@@ -1,6 +1,7 @@
 #include "parallel/dispatcher.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace pottsnuc {
 namespace {
@@ -33,12 +34,19 @@ void Dispatcher::hand_out() {
     begin.assignment = assignment(*batch);
     send_(worker, std::move(begin));
     idle_.pop_back();
-    posts_[static_cast<std::size_t>(worker)] = {*batch, 0};
+    post_of(worker) = {.batch = *batch};
+    ++busy_;
   }
 }
 
 void Dispatcher::receive(int worker, Report report) {
-  Post& post = posts_[static_cast<std::size_t>(worker)];
+  Post& post = post_of(worker);
+  if (std::exchange(post.late, false)) {
+    // The next batch that it begins replaces any run that it holds.
+    if (!post.written_off) idle_.push_back(worker);
+    hand_out();
+    return;
+  }
   const std::int64_t point = post.batch.point;
   const std::int64_t next = report.update.next_replica();
   const std::int64_t kept = report.holds_run ? 1 : 0;
@@ -50,12 +58,26 @@ void Dispatcher::receive(int worker, Report report) {
 
   if (!report.holds_run) {
     idle_.push_back(worker);
+    --busy_;
   } else if (stopping_ || (idle_.empty() && scheduler_.should_yield(point, post.held_seconds))) {
     send_(worker, instruction(Instruction::Kind::hand_back));
   } else {
     send_(worker, instruction(Instruction::Kind::carry_on));
   }
   hand_out();
+}
+
+void Dispatcher::write_off(int worker) {
+  Post& post = post_of(worker);
+  if (std::exchange(post.written_off, true) || post.late || std::erase(idle_, worker) > 0) return;
+  scheduler_.account(post.batch, 0, true);
+  post.late = true;
+  --busy_;
+}
+
+void Dispatcher::readmit(int worker) {
+  Post& post = post_of(worker);
+  if (std::exchange(post.written_off, false) && !post.late) idle_.push_back(worker);
 }
 
 Instruction Dispatcher::instruction(Instruction::Kind kind) const {

@@ -7,34 +7,45 @@
 
 #include "parallel/crew.hpp"
 #include "parallel/dispatcher.hpp"
+#include "parallel/launcher.hpp"
 
 namespace pottsnuc {
 namespace {
 
+/// Writing a worker off repeats its work since the last checkpoint. While all others have work of
+/// their own, a silence this many times longer costs nothing more, and may yet end.
+constexpr double kPatienceWhileAllAreBusy = 10;
+
 class Master {
  public:
   Master(World& world, Campaign& campaign, Store& store, const JobSettings& settings,
-         const std::atomic<bool>& stop)
-      : campaign_(campaign),
+         const std::atomic<bool>& stop, const JobObserver& observer)
+      : world_(world),
+        observer_(observer),
+        campaign_(campaign),
         store_(store),
         settings_(settings),
         stop_(stop),
-        crew_(world, !settings.free_master || world.size() == 1, stop),
+        crew_(world, stop),
         dispatcher_(campaign, crew_.size(), settings.checkpoint_seconds,
                     [this](int worker, Instruction instruction) {
                       crew_.send(worker, std::move(instruction));
                     }) {}
 
-  void run(const std::function<void()>& tick) {
-    const double tick_seconds = std::min(0.2, settings_.checkpoint_seconds / 10);
+  void run() {
+    const double tick_seconds =
+        std::min({0.2, settings_.checkpoint_seconds / 10, world_.listening_interval() / 2});
     watch_for_the_end();
+    if (settings_.free_master && crew_.size() > 1) dispatcher_.write_off(crew_.thread_worker());
     dispatcher_.hand_out();
     for (auto ticked = Clock::now(); !dispatcher_.all_idle();) {
       auto letter = crew_.receive(tick_seconds);
       watch_for_the_end();
       if (letter) take(letter->first, std::move(letter->second));
       if (seconds_between(ticked, Clock::now()) >= tick_seconds) {
-        tick();
+        if (mpirun_.has_died()) end(Ending::signal);
+        watch_for_silence();
+        observer_.tick();
         // Once stopping, the time that is left is for the checkpoints.
         if (!result_) use_store([&] { store_.maintain(campaign_, settings_.checkpoint_seconds); });
         ticked = Clock::now();
@@ -57,7 +68,41 @@ class Master {
     if (left <= 0) end(Ending::time_limit);
   }
 
+  void watch_for_silence() {
+    const std::vector<double>& silences = world_.listen();
+    std::vector<int> lost;
+    std::vector<int> found;
+    bool any_left = false;
+    // Judged once for all, so that the ranks of one lost host go together.
+    const bool pressing = result_ || dispatcher_.has_idle();
+    const double patience = world_.patience() * (pressing ? 1 : kPatienceWhileAllAreBusy);
+    for (int worker = 0; worker < crew_.thread_worker(); ++worker) {
+      const int rank = Crew::rank_of(worker);
+      const double silence = silences[static_cast<std::size_t>(rank)];
+      if (dispatcher_.is_written_off(worker) && silence == 0) {
+        dispatcher_.readmit(worker);
+        found.push_back(rank);
+      } else if (!dispatcher_.is_written_off(worker) && silence >= patience) {
+        dispatcher_.write_off(worker);
+        lost.push_back(rank);
+      }
+      any_left = any_left || !(dispatcher_.is_written_off(worker) || dispatcher_.is_late(worker));
+    }
+    if (!any_left) dispatcher_.readmit(crew_.thread_worker());
+    if (!lost.empty()) {
+      observer_.warn(fmt::format("no answer from {} for {:.3g} s; the others take over the work",
+                                 world_.name_of(lost), patience));
+    }
+    if (!found.empty()) observer_.warn(fmt::format("{}: answering again", world_.name_of(found)));
+    if (!lost.empty() || !found.empty()) dispatcher_.hand_out();
+  }
+
   void take(int worker, Report report) {
+    if (!dispatcher_.is_late(worker)) record(report);
+    dispatcher_.receive(worker, std::move(report));
+  }
+
+  void record(const Report& report) {
     if (report.signalled) end(Ending::signal);
     if (!report.failure.empty()) {
       const Update& update = report.update;
@@ -66,7 +111,6 @@ class Master {
                       describe(campaign_.at(update.point).settings()), report.failure));
     }
     use_store([&] { store_.append(report.update); });
-    dispatcher_.receive(worker, std::move(report));
   }
 
   /// After a failed write the journal may end in half a record, so nothing more is written.
@@ -88,11 +132,14 @@ class Master {
     dispatcher_.stop();
   }
 
+  World& world_;
+  const JobObserver& observer_;
   Campaign& campaign_;
   Store& store_;
   JobSettings settings_;
   const std::atomic<bool>& stop_;
   Clock::time_point began_ = Clock::now();
+  MpirunWatch mpirun_;
   Crew crew_;
   Dispatcher dispatcher_;
   std::optional<JobResult> result_;
@@ -102,10 +149,10 @@ class Master {
 }  // namespace
 
 JobResult run_master(World& world, Campaign& campaign, Store& store, const JobSettings& settings,
-                     const std::atomic<bool>& stop, const std::function<void()>& tick) {
-  Master master(world, campaign, store, settings, stop);
+                     const std::atomic<bool>& stop, const JobObserver& observer) {
+  Master master(world, campaign, store, settings, stop, observer);
   try {
-    master.run(tick);
+    master.run();
   } catch (const std::exception& error) {
     world.abort(error.what());
   }

@@ -23,10 +23,15 @@ struct JobResult {
   std::string failure;  ///< of a run
 };
 
-/// Works on the campaign until it is complete or the job must stop, calling `tick` a few times a
-/// second. All news is in the journal when it returns, and it is for the caller to publish.
-/// Throws if the store fails. Either way the workers are idle afterwards.
+struct JobObserver {
+  std::function<void()> tick;  ///< a few times a second
+  std::function<void(const std::string&)> warn;
+};
+
+/// Works on the campaign until it is complete or the job must stop. All news is in the journal when
+/// it returns, and it is for the caller to publish. Throws if the store fails. Either way the
+/// workers that still answer are idle afterwards.
 JobResult run_master(World& world, Campaign& campaign, Store& store, const JobSettings& settings,
-                     const std::atomic<bool>& stop, const std::function<void()>& tick);
+                     const std::atomic<bool>& stop, const JobObserver& observer);
 
 }  // namespace pottsnuc

@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "campaign/input_error.hpp"
+#include "store/output_lock.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -51,50 +52,66 @@ std::string gibibytes(auto bytes) {
   return fmt::format("{:.2f} GiB", static_cast<double>(bytes) / (1 << 30));
 }
 
-}  // namespace
+using RunsBySize = std::map<int, std::int64_t, std::greater<>>;
 
-Memory local_memory() {
-  rlimit limit{};
-  const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < kUnlimited;
-  return {.node_bytes = std::min(available_bytes(), control_group_bytes()),
-          .process_bytes = limited ? static_cast<std::int64_t>(limit.rlim_cur) : kUnlimited};
-}
-
-void require_memory(const Campaign& campaign, const Memory& memory) {
-  const std::int64_t one_rank = std::min(memory.node_bytes, memory.process_bytes);
-  const std::int64_t runs_left = campaign.replicas() - campaign.finished();
-  if (runs_left * std::int64_t{sizeof(Summary)} > one_rank) {
-    throw InputError(fmt::format(
-        "the results of {} runs need {} of memory, and there is {}. Lower replicas, or split the "
-        "campaign.",
-        runs_left, gibibytes(runs_left * std::int64_t{sizeof(Summary)}), gibibytes(one_rank)));
-  }
-
-  // The worst case is that the node's ranks all have the largest lattices at once.
-  std::map<int, std::int64_t, std::greater<>> runs_by_size;
-  for (const PointRecord& record : campaign.points) {
-    if (record.complete()) continue;
-    runs_by_size[record.settings().model.size] += record.point().replicas - record.finished();
-  }
+/// The worst case is that the node's ranks all have the largest lattices at once.
+void require_lattices_fit(const RunsBySize& runs_by_size, const Memory& node) {
+  const std::int64_t one_rank = std::min(node.node_bytes, node.process_bytes);
   std::int64_t ranks = 0;
   double needed = 0;
   for (const auto& [size, runs] : runs_by_size) {
     const double each = kBytesPerSite * size * size;
     if (each > static_cast<double>(one_rank)) {
       throw InputError(fmt::format(
-          "size {} needs {} of memory, and a rank has {}. Lower the size, or ask for more memory.",
-          size, gibibytes(each), gibibytes(one_rank)));
+          "size {} needs {} of memory, and a rank has {} on {}. Lower the size, or ask for more "
+          "memory.",
+          size, gibibytes(each), gibibytes(one_rank), node.host));
     }
-    const std::int64_t busy = std::min(runs, memory.ranks_on_node - ranks);
+    const std::int64_t busy = std::min(runs, node.ranks_on_node - ranks);
     ranks += busy;
     needed += each * static_cast<double>(busy);
   }
-  if (needed > static_cast<double>(memory.node_bytes)) {
+  if (needed > static_cast<double>(node.node_bytes)) {
     throw InputError(fmt::format(
-        "size {} on {} ranks of one node needs {} of memory, and the node has {}. Use fewer ranks "
-        "on each node, or ask for more memory.",
-        runs_by_size.begin()->first, ranks, gibibytes(needed), gibibytes(memory.node_bytes)));
+        "size {} on {} ranks of one node needs {} of memory, and {} has {}. Use fewer ranks on "
+        "each node, or ask for more memory.",
+        runs_by_size.begin()->first, ranks, gibibytes(needed), node.host,
+        gibibytes(node.node_bytes)));
   }
+}
+
+}  // namespace
+
+void Memory::add_rank(const Memory& its) {
+  node_bytes = std::min(node_bytes, its.node_bytes);
+  process_bytes = std::min(process_bytes, its.process_bytes);
+  ++ranks_on_node;
+}
+
+Memory local_memory() {
+  rlimit limit{};
+  const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < kUnlimited;
+  return {.host = host_name(),
+          .node_bytes = std::min(available_bytes(), control_group_bytes()),
+          .process_bytes = limited ? static_cast<std::int64_t>(limit.rlim_cur) : kUnlimited};
+}
+
+void require_memory(const Campaign& campaign, const std::vector<Memory>& nodes) {
+  const std::int64_t master = std::min(nodes.front().node_bytes, nodes.front().process_bytes);
+  const std::int64_t runs_left = campaign.replicas() - campaign.finished();
+  if (runs_left * std::int64_t{sizeof(Summary)} > master) {
+    throw InputError(fmt::format(
+        "the results of {} runs need {} of memory, and there is {}. Lower replicas, or split the "
+        "campaign.",
+        runs_left, gibibytes(runs_left * std::int64_t{sizeof(Summary)}), gibibytes(master)));
+  }
+
+  RunsBySize runs_by_size;
+  for (const PointRecord& record : campaign.points) {
+    if (record.complete()) continue;
+    runs_by_size[record.settings().model.size] += record.point().replicas - record.finished();
+  }
+  for (const Memory& node : nodes) require_lattices_fit(runs_by_size, node);
 }
 
 }  // namespace pottsnuc

@@ -1,7 +1,7 @@
 #pragma once
 
-// Master and worker take turns: each Instruction but `leave` is answered by one Report, at the
-// latest when its time slice is over. So the master never has to interrupt anyone.
+// Master and worker take turns: each Instruction is answered by one Report, at the latest when its
+// time slice is over. So the master never has to interrupt anyone.
 
 #include <chrono>
 #include <string>
@@ -36,10 +36,9 @@ struct Instruction {
     begin,      ///< the assignment
     carry_on,   ///< with the run in hand, and no further
     hand_back,  ///< the run in hand, saved
-    leave,
   };
 
-  Kind kind = Kind::leave;
+  Kind kind = Kind::begin;
   double slice_seconds = 0;
   double checkpoint_seconds = 0;
   std::optional<Assignment> assignment;

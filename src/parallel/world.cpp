@@ -1,104 +1,192 @@
 #include "parallel/world.hpp"
 
-#include <mpi.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <array>
 #include <cstdio>
 #include <cstdlib>
-#include <limits>
-#include <list>
-
-#include "parallel/launcher.hpp"
-
-// MPI's default handler ends all ranks on any error, so no return value needs a check.
+#include <map>
+#include <set>
+#include <utility>
 
 namespace pottsnuc {
 namespace {
 
-constexpr int kTag = 0;
+/// A short time limit must not cut off the ordinary start of MPI.
+constexpr double kShortestStartSeconds = 20;
+/// In units of the patience. The job dies with its master, so this is long.
+constexpr double kSilenceOfALostMaster = 20;
+constexpr double kSilenceOfAHungEnd = 4;
 
-Memory tightest_node(Memory own) {
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  int ranks = 1;
-  MPI_Comm_size(node, &ranks);
-  MPI_Comm_free(&node);
-  std::array<std::int64_t, 3> least{own.node_bytes, own.process_bytes, -ranks};
-  MPI_Allreduce(MPI_IN_PLACE, least.data(), least.size(), MPI_INT64_T, MPI_MIN, MPI_COMM_WORLD);
-  return {.node_bytes = least[0], .process_bytes = least[1], .ranks_on_node = -least[2]};
-}
+void say_directly(std::string_view text) { std::fputs(fmt::format("{}\n", text).c_str(), stderr); }
 
 }  // namespace
 
-struct World::Outbox {
-  struct Pending {
-    Bytes bytes;
-    MPI_Request request = MPI_REQUEST_NULL;
-  };
-  std::list<Pending> letters;
-
-  /// Letters leave in about the order sent, so this need not look past the first that has not.
-  void forget_delivered() {
-    for (int delivered = 1; !letters.empty(); letters.pop_front()) {
-      MPI_Test(&letters.front().request, &delivered, MPI_STATUS_IGNORE);
-      if (delivered == 0) return;
+World::World(const WorldSettings& settings) : time_limit_(settings.time_limit) {
+  if (settings.start_mpi) {
+    postman_ = std::thread(run_postman, std::ref(mailbox_), settings.patience);
+    const double seconds = std::max(time_limit_, kShortestStartSeconds);
+    if (!wait_awake(seconds, [&] { return mailbox_.roster.has_value(); })) {
+      say_directly(fmt::format(
+          "error: the ranks have not all started after {:.0f} s, and the time limit has passed. "
+          "Nothing was written; start the job again.",
+          seconds));
+      std::_Exit(1);
     }
+    roster_ = *mailbox_.roster;
+  } else {
+    roster_.nodes = {local_memory()};
+    roster_.hosts = {roster_.nodes.front().host};
+    roster_.patience = std::numeric_limits<double>::infinity();
+    mailbox_.heard.resize(1);
   }
-};
-
-World::World() {
-  if (!find_launcher()) return;
-  int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  outbox_ = std::make_unique<Outbox>();
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-  MPI_Comm_size(MPI_COMM_WORLD, &size_);
-  memory_ = tightest_node(memory_);
+  silences_.resize(roster_.hosts.size());
 }
 
 World::~World() {
-  if (!outbox_) return;
-  for (Outbox::Pending& letter : outbox_->letters) MPI_Wait(&letter.request, MPI_STATUS_IGNORE);
-  MPI_Finalize();
+  if (postman_.joinable()) end_by_force(1);
 }
 
-void World::send(int to, Bytes bytes) {
-  if (bytes.size() > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
-    abort(
-        "a run's data pass the 2 GiB that one message can hold. Lower the size, or ask for no "
-        "snapshots.");
+std::string World::name_of(const std::vector<int>& ranks) const {
+  std::map<std::string, std::vector<int>> by_host;
+  for (const int rank : ranks)
+    by_host[roster_.hosts[static_cast<std::size_t>(rank)]].push_back(rank);
+  std::vector<std::string> parts;
+  for (const auto& [host, its] : by_host) {
+    parts.push_back(
+        fmt::format("rank{} {} on {}", its.size() > 1 ? "s" : "", fmt::join(its, ", "), host));
   }
-  Outbox::Pending& letter = outbox_->letters.emplace_back();
-  letter.bytes = std::move(bytes);
-  MPI_Isend(letter.bytes.data(), static_cast<int>(letter.bytes.size()), MPI_BYTE, to, kTag,
-            MPI_COMM_WORLD, &letter.request);
-  outbox_->forget_delivered();
+  return fmt::format("{}", fmt::join(parts, " and "));
 }
 
-std::optional<Letter> World::poll() {
-  if (size_ == 1) return std::nullopt;
-  outbox_->forget_delivered();
-  int arrived = 0;
-  MPI_Message message = MPI_MESSAGE_NULL;
-  MPI_Status status{};
-  // Open MPI looks for a match first and fetches new messages second.
-  for (int attempt = 0; attempt < 2 && arrived == 0; ++attempt) {
-    MPI_Improbe(MPI_ANY_SOURCE, kTag, MPI_COMM_WORLD, &arrived, &message, &status);
-  }
-  if (arrived == 0) return std::nullopt;
-  int length = 0;
-  MPI_Get_count(&status, MPI_BYTE, &length);
-  Letter letter{status.MPI_SOURCE, Bytes(static_cast<std::size_t>(length))};
-  MPI_Mrecv(letter.bytes.data(), length, MPI_BYTE, &message, MPI_STATUS_IGNORE);
+void World::send(int to, Bytes bytes) { post({to, Topic::work, std::move(bytes)}); }
+
+std::optional<Letter> World::receive(double seconds) {
+  std::unique_lock held(mailbox_.mutex);
+  mailbox_.for_program.wait_for(held, std::chrono::duration<double>(seconds),
+                                [&] { return woken_ || !mailbox_.in.empty(); });
+  woken_ = false;
+  if (mailbox_.in.empty()) return std::nullopt;
+  Letter letter = std::move(mailbox_.in.front());
+  mailbox_.in.pop_front();
   return letter;
 }
 
-bool World::is_sending() const { return outbox_ && !outbox_->letters.empty(); }
-
-void World::abort(const std::string& reason) const {
-  std::fprintf(stderr, "error: rank %d: %s\n", rank_, reason.c_str());
-  if (outbox_) MPI_Abort(MPI_COMM_WORLD, 1);
-  std::_Exit(1);
+void World::wake() {
+  const std::lock_guard held(mailbox_.mutex);
+  woken_ = true;
+  mailbox_.for_program.notify_all();
 }
+
+double World::patience() const {
+  return seconds_left() < roster_.patience ? roster_.patience / 2 : roster_.patience;
+}
+
+const std::vector<double>& World::listen() {
+  const auto now = Clock::now();
+  const double passed =
+      std::min(seconds_between(std::exchange(listened_, now), now), listening_interval());
+  const std::lock_guard held(mailbox_.mutex);
+  for (std::size_t rank = 0; rank < silences_.size(); ++rank) {
+    silences_[rank] = mailbox_.heard[rank] ? 0 : silences_[rank] + passed;
+    mailbox_.heard[rank] = false;
+  }
+  return silences_;
+}
+
+std::optional<Bytes> World::await_master() {
+  for (;;) {
+    if (auto letter = receive(listening_interval())) {
+      if (letter->topic == Topic::release) return std::nullopt;
+      return std::move(letter->bytes);
+    }
+    // From another node a cut cable looks the same, and must not cost the others their job.
+    const double silence = listen().front();
+    if ((roster_.on_masters_node && silence >= kSilenceOfALostMaster * roster_.patience) ||
+        (seconds_left() < 0 && silence >= roster_.patience)) {
+      abort(fmt::format(
+          "the master, {}, has been silent for {:.1f} s, so the job ends. What it has saved is "
+          "intact; run the same command again.",
+          name_of({0}), silence));
+    }
+  }
+}
+
+std::vector<int> World::dismiss() {
+  std::set<int> awaited;
+  for (int rank = 1; rank < size(); ++rank) {
+    post({rank, Topic::farewell});
+    awaited.insert(rank);
+  }
+  for (auto looked = Clock::time_point{}; !awaited.empty();) {
+    const double interval = std::min(0.1, listening_interval());
+    const auto letter = receive(interval);
+    if (letter && letter->topic == Topic::farewell) awaited.erase(letter->rank);
+    if (awaited.empty() || seconds_between(looked, Clock::now()) < interval) continue;
+    looked = Clock::now();
+    listen();
+    const auto is_silent = [&](int rank) {
+      return silences_[static_cast<std::size_t>(rank)] >= patience();
+    };
+    if (std::all_of(awaited.begin(), awaited.end(), is_silent)) {
+      return {awaited.begin(), awaited.end()};
+    }
+  }
+  const std::lock_guard held(mailbox_.mutex);  // the postman must find them all at once
+  for (int rank = 1; rank < size(); ++rank) mailbox_.out.push_back({rank, Topic::release});
+  mailbox_.for_postman.notify_all();
+  return {};
+}
+
+void World::leave(int status) {
+  if (!postman_.joinable()) return;
+  // The master goes first, since its status is the job's.
+  const double seconds = kSilenceOfAHungEnd * std::max(1.0, patience()) * (rank() == 0 ? 1 : 2);
+  if (!wait_awake(seconds, [&] { return mailbox_.mpi_has_ended; })) {
+    say_directly(fmt::format(
+        "warning: MPI has not ended after {:.0f} s, so rank {} leaves without it. Nothing is lost.",
+        seconds, rank()));
+    std::_Exit(status);
+  }
+  postman_.join();
+}
+
+void World::end_by_force(int status) {
+  std::fflush(nullptr);
+  if (postman_.joinable()) {
+    {
+      const std::lock_guard held(mailbox_.mutex);
+      mailbox_.abort_status = status;
+      mailbox_.for_postman.notify_all();
+    }
+    // A launcher also ends the job when a rank just exits, which helps if MPI hangs.
+    wait_awake(2, [&] { return mailbox_.mpi_has_ended; });
+  }
+  std::_Exit(status);
+}
+
+void World::abort(const std::string& reason) {
+  say_directly(fmt::format("error: rank {}: {}", rank(), reason));
+  end_by_force(1);
+}
+
+void World::post(Letter letter) {
+  {
+    const std::lock_guard held(mailbox_.mutex);
+    mailbox_.out.push_back(std::move(letter));
+  }
+  mailbox_.for_postman.notify_all();
+}
+
+bool World::wait_awake(double seconds, const std::function<bool()>& condition) {
+  constexpr std::chrono::duration<double> kStep{0.1};
+  std::unique_lock held(mailbox_.mutex);
+  for (int steps = 0; steps * kStep.count() < seconds; ++steps) {
+    if (mailbox_.for_program.wait_for(held, kStep, condition)) return true;
+  }
+  return false;
+}
+
+double World::seconds_left() const { return time_limit_ - seconds_between(began_, Clock::now()); }
 
 }  // namespace pottsnuc

@@ -15,6 +15,16 @@ ENDLESS = (
     *("--traces", 2, "--snapshots", 1, "--seed", 12, "--checkpoint-every", "0.1s"),
 )
 
+# A second or two of work, on the kernel whose speed varies least.
+BRIEF = (
+    *("--q", 3, "--size", 16, "--temperature", 1, "--fields", 0, "--kernel", "reference"),
+    *("--until", "max-sweeps", "--max-sweeps", 15_000, "--replicas", 8, "--traces", 8),
+    *("--seed", 13, "--checkpoint-every", "0.1s"),
+)
+
+# Has the master give up on a silent rank sooner than it would by itself.
+IMPATIENT = {"POTTSNUC_SILENCE_SECONDS": "1"}
+
 
 def has_checkpoint(status):
     return status["points"][0]["longest_run"] > 0 and status["sweeps"] > 10_000

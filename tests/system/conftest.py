@@ -2,7 +2,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from campaigns import BRIEF
 from harness import Program
+from slurm_cluster import private_cluster
+from slurm_study import write_study
 
 
 @pytest.fixture
@@ -27,3 +30,25 @@ def fault(tmp_path_factory):
         return {"LD_PRELOAD": str(shim)} | watched | {k: str(v) for k, v in failure.items() if v}
 
     return environment
+
+
+@pytest.fixture(scope="session")
+def brief_alone(tmp_path_factory):
+    """The file that one undisturbed process makes of BRIEF."""
+    folder = tmp_path_factory.mktemp("alone")
+    Program(folder)("run", *BRIEF, "-o", "alone.h5")
+    return folder / "alone.h5"
+
+
+@pytest.fixture(scope="module")
+def running_cluster():
+    with private_cluster() as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def cluster(running_cluster, pottsnuc):
+    """A SLURM of one node, and study.toml to submit to it."""
+    write_study(max_sweeps=10**15)
+    yield running_cluster
+    running_cluster.cancel_all()

@@ -10,23 +10,39 @@
 namespace pottsnuc {
 namespace {
 
-/// A whole round trip, which is more than the master's share of it.
-double round_trip_seconds(World& world) {
-  constexpr int kTrips = 100'000;
+/// What a letter and its answer cost when many are under way, as they are for a busy master.
+double exchange_seconds(World& world) {
+  constexpr int kExchanges = 100'000;
+  constexpr int kUnderWay = 100;
   const Bytes letter(200);
   const auto began = Clock::now();
-  for (int trip = 0; trip < kTrips; ++trip) {
-    if (world.rank() == 0) world.send(1, letter);
-    while (!world.poll()) {
-    }
-    if (world.rank() == 1) world.send(0, letter);
+  for (int sent = 0, answered = 0; answered < kExchanges;) {
+    for (; sent < std::min(kExchanges, answered + kUnderWay); ++sent) world.send(1, letter);
+    if (world.receive(1)) ++answered;
   }
-  return seconds_between(began, Clock::now()) / kTrips;
+  return seconds_between(began, Clock::now()) / kExchanges;
+}
+
+Path scratch_file() { return fmt::format("scaling-{}.h5", getpid()); }
+
+/// The first column is the job that measure.py runs on real hosts.
+void print_delays(double transport_seconds) {
+  fmt::print("\nSimulated share of the workers' time in runs, with a delay each way\n");
+  fmt::print("{:>8}{:>24}{:>28}\n", "delay/ms", "2 workers, runs of 1 ms",
+             "1000 workers, runs of 1 s");
+  for (const double milliseconds : {0, 1, 10, 50}) {
+    const auto percent = [&](int workers, SimulatedPoint point) {
+      const SimulatedNetwork network{transport_seconds, milliseconds / 1000};
+      const SimulatedJob job = simulate_job({point}, workers + 1, network, scratch_file());
+      return 100 * job.efficiency * (workers + 1) / workers;
+    };
+    fmt::print("{:>8}{:>23.1f}%{:>27.1f}%\n", milliseconds, percent(2, {1e-3, 24'000}),
+               percent(1000, {1, 300'000}));
+  }
 }
 
 void print_simulations(double transport_seconds) {
-  const Path scratch = fmt::format("scaling-{}.h5", getpid());
-  fmt::print("MPI round trip: {:.1f} us\n\nSimulated jobs\n", transport_seconds * 1e6);
+  fmt::print("A letter and its answer: {:.1f} us\n\nSimulated jobs\n", transport_seconds * 1e6);
   fmt::print("{:<10}{:>7}{:>10}{:>9}{:>12}{:>13}{:>12}{:>11}\n", "runs of", "ranks", "runs",
              "job/s", "efficiency", "master busy", "us/message", "publish/s");
   for (const std::int64_t ranks : {100, 1000, 10'000}) {
@@ -43,7 +59,7 @@ void print_simulations(double transport_seconds) {
       std::int64_t runs = 0;
       for (const SimulatedPoint& point : points) runs += point.replicas;
       const SimulatedJob job =
-          simulate_job(points, static_cast<int>(ranks), transport_seconds, scratch);
+          simulate_job(points, static_cast<int>(ranks), {transport_seconds}, scratch_file());
       fmt::print("{:<10}{:>7}{:>10}{:>9.1f}{:>11.1f}%{:>12.1f}%{:>12.1f}{:>11.2f}\n", name, ranks,
                  runs, job.seconds, 100 * job.efficiency, 100 * job.master_seconds / job.seconds,
                  1e6 * job.master_seconds / static_cast<double>(job.messages), job.publish_seconds);
@@ -55,11 +71,16 @@ void print_simulations(double transport_seconds) {
 }  // namespace pottsnuc
 
 int main() {
-  pottsnuc::World world;
-  if (world.size() != 2) {
-    fmt::print(stderr, "error: this needs two ranks. Start it with mpirun -np 2.\n");
-    return 2;
+  pottsnuc::World world({.start_mpi = true});
+  if (world.size() != 2) world.abort("this needs two ranks. Start it with mpirun -np 2.");
+  if (world.rank() == 1) {
+    while (auto letter = world.await_master()) world.send(0, std::move(*letter));
+    world.leave(0);
+    return 0;
   }
-  const double transport_seconds = pottsnuc::round_trip_seconds(world);
-  if (world.rank() == 0) pottsnuc::print_simulations(transport_seconds);
+  const double transport_seconds = pottsnuc::exchange_seconds(world);
+  if (!world.dismiss().empty()) world.abort("the other rank does not answer");
+  world.leave(0);
+  pottsnuc::print_simulations(transport_seconds);
+  pottsnuc::print_delays(transport_seconds);
 }

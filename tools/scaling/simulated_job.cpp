@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <map>
 #include <random>
+#include <utility>
 
 #include "campaign/extend.hpp"
-#include "parallel/crew.hpp"
 #include "parallel/dispatcher.hpp"
+#include "parallel/postman.hpp"
 #include "store/store.hpp"
 
 namespace pottsnuc {
@@ -76,7 +77,7 @@ double time_of(auto&& action) {
 }  // namespace
 
 SimulatedJob simulate_job(const std::vector<SimulatedPoint>& points, int ranks,
-                          double transport_seconds, const Path& scratch_file) {
+                          const SimulatedNetwork& network, const Path& scratch_file) {
   Campaign campaign = campaign_of(points);
   Store store(scratch_file);
   std::vector<SimulatedWorker> workers(static_cast<std::size_t>(ranks - 1));
@@ -91,7 +92,8 @@ SimulatedJob simulate_job(const std::vector<SimulatedPoint>& points, int ranks,
   SimulatedJob job;
   double computing = 0;
   const auto serve = [&](auto&& action) {
-    const double seconds = time_of(action) + transport_seconds * static_cast<double>(outbox.size());
+    double seconds = time_of(action);
+    seconds += network.exchange_seconds * static_cast<double>(outbox.size());
     job.seconds += seconds;
     job.master_seconds += seconds;
     for (const auto& [index, bytes] : std::exchange(outbox, {})) {
@@ -99,10 +101,11 @@ SimulatedJob simulate_job(const std::vector<SimulatedPoint>& points, int ranks,
       Instruction instruction;
       decode(bytes, instruction);
       const Report report = worker.follow(instruction, points, random);
-      const double nap = nap_seconds(job.seconds - worker.idle_since, kLongestWorkerNap);
-      worker.idle_since = job.seconds + nap + report.seconds;
+      const double arrival = job.seconds + network.delay_seconds;
+      const double nap = nap_seconds(arrival - worker.idle_since, kLongestWorkerNap);
+      worker.idle_since = arrival + nap + report.seconds;
       computing += report.seconds;
-      inbox.emplace(worker.idle_since, std::pair{index, encode(report)});
+      inbox.emplace(worker.idle_since + network.delay_seconds, std::pair{index, encode(report)});
     }
   };
 

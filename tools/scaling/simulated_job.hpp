@@ -13,6 +13,11 @@ struct SimulatedPoint {
   std::int64_t replicas = 0;
 };
 
+struct SimulatedNetwork {
+  double exchange_seconds = 0;  ///< of the master's time, for a letter and its answer
+  double delay_seconds = 0;     ///< each way
+};
+
 struct SimulatedJob {
   double seconds = 0;
   double efficiency = 0;  ///< computing time over ranks × seconds
@@ -24,6 +29,6 @@ struct SimulatedJob {
 /// Runs the real dispatcher, encoding and store against simulated workers on a simulated clock.
 /// The master's work advances that clock by the time that it really takes.
 SimulatedJob simulate_job(const std::vector<SimulatedPoint>& points, int ranks,
-                          double transport_seconds, const Path& scratch_file);
+                          const SimulatedNetwork& network, const Path& scratch_file);
 
 }  // namespace pottsnuc
