@@ -18,7 +18,7 @@
 #SBATCH --signal=B:USR1@120
 
 # Until campaign.sbatch has set its trap, a warning must not end this shell.
-trap : USR1
+trap : USR1 USR2
 set -eu
 
 if (($# < 3)) || [[ ! $2 =~ ^[0-9]{1,18}$ ]]; then
@@ -28,6 +28,15 @@ fi
 folder=$1 task=${SLURM_ARRAY_TASK_ID:?submit this script with sbatch}
 seed=$((10#$2 + task))
 shift 2
+previous=''
+for argument; do
+  if [[ $previous != --comment && ($1 == resume || $argument =~ ^(-o|--output|--seed)) ]]; then
+    echo "array.sbatch does not take '$argument': task N writes $folder/part-N.h5 with the seed" \
+      "SEED + N. To continue or extend the parts, submit run's arguments again." >&2
+    exit 2
+  fi
+  previous=$argument
+done
 
 # SLURM runs a copy of this script, but remembers where the original is.
 original=$(scontrol show job "${SLURM_ARRAY_JOB_ID}_$task" | sed -n 's/^ *Command=//p')

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Runs a campaign to its end, over as many jobs as it takes. The arguments are those of
-# `pottsnuc run`, and sbatch's own options go before the script:
+# `pottsnuc run`, or `resume` and its arguments. sbatch's own options go before the script:
 #
 #   sbatch --ntasks=64 --time=12:00:00 jobs/campaign.sbatch study.toml -o study.h5
+#   sbatch --ntasks=64 --time=12:00:00 jobs/campaign.sbatch resume study.h5 --replicas 5000
 #
 # After the job gives up or is cancelled, the same command continues. See docs/slurm.md.
 #
@@ -14,19 +15,19 @@
 #SBATCH --signal=B:USR1@120
 
 # B: sends the warning to this shell alone, 120 to 180 s before the time limit. The traps come
-# first, since either signal would end the shell.
-stop_wanted=false terminated=false
-trap 'stop_wanted=true' USR1
-trap 'stop_wanted=true terminated=true' TERM
+# first, since these signals would end the shell.
+warned=false terminated=false
+trap 'warned=true' USR1 USR2
+trap 'warned=true terminated=true' TERM
 
 # Load your cluster's MPI and HDF5 modules here.
 pottsnuc=${POTTSNUC:-pottsnuc}
 read -ra launcher <<<"${POTTSNUC_LAUNCHER:-mpirun}"
 start_seconds=${POTTSNUC_START_SECONDS:-600}
+hung_seconds=$(awk '{ print int(20 * ($1 > 0 ? $1 : 3)) }' <<<"$POTTSNUC_SILENCE_SECONDS")
+most_crashes=3
 
 job=${SLURM_JOB_ID:?submit this script with sbatch}
-# The last task of an array has the array's own id, which would requeue all the tasks.
-[[ -z $SLURM_ARRAY_JOB_ID ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
 
 say() { echo "$(date '+%F %T') job $job: $*"; }
 
@@ -43,63 +44,146 @@ requeue() {
   exit 0
 }
 
-# Sets `state` (0 is complete, 3 incomplete) and `stored`, which changes with any saved work.
+# A job inherits the variables of the step or task that submitted it, so SLURM is asked instead.
+forget_the_submitter() {
+  details=$(scontrol --oneliner show job "$job" | grep "^JobId=$job ")
+  # The last task of an array has the array's own id, which would requeue all the tasks.
+  if [[ $details =~ ^JobId=$job\ ArrayJobId=([0-9]+)\ ArrayTaskId=([0-9]+) ]]; then
+    job=${BASH_REMATCH[1]}_${BASH_REMATCH[2]}
+  fi
+  [[ $details =~ CPUs/Task=([0-9]+) ]] && export SLURM_CPUS_PER_TASK=${BASH_REMATCH[1]}
+  [[ $details == *NtasksPerN:B:S:C=0:* ]] && unset SLURM_NTASKS_PER_NODE
+  [[ -z $OMPI_COMM_WORLD_SIZE ]] ||
+    unset "${!OMPI_MCA_orte_@}" "${!OMPI_MCA_ess@}" "${!OMPI_COMM_@}" OMPI_{MCA_pmix,UNIVERSE_SIZE}
+  unset "${!SLURM_STEP@}" "${!SLURM_CPU_BIND@}" "${!SLURM_MEM_PER_@}" "${!SLURM_PTY_@}" \
+    "${!SLURM_SRUN_COMM_@}" "${!PMIX_SERVER_@}" PMIX_{RANK,NAMESPACE} PMI_{RANK,SIZE,FD,ID,PORT,JOBID}
+}
+
+# Sets `command`, `output`, and `writes`, which is false if the program only looks.
+read_arguments() {
+  local argument previous=''
+  command=("$@") output='' writes=true
+  case $1 in
+    run | resume) ;;
+    status | export | merge) give_up "'$1' needs no job script; run 'pottsnuc $*' itself" ;;
+    *) command=(run "$@") ;;
+  esac
+  for argument in "${command[@]:1}"; do
+    [[ $previous == -o || $previous == --output ]] && argument=--output=$argument
+    [[ $previous == --comment ]] && argument=--comment=$argument
+    case $argument in
+      --dry[-_]run | --forecast | --help | -h) writes=false ;;
+      --output=* | -o=*) output=${argument#*=} ;;
+      -o?*) output=${argument#-o} ;;
+      *) [[ $1 == resume && -z $output && -f $argument ]] && output=$argument ;;
+    esac
+    previous=$argument
+  done
+  [[ -n $output || $writes == false ]] && return
+  [[ $1 == resume ]] && give_up "there is no file to resume in '$*'; start it with run's arguments"
+  give_up "name the campaign's file with -o FILE.h5"
+}
+
+# Sets `state` (0 is complete, 3 incomplete), `stored`, which changes with any saved work, and
+# `last_job`, the record of the last job that wrote.
 read_status() {
   local json
+  state=none stored='' last_job=''
+  [[ -e $output ]] || return
   json=$("$pottsnuc" status --json -- "$output")
   state=$?
   stored=$(grep -oE '"(finished|sweeps)": *[0-9]+' <<<"$json" | head -n 2 | grep -v ': *0$')
+  last_job=$(grep -oE '"last_job":.*"outcome": *"[a-z ]*"' <<<"$json")
 }
 
 lock_holder() { cat -- "$output.lock" 2>/dev/null; }
 
+# Launchers differ in what they forward, so the master is told itself if it is on this node.
+pass_warning_on() {
+  local host target
+  read -r host target _ <<<"$(lock_holder)"
+  if [[ $host != "$(uname -n)" ]] ||
+    ! grep -qsxz "SLURM_JOB_ID=$SLURM_JOB_ID" "/proc/$target/environ"; then
+    # A shell script around the launcher, such as Intel's mpirun, would die of the signal.
+    target=$1
+    while [[ $(readlink "/proc/$target/exe") =~ /(ba|da|k|z|t?c)?sh$ ]]; do
+      target=$(pgrep --newest --parent "$target") || return 0
+    done
+  fi
+  say "passing the warning on"
+  kill -USR1 "$target"
+}
+
 # Runs pottsnuc in the background, because a shell holds its traps during a foreground command.
+# Time is counted in naps of half a second, which leaves out any suspension of the job.
 run_campaign() {
-  local old_holder pid started=false deadline=$((SECONDS + start_seconds))
+  local old_holder pid started=false passed_on=false naps=0 touched='' seen
   old_holder=$(lock_holder)
-  "${launcher[@]}" "$pottsnuc" run "$@" &
+  "${launcher[@]}" "$pottsnuc" "${command[@]}" &
   pid=$!
   while kill -0 "$pid" 2>/dev/null; do
-    # The program takes its lock once every rank is up.
-    if ! $started && [[ -e $output.lock && $(lock_holder) != "$old_holder" ]]; then
-      started=true
-    fi
+    # The master takes its lock once every rank is up, and touches it for as long as it works.
+    [[ -e $output.lock && $(lock_holder) != "$old_holder" ]] && started=true
+    seen=$(stat --format %y - 2>/dev/null <"$output.lock")
+    $started && [[ $seen != "$touched" ]] && touched=$seen naps=0
     # mpirun can hang for good if a rank dies while starting, and would idle the whole allocation.
-    if ! $started && ((SECONDS > deadline)); then
+    if ! $started && ((naps > 2 * start_seconds)); then
       kill -KILL "$pid"
       give_up "pottsnuc did not start within $start_seconds s; submit again, or raise" \
         "POTTSNUC_START_SECONDS if MPI needs longer here"
-    fi
-    # SIGUSR1 kills a launcher or a rank that is still starting, so the warning waits.
-    if $started && $stop_wanted; then
-      say "passing the warning on"
-      kill -USR1 "$pid"
-      stop_wanted=false
+    elif $started && ((naps > 2 * hung_seconds)); then
+      say "no sign of the master for $hung_seconds s; ending the launcher"
+      kill -KILL "$pid"
+    elif $started && $warned && ! $passed_on; then
+      # SIGUSR1 kills a launcher or a rank that is still starting, so the warning has waited.
+      pass_warning_on "$pid" && passed_on=true
     fi
     sleep 0.5
-  done
+    naps=$((naps + 1))
+  done 2>/dev/null
   wait "$pid"
 }
 
-output='' previous=''
-for argument; do
-  [[ $previous == -o || $previous == --output ]] && output=$argument
-  [[ $argument == --output=* ]] && output=${argument#*=}
-  previous=$argument
-done
-[[ -n $output ]] || give_up "name the campaign's file with -o FILE.h5"
-output=$(realpath -m -- "$output")
+all_nodes_answer() {
+  timeout --kill-after=5 $((hung_seconds / 2 + 10)) \
+    srun --overlap --mpi=none --ntasks="$SLURM_JOB_NUM_NODES" --ntasks-per-node=1 true
+}
+
+# Whether pottsnuc refused or failed, as opposed to being killed with a rank or a node.
+failed_by_itself() {
+  ((exit_status == 2)) && return
+  if [[ $last_job == "$job_before" ]]; then
+    all_nodes_answer
+  else
+    [[ ! -e $output.lock && $last_job =~ \"(failure|running or killed)\"$ ]]
+  fi
+}
+
+# A cause that comes back, such as the system's killer of large processes, must not loop for ever.
+requeue_after_crash() {
+  if ((crashes >= most_crashes)) || ! echo $((crashes + 1)) >"$output.crashes"; then
+    give_up "$((crashes + 1)) jobs in a row lost a rank or a node; see above, and ask for more" \
+      "memory if ranks were killed"
+  fi
+  requeue "a rank or a node was lost (status $exit_status)"
+}
+
+forget_the_submitter
+read_arguments "$@"
 command -v "$pottsnuc" >/dev/null ||
   give_up "$pottsnuc is not found; put it on PATH, or set POTTSNUC to its full path"
 [[ $start_seconds =~ ^[1-9][0-9]{0,8}$ ]] ||
   give_up "POTTSNUC_START_SECONDS is '$start_seconds'; give a number of seconds, such as 600"
+$writes || exec "${launcher[@]}" "$pottsnuc" "${command[@]}"
 
-say "start $((SLURM_RESTART_COUNT + 1))"
-stored=''
-[[ ! -e $output ]] || read_status
-stored_before=$stored
+output=$(realpath -m -- "$output")
+[[ $details =~ Restarts=([0-9]+) ]]
+say "start $((BASH_REMATCH[1] + 1))"
+crashes=$(grep -sxE '[0-9]' "$output.crashes") && rm -- "$output.crashes"
+read_status
+stored_before=$stored job_before=$last_job
 
-run_campaign "$@"
+run_campaign
 exit_status=$?
 
 details=$(scontrol show job "$job")
@@ -112,11 +196,16 @@ elif $terminated; then
 elif [[ $details == *PreemptTime=[0-9]* ]]; then
   requeue "pre-empted" # during the grace time
 fi
-# 138 is death by SIGUSR1: the warning met a launcher that was already ending.
-((exit_status == 0 || exit_status == 138)) ||
-  give_up "pottsnuc failed with status $exit_status; mend the cause above and submit again"
 
 read_status
+if ((exit_status != 0)); then
+  ! failed_by_itself ||
+    give_up "pottsnuc failed with status $exit_status; mend the cause above and submit again"
+  [[ $last_job != "$job_before" ]] || requeue_after_crash
+  # Some launchers report a failure when a job that stopped in good order leaves a silent rank.
+  [[ $state == 0 || $last_job == *'"time limit"' || ($warned == true && $last_job == *'"signal"') ]] ||
+    requeue_after_crash
+fi
 case $state in
   0) say "the campaign is complete" ;;
   3)

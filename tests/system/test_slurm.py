@@ -1,69 +1,21 @@
 """The scripts in jobs/, on a real slurmctld and slurmd."""
 
 import re
-import tempfile
+import signal
 from pathlib import Path
 
 import pytest
-from harness import ROOT, differences, wait_until
-from slurm_cluster import Cluster
-
-CAMPAIGN = ROOT / "jobs/campaign.sbatch"
-ARRAY = ROOT / "jobs/array.sbatch"
-STUDY = ["study.toml", "--checkpoint-every", "0.2s"]
-
-
-@pytest.fixture(scope="module")
-def running_cluster():
-    # pytest's own folders can be too long for the names of sockets.
-    with tempfile.TemporaryDirectory(prefix="slurm", dir="/tmp") as folder:
-        cluster = Cluster(folder)
-        try:
-            started = cluster.control("start")
-            if started.returncode != 0:
-                pytest.skip(f"SLURM cannot be started here: {started.stderr}")
-            yield cluster
-        finally:
-            assert cluster.control("stop").returncode == 0
-
-
-@pytest.fixture
-def cluster(running_cluster, pottsnuc):
-    write_study(max_sweeps=10**15)
-    yield running_cluster
-    running_cluster.cancel_all()
-
-
-def write_study(max_sweeps):
-    """Its runs outlast any job, on any machine, until a test lowers max_sweeps.
-
-    At the critical point the lattice stays busy, so the traces depend on every random number.
-    """
-    Path("study.toml").write_text(
-        "q = 3\nsize = 16\ntemperature = 1\nfields = 0\nreplicas = 2\ntraces = 2\n"
-        f"until = 'max-sweeps'\nmax_sweeps = {max_sweeps}\n"
-    )
-
-
-def write_launcher(cluster, prelude):
-    """The variable that makes a job run a shell command before mpirun."""
-    Path("launcher").write_text(f'{prelude}\nexec {cluster.environment["POTTSNUC_LAUNCHER"]} "$@"')
-    return {"POTTSNUC_LAUNCHER": "sh launcher"}
-
-
-def wait_for_progress(job, pottsnuc, file, beyond=0):
-    job.wait_for(lambda: Path(file).exists() and pottsnuc.status(file)["sweeps"] > beyond)
-
-
-def bring_the_end_near(pottsnuc, *files):
-    longest = max(pottsnuc.status(file)["points"][0]["longest_run"] for file in files)
-    write_study(max_sweeps=longest + 1000)
-
-
-def run_undisturbed(pottsnuc, seed):
-    file = f"undisturbed-{seed}.h5"
-    pottsnuc("run", "study.toml", "--seed", seed, "-o", file)
-    return file
+from campaigns import IMPATIENT
+from harness import differences, send, wait_until
+from slurm_study import (
+    ARRAY,
+    CAMPAIGN,
+    STUDY,
+    bring_the_end_near,
+    run_undisturbed,
+    wait_for_progress,
+    write_launcher,
+)
 
 
 def test_a_warned_and_a_preempted_job_go_on_to_the_undisturbed_result(cluster, pottsnuc):
@@ -155,6 +107,72 @@ def test_the_script_gives_up_after_a_job_with_no_progress(cluster):
     job = cluster.submit(CAMPAIGN, *STUDY, "--time-limit", "1ms", "-o", "study.h5")
     assert job.outcome() == ("FAILED", 0)
     assert "giving up: this job made no progress" in job.log()
+
+
+@pytest.mark.parametrize(
+    ("victim", "number", "reason"),
+    [
+        (1, signal.SIGSTOP, "the campaign is incomplete"),
+        (1, signal.SIGKILL, "a rank or a node was lost"),
+        pytest.param(0, signal.SIGSTOP, "a rank or a node was lost", marks=pytest.mark.slow),
+    ],
+    ids=["silent worker", "killed worker", "silent master"],
+)
+def test_the_script_requeues_after_losing_a_rank(cluster, pottsnuc, victim, number, reason):
+    job = cluster.submit(CAMPAIGN, *STUDY, "--seed", "7", "-o", "study.h5", **IMPATIENT)
+    wait_for_progress(job, pottsnuc, "study.h5")
+    send(number, job.ranks()[victim])
+    if (victim, number) == (1, signal.SIGSTOP):
+        job.warn()
+    job.wait_for_requeue()
+    assert reason in job.log()
+    bring_the_end_near(pottsnuc, "study.h5")
+    job.release()
+    assert job.outcome() == ("COMPLETED", 1), job.log()
+    assert differences("study.h5", run_undisturbed(pottsnuc, 7)) == []
+    assert not Path("study.h5.crashes").exists()
+
+
+def test_the_script_gives_up_when_ranks_keep_dying(cluster, pottsnuc):
+    Path("study.h5.crashes").write_text("3\n")
+    job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5")
+    wait_for_progress(job, pottsnuc, "study.h5")
+    send(signal.SIGKILL, job.ranks()[1])
+    assert job.outcome() == ("FAILED", 0)
+    assert "giving up: 4 jobs in a row lost a rank or a node" in job.log()
+
+
+def test_the_warning_gets_past_a_launcher_that_is_a_script(cluster, pottsnuc):
+    Path("launcher").write_text(f'{cluster.environment["POTTSNUC_LAUNCHER"]} "$@"\nexit $?\n')
+    job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5", POTTSNUC_LAUNCHER="sh launcher")
+    wait_for_progress(job, pottsnuc, "study.h5")
+    job.warn()
+    job.wait_for_requeue()
+    assert "stopping on a signal" in job.log()
+
+
+def test_the_script_takes_each_form_of_the_programs_arguments(cluster, pottsnuc):
+    pottsnuc("run", *STUDY, "--max-sweeps=9999", "--time-limit=1ms", "-o", "begun.h5")
+    ends = {
+        ("resume", "begun.h5"): "the campaign is complete",
+        ("run", *STUDY, "--max-sweeps=9", "-ojoined.h5"): "the campaign is complete",
+        (*STUDY, "--dry-run"): "2 runs, 0 finished",
+        ("resume", "absent.h5"): "giving up: there is no file to resume",
+        ("status", "begun.h5"): "giving up: 'status' needs no job script",
+        (*STUDY,): "giving up: name the campaign's file",
+    }
+    jobs = [cluster.submit("--ntasks=1", CAMPAIGN, *arguments) for arguments in ends]
+    for job, end in zip(jobs, ends.values(), strict=True):
+        assert job.outcome() == ("FAILED" if "giving up" in end else "COMPLETED", 0), job.log()
+        assert end in job.log()
+    assert pottsnuc.status("begun.h5")["complete"]
+    assert pottsnuc.status("joined.h5")["complete"]
+
+
+def test_an_array_says_why_it_takes_no_output_file(cluster):
+    task = cluster.submit("--array=0", ARRAY, "parts", "40", *STUDY, "-o", "study.h5").task(0)
+    assert task.outcome() == ("FAILED", 0)
+    assert "does not take '-o': task N writes parts/part-N.h5" in task.log()
 
 
 def test_the_time_limit_is_found_without_being_told(cluster):

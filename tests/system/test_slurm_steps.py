@@ -1,0 +1,116 @@
+"""The program and the job script, started from inside SLURM's steps, shells and tasks."""
+
+import contextlib
+import os
+import pty
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+from campaigns import SMALL
+from harness import BINARY, MPIRUN, PATIENCE, differences, wait_until
+from slurm_cluster import Job
+from slurm_study import CAMPAIGN, STUDY, bring_the_end_near, wait_for_progress
+
+
+def command(*words):
+    return shlex.join(map(str, words))
+
+
+def run_small(file):
+    return command(BINARY, "run", *SMALL, "-o", file)
+
+
+def type_into_a_shell(cluster, options, line):
+    """What appears on the terminal of `srun --pty bash`."""
+    keyboard, terminal = pty.openpty()
+    words = ["timeout", str(PATIENCE), "srun", *options, "--pty", "bash", "--norc"]
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
+    environment = cluster.environment | {"HISTFILE": os.devnull}
+    with subprocess.Popen(words, env=environment, start_new_session=True, **streams) as shell:
+        os.close(terminal)
+        seen = b""
+        with contextlib.suppress(OSError):  # how a terminal's end shows
+            while not re.search(rb"bash.*[#$] ", seen):
+                seen += os.read(keyboard, 4096)
+            os.write(keyboard, f"{line}; exit\n".encode())
+            while more := os.read(keyboard, 4096):
+                seen += more
+    os.close(keyboard)
+    assert shell.returncode == 0, seen
+    return seen.decode()
+
+
+@pytest.mark.parametrize("options", [["-n1"], ["-n4"], ["-n2", "--mpi=pmix"]], ids=" ".join)
+def test_the_program_works_in_an_interactive_shell(cluster, pottsnuc, options):
+    steps = [
+        command(BINARY, "--version"),
+        run_small("serial.h5"),
+        command(BINARY, "status", "serial.h5"),
+    ]
+    seen = type_into_a_shell(cluster, options, " && ".join(steps))
+    assert pottsnuc("--version").stdout.splitlines()[0] in seen
+    assert pottsnuc.status("serial.h5")["complete"]
+
+
+def submit_from(cluster, submitter):
+    line = command("sbatch", "--parsable", "--time=3:00:00", CAMPAIGN, *STUDY, "-o", "study.h5")
+    cluster.call(*submitter, f"{line} >submitted")
+    return Job(
+        cluster, wait_until(lambda: "".join(map(Path.read_text, Path().glob("submitted")))).strip()
+    )
+
+
+@pytest.mark.parametrize(
+    "submitter",
+    [
+        ["srun", "-n1", "--time=9", "bash", "-c"],
+        ["sbatch", "--array=5", "--time=9", "--cpus-per-task=3", "--wrap"],
+    ],
+    ids=["step", "array task"],
+)
+def test_a_job_is_not_misled_by_the_one_that_submitted_it(cluster, pottsnuc, submitter):
+    job = submit_from(cluster, submitter)
+    wait_for_progress(job, pottsnuc, "study.h5")
+    job.warn()
+    job.wait_for_requeue()
+    assert "SLURM gives this job 3.0 h more" in job.log()
+    assert "2 workers" in job.log()
+    assert "warning: SLURM" not in job.log()
+    assert pottsnuc.status("study.h5")["last_job"]["slurm_job"] == job.name
+    bring_the_end_near(pottsnuc, "study.h5")
+    job.release()
+    assert job.outcome() == ("COMPLETED", 1), job.log()
+
+
+def test_a_plain_job_submitted_from_a_step_of_many_tasks_runs_alone(cluster, pottsnuc):
+    line = command("sbatch", "--wait", "-n1", "--wrap", run_small("out.h5"))
+    cluster.call("srun", "-n2", "bash", "-c", f"[ $SLURM_PROCID = 0 ] || {line}")
+    assert pottsnuc.status("out.h5")["complete"]
+
+
+def test_srun_joins_the_ranks_or_the_remedy_is_named(cluster, pottsnuc):
+    words = shlex.split(run_small("out.h5"))
+    refused = cluster.call("srun", "-n2", "--mpi=none", *words, check=False)
+    assert refused.returncode != 0
+    assert "srun --mpi=pmix" in refused.stderr
+    assert "2 workers" in cluster.call("srun", "-n2", "--mpi=pmix", *words).stderr
+    pottsnuc("run", *SMALL, "-o", "alone.h5")
+    assert differences("out.h5", "alone.h5") == []
+
+
+@pytest.mark.parametrize(
+    ("options", "launcher", "remedy"),
+    [
+        ("--ntasks=4", [], "mpirun -np 4"),
+        ("--ntasks=1 --cpus-per-task=4", [], "--ntasks=4"),
+        ("--ntasks=2", MPIRUN, None),
+    ],
+)
+def test_idle_cores_bring_a_warning_with_the_remedy(cluster, options, launcher, remedy):
+    job = cluster.submit(*options.split(), "--wrap", f"{command(*launcher)} {run_small('out.h5')}")
+    assert job.outcome() == ("COMPLETED", 0), job.log()
+    warnings = re.findall("warning: SLURM.*", job.log())
+    assert [remedy in warning for warning in warnings] == ([True] if remedy else [])
