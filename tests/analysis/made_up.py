@@ -41,11 +41,16 @@ TABLES = {
         *RUN,
         ("rate", "f8"),
         ("critical_size", "f8"),
+        ("growth_time", "f8"),
         *((key, "?") for key in WARNINGS),
     ],
     "ffs/stages": [*RUN, ("stage", "i4"), ("probability", "f8")],
     "ffs/droplets": [*RUN, ("droplet", "i4"), ("committor", "f8")],
-    "growth/estimates": [*RUN, ("coefficient", "f8"), ("small_lattice", "?"), ("crowded", "?")],
+    "growth/estimates": [
+        *RUN,
+        *((key, "f8") for key in ("coefficient", "stall_width")),
+        *((key, "?") for key in ("small_lattice", "crowded")),
+    ],
 }
 
 

@@ -9,6 +9,7 @@ from pottsnuc._analysis import Analysis
 from pottsnuc._pages.opening import alarms, notices
 from pottsnuc._pages.paper.report import write_paper
 from pottsnuc._pages.report.sections import write_report
+from pottsnuc._pages.weak_field.report import write_weak_field
 from pottsnuc._reading.campaign import load
 from pottsnuc._reading.files import CampaignError
 from pottsnuc._statistics.ranges import FITS, Range, check_ranges
@@ -21,12 +22,14 @@ _COMMANDS = {
         write_paper,
         "set the campaign of jobs/paper.toml beside the paper's claims and figures",
     ),
+    "weak-field": (write_weak_field, "answer the four questions of jobs/weak-field.toml"),
 }
 _EXAMPLES = """examples:
   pottsnuc-analyze report q3.h5 -o report
   pottsnuc-analyze report q3.h5 -o report --range line=0.8:1.0 --range full:q2=3:10
   pottsnuc-analyze report parts/part-*.h5 -o report
   pottsnuc-analyze paper paper.h5 -o paper
+  pottsnuc-analyze weak-field weak-field.h5 -o weak-field
 """
 
 

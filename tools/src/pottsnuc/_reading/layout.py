@@ -24,7 +24,7 @@ _COLUMNS = {
     "ffs/estimates": "point replica rate no_barrier slow_growth large_droplet",
     "ffs/stages": "point replica stage probability",
     "ffs/droplets": "point replica droplet committor",
-    "growth/estimates": "point replica coefficient",
+    "growth/estimates": "point replica coefficient stall_width small_lattice crowded",
     "origins": "point first_replica replicas seed",
 }
 _NOT_IN_FORMAT_1 = {

@@ -153,11 +153,11 @@ def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _wulff(point: Row) -> Row:
-    temperature = point["temperature"]
-    if point["q"] != 2 or temperature >= 1 or point["field"] == 0 or point["start"] != "ordered":
+    temperature, q = point["temperature"], point["q"]
+    if not theory.has_wulff(temperature, q) or point["field"] == 0 or point["start"] != "ordered":
         return {}
-    scale = theory.magnetization(temperature) * point["field"]
+    scale = theory.magnetization(temperature, q) * point["field"]
     return {
-        "wulff_area": theory.wulff_area(temperature) / scale**2,
-        "wulff_squareness": outline_squareness(*theory.wulff_shape(temperature, 4000)),
+        "wulff_area": theory.wulff_area(temperature, q) / scale**2,
+        "wulff_squareness": outline_squareness(*theory.wulff_shape(temperature, 4000, q)),
     }

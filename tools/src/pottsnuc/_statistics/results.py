@@ -8,10 +8,12 @@ import pandas as pd
 
 from pottsnuc import theory
 from pottsnuc._reading.campaign import Campaign
+from pottsnuc._statistics import prediction, size_limits
 from pottsnuc._statistics.avrami import fit_avrami
 from pottsnuc._statistics.droplets import average, droplet_table, droplets_of
 from pottsnuc._statistics.estimates import FAMILY, estimate_points, matching, sample_of
 from pottsnuc._statistics.fits import COLUMNS, fit_families
+from pottsnuc._statistics.growth import growth_table
 from pottsnuc._statistics.least_squares import solve
 from pottsnuc._statistics.quenches import quench_fits, quench_points
 from pottsnuc._statistics.ranges import Range, check_ranges
@@ -79,6 +81,33 @@ class Results:
         """How the wait of each series of quenches grows toward Tc, beside classical theory."""
         return quench_fits(self.quenches)
 
+    @cached_property
+    def growth(self) -> pd.DataFrame:
+        """The growth coefficient G of each point of planted droplets."""
+        return growth_table(self.campaign, self.points)
+
+    @cached_property
+    def droplet_laws(self) -> pd.DataFrame:
+        """What `predict` starts from: each field's rate a site and sweep, and its G."""
+        return prediction.droplet_laws(self.campaign, self.points, self.growth)
+
+    @cached_property
+    def regime_borders(self) -> pd.DataFrame:
+        """The predicted sizes between which one droplet gives way to many."""
+        return size_limits.regime_borders(self.droplet_laws)
+
+    @cached_property
+    def slope_ratios(self) -> pd.DataFrame:
+        """The predicted slope ratio R between neighbouring fields."""
+        return size_limits.slope_ratios(self.droplet_laws, self.regime_borders)
+
+    def predict(self, size: float) -> pd.DataFrame:
+        """Return ⟨t⟩ at this L, from rates and growth that were measured at any sizes.
+
+        Where the prediction does not hold, `mean` is NaN and `note` says why.
+        """
+        return prediction.predict(self.droplet_laws, size)
+
     def survival(self, point: int) -> pd.DataFrame:
         """Return the share of a direct point's runs that outlive each time, with its error."""
         if point not in self.points.index[self.points["method"] == "direct"]:
@@ -102,10 +131,11 @@ def _fitted_amplitudes(fits: pd.DataFrame) -> Row:
 
 def _theory(family: Row) -> Row:
     q, temperature = family["q"], family["temperature"]
+    known = theory.has_wulff(temperature, q)
     return {
         "circle": theory.circle_amplitude(q, temperature),
         "square": theory.square_amplitude(q, temperature),
-        "wulff": theory.wulff_amplitude(temperature) if q == 2 else np.nan,
+        "wulff": theory.wulff_amplitude(temperature, q) if known else np.nan,
     }
 
 

@@ -64,6 +64,7 @@ def _unit_shapes(point: Row) -> dict[str, Array]:
         "square": ray / (2 * np.maximum(np.abs(ray.real), np.abs(ray.imag))),
     }
     if not np.isnan(point["wulff_area"]):
-        x, y = theory.wulff_shape(point["temperature"])
-        shapes["Wulff shape"] = (x + 1j * y) / np.sqrt(theory.wulff_area(point["temperature"]))
+        x, y = theory.wulff_shape(point["temperature"], q=point["q"])
+        area = theory.wulff_area(point["temperature"], point["q"])
+        shapes["Wulff shape"] = (x + 1j * y) / np.sqrt(area)
     return shapes

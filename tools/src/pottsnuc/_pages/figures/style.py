@@ -64,6 +64,11 @@ def single(title: str, xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot(title=title, xlabel=xlabel, ylabel=ylabel)
 
 
+def open_mark(index: int) -> Row:
+    """Return the look of one of several series of points."""
+    return {"marker": "osD^v<>"[index % 7], "color": colour(index), "fillstyle": "none"}
+
+
 def stacked(title: str, upper: str, lower: str) -> tuple[Figure, Axes, Axes]:
     """Return a figure of two panels that share the axis 1/|h|."""
     figure = Figure(figsize=(5.4, 5.6), layout="constrained")

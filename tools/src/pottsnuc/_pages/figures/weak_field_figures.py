@@ -72,7 +72,7 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
     table = amplitudes.assign(**relative)
     groups = grouped(table, FAMILY[1:])
     for index, (labels, series) in enumerate(groups):
-        look = {"marker": "osD^v<>"[index % 7], "color": style.colour(index), "fillstyle": "none"}
+        look = style.open_mark(index)
         apart = series.assign(q=series["q"] * 1.025 ** (index - (len(groups) - 1) / 2))
         for axes, name in zip(panels, ("A", "squareness"), strict=False):
             style.mark(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.opening import start_page
-from pottsnuc._pages.report import laws, quenches, runs, times
+from pottsnuc._pages.report import any_size, laws, quenches, runs, times
 from pottsnuc._statistics.results import Results
 
 _SECTIONS = (
@@ -19,6 +19,8 @@ _SECTIONS = (
     laws.fits,
     laws.forward_flux,
     laws.critical_droplets,
+    any_size.growth,
+    any_size.any_size,
     runs.survival,
     runs.single_runs,
 )

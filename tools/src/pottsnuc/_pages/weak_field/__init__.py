@@ -1,0 +1,1 @@
+"""The page that answers four questions about weak fields."""

@@ -1,0 +1,68 @@
+"""What the predicted times say of very large lattices: the slope ratio, and the regimes."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from pottsnuc._statistics.decay_law import DecayLaw
+from pottsnuc._statistics.estimates import FAMILY, grouped
+from pottsnuc._statistics.prediction import CROSSOVER_WAITS, law_of
+from pottsnuc._types import Row
+
+_RATIO_COLUMNS = [*FAMILY, "inverse_field", "R", "R_error", "coalescence_size"]
+_BORDER_COLUMNS = [*FAMILY, "inverse_field", "critical_width", "nucleation_size"]
+_BORDER_COLUMNS += ["coalescence_size", "coalescence_time"]
+
+
+def regime_borders(laws: pd.DataFrame) -> pd.DataFrame:
+    """Return, for each sound law, the sizes between which one droplet gives way to many."""
+    rows = []
+    for row in laws[laws["warning"] == ""].to_dict("records"):
+        law = law_of(row)
+        many, one = (_size_at(law, share) for share in CROSSOVER_WAITS)
+        sizes = {"nucleation_size": one, "coalescence_size": many}
+        time = law.time(1e3 * many)
+        rows.append({**row, **sizes, "critical_width": law.critical_width, "coalescence_time": time})
+    return pd.DataFrame(rows, columns=_BORDER_COLUMNS)
+
+
+def slope_ratios(laws: pd.DataFrame, borders: pd.DataFrame) -> pd.DataFrame:
+    """Return R between neighbouring fields: the slope of ln(wait) over that of coalescence."""
+    joined = laws.merge(borders, on=[*FAMILY, "inverse_field"]) if len(borders) else borders
+    rows = [
+        {**family, **_slope_ratio(strong, weak)}
+        for family, series in grouped(joined, FAMILY)
+        for strong, weak in pairwise(series.sort_values("inverse_field").to_dict("records"))
+    ]
+    return pd.DataFrame(rows, columns=_RATIO_COLUMNS)
+
+
+def _slope_ratio(strong: Row, weak: Row) -> Row:
+    def change(name: str) -> float:
+        return math.log(weak[name] / strong[name])
+
+    def noise(name: str) -> float:
+        return math.hypot(*(row[f"{name}_error"] / row[name] for row in (strong, weak)))
+
+    ratio = -change("rate") / change("coalescence_time")
+    # The time goes as (I G)^(-1/3), so most of the rate's error cancels.
+    error = np.hypot((1 - ratio / 3) * noise("rate"), ratio / 3 * noise("coefficient"))
+    return {
+        "inverse_field": (strong["inverse_field"] + weak["inverse_field"]) / 2,
+        "R": ratio,
+        "R_error": abs(error / change("coalescence_time")),
+        "coalescence_size": weak["coalescence_size"],
+    }
+
+
+def _size_at(law: DecayLaw, share: float) -> float:
+    """The size at which the wait for the first droplet is this share of ⟨t⟩."""
+
+    def surplus(log_size: float) -> float:
+        size = math.exp(log_size)
+        return law.wait(size) / law.time(size) - share
+
+    return math.exp(optimize.brentq(surplus, -3, 3 - math.log(law.rate) / 2, xtol=1e-4))
