@@ -58,8 +58,8 @@ def test_a_doubtful_coefficient_is_warned_of(pottsnuc, size, field, words):
     [
         (["--fields", 0], "a field other than 0"),
         (["--fields", 1, "--temperature", 1], "a temperature below 1"),
-        (["--fields", 1, "--start", "disordered"], "leave out start"),
-        (["--fields", 0.1], "use a size of 173 or more"),
+        (["--fields", 1, "--start", "disordered"], "start ordered"),
+        (["--fields", 0.1], "use a size of 174 or more"),
         (["--fields", 1e-5], "use a stronger field"),
         (["--fields", 1, "--traces", 1], "the method here is growth"),
         (["--fields", 1, "--ffs-trials", 9], "the method here is growth"),
@@ -68,3 +68,13 @@ def test_a_doubtful_coefficient_is_warned_of(pottsnuc, size, field, words):
 def test_what_has_no_meaning_for_a_planted_droplet_is_refused(pottsnuc, options, words):
     done = pottsnuc("run", *GROWTH, "--q", 2, "--size", 100, *options, "-o", "out.h5", expect=2)
     assert words in done.stderr
+
+
+def test_every_rule_order_and_sign_gives_a_sound_coefficient(pottsnuc):
+    dynamics = ["--rule", "heat-bath,glauber,metropolis", "--order", "sequential,random"]
+    point = ["--q", "2,5", "--size", 128, "--fields", "1,-1", "--replicas", 2, "--seed", 1]
+    pottsnuc("run", *GROWTH, *dynamics, *point, "-o", "out.h5")
+    droplets = table("out.h5", "growth/estimates")
+    assert len(droplets) == 48
+    assert (droplets["coefficient"] > 0).all()
+    assert not droplets["crowded"].any()

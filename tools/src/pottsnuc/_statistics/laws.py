@@ -59,8 +59,8 @@ def laws_of(family: Row) -> dict[str, Law]:
         "full": Law(),
         "fixed-exponent": Law(exponent=3),
     }
-    if family["q"] == 2:
-        laws["wulff"] = Law(amplitude=theory.wulff_amplitude(family["temperature"]))
+    if theory.has_wulff(family["temperature"], family["q"]):
+        laws["wulff"] = Law(amplitude=theory.wulff_amplitude(family["temperature"], family["q"]))
     return {**laws, "coalescence": Law(exponent=0, time="mean", regime=COALESCENCE, size_power=0)}
 
 

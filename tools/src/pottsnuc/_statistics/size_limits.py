@@ -25,7 +25,9 @@ def regime_borders(laws: pd.DataFrame) -> pd.DataFrame:
         many, one = (_size_at(law, share) for share in CROSSOVER_WAITS)
         sizes = {"nucleation_size": one, "coalescence_size": many}
         time = law.time(1e3 * many)
-        rows.append({**row, **sizes, "critical_width": law.critical_width, "coalescence_time": time})
+        rows.append(
+            {**row, **sizes, "critical_width": law.critical_width, "coalescence_time": time}
+        )
     return pd.DataFrame(rows, columns=_BORDER_COLUMNS)
 
 

@@ -44,7 +44,9 @@ def size_figure(family: Row, laws: pd.DataFrame, direct: pd.DataFrame) -> Figure
         label = f"$1/|h| = {row['inverse_field']:.4g}$"
         axes.plot(sizes, [law.time(size) for size in sizes], color=style.colour(index), label=label)
         runs = matching(direct, {"field": row["field"]})
-        style.mark(axes, runs, ("size", "mean", "stderr"), **{**style.open_mark(index), "marker": "o"})
+        style.mark(
+            axes, runs, ("size", "mean", "stderr"), **{**style.open_mark(index), "marker": "o"}
+        )
     axes.set(xscale="log", yscale="log")
     style.legend(axes, loc="upper right")
     return figure

@@ -133,11 +133,15 @@ def _draw_nucleation_laws(
             f"circle, $A$ = {circle:.1f}": Law(circle, 0, "mean"),
             f"square, $A$ = {square:.1f}": Law(square, 0, "mean"),
         }
+        if theory.has_wulff(temperature, q):
+            wulff = theory.wulff_amplitude(temperature, q)
+            laws[f"Wulff, $A$ = {wulff:.2f}, times $|h|^{{-3}}$"] = Law(wulff, 3, "mean")
     first, last = points["inverse_field"].min(), points["inverse_field"].max()
     x = np.linspace(0.68 * first, 1.03 * last)
-    for (label, law), dashes, index in zip(laws.items(), ("--", ":"), (2, 3), strict=True):
+    for index, (label, law) in enumerate(laws.items()):
+        look = {"linestyle": ("--", ":", "-.")[index], "color": style.colour(index + 2)}
         time = np.exp(np.minimum(_anchored(law, points, x, size), 700))
-        axes.plot(x, time, dashes, color=style.colour(index), label=label, zorder=1)
+        axes.plot(x, time, label=label, zorder=1, **look)
     draw_fit(axes, family, fits, "line", size, color="black")
 
 

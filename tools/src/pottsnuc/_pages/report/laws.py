@@ -23,8 +23,8 @@ def fits(page: Page, results: Results) -> None:
     page.text(
         "In the nucleation regime, `line` fits ln L²⟨t⟩ = ln B + slope/|h|. The others fit the "
         "wait τ, which leaves out the growth time, to ln L²τ = ln B + (b+c) ln(1/|h|) + A/|h|: "
-        "`full` with all free, `fixed-exponent` with b+c = 3, and `wulff` with the exact A of "
-        "q = 2. These three drop their strongest fields, at most half, while p < 0.01. "
+        "`full` with all free, `fixed-exponent` with b+c = 3, and `wulff` with the A of the "
+        "Wulff shape. These three drop their strongest fields, at most half, while p < 0.01. "
         "`coalescence` fits ln⟨t⟩ at the largest size, and R is the ratio of the two slopes. t1/t2 "
         "compares h > 0 with h < 0, where theory expects q − 1. `--range` overrides any range."
     )

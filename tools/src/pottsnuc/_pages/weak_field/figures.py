@@ -43,7 +43,7 @@ def sign_figure(limits: list[Limit]) -> Figure:
         band = np.exp(np.sqrt((terms * (limit.solution.covariance @ terms)).sum(axis=0)))
         axes.plot(field, fitted, color=colour, linewidth=0.8)
         axes.fill_between(field, fitted / band, fitted * band, color=colour, alpha=0.2, linewidth=0)
-        label = "with third states in the rim" if index == 0 else None
+        label = "with third states in the rim" if index == 0 else ""
         axes.axhline(patch_factor(limit.family), color=colour, linestyle=":", label=label)
     axes.axhline(1, color="black", linewidth=0.8, linestyle="--", label="$q-1$")
     axes.set_xlim(left=0)
