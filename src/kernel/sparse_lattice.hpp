@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -25,6 +26,19 @@ struct Segment {
 /// The sites outside the initial state, in order, with each segment as long as it can be. Before
 /// the decay they are few.
 using SparseLattice = std::vector<Segment>;
+
+/// Adds up to Segment::kLongest sites, which lie beyond all that `sparse` has.
+inline void append_sites(SparseLattice& sparse, std::int64_t start, std::int64_t count,
+                         State state) {
+  if (!sparse.empty() && sparse.back().end() == start && sparse.back().state == state) {
+    const std::int64_t joined = std::min(count, Segment::kLongest - sparse.back().length);
+    sparse.back().length += static_cast<std::uint16_t>(joined);
+    start += joined;
+    count -= joined;
+    if (count == 0) return;
+  }
+  sparse.push_back({static_cast<std::uint32_t>(start), static_cast<std::uint16_t>(count), state});
+}
 
 /// Overwrites `sparse`, to reuse its memory.
 void find_segments(std::span<const State> lattice, State initial, SparseLattice& sparse);

@@ -74,10 +74,14 @@ class Geometric {
 
   [[nodiscard]] double scale() const { return scale_; }
 
-  std::int64_t operator()(std::uint64_t word) const {
-    const double uniform =
-        static_cast<double>(static_cast<std::int64_t>(word >> 1U | 1U)) * 0x1p-63;
-    return static_cast<std::int64_t>(portable_log(uniform) * scale_);
+  std::int64_t operator()(std::uint64_t word) const { return from_log(log_uniform(word)); }
+
+  /// The two halves of a draw. The first is the same for every law.
+  [[gnu::always_inline]] static double log_uniform(std::uint64_t word) {
+    return portable_log(static_cast<double>(static_cast<std::int64_t>(word >> 1U | 1U)) * 0x1p-63);
+  }
+  [[nodiscard]] std::int64_t from_log(double logarithm) const {
+    return static_cast<std::int64_t>(logarithm * scale_);
   }
 
  private:

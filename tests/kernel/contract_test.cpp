@@ -45,6 +45,30 @@ TEST_P(EveryKernel, GivesOneTrajectoryHoweverItIsCutSavedAndLoaded) {
   }
 }
 
+TEST_P(EveryKernel, LoadsAndGivesSparseLatticesLikeWholeOnes) {
+  Dice dice(6);
+  for (int trial = 0; trial < 30; ++trial) {
+    const Parameters model = dice.model(GetParam().order);
+    SCOPED_TRACE(describe(model));
+    const auto whole = make(model);
+    const auto sparse = make(model);
+    SparseLattice expected;
+    SparseLattice found;
+    for (const std::int64_t sweep : {0, 5, 2}) {
+      const StreamKey key = dice.key();
+      const std::vector<State> lattice = dice.lattice(model);
+      find_segments(lattice, initial_state(model), expected);
+      whole->load(key, sweep, lattice);
+      sparse->load_sparse(key, sweep, expected);
+      for (Kernel* kernel : {whole.get(), sparse.get()}) kernel->advance(sweep + 2, {});
+      sparse->find_segments(found);
+      find_segments(whole->lattice(), initial_state(model), expected);
+      ASSERT_EQ(found, expected);
+      ASSERT_TRUE(same_state(*whole, *sparse));
+    }
+  }
+}
+
 TEST_P(EveryKernel, StopsAfterTheFirstSweepOutsideTheWindow) {
   const Parameters model{3, 12, 0.5, -1.3};
   const auto leaping = make(model);

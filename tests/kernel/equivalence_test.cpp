@@ -73,6 +73,14 @@ TEST_P(FastSequential, EqualsTheReferenceAtExtremeValues) {
   }
 }
 
+TEST_P(FastSequential, EqualsTheReferenceWhereRowsAreLongAndTheRingOfNotesIsShort) {
+  Dice dice(GetParam());
+  for (const Parameters& model : {Parameters{2, 182, 0.5, 0.8}, Parameters{2, 257, 0.8, -0.3},
+                                  Parameters{3, 256, 0.5, -1}, Parameters{6, 270, 0.75, 0.4}}) {
+    expect_same_trajectory(model, dice, 4 * site_count(model));
+  }
+}
+
 TEST(FastSequentialOnLargeLattices, EqualsTheReferenceWhereRowsComeInPieces) {
   for (const Parameters& model : {Parameters{2, 2051, 0.5, 2}, Parameters{3, 2051, 0.4, -3}}) {
     const auto fast = fast_kernel(model);
@@ -89,7 +97,7 @@ TEST_P(SlowFastSequential, EqualsTheReferenceOnThousandsOfLattices) {
   Dice dice(~GetParam());
   for (int trial = 0; trial < 1000; ++trial) {
     Parameters model = dice.model(Order::sequential);
-    if (trial % 50 == 0) model.size = dice.pick({362, 363, 1001});
+    if (trial % 50 == 0) model.size = dice.pick({181, 182, 255, 256, 363, 1001});
     expect_same_trajectory(model, dice, 150'000 + 2 * site_count(model));
   }
 }

@@ -1,61 +1,82 @@
-// The loops of random order. Compiled once for each instruction set.
+// Random order while many updates matter: each has one word for its site and one for its draw.
+// Compiled once for each instruction set.
 
 #include <algorithm>
 
-#include "kernel/random_order/restless.hpp"
-#include "kernel/vector/padded_lattice.hpp"
+#include "kernel/random_order/run.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// Carries out every update, with one word for the site and one for the draw.
-inline void update_random_sites(const ByteTable& table, SplitMix words, std::int64_t updates,
-                                State* lattice, std::int64_t size, std::int64_t* counts) {
-  constexpr std::int64_t kBatch = 64;
-  const QuickUpdate update(table);
-  HWY_ALIGN std::uint64_t batch[2 * kBatch];
-  for (; updates > 0; updates -= kBatch, words.discard(2 * kBatch)) {
-    const std::int64_t count = std::min(kBatch, updates);
-    fill_words(FewWords(), words, 2 * count, batch);
-    for (std::int64_t k = 0; k < count; ++k) {
-      const std::int64_t site = uniform_below(batch[2 * k], size * size);
-      const State before = lattice[site];
-      const State after =
-          update(Neighbourhood::at(lattice, site, size), {.v = batch[2 * k + 1] >> 1U});
-      if (after == before) continue;
-      lattice[site] = after;
+struct RandomBatch {
+  static constexpr std::int64_t kUpdates = 256;
+
+  /// Draws the next `count` updates, rounded up to whole vectors.
+  HWY_INLINE void draw(SplitMix source, std::int64_t count, std::int64_t lattice_sites) {
+    const Words d;
+    auto counter = hn::Add(hn::Set(d, source.counter(0)),
+                           hn::Mul(hn::Iota(d, 0), hn::Set(d, 2 * SplitMix::kStep)));
+    for (std::int64_t k = 0; k < count; k += hn::Lanes(d)) {
+      hn::Store(uniforms_below(d, scramble(d, counter), lattice_sites), d, sites + k);
+      hn::Store(scramble(d, hn::Add(counter, hn::Set(d, SplitMix::kStep))), d, words + k);
+      counter = hn::Add(counter, hn::Set(d, 2 * SplitMix::kStep * hn::Lanes(d)));
+    }
+  }
+
+  HWY_ALIGN std::uint64_t sites[kUpdates + 8];
+  HWY_ALIGN std::uint64_t words[kUpdates + 8];
+};
+
+/// Asks the cache for all that the batch is likely to need.
+HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t count) {
+  const std::uint8_t* const classes = run.restless.classes.data();
+  std::uint32_t likely[RandomBatch::kUpdates];
+  std::size_t found = 0;
+  HWY_UNROLL(4)
+  for (std::int64_t k = 0; k < count; ++k) {
+    likely[found] = static_cast<std::uint32_t>(batch.sites[k]);
+    found += batch.words[k] <= run.stay_above[classes[batch.sites[k]]] ? 1 : 0;
+  }
+  for (const std::int64_t site : std::span(likely, found)) {
+    const std::int64_t up = std::max<std::int64_t>(site - run.size, 0);
+    const std::int64_t down = std::min(site + run.size, run.sites - 1);
+    for (const std::int64_t near : {site, up, down}) hwy::Prefetch(run.lattice.data() + near);
+    for (const std::int64_t near : {up, down}) hwy::Prefetch(classes + near);
+  }
+}
+
+/// With kByClass, most updates end at a look at their site's class; without it the classes go out
+/// of date. Gives the number of changes.
+template <bool kByClass>
+std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t updates) {
+  constexpr std::int64_t kSitesInCache = 200'000;
+  const QuickUpdate update(run.plain_table);
+  State* const lattice = run.lattice.data();
+  std::uint8_t* const classes = run.restless.classes.data();
+  std::int64_t* const counts = run.counts.data();
+  const std::int64_t size = run.size;
+  const std::array<std::uint64_t, 16> stay_above = run.stay_above;
+  std::int64_t changes = 0;
+  RandomBatch batch;
+  for (; updates > 0; updates -= RandomBatch::kUpdates, words.discard(2 * RandomBatch::kUpdates)) {
+    const std::int64_t count = std::min(RandomBatch::kUpdates, updates);
+    batch.draw(words, count, run.sites);
+    if (kByClass && run.sites > kSitesInCache) prefetch(run, batch, count);
+    batch.sites[count] = batch.words[count] = 0;  // ends the search below
+    for (std::int64_t k = 0;; ++k) {
+      while (kByClass && HWY_LIKELY(batch.words[k] > stay_above[classes[batch.sites[k]]])) ++k;
+      if (k == count) break;
+      const Cross cross(lattice, static_cast<std::int64_t>(batch.sites[k]), size);
+      const State before = cross.around[Neighbourhood::kSelf];
+      const State after = update(cross.around, {.v = batch.words[k] >> 1U});
+      lattice[batch.sites[k]] = after;
       --counts[before];
       ++counts[after];
+      changes += after != before ? 1 : 0;
+      if (kByClass) cross.reclassify(classes, after);
     }
   }
-}
-
-inline State next_state(const ByteTable& table, Neighbourhood around, Draw draw) {
-  return QuickUpdate(table)(around, draw);
-}
-
-inline void find_restless(PaddedLattice& lattice, std::int64_t size, Restless& restless) {
-  const Bytes d;
-  lattice.copy_first_row();
-  lattice.copy_last_row();
-  for (std::int64_t first = 0; first < size * size; first += 64) {
-    std::uint64_t edge = 0;
-    std::uint64_t rough = 0;
-    for (int lane = 0; lane < 64; lane += kLanes) {
-      const State* const sites = lattice.data() + first + lane;
-      ByteVector unlike = hn::Set(d, 4);
-      for (const std::int64_t step : {std::int64_t{1}, std::int64_t{-1}, size, -size}) {
-        unlike = hn::Add(unlike, hn::VecFromMask(d, hn::Eq(load(sites), load(sites + step))));
-      }
-      hn::StoreU(unlike, d, &restless.unlike[first + lane]);
-      edge |= bits_of(hn::Eq(unlike, hn::Set(d, 1))) << lane;
-      rough |= bits_of(hn::Gt(unlike, hn::Set(d, 1))) << lane;
-    }
-    restless.edge.words()[first / 64] = edge & low_bits(size * size - first);
-    restless.rough.words()[first / 64] = rough & low_bits(size * size - first);
-  }
-  restless.edge.recount();
-  restless.rough.recount();
+  return changes;
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "kernel/kernel.hpp"
 #include "kernel/random_order/routines.hpp"
 
@@ -22,33 +20,24 @@ class FastRandomKernel final : public Kernel {
   void advance(std::int64_t last, Window window) override;
 
   [[nodiscard]] std::int64_t sweep() const override { return now_.sweep; }
-  [[nodiscard]] std::int64_t remaining() const override { return counts_[initial_]; }
-  std::span<const std::int64_t> counts() override { return counts_; }
-  std::span<const State> lattice() override { return lattice_.states(); }
+  [[nodiscard]] std::int64_t remaining() const override { return run_.counts[initial_]; }
+  std::span<const std::int64_t> counts() override { return run_.counts; }
+  std::span<const State> lattice() override { return run_.lattice.states(); }
 
  private:
   /// Sets the clock and the streams.
   void begin(StreamKey key, std::int64_t sweep);
-  /// The chance that an unmarked update may change a site, times the number of sites.
-  [[nodiscard]] double activity() const;
-  /// Makes the coming sweep, or stops where the lattice is too busy. Gives the updates that are
-  /// left.
-  std::int64_t skip(SplitMix& words);
-  void update(std::int64_t site, Draw draw);
+  /// Ends a sweep by drawing a site for each of its last `updates`.
+  void update_all(SplitMix words, std::int64_t updates);
+  void need_classes();
 
   RandomRoutines routines_;
-  std::int64_t size_;
-  std::int64_t sites_;
+  RandomRun run_;
   State initial_;
-  ByteTable marked_table_;
-  ByteTable plain_table_;
-  /// No unmarked update of an edge site changes it with a v of this or more.
-  std::uint64_t edge_bound_;
-  MarkTimes marks_;
-  PaddedLattice lattice_;
-  std::vector<std::int64_t> counts_;
-  Restless restless_;
-  bool restless_known_ = false;
+  bool classes_known_ = false;
+  bool tree_known_ = false;
+  /// So many updates changed their site of late that classes cost more than they save.
+  bool melted_ = false;
 
   StreamKey key_;
   SplitMix seeds_;  ///< one for each sweep

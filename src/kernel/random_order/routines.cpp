@@ -12,6 +12,8 @@
 #include "kernel/vector/update_inl.hpp"
 #include "kernel/vector/gaps_inl.hpp"
 #include "kernel/vector/count_inl.hpp"
+#include "kernel/random_order/restless_inl.hpp"
+#include "kernel/random_order/rejection_free_inl.hpp"
 #include "kernel/random_order/every_update_inl.hpp"
 // clang-format on
 
@@ -19,7 +21,13 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 RandomRoutines random_routines() {
-  return {draw_gaps, count_states, update_random_sites, next_state, find_restless};
+  return {draw_gaps,
+          count_states,
+          find_classes,
+          count_restless,
+          update_what_matters,
+          update_random_sites<true>,
+          update_random_sites<false>};
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

@@ -3,10 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "kernel/random_order/restless.hpp"
-#include "kernel/vector/byte_table.hpp"
-#include "kernel/vector/padded_lattice.hpp"
-#include "model/sequential_stream.hpp"
+#include "kernel/random_order/run.hpp"
 
 namespace pottsnuc {
 
@@ -15,10 +12,11 @@ namespace pottsnuc {
 struct RandomRoutines {
   MarkTimes::GapSource draw_gaps;
   void (*count_states)(std::span<const State>, std::span<std::int64_t> counts);
-  void (*update_random_sites)(const ByteTable&, SplitMix words, std::int64_t updates,
-                              State* lattice, std::int64_t size, std::int64_t* counts);
-  State (*next_state)(const ByteTable&, Neighbourhood, Draw);
-  void (*find_restless)(PaddedLattice&, std::int64_t size, Restless&);
+  void (*find_classes)(RandomRun&);
+  void (*count_restless)(Restless&);
+  std::int64_t (*update_what_matters)(RandomRun&, SplitMix& words, std::int64_t time);
+  std::int64_t (*update_by_class)(RandomRun&, SplitMix words, std::int64_t updates);
+  std::int64_t (*update_each)(RandomRun&, SplitMix words, std::int64_t updates);
 };
 
 /// Those for the best instruction set that this CPU has.

@@ -16,33 +16,34 @@ class FastSequentialKernel final : public Kernel {
 
   void start(StreamKey key) override;
   void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override;
+  void load_sparse(StreamKey key, std::int64_t sweep, std::span<const Segment> segments) override;
   void advance(std::int64_t last, Window window) override;
 
   [[nodiscard]] std::int64_t sweep() const override { return now_.sweep; }
   [[nodiscard]] std::int64_t remaining() const override { return remaining_; }
   std::span<const std::int64_t> counts() override;
   std::span<const State> lattice() override;
+  void find_segments(SparseLattice& sparse) override;
 
  private:
-  /// Sets the clock and the streams, and picks the path that suits the lattice.
-  void begin();
+  /// Sets the clock and the streams.
+  void begin(StreamKey key, std::int64_t sweep);
   void skip_if_calm();
   void skip(std::int64_t sweeps, std::int64_t most_defects);
-  void sweep_with_vectors(std::int64_t first_row);
+  void sweep_with_vectors(std::int64_t first_site);
   void stop_skipping(std::int64_t time);
-  /// Brings the lattice up to `time`, which is in the coming sweep.
+  /// Brings the lattice and its map up to `time`, which is in the coming sweep.
   void show_defects(std::int64_t time);
 
   SequentialRoutines routines_;
   SequentialRun run_;
-  Rows rows_;
+  Blocks blocks_;
   /// Skipping gives way above this many defects, and takes over again at half as many.
   std::int64_t few_defects_;
   std::optional<Defects> defects_;
-  bool skipping_ = false;
-  std::int64_t notes_expire_ =
-      0;  ///< until then, notes from the last spell of skipping would mislead
-  std::vector<std::int64_t> shown_;  ///< while skipping, the defects that the lattice holds
+  bool skipping_ = false;  ///< if so, the lattice and its map may be out of date
+  /// Until then, notes from the last spell of skipping would mislead.
+  std::int64_t notes_expire_ = 0;
 
   StreamKey key_;
   Moment now_;

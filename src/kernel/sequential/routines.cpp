@@ -12,21 +12,25 @@
 #include "kernel/vector/update_inl.hpp"
 #include "kernel/vector/gaps_inl.hpp"
 #include "kernel/vector/count_inl.hpp"
+#include "kernel/sequential/defect_map_inl.hpp"
 #include "kernel/skipping/lone_marks_inl.hpp"
+#include "kernel/skipping/notes_inl.hpp"
 #include "kernel/skipping/skip_inl.hpp"
-#include "kernel/rows/chain_inl.hpp"
+#include "kernel/blocks/piece_inl.hpp"
+#include "kernel/blocks/chain_inl.hpp"
 #if HWY_TARGET != HWY_SCALAR
-#include "kernel/rows/filter_inl.hpp"
-#include "kernel/rows/ising_inl.hpp"
+#include "kernel/blocks/filter_inl.hpp"
+#include "kernel/blocks/ising_inl.hpp"
 #endif
-#include "kernel/rows/sweep_inl.hpp"
+#include "kernel/blocks/sweep_inl.hpp"
 // clang-format on
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 SequentialRoutines sequential_routines() {
-  return {draw_gaps, count_states, enter_defects, skip_until, count_rows, sweep_rows};
+  return {draw_gaps, count_states,    enter_defects, skip_until,
+          map_sites, map_to_segments, sweep_blocks};
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

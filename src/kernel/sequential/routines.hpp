@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "kernel/rows/rows.hpp"
+#include "kernel/blocks/blocks.hpp"
 #include "kernel/skipping/defects.hpp"
 
 namespace pottsnuc {
@@ -15,8 +15,10 @@ struct SequentialRoutines {
   void (*count_states)(std::span<const State>, std::span<std::int64_t> counts);
   void (*enter_defects)(SequentialRun&, Defects&, std::int64_t time);
   std::int64_t (*skip_until)(SequentialRun&, Defects&, std::int64_t stop, std::int64_t most);
-  std::int64_t (*count_rows)(SequentialRun&, Rows&);
-  std::int64_t (*sweep_rows)(SequentialRun&, Rows&, std::int64_t time, std::int64_t first_row);
+  std::int64_t (*map_sites)(SequentialRun&, std::int64_t first, std::int64_t end);
+  void (*map_to_segments)(SequentialRun&, SparseLattice&);
+  std::int64_t (*sweep_blocks)(SequentialRun&, Blocks&, std::int64_t time, std::int64_t first,
+                               bool calm);
 };
 
 /// Those for the best instruction set that this CPU has.

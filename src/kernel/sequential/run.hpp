@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "kernel/sequential/defect_map.hpp"
 #include "kernel/vector/byte_table.hpp"
 #include "kernel/vector/padded_lattice.hpp"
 #include "model/sequential_stream.hpp"
@@ -17,7 +18,8 @@ struct SequentialRun {
         initial(initial_state(model)),
         table(model, UpdateTable::Marks::where_rare),
         marks(table.exact.mark_rate(), sites, gap_source),
-        lattice(model) {}
+        lattice(model),
+        map(model) {}
 
   int q;
   std::int64_t size;
@@ -27,6 +29,7 @@ struct SequentialRun {
   Uniforms uniforms;
   MarkTimes marks;
   PaddedLattice lattice;
+  DefectMap map;
 };
 
 }  // namespace pottsnuc

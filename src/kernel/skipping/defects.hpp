@@ -4,6 +4,9 @@
 // at t reads the results of t - 1, t - L, t - N + L, t - N + 1 and t - N. A defect is an update
 // that does not end in the initial state. It tells the five later updates that read it, and
 // queues only those whose top byte might make them defects too. All others are never carried out.
+//
+// Notes are kept in a ring. On a large lattice it spans only some rows, and the three readers in
+// the next sweep are told when the ring comes to them.
 
 #include <algorithm>
 #include <array>
@@ -56,14 +59,21 @@ struct Defects {
     std::uint32_t count = 0;
   };
 
-  /// Larger lattices would need too many notes.
-  static constexpr std::int64_t kMaxSites = (1 << 17) - 1;
+  struct Note {
+    std::int64_t reader = 0;  ///< the time that it is for, so that none needs erasing
+    std::uint64_t contents = 0;
+  };
+
+  /// In `doubts`: the readers' bytes have not been looked at.
+  static constexpr std::uint8_t kNoPlan = 128;
 
   /// Holds up to `most` defects at a time.
   Defects(const SequentialRun& run, std::int64_t most);
 
   /// Forgets all defects. Their notes stay.
   void clear();
+  /// Forgets all times, so that the clock can be set back.
+  void erase();
   /// Forgets the defects before `time`, and gives the number of the others.
   std::int64_t count_since(std::int64_t time) {
     oldest = std::max(oldest, end - log_mask);
@@ -71,16 +81,30 @@ struct Defects {
     return end - oldest;
   }
 
+  /// Calls visit(time, state) for each defect that is not forgotten, the oldest first.
+  void for_each(const auto& visit) const {
+    for (std::int64_t k = oldest; k < end; ++k) {
+      visit(log[k & log_mask] >> 8U, static_cast<State>(log[k & log_mask]));
+    }
+  }
+
   /// By slot: how much later the update comes that reads a defect there.
   std::array<std::int64_t, 5> delays;
-  std::array<SafeBytes, 16> safe{};   ///< by tally
-  std::vector<std::uint64_t> notes;   ///< a ring, by time
-  std::vector<std::int64_t> readers;  ///< the time that each note is for, so none needs erasing
+  std::array<SafeBytes, 16> safe{};  ///< by tally
+  std::vector<Note> notes;           ///< a ring, by time
+  /// Whether the ring is shorter than a sweep.
+  bool large;
 
   std::int64_t log_mask;
   std::vector<std::int64_t> log;  ///< a ring of time << 8 | state
   std::int64_t oldest = 0;
   std::int64_t end = 0;
+
+  /// For a large lattice: the first defect whose far readers are yet to be told, the time before
+  /// which all readers have been told, and beside the log what a mark's plan said of its readers.
+  std::int64_t untold = 0;
+  std::int64_t told_until = 0;
+  std::vector<std::uint8_t> doubts;
 
   /// The updates to carry out, by the slot of the defect that queued them.
   std::array<TimeQueue, 5> queues;

@@ -21,6 +21,13 @@ void fill_shifts(const UpdateTable::Row& row, bool marked, std::uint8_t* shifts)
   }
 }
 
+ByteTable::QuietRow quiet_row(const UpdateTable::Row& row, bool marked) {
+  const auto& ends = row.ends[marked ? 1 : 0];
+  const std::size_t k = row.outcomes - 2;
+  const std::uint64_t begin = k == 0 ? 0 : ends[k - 1];
+  return {begin, ends[k], std::max(1.0, static_cast<double>(ends[k] - begin)), row.strangers};
+}
+
 }  // namespace
 
 ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
@@ -47,6 +54,9 @@ ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
 
   const UpdateTable::Row& quiet = exact.row(background);
   for (const bool marked : {false, true}) {
+    for (const State state : {State{0}, kFieldState}) {
+      quiet_rows[state][marked ? 1 : 0] = quiet_row(exact.row(Neighbourhood::quiet(state)), marked);
+    }
     for (std::uint64_t byte = 0; byte < 256; ++byte) {
       const State low = UpdateTable::next(quiet, background, {marked, byte * kByteWidth});
       const State high =

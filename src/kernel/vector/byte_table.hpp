@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -24,7 +25,30 @@ struct ByteTable {
     return like_neighbours + (in_field ? 5 : 0);
   }
 
+  /// UpdateTable::next() for a quiet site, with no branch.
+  [[nodiscard, gnu::always_inline]] State next_if_quiet(State self, Draw draw) const {
+    const QuietRow& row = quiet_rows[self == kFieldState ? 1 : 0][draw.marked ? 1 : 0];
+    const auto offset =
+        static_cast<std::int64_t>(std::min(draw.v - row.begin, row.end - row.begin) % Draw::kOne);
+    const double place = static_cast<double>(offset) / row.width;
+    int stranger = std::min(static_cast<int>(place * row.count), row.count - 1);
+    stranger += stranger >= std::min(self, kFieldState) ? 1 : 0;
+    stranger += int{stranger >= std::max(self, kFieldState)} & int{self != kFieldState};
+    const std::array<int, 3> outcomes{kFieldState, stranger, self};
+    return static_cast<State>(outcomes[int{draw.v >= row.begin} + int{draw.v >= row.end}]);
+  }
+
+  /// The strangers' stretch of v for a quiet site. The field's state comes before it.
+  struct QuietRow {
+    std::uint64_t begin = 0;
+    std::uint64_t end = 0;
+    double width = 1;
+    int count = 0;
+  };
+
   UpdateTable exact;
+  /// For q > 2; by whether the site is in the field's state, then by `marked`.
+  std::array<std::array<QuietRow, 2>, 2> quiet_rows{};
   /// Of a quiet site in the initial state.
   Neighbourhood background;
   /// The next state is the neighbourhood's bytes shifted by this, unless it is kUndecided.

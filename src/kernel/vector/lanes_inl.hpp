@@ -26,6 +26,16 @@ HWY_INLINE std::uint64_t low_bits(std::int64_t count) {
   return ~std::uint64_t{0} >> (64 - std::min<std::int64_t>(count, 64));
 }
 
+/// The place of the n-th set bit, counting from 0.
+HWY_INLINE int nth_bit(std::uint64_t bits, std::int64_t n) {
+#if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX2 && !defined(HWY_DISABLE_BMI2_FMA)
+  bits = _pdep_u64(std::uint64_t{1} << n, bits);
+#else
+  for (; n > 0; --n) bits &= bits - 1;
+#endif
+  return std::countr_zero(bits);
+}
+
 using Bytes = hn::CappedTag<std::uint8_t, 64>;
 using ByteVector = hn::Vec<Bytes>;
 inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(Bytes()));
@@ -50,11 +60,26 @@ HWY_INLINE hn::Vec<D> scramble(D d, hn::Vec<D> word) {
   return hn::Xor(word, hn::ShiftRight<31>(word));
 }
 
+/// uniform_below() in each lane, for a count below 2^32.
+template <class D>
+HWY_INLINE hn::Vec<D> uniforms_below(D d, hn::Vec<D> words, std::int64_t count) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(d, uniform_below(hn::GetLane(words), count));
+#else
+  const hn::Repartition<std::uint32_t, D> halves;
+  const auto factor = hn::Set(halves, static_cast<std::uint32_t>(count));
+  const auto low = hn::MulEven(hn::BitCast(halves, words), factor);
+  const auto high = hn::MulEven(hn::BitCast(halves, hn::ShiftRight<32>(words)), factor);
+  return hn::BitCast(d, hn::ShiftRight<32>(hn::Add(high, hn::ShiftRight<32>(low))));
+#endif
+}
+
 /// The first `count` words of a generator, rounded up to whole vectors.
 template <class D>
 HWY_INLINE void fill_words(D d, SplitMix source, std::size_t count, std::uint64_t* words) {
   auto counter =
       hn::Add(hn::Set(d, source.counter(0)), hn::Mul(hn::Iota(d, 0), hn::Set(d, SplitMix::kStep)));
+  HWY_UNROLL(2)
   for (std::size_t k = 0; k < count; k += hn::Lanes(d)) {
     hn::Store(scramble(d, counter), d, words + k);
     counter = hn::Add(counter, hn::Set(d, SplitMix::kStep * hn::Lanes(d)));

@@ -26,7 +26,7 @@ class PaddedLattice {
   void copy_first_row() { std::copy_n(data(), size_, data() + sites_); }
 
  private:
-  static constexpr std::int64_t kSlack = 64;  ///< a vector may reach past the end
+  static constexpr std::int64_t kSlack = 128;  ///< a block may reach past the end
 
   std::int64_t size_;
   std::int64_t sites_;

@@ -29,6 +29,13 @@ HWY_INLINE unsigned pattern_of(Neighbourhood around) {
 #endif
 }
 
+/// 1 in each slot that holds `state`, and 0 in the others.
+HWY_INLINE std::uint64_t equal_slots(Neighbourhood around, State state) {
+  constexpr std::uint64_t kOnes = 0x0101010101010101;
+  const std::uint64_t difference = around.bytes ^ state * kOnes;
+  return ~(((difference & 127 * kOnes) + 127 * kOnes) | difference) >> 7U & kOnes;
+}
+
 /// Of a site that has a copy of the row across the seam beside it, if it needs one.
 HWY_INLINE Neighbourhood around_site(const State* site, std::int64_t size) {
   std::uint16_t self_and_right = 0;
@@ -40,6 +47,14 @@ HWY_INLINE Neighbourhood around_site(const State* site, std::int64_t size) {
 HWY_INLINE State next_by_row(const UpdateTable::Row& row, Neighbourhood around, Draw draw) {
 #if HWY_TARGET != HWY_SCALAR
   if (const int rank = row.stranger_rank(draw); rank >= 0) {
+    if (HWY_LIKELY(row.strangers < 32)) {  // then all states are below 64
+      std::uint64_t taken = 0;
+      HWY_UNROLL(6)
+      for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
+        taken |= std::uint64_t{1} << (around.bytes >> 8 * slot & 63U);
+      }
+      return static_cast<State>(nth_bit(~taken, rank));
+    }
     const hn::Full64<std::uint8_t> d;
     const auto present =
         hn::BitCast(d, hn::Set(hn::Full64<std::uint64_t>(), around.bytes | row.repeats));

@@ -1,4 +1,4 @@
-#include "kernel/rows/chain_table.hpp"
+#include "kernel/blocks/chain_table.hpp"
 
 namespace pottsnuc {
 

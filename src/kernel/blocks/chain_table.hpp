@@ -13,6 +13,8 @@ namespace pottsnuc {
 class ChainTable {
  public:
   static constexpr int kMostStates = 4;
+  /// One change costs the filter about as much as so many sites cost the chain.
+  static constexpr int kSitesAChange = 8;
   /// Where a link has one of these bits, settle() must be asked.
   static constexpr unsigned kNotLookedUp = 1, kUndecided = 2;
 

@@ -1,0 +1,120 @@
+// `fast` in random order against a plain statement of its stream, which keeps no tables of sites.
+
+#include "kernel/support.hpp"
+#include "model/sequential_stream.hpp"
+
+namespace pottsnuc {
+namespace {
+
+class PlainRandomSkip {
+ public:
+  PlainRandomSkip(const Parameters& model, StreamKey key, std::vector<State> start)
+      : lattice(std::move(start)),
+        size_(model.size),
+        sites_(site_count(model)),
+        marked_(model, UpdateTable::Marks::where_rare),
+        plain_(model, UpdateTable::Marks::never),
+        marks_(marked_.mark_rate(), sites_),
+        seeds_(kernel_seeds(key, KernelStream::random_skip).low) {
+    marks_.seek(key, {});
+    for (const UpdateTable::Row& row : marked_.rows()) {
+      if (row.example.count(row.example[Neighbourhood::kSelf]) != 3) continue;
+      edge_bound_ = std::max(edge_bound_, row.ends[0][row.outcomes - 2]);
+    }
+  }
+
+  void sweep() {
+    SplitMix words(seeds_());
+    std::int64_t time = end_;
+    end_ += sites_;
+    if (marked_.mark_rate() > 0) time = skip(words, time);
+    for (; time < end_; ++time) {
+      const std::int64_t site = uniform_below(words(), sites_);
+      update(plain_, site, {.v = words() >> 1U});
+    }
+    while (marks_.front() < end_) marks_.pop();
+  }
+
+  std::vector<State> lattice;
+
+ private:
+  std::int64_t skip(SplitMix& words, std::int64_t time) {
+    for (;; ++time) {
+      std::vector<std::int64_t> edge;
+      std::vector<std::int64_t> rough;
+      for (std::int64_t site = 0; site < sites_; ++site) {
+        const int like = Neighbourhood::at(lattice.data(), site, size_).count(lattice[site]);
+        if (like < 4) (like == 3 ? edge : rough).push_back(site);
+      }
+      const auto roughs = static_cast<double>(rough.size());
+      const double active =
+          roughs + static_cast<double>(edge.size()) * static_cast<double>(edge_bound_) * 0x1p-63;
+      const double share = active / static_cast<double>(sites_);
+      if (share > 1.0 / 16) return time;
+      time = std::min(marks_.front(), share > 0 ? time + Geometric(share)(words()) : end_);
+      if (time >= end_) return end_;
+
+      const std::uint64_t place = words();
+      const std::uint64_t v = words() >> 1U;
+      if (time == marks_.front()) {
+        marks_.pop();
+        update(marked_, uniform_below(place, sites_), {true, v});
+      } else if (static_cast<double>(words() >> 11U) * 0x1p-53 * active < roughs) {
+        update(marked_, rough[uniform_below(place, std::ssize(rough))], {false, v});
+      } else {
+        update(marked_, edge[uniform_below(place, std::ssize(edge))],
+               {false, static_cast<std::uint64_t>(Uint128{v} * edge_bound_ >> 63U)});
+      }
+    }
+  }
+
+  void update(const UpdateTable& table, std::int64_t site, Draw draw) {
+    lattice[site] = table.next(Neighbourhood::at(lattice.data(), site, size_), draw);
+  }
+
+  std::int64_t size_;
+  std::int64_t sites_;
+  UpdateTable marked_;
+  UpdateTable plain_;
+  MarkTimes marks_;
+  SplitMix seeds_;
+  std::uint64_t edge_bound_ = Draw::kOne >> 20U;
+  std::int64_t end_ = 0;
+};
+
+void expect_plain_stream(const Parameters& model, Dice& dice, const std::vector<State>& start,
+                         std::int64_t sweeps) {
+  const StreamKey key = dice.key();
+  PlainRandomSkip plain(model, key, start);
+  const auto fast = fast_kernel(model);
+  fast->load(key, 0, start);
+  fast->advance(sweeps, {});
+  for (std::int64_t sweep = 0; sweep < sweeps; ++sweep) plain.sweep();
+  EXPECT_TRUE(std::ranges::equal(fast->lattice(), plain.lattice)) << describe(model);
+}
+
+class FastRandom : public OnEachTarget {};
+
+TEST_P(FastRandom, EqualsThePlainStreamOnRandomLatticesAndParameters) {
+  Dice dice(GetParam());
+  for (int trial = 0; trial < 30; ++trial) {
+    Parameters model = dice.model(Order::random);
+    model.size = std::min(model.size, dice.pick({9, 20, 33}));
+    expect_plain_stream(model, dice, dice.lattice(model), 2 + 6'000 / site_count(model));
+  }
+}
+
+TEST_P(FastRandom, EqualsThePlainStreamWhereTheTreeIsDeepOrTheCacheIsSmall) {
+  Dice dice(GetParam());
+  for (const Parameters& model : {Parameters{2, 131, 0.45, 1, Rule::heat_bath, Order::random},
+                                  Parameters{3, 70, 0.5, -1.5, Rule::glauber, Order::random},
+                                  Parameters{3, 450, 0.9, 1, Rule::heat_bath, Order::random}}) {
+    expect_plain_stream(model, dice, std::vector(site_count(model), initial_state(model)), 2);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, FastRandom, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         OnEachTarget::name);
+
+}  // namespace
+}  // namespace pottsnuc
