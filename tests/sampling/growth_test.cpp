@@ -115,9 +115,9 @@ TEST(GrowthSampler, KeepsItsNumbersOnEveryKernelThatSharesAStream) {
   const GrowthEstimate estimate = grown(planting(model));
   EXPECT_EQ(estimate, grown(planting(model, KernelKind::reference)));
   // As first released.
-  EXPECT_EQ(estimate.last_area, 0);
-  EXPECT_EQ(estimate.erased, 0);
-  EXPECT_EQ(estimate.coefficient, 0.0);
+  EXPECT_EQ(estimate.last_area, 5582);
+  EXPECT_EQ(estimate.erased, 301);
+  EXPECT_NEAR(estimate.coefficient, 0.884807, 1e-6);
 }
 
 TEST(GrowthSampler, SaysWhenItsResultIsInDoubt) {
