@@ -119,7 +119,8 @@ StoredCampaign read_contents(hid_t file, const Path& path) {
     campaign.at(row.name.point).finish(row.name.replica, row.summary);
   });
   read_ffs_tables(file, campaign);
-  read_growth_table(file, campaign);
+  // Format 1 left the name /growth to its users.
+  if (hdf5::read_number(file, "format_version") > 1) read_growth_table(file, campaign);
   hdf5::read_table<UnfinishedRow>(file, "unfinished", [&](const UnfinishedRow& row) {
     campaign.at(row.name.point).note_progress(row.name.replica, row.run);
   });

@@ -46,7 +46,7 @@ std::string lattices_path(const RunName& name) {
 
 void read_droplet_lattices(hid_t file, FfsRow& row, const Parameters& model) {
   std::vector<CriticalDroplet>& droplets = row.estimate.droplets;
-  if (droplets.empty() || !hdf5::has_link(file, lattices_path(row.name))) return;
+  if (droplets.empty() || !is_run_object(file, lattices_path(row.name))) return;
   std::vector<Bytes> lattices = hdf5::read_lattices(file, lattices_path(row.name), model);
   if (lattices.size() != droplets.size()) {
     throw DecodeError(lattices_path(row.name) + " does not match ffs/droplets");

@@ -1,23 +1,11 @@
 #include "store/growth_table.hpp"
 
-#include <algorithm>
-
 #include "store/hdf5/table.hpp"
 #include "store/rows.hpp"
 
 namespace pottsnuc {
-namespace {
-
-bool has_growth(const Campaign& campaign) {
-  return std::any_of(campaign.points.begin(), campaign.points.end(), [](const PointRecord& record) {
-    return record.settings().method == Method::growth;
-  });
-}
-
-}  // namespace
 
 void write_growth_table(hid_t file, const Campaign& campaign) {
-  if (!has_growth(campaign)) return;
   hdf5::create_group(file, "growth");
   hdf5::TableWriter<GrowthRow> table(file, "growth/estimates");
   for_each_growth_row(campaign, [&](const GrowthRow& row) { table.add(row); });

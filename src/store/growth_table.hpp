@@ -5,8 +5,7 @@
 
 namespace pottsnuc {
 
-/// Only campaigns with growth points have the table. Elsewhere its name stays free for users, as
-/// it was in format 1.
+/// Every file has the table, if with no rows, so that a user's can never be taken for it.
 void write_growth_table(hid_t file, const Campaign& campaign);
 void read_growth_table(hid_t file, Campaign& campaign);
 

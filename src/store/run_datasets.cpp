@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <map>
 
 #include "sampling/disorder.hpp"
 #include "store/hdf5/arrays.hpp"
+#include "store/hdf5/copy.hpp"
 #include "store/hdf5/table.hpp"
 #include "store/rows.hpp"
 
@@ -74,12 +77,25 @@ std::optional<std::int64_t> number_in_path(std::string_view name) {
   return number;
 }
 
-/// The links in `group` that are named by numbers. The others are the user's.
+const std::map<std::string_view, std::size_t> kDimensions{
+    {"traces", 1}, {"checkpoints", 1}, {"snapshots", 2}, {"ffs/lattices", 3}};
+
+bool has_the_form_of(std::string_view group, hid_t dataset) {
+  const hdf5::Shape shape = hdf5::shape_of(dataset);
+  if (shape.size() != kDimensions.at(group)) return false;
+  if (group == "traces") return std::ranges::count(hdf5::column_names(dataset), "sweep") > 0;
+  const bool is_square = shape.size() == 1 || shape.back() == shape[shape.size() - 2];
+  return is_square && H5Tget_class(hdf5::Handle(H5Dget_type(dataset))) == H5T_INTEGER;
+}
+
+/// The numbers of the program's own objects in `group`.
 std::vector<std::int64_t> numbered_links(hid_t file, const std::string& group) {
   std::vector<std::int64_t> numbers;
-  if (!hdf5::has_link(file, group)) return numbers;
+  if (hdf5::kind_at(file, group) != H5I_GROUP) return numbers;
   for (const std::string& name : hdf5::link_names(file, group)) {
-    if (const auto number = number_in_path(name)) numbers.push_back(*number);
+    const auto number = number_in_path(name);
+    if (number && is_run_object(file, fmt::format("{}/{}", group, name)))
+      numbers.push_back(*number);
   }
   return numbers;
 }
@@ -116,15 +132,16 @@ std::string run_path(std::string_view group, std::int64_t point, std::int64_t re
   return fmt::format("{}/{}/{}", group, point, replica);
 }
 
-bool is_run_path(std::string_view path) {
-  for (int depth = 0; depth < 2; ++depth) {
-    const std::size_t slash = path.rfind('/');
-    if (slash == std::string_view::npos || !number_in_path(path.substr(slash + 1))) return false;
-    path = path.substr(0, slash);
-    if (path == "/traces" || path == "/snapshots" || path == "/checkpoints" ||
-        path == "/ffs/lattices") {
-      return true;
-    }
+bool is_run_object(hid_t file, const std::string& path) {
+  std::string_view group = path;
+  if (group.starts_with('/')) group.remove_prefix(1);
+  for (const H5I_type_t kind : {H5I_GROUP, H5I_DATASET}) {
+    const std::size_t slash = group.rfind('/');
+    if (slash == std::string_view::npos || !number_in_path(group.substr(slash + 1))) return false;
+    group = group.substr(0, slash);
+    if (!kDimensions.contains(group)) continue;
+    if (hdf5::kind_at(file, path) != kind) return false;
+    return kind == H5I_GROUP || has_the_form_of(group, hdf5::open_dataset(file, path));
   }
   return false;
 }

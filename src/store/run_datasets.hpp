@@ -7,8 +7,9 @@ namespace pottsnuc {
 
 /// `group`/point/replica.
 std::string run_path(std::string_view group, std::int64_t point, std::int64_t replica);
-/// Whether an absolute path is that of a run's dataset, or of the group of a point's.
-bool is_run_path(std::string_view path);
+/// Whether `path` is a run's dataset, or the group of a point's, by its name and by its form.
+/// Anything else under such a name is a user's.
+bool is_run_object(hid_t file, const std::string& path);
 
 /// /traces, /snapshots and /checkpoints, which hold a dataset for some of the runs.
 void write_run_datasets(hid_t file, const Campaign& campaign);

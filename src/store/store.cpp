@@ -36,7 +36,12 @@ Campaign read_campaign(const Path& path, const Notify& notify) {
 
 void name_additions_left_behind(const Path& input, const Path& output, const Notify& notify) {
   constexpr std::size_t kMostNamed = 10;
-  std::vector<std::string> additions = list_additions(input, output);
+  std::vector<std::string> additions;
+  try {
+    additions = list_additions(input, output);
+  } catch (const hdf5::Error& error) {  // the output is whole, so this is no reason to fail
+    additions = {fmt::format("whatever it may be ({})", error.what())};
+  }
   if (additions.empty()) return;
   if (const std::size_t count = additions.size(); count > kMostNamed + 1) {
     additions.resize(kMostNamed);

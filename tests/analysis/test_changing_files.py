@@ -161,6 +161,28 @@ def test_what_a_user_added_is_passed_over(path):
     assert contents(path) == whole
 
 
+def test_another_thing_under_one_of_the_programs_names_is_passed_over(path):
+    with h5py.File(path, "r+") as file:
+        for name in ["traces/0/1", "snapshots/0/1", "ffs/lattices/1/0", "growth"]:
+            del file[name]
+            file[name] = [[1.0, 2.0]]
+    campaign = pottsnuc.load(path)
+    assert campaign.traces == campaign.snapshots == []
+    assert list(pottsnuc.Analysis(campaign).droplets["droplets"]) == [3]
+
+
+def test_sorted_rows_and_deleted_attributes_change_no_result(path):
+    before = pottsnuc.load(path)
+    with h5py.File(path, "r+") as file:
+        stray = file["runs"][:1]
+        stray["point"] = 1
+        file["runs"] = np.concatenate([stray, file.pop("runs")[()][::-1]])
+        del file.attrs["complete"], file.attrs["comment"]
+    after = pottsnuc.load(path)
+    assert after.runs[:2].equals(before.runs)
+    assert after.complete
+
+
 def test_a_user_of_format_1_keeps_the_name_that_format_2_took(tmp_path):
     path = shutil.copy(Path(__file__).parents[1] / "fixtures/v1/complete.h5", tmp_path)
     with h5py.File(path, "r+") as file:

@@ -11,7 +11,10 @@ from campaigns import MORE, SMALL, assert_ends_like_an_undisturbed_campaign, sta
 from harness import ROOT, differences, table
 from numpy.lib.recfunctions import append_fields
 
-FLUX = ("--q", 2, "--size", 16, "--fields", 0.7, "--method", "ffs", "--replicas", 2, "--seed", 5)
+FLUX = (
+    *("--q", 2, "--size", 10, "--fields", 0.9, "--replicas", 2, "--seed", 5),
+    *("--method", "ffs", "--ffs-trials", 30, "--ffs-droplets", 1),
+)
 
 
 def edit(file="out.h5", **options):
@@ -109,6 +112,55 @@ def test_additions_anywhere_survive_an_extension(pottsnuc):
 
 
 @pytest.mark.usefixtures("small")
+def test_references_scales_and_shared_objects_lead_where_they_did(pottsnuc):
+    with edit() as file:
+        group = file.create_group("mine", track_order=True)
+        group.attrs.update({f"note {number}": "text" for number in range(20)})
+        group["x"], group["y"], group["top"] = [1.0, 2.0], [3.0, 4.0], file["/"]
+        group["x"].make_scale()
+        group["y"].dims[0].attach_scale(group["x"])
+        group["y"].attrs["source"] = file["traces/0/1"].ref
+        file.create_dataset("list", data=[group["y"].ref], dtype=h5py.ref_dtype)
+        file["runs"].attrs["fit"] = group.ref
+        file["same"] = group["x"]
+    assert warnings(pottsnuc("run", *MORE, "-o", "out.h5")) == ""
+    with h5py.File("out.h5") as file:
+        assert len(file["mine"].attrs) == 20
+        assert file["mine/y"].dims[0][0] == file["mine/x"] == file["same"]
+        assert file[file["mine/y"].attrs["source"]] == file["traces/0/1"]
+        assert file[file["list"][0]] == file["mine/y"]
+        assert file[file["runs"].attrs["fit"]] == file["mine"]
+        assert file["mine/top"] == file["/"]
+
+
+@pytest.mark.usefixtures("small")
+def test_another_thing_under_one_of_the_programs_names_is_kept_beside_it(pottsnuc):
+    shutil.copy("out.h5", "whole.h5")
+    names = ["ffs", "traces/0", "traces/1/0", "snapshots/0/0"]
+    with edit() as file:
+        for name in [*names, "checkpoints"]:
+            del file[name]
+        file.update({name: [1.5] for name in names})
+        file["checkpoints"] = h5py.ExternalLink("absent.h5", "/checkpoints")
+    said = warnings(pottsnuc("resume", "out.h5"))
+    assert all(f"kept as /{name}_user" in said for name in [*names, "checkpoints"])
+    assert all(list(table("out.h5", f"{name}_user")) == [1.5] for name in names)
+    assert differences("out.h5", "whole.h5") == sorted((f"{name}_user", None) for name in names)
+
+
+@pytest.mark.usefixtures("small")
+def test_a_compression_that_only_h5py_has_is_copied_or_named(pottsnuc):
+    with edit() as file:
+        file.create_dataset("numbers", data=np.arange(999), compression="lzf")
+        file.create_dataset("words", data=["a"] * 999, compression="lzf")
+    assert "/words was added" in pottsnuc("run", *MORE, "-o", "out.h5", expect=2).stderr
+    with edit() as file:
+        del file["words"]
+    pottsnuc("run", *MORE, "-o", "out.h5")
+    assert list(table("out.h5", "numbers")) == list(range(999))
+
+
+@pytest.mark.usefixtures("small")
 def test_merge_names_the_additions_that_it_leaves_behind(pottsnuc):
     assert "added" not in warnings(pottsnuc("merge", "out.h5", "-o", "plain.h5"))
     with edit() as file:
@@ -124,7 +176,7 @@ def test_what_has_no_place_in_the_next_file_is_named(pottsnuc):
     with edit() as file:
         runs = file.pop("runs")[:]
         file["runs"] = append_fields(runs, "weight", np.ones(len(runs)), usemask=False)
-        file.attrs["best"] = file["traces/0/0"].ref
+        file.attrs["best"] = file["runs"].regionref[1:3]
     said = warnings(pottsnuc("run", *MORE, "-o", "out.h5"))
     assert "the column weight of /runs" in said
     assert "the attribute best of /" in said
@@ -150,11 +202,12 @@ def test_the_notes_of_format_1_are_kept_only_if_they_are_the_users(pottsnuc, rep
         jobs = list(file.attrs["jobs"])
         if replaced:
             del file["notes"]
-            file["notes"] = "mine"
-    pottsnuc("resume", "out.h5")
+            file["notes"] = file["growth/estimates"] = "mine"
+    pottsnuc("resume", "out.h5", "--time-limit", "1s")
     with h5py.File("out.h5") as file:
         assert list(file.attrs["jobs"])[:-1] == jobs
         assert file["notes"][()] == b"mine" if replaced else "notes" not in file
+        assert ("growth_user/estimates" in file) == replaced
 
 
 @pytest.mark.usefixtures("small")

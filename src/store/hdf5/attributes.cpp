@@ -54,6 +54,7 @@ void write_texts(hid_t object, const char* name, const std::vector<std::string>&
 bool has_attribute(hid_t object, const char* name) { return check(H5Aexists(object, name)) > 0; }
 
 std::uint64_t read_number(hid_t object, const char* name) {
+  if (!has_attribute(object, name)) throw Error(std::string("it has no attribute ") + name);
   const Handle attribute(H5Aopen(object, name, H5P_DEFAULT));
   if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1) {
     throw Error(std::string("the attribute ") + name + " is not one number");

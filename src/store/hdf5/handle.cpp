@@ -41,6 +41,12 @@ Error error_from(std::string_view description) {
   return Error(cause.message(), cause);
 }
 
+H5I_type_t kind_behind(hid_t parent, const std::string& link) {
+  const bool leads_somewhere = link.empty() || is_hard_link(parent, link) ||
+                               H5Oexists_by_name(parent, link.c_str(), H5P_DEFAULT) > 0;
+  return leads_somewhere ? H5Iget_type(open_object(parent, link)) : H5I_BADID;
+}
+
 }  // namespace
 
 void throw_last_error() {
@@ -101,10 +107,21 @@ void create_group(hid_t parent, const std::string& path) {
 
 bool has_link(hid_t parent, const std::string& path) {
   for (std::size_t end = 0; end < path.size();) {
+    if (end > 0 && kind_behind(parent, path.substr(0, end)) != H5I_GROUP) return false;
     end = path.find('/', end + 1);
     if (check(H5Lexists(parent, path.substr(0, end).c_str(), H5P_DEFAULT)) == 0) return false;
   }
   return true;
+}
+
+bool is_hard_link(hid_t parent, const std::string& path) {
+  H5L_info_t link{};
+  check(H5Lget_info(parent, path.c_str(), &link, H5P_DEFAULT));
+  return link.type == H5L_TYPE_HARD;
+}
+
+H5I_type_t kind_at(hid_t parent, const std::string& path) {
+  return has_link(parent, path) ? kind_behind(parent, path) : H5I_BADID;
 }
 
 }  // namespace pottsnuc::hdf5

@@ -64,5 +64,8 @@ Handle with_parents();
 void create_group(hid_t parent, const std::string& path);
 /// Also false if a group on the way is missing.
 bool has_link(hid_t parent, const std::string& path);
+bool is_hard_link(hid_t parent, const std::string& path);
+/// H5I_GROUP, H5I_DATASET or H5I_DATATYPE; H5I_BADID if there is no link, or it leads nowhere.
+H5I_type_t kind_at(hid_t parent, const std::string& path);
 
 }  // namespace pottsnuc::hdf5

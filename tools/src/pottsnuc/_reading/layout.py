@@ -34,6 +34,11 @@ _NOT_IN_FORMAT_1 = {
     "automatic": False,
     "dropped": False,
 }
+_ATTRIBUTES = (
+    "format format_version complete seed campaign comment version commit generator jobs "
+    "revision previous_revision"
+)
+_DIMENSIONS = {"traces": 1, "snapshots": 2, "ffs/lattices": 3}
 _FLOORS = (
     ("points", "q", 1),
     ("points", "size", 2),
@@ -50,7 +55,11 @@ FINISHED_IN = {"direct": "runs", "ffs": "ffs/estimates", "growth": "growth/estim
 def read_attributes(file: h5py.File, path: Path) -> dict[str, Any]:
     """Return the file's attributes, after checking that it is a campaign which we can read."""
     attributes = {}
-    for name in file.attrs:
+    try:
+        names = list(file.attrs)
+    except DAMAGE:  # a user's own, from a newer HDF5
+        names = _ATTRIBUTES.split()
+    for name in names:
         try:
             attributes[name] = _plain(file.attrs[name])
         except DAMAGE:
@@ -80,7 +89,7 @@ def read_tables(file: h5py.File) -> Tables:
             empty = {column: np.zeros(0, int) for column in columns.split()}
             tables[name] = _table(file, name) if _is_ours(file, name) else pd.DataFrame(empty)
     _check_values(tables)
-    return tables
+    return {name: _in_order(table) for name, table in tables.items()}
 
 
 def with_counts(tables: Tables) -> pd.DataFrame:
@@ -103,21 +112,34 @@ def stored_runs(file: h5py.File, name: str, points: pd.DataFrame) -> list[tuple[
     """List the (point, replica) that have an array in a group, passing over what users added."""
     return sorted(
         (point, replica)
-        for point in _numbered(file, name, len(points), h5py.Group)
-        for replica in _numbered(file, f"{name}/{point}", points["replicas"][point], h5py.Dataset)
+        for point in _numbered(file, name, len(points))
+        for replica in _numbered(file, f"{name}/{point}", points["replicas"][point])
+        if stored_array(file, name, point, replica) is not None
     )
 
 
-def _numbered(file: h5py.File, name: str, count: int, kind: type) -> list[int]:
+def stored_array(file: h5py.File, group: str, point: int, replica: int) -> h5py.Dataset | None:
+    """Return a run's trace or lattices. What has their name but not their form is a user's."""
+    found = file.get(f"{group}/{point}/{replica}")
+    if not isinstance(found, h5py.Dataset) or found.ndim != _DIMENSIONS[group]:
+        return None
+    if group == "traces":
+        return found if "sweep" in (found.dtype.names or ()) else None
+    return found if found.dtype.kind in "iu" and found.shape[-1] == found.shape[-2] else None
+
+
+def _numbered(file: h5py.File, name: str, count: int) -> list[int]:
     group = file.get(name)
     names = group if isinstance(group, h5py.Group) else ()
     numbers = [int(key) for key in names if key.isdecimal() and key == str(int(key))]
-    return [n for n in numbers if n < count and isinstance(group.get(str(n)), kind)]
+    return [number for number in numbers if number < count]
 
 
 def _is_ours(file: h5py.File, name: str) -> bool:
     """Format 1 left the name `growth` to its users."""
-    return name in file and not (name == "growth/estimates" and file.attrs["format_version"] < 2)
+    if name == "growth/estimates" and file.attrs["format_version"] < 2:
+        return False
+    return isinstance(file.get(name.rpartition("/")[0] or "/"), h5py.Group) and name in file
 
 
 def _identity(point: Row) -> tuple[object, ...]:
@@ -150,6 +172,14 @@ def _table(file: h5py.File, name: str) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """A user may have sorted the rows otherwise, which the program does not mind either."""
+    if table["point"].is_monotonic_increasing:
+        return table
+    keys = [key for key in ("point", "replica") if key in table]
+    return table.sort_values(keys, kind="stable", ignore_index=True)
+
+
 def _check_values(tables: Tables) -> None:
     count = len(tables["points"])
     if not np.array_equal(tables["points"]["point"], np.arange(count)):
@@ -157,8 +187,6 @@ def _check_values(tables: Tables) -> None:
     for name, table in tables.items():
         if not table["point"].between(0, count - 1).all():
             raise ValueError(f"/{name} refers to a point that /points does not list")
-        if not table["point"].is_monotonic_increasing:
-            raise ValueError(f"/{name} is not sorted by point")
     for name, column, floor in _FLOORS:
         if not (tables[name][column] > floor).all():
             raise ValueError(f"/{name} has a {column} that is not above {floor}")

@@ -30,8 +30,8 @@ class Place:
 
         def array_in(file: h5py.File) -> Array | None:
             stored = self.first + replica - self.replicas.start
-            found = file.get(f"{group}/{self._number_in(file)}/{stored}")
-            return np.asarray(found[()]) if isinstance(found, h5py.Dataset) else None
+            found = layout.stored_array(file, group, self._number_in(file), stored)
+            return None if found is None else np.asarray(found[()])
 
         return read_file(self.path, array_in) if replica in self.replicas else None
 
@@ -70,6 +70,7 @@ def _part_of(file: h5py.File, path: Path) -> Part:
     if "dispersion" in points:  # format 1 has 0 for a single run
         points["dispersion"] = points["dispersion"].where(points["finished"] > 1)
     lost = promised - points["finished"].sum()
+    all_finished = (points["finished"] >= points["replicas"]).all()
     notes = []
     if lost > 0:
         notes.append(
@@ -90,7 +91,7 @@ def _part_of(file: h5py.File, path: Path) -> Part:
             [Place(range(2**62), path.resolve(), attributes.get("revision"), number, identity)]
             for number, identity in enumerate(layout.identities(points))
         ],
-        complete=bool(attributes["complete"]) and lost <= 0,
+        complete=bool(attributes.get("complete", all_finished)) and lost <= 0,
         has_journal=has_journal,
         notes=notes,
     )
