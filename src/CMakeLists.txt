@@ -3,6 +3,10 @@ add_library(pottsnuc_options INTERFACE)
 target_compile_options(pottsnuc_options INTERFACE -ffp-contract=off -Wall -Wextra -Wshadow
                        $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-semantic-interposition>
                        $<$<BOOL:${POTTSNUC_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19)
+  # It blames the caller for what std::stable_sort calls inside GCC 12's library.
+  target_compile_options(pottsnuc_options INTERFACE -Wno-deprecated-declarations)
+endif()
 target_include_directories(pottsnuc_options INTERFACE ${PROJECT_SOURCE_DIR}/include
                            ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(pottsnuc_options INTERFACE Random123::Random123)

@@ -34,6 +34,7 @@ function(pottsnuc_fetch_library name)
     endforeach()
   endforeach()
   set(BUILD_SHARED_LIBS OFF)
+  set(CMAKE_POLICY_DEFAULT_CMP0077 NEW)  # or its option() would undo the line above
   set(CMAKE_UNITY_BUILD OFF)
   add_subdirectory(${folder} ${PROJECT_BINARY_DIR}/pinned/${name} EXCLUDE_FROM_ALL)
   foreach(target ${LIBRARY_TARGETS})
