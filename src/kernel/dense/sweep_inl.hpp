@@ -8,32 +8,27 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE::dense {
 
-/// Bytes move cheaply only within blocks of 16. This moves each block up by one place, and the last
-/// to the front.
-HWY_INLINE ByteVector rotate_blocks(ByteVector states) {
-  if constexpr (kLanes == 16) return states;
-  const hn::Repartition<std::uint32_t, Bytes> quads;
-  const auto places =
-      hn::And(hn::Sub(hn::Iota(quads, 0), hn::Set(quads, 4)), hn::Set(quads, kLanes / 4 - 1));
-  return hn::BitCast(
-      Bytes(), hn::TableLookupLanes(hn::BitCast(quads, states), hn::IndicesFromVec(quads, places)));
-}
-
-/// Each lane gets the state of the one before it. `before` is rotate_blocks() of the vector to the
-/// left.
+/// Each lane gets the state of the one before it, and the first the last of `before`.
+template <class D = Bytes>
 HWY_INLINE ByteVector left_neighbours(ByteVector before, ByteVector states) {
-  const hn::Repartition<std::uint32_t, Bytes> quads;
-  const auto blocks_before = hn::IfThenElse(hn::FirstN(quads, 4), hn::BitCast(quads, before),
-                                            hn::BitCast(quads, rotate_blocks(states)));
-  return hn::CombineShiftRightBytes<15>(Bytes(), states, hn::BitCast(Bytes(), blocks_before));
+  // Bytes move only within blocks of 16, so each block is first set beside its predecessor.
+  if constexpr (hn::MaxLanes(D()) == 32) {
+    before = hn::ConcatLowerUpper(D(), states, before);
+  } else if constexpr (hn::MaxLanes(D()) > 32) {
+    const hn::Repartition<std::uint32_t, D> quads;
+    const auto places =
+        hn::And(hn::Sub(hn::Iota(quads, 0), hn::Set(quads, 4)), hn::Set(quads, kLanes / 4 - 1));
+    const auto blocks = hn::IfThenElse(hn::FirstN(quads, kLanes / 4 - 4),
+                                       hn::BitCast(quads, states), hn::BitCast(quads, before));
+    before = hn::BitCast(D(), hn::TableLookupLanes(blocks, hn::IndicesFromVec(quads, places)));
+  }
+  return hn::CombineShiftRightBytes<15>(D(), states, before);
 }
 
 /// Some vectors of one row, few enough to stay in the nearest cache.
-template <class Updates>
+template <class Updates, std::int64_t kMostVectors>
 class Piece {
  public:
-  static constexpr std::int64_t kMostVectors = 16;
-
   HWY_INLINE void prepare(std::int64_t vector, const Updates& updates) {
     updates_[vector] = updates;
     states_[vector] = updates.own();
@@ -49,14 +44,14 @@ class Piece {
       for (std::int64_t k = 0; k < vectors; ++k) {
         const ByteVector states = states_[k];
         states_[k] = updates_[k].beside(left_neighbours(before, states));
-        before = rotate_blocks(states);
+        before = states;
       }
     }
     ByteVector before = leftmost;
     for (std::int64_t k = 0; k < vectors; ++k) {
       const ByteVector states = fixed_point(updates_[k], before, states_[k]);
       hn::StoreU(states, Bytes(), first + k * kLanes);
-      before = rotate_blocks(states);
+      before = states;
     }
   }
 
@@ -74,7 +69,7 @@ class Piece {
   std::array<ByteVector, kMostVectors> states_;
 };
 
-template <class Updates>
+template <class Updates, std::int64_t kMostVectors>
 HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
                             DenseWorkspace& space) {
   const Source source{draws, rules.lotteries().data(), rules.pick_count(),
@@ -84,14 +79,14 @@ HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
   const std::int64_t sites = size * size;
   State* const old = space.lattice();
   State* const next = space.next_lattice();
-  Piece<Updates> piece;
+  Piece<Updates, kMostVectors> piece;
   // The first row lies below the old last row, and the last row above the new first row.
   std::copy_n(old + sites - size, size, next - size);
   for (std::int64_t row = 0; row < sites; row += size) {
     if (row == size) std::copy_n(next, size, old + sites);
-    for (std::int64_t first = 0; first < size; first += piece.kMostVectors * kLanes) {
+    for (std::int64_t first = 0; first < size; first += kMostVectors * kLanes) {
       const std::int64_t vectors =
-          std::min(piece.kMostVectors, (size - first + kLanes - 1) / kLanes);
+          kMostVectors == 1 ? 1 : std::min(kMostVectors, (size - first + kLanes - 1) / kLanes);
       for (std::int64_t k = 0; k < vectors; ++k) {
         const std::int64_t column = first + k * kLanes;
         const std::int64_t site = row + column;
@@ -107,13 +102,21 @@ HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
   space.swap_lattices();
 }
 
+template <class Updates>
+void sweep_with(const DenseRules& rules, const DenseDraws& draws, DenseWorkspace& space) {
+  // Each row waits for the one above. Short ones have no other work to fill that wait, and gain by
+  // staying in registers.
+  if (space.size() <= kLanes) return sweep_rows<Updates, 1>(rules, draws, space);
+  sweep_rows<Updates, 16>(rules, draws, space);
+}
+
 inline void sweep(const DenseRules& rules, const DenseDraws& draws, DenseWorkspace& space) {
   if (rules.is_heat_bath()) {
-    return rules.has_field() ? sweep_rows<HeatBathUpdates<true>>(rules, draws, space)
-                             : sweep_rows<HeatBathUpdates<false>>(rules, draws, space);
+    return rules.has_field() ? sweep_with<HeatBathUpdates<true>>(rules, draws, space)
+                             : sweep_with<HeatBathUpdates<false>>(rules, draws, space);
   }
-  return rules.has_field() ? sweep_rows<ProposalUpdates<true>>(rules, draws, space)
-                           : sweep_rows<ProposalUpdates<false>>(rules, draws, space);
+  return rules.has_field() ? sweep_with<ProposalUpdates<true>>(rules, draws, space)
+                           : sweep_with<ProposalUpdates<false>>(rules, draws, space);
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE::dense
