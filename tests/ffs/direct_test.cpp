@@ -66,6 +66,31 @@ TEST(Direct, RunsAgreeEvenWithNoBarrier) {
   expect_direct_time(ffs_settings({2, 16, 0.5, 2}), 4000, 64);
 }
 
+RunSettings quench_of(const Parameters& model, KernelKind kernel = KernelKind::dense) {
+  RunSettings settings = ffs_settings(model);
+  settings.start = Start::disordered;
+  settings.kernel = kernel;
+  return settings;
+}
+
+TEST(FromDisorder, TheExactTimeOfASmallLatticeIsMet) {
+  // From the absorbing Markov chain. Most lattices decay before any droplet is looked for.
+  expect_agreement(time_of(quench_of({5, 3, 0.95, 0}), 60), {2.865721, 0}, 0.005);
+}
+
+TEST(FromDisorder, DirectRunsAgree) { expect_direct_time(quench_of({100, 8, 0.94, 0}), 2000, 32); }
+
+TEST(SlowFromDisorder, DirectRunsAgreeToHalfAPercent) {
+  const RunSettings settings = quench_of({100, 8, 0.94, 0});
+  expect_agreement(time_of(settings, 1500), direct_time(settings, 100'000), 0.005);
+}
+
+TEST(SlowFromDisorder, DirectRunsAgreeInAFieldAndUnderAnotherRuleAndOrder) {
+  expect_direct_time(quench_of({100, 12, 0.96, 0.05}), 3000, 64);
+  expect_direct_time(quench_of({20, 6, 0.99, 0, Rule::metropolis, Order::random}, KernelKind::fast),
+                     3000, 32);
+}
+
 /// The rate on a lattice of side `size`, divided by its sites.
 Measured rate_of_a_site(int size, int estimates) {
   const Measured rate = mean_of(rates_of(ffs_settings({2, size, 0.5, 0.5}), estimates));

@@ -57,7 +57,8 @@ TEST(QuickLattices, TheLargestDropletIsThatOfAFloodFill) {
   }
 }
 
-/// The lattice with the initial state in place of each site that is not in a plus of five like ones.
+/// The lattice with the initial state in place of each site that is not in a plus of five like
+/// ones.
 std::vector<State> without_thin_parts(const Parameters& model, const std::vector<State>& lattice) {
   const std::int64_t sites = site_count(model);
   const std::array steps{0, 1, -1, model.size, -model.size};
@@ -81,7 +82,8 @@ TEST(QuickLattices, FromDisorderADropletIsMadeOfQuietSitesAndTheirNeighbours) {
     const Parameters model = settings.model;
     const int percent = below(100);
     std::vector<State> lattice(site_count(model));
-    for (State& state : lattice) state = below(100) < percent ? 254 : static_cast<State>(1 + below(2));
+    for (State& state : lattice)
+      state = below(100) < percent ? 254 : static_cast<State>(1 + below(2));
 
     settings.start = Start::disordered;
     settings.model.field = below(3) - 1;  // droplets of any state count, whatever the field

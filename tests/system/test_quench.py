@@ -65,3 +65,26 @@ def test_merging_pools_quenches_and_keeps_the_ordered_start_apart(pottsnuc):
     assert list(table("all.h5", "points")["finished"]) == [8, 4]
     assert np.array_equal(table("all.h5", "traces/0/4"), table("1.h5", "traces/0/0"))
     assert "like_bonds" not in table("all.h5", "traces/1/0").dtype.names
+
+
+def test_a_precision_takes_forward_flux_for_the_shallow_quench_alone(pottsnuc):
+    scan = ("--start", "disordered", "--q", 255, "--size", 10, "--temperature", "0.88,0.96")
+    asked = ("run", *scan, "--method", "auto", "--ffs-droplets", 0, "--ffs-trials", 40)
+    pottsnuc(*asked, "--precision", "15%", "--seed", 4, "-o", "out.h5", ranks=2)
+    points = table("out.h5", "points")
+    assert list(points["method"]) == [b"direct", b"ffs"]
+    assert (points["stderr"] <= 0.15 * points["mean"]).all()
+
+
+def test_a_killed_climb_from_disorder_gives_the_same_rate_and_droplet(pottsnuc):
+    point = ("--start", "disordered", "--q", 100, "--size", 20, "--temperature", 0.96)
+    climb = ("run", *point, "--method", "ffs", "--replicas", 1, "--ffs-droplets", 1, "--seed", 5)
+    job = pottsnuc.start(*climb, "--checkpoint-every", "0.1s", "-o", "out.h5")
+    pottsnuc.wait_for("out.h5", lambda status: status["sweeps"] > 1000)
+    send(signal.SIGKILL, job.pid)
+    job.finish(expect=None)
+    assert not pottsnuc.wait_for("out.h5", lambda status: not status["running"])["complete"]
+    for file in ("out.h5", "undisturbed.h5"):
+        pottsnuc(*climb, "-o", file)
+    assert differences("out.h5", "undisturbed.h5") == []
+    assert abs(table("out.h5", "ffs/droplets")["committor"][0] - 0.5) <= 0.2

@@ -40,7 +40,8 @@ void DropletFinder::join_shifted(const SparseLattice& sparse, std::int64_t shift
     const std::int64_t overlap =
         std::min(a_end, b.end()) - std::max<std::int64_t>(a.start + shift, b.start);
     if (overlap > 0 && a.state == b.state) join(moved, fixed);
-    const auto behind = static_cast<std::int32_t>(static_cast<std::uint64_t>(a_end - b.end()) >> 63U);
+    const auto behind =
+        static_cast<std::int32_t>(static_cast<std::uint64_t>(a_end - b.end()) >> 63U);
     moved += behind;
     fixed += 1 - behind;
   }

@@ -32,10 +32,10 @@ struct Problem {
   Parameters model;
   FfsSettings asked;
   Start start;
-  Level decayed;                   ///< spins outside the metastable phase at the threshold
-  double background;               ///< about how many there are in an ordered one
-  std::int64_t spin_life;          ///< about how many sweeps a lone one lasts
-  OrderParameter order_parameter;  ///< never automatic
+  Level decayed;                       ///< spins outside the metastable phase at the threshold
+  double background;                   ///< about how many there are in an ordered one
+  std::int64_t spin_life;              ///< about how many sweeps a lone one lasts
+  OrderParameter order_parameter;      ///< never automatic
   std::optional<State> droplet_state;  ///< the stable state, if there is only one
 };
 

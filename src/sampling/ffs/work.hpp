@@ -13,7 +13,7 @@ struct Tally {
   double loads = 0;
   double loaded_spins = 0;
   double sweeps = 0;
-  double looks = 0;  ///< sweeps after which the lattice was examined
+  double looks = 0;   ///< sweeps after which the lattice was examined
   double widths = 0;  ///< of the droplet, summed over the sweeps
   double searched_segments = 0;
 
