@@ -13,6 +13,7 @@ struct Estimate {
   double mean = kUnknown;
   double error = kUnknown;
   double dispersion = kUnknown;
+  double lower_bound = kUnknown;  ///< of ⟨t⟩, where cut-off runs give no more than that
 };
 
 /// Whether plain averages hold: the point is complete and nothing is censored.
@@ -20,9 +21,8 @@ inline bool is_final(const PointRecord& record) {
   return record.complete() && record.censored() == 0;
 }
 
-/// Plain averages where they hold. Otherwise the moments of the Kaplan–Meier survival curve, which
-/// allows for censored and unfinished runs, with an exponential tail past the longest run.
-/// Only the first `runs` replicas count.
+/// Plain averages where they hold. Otherwise `lifetime`, which allows for censored and unfinished
+/// runs. Only the first `runs` replicas count.
 Estimate estimate(const PointRecord& record, std::int64_t runs);
 inline Estimate estimate(const PointRecord& record) {
   return estimate(record, record.point().replicas);

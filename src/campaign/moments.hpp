@@ -17,8 +17,9 @@ class Moments {
 
   [[nodiscard]] Estimate result() const {
     if (count_ == 0) return {};
+    if (count_ == 1) return {.mean = mean_};
     return {.mean = mean_,
-            .error = count_ > 1 ? std::sqrt(squares_ / (count_ - 1) / count_) : kUnknown,
+            .error = std::sqrt(squares_ / (count_ - 1) / count_),
             .dispersion = std::sqrt(squares_ / count_)};
   }
 

@@ -70,6 +70,7 @@ std::string point_json(PointRow row, const PointRecord& record, std::string_view
                                 .add("mean", found.mean)
                                 .add("stderr", found.error)
                                 .add("dispersion", found.dispersion)
+                                .add("lower_bound", found.lower_bound)
                                 .text())
       .add_json("advice", fmt::format("[{}]", fmt::join(advice, ", ")))
       .text();

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "campaign/estimate.hpp"
 #include "campaign/moments.hpp"
@@ -48,6 +49,30 @@ std::string remark(const PointRecord& record) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
+/// The lines that explain the marks which a table uses.
+using Legend = std::set<std::string_view>;
+
+/// The mean and D[t].
+std::pair<std::string, std::string> estimate_cells(const PointRecord& record, Legend& legend) {
+  const Estimate found = estimate(record);
+  if (!std::isnan(found.lower_bound)) {
+    legend.insert("≥ a lower bound: too few runs have decayed to tell how long the rest last\n");
+    return {"≥ " + with_error(found.lower_bound, kUnknown), "-"};
+  }
+  if (std::isnan(found.mean)) return {"-", "-"};
+  const std::string mark = is_final(record) ? "" : "~ ";
+  if (!mark.empty()) {
+    legend.insert("~ provisional: an estimate that allows for unfinished and censored runs\n");
+  }
+  const std::string mean = with_error(found.mean, found.error);
+  if (record.settings().method == Method::growth) {
+    legend.insert("G: the area of a droplet grows as G t^2\n");
+    return {"G " + (mark.empty() ? "= " : mark) + mean, "-"};
+  }
+  if (std::isnan(found.dispersion)) return {mark + mean, "-"};
+  return {mark + mean, mark + with_error(found.dispersion, kUnknown)};
+}
+
 /// The mean over the finished runs, if all of them have relaxed.
 std::string relaxation_cell(const PointRecord& record) {
   if (record.settings().until == Until::nucleation || record.finished() == 0) return "-";
@@ -83,31 +108,17 @@ std::string results_table(const Campaign& campaign) {
     return record.settings().until != Until::nucleation;
   });
   if (any_relaxing) rows[0].insert(rows[0].end() - 1, "relaxation");
-  bool any_provisional = false;
-  bool any_growth = false;
+  Legend legend;
   for (const PointRecord& record : campaign.points) {
-    const Estimate found = estimate(record);
-    const bool provisional = !is_final(record) && !std::isnan(found.mean);
-    any_provisional = any_provisional || provisional;
-    const bool growth = record.settings().method == Method::growth;
-    any_growth = any_growth || growth;
-    const std::string mark = std::string(growth ? "G " : "") + (provisional ? "~ "
-                                                                : growth    ? "= "
-                                                                            : "");
     Cells& row = rows.emplace_back(naming_cells(rows.size() - 1, record));
     row.push_back(fmt::format("{}/{}", record.finished(), record.point().replicas));
-    row.push_back(std::isnan(found.mean) ? "-" : mark + with_error(found.mean, found.error));
-    row.push_back(growth || std::isnan(found.dispersion)
-                      ? "-"
-                      : mark + with_error(found.dispersion, kUnknown));
+    const auto [mean, dispersion] = estimate_cells(record, legend);
+    row.insert(row.end(), {mean, dispersion});
     if (any_relaxing) row.push_back(relaxation_cell(record));
     row.push_back(remark(record));
   }
   return aligned(rows, any_relaxing ? "><>>>>><" : "><>>>><") +
-         (any_growth ? "G: the area of a droplet grows as G t^2\n" : "") +
-         (any_provisional
-              ? "~ provisional: an estimate that allows for unfinished and censored runs\n"
-              : "");
+         fmt::format("{}", fmt::join(legend, ""));
 }
 
 std::string points_table(const Campaign& campaign) {

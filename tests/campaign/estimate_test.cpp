@@ -21,6 +21,33 @@ TEST(Estimate, OfACompletePointIsThePlainAverage) {
   EXPECT_DOUBLE_EQ(found.error, std::sqrt(13.0));
 }
 
+TEST(Estimate, OfOneRunHasNoSpreadAndOfOneAmongManyIsABound) {
+  Campaign campaign = campaign_with({1, 200});
+  for (PointRecord& record : campaign.points) record.finish(0, {.time = 1000, .sweeps = 1000});
+  const Estimate whole = estimate(campaign.points[0]);
+  EXPECT_EQ(whole.mean, 1000);
+  EXPECT_TRUE(std::isnan(whole.error) && std::isnan(whole.dispersion));
+  const Estimate part = estimate(campaign.points[1]);
+  EXPECT_TRUE(std::isnan(part.mean) && std::isnan(part.dispersion));
+  // With this mean, exp(-x) (1 + x) = 5% of all watches of 1000 sweeps see at most one decay.
+  EXPECT_NEAR(part.lower_bound, 1000 / 4.744, 1);
+}
+
+TEST(Estimate, OfTheFirstRunsIsThatOfAPointWithNoMore) {
+  Campaign campaign = campaign_with({40, 100});
+  for (PointRecord& record : campaign.points) {
+    for (std::int64_t replica = 0; replica < record.point().replicas - 1; ++replica) {
+      const std::int64_t time = std::min<std::int64_t>(1 + replica * replica, 900);
+      record.finish(replica, {.time = time, .sweeps = time, .censored = time == 900});
+    }
+    record.note_progress(record.point().replicas - 1, survived(1));
+  }
+  for (const std::int64_t count : {3, 30, 39}) {
+    EXPECT_EQ(estimate(campaign.points[0], count).mean, estimate(campaign.points[1], count).mean);
+  }
+  EXPECT_DOUBLE_EQ(estimate(campaign.points[1], 3).mean, 8.0 / 3);
+}
+
 TEST(Estimate, AllowsForRunsThatAreStillGoing) {
   constexpr std::int64_t kRuns = 200'000;
   constexpr double kGrowth = 300;

@@ -40,7 +40,9 @@ def estimate_points(campaign: Campaign) -> pd.DataFrame:
         if point["method"] == "ffs":
             row = _from_rates(rows_of(campaign.ffs_estimates, point["point"]))
         elif point["method"] == "direct":
-            row = _from_times(sample_of(campaign, point["point"]))
+            sample = sample_of(campaign, point["point"])
+            whole = point["finished"] == point["replicas"]
+            row = {"decays": sample.decays, **moments(sample, whole=whole), **waiting_time(sample)}
         else:
             row = {"decays": 0}
         tied = point["rng"] == "lcg16807" and point["order"] == "random"
@@ -100,13 +102,6 @@ def independent(points: pd.DataFrame) -> pd.DataFrame:
         kept.setdefault(tuple(column[name][row] for name in _STREAM), row)
     rows = sorted(kept.values(), key=lambda row: (-abs(column["field"][row]), column["size"][row]))
     return points.take(rows)
-
-
-def _from_times(sample: Sample) -> Row:
-    estimates = moments(sample)
-    if not estimates and len(sample.times):
-        estimates = {"lower_bound": sample.times.mean()}
-    return {"decays": sample.decays, **estimates, **waiting_time(sample)}
 
 
 def _from_rates(estimates: pd.DataFrame) -> Row:

@@ -1,16 +1,16 @@
 """Statistics of one point's nucleation times, some of which may be cut off."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from pottsnuc._statistics import lifetime
 from pottsnuc._types import Array, Row
 
 _JACKKNIFE_BLOCKS = 64
-_DECAYS_FOR_A_RATE = 5
 _DECAYS_FOR_A_TEST = 20
 _SHORTEST_TESTED_WAIT = 5  # whole sweeps cannot resolve the law of a shorter one
 
@@ -39,20 +39,33 @@ class Sample:
         """How many runs decayed."""
         return int(self.decayed.sum())
 
+    def tally(self) -> lifetime.Tally:
+        """Count the runs at each time."""
+        times, index = np.unique(self.times, return_inverse=True)
+        return _tally(times, index, self.decayed)
 
-def moments(sample: Sample) -> Row:
-    """Return the mean, the dispersion and their ratio with errors, if they can be estimated."""
-    if sample.decays == 0:
+
+def moments(sample: Sample, *, whole: bool = False) -> Row:
+    """Return the mean, the dispersion and their ratio with errors, or else a lower bound.
+
+    A single run counts as a mean only if it is the `whole` of what was asked for.
+    """
+    if len(sample.times) == 0:
         return {}
-    if sample.decays == len(sample.times):
-        return _plain_moments(sample.times)
-    return _censored_moments(sample)
+    decays = sample.times[sample.decayed]
+    # Runs that were cut off before the first decay tell nothing, and the rest is a plain sample.
+    if len(decays) >= (1 if whole else 2) and (sample.times[~sample.decayed] < decays.min()).all():
+        return _plain_moments(decays)
+    tally = sample.tally()
+    if tail := lifetime.choose_tail(tally):
+        return _completed_moments(sample, tally, tail)
+    return {"lower_bound": lifetime.lower_bound(tally)}
 
 
 def waiting_time(sample: Sample) -> Row:
     """Return the inverse of the decay rate after the onset, and the test that it is constant."""
     late = sample.late
-    if late.decays < _DECAYS_FOR_A_RATE:
+    if late.decays < lifetime.FEWEST_DECAYS:
         return {}
     wait = late.times.sum() / late.decays
     result = {"wait": wait, "wait_error": np.sqrt(wait * (wait - 1) / late.decays)}
@@ -63,12 +76,13 @@ def waiting_time(sample: Sample) -> Row:
 
 def survival_curve(sample: Sample) -> pd.DataFrame:
     """Return the Kaplan-Meier share of runs that outlive each time, with Greenwood's error."""
-    times, index = np.unique(sample.times, return_inverse=True)
-    decays, ended = _tally(index, sample.decayed, len(times))
-    at_risk, survival = _kaplan_meier(decays, ended)
-    variance = np.cumsum(decays / (at_risk * np.maximum(at_risk - decays, 1)))
+    tally = sample.tally()
+    at_risk, survival = tally.at_risk, tally.survival
+    variance = np.cumsum(tally.decays / (at_risk * np.maximum(at_risk - tally.decays, 1)))
     error = survival * np.sqrt(variance)
-    return pd.DataFrame({"time": times, "survival": survival, "error": error, "at_risk": at_risk})
+    return pd.DataFrame(
+        {"time": tally.times, "survival": survival, "error": error, "at_risk": at_risk}
+    )
 
 
 def _named(values: Array, errors: Array, extrapolated: float) -> Row:
@@ -90,54 +104,30 @@ def _plain_moments(times: Array) -> Row:
     return _named(np.array([mean, spread, spread / mean]), errors, 0.0)
 
 
-def _censored_moments(sample: Sample) -> Row:
-    times, index = np.unique(sample.times, return_inverse=True)
-    decays, ended = _tally(index, sample.decayed, len(times))
-    horizon = _horizon(times, decays, ended, sample.onset)
-    values, beyond = _completed_moments(times, decays, ended, sample.onset, horizon)
-    if sample.decays < 2 or (beyond > 0 and sample.late.decays < _DECAYS_FOR_A_RATE):
-        return {}
+def _completed_moments(sample: Sample, tally: lifetime.Tally, tail: lifetime.Tail) -> Row:
+    """Add the errors of the dispersion and the ratio: a jackknife, and the doubt about the tail."""
+
+    def shape(counts: lifetime.Tally, ending: lifetime.Tail) -> Array:
+        mean, _, spread = lifetime.completed(counts, ending)
+        return np.array([spread, spread / mean])
+
+    index = np.searchsorted(tally.times, sample.times)
     blocks = min(_JACKKNIFE_BLOCKS, len(index))
     partial = []
     for block in range(blocks):
-        out = _tally(index[block::blocks], sample.decayed[block::blocks], len(times))
-        partial.append(
-            _completed_moments(times, decays - out[0], ended - out[1], sample.onset, horizon)[0]
-        )
-    return _named(values, np.std(partial, axis=0) * np.sqrt(blocks - 1), beyond)
+        out = _tally(tally.times, index[block::blocks], sample.decayed[block::blocks])
+        rest = replace(tally, decays=tally.decays - out.decays, ended=tally.ended - out.ended)
+        partial.append(shape(rest, tail))
+    values = shape(tally, tail)
+    doubt = shape(tally, replace(tail, speedup=tail.speedup * (1 + tail.doubt))) - values
+    errors = np.hypot(np.std(partial, axis=0) * np.sqrt(blocks - 1), doubt)
+    mean, error, _ = lifetime.completed(tally, tail)
+    return _named(np.append(mean, values), np.append(error, errors), float(tally.survival[-1]))
 
 
-def _tally(index: Array, decayed: Array, length: int) -> tuple[Array, Array]:
-    return np.bincount(index[decayed], minlength=length), np.bincount(index, minlength=length)
-
-
-def _kaplan_meier(decays: Array, ended: Array) -> tuple[Array, Array]:
-    at_risk = np.cumsum(ended[::-1])[::-1]
-    return at_risk, np.cumprod(1 - decays / np.maximum(at_risk, 1))
-
-
-def _horizon(times: Array, decays: Array, ended: Array, onset: float) -> int:
-    """Count the times up to where half of the runs watched at the onset have been cut off.
-
-    Beyond it, the Kaplan-Meier curve would rest on too few runs.
-    """
-    at_risk, survival = _kaplan_meier(decays, ended)
-    watched = at_risk / np.concatenate([[1], survival[:-1]])
-    return int(np.count_nonzero(watched >= watched[np.searchsorted(times, onset)] / 2))
-
-
-def _completed_moments(
-    times: Array, decays: Array, ended: Array, onset: float, horizon: int
-) -> tuple[Array, float]:
-    """Follow Kaplan-Meier to the horizon and a constant rate after it; also return that share."""
-    survival = _kaplan_meier(decays, ended)[1][:horizon]
-    late = times > onset
-    wait = max(ended[late] @ (times[late] - onset) / max(decays[late].sum(), 1), 1)
-    shares = -np.diff(survival, prepend=1, append=0)
-    ends = np.append(times[:horizon], times[horizon - 1] + wait)
-    mean = shares @ ends
-    spread = np.sqrt(shares @ (ends - mean) ** 2 + shares[-1] * wait * (wait - 1))
-    return np.array([mean, spread, spread / mean]), float(survival[-1])
+def _tally(times: Array, index: Array, decayed: Array) -> lifetime.Tally:
+    decays, ended = (np.bincount(some, minlength=len(times)) for some in (index[decayed], index))
+    return lifetime.Tally(times, decays, ended)
 
 
 def _constant_rate_p(sample: Sample, wait: float) -> float:

@@ -1,0 +1,113 @@
+"""The mean of times of which some are cut off, as docs/estimates.md defines it.
+
+The program has the same in campaign/lifetime.cpp, and both must pass tests/lifetime_cases.csv.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pottsnuc._types import Array
+
+FEWEST_DECAYS = 5
+_MOST_LEFT_TO_A_RISING_RATE = 0.3
+_ONE_SIDED_95 = 1.645
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many runs decayed at each time, and how many were last seen then, decayed or not."""
+
+    times: Array
+    decays: Array
+    ended: Array
+
+    @cached_property
+    def at_risk(self) -> Array:
+        """The runs that were watched at each time."""
+        return np.cumsum(self.ended[::-1])[::-1]
+
+    @cached_property
+    def survival(self) -> Array:
+        """The Kaplan-Meier share of runs that outlive each time."""
+        return np.cumprod(1 - self.decays / np.maximum(self.at_risk, 1))
+
+    def after(self, time: float) -> tuple[float, float]:
+        """Return the decays after a time, and the sweeps for which runs were watched after it."""
+        late = self.times > time
+        return self.decays[late].sum(), self.ended[late] @ (self.times[late] - time)
+
+
+@dataclass(frozen=True)
+class Tail:
+    """Kaplan-Meier up to `start`; then the rate that was seen after `window`, times `speedup`."""
+
+    start: float
+    window: float = np.inf
+    speedup: float = 1
+    doubt: float = 0  # the relative error of that rate, apart from counting
+    unseen: float = 0  # a share of runs that may outlive the start although the curve lacks it
+
+    def wait(self, tally: Tally) -> tuple[float, float]:
+        """Return the mean of what is left after the start, and its variance as an estimate."""
+        decays, watched = tally.after(self.window)
+        if decays == 0:
+            return 0, 0
+        with np.errstate(divide="ignore"):  # all may have decayed in the window's first sweep
+            wait = -1 / np.expm1(self.speedup * np.log1p(-decays / watched))
+        return wait, wait * (wait - 1) * (1 / decays + self.doubt**2)
+
+
+def choose_tail(tally: Tally) -> Tail | None:
+    """Return how the curve goes on past the data, if they show that."""
+    if tally.decays.sum() < FEWEST_DECAYS:
+        return None
+    return _constant_rate(tally) or _rising_rate(tally)
+
+
+def _constant_rate(tally: Tally) -> Tail | None:
+    count = np.cumsum(tally.decays)
+    first, median = tally.times[np.searchsorted(count, [1, count[-1] / 2])]
+    onset = max(2 * first, min(median, 6 * first))
+    decays, watched = tally.after(onset)
+    if decays < FEWEST_DECAYS or watched < 2 * first * decays:
+        return None
+    return Tail(onset, onset, doubt=4 * (first / tally.times[-1]) ** 4)
+
+
+def _rising_rate(tally: Tally) -> Tail | None:
+    cautious = np.cumprod(1 - tally.decays / (tally.at_risk + 2))  # as if two more ran on
+    if cautious[-1] > _MOST_LEFT_TO_A_RISING_RATE:
+        return None
+    end = tally.times[-1]
+    window = tally.times[np.argmax(cautious**2 <= cautious[-1])] - 1
+    decays, watched = tally.after(window)
+    rise = 0.45 * max(1 - 3 * (watched / decays - 1) / end, 0)
+    return Tail(end, window, 1 + rise, 0.05 + rise / 3, cautious[-1] - tally.survival[-1])
+
+
+def completed(tally: Tally, tail: Tail) -> tuple[float, float, float]:
+    """Return the mean, its standard error and the dispersion of the curve with its tail."""
+    wait, wait_variance = tail.wait(tally)
+    seen = np.count_nonzero(tally.times <= tail.start)
+    shares = -np.diff(tally.survival[:seen], prepend=1, append=0)
+    ends = np.append(tally.times[:seen], tail.start + wait)
+    mean = shares @ ends
+    spread = shares @ (ends - mean) ** 2 + shares[-1] * wait * (wait - 1)
+    # Greenwood: a decay more or less scales the area that lies beyond it.
+    beyond = np.cumsum((tally.survival[:seen] * np.diff(ends))[::-1])[::-1]
+    decays, at_risk = tally.decays[:seen], tally.at_risk[:seen]
+    variance = beyond**2 @ (decays / np.maximum(at_risk * (at_risk - decays), 1))
+    variance += shares[-1] ** 2 * wait_variance + (tail.unseen * wait) ** 2
+    return mean, np.sqrt(variance), np.sqrt(spread)
+
+
+def lower_bound(tally: Tally) -> float:
+    """Return the area under the curve so far, less what luck may have added to it."""
+    area, error, _ = completed(tally, Tail(tally.times[-1]))
+    decays, watched = tally.after(0)
+    # The most decays that a constant rate could be expected to give, by Wilson and Hilferty's formula.
+    shape = decays + 1
+    most = shape * (1 - 1 / (9 * shape) + _ONE_SIDED_95 / (3 * np.sqrt(shape))) ** 3
+    return float(max(min(area - _ONE_SIDED_95 * error, watched / most), 1))
