@@ -29,8 +29,8 @@ Method choose_method(const Point& point, const ProbeResult& probe) {
   if (probe.direct_decays == 0) return Method::ffs;
   const double precision = precision_of(point);
   const double direct_run = probe.direct_work / static_cast<double>(probe.direct_decays);
-  const double direct = direct_run * runs_for(precision, probe.direct_spread);
-  const double ffs = probe.ffs_work * runs_for(precision, probe.ffs_spread);
+  const double direct = direct_run * runs_for(Method::direct, precision, probe.direct_spread);
+  const double ffs = probe.ffs_work * runs_for(Method::ffs, precision, probe.ffs_spread);
   return ffs < direct ? Method::ffs : Method::direct;
 }
 

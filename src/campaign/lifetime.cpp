@@ -77,8 +77,8 @@ struct Tail {
 Tail tail_from(double start, Exposure seen, double speedup, double doubt) {
   const double wait = -1 / std::expm1(speedup * std::log1p(-seen.decays / seen.sweeps));
   return {.start = start,
- .wait = wait,
- .wait_variance = wait * (wait - 1) * (1 / seen.decays + doubt * doubt)};
+          .wait = wait,
+          .wait_variance = wait * (wait - 1) * (1 / seen.decays + doubt * doubt)};
 }
 
 /// One droplet decides. Its growth takes about as long as the first decay did, and once that no
@@ -92,7 +92,8 @@ std::optional<Tail> constant_rate(const Curve& curve, double decays) {
   return tail_from(onset, late, 1, 4 * std::pow(first / curve.back().time, 4));
 }
 
-/// Several droplets grow. The rate goes on rising, the more so the shorter the wait beside the time.
+/// Several droplets grow. The rate goes on rising, the more so the shorter the wait beside the
+/// time.
 std::optional<Tail> rising_rate(const Curve& curve) {
   const Step& end = curve.back();
   if (end.cautious > kMostLeftToARisingRate) return std::nullopt;
@@ -134,7 +135,8 @@ double lower_bound(const Curve& curve) {
   // The most decays that a constant rate could be expected to give, by Wilson and Hilferty.
   const Exposure seen = exposure_after(curve, 0);
   const double shape = seen.decays + 1;
-  const double most = shape * std::pow(1 - 1 / (9 * shape) + kOneSided95 / (3 * std::sqrt(shape)), 3);
+  const double most =
+      shape * std::pow(1 - 1 / (9 * shape) + kOneSided95 / (3 * std::sqrt(shape)), 3);
   return std::max(std::min(area.mean - kOneSided95 * area.error, seen.sweeps / most), 1.0);
 }
 

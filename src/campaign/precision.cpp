@@ -33,6 +33,18 @@ double sure_need(const PointRecord& record, std::int64_t runs) {
   return std::isnan(sure) ? 0 : sure;
 }
 
+/// A droplet that can wrap round the lattice has a second way over the barrier. Perhaps one
+/// estimate in thirty finds it, and 20 would often show nothing of that tail.
+double fewest_runs(const PointRecord& record) {
+  constexpr double kFewestWithATail = 100;
+  std::int64_t cramped = 0;
+  for (const auto& [replica, extras] : record.extras()) {
+    if (replica >= kFewestRuns) break;
+    cramped += extras.ffs && extras.ffs->large_droplet ? 1 : 0;
+  }
+  return 2 * cramped >= kFewestRuns ? kFewestWithATail : runs_for(record.settings().method, 1, 0);
+}
+
 bool is_hopeless(const PointRecord& record) {
   const std::int64_t runs = record.finished();
   if (record.censored() == runs) return true;
@@ -54,12 +66,13 @@ std::int64_t most_replicas(const Point& point) {
   if (point.precision == 0) return point.replicas;
   if (point.max_replicas > 0) return point.max_replicas;
   constexpr double kWidestSpread = 10;
-  return static_cast<std::int64_t>(
-      std::clamp(std::round(runs_for(point.precision, kWidestSpread)), 1e3, double{kMaxRuns}));
+  return static_cast<std::int64_t>(std::clamp(
+      std::round(runs_for(Method::direct, point.precision, kWidestSpread)), 1e3, double{kMaxRuns}));
 }
 
-double runs_for(double precision, double spread) {
-  return std::max(double{kFewestRuns}, spread * spread / (precision * precision));
+double runs_for(Method method, double precision, double spread) {
+  const std::int64_t fewest = method == Method::direct ? kFewestDirectRuns : kFewestRuns;
+  return std::max(static_cast<double>(fewest), spread * spread / (precision * precision));
 }
 
 std::int64_t replicas_called_for(const PointRecord& record) {
@@ -69,7 +82,7 @@ std::int64_t replicas_called_for(const PointRecord& record) {
 
   // What an earlier rung called for still stands. Otherwise a point would stop just when its
   // spread happened to look small, with too small an error.
-  double called_for = sure_need(record, runs);
+  double called_for = std::max(fewest_runs(record), sure_need(record, runs));
   std::int64_t rung = kFewestRuns;
   for (; rung <= runs; rung = next_rung(rung)) {
     called_for = std::max(called_for, sure_need(record, rung));

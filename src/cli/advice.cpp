@@ -6,6 +6,7 @@
 #include <cmath>
 #include <functional>
 
+#include "campaign/cautions.hpp"
 #include "campaign/choice.hpp"
 #include "campaign/estimate.hpp"
 #include "campaign/limits.hpp"
@@ -15,36 +16,39 @@
 namespace pottsnuc {
 namespace {
 
-constexpr std::string_view kNotDecaying =
+constexpr const char* kNotDecaying =
     "no run has decayed, so the runs may not be ending. Times grow steeply as the drive weakens: "
     "change the method, bound the runs, or give up.";
-constexpr std::string_view kNotRelaxing =
+constexpr const char* kNotRelaxing =
     "no run has relaxed, so the runs may not be ending. Rival stable states can share a lattice "
     "for very long: bound the runs, or give up.";
-constexpr std::string_view kAllCensored =
+constexpr const char* kAllCensored =
     "every run met max_sweeps before it decayed. A higher limit continues them.";
-constexpr std::string_view kTooCensored =
+constexpr const char* kTooCensored =
     "so many runs met max_sweeps that more of them would not reach the precision. A higher limit "
     "continues them.";
-constexpr std::string_view kOutOfRuns = "the precision was not reached within the most replicas.";
-constexpr std::string_view kNoBarrier =
+constexpr const char* kOnlyABound =
+    "too few runs decayed before max_sweeps to give more than a lower bound. A higher limit "
+    "continues them.";
+constexpr const char* kOutOfRuns = "the precision was not reached within the most replicas.";
+constexpr const char* kNoBarrier =
     "there is no barrier to speak of, so this is not a nucleation time. Use direct runs.";
-constexpr std::string_view kSlowGrowth =
+constexpr const char* kSlowGrowth =
     "growth is not short beside the wait, so 1/rate is less than the decay time. Use direct runs.";
-constexpr std::string_view kLargeDroplet =
-    "the critical droplet is too large for the lattice, so the time is not that of a large system. "
-    "Use a larger size.";
-constexpr std::string_view kZeroRates =
+constexpr const char* kLargeDroplet =
+    "the critical droplet is too large for the lattice, so the time is not that of a large system, "
+    "and its error may be too small. Use a larger size.";
+constexpr const char* kZeroRates =
     "in most estimates no trial got through, and they count as zero rates. Use more trials.";
-constexpr std::string_view kFewEstimates =
+constexpr const char* kFewEstimates =
     "rates have a heavy tail, so the error from fewer than 20 estimates is often too small.";
-constexpr std::string_view kSmallLattice =
+constexpr const char* kSmallLattice =
     "the droplet spans the lattice while its curvature still slows it, so G is rough. Use a larger "
     "size.";
-constexpr std::string_view kCrowded =
+constexpr const char* kCrowded =
     "other droplets form all around the planted one, so G is not that of one droplet. Use a weaker "
     "field.";
-constexpr std::string_view kLostDroplets =
+constexpr const char* kLostDroplets =
     "some droplets melted, or filled the lattice too soon to be measured, and G leaves them out. "
     "Use a larger size or a weaker field.";
 
@@ -102,6 +106,10 @@ std::vector<Advice> advice_on_runs(const PointRecord& record) {
   const bool driven = settings.model.field != 0 || settings.start == Start::disordered;
   if (driven && settings.until != Until::max_sweeps && !has_decay(record)) {
     return {{kAllCensored, changes}};
+  }
+  if (record.complete() && !std::isnan(estimate(record).lower_bound) &&
+      settings.until != Until::max_sweeps && driven) {
+    return {{kOnlyABound, changes}};
   }
   const bool out_of_runs = record.finished() >= most_replicas(record.point());
   if (misses_precision(record) && !out_of_runs) return {{kTooCensored, changes}};
@@ -172,6 +180,14 @@ bool is_not_ending(const PointRecord& record) {
           record.seconds() >= kLongSeconds * static_cast<double>(record.unfinished().size() + 1));
 }
 
+std::vector<Advice> advice_on_settings(const PointRecord& record) {
+  if (record.point().dropped) return {};
+  std::vector<Advice> advice;
+  for (const Caution& caution : cautions_on(record.settings()))
+    advice.push_back({caution.text, {}});
+  return advice;
+}
+
 std::vector<Advice> advice_on(const PointRecord& record) {
   if (record.point().dropped) return {};
   std::vector<Advice> advice = advice_by_method(record);
@@ -179,6 +195,7 @@ std::vector<Advice> advice_on(const PointRecord& record) {
     const std::int64_t more = round_count(3 * static_cast<double>(record.finished()), kMaxRuns);
     advice.push_back({kOutOfRuns, {fmt::format("--replicas {}", more)}});
   }
+  std::ranges::move(advice_on_settings(record), std::back_inserter(advice));
   return advice;
 }
 

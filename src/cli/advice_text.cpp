@@ -26,6 +26,18 @@ std::string point_list(std::span<const std::size_t> points) {
   return fmt::format("{}", fmt::join(items, ","));
 }
 
+void log_by_point(const Campaign& campaign, auto advise, std::string_view resume) {
+  std::map<Advice, std::vector<std::size_t>> points_by_advice;
+  for (std::size_t point = 0; point < campaign.points.size(); ++point) {
+    for (const Advice& advice : advise(campaign.points[point])) {
+      points_by_advice[advice].push_back(point);
+    }
+  }
+  for (const auto& [advice, points] : points_by_advice) {
+    log_warning(fmt::format("{}: {}", points_text(points), advice_text(advice, points, resume)));
+  }
+}
+
 }  // namespace
 
 std::string resume_text(const std::filesystem::path& file) {
@@ -45,19 +57,9 @@ std::string advice_text(const Advice& advice, std::span<const std::size_t> point
 }
 
 void log_advice(const Campaign& campaign, std::string_view resume) {
-  constexpr std::size_t kMostNamed = 20;
-  std::map<Advice, std::vector<std::size_t>> points_by_advice;
-  for (std::size_t point = 0; point < campaign.points.size(); ++point) {
-    for (const Advice& advice : advice_on(campaign.points[point])) {
-      points_by_advice[advice].push_back(point);
-    }
-  }
-  for (const auto& [advice, points] : points_by_advice) {
-    const auto named = std::span(points).first(std::min(points.size(), kMostNamed));
-    log_warning(fmt::format("point{} {}{}: {}", points.size() == 1 ? "" : "s",
-                            fmt::join(named, ", "), named.size() < points.size() ? " and more" : "",
-                            advice_text(advice, points, resume)));
-  }
+  log_by_point(campaign, advice_on, resume);
 }
+
+void log_cautions(const Campaign& campaign) { log_by_point(campaign, advice_on_settings, ""); }
 
 }  // namespace pottsnuc

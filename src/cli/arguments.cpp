@@ -57,6 +57,12 @@ bool continues_list(std::string_view word) {
          text.find_first_not_of("0123456789.,:+-e]") == std::string::npos;
 }
 
+/// As in `-h 1`, `-h=1` and `-h1`.
+bool is_field_for_help(std::string_view word, std::span<char* const> rest) {
+  if (word == "-h") return !rest.empty() && continues_list(rest[0]);
+  return word.starts_with("-h") && continues_list(word.substr(word[2] == '=' ? 3 : 2));
+}
+
 /// Removes the value of `option` from the front of `rest`.
 std::string take_value(const std::string& option, std::span<char* const>& rest) {
   const bool is_comment = option == "--comment";
@@ -80,6 +86,9 @@ std::vector<std::string> normalize_arguments(std::span<char* const> arguments) {
     arguments = arguments.subspan(1);
     const std::string word = as_option(typed).value_or(typed);
     const std::string option = word.substr(0, word.find('='));
+    if (is_field_for_help(word, arguments)) {
+      throw InputError("-h asks for help and takes no value. The field h is given with --fields.");
+    }
     if (!takes_value(option)) {
       result.push_back(word);
       continue;

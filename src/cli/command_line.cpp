@@ -6,10 +6,10 @@
 #include <algorithm>
 
 #include "campaign/input/duration.hpp"
-#include "campaign/input/text.hpp"
 #include "campaign/input_error.hpp"
 #include "cli/arguments.hpp"
 #include "cli/help_formatter.hpp"
+#include "cli/hints.hpp"
 #include "store/build_info.hpp"
 
 namespace pottsnuc {
@@ -98,10 +98,16 @@ void add_job_options(CLI::App& app, RunCommand& command) {
       ->group("This job");
 }
 
+void add_forecast(CLI::App& app, RunCommand& command) {
+  app.add_flag("--forecast", command.forecast,
+               "Try the points for some seconds and tell what they will cost; write nothing");
+}
+
 void add_run(CLI::App& app, RunCommand& command) {
   add_path(app, "campaign", "A campaign file in TOML", command.campaign_file);
   add_path(app, "-o,--output", "The campaign's HDF5 file", command.output);
   app.add_flag("--dry-run", command.dry_run, "Check the input and list the points; write nothing");
+  add_forecast(app, command);
   for (const KeyHelp& key : campaign_keys()) add_key(app, key, command.options);
   add_job_options(app, command);
   app.footer(kRunExamples);
@@ -109,6 +115,7 @@ void add_run(CLI::App& app, RunCommand& command) {
 
 void add_resume(CLI::App& app, RunCommand& command) {
   add_path(app, "file", "The campaign's HDF5 file", command.output)->required();
+  add_forecast(app, command);
   Amendment& amendment = command.amendment;
   for (const KeyHelp& key : campaign_keys()) {
     if (can_amend(key.name)) add_key(app, key, amendment.options);
@@ -134,27 +141,16 @@ std::string help_hint(const CLI::App& app) {
 
 /// About the first argument that CLI11 had no use for.
 std::string explain_extra(const CLI::App& app) {
-  const std::string extra = app.remaining(true).front();
-  const std::string word = extra.substr(0, extra.find('='));
+  std::vector<CommandOptions> commands;
+  for (const CLI::App* command : app.get_subcommands({})) {
+    auto& names = commands.emplace_back(CommandOptions{command->get_name(), {}}).options;
+    for (const CLI::Option* option : command->get_options()) {
+      names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
+    }
+  }
   const auto chosen = app.get_subcommands();
-  if (chosen.empty()) {
-    return fmt::format("{} is no command; those are run, resume, status, export and merge", word);
-  }
-  const CLI::App& command = *chosen.front();
-  std::string lead = fmt::format("{} does not take {}", command.get_name(), word);
-  if (!word.starts_with('-')) return lead;
-  if (command.get_name() == "export" && (word == "-o" || word == "--output")) {
-    return lead + "; it prints, so use > FILE.csv";
-  }
-  if (command.get_name() == "resume" && app.get_subcommand("run")->get_option_no_throw(word)) {
-    return lead + "; to change a campaign, use run with all its settings";
-  }
-  std::vector<std::string_view> names;
-  for (const CLI::Option* option : command.get_options()) {
-    names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
-  }
-  if (!word.starts_with("--")) return lead;
-  return fmt::format("{}; the nearest option is --{}", lead, input::nearest(word.substr(2), names));
+  return pottsnuc::explain_extra(app.remaining(true).front(),
+                                 chosen.empty() ? "" : chosen.front()->get_name(), commands);
 }
 
 }  // namespace

@@ -22,6 +22,7 @@ struct RunCommand {
   double checkpoint_seconds = 300;
   bool free_master = false;
   bool dry_run = false;
+  bool forecast = false;
 };
 
 struct StatusCommand {

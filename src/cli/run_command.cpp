@@ -9,6 +9,7 @@
 #include "campaign/missing.hpp"
 #include "cli/advice_text.hpp"
 #include "cli/commands.hpp"
+#include "cli/forecast.hpp"
 #include "cli/job.hpp"
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
@@ -17,28 +18,46 @@
 namespace pottsnuc {
 namespace {
 
-/// Brings the stored campaign, or else a new one, in line with the plan; true if that changed it.
-bool adopt_plan(std::optional<Campaign>& campaign, const Plan& plan, const Path& file) {
-  // A drawn seed has 63 bits, so that TOML and signed integers can hold it.
-  if (!campaign) campaign.emplace().seed = plan.seed.value_or(Seed{random_bits() >> 1U});
+/// Brings the stored campaign, or else a new one, in line with the plan or, without one, with what
+/// `resume` asks for; true if that changed it.
+bool adopt(std::optional<Campaign>& campaign, const std::optional<Plan>& plan,
+           const RunCommand& command) {
+  if (!plan && !campaign) {
+    throw InputError(fmt::format("there is no {} to resume. Start it with 'pottsnuc run'.",
+                                 command.output.string()));
+  }
+  if (!plan) return amend(*campaign, command.amendment);
+  // A drawn seed has 53 bits, so that it survives tools that read every number as a double.
+  if (!campaign) campaign.emplace().seed = plan->seed.value_or(Seed{random_bits() >> 11U});
   try {
-    return extend(*campaign, plan);
+    return extend(*campaign, *plan);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", file.string(), error.what()));
+    throw InputError(fmt::format("{}: {}", command.output.string(), error.what()));
   }
 }
 
-ExitStatus list_points(const Plan& plan, const Path& output, const World& world) {
+/// --dry-run and --forecast, which write nothing.
+ExitStatus look_ahead(const std::optional<Plan>& plan, const RunCommand& command,
+                      const Context& context) {
   std::optional<Campaign> campaign;
-  if (!output.empty()) {
-    require_writable_folder(follow_links(output));
-    if (is_there(output)) campaign = read_campaign(output);
+  if (!command.output.empty()) {
+    if (command.dry_run) require_writable_folder(follow_links(command.output));
+    if (is_there(command.output)) campaign = read_campaign(command.output);
   }
-  adopt_plan(campaign, plan, output);
-  require_memory(*campaign, world.memory());
-  print_result(points_table(*campaign) +
-               fmt::format("{}, {}, {} finished\n", counted(std::ssize(campaign->points), "point"),
-                           counted(campaign->replicas(), "run"), campaign->finished()));
+  adopt(campaign, plan, command);
+  log_cautions(*campaign);
+  if (command.dry_run) {
+    require_memory(*campaign, context.world.memory());
+    print_result(points_table(*campaign) +
+                 fmt::format("{}, {}, {} finished\n",
+                             counted(std::ssize(campaign->points), "point"),
+                             counted(campaign->replicas(), "run"), campaign->finished()));
+  }
+  constexpr double kForecastSeconds = 20;
+  if (command.forecast) {
+    print_result(
+        forecast_text(*campaign, command.time_limit.value_or(kForecastSeconds), context.stop));
+  }
   return ExitStatus::done;
 }
 
@@ -53,23 +72,22 @@ void print_before_messages(std::string_view table) {
 
 ExitStatus execute(const RunCommand& command, const Context& context) {
   std::optional<Plan> plan;
-  if (!command.resume) plan = read_plan(command.campaign_file, command.options);
-  if (plan && command.dry_run) return list_points(*plan, command.output, context.world);
+  if (!command.resume) {
+    plan = read_plan(command.campaign_file, command.options);
+    std::ranges::for_each(plan->doubts, log_warning);
+  }
+  if (command.dry_run || command.forecast) return look_ahead(plan, command, context);
   if (command.output.empty()) throw InputError("run needs a file for its results. Add -o FILE.h5.");
 
   Store store(command.output, log_warning);
   std::optional<Campaign> campaign = store.load();
-  if (!plan && !campaign) {
-    throw InputError(fmt::format("there is no {} to resume. Start it with 'pottsnuc run'.",
-                                 command.output.string()));
-  }
-  const bool changed =
-      plan ? adopt_plan(campaign, *plan, command.output) : amend(*campaign, command.amendment);
+  const bool changed = adopt(campaign, plan, command);
   require_memory(*campaign, context.world.memory());
   reopen_missing(*campaign);
 
   JobResult result;
   if (changed || !campaign->complete() || store.has_journal()) {
+    log_cautions(*campaign);
     try {
       result = run_job(command, context, *campaign, store);
     } catch (const InputError&) {

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <set>
 
+#include "campaign/cautions.hpp"
 #include "campaign/estimate.hpp"
 #include "campaign/moments.hpp"
 #include "campaign/precision.hpp"
@@ -18,12 +19,6 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
-Cells naming_cells(std::size_t point, const PointRecord& record) {
-  const double field = record.settings().model.field;
-  return {fmt::to_string(point), describe(record.settings()),
-          field == 0 ? "-" : fmt::format("{:.4g}", 1 / field)};
-}
-
 std::string replicas_cell(const Point& point) {
   if (point.dropped) return "given up";
   if (point.precision == 0) return fmt::to_string(point.replicas);
@@ -32,6 +27,7 @@ std::string replicas_cell(const Point& point) {
 
 std::string remark(const PointRecord& record) {
   Cells parts;
+  for (const Caution& caution : cautions_on(record.settings())) parts.emplace_back(caution.label);
   if (record.censored() > 0) parts.push_back(fmt::format("{} censored", record.censored()));
   if (misses_precision(record)) parts.emplace_back("precision not reached");
   if (record.point().dropped) {
@@ -88,6 +84,12 @@ std::string relaxation_cell(const PointRecord& record) {
 }
 
 }  // namespace
+
+Cells naming_cells(std::size_t point, const PointRecord& record) {
+  const double field = record.settings().model.field;
+  return {fmt::to_string(point), describe(record.settings()),
+          field == 0 ? "-" : fmt::format("{:.4g}", 1 / field)};
+}
 
 WorkLeft work_left(const Campaign& campaign) {
   WorkLeft left;

@@ -1,6 +1,7 @@
 #include "cli/text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -28,7 +29,17 @@ std::string duration_text(double seconds) {
   if (seconds < 120) return in(seconds, "s");
   if (seconds < 7200) return in(seconds / 60, "min");
   if (seconds < 2 * 86400) return in(seconds / 3600, "h");
-  return in(seconds / 86400, "days");
+  constexpr double kYear = 365.25 * 86400;
+  if (seconds < 2 * kYear) return in(seconds / 86400, "days");
+  if (seconds < 1e4 * kYear) return in(seconds / kYear, "years");
+  return fmt::format("{:.2g} years", seconds / kYear);
+}
+
+std::string points_text(std::span<const std::size_t> points) {
+  constexpr std::size_t kMostNamed = 20;
+  const auto named = points.first(std::min(points.size(), kMostNamed));
+  return fmt::format("point{} {}{}", points.size() == 1 ? "" : "s", fmt::join(named, ", "),
+                     named.size() < points.size() ? " and more" : "");
 }
 
 std::string with_error(double value, double error) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +11,8 @@ namespace pottsnuc {
 std::string counted(long long count, std::string_view noun);
 /// "42 s", "3.5 h".
 std::string duration_text(double seconds);
+/// "points 3, 7", with no more than 20 named.
+std::string points_text(std::span<const std::size_t> points);
 /// "6855 ± 107", "(2.07 ± 0.10)e+10", or the value alone if the error is NaN.
 std::string with_error(double value, double error);
 /// As it must be typed in a shell.

@@ -25,24 +25,14 @@ struct Decays {
     const double seen = count < 2 ? 1 : runs * squares / (sweeps * sweeps) - 1;
     return (runs * seen + 2) / (runs + 2);
   }
-  /// Whether direct runs to 10% cost less than 20 estimates, the fewest that a precision takes,
-  /// even were the estimate to end now.
+  /// Whether direct runs to 10%, and at least 50, cost less than 20 estimates, even were the
+  /// estimate to end now. Those are the fewest that a precision takes.
   [[nodiscard]] bool win() const {
-    return 100 * relative_variance() <= 20 * static_cast<double>(count) / kDirectShare;
+    return std::max(100 * relative_variance(), 50.0) <=
+           20 * static_cast<double>(count) / kDirectShare;
   }
   void serialize(auto& archive) { archive(count, sweeps, squares); }
 };
-
-/// The binomial noise of the stages, widened for the unequal prospects of their lattices.
-double spread_of(const FfsEstimate& estimate) {
-  constexpr double kWidening = 1.5;
-  double variance = 0;
-  for (const FfsStage& stage : estimate.stages) {
-    const auto successes = static_cast<double>(std::max<std::int64_t>(stage.successes, 1));
-    variance += (1 - stage.probability) / successes;
-  }
-  return kWidening * std::sqrt(variance);
-}
 
 RunSettings racing(RunSettings settings, Method method) {
   settings.method = method;
@@ -170,6 +160,17 @@ class ProbeSampler final : public Sampler {
 };
 
 }  // namespace
+
+double spread_of(const FfsEstimate& estimate) {
+  constexpr double kWidening = 1.5;
+  double variance = 0;
+  for (const FfsStage& stage : estimate.stages) {
+    const auto successes = static_cast<double>(std::max<std::int64_t>(stage.successes, 1));
+    variance += (1 - stage.probability) / successes;
+  }
+  // A droplet that can wrap round the lattice gives rare estimates that are far too high.
+  return std::max(kWidening * std::sqrt(variance), estimate.large_droplet ? 1.0 : 0.0);
+}
 
 bool forward_flux_applies(const RunSettings& settings) {
   const Parameters& model = settings.model;

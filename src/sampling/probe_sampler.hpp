@@ -15,4 +15,8 @@ bool forward_flux_applies(const RunSettings& settings);
 /// choose alike. None of its runs enters a result.
 std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings);
 
+/// The likely spread of such estimates, over the rate: the binomial noise of the stages, widened
+/// for the unequal prospects of their lattices.
+double spread_of(const FfsEstimate& estimate);
+
 }  // namespace pottsnuc

@@ -25,7 +25,7 @@ Method method_at(const Parameters& model, double precision = 0.1) {
 TEST(Choice, ShortTimesAreRunAndLongOnesClimbed) {
   EXPECT_EQ(method_at({2, 16, 0.5, 4}), Method::direct);
   EXPECT_EQ(method_at({2, 16, 0.5, 1.2}), Method::direct);
-  EXPECT_EQ(method_at({2, 4, 0.25, 1}), Method::ffs);
+  EXPECT_EQ(method_at({2, 16, 0.5, 0.35}), Method::ffs);
 }
 
 TEST(Choice, WithNothingMetastableThereIsNoRace) {

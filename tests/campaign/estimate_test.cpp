@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "campaign/moments.hpp"
 #include "campaign/support.hpp"
 
 namespace pottsnuc {
@@ -49,25 +50,32 @@ TEST(Estimate, OfTheFirstRunsIsThatOfAPointWithNoMore) {
 }
 
 TEST(Estimate, AllowsForRunsThatAreStillGoing) {
-  constexpr std::int64_t kRuns = 200'000;
-  constexpr double kGrowth = 300;
+  constexpr std::int64_t kRuns = 300;
+  constexpr int kSamples = 500;
+  constexpr double kGrowth = 100;
   constexpr double kWait = 1000;
-  PointRecord record = campaign_with({kRuns}).points[0];
   std::mt19937_64 random(1);
-  for (std::int64_t replica = 0; replica < kRuns; ++replica) {
-    const auto time = std::llround(kGrowth + std::exponential_distribution(1 / kWait)(random));
-    const auto watched = static_cast<std::int64_t>(random() % 2000);
-    if (time <= watched) {
-      record.finish(replica, {.time = time, .sweeps = time});
-    } else {
-      record.note_progress(replica, survived(watched));
+  Moments means;
+  Moments errors;
+  for (int sample = 0; sample < kSamples; ++sample) {
+    PointRecord record = campaign_with({kRuns}).points[0];
+    for (std::int64_t replica = 0; replica < kRuns; ++replica) {
+      const auto time = std::llround(kGrowth + std::exponential_distribution(1 / kWait)(random));
+      const auto watched = static_cast<std::int64_t>(random() % 3000);
+      if (time <= watched) {
+        record.finish(replica, {.time = time, .sweeps = time});
+      } else {
+        record.note_progress(replica, survived(watched));
+      }
     }
+    const Estimate found = estimate(record);
+    means.add(found.mean);
+    errors.add(found.error);
   }
-  const Estimate found = estimate(record);
-  const double error = kWait / std::sqrt(static_cast<double>(record.finished()));
-  ASSERT_LT(5 * error, 0.02 * (kGrowth + kWait));
-  EXPECT_NEAR(found.mean, kGrowth + kWait, 4 * error);
-  EXPECT_NEAR(found.error, error, 0.05 * error);
+  const Estimate scatter = means.result();
+  ASSERT_LT(5 * scatter.error, 0.02 * (kGrowth + kWait));
+  EXPECT_NEAR(scatter.mean, kGrowth + kWait, 4 * scatter.error);
+  EXPECT_NEAR(errors.result().mean / scatter.dispersion, 1, 4 / std::sqrt(2 * kSamples));
 }
 
 TEST(Estimate, IsNotRaisedByYoungRunsWhenAllTimesAreAlike) {

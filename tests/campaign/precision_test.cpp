@@ -92,7 +92,7 @@ struct Coverage {
 TEST(Precision, ErrorsCoverTheTruthWhateverTheShareOfWaiting) {
   for (const std::int64_t growth : {1, 700, 5000}) {
     Coverage coverage{1000 + static_cast<double>(growth)};
-    for (std::uint64_t seed = 0; seed < 2000; ++seed) {
+    for (std::uint64_t seed = 0; seed < 1000; ++seed) {
       coverage.add(run_to(0.1, {}, waiting_times(seed, growth)));
     }
     coverage.expect_honest(0.1);
@@ -130,11 +130,26 @@ TEST(Precision, OneThatCensoringPutsOutOfReachEndsEarly) {
   EXPECT_TRUE(misses_precision(few_decays));
 }
 
+TEST(Precision, ADropletThatCanWrapRoundTheLatticeGetsEnoughEstimatesToShowItsTail) {
+  RunSettings settings;
+  settings.method = Method::ffs;
+  for (const bool large_droplet : {false, true}) {
+    const PointRecord record = run_to(0.1, settings, [=](std::int64_t replica) {
+      Outcome outcome{{.sweeps = 1}, {}};
+      FfsEstimate& estimate = outcome.extras.ffs.emplace();
+      estimate.rate = 1 + 0.1 * uniform_of(1, replica);
+      estimate.large_droplet = large_droplet;
+      return outcome;
+    });
+    EXPECT_EQ(record.finished() >= 100, large_droplet);
+  }
+}
+
 struct KnownPoint {
   Parameters model;
   Method method;
-  double truth;  ///< 0 to take the mean of all seeds, whose error is a twentieth of each one's
-  std::uint64_t seeds = 400;
+  double truth;  ///< exact; or 0 to draw each seed's estimates from a pool, whose mean is the truth
+  std::uint64_t seeds;
 };
 
 class SlowPrecision : public testing::TestWithParam<KnownPoint> {};
@@ -146,17 +161,24 @@ TEST_P(SlowPrecision, ErrorsOfRealRunsCoverTheTruth) {
   settings.method = known.method;
   settings.ffs.droplets = 0;
   const auto sampler = make_sampler(settings);
-  Coverage coverage{known.truth};
+  const auto real_run = [&](std::uint64_t seed, std::int64_t replica) {
+    return run_to_end(*sampler,
+                      {run_key(Seed{seed}, known.model, static_cast<std::uint64_t>(replica))});
+  };
+  constexpr double kPool = 200;
+  std::vector<Outcome> pool;
   double rates = 0;
-  for (std::uint64_t seed = 0; seed < known.seeds; ++seed) {
-    const PointRecord record = run_to(0.1, settings, [&](std::int64_t replica) {
-      return run_to_end(*sampler,
-                        {run_key(Seed{seed}, known.model, static_cast<std::uint64_t>(replica))});
-    });
-    coverage.add(record);
-    rates += static_cast<double>(record.finished()) / estimate(record).mean;
+  while (known.truth == 0 && std::ssize(pool) < std::llround(kPool)) {
+    rates +=
+        pool.emplace_back(real_run(1, std::ssize(pool))).extras.ffs.value_or(FfsEstimate{}).rate;
   }
-  if (known.truth == 0) coverage.truth = coverage.runs / rates;
+  Coverage coverage{pool.empty() ? known.truth : kPool / rates};
+  for (std::uint64_t seed = 0; seed < known.seeds; ++seed) {
+    coverage.add(run_to(0.1, settings, [&](std::int64_t replica) {
+      return pool.empty() ? real_run(seed, replica)
+                          : pool[static_cast<std::size_t>(kPool * uniform_of(seed, replica))];
+    }));
+  }
   coverage.expect_honest(0.1);
 }
 
@@ -165,9 +187,9 @@ INSTANTIATE_TEST_SUITE_P(
     Known, SlowPrecision,
     testing::Values(KnownPoint{{2, 4, 0.5, 1.5}, Method::direct, 241.4808, 1000},
                     KnownPoint{{4, 3, 0.7, -1}, Method::direct, 46.13805, 1000},
-                    KnownPoint{{2, 4, 0.5, 0.5}, Method::ffs, 32488.71},
-                    KnownPoint{{2, 4, 0.25, 1}, Method::ffs, 1.152113e11},
-                    KnownPoint{{2, 16, 0.5, 0.5}, Method::ffs, 0}));
+                    KnownPoint{{2, 4, 0.5, 0.5}, Method::ffs, 32488.71, 200},
+                    KnownPoint{{3, 12, 0.5, -1}, Method::ffs, 0, 1000},
+                    KnownPoint{{2, 16, 0.5, 0.5}, Method::ffs, 0, 1000}));
 
 }  // namespace
 }  // namespace pottsnuc

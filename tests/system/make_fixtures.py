@@ -18,6 +18,11 @@ POINTS = [
     f"{COMMON} --q 2 --size 31 --fields 0.1 --max-sweeps 1.1e6 --replicas 1",
     f"{COMMON} --q 2 --size 31 --fields 0.5 --order random --max-sweeps 2e5 --replicas 2",
     f"{COMMON} --q 2 --size 31 --fields 0.6 --rng lcg16807 --max-sweeps 1e4 --replicas 2",
+    f"{COMMON} --q 10 --size 24 --start disordered --temperature 0.96 --precision 10%",
+    "--seed 1 --q 2 --size 100 --fields 0.5 --method growth --replicas 2",
+    "--seed 1 --q 2 --size 12 --fields 0.4 --method auto --ffs-trials 150 --precision 20%",
+    "--seed 1 --q 20 --size 12 --start disordered --temperature 0.98 --method ffs --replicas 2 "
+    "--ffs-trials 50 --ffs-droplets 1",
     "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
 ]
 

@@ -49,7 +49,7 @@ def test_the_file_holds_what_the_manual_says(pottsnuc):
     assert "<t> ± error" in done.stdout
     assert pottsnuc.files() == ["out.h5"]
     with h5py.File("out.h5") as file:
-        assert (file.attrs["format_version"], file.attrs["seed"]) == (1, 11)
+        assert (file.attrs["format_version"], file.attrs["seed"]) == (2, 11)
         assert file.attrs["complete"]
         assert file.attrs["comment"] == "é <b>"
         assert [json.loads(job)["outcome"] for job in file.attrs["jobs"]] == ["complete"]
@@ -109,7 +109,7 @@ def test_a_point_that_does_not_end_is_shown_with_advice(pottsnuc):
     assert status["points"][0]["estimate"]["mean"] is None
     shown = pottsnuc("status", "out.h5", expect=3)
     assert "no end after" in shown.stdout
-    assert "--method ffs" in shown.stderr
+    assert "--method auto" in shown.stderr
     send(signal.SIGUSR1, job.pid)
     assert "--max-sweeps" in job.finish().stderr
     assert not pottsnuc.status("out.h5")["running"]
@@ -146,22 +146,6 @@ def test_bad_input_gets_one_message_and_writes_nothing(pottsnuc):
     assert "absent.h5" in pottsnuc("resume", "absent.h5", expect=2).stderr
     assert "4 points, 80 runs" in pottsnuc("run", *SMALL, "--dry-run", "-o", "a.h5").stdout
     assert pottsnuc.files() == []
-
-
-@pytest.mark.parametrize(
-    ("command", "hint"),
-    [
-        ("run --replica 3", "the nearest option is --replicas"),
-        ("run --q 2 --q 3", "--q is given twice, as 2 and 3"),
-        ("run a.toml b.toml", "run does not take b.toml"),
-        ("run --q 2 --size 8 --fields 1 --dry-run -o absent/a.h5", "cannot write absent/a.h5"),
-        ("resume a.h5 --replicas 200", "use run"),
-        ("export a.h5 -o a.csv", "use > FILE.csv"),
-        ("stats a.h5", "stats is no command"),
-    ],
-)
-def test_a_mistaken_command_line_gets_a_hint(pottsnuc, command, hint):
-    assert hint in pottsnuc(*command.split(), expect=2).stderr
 
 
 def test_a_lattice_too_large_for_the_memory_is_refused_before_work(pottsnuc):

@@ -32,7 +32,12 @@ def test_a_complete_campaign_is_read_whole(pottsnuc, stored):
 def test_an_incomplete_campaign_ends_as_it_did_when_it_was_stored(pottsnuc, stored, file):
     assert not pottsnuc.status(file)["complete"]
     pottsnuc("resume", file)
-    assert stored.items() <= results(file).items()
+    # New saved states are in the present format, so they are judged by what comes of them.
+    ended = {key: value for key, value in stored.items() if not key[0].startswith("checkpoints")}
+    assert ended.items() <= results(file).items()
+    for name in (file, "complete.h5"):
+        pottsnuc("resume", name, "--points", 1, "--max-sweeps", "1.2e6")
+    assert differences(file, "complete.h5") == []
 
 
 @pytest.mark.usefixtures("stored")

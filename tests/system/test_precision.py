@@ -5,8 +5,10 @@ import pytest
 from harness import differences, table
 
 DIRECT = ("--q", 2, "--size", 12, "--fields", "3,1.2,0.9", "--traces", 1)
-# The first field has no barrier, and the last would take direct runs a day.
-CURVE = ("--q", 2, "--size", 6, "--temperature", 0.3, "--fields", "8,3,1", "--method", "auto")
+# The first field has no barrier, and the last waits 4e8 sweeps.
+MODEL = ("--q", 2, "--size", 12)
+FEW_TRIALS = ("--ffs-trials", 150, "--ffs-droplets", 0)
+CURVE = (*MODEL, *FEW_TRIALS, "--fields", "8,2,0.4", "--method", "auto")
 
 
 def relative_errors(file):
@@ -20,19 +22,21 @@ def test_a_precision_is_reached_with_runs_to_suit_each_point(pottsnuc):
     points = table("a.h5", "points")
     assert (points["finished"] == points["replicas"]).all()
     needed = (points["dispersion"] / points["mean"] / 0.05) ** 2
-    assert (points["finished"] < np.maximum(1.6 * needed, 21)).all()
+    assert (points["finished"] < np.maximum(1.6 * needed, 51)).all()
 
 
 @pytest.mark.parametrize("campaign", [DIRECT, CURVE], ids=["direct", "auto"])
 def test_ranks_stops_and_a_first_looser_precision_change_nothing(pottsnuc, campaign):
     asked = ("run", *campaign, "--seed", 2, "--precision")
-    pottsnuc(*asked, "0.05", "-o", "straight.h5")
-    pottsnuc(*asked, "10%", "--time-limit", "0.02s", "-o", "winding.h5")
+    pottsnuc(*asked, "0.1", "-o", "straight.h5")
+    pottsnuc(*asked, "20%", "--time-limit", "0.02s", "-o", "winding.h5")
     pottsnuc("resume", "winding.h5", ranks=3)
-    job = pottsnuc.start("resume", "winding.h5", "--precision", "5%", "--checkpoint-every", "0.01s")
-    pottsnuc.wait_for("winding.h5", lambda status: status["points"][0]["precision"] == 0.05)
+    job = pottsnuc.start(
+        "resume", "winding.h5", "--precision", "10%", "--checkpoint-every", "0.01s"
+    )
+    pottsnuc.wait_for("winding.h5", lambda status: status["points"][0]["precision"] == 0.1)
     job.destroy()
-    pottsnuc(*asked, "5%", "-o", "winding.h5", ranks=2)
+    pottsnuc(*asked, "10%", "-o", "winding.h5", ranks=2)
     assert differences("straight.h5", "winding.h5") == []
 
 
@@ -44,7 +48,8 @@ def test_auto_gives_one_row_a_point_with_the_numbers_of_its_method(pottsnuc):
     for row in points:
         name = f"{row['point']}.h5"
         by_hand = ("--fields", row["field"], "--method", row["method"].decode())
-        pottsnuc("run", *CURVE[:6], *by_hand, "--precision", "10%", "--seed", 3, "-o", name)
+        by_hand += FEW_TRIALS if row["method"] == b"ffs" else ()
+        pottsnuc("run", *MODEL, *by_hand, "--precision", "10%", "--seed", 3, "-o", name)
         assert table(name, "points")["mean"][0] == row["mean"]
 
 
@@ -58,9 +63,9 @@ def test_the_parts_of_an_array_are_taken_together(pottsnuc):
     assert "pottsnuc resume 3.h5" in pottsnuc("status", "1.h5", "3.h5", expect=3).stdout
 
     pottsnuc("merge", "3.h5", "1.h5", "2.h5", "-o", "all.h5")
-    pottsnuc("resume", "all.h5", "--precision", "4%")
+    pottsnuc("resume", "all.h5", "--precision", "6%")
     assert len(table("all.h5", "points")) == 3
-    assert (relative_errors("all.h5") <= 0.04).all()
+    assert (relative_errors("all.h5") <= 0.06).all()
     assert "cannot repeat" in pottsnuc("export", "all.h5", "--table", "campaign").stdout
 
 

@@ -18,6 +18,16 @@ std::string_view line_of(std::string_view text, std::size_t number) {
   return text.substr(0, text.find('\n'));
 }
 
+/// Whether a number lacks the digit before or after its point, as .5 and 1. do.
+bool has_bare_point(std::string_view value) {
+  for (std::size_t at = 0; at < value.size(); ++at) {
+    const bool before = at > 0 && is_digit(value[at - 1]);
+    const bool after = at + 1 < value.size() && is_digit(value[at + 1]);
+    if (value[at] == '.' && before != after) return true;
+  }
+  return false;
+}
+
 /// What the writer of a line that is not TOML most likely meant.
 std::string syntax_advice(std::string_view line, std::string_view complaint) {
   const auto has = [](std::string_view text, std::string_view part) {
@@ -27,8 +37,6 @@ std::string syntax_advice(std::string_view line, std::string_view complaint) {
   if (has(complaint, "escape"))
     return "put text with a backslash in 'single quotes', and save the file as UTF-8";
   const std::size_t equals = line.find('=');
-  if (has_comma_in_number(line))
-    return fmt::format("{}; a list goes in brackets, like [3, 5]", kCommaAdvice);
   if (equals == std::string_view::npos) return "write key = value, or [[scan]] to start a scan";
   const std::string key = plain(line.substr(0, equals));
   const std::string value = plain(line.substr(equals + 1));
@@ -38,6 +46,10 @@ std::string syntax_advice(std::string_view line, std::string_view complaint) {
   if (has(value, "\"") || has(value, "'")) return "";
   if (has(value, ":") || (value[0] >= 'a' && value[0] <= 'z'))
     return "words and ranges go in quotes, like \"glauber\" or \"0.3:0.7:0.05\"";
+  if (has_bare_point(value)) return "TOML needs a digit on each side of a point, as in 0.5 and 1.0";
+  // Someone who writes a decimal point does not also write a decimal comma.
+  if (has_comma_in_number(value) && !has(value, ".") && !has(complaint, "parsing array"))
+    return fmt::format("{}; a list goes in brackets, like [3, 5]", kCommaAdvice);
   return "write numbers like 31, 0.5 or 1e6, and lists like [3, 5]";
 }
 
@@ -75,8 +87,13 @@ Entry to_entry(std::string_view key, const toml::node& node, std::string place) 
     entry.is_string = node.is_string();
     return entry;
   }
+  toml::source_position after_comma{};
   for (const toml::node& item : *list) {
-    entry.text += (entry.text.empty() ? "" : ", ") + scalar_text(item, entry);
+    // A comma keeps its lack of a space, which may show that it was meant as a decimal one.
+    const bool tight = item.is_integer() && item.source().begin == after_comma;
+    after_comma = {item.source().end.line, item.source().end.column + 1};
+    if (!entry.text.empty()) entry.text += tight ? "," : ", ";
+    entry.text += scalar_text(item, entry);
     entry.is_string = entry.is_string || item.is_string();
   }
   return entry;

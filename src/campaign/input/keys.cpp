@@ -1,9 +1,9 @@
 #include "campaign/input/keys.hpp"
 
 #include <array>
-#include <utility>
 #include <vector>
 
+#include "campaign/input/hints.hpp"
 #include "campaign/input/refuse.hpp"
 #include "campaign/input/toml_text.hpp"
 #include "campaign/input/values.hpp"
@@ -139,23 +139,15 @@ constexpr auto kKeys = std::to_array<Key>({
      [](const Scan& s) { return s.comment.empty() ? "" : toml_string(s.comment); }},
 });
 
-/// Symbols and synonyms that are many edits away from the key they stand for.
-constexpr auto kOtherNames = std::to_array<std::pair<Text, Text>>({{"l", "size"},
-                                                                   {"t", "temperature"},
-                                                                   {"temp", "temperature"},
-                                                                   {"h", "fields"},
-                                                                   {"runs", "replicas"},
-                                                                   {"states", "q"},
-                                                                   {"sweeps", "max_sweeps"},
-                                                                   {"generator", "rng"}});
-
-Text nearest_key(Text name) {
-  for (const auto& [other, key] : kOtherNames) {
-    if (name == other) return key;
-  }
+std::string advice_on_key(Text name) {
   std::vector<Text> names{"scan"};
   for (const Key& key : kKeys) names.push_back(key.about.name);
-  return nearest(name, names);
+  const Hint hint = hint_for(name, names);
+  if (hint.name.empty()) {
+    return fmt::format("{}", hint.note.empty() ? "'pottsnuc run --help' lists them" : hint.note);
+  }
+  return fmt::format("the nearest is '{}'{}{}", hint.name, hint.note.empty() ? "" : "; ",
+                     hint.note);
 }
 
 }  // namespace
@@ -172,7 +164,7 @@ const Key& find_key(const Entry& entry) {
     refuse("{}: {} belongs to a job, not to the campaign; give it on the command line as --{}",
            place, in_quotes(entry.key), spelled_with('-', name));
   }
-  refuse("{}: unknown key {}; the nearest is '{}'", place, in_quotes(entry.key), nearest_key(name));
+  refuse("{}: unknown key {}; {}", place, in_quotes(entry.key), advice_on_key(name));
 }
 
 }  // namespace input

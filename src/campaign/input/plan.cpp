@@ -9,6 +9,7 @@
 #include "campaign/input/point_list.hpp"
 #include "campaign/input/refuse.hpp"
 #include "campaign/input/screen.hpp"
+#include "campaign/input/separators.hpp"
 #include "campaign/input/text.hpp"
 
 namespace pottsnuc {
@@ -30,14 +31,36 @@ struct Given {
 /// Entries by the setting that they give: fields and inverse_fields give the same one.
 using Layer = std::map<std::string_view, Given>;
 
+bool takes_reals(const Key& key) {
+  return key.about.name == "temperature" || key.about.name.ends_with("fields");
+}
+
 /// On the command line 1,5 is the way to write a list, but a file has brackets for that.
 bool may_have_decimal_comma(const Given& given) {
-  const std::string_view name = given.key->about.name;
   const std::string& text = given.entry->text;
-  if (name != "temperature" && !name.ends_with("fields")) return false;
+  if (!takes_reals(*given.key)) return false;
   const bool one_comma = std::count(text.begin(), text.end(), ',') == 1;
   return mixes_commas(text) || (given.entry->is_string && one_comma && has_comma_in_number(text) &&
                                 text.find('.') == std::string::npos);
+}
+
+void note_doubts(const Layer& layer, std::vector<std::string>& doubts) {
+  for (const auto& [name, given] : layer) {
+    const std::string& text = given.entry->text;
+    if (takes_reals(*given.key)) {
+      if (const auto meant = with_decimal_points(text)) {
+        doubts.push_back(fmt::format(
+            "{}: {} is read as a list of {} values. If that is a decimal comma, write {}; a space "
+            "after each comma marks a list.",
+            given.where(), in_quotes(text), split(text, ',').size(), *meant));
+      }
+    } else if (const auto meant = without_thousands_point(text); meant && name != "comment") {
+      doubts.push_back(
+          fmt::format("{}: the point in {} is read as a decimal one. Write {} if you "
+                      "meant thousands.",
+                      given.where(), in_quotes(text), *meant));
+    }
+  }
 }
 
 Given check(const Entry& entry) {
@@ -139,12 +162,15 @@ void add_scan(const Scan& scan, const std::string& place, PointList& points) {
 Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries) {
   const Layer top = to_layer(file.top.entries);
   const Layer options = to_layer(option_entries);
+  std::vector<std::string> doubts;
+  note_doubts(over(options, top), doubts);
   PointList points;
   std::set<Method> methods;
   for (const Section& section : file.scans) {
     const Layer own = to_layer(section.entries);
     const Scan scan = to_scan(over(options, over(own, top)));
     const Method method = scan.common.settings.method;
+    note_doubts(own, doubts);
     check_own_keys(own, options, method);
     methods.insert(method);
     add_scan(scan, section.place, points);
@@ -159,7 +185,10 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
       require_use(given, methods);
     }
   }
-  return {.points = std::move(points).finish(), .seed = whole.seed, .comment = whole.comment};
+  return {.points = std::move(points).finish(),
+          .seed = whole.seed,
+          .comment = whole.comment,
+          .doubts = doubts};
 }
 
 std::vector<Entry> to_entries(std::span<const Override> options) {

@@ -17,6 +17,7 @@ struct Plan {
   std::vector<Point> points;
   std::optional<Seed> seed;
   std::string comment;
+  std::vector<std::string> doubts{};  ///< values that may not have been read as they were meant
 };
 
 /// A campaign key. Its option is `--` and the name with hyphens.

@@ -30,4 +30,7 @@ std::string in_quotes(std::string_view text);
 /// The candidate that takes the fewest edits to reach.
 std::string_view nearest(std::string_view word, std::span<const std::string_view> candidates);
 
+/// Whether so few edits lie between the two that one is likely a mistyping of the other.
+bool is_slip_for(std::string_view typed, std::string_view meant);
+
 }  // namespace pottsnuc::input

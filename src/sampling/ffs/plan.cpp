@@ -48,15 +48,6 @@ std::int64_t whole_trials(double trials) {
   return static_cast<std::int64_t>(std::min(trials, 1e17));
 }
 
-/// Over many steps the offspring of one lucky lattice can take over, which the model misses. So a
-/// long climb aims lower, as far as that stays cheap. `cost` is that of a variance of 1.
-double wanted_variance(std::size_t steps, double cost) {
-  constexpr double kStepsThatTheModelFits = 4;
-  constexpr double kCheapEstimate = 2e9;  // nominal nanoseconds
-  const double aim = kWantedVariance * kStepsThatTheModelFits / static_cast<double>(steps);
-  return std::min(kWantedVariance, std::max(aim, cost / kCheapEstimate));
-}
-
 /// Minimising Σ n·cost at a fixed Σ variance/n puts n in proportion to √(variance/cost).
 void share_by_yield(std::span<Step> steps) {
   std::vector<double> variances;
@@ -76,6 +67,15 @@ void share_by_yield(std::span<Step> steps) {
 }
 
 }  // namespace
+
+// Over many steps the offspring of one lucky lattice can take over, which the model misses. So a
+// long climb aims lower, as far as that stays cheap.
+double wanted_variance(std::size_t steps, double cost) {
+  constexpr double kStepsThatTheModelFits = 4;
+  constexpr double kCheapEstimate = 2e9;  // nominal nanoseconds
+  const double aim = kWantedVariance * kStepsThatTheModelFits / static_cast<double>(steps);
+  return std::min(kWantedVariance, std::max(aim, cost / kCheapEstimate));
+}
 
 void Plan::share_out_trials(const Problem& problem) {
   Step& flux = steps.front();

@@ -34,4 +34,7 @@ struct Plan {
   void serialize(auto& archive) { archive(basin, steps); }
 };
 
+/// The relative variance that an estimate aims at, if one of 1 takes `cost` nominal nanoseconds.
+double wanted_variance(std::size_t steps, double cost);
+
 }  // namespace pottsnuc::ffs

@@ -26,7 +26,7 @@ class Tally:
     @cached_property
     def at_risk(self) -> Array:
         """The runs that were watched at each time."""
-        return np.cumsum(self.ended[::-1])[::-1]
+        return np.flip(np.cumsum(np.flip(self.ended)))
 
     @cached_property
     def survival(self) -> Array:
@@ -107,7 +107,7 @@ def lower_bound(tally: Tally) -> float:
     """Return the area under the curve so far, less what luck may have added to it."""
     area, error, _ = completed(tally, Tail(tally.times[-1]))
     decays, watched = tally.after(0)
-    # The most decays that a constant rate could be expected to give, by Wilson and Hilferty's formula.
+    # The most decays that a constant rate could be expected to give, by Wilson and Hilferty.
     shape = decays + 1
     most = shape * (1 - 1 / (9 * shape) + _ONE_SIDED_95 / (3 * np.sqrt(shape))) ** 3
     return float(max(min(area - _ONE_SIDED_95 * error, watched / most), 1))

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pottsnuc {
+
+struct CommandOptions {
+  std::string_view command;
+  std::vector<std::string_view> options;  ///< their long names, without the hyphens
+};
+
+/// Why `word` cannot stand after `command`, which is empty if none was given, and what may.
+std::string explain_extra(std::string_view word, std::string_view command,
+                          const std::vector<CommandOptions>& commands);
+
+}  // namespace pottsnuc

@@ -1,0 +1,48 @@
+"""--forecast. How well it foretells seconds is for tools/benchmark/forecast.py to say."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+
+def rows_of(done):
+    """Each point's method, likely time and runs."""
+    found = re.findall(r"  (direct|ffs|growth) +(?:G = |≥ )?(\S+) +(\d+) ", done.stdout)
+    return [(method, float(time), int(runs)) for method, time, runs in found]
+
+
+# The first is exact, the next two are from 320 estimates, and the last is from direct runs.
+@pytest.mark.parametrize(
+    ("point", "method", "truth"),
+    [
+        ("--size 4 --fields 1.5", "direct", 241.5),
+        ("--size 31 --fields 0.3", "direct", 1.945e10),
+        ("--size 31 --fields 0.3 --method auto", "ffs", 1.945e10),
+        ("--size 3000 --inverse-fields 2", "direct", 2455),
+    ],
+)
+def test_the_likely_time_is_within_a_factor_of_three(pottsnuc, point, method, truth):
+    done = pottsnuc("run", "--q", 2, *point.split(), "--forecast", "-o", "a.h5")
+    [(chosen, time, _)] = rows_of(done)
+    assert chosen == method
+    assert truth / 3 < time < truth * 3
+    assert re.search(r"--ntasks=\d+ --time=\d+:\d\d:00", done.stdout)
+    assert pottsnuc.files() == []
+
+
+def test_centuries_are_named_and_kept_out_of_the_request(pottsnuc):
+    point = ("--q", 2, "--size", 24, "--fields", "2,0.15")
+    done = pottsnuc("run", *point, "--forecast", "--time-limit", "2s", ranks=2)
+    assert "years" in done.stdout
+    assert "point 1: out of reach" in done.stdout
+    assert "point 1: --method auto" in done.stdout
+    assert "--ntasks=1 " in done.stdout
+
+
+def test_a_stored_campaign_is_forecast_from_where_it_stands(pottsnuc):
+    pottsnuc("run", "--q", 2, "--size", 12, "--fields", 2, "--replicas", 30, "-o", "a.h5")
+    before = Path("a.h5").read_bytes()
+    assert rows_of(pottsnuc("resume", "a.h5", "--forecast"))[0][2] == 0
+    assert rows_of(pottsnuc("resume", "a.h5", "--replicas", 100, "--forecast"))[0][2] == 70
+    assert Path("a.h5").read_bytes() == before
