@@ -33,7 +33,8 @@ def private_cluster(nodes=None, milliseconds=0):
         try:
             started = cluster.control("start", *([nodes, milliseconds] if nodes else []))
             if started.returncode != 0:
-                pytest.skip(f"SLURM cannot be started here: {started.stderr}")
+                untested = "several hosts are" if nodes else "the job scripts are"
+                pytest.skip(f"{untested} NOT TESTED here, for lack of SLURM: {started.stderr}")
             yield cluster
         finally:
             assert cluster.control("stop").returncode == 0

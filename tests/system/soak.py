@@ -1,17 +1,18 @@
 #!/usr/bin/python3
-"""Kills a campaign's jobs at random instants, and checks that no result is lost or changed."""
+"""Kills, stops and cuts off ranks and hosts at random, and checks that no result suffers."""
 
 import argparse
 import collections
+import contextlib
 import random
-import signal
-import subprocess
+import shutil
 import tempfile
 import time
-from pathlib import Path
 
 import h5py
-from harness import Program, differences, send, wait_until
+from harness import Program, differences
+from hosts import NoHostsError, private_hosts
+from soak_faults import Victim
 
 CAMPAIGN = """
 seed = 31
@@ -22,7 +23,7 @@ snapshots = 2
 q = 2
 size = 31
 fields = 0.1
-max_sweeps = 2e7
+max_sweeps = 1e7
 replicas = 3
 
 [[scan]]  # runs of milliseconds
@@ -30,7 +31,7 @@ q = [3, 5]
 size = 31
 fields = -1.4
 order = ["sequential", "random"]
-replicas = 300
+replicas = 150
 
 [[scan]]  # runs of microseconds
 q = 2
@@ -52,50 +53,45 @@ size = 31
 fields = 0.5
 method = "ffs"
 replicas = 4
+
+[[scan]]  # points that choose their method and number of runs
+q = 2
+size = 16
+fields = [0.8, 1]
+method = "auto"
+precision = 0.15
 """
 RUN = ("run", "soak.toml", "--checkpoint-every", "0.1s", "-o", "out.h5")
 
 
-def end_hung_launcher(job):
-    """mpirun can deadlock after a death in MPI_Init. A hung rank still fails the soak."""
-    wait_until(lambda: not job.ranks())
-    try:
-        job.wait(timeout=20)
-    except subprocess.TimeoutExpired:
-        print("mpirun outlived all its ranks, and was killed", flush=True)
-        job.destroy()
+def harm_one_job(pottsnuc, hosts, draw):
+    """Returns the faults that it met before it ended. Only the last one ends it."""
+    victim = Victim(pottsnuc, RUN, hosts, draw)
+    victim.wait_for_processes()
+    plan = [victim.signal_ranks]
+    # Some jobs are hit while MPI starts, or while the master reads and first publishes the file.
+    if draw.random() < 0.8:
+        victim.wait_for_work()
+        passing = victim.passing_faults()
+        plan = draw.choices(passing, k=draw.randint(0, 6)) if passing else []
+        plan.append(draw.choice([victim.signal_ranks] * 2 + victim.lasting_faults()))
+    faults = []
+    for fault in plan:
+        time.sleep(draw.uniform(0, 0.3))
+        if not victim.is_over():
+            faults.append(fault())
+    victim.finish()
+    return filter(None, faults)
 
 
-def kill_one_job(pottsnuc, draw):
-    """Says how the job was killed, or None if it ended first."""
-    ranks = draw.choice([None, 1, 2, 3, 5])
-    number = draw.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM])
-    victim = draw.choice(["all", "master", "worker"] if ranks and ranks > 1 else ["all"])
-    job = pottsnuc.start(*RUN, ranks=ranks)
-    if ranks:
-        wait_until(lambda: len(job.ranks()) == ranks or job.poll() is not None)
-    time.sleep(draw.uniform(0, 1))
-    pids = job.ranks() if ranks else {0: job.pid}
-    if job.poll() is not None or len(pids) < (ranks or 1):
-        job.finish()
-        return None
-    chosen = {"all": pids, "master": [0], "worker": [draw.randint(1, max(1, len(pids) - 1))]}
-    send(number, *(pids[rank] for rank in chosen[victim]))
-    if ranks:
-        end_hung_launcher(job)
-    done = job.finish(expect=None)
-    assert "error:" not in done.stderr, done.stderr
-    return f"{number.name} to {victim}"
-
-
-def soak(pottsnuc, kills, draw):
+def soak(pottsnuc, hosts, faults, draw):
     output, whole = pottsnuc.folder / "out.h5", pottsnuc.folder / "whole.h5"
     (pottsnuc.folder / "soak.toml").write_text(CAMPAIGN)
-    pottsnuc("run", "soak.toml", "-o", whole, ranks=2)
-    made, campaigns, before = collections.Counter(), 0, None
-    while sum(made.values()) < kills or before:
-        if kill := kill_one_job(pottsnuc, draw):
-            made[kill] += 1
+    pottsnuc("run", "soak.toml", "-o", whole)
+    made, jobs, campaigns, before = collections.Counter(), 0, 0, None
+    while made.total() < faults or before:
+        made.update(harm_one_job(pottsnuc, hosts, draw))
+        jobs += 1
         if not output.exists():
             continue
         h5py.File(output).close()
@@ -104,25 +100,34 @@ def soak(pottsnuc, kills, draw):
             assert not before or status[count] >= before[count], f"{count} went down"
         before = status
         if status["complete"]:
-            pottsnuc(*RUN)  # takes in the journal, if the last kill left one
+            pottsnuc(*RUN)  # takes in the journal, if the last fault left one
             assert differences(output, whole) == []
             output.unlink()
             campaigns, before = campaigns + 1, None
-            print(f"{sum(made.values())} kills, {campaigns} campaigns equal", flush=True)
-    print(", ".join(f"{count} {kind}" for kind, count in sorted(made.items())))
+            print(f"{made.total()} faults in {jobs} jobs, {campaigns} campaigns equal", flush=True)
+    for kind, count in made.most_common():
+        print(f"{count:6} {kind}")
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=200, help="at least so many (default 200)")
-    parser.add_argument("--seed", type=int, default=1, help="for the choice of kills")
+    parser.add_argument(
+        "--faults", "--kills", type=int, default=1000, help="at least (default 1000)"
+    )
+    parser.add_argument("--seed", type=int, default=1, help="for the choice of faults")
     options = parser.parse_args()
     program = Program(tempfile.mkdtemp(prefix="pottsnuc-soak-"))
     print(f"Working in {program.folder}, which stays if anything goes wrong.", flush=True)
-    try:
-        soak(program, options.kills, random.Random(options.seed))
-    finally:
-        program.close()
-    for path in Path(program.folder).iterdir():
-        path.unlink()
-    program.folder.rmdir()
+    with contextlib.ExitStack() as made:
+        try:
+            hosts = made.enter_context(private_hosts(4))
+        except NoHostsError as error:
+            print(f"Going on with one host: {error}")
+            hosts = None
+        made.callback(program.close)
+        soak(program, hosts, options.faults, random.Random(options.seed))
+    shutil.rmtree(program.folder)
+
+
+if __name__ == "__main__":
+    main()

@@ -32,7 +32,7 @@ def start_and_stop(pottsnuc, victims, *arguments, ranks=3):
 
 @pytest.mark.parametrize(
     ("victims", "options", "named"),
-    [([1], [], "rank 1"), ([1, 2], ["--free-master"], "ranks 1, 2")],
+    [([1], [], "rank 1"), pytest.param([1, 2], ["--free-master"], "ranks 1, 2", marks=pytest.mark.slow)],
     ids=["one worker", "all workers of a free master"],
 )
 def test_others_complete_the_work_of_stopped_ranks(pottsnuc, brief_alone, victims, options, named):
@@ -55,6 +55,7 @@ def test_a_stopped_rank_does_not_hold_a_job_past_its_time_limit(pottsnuc):
     assert len(table("out.h5", "runs")) > 0
 
 
+@pytest.mark.slow
 def test_a_signal_ends_a_job_that_has_a_stopped_rank(pottsnuc):
     job = start_endless(pottsnuc, ranks=2, env=IMPATIENT)
     pids = job.ranks()
@@ -78,6 +79,7 @@ def test_a_late_answer_changes_nothing_and_the_rank_works_again(pottsnuc):
     assert_ends_like_an_undisturbed_campaign(pottsnuc)
 
 
+@pytest.mark.slow
 def test_a_rank_whose_sweeps_stand_still_is_silent_though_mpi_runs(pottsnuc):
     # A debugger can hold one thread, as a page that never comes back from swap would.
     job = start_endless(pottsnuc, ranks=2, env=IMPATIENT)
@@ -96,6 +98,7 @@ def test_a_rank_whose_sweeps_stand_still_is_silent_though_mpi_runs(pottsnuc):
     assert_ends_like_an_undisturbed_campaign(pottsnuc)
 
 
+@pytest.mark.slow
 def test_a_job_that_was_suspended_as_a_whole_finds_no_silence(pottsnuc):
     job = start_endless(pottsnuc, ranks=3, env={"POTTSNUC_SILENCE_SECONDS": "2"})
     pids = job.ranks().values()
@@ -106,6 +109,7 @@ def test_a_job_that_was_suspended_as_a_whole_finds_no_silence(pottsnuc):
     assert "no answer" not in job.finish().stderr
 
 
+@pytest.mark.slow
 def test_workers_end_a_job_whose_master_is_silent_at_the_time_limit(pottsnuc, brief_alone):
     job, pids = start_and_stop(pottsnuc, [0], *BRIEF, "--time-limit", "3s", ranks=2)
     assert f"the master, rank 0 on {HERE}, has been silent" in job.finish(expect=1).stderr
@@ -114,7 +118,8 @@ def test_workers_end_a_job_whose_master_is_silent_at_the_time_limit(pottsnuc, br
     assert differences("out.h5", brief_alone) == []
 
 
-@pytest.mark.parametrize("size", [7000, pytest.param(32768, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [7000, 32768])
 def test_a_slow_sweep_is_not_silence(pottsnuc, size):
     order = "random" if size < 10_000 else "sequential"
     lattice = ("--q", 3, "--size", size, "--fields", 1, "--order", order, "--kernel", "reference")

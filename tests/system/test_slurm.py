@@ -109,12 +109,13 @@ def test_the_script_gives_up_after_a_job_with_no_progress(cluster):
     assert "giving up: this job made no progress" in job.log()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("victim", "number", "reason"),
     [
         (1, signal.SIGSTOP, "the campaign is incomplete"),
         (1, signal.SIGKILL, "a rank or a node was lost"),
-        pytest.param(0, signal.SIGSTOP, "a rank or a node was lost", marks=pytest.mark.slow),
+        (0, signal.SIGSTOP, "a rank or a node was lost"),
     ],
     ids=["silent worker", "killed worker", "silent master"],
 )
@@ -133,6 +134,7 @@ def test_the_script_requeues_after_losing_a_rank(cluster, pottsnuc, victim, numb
     assert not Path("study.h5.crashes").exists()
 
 
+@pytest.mark.slow
 def test_the_script_gives_up_when_ranks_keep_dying(cluster, pottsnuc):
     Path("study.h5.crashes").write_text("3\n")
     job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5")
@@ -142,6 +144,7 @@ def test_the_script_gives_up_when_ranks_keep_dying(cluster, pottsnuc):
     assert "giving up: 4 jobs in a row lost a rank or a node" in job.log()
 
 
+@pytest.mark.slow
 def test_the_warning_gets_past_a_launcher_that_is_a_script(cluster, pottsnuc):
     Path("launcher").write_text(f'{cluster.environment["POTTSNUC_LAUNCHER"]} "$@"\nexit $?\n')
     job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5", POTTSNUC_LAUNCHER="sh launcher")

@@ -67,7 +67,7 @@ def submit_from(cluster, submitter):
     "submitter",
     [
         ["srun", "-n1", "--time=9", "bash", "-c"],
-        ["sbatch", "--array=5", "--time=9", "--cpus-per-task=3", "--wrap"],
+        pytest.param(["sbatch", "--array=5", "--time=9", "--cpus-per-task=3", "--wrap"], marks=pytest.mark.slow),
     ],
     ids=["step", "array task"],
 )

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures what MPI, checkpoints and many tiny runs cost, on two idle cores."""
+"""Measures what MPI, a slow network, checkpoints and many tiny runs cost, on two idle cores."""
 
 import argparse
 import json
@@ -10,7 +10,9 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+HOSTS = str(Path(__file__).resolve().parents[1] / "hosts/hosts.sh")
 TWO_RANKS = ("mpirun", "-np", "2")
 RUN_LENGTHS = {
     "microseconds": "--q 2 --size 8 --fields 1.2 --replicas 1200000",
@@ -44,11 +46,13 @@ class Bench:
             raise SystemExit(f"pottsnuc run {jobs[0]} failed")
         return time.perf_counter() - began, max(use.ru_maxrss for *_, use in ended) / 2**20
 
+    def status(self) -> dict[str, Any]:
+        command = [str(self.binary), "status", "--json", str(self.folder / "0.h5")]
+        return dict(json.loads(subprocess.run(command, capture_output=True, check=False).stdout))
+
     def computing_seconds(self) -> float:
         """The time that the last job spent in sweeps."""
-        status = [str(self.binary), "status", "--json", str(self.folder / "0.h5")]
-        points = json.loads(subprocess.run(status, capture_output=True, check=False).stdout)
-        return float(sum(point["core_seconds"] for point in points["points"]))
+        return float(sum(point["core_seconds"] for point in self.status()["points"]))
 
 
 def two_ranks(bench: Bench) -> None:
@@ -70,6 +74,31 @@ def two_ranks(bench: Bench) -> None:
         )
 
 
+def delays(bench: Bench) -> None:
+    print("A free master and two workers on three hosts, over TCP, with runs of a millisecond")
+    if os.geteuid() != 0:
+        print("  skipped: network namespaces need root")
+        return
+    for milliseconds in ("0", "1", "10", "50"):
+        with tempfile.TemporaryDirectory() as hosts:
+            subprocess.run([HOSTS, "up", hosts, "3", milliseconds], check=True)
+            try:
+                launcher = (HOSTS, "mpirun", hosts, "--host", "host1,host2,host3")
+                idle = "--q 2 --size 3 --fields 3 --replicas 2 --free-master"
+                bench.run(idle, launcher=launcher)
+                start = bench.status()["last_job"]["seconds"]
+                job = f"{RUN_LENGTHS['a millisecond']} --seed 1 --free-master"
+                bench.run(job, launcher=launcher)
+            finally:
+                subprocess.run([HOSTS, "down", hosts], check=True)
+        seconds, busy = bench.status()["last_job"]["seconds"], bench.computing_seconds() / 2
+        print(
+            f"  {milliseconds} ms each way: workers are in runs for {busy / seconds:.1%} of"
+            f" {seconds:.1f} s, and {busy / (seconds - start):.1%} less the {start:.1f} s of an"
+            " empty job"
+        )
+
+
 def tiny_runs(bench: Bench) -> None:
     print("Tiny runs, one process")
     for replicas in ("1e6", "1e7"):
@@ -87,7 +116,7 @@ def checkpoints(bench: Bench) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (two_ranks, tiny_runs, checkpoints)}
+    parts = {part.__name__: part for part in (two_ranks, delays, tiny_runs, checkpoints)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=Path("build/release/pottsnuc"))
     parser.add_argument("--only", choices=list(parts))
