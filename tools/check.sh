@@ -7,7 +7,7 @@
 #   sanitize  the C++ tests and a real mpirun, built by Clang with ASan and UBSan
 #   lint      tools/lint.sh
 #   system, analysis, docs, install   pytest on that folder of tests/
-# --slow adds the long statistical tests and those that build the program anew in other ways.
+# --slow adds the long statistical tests, builds of fresh clones, and all of tools/stacks.sh.
 set -euo pipefail
 cd "$(dirname "$(realpath "$0")")/.."
 source tools/setup.sh
@@ -28,27 +28,14 @@ if ((${#cpp_stages[@]} + ${#python_stages[@]} == 0)); then
   cpp_stages=(lint sanitize unit) python_stages=(system analysis docs install)
 fi
 
-# The tests start a private SLURM, so the packages' own daemons are kept from starting.
-install_slurm() (
-  mapfile -t missing < <(missing_packages munge slurmctld slurmd slurm-client)
-  ((${#missing[@]})) || exit 0
-  policy=/usr/sbin/policy-rc.d
-  if [[ ! -e $policy ]] && command -v apt-get >/dev/null && as_root true 2>/dev/null; then
-    trap 'as_root rm -f $policy' EXIT
-    printf '#!/bin/sh\nexit 101\n' | as_root install -m 755 /dev/stdin $policy
-  fi
-  install_packages "${missing[@]}" || exit
-  for service in "${missing[@]}"; do as_root systemctl disable "$service" &>/dev/null || true; done
-)
-
 stage_libraries() {
   install_packages "${build_packages[@]}" git libgmock-dev libgtest-dev librapidcheck-dev ninja-build
 }
 
 stage_tools() {
-  local packages=(clang clang-tidy dpkg-dev file libclang-rt-dev pkg-config procps python3-pytest
-    python3-venv shellcheck)
-  if $slow; then packages+=(libhdf5-openmpi-dev); fi
+  local packages=(clang clang-tidy dpkg-dev file iproute2 libclang-rt-dev pkg-config procps
+    python3-pytest python3-venv shellcheck)
+  if $slow; then packages+=(libhdf5-openmpi-dev "${stack_packages[@]}"); fi
   install_packages "${analysis_packages[@]}" "${packages[@]}" || return
   install_slurm || echo "Going on without SLURM; its tests will be skipped."
 }

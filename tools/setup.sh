@@ -1,11 +1,14 @@
 # shellcheck shell=bash
-# What quickstart.sh and check.sh share. Source it; it is not a command.
+# What quickstart.sh, check.sh and stacks.sh share. Source it; it is not a command.
 
 # shellcheck disable=SC2034
 build_packages=(ca-certificates cmake g++ make libhdf5-dev libopenmpi-dev openmpi-bin zlib1g-dev
   libcli11-dev libfmt-dev libhwy-dev librandom123-dev libspdlog-dev libtomlplusplus-dev)
 # shellcheck disable=SC2034
 analysis_packages=(python3-h5py python3-matplotlib python3-numpy python3-pandas python3-scipy)
+# None of these changes which compiler or MPI is the default.
+# shellcheck disable=SC2034
+stack_packages=(clang-19 g++-aarch64-linux-gnu ninja-build python3-pytest python3-venv qemu-user)
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -45,8 +48,21 @@ install_packages() {
   done
   as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get -qq -o DPkg::Lock::Timeout=300 -o DPkg::Use-Pty=0 install --no-install-recommends \
-    "${offered[@]}"
+    --no-remove "${offered[@]}"
 }
+
+# The tests start a private SLURM, so the packages' own daemons are kept from starting.
+install_slurm() (
+  mapfile -t missing < <(missing_packages munge slurmctld slurmd slurm-client)
+  ((${#missing[@]})) || exit 0
+  policy=/usr/sbin/policy-rc.d
+  if [[ ! -e $policy ]] && command -v apt-get >/dev/null && as_root true 2>/dev/null; then
+    trap 'as_root rm -f $policy' EXIT
+    printf '#!/bin/sh\nexit 101\n' | as_root install -m 755 /dev/stdin $policy
+  fi
+  install_packages "${missing[@]}" || exit
+  for service in "${missing[@]}"; do as_root systemctl disable "$service" &>/dev/null || true; done
+)
 
 # How many compilers to run at once: one for each core, and for each GiB of free memory.
 build_jobs() {
