@@ -1,23 +1,45 @@
-// A good plain program: every site is visited, with one number from the paper's generator and one
-// look at a table of cumulative probabilities for its four neighbours.
+// A good plain program: every update is made, with one random number and one look at a table of
+// cumulative probabilities for the four neighbours.
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <vector>
 
+#include "model/generators.hpp"
+#include "model/neighbourhood.hpp"
 #include "timing.hpp"
 
 namespace pottsnuc {
 namespace {
 
+/// xoshiro256++ (Blackman and Vigna), for random order: the paper's generator would tie each draw
+/// to its site.
+class Xoshiro {
+ public:
+  Xoshiro() { std::ranges::generate(state_, SplitMix(1)); }
+
+  std::uint64_t operator()() {
+    const auto [a, b, c, d] = state_;
+    state_ = {a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17U, std::rotl(b ^ d, 45)};
+    return std::rotl(a + d, 23) + a;
+  }
+
+ private:
+  std::array<std::uint64_t, 4> state_{};
+};
+
 class Baseline {
  public:
-  explicit Baseline(const Parameters& model)
+  Baseline(const Parameters& model, std::int64_t max_sweeps)
       : q_(model.q),
         size_(model.size),
         sites_(site_count(model)),
         initial_(initial_state(model)),
+        random_order_(model.order == Order::random),
+        max_sweeps_(max_sweeps),
         padded_(sites_ + 2 * size_) {
     const double bond = std::log1p(std::sqrt(model.q)) / model.temperature;
     for (std::int64_t code = 0; code < q_ * q_ * q_ * q_; ++code) {
@@ -33,54 +55,92 @@ class Baseline {
     }
   }
 
-  /// A run is handed out in slices, so that it can take turns with another program.
-  double operator()() {
-    const std::int64_t sweeps = 1 + 1'000'000 / sites_;
+  Slice operator()() {
     State* const lattice = padded_.data() + size_;
-    for (std::int64_t sweep = 0; sweep < sweeps; ++sweep) {
-      if (2 * remaining_ <= sites_) {
-        std::fill_n(lattice, sites_, initial_);
-        remaining_ = sites_;
-      }
-      std::copy_n(lattice + sites_ - size_, size_, lattice - size_);
-      update(lattice, lattice + sites_ - size_);
-      std::copy_n(lattice, size_, lattice + sites_);
-      update(lattice + sites_ - size_, lattice + sites_);
+    if (sweep_ == 0) {
+      std::fill_n(lattice, sites_, initial_);
+      remaining_ = sites_;
     }
-    return static_cast<double>(sweeps * sites_);
+    Slice slice;
+    while (!slice.ends_run && slice.updates < 2e6) {
+      random_order_ ? sweep_at_random(lattice) : sweep_in_order(lattice);
+      slice.updates += static_cast<double>(sites_);
+      slice.ends_run = ++sweep_ == max_sweeps_ || 2 * remaining_ <= sites_;
+    }
+    if (slice.ends_run) sweep_ = 0;
+    return slice;
   }
 
  private:
-  void update(State* site, const State* end) {
-    const std::int64_t q = q_;
-    const std::int64_t size = size_;
-    const std::uint64_t* const ends = ends_.data();
-    std::uint64_t random = random_;
-    for (; site != end; ++site) {
-      const std::uint64_t* const row =
-          ends + (((site[-size] * q + site[size]) * q + site[1]) * q + site[-1]) * q;
-      random *= 16807;
+  /// A copy of all that the loop needs, which can stay in registers.
+  struct Updater {
+    void operator()(State& site, State left, State right, State up, State down,
+                    std::uint64_t word) {
+      const std::uint64_t* const row = ends + (((up * q + down) * q + right) * q + left) * q;
       std::int64_t state = 0;
-      while (random >> 1U >= row[state]) ++state;
-      if (state == *site) continue;
-      remaining_ += (state == initial_ ? 1 : 0) - (*site == initial_ ? 1 : 0);
-      *site = static_cast<State>(state);
+      while (word >> 1U >= row[state]) ++state;
+      if (state == site) return;
+      remaining += (state == initial ? 1 : 0) - (site == initial ? 1 : 0);
+      site = static_cast<State>(state);
     }
-    random_ = random;
+
+    const std::uint64_t* ends;
+    std::int64_t q;
+    State initial;
+    std::int64_t remaining;
+  };
+
+  [[gnu::noinline]] void sweep_in_order(State* lattice) {
+    Updater update{ends_.data(), q_, initial_, remaining_};
+    Lcg16807 words = lcg_;
+    const std::int64_t size = size_;
+    const auto update_sites = [&](State* site, const State* end) {
+      for (; site != end; ++site)
+        update(*site, site[-1], site[1], site[-size], site[size], words());
+    };
+    std::copy_n(lattice + sites_ - size, size, lattice - size);
+    update_sites(lattice, lattice + sites_ - size);
+    std::copy_n(lattice, size, lattice + sites_);
+    update_sites(lattice + sites_ - size, lattice + sites_);
+    lcg_ = words;
+    remaining_ = update.remaining;
+  }
+
+  [[gnu::noinline]] void sweep_at_random(State* lattice) {
+    Updater update{ends_.data(), q_, initial_, remaining_};
+    Xoshiro words = xoshiro_;
+    const std::int64_t size = size_;
+    const std::int64_t sites = sites_;
+    for (std::int64_t step = 0; step < sites; ++step) {
+      const std::int64_t i = uniform_below(words(), sites);
+      State* const site = lattice + i;
+      if (size <= i && i < sites - size) [[likely]] {
+        update(*site, site[-1], site[1], site[-size], site[size], words());
+      } else {
+        const auto [right, left, up, down] = neighbours(i, size);
+        update(*site, lattice[left], lattice[right], lattice[up], lattice[down], words());
+      }
+    }
+    xoshiro_ = words;
+    remaining_ = update.remaining;
   }
 
   std::int64_t q_;
   std::int64_t size_;
   std::int64_t sites_;
   State initial_;
+  bool random_order_;
+  std::int64_t max_sweeps_;
   std::vector<std::uint64_t> ends_;
   std::vector<State> padded_;
+  std::int64_t sweep_ = 0;
   std::int64_t remaining_ = 0;
-  std::uint64_t random_ = 0x2545F4914F6CDD1D;
+  Lcg16807 lcg_{0x2545F4914F6CDD1D};
+  Xoshiro xoshiro_;
 };
 
 }  // namespace
 
-Workload baseline_runs(const Parameters& model) { return Baseline(model); }
+Workload baseline_runs(const Runs& runs) { return Baseline(runs.model, runs.max_sweeps); }
 
 }  // namespace pottsnuc

@@ -10,117 +10,140 @@
 #include <string>
 #include <vector>
 
-#include "timing.hpp"
+#include "dense_table.hpp"
+#include "speed_map.hpp"
 
 namespace pottsnuc {
 namespace {
 
-struct Regime {
-  const char* name;
-  std::vector<Parameters> points;
-};
+const char* name_of(Order order) { return order == Order::random ? "random" : "sequential"; }
 
-const std::vector<Regime> kRegimes{
-    {"nucleation", {{2, 31, 0.5, 0.7}, {3, 31, 0.5, 1}, {5, 31, 0.5, -1.4}, {15, 31, 0.5, -2.5}}},
-    {"coalescence", {{2, 1001, 0.5, 1}, {3, 1001, 0.5, -1.25}, {15, 1001, 0.5, -3}}},
-    {"strong field", {{2, 1001, 0.5, 3}, {3, 1001, 0.5, -3}}}};
+void print_header(const std::vector<std::string>& columns) {
+  for (const std::string& column : columns) std::printf("| %s ", column.c_str());
+  std::puts("|");
+  for (std::size_t k = 0; k < columns.size(); ++k) std::printf("|---");
+  std::puts("|");
+}
 
-void print_regimes() {
-  std::puts("| Regime | q, L, h | `fast` | Baseline | Ratio |\n|---|---|---|---|---|");
-  for (const Regime& regime : kRegimes) {
-    double product = 1;
-    for (const Parameters& model : regime.points) {
-      const auto [fast, baseline] =
-          compare(whole_runs(model, KernelKind::fast), baseline_runs(model), 1);
-      std::printf("| %s | %d, %d, %g | %.3g | %.3f | %.1f |\n", regime.name, model.q, model.size,
-                  model.field, fast, baseline, fast / baseline);
-      product *= fast / baseline;
+/// The best instruction set of this CPU, and AVX2 if that is another one that it has.
+std::vector<std::int64_t> main_targets() {
+  const std::vector<std::int64_t> all = hwy::SupportedAndGeneratedTargets();
+  if (std::find(all.begin() + 1, all.end(), HWY_AVX2) == all.end()) return {all.front()};
+  return {all.front(), HWY_AVX2};
+}
+
+std::vector<std::string> with_names(std::vector<std::string> columns,
+                                    const std::vector<std::int64_t>& targets) {
+  for (const std::int64_t target : targets) {
+    const std::string name = hwy::TargetName(target);
+    columns.push_back(name.starts_with("AVX3") ? "AVX-512" + name.substr(4) : name);
+  }
+  return columns;
+}
+
+/// Prints a line with the baseline's speed and the ratio to it for each instruction set.
+std::vector<double> print_point(const MapRow& row, const Runs& runs,
+                                const std::vector<std::int64_t>& targets, double seconds) {
+  std::vector<Workload> workloads;
+  workloads.reserve(targets.size() + 1);
+  for (const std::int64_t target : targets) workloads.push_back(fast_runs(runs, target));
+  workloads.push_back(baseline_runs(runs));
+  std::vector<double> ratios = speeds(workloads, seconds);
+  const double baseline = ratios.back();
+  ratios.pop_back();
+  std::printf("| %s | %d, %d, %g, %g | %.3f |", row.name.data(), runs.model.q, runs.model.size,
+              runs.model.temperature, runs.model.field, baseline);
+  for (double& ratio : ratios) std::printf(" %.1f |", ratio /= baseline);
+  std::puts("");
+  std::fflush(stdout);
+  return ratios;
+}
+
+/// Of the rows whose names begin with `prefix`.
+void print_map(const std::string& prefix) {
+  const std::vector<std::int64_t> targets = main_targets();
+  print_header(with_names({"Row", "q, L, T/Tc, h", "Baseline"}, targets));
+  std::vector<std::pair<std::string_view, std::vector<double>>> means;
+  for (const MapRow& row : kSpeedMap) {
+    if (!row.name.starts_with(prefix)) continue;
+    std::vector<double> mean(targets.size(), 1);
+    for (const Runs& runs : row.points) {
+      const std::vector<double> ratios = print_point(row, runs, targets, 0.4);
+      for (std::size_t k = 0; k < mean.size(); ++k) {
+        mean[k] *= std::pow(ratios[k], 1 / static_cast<double>(row.points.size()));
+      }
     }
-    std::printf("| **%s** | geometric mean | | | **%.1f** |\n", regime.name,
-                std::pow(product, 1.0 / static_cast<double>(regime.points.size())));
+    means.emplace_back(row.name, mean);
+  }
+  std::puts("");
+  print_header(with_names({"Geometric mean"}, targets));
+  for (const auto& [name, mean] : means) {
+    std::printf("| %s |", name.data());
+    for (const double ratio : mean) std::printf(" %.1f |", ratio);
+    std::puts("");
   }
 }
 
 void print_rules() {
-  std::puts("| q, L, h | Order | `heat-bath` | `glauber` | `metropolis` |\n|---|---|---|---|---|");
-  for (Parameters model : {kRegimes[0].points[1], kRegimes[1].points[1], kRegimes[2].points[1]}) {
+  print_header({"q, L, h", "Order", "`heat-bath`", "`glauber`", "`metropolis`"});
+  for (Runs runs : {kSpeedMap[0].points[1], kSpeedMap[1].points[1], kSpeedMap[2].points[1]}) {
     for (const Order order : {Order::sequential, Order::random}) {
-      model.order = order;
-      std::printf("| %d, %d, %g | %s |", model.q, model.size, model.field,
-                  order == Order::random ? "random" : "sequential");
+      runs.model.order = order;
+      runs.max_sweeps = 50'000'000 / site_count(runs.model);
+      std::vector<Workload> workloads;
       for (const Rule rule : {Rule::heat_bath, Rule::glauber, Rule::metropolis}) {
-        model.rule = rule;
-        const auto [fast, reference] =
-            compare(whole_runs(model, KernelKind::fast),
-                    fixed_runs(model, KernelKind::reference, model.size > 100 ? 2 : 100), 0.2);
-        std::printf(" %.3g (%.0f×) |", fast, fast / reference);
+        runs.model.rule = rule;
+        workloads.push_back(fast_runs(runs));
       }
+      std::printf("| %d, %d, %g | %s |", runs.model.q, runs.model.size, runs.model.field,
+                  name_of(order));
+      for (const double speed : speeds(workloads, 0.15)) std::printf(" %.3g |", speed);
       std::puts("");
     }
   }
 }
 
 void print_temperatures() {
-  constexpr std::array kTemperatures{0.3, 0.6, 0.8, 1.0, 3.0};
-  std::printf("| q, L | Order |");
-  for (const double temperature : kTemperatures) std::printf(" %g Tc |", temperature);
-  std::puts("\n|---|---|---|---|---|---|---|");
-  for (const int q : {2, 5, 20, 255}) {
-    for (const int size : {3, 100}) {
-      for (const Order order : {Order::sequential, Order::random}) {
-        std::printf("| %d, %d | %s |", q, size, order == Order::random ? "random" : "sequential");
-        for (const double temperature : kTemperatures) {
-          const Parameters model{q, size, temperature, -0.1, Rule::heat_bath, order};
-          const std::int64_t sweeps = 200'000 / site_count(model);
-          const auto [fast, reference] =
-              compare(fixed_runs(model, KernelKind::fast, sweeps),
-                      fixed_runs(model, KernelKind::reference, sweeps), 0.1);
-          std::printf(" %.1f |", fast / reference);
-        }
-        std::puts("");
+  print_header({"q, L", "Order", "0.3 Tc", "0.6 Tc", "0.7 Tc", "0.9 Tc", "Tc", "3 Tc"});
+  for (const Order order : {Order::sequential, Order::random}) {
+    for (const auto& [q, size] : {std::pair{2, 8}, {2, 100}, {5, 100}, {20, 100}}) {
+      std::printf("| %d, %d | %s |", q, size, name_of(order));
+      for (const double temperature : {0.3, 0.6, 0.7, 0.9, 1.0, 3.0}) {
+        const Runs runs{{q, size, temperature, -0.1, Rule::heat_bath, order}, 200};
+        const std::vector<double> found = speeds({fast_runs(runs), baseline_runs(runs)}, 0.05);
+        std::printf(" %.*f |", found[0] < 10 * found[1] ? 1 : 0, found[0] / found[1]);
       }
+      std::puts("");
     }
   }
 }
 
 void print_sizes() {
-  std::puts("| q, h | L | `fast` | Against L = 1001 |\n|---|---|---|---|");
-  for (const Parameters& small : {kRegimes[1].points[0], kRegimes[1].points[1]}) {
+  print_header({"q, h", "L", "`fast`", "Against L = 1001"});
+  for (const Parameters& small : {kSpeedMap[1].points[0].model, kSpeedMap[1].points[1].model}) {
     for (const int size : {3001, 10'000}) {
       Parameters large = small;
       large.size = size;
-      const auto [speed, usual] = compare(fixed_runs(large, KernelKind::fast, 20),
-                                          fixed_runs(small, KernelKind::fast, 20), 0.5);
-      std::printf("| %d, %g | %d | %.3g | %.2f |\n", small.q, small.field, size, speed,
-                  speed / usual);
+      const std::vector<double> found =
+          speeds({fast_runs({large, 10}), fast_runs({small, 10})}, 0.3);
+      std::printf("| %d, %g | %d | %.3g | %.2f |\n", small.q, small.field, size, found[0],
+                  found[0] / found[1]);
     }
   }
 }
 
 void print_targets() {
-  std::puts("| Instruction set | Nucleation | Coalescence | Strong field |\n|---|---|---|---|");
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    if (target == HWY_SSSE3) continue;  // served by the plain code
-    hwy::SetSupportedTargetsForTest(target);
-    std::printf("| %s |", hwy::TargetName(target));
-    for (const Regime& regime : kRegimes) {
-      const Parameters& model = regime.points[0];
-      const auto [fast, baseline] =
-          compare(whole_runs(model, KernelKind::fast), baseline_runs(model), 0.5);
-      std::printf(" %.1f |", fast / baseline);
-    }
-    std::puts("");
-  }
-  hwy::SetSupportedTargetsForTest(0);
+  std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  std::erase(targets, HWY_SSSE3);  // served by the plain code
+  print_header(with_names({"Row", "q, L, T/Tc, h", "Baseline"}, targets));
+  for (const MapRow& row : kSpeedMap) print_point(row, row.points[0], targets, 0.2);
 }
 
 /// For compare_mcising.py.
 void print_metropolis() {
-  for (const Regime& regime : kRegimes) {
-    Parameters model = regime.points[0];
-    model.rule = Rule::metropolis;
-    const Workload runs = whole_runs(model, KernelKind::fast);
-    std::printf("%d %g %g\n", model.size, model.field, compare(runs, runs, 0.3).first);
+  for (Runs runs : {kSpeedMap[0].points[0], kSpeedMap[1].points[0], kSpeedMap[2].points[0]}) {
+    runs.model.rule = Rule::metropolis;
+    std::printf("%d %g %g\n", runs.model.size, runs.model.field, speeds({fast_runs(runs)}, 0.5)[0]);
   }
 }
 
@@ -128,13 +151,22 @@ void print_metropolis() {
 }  // namespace pottsnuc
 
 int main(int argc, char** argv) {
-  const std::map<std::string, void (*)()> tables{
-      {"regimes", pottsnuc::print_regimes},           {"rules", pottsnuc::print_rules},
-      {"temperatures", pottsnuc::print_temperatures}, {"sizes", pottsnuc::print_sizes},
-      {"targets", pottsnuc::print_targets},           {"metropolis", pottsnuc::print_metropolis}};
-  if (argc != 2 || !tables.contains(argv[1])) {
-    std::fputs("usage: pottsnuc_benchmark regimes|rules|temperatures|sizes|targets|metropolis\n",
-               stderr);
+  const std::string row = argc == 3 ? argv[2] : "";
+  const std::map<std::string, std::function<void()>> tables{
+      {"map", [&] { pottsnuc::print_map(row); }},
+      {"regimes", [&] { pottsnuc::print_map(row); }},  // its name in version 1.0
+      {"rules", pottsnuc::print_rules},
+      {"temperatures", pottsnuc::print_temperatures},
+      {"sizes", pottsnuc::print_sizes},
+      {"targets", pottsnuc::print_targets},
+      {"dense", pottsnuc::print_dense_table},
+      {"metropolis", pottsnuc::print_metropolis}};
+  const auto chosen = [&](const pottsnuc::MapRow& known) { return known.name.starts_with(row); };
+  if (argc < 2 || argc > 3 || !tables.contains(argv[1]) ||
+      std::ranges::none_of(pottsnuc::kSpeedMap, chosen)) {
+    std::fputs(
+        "usage: pottsnuc_benchmark map [ROW]|rules|temperatures|sizes|targets|dense|metropolis\n",
+        stderr);
     return 2;
   }
   tables.at(argv[1])();

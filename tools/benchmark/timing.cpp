@@ -1,48 +1,67 @@
 #include "timing.hpp"
 
+#include <hwy/targets.h>
+
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <ctime>
-#include <limits>
 #include <memory>
 
 namespace pottsnuc {
 namespace {
 
-Workload runs_until(const Parameters& model, KernelKind kind, std::int64_t last, Window window) {
-  const std::shared_ptr kernel = make_kernel(model, kind, Generator::counter);
-  return [=, replica = std::uint64_t{0}]() mutable {
-    kernel->start(run_key(Seed{1}, model, replica++));
-    kernel->advance(last, window);
-    return static_cast<double>(kernel->sweep() * site_count(model));
-  };
+struct Account {
+  double updates = 0;
+  double nanoseconds = 0;  ///< of CPU time, which leaves out other processes
+  /// The same at the end of the last turn that ended a run.
+  double whole_updates = 0;
+  double whole_nanoseconds = 0;
+};
+
+void take_turn(Workload& workload, Account& account) {
+  using Clock = std::chrono::steady_clock;
+  const std::clock_t began = std::clock();
+  const auto end = Clock::now() + std::chrono::milliseconds(5);
+  Slice slice;
+  do {
+    slice = workload();
+    account.updates += slice.updates;
+  } while (slice.ends_run && Clock::now() < end);
+  account.nanoseconds += 1e9 * static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
+  if (!slice.ends_run) return;
+  account.whole_updates = account.updates;
+  account.whole_nanoseconds = account.nanoseconds;
 }
 
 }  // namespace
 
-Workload whole_runs(const Parameters& model, KernelKind kind) {
-  return runs_until(model, kind, std::numeric_limits<std::int64_t>::max(),
-                    {.low = site_count(model) / 2 + 1});
+Workload fast_runs(const Runs& runs, std::int64_t target) {
+  hwy::SetSupportedTargetsForTest(target);  // a kernel chooses its loops when it is made
+  const std::shared_ptr kernel = make_kernel(runs.model, KernelKind::fast, Generator::counter);
+  hwy::SetSupportedTargetsForTest(0);
+  return [=, replica = std::uint64_t{0}]() mutable {
+    const std::int64_t sites = site_count(runs.model);
+    kernel->start(run_key(Seed{1}, runs.model, replica++));
+    kernel->advance(runs.max_sweeps, {.low = sites / 2 + 1});
+    return Slice{static_cast<double>(kernel->sweep() * sites), true};
+  };
 }
 
-Workload fixed_runs(const Parameters& model, KernelKind kind, std::int64_t sweeps) {
-  return runs_until(model, kind, sweeps, {});
-}
-
-Comparison compare(const Workload& first, const Workload& second, double seconds_each) {
-  using Clock = std::chrono::steady_clock;
-  std::array<double, 2> updates{};
-  std::array<double, 2> spent{};  // ns of CPU time, which leaves out other processes
-  while (std::min(spent[0], spent[1]) < seconds_each * 1e9) {
-    const std::size_t turn = spent[0] <= spent[1] ? 0 : 1;
-    const std::clock_t began = std::clock();
-    for (const auto end = Clock::now() + std::chrono::milliseconds(5); Clock::now() < end;) {
-      updates[turn] += turn == 0 ? first() : second();
-    }
-    spent[turn] += 1e9 * static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
+std::vector<double> speeds(std::vector<Workload> workloads, double seconds_each) {
+  std::vector<Account> accounts(workloads.size());
+  const auto unfinished = [&](const Account& account) {
+    return account.whole_nanoseconds < seconds_each * 1e9;
+  };
+  while (std::ranges::any_of(accounts, unfinished)) {
+    const auto behind = std::ranges::min_element(accounts, {}, &Account::nanoseconds);
+    take_turn(workloads[behind - accounts.begin()], *behind);
   }
-  return {updates[0] / spent[0], updates[1] / spent[1]};
+  std::vector<double> found;
+  found.reserve(accounts.size());
+  for (const Account& account : accounts) {
+    found.push_back(account.whole_updates / account.whole_nanoseconds);
+  }
+  return found;
 }
 
 }  // namespace pottsnuc

@@ -2,29 +2,35 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
+#include <vector>
 
 #include "kernel/kernel.hpp"
 
 namespace pottsnuc {
 
-/// Does a piece of work, and gives the number of site updates that it stands for.
-using Workload = std::function<double()>;
-
-/// Whole runs, each until half the lattice has decayed.
-Workload whole_runs(const Parameters& model, KernelKind kind);
-
-/// Runs of a fixed number of sweeps.
-Workload fixed_runs(const Parameters& model, KernelKind kind, std::int64_t sweeps);
-
-/// The yardstick: whole heat-bath runs in sequential order, by a plain table-driven program.
-Workload baseline_runs(const Parameters& model);
-
-struct Comparison {
-  double first = 0;  ///< updates/ns
-  double second = 0;
+/// Runs that end when half the lattice has decayed, or after `max_sweeps`.
+struct Runs {
+  Parameters model;
+  std::int64_t max_sweeps = std::numeric_limits<std::int64_t>::max();
 };
 
-/// The two take turns, so that both meet the same clock speeds and the same load from outside.
-Comparison compare(const Workload& first, const Workload& second, double seconds_each);
+struct Slice {
+  double updates = 0;  ///< those that it stands for, skipped or not
+  bool ends_run = false;
+};
+
+/// Does the next slice of some runs, so that it can take turns with another program.
+using Workload = std::function<Slice()>;
+
+/// The fast kernel, with one of Highway's instruction sets; 0 is the best that the CPU has.
+Workload fast_runs(const Runs& runs, std::int64_t target = 0);
+
+/// The yardstick: a plain table-driven program for the heat bath, in either order.
+Workload baseline_runs(const Runs& runs);
+
+/// Updates a nanosecond, over whole runs. The workloads take turns, so that all meet the same clock
+/// speeds and the same load from outside.
+std::vector<double> speeds(std::vector<Workload> workloads, double seconds_each);
 
 }  // namespace pottsnuc
