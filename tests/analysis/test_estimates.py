@@ -112,7 +112,7 @@ def test_each_estimate_says_what_it_rests_on(made_up, rng):
     assert points["decays"][1] == 101
     # So few runs bound the mean only as far as luck allows.
     assert list(points["lower_bound"][2:4]) == pytest.approx(
-        [70 - 1.645 * 600**0.5, 7000 / 3], rel=0.01
+        [70 - 1.645 * 600**0.5, 7000 / -np.log(0.05)], rel=0.01
     )
     assert points["mean"][2:5].isna().all()
     assert points["mean"][5] == 42

@@ -26,7 +26,7 @@ class Tally:
     @cached_property
     def at_risk(self) -> Array:
         """The runs that were watched at each time."""
-        return np.flip(np.cumsum(np.flip(self.ended)))
+        return np.asarray(np.cumsum(self.ended[::-1])[::-1])
 
     @cached_property
     def survival(self) -> Array:
