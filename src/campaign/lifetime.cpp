@@ -70,15 +70,19 @@ struct Tail {
   double start = 0;
   double wait = 0;
   double wait_variance = 0;
+  double window = 0;          ///< the wait is measured after this time
+  double wait_per_decay = 0;  ///< how much shorter one more decay there would make it
   double unseen = 0;  ///< a share of runs that may outlive the start although the curve lacks it
 };
 
 /// With the rate that was seen times `speedup`; `doubt` is its relative error apart from counting.
-Tail tail_from(double start, Exposure seen, double speedup, double doubt) {
+Tail tail_from(double start, double window, Exposure seen, double speedup, double doubt) {
   const double wait = -1 / std::expm1(speedup * std::log1p(-seen.decays / seen.sweeps));
   return {.start = start,
           .wait = wait,
-          .wait_variance = wait * (wait - 1) * (1 / seen.decays + doubt * doubt)};
+          .wait_variance = wait * (wait - 1) * (1 / seen.decays + doubt * doubt),
+          .window = window,
+          .wait_per_decay = (wait - 1) / seen.decays};
 }
 
 /// One droplet decides. Its growth takes about as long as the first decay did, and once that no
@@ -89,7 +93,7 @@ std::optional<Tail> constant_rate(const Curve& curve, double decays) {
   const double onset = std::max(2 * first, std::min(median, 6 * first));
   const Exposure late = exposure_after(curve, onset);
   if (late.decays < kFewestDecays || late.sweeps < 2 * first * late.decays) return std::nullopt;
-  return tail_from(onset, late, 1, 4 * std::pow(first / curve.back().time, 4));
+  return tail_from(onset, onset, late, 1, 4 * std::pow(first / curve.back().time, 4));
 }
 
 /// Several droplets grow. The rate goes on rising, the more so the shorter the wait beside the
@@ -101,7 +105,7 @@ std::optional<Tail> rising_rate(const Curve& curve) {
       curve, [&](const Step& step) { return step.cautious * step.cautious <= end.cautious; });
   const Exposure late = exposure_after(curve, window.time - 1);
   const double rise = 0.45 * std::max(1 - 3 * (late.sweeps / late.decays - 1) / end.time, 0.0);
-  Tail tail = tail_from(end.time, late, 1 + rise, 0.05 + rise / 3);
+  Tail tail = tail_from(end.time, window.time - 1, late, 1 + rise, 0.05 + rise / 3);
   tail.unseen = end.cautious - end.survival;
   return tail;
 }
@@ -118,6 +122,10 @@ Estimate completed(Curve curve, const Tail& tail) {
     // Greenwood: a decay more or less scales that area.
     variance += beyond * beyond * step->decays /
                 std::max(step->at_risk * (step->at_risk - step->decays), 1.0);
+    // A decay that also measures the rate lowers the curve and shortens the wait together.
+    if (step->time > tail.window) {
+      variance += 2 * left * tail.wait_per_decay * beyond * step->decays / step->at_risk;
+    }
   }
   const double mean = next + beyond;
   double spread = left * (std::pow(tail.start + tail.wait - mean, 2) + tail.wait * (tail.wait - 1));

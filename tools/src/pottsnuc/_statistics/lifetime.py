@@ -100,6 +100,11 @@ def completed(tally: Tally, tail: Tail) -> tuple[float, float, float]:
     decays, at_risk = tally.decays[:seen], tally.at_risk[:seen]
     variance = beyond**2 @ (decays / np.maximum(at_risk * (at_risk - decays), 1))
     variance += shares[-1] ** 2 * wait_variance + (tail.unseen * wait) ** 2
+    # A decay that also measures the rate lowers the curve and shortens the wait together.
+    shared = tally.times[:seen] > tail.window
+    if shared.any():
+        per_decay = shares[-1] * (wait - 1) / tally.after(tail.window)[0]
+        variance += 2 * per_decay * beyond[shared] @ (decays / at_risk)[shared]
     return mean, np.sqrt(variance), np.sqrt(spread)
 
 
