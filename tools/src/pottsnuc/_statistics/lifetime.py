@@ -104,7 +104,7 @@ def completed(tally: Tally, tail: Tail) -> tuple[float, float, float]:
     shared = tally.times[:seen] > tail.window
     if shared.any():
         per_decay = shares[-1] * (wait - 1) / tally.after(tail.window)[0]
-        variance += 2 * per_decay * beyond[shared] @ (decays / at_risk)[shared]
+        variance += 2 * per_decay * beyond[shared] @ (decays / np.maximum(at_risk, 1))[shared]
     return mean, np.sqrt(variance), np.sqrt(spread)
 
 
