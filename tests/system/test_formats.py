@@ -17,6 +17,13 @@ def stored(request, pottsnuc):
     return results(request.param / "complete.h5")
 
 
+def assert_alike_once_continued(pottsnuc, first, second):
+    """Saved states may be in different formats, so they are judged by what comes of them."""
+    for name in (first, second):
+        pottsnuc("resume", name, "--points", 1, "--max-sweeps", "1.2e6")
+    assert differences(first, second) == []
+
+
 def test_the_present_format_has_fixtures(pottsnuc):
     pottsnuc("run", *SMALL, "-o", "new.h5")
     with h5py.File("new.h5") as file:
@@ -32,12 +39,9 @@ def test_a_complete_campaign_is_read_whole(pottsnuc, stored):
 def test_an_incomplete_campaign_ends_as_it_did_when_it_was_stored(pottsnuc, stored, file):
     assert not pottsnuc.status(file)["complete"]
     pottsnuc("resume", file)
-    # New saved states are in the present format, so they are judged by what comes of them.
     ended = {key: value for key, value in stored.items() if not key[0].startswith("checkpoints")}
     assert ended.items() <= results(file).items()
-    for name in (file, "complete.h5"):
-        pottsnuc("resume", name, "--points", 1, "--max-sweeps", "1.2e6")
-    assert differences(file, "complete.h5") == []
+    assert_alike_once_continued(pottsnuc, file, "complete.h5")
 
 
 @pytest.mark.usefixtures("stored")
@@ -46,4 +50,4 @@ def test_a_stored_campaign_can_be_repeated_from_its_seed(pottsnuc):
         Path("campaign.toml").write_text(file.attrs["campaign"])
     pottsnuc("run", "campaign.toml", "-o", "again.h5")
     pottsnuc("merge", "complete.h5", "-o", "rewritten.h5")
-    assert differences("again.h5", "rewritten.h5") == []
+    assert_alike_once_continued(pottsnuc, "again.h5", "rewritten.h5")
