@@ -14,7 +14,7 @@ namespace pottsnuc {
 enum class Method : std::uint8_t { direct, ffs, automatic, growth };
 enum class Start : std::uint8_t { ordered, disordered };
 enum class Until : std::uint8_t { nucleation, relaxation, max_sweeps };
-enum class OrderParameter : std::uint8_t { automatic, spins, droplet, bonds };
+enum class OrderParameter : std::uint8_t { automatic, spins, droplet };
 
 /// Overrides for forward flux sampling. Zero or empty leaves the choice to the program.
 struct FfsSettings {
@@ -74,8 +74,7 @@ template <>
 inline constexpr std::array<std::string_view, 3> kNames<Until>{"nucleation", "relaxation",
                                                                "max-sweeps"};
 template <>
-inline constexpr std::array<std::string_view, 4> kNames<OrderParameter>{"auto", "spins", "droplet",
-                                                                        "bonds"};
+inline constexpr std::array<std::string_view, 3> kNames<OrderParameter>{"auto", "spins", "droplet"};
 
 template <class T>
 concept Named = !kNames<T>.empty();

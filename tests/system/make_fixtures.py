@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import Program, table
+from harness import Program
 
 COMMON = "--seed 1 --traces 1 --snapshots 1"
 # One point for each kind of saved state.
@@ -18,9 +18,9 @@ POINTS = [
     f"{COMMON} --q 2 --size 31 --fields 0.1 --max-sweeps 1.1e6 --replicas 1",
     f"{COMMON} --q 2 --size 31 --fields 0.5 --order random --max-sweeps 2e5 --replicas 2",
     f"{COMMON} --q 2 --size 31 --fields 0.6 --rng lcg16807 --max-sweeps 1e4 --replicas 2",
-    f"{COMMON} --q 10 --size 24 --start disordered --temperature 0.96 --precision 10%",
+    f"{COMMON} --q 20 --size 24 --start disordered --temperature 0.985 --precision 20%",
     "--seed 1 --q 2 --size 100 --fields 0.5 --method growth --replicas 2",
-    "--seed 1 --q 2 --size 12 --fields 0.4 --method auto --ffs-trials 150 --precision 20%",
+    "--seed 1 --q 2 --size 16 --fields 0.45 --method auto --ffs-trials 150 --precision 20%",
     "--seed 1 --q 20 --size 12 --start disordered --temperature 0.98 --method ffs --replicas 2 "
     "--ffs-trials 50 --ffs-droplets 1",
     "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
@@ -42,7 +42,9 @@ def make(pottsnuc, target):
     folder = pottsnuc.folder
     parts = [interrupt(pottsnuc, options, f"{index}.h5") for index, options in enumerate(POINTS)]
     pottsnuc("merge", *parts, "-o", "interrupted.h5")
-    assert len(table(folder / "interrupted.h5", "unfinished")) >= len(POINTS) - 1
+    # The first point's runs may be too short to catch, and a merge begins a probe again.
+    points = pottsnuc.status("interrupted.h5")["points"][1:]
+    assert all(point["unfinished"] for point in points if point["method"] != "auto")
 
     shutil.copy(folder / "interrupted.h5", folder / "killed.h5")
     job = pottsnuc.start("resume", "killed.h5", "--checkpoint-every", "0.05s")

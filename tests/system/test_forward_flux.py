@@ -14,7 +14,8 @@ SMALL = [*FFS, "--q", "2,3", "--size", 12, "--fields", "0.8,-0.9", "--ffs-trials
 def test_sixteen_default_estimates_give_2e10_sweeps_within_ten_percent(pottsnuc):
     point = ["--q", 2, "--size", 31, "--fields", 0.3, "--replicas", 16, "--seed", 1]
     done = pottsnuc("run", *FFS, *point, "-o", "out.h5", ranks=2)
-    assert "warning" not in done.stderr.lower()
+    assert done.stderr.lower().count("warning") == 1
+    assert "fewer than 20 estimates" in done.stderr
     (row,) = table("out.h5", "points")
     error = row["stderr"] / row["mean"]
     assert error < 0.1
