@@ -33,8 +33,8 @@ stage_libraries() {
 }
 
 stage_tools() {
-  local packages=(clang clang-tidy dpkg-dev file iproute2 libclang-rt-dev pkg-config procps
-    python3-pytest python3-venv shellcheck)
+  local packages=(clang clang-format clang-tidy dpkg-dev file iproute2 libclang-rt-dev pkg-config
+    procps python3-pytest python3-venv shellcheck)
   if $slow; then packages+=(libhdf5-openmpi-dev "${stack_packages[@]}"); fi
   install_packages "${analysis_packages[@]}" "${packages[@]}" || return
   install_slurm || echo "Going on without SLURM; its tests will be skipped."

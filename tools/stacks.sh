@@ -3,7 +3,8 @@
 #
 # Builds and tests the project with other MPIs, CMake 4, Clang 19 and the pinned libraries, and for
 # aarch64 under qemu. Each must give the results of the usual build. `-k mpich` chooses a part.
-# The compilers, qemu and SLURM come from Debian; all else stays in build/stacks.
+# The compilers, qemu and SLURM come from Debian; all else stays in build/stacks. CMake 4, Open MPI 5
+# and MPICH come from conda-forge, so all but aarch64 and h5py is skipped without micromamba on PATH.
 #   POTTSNUC          the usual build's program, if it is not to be built here
 #   POTTSNUC_SOURCES  the pinned libraries, if they are not to be downloaded
 set -euo pipefail

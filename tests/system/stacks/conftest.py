@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 from harness import ROOT
-from stack_builds import STACKS, Tree, from_pypi, require_commands, site_packages
+from stack_builds import STACKS, Tree, from_conda_forge, require_commands
 
 
 @pytest.fixture(scope="session")
 def cmake_4():
-    return site_packages(from_pypi("cmake", "cmake==4.5.1")) / "cmake/data/bin/cmake"
+    return from_conda_forge("cmake", "cmake=4.4.4") / "bin/cmake"
 
 
 @pytest.fixture(scope="session")

@@ -55,6 +55,19 @@ def from_pypi(name, *requirements):
     return kept(name, requirements, lambda folder: run(*install, "--prefix", folder, *requirements))
 
 
+def from_conda_forge(name, *packages):
+    """The prefix of an environment that holds the packages."""
+    if not shutil.which("micromamba"):
+        pytest.skip(f"{name} comes from conda-forge; put micromamba on PATH")
+    create = ["micromamba", "create", "--yes", "--override-channels", "--channel", "conda-forge"]
+    cache = {"MAMBA_ROOT_PREFIX": str(STACKS / "mamba")}
+
+    def fill(folder):
+        run(*create, "--prefix", folder / "prefix", *packages, env=cache)
+
+    return kept(name, packages, fill) / "prefix"
+
+
 def site_packages(prefix):
     return next(prefix.glob("lib/python3*/site-packages"))
 
