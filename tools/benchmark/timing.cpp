@@ -16,6 +16,7 @@ struct Account {
   /// The same at the end of the last turn that ended a run.
   double whole_updates = 0;
   double whole_nanoseconds = 0;
+  bool within_run = false;
 };
 
 void take_turn(Workload& workload, Account& account) {
@@ -23,12 +24,14 @@ void take_turn(Workload& workload, Account& account) {
   const std::clock_t began = std::clock();
   const auto end = Clock::now() + std::chrono::milliseconds(5);
   Slice slice;
+  // A run of several slices ends its last turn, so that the time up to its end is known.
   do {
     slice = workload();
     account.updates += slice.updates;
-  } while (slice.ends_run && Clock::now() < end);
+  } while (!account.within_run && slice.ends_run && Clock::now() < end);
   account.nanoseconds += 1e9 * static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
-  if (!slice.ends_run) return;
+  account.within_run = !slice.ends_run;
+  if (account.within_run) return;
   account.whole_updates = account.updates;
   account.whole_nanoseconds = account.nanoseconds;
 }
