@@ -13,6 +13,7 @@ struct Advice {
   std::string text;
   std::vector<std::string> changes;  ///< each is options for `resume --points`; kGiveUp aside
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads a defaulted comparison
   auto operator<=>(const Advice&) const = default;
 };
 

@@ -110,8 +110,10 @@ int run_program(std::span<char* const> words) {
   } else if (world.size() > 1 || !launcher || launcher->rank == 0) {
     status = static_cast<int>(lead(request, launcher, {world, stop, {words, world.size(), began}}));
     if (const auto silent = world.dismiss(); !silent.empty()) {
-      log_warning(fmt::format("no answer from {}, so the job ends by force. That loses nothing, nor does killing a launcher that goes on waiting.",
-                              world.name_of(silent)));
+      log_warning(
+          fmt::format("no answer from {}, so the job ends by force. That loses nothing, nor does "
+                      "killing a launcher that goes on waiting.",
+                      world.name_of(silent)));
       world.end_by_force(status);
     }
   } else if (request.is_job && !launcher->processes && launcher->rank == 1) {

@@ -39,7 +39,9 @@ def make_hosts():
         yield make
 
 
-@pytest.mark.parametrize("milliseconds", [5, *(pytest.param(other, marks=pytest.mark.slow) for other in (0, 100))])
+@pytest.mark.parametrize(
+    "milliseconds", [5, *(pytest.param(other, marks=pytest.mark.slow) for other in (0, 100))]
+)
 def test_four_hosts_give_the_results_of_one_process(
     pottsnuc, make_hosts, brief_alone, milliseconds
 ):

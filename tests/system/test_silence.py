@@ -32,7 +32,10 @@ def start_and_stop(pottsnuc, victims, *arguments, ranks=3):
 
 @pytest.mark.parametrize(
     ("victims", "options", "named"),
-    [([1], [], "rank 1"), pytest.param([1, 2], ["--free-master"], "ranks 1, 2", marks=pytest.mark.slow)],
+    [
+        ([1], [], "rank 1"),
+        pytest.param([1, 2], ["--free-master"], "ranks 1, 2", marks=pytest.mark.slow),
+    ],
     ids=["one worker", "all workers of a free master"],
 )
 def test_others_complete_the_work_of_stopped_ranks(pottsnuc, brief_alone, victims, options, named):

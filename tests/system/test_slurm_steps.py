@@ -67,7 +67,10 @@ def submit_from(cluster, submitter):
     "submitter",
     [
         ["srun", "-n1", "--time=9", "bash", "-c"],
-        pytest.param(["sbatch", "--array=5", "--time=9", "--cpus-per-task=3", "--wrap"], marks=pytest.mark.slow),
+        pytest.param(
+            ["sbatch", "--array=5", "--time=9", "--cpus-per-task=3", "--wrap"],
+            marks=pytest.mark.slow,
+        ),
     ],
     ids=["step", "array task"],
 )
