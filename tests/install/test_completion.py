@@ -24,7 +24,7 @@ echo "${COMPREPLY[@]}"
         ("pottsnuc run --rule = g", "glauber"),
         ("pottsnuc run --dry-run ", ""),
         ("pottsnuc status --", "--help --json"),
-        ("pottsnuc export a.h5 --table ", "points runs"),
+        ("pottsnuc export a.h5 --table ", "points runs ffs growth campaign"),
         ("pottsnuc resume ", ""),
         ("pottsnuc-analyze rep", "report"),
         ("pottsnuc-analyze report --out", "--output"),
