@@ -47,5 +47,5 @@ def sign_figure(limits: list[Limit]) -> Figure:
         axes.axhline(patch_factor(limit.family), color=colour, linestyle=":", label=label)
     axes.axhline(1, color="black", linewidth=0.8, linestyle="--", label="$q-1$")
     axes.set_xlim(left=0)
-    style.legend(axes, loc="upper left")
+    style.legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncol=2)
     return figure
