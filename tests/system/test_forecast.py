@@ -12,13 +12,14 @@ def rows_of(done):
     return [(method, float(time), int(runs)) for method, time, runs in found]
 
 
-# The first is exact, the next two are from 320 estimates, and the last is from direct runs.
+# The first is exact, the next two are from 320 estimates, and the last two from direct runs.
 @pytest.mark.parametrize(
     ("point", "method", "truth"),
     [
         ("--size 4 --fields 1.5", "direct", 241.5),
         ("--size 31 --fields 0.3", "direct", 1.945e10),
         ("--size 31 --fields 0.3 --method auto", "ffs", 1.945e10),
+        ("--size 500 --inverse-fields 2.25", "direct", 2.3e4),
         ("--size 3000 --inverse-fields 2", "direct", 2455),
     ],
 )

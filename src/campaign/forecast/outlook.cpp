@@ -38,6 +38,8 @@ struct Finding {
   Basis basis = Basis::sound;
   double spread = 1;       ///< of one estimate by forward flux
   double run_seconds = 0;  ///< of one run on the lattice of the law; 0 if too few have ended
+  /// The shortest of n direct runs also waits for 1/n of the mean wait, which can hide its growth.
+  bool growth_seen = false;
 };
 
 Finding run_directly(const RunSettings& settings, double seconds) {
@@ -59,7 +61,8 @@ Finding run_directly(const RunSettings& settings, double seconds) {
           .basis = decays >= kEnoughDecays ? Basis::sound
                    : decays > 0            ? Basis::rough
                                            : Basis::lower_bound,
-          .run_seconds = ended >= kEnoughDecays ? trial.seconds / ended : 0};
+          .run_seconds = ended >= kEnoughDecays ? trial.seconds / ended : 0,
+          .growth_seen = 4 * (mean - growth) < decays * growth};
 }
 
 struct Climb {
@@ -187,8 +190,8 @@ Outlook of_decay(const Point& point, double patience) {
   Finding direct{.law = {}, .basis = Basis::lower_bound};
   if (settings.method != Method::ffs) direct = run_directly(small, std::min(0.2, patience / 5));
 
-  if (direct.basis == Basis::lower_bound &&
-      (settings.method == Method::ffs || forward_flux_applies(settings))) {
+  const bool settled = direct.growth_seen || (direct.basis == Basis::sound && size <= kSizeToRun);
+  if (!settled && (settings.method == Method::ffs || forward_flux_applies(settings))) {
     const Deadline first(deadline.seconds_left() / (size > kSizeToClimb ? 2 : 1));
     auto found = climb(stand_in(settings, Method::ffs, kSizeToClimb), first);
     if (found && takes_forward_flux(point, *found)) {
@@ -197,9 +200,11 @@ Outlook of_decay(const Point& point, double patience) {
       }
       return by_forward_flux(point, *found);
     }
-    if (found && direct.run_seconds == 0) return by_direct_runs(point, *found);
-    if (found) direct = {found->law, found->basis, 1, direct.run_seconds};
-    if (!found && settings.method != Method::direct) return beyond(point, Method::ffs, patience);
+    if (found) {
+      direct = {found->law, found->basis, 1, direct.run_seconds};
+    } else if (direct.basis == Basis::lower_bound && settings.method != Method::direct) {
+      return beyond(point, Method::ffs, patience);
+    }
   } else if (direct.basis != Basis::sound) {
     direct = run_directly(small, std::min(2.0, deadline.seconds_left()));
   }
