@@ -22,7 +22,9 @@ double waiting_sweep_work(const RunSettings& settings) {
   if (settings.kernel == KernelKind::dense) return 100 + 2 * sites;
   const double plain = 20 * sites;
   if (settings.kernel == KernelKind::reference || settings.start == Start::disordered) return plain;
-  return std::min(plain, sites * (model.size < 512 ? 1e-4 : 0.1) + 80 * lone_spins(model));
+  // The warmer the lattice, the more of its lone spins go on to grow a little.
+  const double per_spin = model.order == Order::random ? 240 : 85 * model.temperature;
+  return std::min(plain, 1e-4 * sites + per_spin * lone_spins(model));
 }
 
 }  // namespace pottsnuc

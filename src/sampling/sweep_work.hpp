@@ -8,7 +8,7 @@ namespace pottsnuc {
 double lone_spins(const Parameters& model);
 
 /// The time of one sweep of a direct run that waits in the metastable state, in nominal
-/// nanoseconds: a fit to times measured on a 2 GHz core, which is the same on every machine.
+/// nanoseconds: a fit to times measured on a 2.5 GHz core, which is the same on every machine.
 double waiting_sweep_work(const RunSettings& settings);
 
 }  // namespace pottsnuc

@@ -21,6 +21,7 @@ using Basis = Outlook::Basis;
 constexpr int kSizeToRun = 128;
 constexpr int kSizeToClimb = 64;
 constexpr std::int64_t kEnoughDecays = 8;
+constexpr double kCheapRun = 0.005;  // seconds; forward flux cannot beat such runs
 
 RunSettings stand_in(RunSettings settings, Method method, int most_size) {
   settings.method = method;
@@ -191,7 +192,9 @@ Outlook of_decay(const Point& point, double patience) {
   if (settings.method != Method::ffs) direct = run_directly(small, std::min(0.2, patience / 5));
 
   const bool settled = direct.growth_seen || (direct.basis == Basis::sound && size <= kSizeToRun);
-  if (!settled && (settings.method == Method::ffs || forward_flux_applies(settings))) {
+  const bool contested = settings.method == Method::automatic && direct.run_seconds > kCheapRun;
+  const bool can_climb = settings.method == Method::ffs || forward_flux_applies(settings);
+  if ((!settled || contested) && can_climb) {
     const Deadline first(deadline.seconds_left() / (size > kSizeToClimb ? 2 : 1));
     auto found = climb(stand_in(settings, Method::ffs, kSizeToClimb), first);
     if (found && takes_forward_flux(point, *found)) {

@@ -7,8 +7,9 @@ namespace pottsnuc::ffs {
 
 double nominal_time(const RunSettings& settings, const Tally& tally) {
   const Problem problem(settings);
+  const double per_width = settings.model.q == 2 ? 110 : 190;
   return tally.loads * problem.load_cost() + tally.sweeps * waiting_sweep_work(settings) +
-         100 * tally.widths + 20 * tally.searched_segments;
+         per_width * tally.widths + 20 * tally.searched_segments;
 }
 
 }  // namespace pottsnuc::ffs

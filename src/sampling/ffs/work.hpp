@@ -34,7 +34,7 @@ struct Tally {
   }
 };
 
-/// The time that this work takes on a 2 GHz core, in nanoseconds, by a fit to measured times.
+/// The time that this work takes on a 2.5 GHz core, in nanoseconds, by a fit to measured times.
 double nominal_time(const RunSettings& settings, const Tally& tally);
 
 }  // namespace pottsnuc::ffs
