@@ -1,7 +1,6 @@
 // The dense sweep. Compiled once for each instruction set.
 
 #include <algorithm>
-#include <array>
 
 #include "kernel/dense/workspace.hpp"
 
@@ -29,6 +28,10 @@ HWY_INLINE ByteVector left_neighbours(ByteVector before, ByteVector states) {
 template <class Updates, std::int64_t kMostVectors>
 class Piece {
  public:
+  // NEON's vectors can be made only by code that is compiled for the instruction set. An implicit
+  // constructor is not, and nor is that of a std::array.
+  Piece() = default;
+
   HWY_INLINE void prepare(std::int64_t vector, const Updates& updates) {
     updates_[vector] = updates;
     states_[vector] = updates.own();
@@ -65,8 +68,8 @@ class Piece {
     }
   }
 
-  std::array<Updates, kMostVectors> updates_;
-  std::array<ByteVector, kMostVectors> states_;
+  Updates updates_[kMostVectors];
+  ByteVector states_[kMostVectors];
 };
 
 template <class Updates, std::int64_t kMostVectors>

@@ -58,7 +58,7 @@ class HeatBathUpdates {
 
     const auto has = [&](int bit) HWY_ATTR { return hn::TestBit(prize, all(bit)); };
     const std::array slots{a, b, c, field};
-    for (unsigned slot = 0; slot < exceptions_.size(); ++slot) {
+    for (unsigned slot = 0; slot < std::size(exceptions_); ++slot) {
       exceptions_[slot] =
           hn::IfThenElse(has(heat_bath::exception_bit(slot)), slots[slot], all(kNoState));
     }
@@ -81,7 +81,7 @@ class HeatBathUpdates {
  private:
   ByteVector own_;
   ByteMask copies_;
-  std::array<ByteVector, kField ? 4 : 3> exceptions_;
+  ByteVector exceptions_[kField ? 4 : 3];  // no std::array, for the reason given in Piece
 };
 
 /// Glauber and Metropolis. The left neighbour adds a bond to one side at most, so it matters only
