@@ -124,9 +124,11 @@ def submit_on(cluster, pottsnuc, nodes, **variables):
     return job
 
 
-def assert_the_next_start_completes(job, pottsnuc):
+def assert_the_next_start_completes(job, pottsnuc, spare=None):
     bring_the_end_near(pottsnuc, "study.h5")
     job.release()
+    if spare:
+        job.cluster.call("scontrol", "update", f"NodeName={spare}", "State=RESUME")
     assert job.outcome() == ("COMPLETED", 1), job.log()
     assert differences("study.h5", run_undisturbed(pottsnuc, 7)) == []
 
@@ -149,8 +151,10 @@ def test_a_job_on_three_nodes_requeues_after_one_fell_silent(three_nodes, pottsn
 def test_a_job_goes_on_without_a_lost_node(three_nodes, pottsnuc, launcher, fault, victim):
     job = submit_on(three_nodes, pottsnuc, 2, POTTSNUC_LAUNCHER=launcher)
     assert job["NodeList"] == "host[1-2]"
+    # After giving a node up, SLURM may start the job again at once, before its end is brought near.
+    three_nodes.call("scontrol", "update", "NodeName=host3", "State=DRAIN", "Reason=spare")
     three_nodes.hosts(fault, victim, *(["KILL"] if fault == "signal" else []))
     job.wait_for_requeue()
-    assert_the_next_start_completes(job, pottsnuc)
+    assert_the_next_start_completes(job, pottsnuc, spare="host3")
     master = "host2" if victim == "host1" else "host1"
     assert pottsnuc.status("study.h5")["last_job"]["host"] == master
