@@ -194,10 +194,16 @@ def test_jobs_that_meet_their_wall_time_are_requeued(cluster):
         return cluster.submit(*arguments, **launcher, **variables)
 
     unwarned = ["--time=1", "--signal=B:CONT@1"]
+    Path("broken").mkdir()
+    Path("broken/squeue").symlink_to("/bin/false")
+    misled = {
+        "PATH": f"{Path('broken').resolve()}:{cluster.environment['PATH']}",
+        "SLURM_JOB_END_TIME": str(2**40),
+    }
     jobs = {
         "stopping on a signal": submit("warned.h5", "--time=2", "--signal=B:USR1@30"),
         "stopping on a time limit": submit("watchful.h5", *unwarned),
-        "DUE TO TIME LIMIT": submit("killed.h5", *unwarned, SLURM_JOB_END_TIME=str(2**40)),
+        "DUE TO TIME LIMIT": submit("killed.h5", *unwarned, **misled),
     }
     for sign, job in jobs.items():
         wait_until(lambda job=job: job["Restarts"] == "1" or "giving up" in job.log())
