@@ -82,7 +82,7 @@ TEST(FromDisorder, DirectRunsAgree) { expect_direct_time(quench_of({100, 8, 0.94
 
 TEST(SlowFromDisorder, DirectRunsAgreeToHalfAPercent) {
   const RunSettings settings = quench_of({100, 8, 0.94, 0});
-  expect_agreement(time_of(settings, 1500), direct_time(settings, 100'000), 0.005);
+  expect_agreement(time_of(settings, 3000), direct_time(settings, 200'000), 0.005);
 }
 
 TEST(SlowFromDisorder, DirectRunsAgreeInAFieldAndUnderAnotherRuleAndOrder) {
