@@ -20,41 +20,54 @@ add_custom_target(pottsnuc_version VERBATIM BYPRODUCTS ${generated}/version.hpp
 target_include_directories(pottsnuc_options INTERFACE ${generated})
 add_dependencies(pottsnuc_options pottsnuc_version)
 
-# One library from all the sources in FOLDERS.
+# One library from the sources in FOLDERS. Sources that match EXCEPT, or do not match ONLY, are left
+# out. A unity build compiles each folder as one unit.
 function(pottsnuc_layer name)
-  cmake_parse_arguments(LAYER "" "" "FOLDERS;USES;PRIVATELY" ${ARGN})
+  cmake_parse_arguments(LAYER "" "ONLY;EXCEPT" "FOLDERS;USES;PRIVATELY" ${ARGN})
   list(TRANSFORM LAYER_FOLDERS APPEND /*.cpp)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${LAYER_FOLDERS})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${LAYER_FOLDERS})
+  if(LAYER_ONLY)
+    list(FILTER sources INCLUDE REGEX ${LAYER_ONLY})
+  endif()
+  if(LAYER_EXCEPT)
+    list(FILTER sources EXCLUDE REGEX ${LAYER_EXCEPT})
+  endif()
   add_library(${name} STATIC ${sources})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD_MODE GROUP)
   target_link_libraries(${name} PUBLIC $<BUILD_INTERFACE:pottsnuc_options> ${LAYER_USES}
                         PRIVATE ${LAYER_PRIVATELY})
   foreach(source ${sources})
-    # Highway includes such a file once for each instruction set.
+    string(REGEX MATCH "^(methods/[^/.]+/|[^/]+)" group ${source})
+    string(MAKE_C_IDENTIFIER ${group} group)
+    # Highway includes such a file once for each instruction set, so it must be a unit of its own.
     file(STRINGS ${source} includes_itself REGEX "foreach_target\\.h")
-    if(includes_itself)
-      set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    if(NOT includes_itself)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endif()
   endforeach()
 endfunction()
 
-pottsnuc_layer(pottsnuc_core FOLDERS model kernel sampling PRIVATELY hwy::hwy ZLIB::ZLIB)
+pottsnuc_layer(pottsnuc_core FOLDERS model kernel observe sampling policy methods
+               PRIVATELY hwy::hwy ZLIB::ZLIB)
 target_compile_features(pottsnuc_core PUBLIC cxx_std_20)
 if(NOT POTTSNUC_PROGRAM)
   return()
 endif()
-if(POTTSNUC_SANITIZE)
+if(POTTSNUC_SANITIZE OR POTTSNUC_QUICK_BUILD)
   add_compile_options(-O0)  # optimizing the other layers would take longer than their tests
 endif()
 
-pottsnuc_layer(pottsnuc_campaign FOLDERS campaign USES pottsnuc_core fmt::fmt
+pottsnuc_layer(pottsnuc_campaign FOLDERS campaign input USES pottsnuc_core fmt::fmt
                PRIVATELY tomlplusplus::tomlplusplus)
 pottsnuc_layer(pottsnuc_store FOLDERS store USES pottsnuc_campaign Threads::Threads
                PRIVATELY HDF5::HDF5 ZLIB::ZLIB)
 # It names the commit, and each new one would otherwise recompile the whole layer.
 set_source_files_properties(store/build_info.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 pottsnuc_layer(pottsnuc_parallel FOLDERS parallel USES pottsnuc_store PRIVATELY MPI::MPI_CXX)
+pottsnuc_layer(pottsnuc_cli FOLDERS cli EXCEPT "cli/main\\.cpp"
+               USES pottsnuc_parallel CLI11::CLI11 spdlog::spdlog
+               PRIVATELY nlohmann_json::nlohmann_json)
 
-file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(pottsnuc ${cli_sources})
-target_link_libraries(pottsnuc PRIVATE pottsnuc_parallel CLI11::CLI11 spdlog::spdlog)
+add_executable(pottsnuc cli/main.cpp)
+target_link_libraries(pottsnuc PRIVATE pottsnuc_cli)
 set_target_properties(pottsnuc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -8,7 +8,8 @@ function(pottsnuc_tests folder)
   set(program ${folder}_tests)
   add_executable(${program} ${sources})
   set_target_properties(${program} PROPERTIES UNITY_BUILD ON)
-  target_compile_options(${program} PRIVATE $<IF:$<BOOL:${POTTSNUC_SANITIZE}>,-O0,-O1>)
+  target_compile_options(${program} PRIVATE
+                         $<IF:$<OR:$<BOOL:${POTTSNUC_SANITIZE}>,$<BOOL:${POTTSNUC_QUICK_BUILD}>>,-O0,-O1>)
   target_include_directories(${program} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(${program} PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
   target_link_libraries(${program} PRIVATE ${TESTS_UNPARSED_ARGUMENTS} GTest::gmock

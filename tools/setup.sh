@@ -3,7 +3,8 @@
 
 # shellcheck disable=SC2034
 build_packages=(ca-certificates cmake g++ make libhdf5-dev libopenmpi-dev openmpi-bin zlib1g-dev
-  libcli11-dev libfmt-dev libhwy-dev librandom123-dev libspdlog-dev libtomlplusplus-dev)
+  libcli11-dev libfmt-dev libhwy-dev librandom123-dev libspdlog-dev libtomlplusplus-dev
+  nlohmann-json3-dev)
 # shellcheck disable=SC2034
 analysis_packages=(python3-h5py python3-matplotlib python3-numpy python3-pandas python3-scipy)
 # None of these changes which compiler or MPI is the default.
@@ -43,7 +44,7 @@ install_packages() {
   as_root apt-get -qq update || true
   for package in "${missing[@]}"; do
     # Older releases lack some of the small libraries, which CMake then fetches.
-    if [[ $package == lib*-dev ]] && ! apt-cache show "$package" &>/dev/null; then continue; fi
+    if [[ $package == lib*-dev || $package == nlohmann* ]] && ! apt-cache show "$package" &>/dev/null; then continue; fi
     offered+=("$package")
   done
   as_root env DEBIAN_FRONTEND=noninteractive \

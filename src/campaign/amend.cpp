@@ -5,9 +5,9 @@
 #include <unordered_map>
 
 #include "campaign/extend.hpp"
-#include "campaign/input/refuse.hpp"
-#include "campaign/input/text.hpp"
-#include "campaign/input/values.hpp"
+#include "input/refuse.hpp"
+#include "input/text.hpp"
+#include "input/values.hpp"
 
 namespace pottsnuc {
 namespace {

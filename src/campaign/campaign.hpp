@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "campaign/input/plan.hpp"
 #include "campaign/point_record.hpp"
+#include "input/plan.hpp"
 
 namespace pottsnuc {
 

@@ -11,7 +11,7 @@
 #include "campaign/estimate.hpp"
 #include "campaign/limits.hpp"
 #include "campaign/precision.hpp"
-#include "sampling/probe_sampler.hpp"
+#include "methods/auto/probe_sampler.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -5,9 +5,9 @@
 #include <optional>
 #include <string_view>
 
-#include "campaign/input/plan.hpp"
-#include "campaign/input/text.hpp"
 #include "campaign/input_error.hpp"
+#include "input/plan.hpp"
+#include "input/text.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -5,11 +5,11 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
-#include "campaign/input/duration.hpp"
 #include "campaign/input_error.hpp"
 #include "cli/arguments.hpp"
 #include "cli/help_formatter.hpp"
 #include "cli/hints.hpp"
+#include "input/duration.hpp"
 #include "store/build_info.hpp"
 
 namespace pottsnuc {

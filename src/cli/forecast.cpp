@@ -13,7 +13,7 @@
 #include "campaign/forecast/trial.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
-#include "sampling/probe_sampler.hpp"
+#include "methods/auto/probe_sampler.hpp"
 
 namespace pottsnuc {
 namespace {

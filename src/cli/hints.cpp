@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <array>
 
-#include "campaign/input/hints.hpp"
-#include "campaign/input/text.hpp"
+#include "input/hints.hpp"
+#include "input/text.hpp"
 
 namespace pottsnuc {
 namespace {

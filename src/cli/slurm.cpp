@@ -9,10 +9,10 @@
 #include <ctime>
 #include <sstream>
 
-#include "campaign/input/duration.hpp"
 #include "campaign/input_error.hpp"
 #include "cli/log.hpp"
 #include "cli/text.hpp"
+#include "input/duration.hpp"
 #include "parallel/messages.hpp"
 
 // A job inherits the variables of the job that submitted it, and SLURM replaces only those that

@@ -29,6 +29,10 @@ enum class Purpose : std::uint8_t {
   initial_lattice = 7,
   growth = 8,
   probe = 9,
+  ensemble = 10,
+  committor = 11,
+  free_energy = 12,
+  attachment = 13,
 };
 
 /// The stream of one run. Rank, timing and a point's place in a list play no part.
@@ -46,6 +50,8 @@ enum class KernelStream : std::uint8_t {
   lcg16807 = 3,
   random_skip = 4,
   dense = 5,
+  general = 6,
+  multispin = 7,
 };
 
 inline StreamKey kernel_seeds(StreamKey key, KernelStream stream) {

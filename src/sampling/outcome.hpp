@@ -43,6 +43,7 @@ struct Extras {
   Trace trace;
   Bytes snapshot;  ///< a packed lattice
   Bytes state;     ///< lets a long run that met max_sweeps go on under a higher limit
+  Bytes result;    ///< what the method has measured, in the method's own encoding
   std::optional<FfsEstimate> ffs;
   std::optional<GrowthEstimate> growth;
   std::optional<ProbeResult> probe;

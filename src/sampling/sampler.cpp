@@ -1,9 +1,9 @@
 #include "sampling/sampler.hpp"
 
-#include "sampling/direct_sampler.hpp"
-#include "sampling/ffs/ffs_sampler.hpp"
-#include "sampling/growth/growth_sampler.hpp"
-#include "sampling/probe_sampler.hpp"
+#include "methods/auto/probe_sampler.hpp"
+#include "methods/direct/direct_sampler.hpp"
+#include "methods/ffs/ffs_sampler.hpp"
+#include "methods/growth/growth_sampler.hpp"
 
 namespace pottsnuc {
 

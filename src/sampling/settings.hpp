@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernel/kernel.hpp"
+#include "model/geometry.hpp"
 
 namespace pottsnuc {
 
@@ -40,6 +41,7 @@ struct RunSettings {
   std::int64_t trace_every = 0;  ///< 0 is automatic
   FfsSettings ffs;
   Start start = Start::ordered;
+  Layout layout{};
 
   bool operator==(const RunSettings&) const = default;
   void serialize(auto& archive) {
@@ -47,10 +49,12 @@ struct RunSettings {
             threshold, until, kernel, generator, max_sweeps, trace_every, ffs, start);
   }
 
-  /// A run has nucleated once at most this many sites are in the initial state.
+  [[nodiscard]] Geometry geometry() const { return Geometry(model, layout); }
+
+  /// A run has nucleated once at most this many free sites are in the initial state.
   [[nodiscard]] std::int64_t nucleated_count() const {
     // The margin keeps 0.29 * 100 at 29 despite rounding.
-    return static_cast<std::int64_t>(threshold * static_cast<double>(site_count(model)) *
+    return static_cast<std::int64_t>(threshold * static_cast<double>(geometry().free_count()) *
                                      (1 + 1e-15));
   }
 };

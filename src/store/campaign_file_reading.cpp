@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "campaign/input/encoding.hpp"
+#include "input/encoding.hpp"
 #include "store/campaign_file.hpp"
 #include "store/ffs_tables.hpp"
 #include "store/growth_table.hpp"

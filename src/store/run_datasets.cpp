@@ -7,7 +7,7 @@
 #include <cmath>
 #include <map>
 
-#include "sampling/disorder.hpp"
+#include "observe/disorder.hpp"
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/copy.hpp"
 #include "store/hdf5/table.hpp"

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <fstream>
 
-#include "campaign/input/text.hpp"
+#include "input/text.hpp"
 
 namespace pottsnuc {
 namespace {

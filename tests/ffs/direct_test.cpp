@@ -3,7 +3,7 @@
 #include <array>
 
 #include "ffs/estimates.hpp"
-#include "sampling/direct_sampler.hpp"
+#include "methods/direct/direct_sampler.hpp"
 
 namespace pottsnuc::ffs {
 namespace {

@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <vector>
 
-#include "sampling/ffs/ffs_sampler.hpp"
+#include "methods/ffs/ffs_sampler.hpp"
 
 namespace pottsnuc::ffs {
 

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "ffs/estimates.hpp"
-#include "sampling/ffs/pool.hpp"
+#include "methods/ffs/pool.hpp"
 
 namespace pottsnuc::ffs {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "ffs/estimates.hpp"
-#include "sampling/ffs/trials.hpp"
+#include "methods/ffs/trials.hpp"
 
 namespace pottsnuc::ffs {
 namespace {

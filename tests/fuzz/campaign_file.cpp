@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "campaign/input/plan.hpp"
 #include "campaign/input_error.hpp"
+#include "input/plan.hpp"
 #include "support.hpp"
 
 namespace {

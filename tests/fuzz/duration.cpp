@@ -1,4 +1,4 @@
-#include "campaign/input/duration.hpp"
+#include "input/duration.hpp"
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
-#include "campaign/input/encoding.hpp"
 #include "campaign/limits.hpp"
+#include "input/encoding.hpp"
 #include "input/support.hpp"
 
 namespace pottsnuc {

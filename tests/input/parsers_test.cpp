@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "campaign/input/decimal.hpp"
-#include "campaign/input/duration.hpp"
+#include "input/decimal.hpp"
+#include "input/duration.hpp"
 #include "input/support.hpp"
 
 namespace pottsnuc {

@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
-#include "campaign/input/plan.hpp"
 #include "campaign/input_error.hpp"
+#include "input/plan.hpp"
 
 namespace pottsnuc {
 

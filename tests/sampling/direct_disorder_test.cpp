@@ -4,10 +4,10 @@
 #include <cmath>
 #include <random>
 
+#include "methods/direct/direct_sampler.hpp"
+#include "methods/direct/equilibrium.hpp"
 #include "model/neighbourhood.hpp"
-#include "sampling/direct_sampler.hpp"
-#include "sampling/disorder.hpp"
-#include "sampling/equilibrium.hpp"
+#include "observe/disorder.hpp"
 #include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc {

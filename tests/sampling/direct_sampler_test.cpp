@@ -1,4 +1,4 @@
-#include "sampling/direct_sampler.hpp"
+#include "methods/direct/direct_sampler.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,8 +6,8 @@
 #include <cmath>
 #include <random>
 
+#include "methods/direct/equilibrium.hpp"
 #include "pottsnuc/sampling/simulate.hpp"
-#include "sampling/equilibrium.hpp"
 #include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc {

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <numbers>
 
+#include "methods/growth/droplet.hpp"
+#include "methods/growth/growth_law.hpp"
+#include "methods/growth/growth_sampler.hpp"
 #include "model/neighbourhood.hpp"
 #include "physics/statistics.hpp"
-#include "sampling/growth/droplet.hpp"
-#include "sampling/growth/growth_law.hpp"
-#include "sampling/growth/growth_sampler.hpp"
 
 namespace pottsnuc::growth {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <memory>
 
-#include "sampling/decay.hpp"
+#include "methods/direct/decay.hpp"
 #include "timing.hpp"
 
 namespace pottsnuc {

@@ -83,6 +83,11 @@ if(POTTSNUC_PROGRAM)
     pottsnuc_fetch_headers(tomlplusplus tomlplusplus::tomlplusplus)
   endif()
 
+  pottsnuc_find(nlohmann_json 3.9)
+  if(NOT nlohmann_json_FOUND)
+    pottsnuc_fetch_headers(json nlohmann_json::nlohmann_json)
+  endif()
+
   # spdlog and the program must share one fmt, which a spdlog with its own copy cannot.
   find_path(SPDLOG_BUNDLED_FMT spdlog/fmt/bundled/format.h)
   if(NOT SPDLOG_BUNDLED_FMT)

@@ -32,6 +32,8 @@ pottsnuc_pin(googletest google/googletest/archive/refs/tags/v1.18.0.tar.gz
              6e3191c1455468b3fc35a417fb565c1c5071aee1b7e7f85e30cf48a98d37d8b5)
 pottsnuc_pin(highway google/highway/archive/refs/tags/1.4.0.tar.gz
              e72241ac9524bb653ae52ced768b508045d4438726a303f10181a38f764a453c)
+pottsnuc_pin(json nlohmann/json/archive/refs/tags/v3.12.0.tar.gz
+             4b92eb0c06d10683f7447ce9406cb97cd4b453be18d7279320f7b2f025c10187)
 pottsnuc_pin(random123 DEShawResearch/random123/archive/refs/tags/v1.14.0.tar.gz
              effafd8656b18030b2a5b995cd3650c51a7c45052e6e1c21e48b9fa7a59d926e)
 pottsnuc_pin(rapidcheck emil-e/rapidcheck/archive/ff6af6fc683159deb51c543b065eba14dfcf329b.tar.gz

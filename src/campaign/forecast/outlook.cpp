@@ -8,8 +8,8 @@
 #include "campaign/forecast/decay_law.hpp"
 #include "campaign/forecast/trial.hpp"
 #include "campaign/precision.hpp"
-#include "sampling/ffs/plan.hpp"
-#include "sampling/probe_sampler.hpp"
+#include "methods/auto/probe_sampler.hpp"
+#include "methods/ffs/plan.hpp"
 
 namespace pottsnuc {
 namespace forecast {

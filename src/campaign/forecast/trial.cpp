@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <ctime>
 
-#include "sampling/decay.hpp"
-#include "sampling/ffs/problem.hpp"
+#include "methods/direct/decay.hpp"
+#include "methods/ffs/problem.hpp"
 #include "sampling/sampler.hpp"
 
 namespace pottsnuc::forecast {

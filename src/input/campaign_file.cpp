@@ -1,0 +1,135 @@
+#include "input/campaign_file.hpp"
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "input/encoding.hpp"
+#include "input/keys.hpp"
+#include "input/refuse.hpp"
+#include "input/screen.hpp"
+#include "input/text.hpp"
+
+namespace pottsnuc::input {
+namespace {
+
+std::string_view line_of(std::string_view text, std::size_t number) {
+  for (; number > 1; --number) text.remove_prefix(text.find('\n') + 1);
+  return text.substr(0, text.find('\n'));
+}
+
+/// Whether a number lacks the digit before or after its point, as .5 and 1. do.
+bool has_bare_point(std::string_view value) {
+  for (std::size_t at = 0; at < value.size(); ++at) {
+    const bool before = at > 0 && is_digit(value[at - 1]);
+    const bool after = at + 1 < value.size() && is_digit(value[at + 1]);
+    if (value[at] == '.' && before != after) return true;
+  }
+  return false;
+}
+
+/// What the writer of a line that is not TOML most likely meant.
+std::string syntax_advice(std::string_view line, std::string_view complaint) {
+  const auto has = [](std::string_view text, std::string_view part) {
+    return text.find(part) != std::string_view::npos;
+  };
+  if (has(complaint, "redefine")) return "give each key once, and start each scan with [[scan]]";
+  if (has(complaint, "escape"))
+    return "put text with a backslash in 'single quotes', and save the file as UTF-8";
+  const std::size_t equals = line.find('=');
+  if (equals == std::string_view::npos) return "write key = value, or [[scan]] to start a scan";
+  const std::string key = plain(line.substr(0, equals));
+  const std::string value = plain(line.substr(equals + 1));
+  if (value.empty()) return "the value is missing";
+  if (key == "seed" && std::all_of(value.begin(), value.end(), is_digit))
+    return fmt::format("a TOML integer is below 2^63, so use quotes: seed = \"{}\"", value);
+  if (has(value, "\"") || has(value, "'")) return "";
+  if (has(value, ":") || (value[0] >= 'a' && value[0] <= 'z'))
+    return "words and ranges go in quotes, like \"glauber\" or \"0.3:0.7:0.05\"";
+  if (has_bare_point(value)) return "TOML needs a digit on each side of a point, as in 0.5 and 1.0";
+  // Someone who writes a decimal point does not also write a decimal comma.
+  if (has_comma_in_number(value) && !has(value, ".") && !has(complaint, "parsing array"))
+    return fmt::format("{}; a list goes in brackets, like [3, 5]", kCommaAdvice);
+  return "write numbers like 31, 0.5 or 1e6, and lists like [3, 5]";
+}
+
+toml::table parse(std::string_view text, const std::string& file) {
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    const std::size_t number = error.source().begin.line;
+    const std::string_view line = line_of(text, number);
+    const std::string advice = syntax_advice(line, error.description());
+    refuse("{}:{}: cannot read {}: {}{}({})", file, number, in_quotes(line), advice,
+           advice.empty() ? "" : " ", error.description());
+  }
+}
+
+std::string scalar_text(const toml::node& node, const Entry& entry) {
+  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* whole = node.as_integer()) return fmt::to_string(whole->get());
+  if (const auto* real = node.as_floating_point()) return fmt::to_string(real->get());
+  refuse("{}: {} takes {}; a range goes in quotes, like \"0.3:0.7:0.05\"", entry.place, entry.key,
+         node.is_boolean() ? "no true or false, but a number or a word"
+                           : "a number, a word in quotes or a flat list of those");
+}
+
+Entry to_entry(std::string_view key, const toml::node& node, std::string place) {
+  Entry entry{.key = std::string(key), .text = "", .place = std::move(place)};
+  // The key comes first, so that a misspelt [[scan]] is not reported as a wrong value.
+  const bool is_seed = find_key(entry).about.name == "seed";
+  if (is_seed && node.is_floating_point() && node.value_or(0.0) >= 0x1p53)
+    refuse("{}: a floating-point seed this large loses digits; write it digit by digit",
+           entry.place);
+  const toml::array* list = node.as_array();
+  if (list == nullptr) {
+    entry.text = scalar_text(node, entry);
+    entry.is_string = node.is_string();
+    return entry;
+  }
+  toml::source_position after_comma{};
+  for (const toml::node& item : *list) {
+    // A comma keeps its lack of a space, which may show that it was meant as a decimal one.
+    const bool tight = item.is_integer() && item.source().begin == after_comma;
+    after_comma = {item.source().end.line, item.source().end.column + 1};
+    if (!entry.text.empty()) entry.text += tight ? "," : ", ";
+    entry.text += scalar_text(item, entry);
+    entry.is_string = entry.is_string || item.is_string();
+  }
+  return entry;
+}
+
+std::string place_of(const toml::node& node, const std::string& file) {
+  return fmt::format("{}:{}", file, node.source().begin.line);
+}
+
+Section to_scan(const toml::node& node, const std::string& file) {
+  Section scan{.place = place_of(node, file), .entries = {}};
+  if (!node.is_table()) refuse("{}: start each scan with a line [[scan]]", scan.place);
+  for (const auto& [key, value] : *node.as_table())
+    scan.entries.push_back(to_entry(key.str(), value, place_of(value, file)));
+  return scan;
+}
+
+}  // namespace
+
+CampaignFile read_campaign_file(const std::filesystem::path& path) {
+  const std::string file = path.string();
+  const toml::table table = parse(screen(read_text(path), file), file);
+  CampaignFile campaign;
+  campaign.top.place = file;
+  for (const auto& [key, value] : table) {
+    if (plain(key.str()) != "scan") {
+      campaign.top.entries.push_back(to_entry(key.str(), value, place_of(value, file)));
+    } else if (!campaign.scans.empty()) {
+      refuse("{}: spell every [[scan]] the same way", place_of(value, file));
+    } else if (const toml::array* scans = value.as_array()) {
+      for (const toml::node& scan : *scans) campaign.scans.push_back(to_scan(scan, file));
+    } else {
+      campaign.scans.push_back(to_scan(value, file));
+    }
+  }
+  return campaign;
+}
+
+}  // namespace pottsnuc::input

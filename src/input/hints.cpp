@@ -1,0 +1,71 @@
+#include "input/hints.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "input/text.hpp"
+
+namespace pottsnuc::input {
+namespace {
+
+struct Meaning {
+  std::string_view words;
+  Hint hint;
+};
+
+/// Symbols, and the words of other programs.
+constexpr auto kMeanings = std::to_array<Meaning>({
+    {"l side length width lattice lattice_size linear_size nx ny lx ly", {"size", ""}},
+    {"t temp kt", {"temperature", "it is T/Tc, not kT/J"}},
+    {"beta k j coupling inverse_temperature", {"temperature", "it is T/Tc, which is beta_c/beta"}},
+    {"h b magnetic_field external_field", {"fields", "it is h = H/kT"}},
+    {"inverse_h inv_h invh", {"inverse_fields", ""}},
+    {"n r runs nruns n_runs samples nsamples repeats realizations realisations trajectories",
+     {"replicas", ""}},
+    {"states nstates colors colours", {"q", ""}},
+    {"sweeps nsweeps n_sweeps steps nsteps max_steps mcs iterations tmax", {"max_sweeps", ""}},
+    {"generator prng", {"rng", ""}},
+    {"s random_seed rng_seed", {"seed", ""}},
+    {"algorithm dynamics update", {"rule", ""}},
+    {"heat_bath glauber metropolis", {"rule", "that is one of its values"}},
+    {"sequential random", {"order", "that is one of its values"}},
+    {"ffs forward_flux direct auto growth", {"method", "that is one of its values"}},
+    {"init initial quench disordered", {"start", "it is ordered or disordered"}},
+    {"error tolerance tol accuracy", {"precision", ""}},
+    {"time walltime wall_time timeout max_time", {"time_limit", ""}},
+    {"out outfile file", {"output", ""}},
+    {"estimate cost", {"forecast", ""}},
+    {"threads nthreads num_threads np nproc procs processes cores cpus jobs ntasks workers "
+     "parallel "
+     "mpi",
+     {"", "for N cores, start it with mpirun -np N"}},
+    {"config input toml", {"", "name a campaign file with no option before it"}},
+    {"resume continue restart append", {"", "the same command continues a campaign by itself"}},
+    {"force overwrite", {"", "results are never overwritten, so remove the file or name another"}},
+    {"boundary boundaries bc periodic helical", {"", "the boundaries are always helical"}},
+    {"d dim dimension dimensions", {"", "the lattice always has two dimensions"}},
+});
+
+}  // namespace
+
+Hint hint_for(std::string_view typed, std::span<const std::string_view> known) {
+  const std::string word = spelled_with('_', typed);
+  const auto first_that = [known](const auto& fits) {
+    const auto found =
+        std::ranges::find_if(known, [&](auto name) { return fits(spelled_with('_', name)); });
+    return found == known.end() ? std::string_view() : *found;
+  };
+  for (const Meaning& meaning : kMeanings) {
+    if (std::ranges::count(split(meaning.words, ' '), word) == 0) continue;
+    const auto name = first_that([&](const std::string& one) { return one == meaning.hint.name; });
+    if (!name.empty() || meaning.hint.name.empty()) return {name, meaning.hint.note};
+  }
+  if (word.size() < 3 || known.empty()) return {};
+  const auto shortened = first_that([&](const std::string& one) { return one.starts_with(word); });
+  if (!shortened.empty()) return {shortened, ""};
+  const std::string_view near = nearest(word, known);
+  if (is_slip_for(word, spelled_with('_', near))) return {near, ""};
+  return {first_that([&](const std::string& one) { return one.ends_with('_' + word); }), ""};
+}
+
+}  // namespace pottsnuc::input

@@ -1,0 +1,58 @@
+#include "methods/ffs/droplet_search.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "sampling/packed_lattice.hpp"
+
+namespace pottsnuc::ffs {
+namespace {
+
+struct CommittorTest {
+  std::int64_t trials;
+  double tolerance;  ///< around one half
+};
+
+constexpr CommittorTest kScreening{32, 0.125};
+constexpr CommittorTest kConfirmation{64, 0.2};
+
+CriticalDroplet describe_droplet(Walker& walker, const Configuration& candidate,
+                                 const Trials& trials) {
+  walker.begin({}, candidate);
+  return {walker.largest_droplet(), trials.count, trials.probability(),
+          pack_lattice(walker.lattice())};
+}
+
+}  // namespace
+
+DropletSearch::DropletSearch(StreamKey key, Basin basin, Level grown,
+                             std::vector<Configuration> candidates)
+    : key_(key), candidates_(std::move(candidates)), trials_{{}, basin, grown} {
+  start_trials(false);
+}
+
+bool DropletSearch::run(Walker& walker) {
+  const Problem& problem = walker.problem();
+  while (index_ < candidates_.size() && std::ssize(found_) < problem.asked.droplets) {
+    const Configuration& candidate = candidates_[index_];
+    if (!trials_.run(walker, {&candidate, 1})) return false;
+    const double tolerance = (confirming_ ? kConfirmation : kScreening).tolerance;
+    const bool passed = std::abs(trials_.probability() - 0.5) <= tolerance;
+    if (passed && confirming_) {
+      found_.push_back(describe_droplet(walker, candidate, trials_));
+    }
+    if (!passed || confirming_) ++index_;
+    start_trials(passed && !confirming_);
+  }
+  return true;
+}
+
+void DropletSearch::start_trials(bool confirming) {
+  confirming_ = confirming;
+  trials_ = {.key = derive_key(key_, Purpose::ffs_committor, confirming ? 1 : 0, index_),
+             .basin = trials_.basin,
+             .target = trials_.target,
+             .count = (confirming ? kConfirmation : kScreening).trials};
+}
+
+}  // namespace pottsnuc::ffs

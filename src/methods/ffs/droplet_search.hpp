@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "methods/ffs/trials.hpp"
+#include "sampling/ffs_estimate.hpp"
+
+namespace pottsnuc::ffs {
+
+/// Looks among candidates for lattices that are as likely to grow as to shrink.
+///
+/// A first set of trials picks them. The stored committor comes from a second, fresh set, since
+/// the first would look closer to one half than it is.
+class DropletSearch {
+ public:
+  DropletSearch() = default;
+  /// A trial has grown for good when it reaches `grown`.
+  DropletSearch(StreamKey key, Basin basin, Level grown, std::vector<Configuration> candidates);
+
+  /// Tells whether it has finished; else the walker's allowance is spent.
+  bool run(Walker& walker);
+  [[nodiscard]] const std::vector<CriticalDroplet>& found() const { return found_; }
+
+  void serialize(auto& archive) {
+    archive(key_, candidates_, index_, confirming_, trials_, found_);
+  }
+
+ private:
+  void start_trials(bool confirming);
+
+  StreamKey key_;
+  std::vector<Configuration> candidates_;
+  std::size_t index_ = 0;
+  bool confirming_ = false;
+  Trials trials_;
+  std::vector<CriticalDroplet> found_;
+};
+
+}  // namespace pottsnuc::ffs

@@ -1,0 +1,65 @@
+#include "model/geometry.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/neighbourhood.hpp"
+
+namespace pottsnuc {
+
+Grid::Grid(std::vector<std::uint8_t> cells) {
+  if (cells.empty()) return;
+  // The 64-bit FNV-1a hash.
+  digest_ = 0xcbf29ce484222325U;
+  for (const std::uint8_t cell : cells) digest_ = (digest_ ^ cell) * 0x100000001b3U;
+  cells_ = std::make_shared<const std::vector<std::uint8_t>>(std::move(cells));
+}
+
+bool Grid::operator==(const Grid& other) const {
+  return cells_ == other.cells_ ||
+         (digest_ == other.digest_ && std::ranges::equal(cells(), other.cells()));
+}
+
+Geometry::Geometry(const Parameters& model, Layout layout)
+    : size_(model.size),
+      metastable_state_(initial_state(model)),
+      layout_(std::move(layout)),
+      free_count_(site_count()) {
+  if (layout_.lattice.empty() && layout_.pinned.empty()) return;
+  for (std::int64_t site = 0; site < site_count(); ++site) free_count_ -= is_free(site) ? 0 : 1;
+}
+
+std::array<std::int64_t, 4> Geometry::neighbours(std::int64_t site) const {
+  std::array<std::int64_t, 4> sites = pottsnuc::neighbours(site, size_);
+  if (boundary() != Boundary::helical) {
+    auto& [right, left, up, down] = sites;
+    const bool open = boundary() == Boundary::open;
+    const std::int64_t column = site % size_;
+    if (column == size_ - 1) right = open ? kNoSite : site - column;
+    if (column == 0) left = open ? kNoSite : site + size_ - 1;
+    if (open && site < size_) up = kNoSite;
+    if (open && site >= site_count() - size_) down = kNoSite;
+  }
+  for (std::int64_t& neighbour : sites) {
+    if (neighbour != kNoSite && is_vacancy(neighbour)) neighbour = kNoSite;
+  }
+  return sites;
+}
+
+std::vector<std::uint32_t> Geometry::free_sites() const {
+  std::vector<std::uint32_t> sites;
+  sites.reserve(static_cast<std::size_t>(free_count_));
+  for (std::int64_t site = 0; site < site_count(); ++site) {
+    if (is_free(site)) sites.push_back(static_cast<std::uint32_t>(site));
+  }
+  return sites;
+}
+
+std::vector<State> Geometry::initial_lattice() const {
+  const std::span<const State> given = layout_.lattice.cells();
+  std::vector<State> lattice(given.begin(), given.end());
+  lattice.resize(static_cast<std::size_t>(site_count()), metastable_state_);
+  return lattice;
+}
+
+}  // namespace pottsnuc
