@@ -1,13 +1,16 @@
+// The interface of the kernels, which advance a lattice by sweeps, and the choice among them.
 #pragma once
 
 #include <cstdint>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "kernel/sparse_lattice.hpp"
-#include "model/lattice.hpp"
+#include "model/geometry.hpp"
 #include "model/stream_key.hpp"
 
 namespace pottsnuc {
@@ -15,7 +18,7 @@ namespace pottsnuc {
 enum class KernelKind : std::uint8_t { fast, reference, dense };
 enum class Generator : std::uint8_t { counter, lcg16807 };
 
-/// A closed range for the number of sites in the initial state.
+/// A closed range for the number of free sites in the initial state.
 struct Window {
   std::int64_t low = 0;
   std::int64_t high = std::numeric_limits<std::int64_t>::max();
@@ -25,43 +28,57 @@ struct Window {
 
 /// Advances one lattice by whole sweeps, and can be reused for any number of runs.
 ///
-/// The key, the sweep number and the lattice are the whole state: the trajectory does not depend
-/// on how it is cut into calls, on a save and load in between, or on the CPU.
+/// The key, the sweep number and the lattice are the whole state of a run. The trajectory does not
+/// depend on how it is divided into calls, on a save and load in between, or on the CPU.
 class Kernel {
  public:
-  explicit Kernel(const Parameters& model) : model_(model) {}
+  Kernel(const Parameters& model, const Layout& layout) : model_(model), geometry_(model, layout) {}
   virtual ~Kernel() = default;
 
-  /// Sweep 0, with every site in the initial state.
-  virtual void start(StreamKey key) = 0;
+  /// Begins a run at sweep 0, from Geometry::initial_lattice().
+  void start(StreamKey key);
+  /// Continues a run from `lattice`, which has an entry for every site. The entries of pinned sites
+  /// and vacancies are ignored, because the geometry fixes them.
   virtual void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) = 0;
-  /// The same from the sites outside the initial state, which must fit the model.
+  /// Like load(), given only the sites outside the initial state. They must fit the model.
   virtual void load_sparse(StreamKey key, std::int64_t sweep, std::span<const Segment> segments);
 
   /// Makes at least one sweep, and stops after sweep `last` or after the first sweep that ends
-  /// with remaining() outside `window`. Needs last > sweep().
+  /// with remaining() outside `window`. Requires last > sweep().
   virtual void advance(std::int64_t last, Window window) = 0;
 
   [[nodiscard]] virtual std::int64_t sweep() const = 0;
-  /// The number of sites in the initial state.
+  /// The number of free sites in the initial (metastable) state.
   [[nodiscard]] virtual std::int64_t remaining() const = 0;
-  /// The number of sites in each state. Like lattice(), it is valid until the kernel changes.
+  /// The number of free sites in each state. The span is valid until the kernel changes.
   virtual std::span<const std::int64_t> counts() = 0;
+  /// The state of every site, or kVacancy. The span is valid until the kernel changes.
   virtual std::span<const State> lattice() = 0;
-  /// Overwrites `sparse` with the sites outside the initial state.
+  /// Overwrites `sparse` with the free sites that are outside the initial state.
   virtual void find_segments(SparseLattice& sparse);
+
+  [[nodiscard]] const Geometry& geometry() const { return geometry_; }
 
  protected:
   [[nodiscard]] const Parameters& model() const { return model_; }
 
  private:
   Parameters model_;
+  Geometry geometry_;
 };
 
-/// lcg16807 needs the reference kernel, and the dense kernel sequential order.
-std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator);
+/// Why no kernel of this kind supports the combination, and what to choose instead. It is empty if
+/// one does. This function and the next two read the table in kernel/registry.cpp.
+std::optional<std::string> why_unsupported(Order order, KernelKind kind, Generator generator,
+                                           const Layout& layout = {});
 
-/// Names, with a version, the way that kernel turns a key into a trajectory. Files record it.
-std::string_view stream_name(Order order, KernelKind kind, Generator generator);
+/// Throws std::invalid_argument, with the text of why_unsupported(), if there is no such kernel.
+std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator,
+                                    const Layout& layout = {});
+
+/// The versioned name of the way in which that kernel turns a key into a trajectory. Campaign files
+/// record it. It is empty if there is no such kernel.
+std::string_view stream_name(Order order, KernelKind kind, Generator generator,
+                             const Layout& layout = {});
 
 }  // namespace pottsnuc

@@ -3,9 +3,14 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/neighbourhood.hpp"
-
 namespace pottsnuc {
+namespace {
+
+bool has_vacancy(const Grid& lattice) {
+  return std::ranges::find(lattice.cells(), kVacancy) != lattice.cells().end();
+}
+
+}  // namespace
 
 Grid::Grid(std::vector<std::uint8_t> cells) {
   if (cells.empty()) return;
@@ -20,17 +25,25 @@ bool Grid::operator==(const Grid& other) const {
          (digest_ == other.digest_ && std::ranges::equal(cells(), other.cells()));
 }
 
-Geometry::Geometry(const Parameters& model, Layout layout)
-    : size_(model.size),
-      metastable_state_(initial_state(model)),
-      layout_(std::move(layout)),
-      free_count_(site_count()) {
-  if (layout_.lattice.empty() && layout_.pinned.empty()) return;
-  for (std::int64_t site = 0; site < site_count(); ++site) free_count_ -= is_free(site) ? 0 : 1;
+bool Layout::is_plain() const {
+  return boundary == Boundary::helical && !has_vacancy(lattice) &&
+         std::ranges::all_of(pinned.cells(), [](std::uint8_t cell) { return cell == 0; });
 }
 
-std::array<std::int64_t, 4> Geometry::neighbours(std::int64_t site) const {
-  std::array<std::int64_t, 4> sites = pottsnuc::neighbours(site, size_);
+Geometry::Geometry(const Parameters& model, Layout layout)
+    : size_(model.size), metastable_state_(initial_state(model)), layout_(std::move(layout)) {
+  if (layout_.lattice.empty() && layout_.pinned.empty()) return;
+  for (std::int64_t site = 0; site < site_count(); ++site) {
+    if (!is_free(site)) fixed_sites_.push_back(static_cast<std::uint32_t>(site));
+  }
+}
+
+bool Geometry::has_missing_neighbours() const {
+  return boundary() == Boundary::open || has_vacancy(layout_.lattice);
+}
+
+std::array<std::int64_t, 4> Geometry::general_neighbours(std::int64_t site) const {
+  std::array<std::int64_t, 4> sites = helical_neighbours(site, size_);
   if (boundary() != Boundary::helical) {
     auto& [right, left, up, down] = sites;
     const bool open = boundary() == Boundary::open;
@@ -48,11 +61,18 @@ std::array<std::int64_t, 4> Geometry::neighbours(std::int64_t site) const {
 
 std::vector<std::uint32_t> Geometry::free_sites() const {
   std::vector<std::uint32_t> sites;
-  sites.reserve(static_cast<std::size_t>(free_count_));
+  sites.reserve(static_cast<std::size_t>(free_count()));
   for (std::int64_t site = 0; site < site_count(); ++site) {
     if (is_free(site)) sites.push_back(static_cast<std::uint32_t>(site));
   }
   return sites;
+}
+
+void Geometry::restore_fixed_sites(std::span<State> lattice) const {
+  const std::span<const State> given = layout_.lattice.cells();
+  for (const std::uint32_t site : fixed_sites_) {
+    lattice[site] = given.empty() ? metastable_state_ : given[site];
+  }
 }
 
 std::vector<State> Geometry::initial_lattice() const {

@@ -20,6 +20,16 @@ inline constexpr State kVacancy = 255;
 /// The neighbour beyond an open edge, or in place of a vacancy.
 inline constexpr std::int64_t kNoSite = -1;
 
+/// The sites to the right, to the left, above and below on a helical lattice. Such a lattice is one
+/// ring of sites, on which the neighbours of every site are at distances ±1 and ±size.
+inline std::array<std::int64_t, 4> helical_neighbours(std::int64_t site, std::int64_t size) {
+  const std::int64_t sites = size * size;
+  const auto ahead = [&](std::int64_t step) {
+    return site + step < sites ? site + step : site + step - sites;
+  };
+  return {ahead(1), ahead(sites - 1), ahead(sites - size), ahead(size)};
+}
+
 /// One byte for each site, row by row, or nothing. Copies share the bytes, because all points that
 /// use a lattice file hold the same grid.
 class Grid {
@@ -47,6 +57,9 @@ struct Layout {
   Grid lattice;  ///< the initial state of each site, or kVacancy; if empty, the metastable state
   Grid pinned;   ///< 1 where a site keeps its initial state; if empty, no site is pinned
 
+  /// Whether the boundary is helical and every site is free. The initial states play no part.
+  [[nodiscard]] bool is_plain() const;
+
   bool operator==(const Layout&) const = default;
 };
 
@@ -61,14 +74,17 @@ class Geometry {
 
   [[nodiscard]] std::int64_t size() const { return size_; }
   [[nodiscard]] std::int64_t site_count() const { return size_ * size_; }
-  [[nodiscard]] std::int64_t free_count() const { return free_count_; }
+  [[nodiscard]] std::int64_t free_count() const { return site_count() - std::ssize(fixed_sites_); }
   [[nodiscard]] Boundary boundary() const { return layout_.boundary; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
 
-  /// Whether the boundary is helical and every site is free. The initial lattice plays no part.
+  /// The same as Layout::is_plain().
   [[nodiscard]] bool is_plain() const {
-    return boundary() == Boundary::helical && free_count_ == site_count();
+    return boundary() == Boundary::helical && fixed_sites_.empty();
   }
+
+  /// Whether the lattice has an open edge or a vacancy.
+  [[nodiscard]] bool has_missing_neighbours() const;
 
   [[nodiscard]] bool is_vacancy(std::int64_t site) const {
     return !layout_.lattice.empty() && layout_.lattice.cells()[site] == kVacancy;
@@ -78,19 +94,29 @@ class Geometry {
   }
 
   /// The sites to the right, to the left, above and below. A missing one is kNoSite.
-  [[nodiscard]] std::array<std::int64_t, 4> neighbours(std::int64_t site) const;
+  [[nodiscard]] std::array<std::int64_t, 4> neighbours(std::int64_t site) const {
+    return is_plain() ? helical_neighbours(site, size_) : general_neighbours(site);
+  }
 
   /// The free sites in increasing order, which is the order of a sequential sweep.
   [[nodiscard]] std::vector<std::uint32_t> free_sites() const;
+
+  /// The pinned sites and the vacancies, in increasing order.
+  [[nodiscard]] std::span<const std::uint32_t> fixed_sites() const { return fixed_sites_; }
+
+  /// Gives the pinned sites and the vacancies of `lattice` their initial values.
+  void restore_fixed_sites(std::span<State> lattice) const;
 
   /// The lattice at sweep 0 of a run from an ordered start.
   [[nodiscard]] std::vector<State> initial_lattice() const;
 
  private:
+  [[nodiscard]] std::array<std::int64_t, 4> general_neighbours(std::int64_t site) const;
+
   std::int64_t size_;
   State metastable_state_;
   Layout layout_;
-  std::int64_t free_count_;
+  std::vector<std::uint32_t> fixed_sites_;
 };
 
 }  // namespace pottsnuc

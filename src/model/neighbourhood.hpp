@@ -3,25 +3,23 @@
 #include <array>
 #include <cstdint>
 
-#include "model/lattice.hpp"
+#include "model/geometry.hpp"
 
 namespace pottsnuc {
 
-/// The sites to the right, to the left, above and below site i of a helical lattice.
-inline std::array<std::int64_t, 4> neighbours(std::int64_t i, std::int64_t size) {
-  const std::int64_t sites = size * size;
-  const auto ahead = [&](std::int64_t step) {
-    return i + step < sites ? i + step : i + step - sites;
-  };
-  return {ahead(1), ahead(sites - 1), ahead(sites - size), ahead(size)};
+inline std::array<std::int64_t, 4> neighbours(std::int64_t site, std::int64_t size) {
+  return helical_neighbours(site, size);
 }
 
-/// The states that an update looks at, one in each byte of a word.
+/// The states that one update depends on, packed into a word. Each byte is called a slot. The slot
+/// of a missing neighbour holds kVacancy.
 struct Neighbourhood {
-  /// The slots. kField always holds kFieldState, and kZero state 0.
+  /// The slots. kField always holds kFieldState, and kZero always holds state 0, so that nearly
+  /// every outcome of an update is the content of some slot.
   static constexpr std::uint8_t kSelf = 0, kRight = 1, kLeft = 2, kUp = 3, kDown = 4, kField = 5,
                                 kZero = 6;
-  static constexpr unsigned kPatterns = 1U << 15U;
+  /// The number of bits in a pattern().
+  static constexpr unsigned kPatternBits = 15;
 
   static constexpr std::uint64_t in_slot(std::uint64_t state, unsigned slot) {
     return state << 8 * slot;
@@ -32,13 +30,21 @@ struct Neighbourhood {
             in_slot(up, kUp) | in_slot(down, kDown) | in_slot(kFieldState, kField)};
   }
 
+  /// That of a quiet site, which is a site with four neighbours in its own state.
   static constexpr Neighbourhood quiet(State state) {
     return of(state, state, state, state, state);
   }
 
-  static Neighbourhood at(const State* lattice, std::int64_t i, std::int64_t size) {
-    const auto [right, left, up, down] = neighbours(i, size);
-    return of(lattice[i], lattice[right], lattice[left], lattice[up], lattice[down]);
+  /// That of a site of a plain lattice.
+  static Neighbourhood at(const State* lattice, std::int64_t site, std::int64_t size) {
+    const auto [right, left, up, down] = helical_neighbours(site, size);
+    return of(lattice[site], lattice[right], lattice[left], lattice[up], lattice[down]);
+  }
+
+  static Neighbourhood at(const State* lattice, std::int64_t site, const Geometry& geometry) {
+    const auto [right, left, up, down] = geometry.neighbours(site);
+    const auto state = [&](std::int64_t at) { return at == kNoSite ? kVacancy : lattice[at]; };
+    return of(lattice[site], state(right), state(left), state(up), state(down));
   }
 
   constexpr State operator[](unsigned slot) const { return static_cast<State>(bytes >> 8 * slot); }
@@ -50,8 +56,9 @@ struct Neighbourhood {
     return equal;
   }
 
-  /// One bit for each pair of slots up to kField, set if they are equal. The probabilities depend
-  /// on nothing else, and only 203 patterns can occur, whatever q is.
+  /// One bit for each pair of slots up to kField, set if the two are equal. If no neighbour is
+  /// missing, the probabilities of an update depend on nothing else. Only 203 patterns can occur
+  /// (the partitions of six things), whatever q is.
   [[nodiscard]] constexpr unsigned pattern() const {
     unsigned bits = 0;
     unsigned pair = 0;
@@ -61,6 +68,15 @@ struct Neighbourhood {
       }
     }
     return bits;
+  }
+
+  /// The slot of the first missing neighbour, or 0 if none is missing. The pattern shows which
+  /// others are missing too.
+  [[nodiscard]] constexpr unsigned first_missing() const {
+    for (unsigned slot = kRight; slot <= kDown; ++slot) {
+      if ((*this)[slot] == kVacancy) return slot;
+    }
+    return 0;
   }
 
   std::uint64_t bytes = 0;

@@ -21,7 +21,7 @@ constexpr std::uint64_t kHighestRate = kWholeRate / 100;
 
 /// One neighbourhood of each pattern: every slot repeats an earlier state or takes the next new
 /// one.
-std::vector<Neighbourhood> examples(int q) {
+std::vector<Neighbourhood> examples(int q, bool missing_neighbours) {
   std::vector<Neighbourhood> found{Neighbourhood::quiet(0)};
   for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kDown; ++slot) {
     std::vector<Neighbourhood> longer;
@@ -32,6 +32,9 @@ std::vector<Neighbourhood> examples(int q) {
       }
       for (int state = 0; state < q && state <= std::max<int>(fresh, kFieldState); ++state) {
         longer.push_back({start.bytes | Neighbourhood::in_slot(state, slot)});
+      }
+      if (missing_neighbours && slot != Neighbourhood::kSelf) {
+        longer.push_back({start.bytes | Neighbourhood::in_slot(kVacancy, slot)});
       }
     }
     found = std::move(longer);
@@ -44,7 +47,7 @@ Row list_outcomes(Neighbourhood around, int q) {
   for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
     unsigned first = 0;
     while (around[first] != around[slot]) ++first;
-    if (first == slot) row.repeats ^= Neighbourhood::in_slot(255, slot);
+    if (first == slot && around[slot] != kVacancy) row.repeats ^= Neighbourhood::in_slot(255, slot);
   }
   for (int count = 4; count >= 0; --count) {
     for (std::uint8_t slot = Neighbourhood::kRight; slot <= Neighbourhood::kField; ++slot) {
@@ -95,8 +98,8 @@ State stranger(Neighbourhood distinct, int rank) {
 
 }  // namespace
 
-UpdateTable::UpdateTable(const Parameters& model, Marks marks)
-    : row_of_pattern_(Neighbourhood::kPatterns) {
+UpdateTable::UpdateTable(const Parameters& model, Marks marks, bool missing_neighbours)
+    : row_of_pattern_(index(0, missing_neighbours ? Neighbourhood::kDown + 1 : 1)) {
   const Rules rules(model);
   std::uint64_t rate = kLowestRate;
   for (const State state : {State{0}, kFieldState}) {
@@ -108,7 +111,7 @@ UpdateTable::UpdateTable(const Parameters& model, Marks marks)
   mark_rate_ = static_cast<double>(rate) / kWholeRate;
 
   const Uint128 split = Uint128{rate} * Draw::kOne;
-  for (const Neighbourhood example : examples(model.q)) {
+  for (const Neighbourhood example : examples(model.q, missing_neighbours)) {
     Row row = list_outcomes(example, model.q);
     const auto ends = cumulative(row, rules);
     for (std::size_t k = 0; k < ends.size(); ++k) {
@@ -117,7 +120,8 @@ UpdateTable::UpdateTable(const Parameters& model, Marks marks)
           above ? static_cast<std::uint64_t>((ends[k] - split) / (kWholeRate - rate)) : 0;
       row.ends[1][k] = above ? Draw::kOne : static_cast<std::uint64_t>(ends[k] / rate);
     }
-    row_of_pattern_[example.pattern()] = static_cast<std::uint8_t>(rows_.size());
+    row_of_pattern_[index(example.pattern(), example.first_missing())] =
+        static_cast<std::uint16_t>(rows_.size());
     rows_.push_back(row);
   }
 }

@@ -52,14 +52,20 @@ class UpdateTable {
 
   enum class Marks : std::uint8_t { never, where_rare };
 
-  UpdateTable(const Parameters& model, Marks marks);
+  /// Neighbourhoods that hold kVacancy have rows only if `missing_neighbours` is set.
+  UpdateTable(const Parameters& model, Marks marks, bool missing_neighbours = false);
+
+  /// The place of a neighbourhood in row_of_pattern().
+  static unsigned index(unsigned pattern, unsigned first_missing) {
+    return first_missing << Neighbourhood::kPatternBits | pattern;
+  }
 
   /// p. It is 0 where quiet sites change so often that marking them would not pay.
   [[nodiscard]] double mark_rate() const { return mark_rate_; }
   [[nodiscard]] std::span<const Row> rows() const { return rows_; }
-  [[nodiscard]] std::span<const std::uint8_t> row_of_pattern() const { return row_of_pattern_; }
+  [[nodiscard]] std::span<const std::uint16_t> row_of_pattern() const { return row_of_pattern_; }
   [[nodiscard]] const Row& row(Neighbourhood around) const {
-    return rows_[row_of_pattern_[around.pattern()]];
+    return rows_[row_of_pattern_[index(around.pattern(), around.first_missing())]];
   }
 
   [[nodiscard]] State next(Neighbourhood around, Draw draw) const {
@@ -70,7 +76,7 @@ class UpdateTable {
  private:
   double mark_rate_ = 0;
   std::vector<Row> rows_;
-  std::vector<std::uint8_t> row_of_pattern_;
+  std::vector<std::uint16_t> row_of_pattern_;
 };
 
 }  // namespace pottsnuc

@@ -13,7 +13,8 @@ inline constexpr std::array kAllRules{Rule::heat_bath, Rule::glauber, Rule::metr
 
 using Distribution = std::vector<long double>;
 
-/// The formulas of docs/model.md, sharing no code with the tables.
+/// The model's formulas, sharing no code with the tables. A missing neighbour is given as kVacancy,
+/// which equals no state.
 inline Distribution by_formula(const Parameters& model, State self,
                                const std::array<State, 4>& others) {
   const long double coupling = std::log1p(std::sqrt(1.0L * model.q)) / (2 * model.temperature);

@@ -43,11 +43,16 @@ TEST(UpdateRule, EveryNeighbourhoodFollowsTheFormulasAtSmallQ) {
   for (const Rule rule : kAllRules) {
     for (const int q : {2, 3, 4}) {
       const Parameters model{q, 3, 0.5, q == 3 ? -1.25 : 0.7, rule};
-      const UpdateTable table(model, UpdateTable::Marks::where_rare);
-      for (int code = 0; code < q * q * q * q * q; ++code) {
-        expect_formula(model, table,
-                       Neighbourhood::of(code % q, code / q % q, code / q / q % q,
-                                         code / q / q / q % q, code / q / q / q / q));
+      const UpdateTable table(model, UpdateTable::Marks::where_rare, true);
+      const int values = q + 1;  // of a neighbour, which may be missing
+      for (int code = 0; code < q * values * values * values * values; ++code) {
+        int rest = code / q;
+        Neighbourhood around = Neighbourhood::of(code % q, 0, 0, 0, 0);
+        for (unsigned slot = 1; slot < 5; ++slot, rest /= values) {
+          around.bytes |=
+              Neighbourhood::in_slot(rest % values == q ? kVacancy : rest % values, slot);
+        }
+        expect_formula(model, table, around);
       }
     }
   }
@@ -59,13 +64,14 @@ TEST(UpdateRule, FollowsTheFormulasForAnyQAndAtExtremeValues) {
     Parameters model = dice.model(Order::sequential);
     if (trial % 2 == 0) model.temperature = dice.pick({1e-3, 0.1, 0.25, 1e6});
     if (trial % 3 == 0) model.field = dice.pick({-1e6, -30.0, 0.0, 30.0, 1e6});
-    const UpdateTable table(model,
-                            dice.pick({UpdateTable::Marks::never, UpdateTable::Marks::where_rare}));
+    const UpdateTable table(
+        model, dice.pick({UpdateTable::Marks::never, UpdateTable::Marks::where_rare}), true);
     for (int k = 0; k < (model.q > 15 ? 1 : 8); ++k) {
       const auto common = static_cast<State>(dice.below(model.q));
       Neighbourhood around = Neighbourhood::quiet(0);
       for (unsigned slot = 0; slot < 5; ++slot) {
-        const auto state = dice.pick<std::int64_t>({common, common, 1, dice.below(model.q)});
+        const auto state = dice.pick<std::int64_t>(
+            {common, common, 1, dice.below(model.q), slot == 0 ? common : kVacancy});
         around.bytes |= Neighbourhood::in_slot(state, slot);
       }
       expect_formula(model, table, around);

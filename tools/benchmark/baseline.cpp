@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "model/generators.hpp"
-#include "model/neighbourhood.hpp"
+#include "model/geometry.hpp"
 #include "timing.hpp"
 
 namespace pottsnuc {
@@ -117,7 +117,7 @@ class Baseline {
       if (size <= i && i < sites - size) [[likely]] {
         update(*site, site[-1], site[1], site[-size], site[size], words());
       } else {
-        const auto [right, left, up, down] = neighbours(i, size);
+        const auto [right, left, up, down] = helical_neighbours(i, size);
         update(*site, lattice[left], lattice[right], lattice[up], lattice[down], words());
       }
     }

@@ -1,21 +1,11 @@
 #include "kernel/dense/dense_kernel.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 
 namespace pottsnuc {
 
-DenseKernel::DenseKernel(const Parameters& model)
-    : Kernel(model), routines_(best_dense_routines()), rules_(model), space_(model) {
-  if (model.order != Order::sequential) {
-    throw std::invalid_argument("the dense kernel needs sequential order");
-  }
-}
-
-void DenseKernel::start(StreamKey key) {
-  std::fill_n(space_.lattice(), site_count(model()), initial_state(model()));
-  load(key, 0, lattice());
-}
+DenseKernel::DenseKernel(const Parameters& model, const Layout& layout)
+    : Kernel(model, layout), routines_(best_dense_routines()), rules_(model), space_(model) {}
 
 void DenseKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {
   if (lattice.data() != space_.lattice()) std::ranges::copy(lattice, space_.lattice());

@@ -11,10 +11,8 @@ namespace pottsnuc {
 /// vectors, at a cost that hardly depends on q, the temperature or the lattice.
 class DenseKernel final : public Kernel {
  public:
-  /// Throws std::invalid_argument in random order.
-  explicit DenseKernel(const Parameters& model);
+  DenseKernel(const Parameters& model, const Layout& layout);
 
-  void start(StreamKey key) override;
   void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override;
   void advance(std::int64_t last, Window window) override;
 

@@ -4,17 +4,23 @@
 
 namespace pottsnuc {
 
-FastRandomKernel::FastRandomKernel(const Parameters& model)
-    : Kernel(model),
+FastRandomKernel::FastRandomKernel(const Parameters& model, const Layout& layout)
+    : Kernel(model, layout),
       routines_(best_random_routines()),
       run_(model, routines_.draw_gaps),
       initial_(initial_state(model)) {}
 
-void FastRandomKernel::start(StreamKey key) {
+void FastRandomKernel::load_sparse(StreamKey key, std::int64_t sweep,
+                                   std::span<const Segment> segments) {
   std::ranges::fill(run_.lattice.states(), initial_);
   std::ranges::fill(run_.counts, 0);
   run_.counts[initial_] = run_.sites;
-  begin(key, 0);
+  fill_segments(segments, run_.lattice.data());
+  for (const Segment& segment : segments) {
+    run_.counts[initial_] -= segment.length;
+    run_.counts[segment.state] += segment.length;
+  }
+  begin(key, sweep);
 }
 
 void FastRandomKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {

@@ -13,10 +13,10 @@ namespace pottsnuc {
 /// only.
 class FastRandomKernel final : public Kernel {
  public:
-  explicit FastRandomKernel(const Parameters& model);
+  FastRandomKernel(const Parameters& model, const Layout& layout);
 
-  void start(StreamKey key) override;
   void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override;
+  void load_sparse(StreamKey key, std::int64_t sweep, std::span<const Segment> segments) override;
   void advance(std::int64_t last, Window window) override;
 
   [[nodiscard]] std::int64_t sweep() const override { return now_.sweep; }

@@ -108,7 +108,7 @@ HWY_INLINE void add_to_tree(Restless& restless, std::size_t block, Gains gains) 
 /// A site and its neighbours, by the slots of a Neighbourhood.
 struct Cross {
   HWY_INLINE Cross(const State* lattice, std::int64_t site, std::int64_t size) {
-    const auto [right, left, up, down] = neighbours(site, size);
+    const auto [right, left, up, down] = helical_neighbours(site, size);
     sites = {site, right, left, up, down};
     around =
         Neighbourhood::of(lattice[site], lattice[right], lattice[left], lattice[up], lattice[down]);

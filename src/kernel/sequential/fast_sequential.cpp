@@ -4,8 +4,8 @@
 
 namespace pottsnuc {
 
-FastSequentialKernel::FastSequentialKernel(const Parameters& model)
-    : Kernel(model),
+FastSequentialKernel::FastSequentialKernel(const Parameters& model, const Layout& layout)
+    : Kernel(model, layout),
       routines_(best_sequential_routines()),
       run_(model, routines_.draw_gaps),
       blocks_(run_),
@@ -14,8 +14,6 @@ FastSequentialKernel::FastSequentialKernel(const Parameters& model)
   std::ranges::fill(run_.lattice.states(), run_.initial);
   if (run_.table.exact.mark_rate() > 0) defects_.emplace(run_, 2 * few_defects_ + 64);
 }
-
-void FastSequentialKernel::start(StreamKey key) { load_sparse(key, 0, {}); }
 
 void FastSequentialKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {
   run_.lattice.assign(lattice);

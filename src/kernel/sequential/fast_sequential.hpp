@@ -12,9 +12,8 @@ namespace pottsnuc {
 /// Both paths give the reference kernel's trajectory, so the choice can never change a result.
 class FastSequentialKernel final : public Kernel {
  public:
-  explicit FastSequentialKernel(const Parameters& model);
+  FastSequentialKernel(const Parameters& model, const Layout& layout);
 
-  void start(StreamKey key) override;
   void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override;
   void load_sparse(StreamKey key, std::int64_t sweep, std::span<const Segment> segments) override;
   void advance(std::int64_t last, Window window) override;

@@ -105,7 +105,7 @@ class QuickUpdate {
 
  private:
   const ByteTable& table_;
-  const std::uint8_t* row_of_pattern_;
+  const std::uint16_t* row_of_pattern_;
   const std::uint8_t* shifts_;
 };
 

@@ -1,0 +1,108 @@
+// The table of kernels: which models each one supports, and the name of its random stream.
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+#include "kernel/dense/dense_kernel.hpp"
+#include "kernel/kernel.hpp"
+#include "kernel/random_order/fast_random.hpp"
+#include "kernel/reference.hpp"
+#include "kernel/sequential/fast_sequential.hpp"
+
+namespace pottsnuc {
+namespace {
+
+/// Plain lattices are helical and have only free sites. General lattices are all others.
+enum class Lattices : std::uint8_t { plain, general };
+
+struct KernelEntry {
+  KernelKind kind;
+  Generator generator;
+  Order order;
+  Lattices lattices;
+  std::string_view stream;
+  std::unique_ptr<Kernel> (*make)(const Parameters&, const Layout&);
+};
+
+template <class Implementation>
+std::unique_ptr<Kernel> construct(const Parameters& model, const Layout& layout) {
+  return std::make_unique<Implementation>(model, layout);
+}
+
+// Two kernels share a stream name only if they give the same trajectories, bit for bit.
+constexpr auto kKernels = [] {
+  using enum KernelKind;
+  using enum Generator;
+  using enum Order;
+  using enum Lattices;
+  return std::to_array<KernelEntry>({
+      {fast, counter, sequential, plain, "sequential-1", construct<FastSequentialKernel>},
+      {fast, counter, random, plain, "random-skip-1", construct<FastRandomKernel>},
+      {fast, counter, sequential, general, "general-seq-1", construct<SequentialReference>},
+      {fast, counter, random, general, "general-skip-1", construct<RandomReference>},
+      {dense, counter, sequential, plain, "dense-1", construct<DenseKernel>},
+      {reference, counter, sequential, plain, "sequential-1", construct<SequentialReference>},
+      {reference, counter, random, plain, "random-plain-1", construct<RandomReference>},
+      {reference, counter, sequential, general, "general-seq-1", construct<SequentialReference>},
+      {reference, counter, random, general, "general-plain-1", construct<RandomReference>},
+      {reference, lcg16807, sequential, plain, "lcg16807-1", construct<LcgReference>},
+      {reference, lcg16807, random, plain, "lcg16807-1", construct<LcgReference>},
+      {reference, lcg16807, sequential, general, "general-lcg-1", construct<LcgReference>},
+      {reference, lcg16807, random, general, "general-lcg-1", construct<LcgReference>},
+  });
+}();
+
+const KernelEntry* find_kernel(Order order, KernelKind kind, Generator generator,
+                               const Layout& layout) {
+  const Lattices lattices = layout.is_plain() ? Lattices::plain : Lattices::general;
+  const auto* const found = std::ranges::find_if(kKernels, [&](const KernelEntry& entry) {
+    return entry.kind == kind && entry.generator == generator && entry.order == order &&
+           entry.lattices == lattices;
+  });
+  return found == kKernels.end() ? nullptr : found;
+}
+
+/// Names the first of the generator, the order and the lattice that the kind does not support.
+std::string reason_for_refusal(Order order, KernelKind kind, Generator generator) {
+  constexpr std::array<std::string_view, 3> kKindNames{"fast", "reference", "dense"};
+  const std::string kernel =
+      "the " + std::string(kKindNames.at(static_cast<std::size_t>(kind))) + " kernel ";
+  bool has_generator = false;
+  bool has_order = false;
+  for (const KernelEntry& entry : kKernels) {
+    if (entry.kind != kind || entry.generator != generator) continue;
+    has_generator = true;
+    has_order = has_order || entry.order == order;
+  }
+  if (!has_generator) return kernel + "cannot use rng lcg16807; choose the reference kernel";
+  if (!has_order) {
+    return kernel + "sweeps in sequential order only; for random order choose kernel fast";
+  }
+  return kernel + "needs helical boundaries, and no vacancies or pinned sites; choose kernel fast";
+}
+
+}  // namespace
+
+std::optional<std::string> why_unsupported(Order order, KernelKind kind, Generator generator,
+                                           const Layout& layout) {
+  if (find_kernel(order, kind, generator, layout) != nullptr) return std::nullopt;
+  return reason_for_refusal(order, kind, generator);
+}
+
+std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator,
+                                    const Layout& layout) {
+  const KernelEntry* const entry = find_kernel(model.order, kind, generator, layout);
+  if (entry == nullptr) {
+    throw std::invalid_argument(reason_for_refusal(model.order, kind, generator));
+  }
+  return entry->make(model, layout);
+}
+
+std::string_view stream_name(Order order, KernelKind kind, Generator generator,
+                             const Layout& layout) {
+  const KernelEntry* const entry = find_kernel(order, kind, generator, layout);
+  return entry == nullptr ? std::string_view() : entry->stream;
+}
+
+}  // namespace pottsnuc
