@@ -13,13 +13,14 @@ namespace pottsnuc::ffs {
 
 inline constexpr Seed kTestSeed{6};
 
-/// Forward flux with no search for droplets, which most tests do not need.
-inline RunSettings ffs_settings(const Parameters& model, std::int64_t trials = 0) {
+/// By default there is no search for critical droplets, which most tests do not need.
+inline RunSettings ffs_settings(const Parameters& model, std::int64_t trials = 0,
+                                std::int64_t droplets = 0) {
   RunSettings settings;
   settings.model = model;
   settings.method = Method::ffs;
   settings.ffs.trials = trials;
-  settings.ffs.droplets = 0;
+  settings.ffs.droplets = droplets;
   return settings;
 }
 
@@ -27,11 +28,14 @@ inline RunRequest request_for(const RunSettings& settings, int replica) {
   return {run_key(kTestSeed, settings.model, static_cast<std::uint64_t>(replica))};
 }
 
+inline FfsEstimate estimate_in(const Outcome& outcome) { return outcome.extras.ffs.value(); }
+inline ProbeResult probe_result_in(const Outcome& outcome) { return outcome.extras.probe.value(); }
+
 inline std::vector<FfsEstimate> estimates_of(const RunSettings& settings, int replicas) {
   const auto sampler = make_ffs_sampler(settings);
   std::vector<FfsEstimate> estimates;
   for (int replica = 0; replica < replicas; ++replica) {
-    estimates.push_back(run_to_end(*sampler, request_for(settings, replica)).extras.ffs.value());
+    estimates.push_back(estimate_in(run_to_end(*sampler, request_for(settings, replica))));
   }
   return estimates;
 }

@@ -51,12 +51,9 @@ inline std::vector<ExactLattice> exact_lattices() {
 
     ExactLattice& exact = table.emplace_back();
     exact.row = line;
-    exact.settings.model = {std::stoi(q),
-                            static_cast<int>(rows.find('/')),
-                            std::stod(temperature),
-                            std::stod(field),
-                            from_name<Rule>(rule).value(),
-                            from_name<Order>(order).value()};
+    exact.settings.model = {
+        std::stoi(q),     static_cast<int>(rows.find('/')), std::stod(temperature),
+        std::stod(field), from_name<Rule>(rule).value(),    from_name<Order>(order).value()};
     exact.settings.layout = layout_from_rows(boundary == "helical" ? Boundary::helical
                                              : boundary == "open"  ? Boundary::open
                                                                    : Boundary::periodic,
