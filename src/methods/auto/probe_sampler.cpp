@@ -62,6 +62,7 @@ class ProbeSampler final : public Sampler {
     if (!direct_) return start(request);
     Bytes direct;
     Bytes ffs;
+    race_ = {};
     decode(state, race_, direct, ffs);
     direct_->restore(direct_request(), direct);
     if (!race_.estimate) ffs_->restore(ffs_request(), ffs);
