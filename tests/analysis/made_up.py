@@ -4,6 +4,7 @@ import h5py
 import numpy as np
 
 import pottsnuc
+from pottsnuc._methods.registry import METHODS
 
 SETTINGS = {
     "q": 2,
@@ -25,6 +26,17 @@ SETTINGS = {
     "precision": 0.0,
     "automatic": False,
     "dropped": False,
+    "max_replicas": 0,
+    "traces": 0,
+    "snapshots": 0,
+    "trace_every": 0,
+    "boundary": "helical",
+    "lattice": "",
+    "pinned": "",
+    "free_sites": 0,
+    "chooser": "",
+    "ising_units": False,
+    **{one.name: one.default or 0 for method in METHODS.values() for one in method.settings},
 }
 KINDS = {bool: "?", int: "i8", float: "f8", str: "S16"}
 RUN = [("point", "i4"), ("replica", "i8")]
@@ -120,7 +132,7 @@ class MadeUp:
         tables = {name: np.concatenate(parts) for name, parts in self.tables.items()}
         points = tables["points"]
         complete = ((points["finished"] == points["replicas"]) | points["dropped"]).all()
-        usual = {"format": "pottsnuc", "format_version": 2, "complete": complete, "seed": 1}
+        usual = {"format": "pottsnuc", "format_version": 3, "complete": complete, "seed": 1}
         with h5py.File(self.path, "w") as file:
             file.attrs.update({**usual, **attributes})
             file.update({**tables, **self.arrays})
@@ -131,7 +143,8 @@ class MadeUp:
 
     def _point(self, settings):
         point = len(self.tables["points"]) - 1
-        row = (point, *{**SETTINGS, **settings}.values())
+        free_sites = settings.get("size", SETTINGS["size"]) ** 2
+        row = (point, *{**SETTINGS, "free_sites": free_sites, **settings}.values())
         self.tables["points"].append(np.array([row], TABLES["points"]))
         return point
 

@@ -17,7 +17,7 @@ WULFF = 6.5502
 @pytest.fixture
 def opened(made_up, tmp_path, monkeypatch):
     """Writes the report without rendering its figures, and returns its opening and the rest."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, **rest: path.touch())
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
 
     def parts():
         page = made_up.analysis().report(tmp_path / "report").read_text("utf-8")
@@ -110,11 +110,11 @@ def test_what_is_not_known_is_not_claimed(made_up, times, settings, words):
 
 
 def test_a_finding_is_text_and_links_to_its_section(tmp_path):
-    page = Page(tmp_path, "title")
+    page = Page("title")
     page.heading("First")
     page.heading("Second")
     page.finding("<i> for h < 0")
-    top = page.write().read_text("utf-8").split("<nav>")[0]
+    top = page.write(tmp_path).read_text("utf-8").split("<nav>")[0]
     assert "&lt;i&gt;" in top
     assert '<span class="formula">h &lt; 0</span>' in top
     assert re.findall('href="#(.*?)">(.*?)<', top) == [("section-2", "Second")]

@@ -137,7 +137,7 @@ def test_deleted_runs_leave_the_campaign_incomplete_with_the_remedy(path, name, 
     assert list(points["finished"]) == finished
     assert list(points["mean"].notna()) == [count > 0 for count in finished]
     assert not campaign.complete
-    assert "`pottsnuc resume` makes them again" in campaign.notes[0]
+    assert "`pottsnuc resume` repeats them" in campaign.notes[0]
 
 
 def test_what_a_user_added_is_passed_over(path):

@@ -4,7 +4,7 @@ from coverage_check import assert_covers
 from made_up import drawn_droplet, rates
 
 from pottsnuc import theory
-from pottsnuc._statistics.droplets import (
+from pottsnuc._methods.ffs.droplets import (
     largest_droplet,
     measure,
     outline_squareness,

@@ -4,7 +4,7 @@ from coverage_check import assert_covers
 from made_up import coalescence_times, nucleation_times, rates
 
 import pottsnuc
-from pottsnuc._statistics.avrami import fit_curves
+from pottsnuc._methods.direct.avrami import fit_curves
 
 WULFF = 6.5502
 TRIALS = [60, pytest.param(1000, marks=pytest.mark.slow)]

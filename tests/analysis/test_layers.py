@@ -9,8 +9,10 @@ import pytest
 import pottsnuc
 
 PACKAGE = Path(pottsnuc.__file__).parent
-LAYERS = ["_reading", "_statistics", "_pages", "_analysis", "_cli"]
-KNOWN_ONLY_TO = {"h5py": "_reading", "matplotlib": "_pages"}
+LAYERS = ["_statistics", "_methods", "_reading", "_results", "_pages", "_analysis", "_cli"]
+# A method's folder spans several layers. Its files that are not listed here derive tables.
+METHOD_FILES = {"method": "_methods", "figures": "_pages", "report": "_pages"}
+LIBRARY_USERS = {"h5py": ["_reading"], "matplotlib": ["_pages", "_analysis"]}
 
 
 def imports_by_module(package):
@@ -32,13 +34,16 @@ def imports_by_module(package):
     return found
 
 
-def folder_of(module):
+def layer_of(module):
+    match module.split("."):
+        case ["pottsnuc", "_methods", _, file]:
+            return METHOD_FILES.get(file, "_results")
     return [*module.split("."), ""][1] if module.startswith("pottsnuc") else ""
 
 
 def rank_of(module):
     """Theory and the shared types lie below all layers."""
-    return LAYERS.index(folder_of(module)) if folder_of(module) in LAYERS else -1
+    return LAYERS.index(layer_of(module)) if layer_of(module) in LAYERS else -1
 
 
 def test_no_import_runs_in_a_circle():
@@ -59,5 +64,5 @@ def test_each_layer_uses_only_those_before_it():
             continue
         for other in imported:
             assert rank_of(other) <= rank_of(module), (module, other)
-            home = KNOWN_ONLY_TO.get(other.partition(".")[0])
-            assert home in (None, folder_of(module)), (module, other)
+            users = LIBRARY_USERS.get(other.partition(".")[0])
+            assert users is None or layer_of(module) in users, (module, other)

@@ -56,7 +56,7 @@ def test_the_users_own_handle_works_before_and_after_loading(path):
     [
         (lambda file: file.attrs.pop("format"), "not a pottsnuc campaign"),
         (lambda file: file.attrs.create("format", ["a", "b"]), "not a pottsnuc campaign"),
-        (lambda file: file.attrs.create("format_version", 3), "format version 3"),
+        (lambda file: file.attrs.create("format_version", 4), "format version 4"),
         (lambda file: file.attrs.create("format_version", "one"), "damaged"),
         (lambda file: file.pop("points"), "damaged"),
         (lambda file: (file.pop("runs"), file.copy("unfinished", "runs")), "no column censored"),

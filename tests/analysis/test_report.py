@@ -46,7 +46,9 @@ def test_a_weak_field_report_stands_alone_and_shows_its_warnings(made_up, rng):
     page = Parsed(folder)
     assert "growth is not short beside the wait" in page.text
     files = {address for address in page.addresses if not address.startswith(("#", "data:"))}
-    assert files == {path.name for path in folder.iterdir()} - {"index.html"}
+    empty = {path.name for path in folder.glob("*.csv") if pd.read_csv(path).empty}
+    assert empty
+    assert files == {path.name for path in folder.iterdir()} - {"index.html", *empty}
     for name in (
         "against-q",
         "weak-field-q3-positive-metropolis",
@@ -80,7 +82,7 @@ def test_odd_points_are_reported_with_what_limits_them(made_up, rng, capsys):
     made_up.path.with_suffix(".h5.journal").touch()
     page = Parsed(report(made_up.write()))
     errors = capsys.readouterr().err
-    for words in ("newer results may not be in it yet", "incomplete", "met max_sweeps"):
+    for words in ("newer results may not be in the", "incomplete", "met max_sweeps"):
         assert words in page.text
         assert words in errors
 

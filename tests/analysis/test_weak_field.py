@@ -7,7 +7,7 @@ import pytest
 from pottsnuc import theory
 from pottsnuc._cli import main
 from pottsnuc._pages.weak_field.answers import Answer
-from pottsnuc._statistics import weak_field
+from pottsnuc._results import weak_field
 
 FIELDS = (1.5, 2, 2.75, 4, 6)
 

@@ -1,9 +1,15 @@
-"""The public face of the results, which can also write their report."""
+"""The public class Analysis: the result tables, with their report and figures."""
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from pottsnuc._pages.page import Page
 
 
 class Analysis(Results):
@@ -14,8 +20,21 @@ class Analysis(Results):
     """
 
     def report(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the page, the figures and the tables into the folder, and return the page."""
-        # Matplotlib is slow to load, and the tables do not need it.
-        from pottsnuc._pages.report.sections import write_report
+        """Write the page, the figures and the tables into the folder, and return the page.
 
-        return write_report(self, Path(folder))
+        Files that an earlier report wrote into the folder are replaced or removed.
+        """
+        return self._page().write(Path(folder))
+
+    def figures(self) -> "dict[str, Figure]":
+        """Return the report's Matplotlib figures, by the names of their files.
+
+        Each call draws new figures, so they can be restyled and saved freely. No file is written.
+        """
+        return self._page().styled_figures()
+
+    def _page(self) -> "Page":
+        # Matplotlib is slow to load, and the tables do not need it.
+        from pottsnuc._pages.report.sections import report_page
+
+        return report_page(self)

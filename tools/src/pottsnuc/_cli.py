@@ -7,22 +7,22 @@ from pathlib import Path
 
 from pottsnuc._analysis import Analysis
 from pottsnuc._pages.opening import alarms, notices
-from pottsnuc._pages.paper.report import write_paper
-from pottsnuc._pages.report.sections import write_report
-from pottsnuc._pages.weak_field.report import write_weak_field
+from pottsnuc._pages.paper.report import paper_page
+from pottsnuc._pages.report.sections import report_page
+from pottsnuc._pages.weak_field.report import weak_field_page
 from pottsnuc._reading.campaign import load
 from pottsnuc._reading.files import CampaignError
-from pottsnuc._statistics.ranges import FITS, Range, check_ranges
+from pottsnuc._results.ranges import FITS, Range, check_ranges
 
 _FAILURE = 1
 _BAD_INPUT = 2
 _COMMANDS = {
-    "report": (write_report, "write an HTML page, figures and tables for any campaign"),
+    "report": (report_page, "write an HTML page, figures and tables for any campaign"),
     "paper": (
-        write_paper,
+        paper_page,
         "set the campaign of jobs/paper.toml beside the paper's claims and figures",
     ),
-    "weak-field": (write_weak_field, "answer the four questions of jobs/weak-field.toml"),
+    "weak-field": (weak_field_page, "answer the four questions of jobs/weak-field.toml"),
 }
 _EXAMPLES = """examples:
   pottsnuc-analyze report q3.h5 -o report
@@ -42,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _say(f"warning: {alarm}")
         for notice in notices(analysis):
             _say(f"note: {notice}")
-        page = _COMMANDS[options.command][0](analysis, options.output)
+        page = _COMMANDS[options.command][0](analysis).write(options.output)
     except CampaignError as error:
         _say(f"error: {error}")
         return _BAD_INPUT

@@ -1,1 +1,1 @@
-"""HTML pages, from the results of `_statistics`. This folder alone knows Matplotlib."""
+"""Builds HTML pages and figures from the tables of `_results`."""

@@ -1,26 +1,26 @@
 """The top of a page: which campaign it shows, and what limits its results."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 
 from pottsnuc import theory
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.words import counted, settings
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._statistics.estimates import TIED_GENERATOR
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.points import GENERATOR_WARNING, timed
+from pottsnuc._results.results import Results
 
 _MOST_NOTES = 3  # a job array may have one for each of hundreds of parts
 
 
-def start_page(results: Results, folder: Path, subject: str) -> Page:
+def start_page(results: Results, subject: str) -> Page:
     """Begin a page with what it is about and what its reader must know."""
     campaign = results.campaign
     others = len(campaign.paths) - 1
     name = campaign.path.name + (f" and {counted(others, 'other file')}" if others > 0 else "")
-    page = Page(folder, f"{subject}: {name}")
+    page = Page(f"{subject}: {name}")
     page.text(
         f"{_shared_settings(results.points)}{_contents(campaign)} "
         "Times are in sweeps; every ± and error bar is one standard error.",
@@ -39,7 +39,7 @@ def alarms(results: Results) -> list[str]:
     """Return the reasons why some times are not what they seem."""
     points = results.points
     found = []
-    if tied := points["warning"].str.contains(TIED_GENERATOR, regex=False).sum():
+    if tied := points["warning"].str.contains(GENERATOR_WARNING, regex=False).sum():
         found.append(
             f"The times of {counted(tied, 'point')} are wrong, by a factor of two or more: in "
             "random order, lcg16807 ties each update's draw to the choice of its site. "
@@ -81,8 +81,8 @@ def _limits(points: pd.DataFrame, complete: bool) -> Iterator[str]:
             f"{counted(censored, 'run')} met max_sweeps before decaying. "
             "The estimates allow for that, or give only a lower bound."
         )
-    if warned := (~points["warning"].isin(["", TIED_GENERATOR])).sum():
-        yield f"The fits leave out {counted(warned, 'forward-flux point')} with a warning."
+    if warned := (~timed(points)["warning"].isin(["", GENERATOR_WARNING])).sum():
+        yield f"The fits leave out {counted(warned, 'point')} with a warning."
 
 
 def _shared_settings(points: pd.DataFrame) -> str:
@@ -94,12 +94,8 @@ def _shared_settings(points: pd.DataFrame) -> str:
 
 
 def _contents(campaign: Campaign) -> str:
-    tables = {
-        "direct run": campaign.runs,
-        "forward-flux estimate": campaign.ffs_estimates,
-        "planted droplet": campaign.growth_estimates,
-    }
-    held = [counted(len(table), noun) for noun, table in tables.items() if len(table)]
+    counts = {one.replica_noun: len(campaign.table(one.finished_table)) for one in METHODS.values()}
+    held = [counted(count, noun) for noun, count in sorted(counts.items()) if count]
     about = campaign.attributes
     seeds = campaign.origins["seed"].nunique()
     return (

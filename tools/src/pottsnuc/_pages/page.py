@@ -1,7 +1,9 @@
-"""A folder with one self-contained HTML page, its figures and its tables."""
+"""One self-contained HTML page, with its figures and tables as separate files."""
 
 import base64
+import io
 import re
+from dataclasses import dataclass
 from html import escape
 from importlib import resources
 from pathlib import Path
@@ -9,28 +11,39 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from pottsnuc._pages.figures import style
+from pottsnuc._pages.folder import file_list, replace_report
 from pottsnuc._pages.tables import readable
 from pottsnuc._pages.words import counted
 from pottsnuc._types import NOT_DETERMINED
 
 _ROWS_SHOWN = 500
-_PIXELS_AN_INCH = 100
-_FORMULA = re.compile(r"[^\s<>]+(?: (?:[=±→]|&[lg]t;) [^\s<>]+)+")  # not to be broken across lines
+_PIXELS_PER_INCH = 100
+# An expression such as "A = 6.5 ± 0.1", which must not be broken across lines.
+_FORMULA = re.compile(r"[^\s<>]+(?: (?:[=±→]|&[lg]t;) [^\s<>]+)+")
+
+
+@dataclass(frozen=True)
+class _Picture:
+    """A figure's place on the page. Its HTML needs the image, which `Page.write` renders."""
+
+    name: str
+    caption: str
 
 
 class Page:
-    """Collects the page. All text is escaped here, so no caller handles HTML."""
+    """Collects text, figures and tables. All text is escaped here, so no caller handles HTML."""
 
-    def __init__(self, folder: Path, title: str) -> None:
-        """Create the folder."""
-        folder.mkdir(parents=True, exist_ok=True)
-        self._folder = folder
+    def __init__(self, title: str) -> None:
+        """Start an empty page. Nothing is written before `write`."""
+        self._figures: dict[str, Figure] = {}
+        self._files: dict[str, bytes] = {}
         self._title = escape(title)
         self._links: list[str] = []
-        self._body: list[str] = []
-        self._opening = 0  # how much of the body comes before the first section
+        self._body: list[str | _Picture] = []
+        self._opening = 0  # The number of items before the first section.
         self._findings: list[str] = []
-        self._main_figure = ""
+        self._main_figure: _Picture | None = None
         self._tables: list[str] = []
 
     def heading(self, text: str) -> None:
@@ -53,37 +66,32 @@ class Page:
         self._findings.append(f"<li>{html}{link}</li>")
 
     def figure(self, name: str, figure: Figure, caption: str, main: bool = False) -> None:
-        """Save the figure as PNG and PDF, and show it. The first `main` one opens the page."""
-        png = self._folder / f"{name}.png"
-        figure.savefig(png)
-        if hasattr(figure, "set_layout_engine"):  # from Matplotlib 3.6 on
-            figure.set_layout_engine("none")  # laying it out again would only cost time
-        figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
-        picture = base64.b64encode(png.read_bytes()).decode()
-        html = (
-            f'<figure style="width: {figure.get_figwidth() * _PIXELS_AN_INCH:.0f}px">'
-            f'<img alt="{escape(name)}" src="data:image/png;base64,{picture}">'
-            f"<figcaption>{escape(caption)} {_link(name, 'png')} {_link(name, 'pdf')}</figcaption>"
-            "</figure>"
-        )
+        """Show a figure and save it as PNG and PDF. The first `main` figure opens the page."""
+        self._figures[name] = figure
         if main and not self._main_figure:
-            self._main_figure = html
+            self._main_figure = _Picture(name, caption)
             self.text("The figure at the top of the page belongs to this section.", "small")
         else:
-            self._body.append(html)
+            self._body.append(_Picture(name, caption))
+
+    def attach(self, name: str, text: str) -> None:
+        """Save a text file with the page."""
+        self._files[name] = text.encode()
 
     def save(self, name: str, table: pd.DataFrame) -> None:
-        """Save the table as CSV. Scripts can so count on a file that the page has no use for."""
-        table.to_csv(self._folder / f"{name}.csv", index=False)
-        self._tables.append(f'<a href="{name}.csv">{name}.csv</a>')
+        """Save a table as CSV. An empty one is kept for scripts that expect it, but not linked."""
+        self.attach(f"{name}.csv", table.to_csv(index=False))
+        if len(table):
+            self._tables.append(f'<a href="{name}.csv">{name}.csv</a>')
 
     def table(self, name: str, table: pd.DataFrame, shown: pd.DataFrame | None = None) -> None:
         """Save the table as CSV, and show it, or the part of it that is given."""
         self.save(name, table)
-        self._body.append(_table(table if shown is None else shown, name))
+        if len(table):
+            self._body.append(_table(table if shown is None else shown, name))
 
     def results(self, name: str, table: pd.DataFrame, shown: pd.DataFrame, value: str) -> None:
-        """As `table`, but fold away the rows that lack a value, with their notes on what to run."""
+        """Like `table`, but collapse the rows without a value, whose notes say what to run."""
         known = shown[value].notna()
         self.table(name, table, shown[known])
         if not known.all():
@@ -92,27 +100,62 @@ class Page:
             lacking = lacking.replace({"note": {f"^{NOT_DETERMINED}: ": ""}}, regex=True)
             self._body.append(f"<details><summary>{summary}</summary>{_table(lacking)}</details>")
 
-    def write(self) -> Path:
-        """Write index.html and return its path."""
+    def styled_figures(self) -> dict[str, Figure]:
+        """Return the figures, laid out so that they keep their style outside `style.styled`."""
+        with style.styled():
+            for figure in self._figures.values():
+                figure.draw_without_rendering()
+        return dict(self._figures)
+
+    def write(self, folder: Path) -> Path:
+        """Write index.html and the other files into the folder, and return the page's path."""
+        folder.mkdir(parents=True, exist_ok=True)  # An unusable folder fails before the slow part.
+        with style.styled():
+            for name, figure in self._figures.items():
+                self._render(name, figure)
+        return replace_report(folder, self._html(), self._files)
+
+    def _render(self, name: str, figure: Figure) -> None:
+        png, pdf = io.BytesIO(), io.BytesIO()
+        figure.savefig(png, format="png")
+        if hasattr(figure, "set_layout_engine"):  # It exists from Matplotlib 3.6 on.
+            figure.set_layout_engine("none")  # A second layout would only cost time.
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        figure.clear()  # This frees the figure's memory, which matters in a large report.
+        self._files.update({f"{name}.png": png.getvalue(), f"{name}.pdf": pdf.getvalue()})
+
+    def _item_html(self, item: str | _Picture) -> str:
+        if isinstance(item, str):
+            return item
+        name, width = item.name, self._figures[item.name].get_figwidth() * _PIXELS_PER_INCH
+        image = base64.b64encode(self._files[f"{name}.png"]).decode()
+        return (
+            f'<figure style="width: {width:.0f}px">'
+            f'<img alt="{escape(name)}" src="data:image/png;base64,{image}">'
+            f"<figcaption>{escape(item.caption)} {_link(name, 'png')} {_link(name, 'pdf')}"
+            "</figcaption></figure>"
+        )
+
+    def _html(self) -> str:
+        body = list(map(self._item_html, self._body))
+        main_figure = self._item_html(self._main_figure or "")
         css = resources.files("pottsnuc._pages").joinpath("page.css").read_text(encoding="utf-8")
         opening = self._opening if self._links else len(self._body)
         findings = f"<ul>{''.join(self._findings)}</ul>" if self._findings else ""
         lines = [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            file_list(self._files),
             f"<title>{self._title}</title>\n<style>\n{css}</style>\n</head>\n<body>",
             f"<h1>{self._title}</h1>",
-            *self._body[:opening],
-            f'<div class="answer">{self._main_figure}{findings}</div>',
+            *body[:opening],
+            f'<div class="answer">{main_figure}{findings}</div>',
             f"<nav>{' '.join(self._links)}</nav>",
-            *self._body[opening:],
+            *body[opening:],
             f'<footer class="small">{" ".join(self._tables)}</footer>',
             "</body>\n</html>\n",
         ]
-        path = self._folder / "index.html"
-        # A file name need not be valid UTF-8.
-        path.write_text("\n".join(lines), encoding="utf-8", errors="replace")
-        return path
+        return "\n".join(lines)
 
 
 def _table(table: pd.DataFrame, name: str = "") -> str:

@@ -4,16 +4,14 @@ import math
 
 import pandas as pd
 
-from pottsnuc._statistics.estimates import FAMILY
+from pottsnuc._settings import IDENTITY, SETTINGS
 
-_SETTINGS = [*FAMILY, "size", "method", "until", "kernel"]
+_SETTINGS = ["sign", *(name for name in IDENTITY if name != "field")]
 _ERRORS = {"mean": "stderr", "value": "error", "crossover_field": "error"}
 _HEADINGS = {
-    "size": "L",
-    "field": "h",
+    **{name: setting.heading for name, setting in SETTINGS.items() if setting.heading},
     "inverse_field": "1/|h|",
     "sign": "sign of h",
-    "temperature": "T/Tc",
     "mean": "⟨t⟩",
     "dispersion": "D[t]",
     "ratio": "D[t]/⟨t⟩",
@@ -58,8 +56,10 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         else:
             cells = list(map(number, table[name]))
         heading = _HEADINGS.get(name, name.replace("_", " "))
+        if not any(cells):
+            continue
         if name in _SETTINGS and len(set(cells)) == 1:
             common.append(f"{heading} = {cells[0]}")
-        elif any(cells):
+        else:
             columns[heading] = cells
     return pd.DataFrame(columns), ", ".join(common)

@@ -1,22 +1,12 @@
 """Numbers and settings inside sentences."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
+from pottsnuc._settings import SETTINGS
 from pottsnuc._types import Row
-
-_FORMS = {
-    "q": "q = {}",
-    "size": "L = {}",
-    "temperature": "T/Tc = {:g}",
-    "field": "h = {:.4g}",
-    "inverse_field": "1/|h| = {:.4g}",
-    "order": "{} order",
-    "threshold": "threshold {:g}",
-    "rng": "generator {}",
-    "start": "{} start",
-}
 
 
 def counted(count: int, noun: str) -> str:
@@ -36,10 +26,15 @@ def varying(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
 
 def settings(row: Row, columns: Sequence[str]) -> str:
     """Return "q = 3, h < 0, glauber"."""
-    return ", ".join(
-        f"h {'=><'[row[name]]} 0" if name == "sign" else _FORMS.get(name, "{}").format(row[name])
-        for name in columns
-    )
+    return ", ".join(_phrase(name, row[name]) for name in columns)
+
+
+def _phrase(name: str, value: Any) -> str:
+    if name == "sign":
+        return f"h {'=><'[value]} 0"
+    if name == "inverse_field":
+        return f"1/|h| = {value:.4g}"
+    return SETTINGS[name].phrase.format("none" if value == "" else value)
 
 
 def at(row: Row, columns: Sequence[str]) -> str:

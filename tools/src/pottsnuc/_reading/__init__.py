@@ -1,1 +1,1 @@
-"""Campaign files, read into tables. This folder alone knows HDF5."""
+"""Reads campaign files into tables. No other folder uses HDF5."""

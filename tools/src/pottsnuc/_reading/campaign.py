@@ -1,15 +1,16 @@
-"""A campaign as the package's users see it."""
+"""The public class Campaign, and the function that loads it."""
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from pottsnuc._reading.files import CampaignError
-from pottsnuc._reading.part import Place, read_part
+from pottsnuc._reading.files import CampaignError, read_file
+from pottsnuc._reading.layout import read_lattice
+from pottsnuc._reading.part import Location, read_part
 from pottsnuc._reading.pooling import pool
 from pottsnuc._types import Array
 
@@ -18,7 +19,7 @@ _Name = str | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False)
 class Campaign:
-    """The contents of a campaign file. Traces and lattices are read when they are asked for."""
+    """The contents of a campaign file. Traces and lattices are read on demand."""
 
     path: Path
     complete: bool
@@ -36,7 +37,23 @@ class Campaign:
     origins: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     paths: list[Path] = field(repr=False, default_factory=list)
     notes: list[str] = field(default_factory=list)
-    _places: list[list[Place]] = field(repr=False, default_factory=list)
+    _locations: list[list[Location]] = field(repr=False, default_factory=list)
+    _other_tables: dict[str, pd.DataFrame] = field(repr=False, default_factory=dict)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Return a stored table by its path in the file, such as "ffs/estimates"."""
+        if name in self._other_tables:
+            return self._other_tables[name]
+        if isinstance(table := getattr(self, name.replace("/", "_"), None), pd.DataFrame):
+            return table
+        raise KeyError(f"a campaign has no table '{name}'")
+
+    def stored_lattice(self, name: str) -> Array:
+        """Return the L x L array that a point's `lattice` or `pinned` column names."""
+        for path in self.paths or [self.path]:
+            if (array := read_file(path, lambda file: read_lattice(file, name))) is not None:
+                return array
+        raise KeyError(f"{self.path} has no lattice '{name}'")
 
     def trace(self, point: int, replica: int = 0) -> pd.DataFrame:
         """Return `sweep`, the shares `m1` to `mq` and any `like_bonds` of a run in `traces`."""
@@ -51,9 +68,9 @@ class Campaign:
         return self._read("ffs/lattices", point, replica)
 
     def _read(self, group: str, point: int, replica: int) -> Array:
-        places = self._places or read_part(self.path).places
-        for place in places[point] if point in range(len(places)) else ():
-            if (array := place.read(group, int(replica))) is not None:
+        locations = self._locations or read_part(self.path).locations
+        for location in locations[point] if point in range(len(locations)) else ():
+            if (array := location.read(group, int(replica))) is not None:
                 return array
         raise KeyError(f"{self.path} has no {group} for point {point}, replica {replica}")
 
@@ -68,6 +85,8 @@ def load(path: _Name | Iterable[_Name], *more: _Name) -> Campaign:
         raise CampaignError("there is no file to read: the list is empty")
     parts = [read_part(Path(name)) for name in names]
     whole = parts[0] if len(parts) == 1 else pool(parts)
+    attributes = {one.name for one in fields(Campaign)}
+    named = {name for name in whole.tables if name.replace("/", "_") in attributes}
     return Campaign(
         path=whole.paths[0],
         complete=whole.complete,
@@ -77,6 +96,7 @@ def load(path: _Name | Iterable[_Name], *more: _Name) -> Campaign:
         snapshots=whole.arrays["snapshots"],
         paths=whole.paths,
         notes=whole.notes,
-        _places=whole.places,
-        **{name.replace("/", "_"): table for name, table in whole.tables.items()},
+        _locations=whole.locations,
+        _other_tables={name: table for name, table in whole.tables.items() if name not in named},
+        **{name.replace("/", "_"): whole.tables[name] for name in named},
     )

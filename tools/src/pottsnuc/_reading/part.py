@@ -1,4 +1,4 @@
-"""What one file holds, and the way back to the arrays that stay in it."""
+"""The contents of one file, and the locations of the arrays that are read only on demand."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+import pandas as pd
 
 from pottsnuc._reading import layout
 from pottsnuc._reading.files import journal_of, read_file
@@ -15,7 +16,7 @@ Run = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Place:
+class Location:
     """Where a block of a point's replicas is stored. In the file they are numbered from `first`."""
 
     replicas: range
@@ -36,22 +37,22 @@ class Place:
         return read_file(self.path, array_in) if replica in self.replicas else None
 
     def _number_in(self, file: h5py.File) -> int:
-        """A job that has written the file anew may have numbered its points anew."""
+        """Find the point again if a job has replaced the file, which may renumber the points."""
         if file.attrs.get("revision") == self.revision:
             return self.point
-        present = layout.identities(layout.read_points(file))
+        present = _keys(layout.read_points(file))
         return present.index(self.identity) if self.identity in present else -1
 
 
 @dataclass(frozen=True)
 class Part:
-    """One file, or several that are pooled. `places` has a list for each point."""
+    """One file, or several that are pooled. `locations` has a list for each point."""
 
     paths: list[Path]
     attributes: dict[str, Any]
     tables: layout.Tables
     arrays: dict[str, list[Run]]
-    places: list[list[Place]]
+    locations: list[list[Location]]
     complete: bool
     has_journal: bool
     notes: list[str]
@@ -62,34 +63,39 @@ def read_part(path: Path) -> Part:
     return read_file(path, lambda file: _part_of(file, path))
 
 
+def _keys(points: pd.DataFrame) -> list[tuple[object, ...]]:
+    """One file can list a point twice: with a method that the user chose, and with `auto`."""
+    return list(zip(layout.identities(points), points["automatic"] != 0, strict=True))
+
+
 def _part_of(file: h5py.File, path: Path) -> Part:
     attributes = layout.read_attributes(file, path)
     tables = layout.read_tables(file)
-    promised = tables["points"]["finished"].sum()
+    recorded = tables["points"]["finished"].sum()
     points = tables["points"] = layout.with_counts(tables)
-    if "dispersion" in points:  # format 1 has 0 for a single run
+    if "dispersion" in points:  # Format 1 stores 0 for a single run.
         points["dispersion"] = points["dispersion"].where(points["finished"] > 1)
-    lost = promised - points["finished"].sum()
+    lost = recorded - points["finished"].sum()
     all_finished = (points["finished"] >= points["replicas"]).all()
     notes = []
     if lost > 0:
         notes.append(
             f"{lost:,} finished runs have been deleted from {path.name}. "
-            "`pottsnuc resume` makes them again."
+            "`pottsnuc resume` repeats them."
         )
     if has_journal := journal_of(path).exists():
         notes.append(
-            f"{journal_of(path).name} lies beside the file, so newer results may not be in it yet. "
-            "They arrive when the running job ends, or with `pottsnuc resume`."
+            f"{journal_of(path).name} exists, so newer results may not be in the campaign file "
+            "yet. They are added when the running job ends, or by `pottsnuc resume`."
         )
     return Part(
         paths=[path.absolute()],
         attributes=attributes,
         tables=tables,
         arrays={name: layout.stored_runs(file, name, points) for name in ("traces", "snapshots")},
-        places=[
-            [Place(range(2**62), path.resolve(), attributes.get("revision"), number, identity)]
-            for number, identity in enumerate(layout.identities(points))
+        locations=[
+            [Location(range(2**62), path.resolve(), attributes.get("revision"), number, identity)]
+            for number, identity in enumerate(_keys(points))
         ],
         complete=bool(attributes.get("complete", all_finished)) and lost <= 0,
         has_journal=has_journal,

@@ -1,1 +1,1 @@
-"""Estimates, regimes and fits, from the tables that `_reading` gives."""
+"""Statistical estimators and formulas. Nothing in this folder knows about campaigns."""

@@ -3,9 +3,11 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from pottsnuc._frames import grouped
 from pottsnuc._pages import words
 from pottsnuc._pages.figures import style
-from pottsnuc._statistics.estimates import FAMILY, grouped, independent
+from pottsnuc._results.points import independent
+from pottsnuc._settings import FAMILY
 
 
 def overview_figure(points: pd.DataFrame) -> Figure:

@@ -6,14 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import hsv_to_rgb
 from matplotlib.figure import Figure
 
+from pottsnuc._frames import grouped
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
+from pottsnuc._results.quenches import POWERS
 from pottsnuc._statistics import first_order
-from pottsnuc._statistics.estimates import grouped
-from pottsnuc._statistics.quenches import POWERS
 from pottsnuc._types import Array, Row
 
-_MARKERS = {"direct": "o", "ffs": "s"}
-_METHODS = {"direct": "direct", "ffs": "forward flux"}
 _INVERSE_FORCE = r"$1/\Delta f$"
 _MOST_PIXELS = 1024
 
@@ -158,9 +157,9 @@ def _looks(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
         (
             {
                 "color": style.colour(sizes.index(key["size"])),
-                "marker": _MARKERS[key["method"]],
+                "marker": METHODS[key["method"]].marker,
                 "markersize": 4.5,
-                "label": f"$L = {key['size']}$, {_METHODS[key['method']]}",
+                "label": f"$L = {key['size']}$, {METHODS[key['method']].label}",
             },
             rows,
         )

@@ -12,6 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from pottsnuc._pages.tables import with_error
+from pottsnuc._settings import SETTINGS, USUAL_FAMILY
 from pottsnuc._types import Row
 
 # Okabe and Ito's colours, without the yellow that is lost on white.
@@ -20,9 +21,6 @@ GREY = "#777777"
 DASHES = ("-", "--", "-.", ":")
 INVERSE_FIELD = "$1/|h|$"
 
-_USUAL = {"temperature": 0.5, "order": "sequential", "threshold": 0.5, "rng": "counter"}
-_USUAL |= {"start": "ordered"}
-_SYMBOLS = {"q": "$q = {}$", "size": "$L = {}$", "field": "$h = {{{:.4g}}}$"}
 _STYLE = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -113,15 +111,18 @@ def legend(axes: Axes, **placement: Any) -> None:
 
 def title_of(labels: Row, lines: int = 1) -> str:
     """Describe a family or a point, leaving out the settings that have their usual values."""
-    physics = [form.format(labels[key]) for key, form in _SYMBOLS.items() if key in labels]
+    physics = [symbol(key, labels[key]) for key in ("q", "size", "field") if key in labels]
     if "field" not in labels:
         physics.append(f"$h {'=><'[labels['sign']]} 0$")
-    words = {"temperature": "$T/T_c = {:g}$", "order": "{} order", "threshold": "threshold {:g}"}
-    words |= {"start": "{} start"}
-    rest = [words.get(key, "{}").format(labels[key]) for key in _unusual(labels)]
+    rest = [symbol(key, labels[key]) for key in _unusual(labels)]
     return (", " if lines == 1 else "\n").join(
         [", ".join(physics), ", ".join([labels["rule"], *rest])]
     )
+
+
+def symbol(name: str, value: object) -> str:
+    """Return a setting's value as it is written in figures."""
+    return (SETTINGS[name].symbol or SETTINGS[name].phrase).format(value)
 
 
 def measured(value: float, error: float) -> str:
@@ -132,10 +133,10 @@ def measured(value: float, error: float) -> str:
 def slug_of(family: Row) -> str:
     """Return a file name that no other family has."""
     sign = ("zero", "positive", "negative")[family["sign"]]
-    rest = [f"{key}-{family[key]}" for key in _unusual(family)]
+    rest = [f"{key}-{family[key]}"[:32] for key in _unusual(family)]
     name = "-".join([f"q{family['q']}", sign, family["rule"], *rest])
     return "".join(letter if letter.isalnum() or letter == "." else "-" for letter in name)
 
 
 def _unusual(labels: Row) -> list[str]:
-    return [key for key, usual in _USUAL.items() if labels.get(key, usual) != usual]
+    return [key for key, usual in USUAL_FAMILY.items() if labels.get(key, usual) != usual]

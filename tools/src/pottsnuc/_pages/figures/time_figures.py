@@ -9,12 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc import theory
+from pottsnuc._frames import grouped, matching
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
-from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
-from pottsnuc._statistics.fits import best_amplitudes, usable
-from pottsnuc._statistics.laws import Law, laws_of
+from pottsnuc._results.fits import best_amplitudes, usable
+from pottsnuc._results.laws import Law, laws_of
+from pottsnuc._results.points import independent, is_rate
+from pottsnuc._results.regimes import CROSSOVER, NUCLEATION
+from pottsnuc._settings import FAMILY
 from pottsnuc._statistics.least_squares import POOR_FIT
-from pottsnuc._statistics.regimes import CROSSOVER, NUCLEATION
 from pottsnuc._types import Array, Row
 
 MEAN = ("inverse_field", "mean", "stderr")
@@ -64,7 +67,7 @@ def _mark_times(axes: Axes, points: pd.DataFrame) -> None:
     sizes = np.unique(points["size"])
     named = sizes if len(sizes) <= _MOST_NAMED_SIZES else sizes[[0, len(sizes) // 2, -1]]
     for size, series, look in _sizes(points):
-        direct, flux = (matching(series, {"method": method}) for method in ("direct", "ffs"))
+        direct, flux = series[~is_rate(series)], series[is_rate(series)]
         # Matplotlib leaves a label that starts with "_" out of the legend.
         label = ("" if size in named else "_") + rf"$\langle t\rangle$, $L$ = {size}"
         style.mark(axes, direct, MEAN, label=label, **look)
@@ -113,7 +116,7 @@ def _draw_nucleation_laws(
 ) -> None:
     size = points["size"].mode().iloc[0]
     points = points[points["size"] == size]
-    if (points["method"] == "ffs").any() and len(best := best_amplitudes(fits)):
+    if (points["method"] != "direct").any() and len(best := best_amplitudes(fits)):
         # Over so many decades the prefactor shows, and no straight line fits.
         draw_fit(axes, family, fits, best["fit"].iloc[0], size, color="black")
         return
@@ -202,8 +205,8 @@ def scan_figure(labels: Row, points: pd.DataFrame, setting: str) -> Figure:
     )
     points = independent(points[points["warning"] == ""])
     for index, (method, series) in enumerate(points.groupby("method")):
-        look = {"marker": "+o"[index], "color": style.colour(index), "fillstyle": "none"}
-        style.mark(axes, series, (setting, "mean", "stderr"), label=method, **look)
+        look = {"marker": METHODS[method].marker, "color": style.colour(index), "fillstyle": "none"}
+        style.mark(axes, series, (setting, "mean", "stderr"), label=METHODS[method].label, **look)
     _mark_doubts(axes, points, setting)
     axes.set_yscale("log")
     if setting == "size":

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from pottsnuc import theory
+from pottsnuc._frames import matching, rows_of
 from pottsnuc._pages.paper import study
 from pottsnuc._pages.paper.study import LARGE, SMALL, case_name, family, points_of
 from pottsnuc._pages.paper.verdicts import (
@@ -19,11 +20,11 @@ from pottsnuc._pages.paper.verdicts import (
     printed,
     tested,
 )
-from pottsnuc._statistics.estimates import independent, matching, rows_of
-from pottsnuc._statistics.fits import mean_ratio, time_ratios, usable
-from pottsnuc._statistics.laws import Law
-from pottsnuc._statistics.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.fits import mean_ratio, time_ratios, usable
+from pottsnuc._results.laws import Law
+from pottsnuc._results.points import independent
+from pottsnuc._results.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD
+from pottsnuc._results.results import Results
 
 TABLE_1 = {3: ("16.2", "12.7"), 5: ("22.1", "17.3"), 15: ("40.1", "31.5")}
 

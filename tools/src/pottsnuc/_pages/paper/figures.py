@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from pottsnuc._pages.figures import run_figures, style, time_figures
+from pottsnuc._frames import matching
+from pottsnuc._methods.direct import figures as run_figures
+from pottsnuc._pages.figures import style, time_figures
 from pottsnuc._pages.paper import study
-from pottsnuc._statistics.estimates import matching
-from pottsnuc._statistics.regimes import COALESCENCE, NUCLEATION
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.regimes import COALESCENCE, NUCLEATION
+from pottsnuc._results.results import Results
 
 _DECAYS = {
     "01": (1, NUCLEATION, "first nucleation"),

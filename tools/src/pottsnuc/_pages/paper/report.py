@@ -1,7 +1,6 @@
 """The page that sets a campaign beside the paper."""
 
 from dataclasses import astuple
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,20 +11,20 @@ from pottsnuc._pages.opening import start_page
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.paper import figures, study, verdicts
 from pottsnuc._pages.paper.claims import TABLE_1, all_claims
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.results import Results
 
 
-def write_paper(results: Results, folder: Path) -> Path:
-    """Write the claims, the ten figures and Table 1, and return their page."""
-    page = start_page(results, folder, "The paper reproduced")
+def paper_page(results: Results) -> Page:
+    """Return the page with the paper's claims, its figures and its Table 1."""
+    page = start_page(results, "The paper reproduced")
     with style.styled():
-        _claims(page, results, folder)
+        _claims(page, results)
         _figures(page, results)
         _evidence(page, results)
-    return page.write()
+    return page
 
 
-def _claims(page: Page, results: Results, folder: Path) -> None:
+def _claims(page: Page, results: Results) -> None:
     claims = all_claims(results)
     cells = pd.DataFrame([claim.cells() for claim in claims])
     numbers = pd.DataFrame(
@@ -37,7 +36,7 @@ def _claims(page: Page, results: Results, folder: Path) -> None:
     page.table("claims", numbers, cells)
     rows = [cells.columns.str.capitalize(), ["---"] * cells.shape[1], *cells.to_numpy()]
     markdown = "".join(f"| {' | '.join(row)} |\n" for row in rows)
-    (folder / "claims.md").write_text(markdown, encoding="utf-8")
+    page.attach("claims.md", markdown)
 
 
 def _figures(page: Page, results: Results) -> None:

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from pottsnuc._statistics.estimates import independent, matching
-from pottsnuc._statistics.fits import time_ratios, usable
-from pottsnuc._statistics.laws import log_error
-from pottsnuc._statistics.regimes import NUCLEATION
-from pottsnuc._statistics.results import Results
+from pottsnuc._frames import matching
+from pottsnuc._results.fits import time_ratios, usable
+from pottsnuc._results.laws import log_error
+from pottsnuc._results.points import independent
+from pottsnuc._results.regimes import NUCLEATION
+from pottsnuc._results.results import Results
+from pottsnuc._settings import USUAL_FAMILY
 from pottsnuc._types import Row
 
 SMALL, LARGE = 31, 1001
@@ -21,12 +23,10 @@ LINES = {
     (5, -1): (17.3, -2.8),
 }
 
-_SETTINGS = {"temperature": 0.5, "order": "sequential", "threshold": 0.5, "start": "ordered"}
-
 
 def family(q: int, sign: int, rule: str = "glauber") -> Row:
     """Return the labels of one of the paper's cases."""
-    return {"q": q, "sign": sign, "rule": rule, "rng": "counter", **_SETTINGS}
+    return {"q": q, "sign": sign, "rule": rule, **USUAL_FAMILY}
 
 
 def case_name(q: int, sign: int) -> str:
@@ -36,7 +36,7 @@ def case_name(q: int, sign: int) -> str:
 
 def points_of(results: Results, **settings: object) -> pd.DataFrame:
     """Return the direct points that have the paper's settings, and these."""
-    usual = {"method": "direct", "rng": "counter", **_SETTINGS}
+    usual = {"method": "direct", **USUAL_FAMILY}
     points = matching(results.points, {**usual, **settings})
     return points[points["size"].isin([SMALL, LARGE])]
 

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pottsnuc._frames import matching, row_at
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.tables import number, with_error
 from pottsnuc._pages.words import at, counted, listed, varying
-from pottsnuc._statistics import regimes
-from pottsnuc._statistics.estimates import FAMILY, matching, timed
-from pottsnuc._statistics.fits import best_amplitudes
+from pottsnuc._results import regimes
+from pottsnuc._results.fits import best_amplitudes
+from pottsnuc._results.points import timed
+from pottsnuc._results.results import Results
+from pottsnuc._settings import FAMILY
 from pottsnuc._statistics.least_squares import POOR_FIT
-from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 _MOST_VALUES = 4
@@ -34,15 +37,15 @@ def on_times(points: pd.DataFrame) -> Iterator[str]:
     known = points[points["mean"].notna() & (points["warning"] == "")]
     names = varying(points, [*FAMILY, "size", "inverse_field"])
     if len(known) == 1:
-        yield from _on_one_point(_row(known, 0), names)
+        yield from _on_one_point(row_at(known, 0), names)
     elif len(known):
-        low, high = (_row(known.sort_values("mean"), end) for end in (0, -1))
+        low, high = (row_at(known.sort_values("mean"), end) for end in (0, -1))
         yield (
             f"⟨t⟩ runs from {_time(low)}{at(low, names)} to {_time(high)} sweeps{at(high, names)}. "
             + _precision(known)
         )
     if len(bounded := points.dropna(subset=["lower_bound"]).sort_values("lower_bound")):
-        highest = _row(bounded, -1)
+        highest = row_at(bounded, -1)
         yield (
             f"There is only a lower bound for {counted(len(bounded), 'point')}: "
             f"{'the highest is ' * (len(bounded) > 1)}"
@@ -66,7 +69,7 @@ def on_fits(results: Results) -> Iterator[str]:
     names = varying(results.fits, FAMILY)
     fits = results.fits.dropna(subset=["value"])
     if len(rows := best_amplitudes(fits)):
-        first = _row(rows, 0)
+        first = row_at(rows, 0)
         details = _on_one_law(results, first) if len(rows) == 1 else "."
         law = f"{_LAWS[first['fit']]}{_values(rows, names)}{details}"
         yield f"Where one droplet decides, {law}{_poor(rows)}"
@@ -84,9 +87,9 @@ def on_fits(results: Results) -> Iterator[str]:
 
 
 def _on_one_point(point: Row, names: list[str]) -> Iterator[str]:
-    source = "forward-flux estimate" if point["method"] == "ffs" else "decay"
+    source = "decay" if point["method"] == "direct" else METHODS[point["method"]].replica_noun
     yield f"⟨t⟩ = {_time(point)} sweeps{at(point, names)}, from {counted(point['decays'], source)}."
-    if point["method"] == "direct" and point["regime"] in _MEANINGS:
+    if np.isfinite(point["ratio"]) and point["regime"] in _MEANINGS:
         ratio = with_error(point["ratio"], point["ratio_error"])
         yield f"D[t]/⟨t⟩ = {ratio}: {_MEANINGS[point['regime']]}."
     if point["regime"] == regimes.NUCLEATION and point["wait"] > 0:
@@ -115,9 +118,9 @@ def _poor(fits: pd.DataFrame) -> str:
 def _precision(known: pd.DataFrame) -> str:
     errors = (known["stderr"] / known["mean"]).dropna()
     text = f"The largest error is {100 * errors.max():.2g}%." if errors.max() < 1 else ""
-    if flux := (known["method"] == "ffs").sum():
-        share = "all" if flux == len(known) else f"{flux:,} of the"
-        text += f" Forward flux gave {share} {len(known):,} times."
+    for name, count in known.loc[known["method"] != "direct", "method"].value_counts().items():
+        share = "all" if count == len(known) else f"{count:,} of the"
+        text += f" {METHODS[name].label.capitalize()} gave {share} {len(known):,} times."
     return text.strip()
 
 
@@ -130,12 +133,8 @@ def _values(rows: pd.DataFrame, names: list[str]) -> str:
     if len(rows) <= _MOST_VALUES:
         return listed([text(row) for row in rows.to_dict("records")])
     ordered = rows.sort_values("value")
-    return f"{text(_row(ordered, 0))} to {text(_row(ordered, -1))}, over {len(rows)} series"
+    return f"{text(row_at(ordered, 0))} to {text(row_at(ordered, -1))}, over {len(rows)} series"
 
 
 def _time(point: Row) -> str:
     return with_error(point["mean"], point["stderr"])
-
-
-def _row(table: pd.DataFrame, position: int) -> Row:
-    return dict(table.iloc[[position]].to_dict("records")[0])

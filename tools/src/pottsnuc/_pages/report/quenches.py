@@ -2,14 +2,14 @@
 
 import pandas as pd
 
+from pottsnuc._frames import grouped, matching
 from pottsnuc._pages.figures import quench_figures, style
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import MOST_PANELS, limited, spread
 from pottsnuc._pages.tables import with_error
+from pottsnuc._results.quenches import SERIES
+from pottsnuc._results.results import Results
 from pottsnuc._statistics import first_order
-from pottsnuc._statistics.estimates import grouped, matching
-from pottsnuc._statistics.quenches import SERIES
-from pottsnuc._statistics.results import Results
 from pottsnuc._types import Row
 
 _MOST_FINDINGS = 3

@@ -2,28 +2,36 @@
 
 import pandas as pd
 
+from pottsnuc._frames import grouped, matching
+from pottsnuc._methods.interface import Quantity
+from pottsnuc._methods.registry import measures
 from pottsnuc._pages.figures import style, time_figures
 from pottsnuc._pages.figures.overview_figure import overview_figure
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report import findings
 from pottsnuc._pages.report.selection import limited, spread
 from pottsnuc._pages.words import at, varying
-from pottsnuc._statistics.estimates import FAMILY, grouped, matching, timed
-from pottsnuc._statistics.regimes import RULE
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.points import is_rate, timed
+from pottsnuc._results.regimes import RULE
+from pottsnuc._results.results import Results
+from pottsnuc._settings import FAMILY, IDENTITY
 from pottsnuc._types import Row
 
-_POINT_COLUMNS = (
-    "point q size temperature field inverse_field rule order method threshold until kernel rng "
-    "start replicas decays estimate mean stderr lower_bound dispersion dispersion_error ratio "
-    "ratio_error regime exponential_p warning"
-)
+_POINT_COLUMNS = [
+    "point",
+    *IDENTITY[: IDENTITY.index("field") + 1],
+    "inverse_field",
+    *IDENTITY[IDENTITY.index("field") + 1 :],
+    *("replicas", "decays", "estimate", "mean", "stderr", "lower_bound", "dispersion"),
+    *("dispersion_error", "ratio", "ratio_error", "regime", "exponential_p", "warning"),
+]
 
 
 def times(page: Page, results: Results) -> None:
     """Add the times of all points, and offer the figure that shows most of them."""
     points = results.points
-    if (points["method"] == "growth").all():
+    shown = points[~measures(points, Quantity.OTHER)]
+    if shown.empty:
         page.save("points", points)
         return
     page.heading("Times")
@@ -31,11 +39,10 @@ def times(page: Page, results: Results) -> None:
         page.finding(sentence)
     known = timed(points[(points["estimate"] != "none") & (points["start"] == "ordered")])
     # A forward-flux point with a warning does not give the mean time.
-    known = known[(known["method"] == "direct") | (known["warning"] == "")]
+    known = known[~is_rate(known) | (known["warning"] == "")]
     if len(known) > 1:
         _figures(page, known, results.fits)
-    shown = points[points["method"] != "growth"]
-    page.table("points", points, shown[_POINT_COLUMNS.split()])
+    page.table("points", points, shown[_POINT_COLUMNS])
 
 
 def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
@@ -71,7 +78,7 @@ def _overview(page: Page, points: pd.DataFrame) -> None:
     families = spread(grouped(drawn, FAMILY), len(style.COLOURS))
     drawn = pd.concat([rows for _, rows in families])
     caption = "Mean nucleation time, with a line for each lattice size."
-    if (drawn["method"] == "ffs").any():
+    if is_rate(drawn).any():
         caption += " Open marks are from forward flux."
     if len(drawn) < len(points):
         fixed = [name for name in varying(points, FAMILY) if drawn[name].nunique() == 1]

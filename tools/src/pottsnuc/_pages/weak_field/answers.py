@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc._pages.tables import with_error
+from pottsnuc._results.results import Results
 from pottsnuc._statistics.least_squares import solve
-from pottsnuc._statistics.results import Results
 
 RULE = (
     "The answer is no if the result is more than 3 errors from theory. It is yes if the result is "

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pottsnuc._pages.figures import style
-from pottsnuc._statistics.weak_field import Limit, amplitude_of, log_waits, patch_factor
+from pottsnuc._results.weak_field import Limit, amplitude_of, log_waits, patch_factor
 
 
 def exponent_figure(limits: list[Limit]) -> Figure:

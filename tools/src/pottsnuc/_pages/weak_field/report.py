@@ -1,21 +1,21 @@
 """A verdict, a figure and an error for each question that jobs/weak-field.toml asks."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._pages.figures import size_figures, style
-from pottsnuc._pages.figures.weak_field_figures import against_q_figure
+from pottsnuc._frames import matching
+from pottsnuc._methods.growth.figures import ratio_figure
+from pottsnuc._pages.figures import style
+from pottsnuc._pages.figures.amplitude_figure import against_q_figure
 from pottsnuc._pages.opening import start_page
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.weak_field import figures
 from pottsnuc._pages.weak_field.answers import RULE, Answer, seconds_of, weighted_mean
 from pottsnuc._pages.words import settings, varying
-from pottsnuc._statistics import weak_field
-from pottsnuc._statistics.estimates import FAMILY, matching
-from pottsnuc._statistics.results import Results
-from pottsnuc._statistics.weak_field import Limit
+from pottsnuc._results import weak_field
+from pottsnuc._results.results import Results
+from pottsnuc._results.weak_field import Limit
+from pottsnuc._settings import FAMILY
 from pottsnuc._types import Row
 
 _COLUMNS = ["question", "value", "error", "expected", "resolution", "verdict"]
@@ -51,9 +51,9 @@ class _Verdicts:
         return Answer(mean[0], mean[1], test[0], test[1], seconds_of(self.results, points))
 
 
-def write_weak_field(results: Results, folder: Path) -> Path:
-    """Write the four verdicts with their figures, and return their page."""
-    page = start_page(results, folder, "Weak fields")
+def weak_field_page(results: Results) -> Page:
+    """Return the page with the four verdicts and their figures."""
+    page = start_page(results, "Weak fields")
     verdicts = _Verdicts(page, results)
     with style.styled():
         for section in (_slope_ratio, _exponent, _sign_ratio, _droplet):
@@ -61,7 +61,7 @@ def write_weak_field(results: Results, folder: Path) -> Path:
     page.heading("The rule")
     page.text(RULE)
     page.table("verdicts", pd.DataFrame(verdicts.rows, columns=_COLUMNS))
-    return page.write()
+    return page
 
 
 def _slope_ratio(page: Page, results: Results, verdicts: _Verdicts) -> None:
@@ -79,7 +79,7 @@ def _slope_ratio(page: Page, results: Results, verdicts: _Verdicts) -> None:
     page.table("slope-ratio-limits", _fits(limits, "R"))
     if len(results.slope_ratios):
         caption = "The local slope ratio. Lines are 3(A + 3|h|)/(A + 5|h|), with nothing fitted."
-        page.figure("slope-ratio", size_figures.ratio_figure(results.slope_ratios), caption)
+        page.figure("slope-ratio", ratio_figure(results.slope_ratios), caption)
         page.table("slope-ratios", results.slope_ratios)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
+from pottsnuc._results.regimes import COALESCENCE, NUCLEATION
 from pottsnuc._statistics.least_squares import Solution, solve
-from pottsnuc._statistics.regimes import COALESCENCE, NUCLEATION
 from pottsnuc._types import Array, Row
 
 

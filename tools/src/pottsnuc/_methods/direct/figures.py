@@ -1,20 +1,19 @@
-"""Figures of single runs and of their distribution: traces, snapshots and survival."""
+"""Figures of single runs: traces, the Avrami law and snapshots."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
+from pottsnuc._methods.direct.avrami import avrami_law
 from pottsnuc._pages.figures import style
-from pottsnuc._statistics.avrami import avrami_law, initial_state
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.results import Results
+from pottsnuc._settings import initial_state
 from pottsnuc._types import Row
 
 TRACE_AXES = ("time (sweeps)", r"$M(\sigma)$")
 
 _STATES_DRAWN = 4
-_STEPS_DRAWN = 2000
 _SNAPSHOT_PIXELS = 1024
 
 
@@ -60,31 +59,6 @@ def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
         limits = {"vmin": 0.5, "vmax": point["q"] + 0.5}
         axes.imshow(lattice, ListedColormap(colours), interpolation="nearest", **limits)
         axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[])
-    return figure
-
-
-def survival_figure(results: Results, family: Row, points: pd.DataFrame) -> Figure:
-    """Draw the survival curves of the points, each on the scale of its own mean."""
-    xlabel, ylabel = r"$t/\langle t\rangle$", "share of runs that last longer"
-    figure, axes = style.single(style.title_of(family), xlabel, ylabel)
-    for index, point in enumerate(points.to_dict("records")):
-        curve = results.survival(point["point"])
-        curve = curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _STEPS_DRAWN).astype(int))]
-        x = np.append(0, curve["time"] / point["mean"])
-        y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
-        label = f"$L = {point['size']}$, $h = {{{point['field']:.4g}}}$"
-        if "temperature" not in family:
-            label += f", $T/T_c = {point['temperature']:g}$"
-        look = {"color": style.colour(index), "linestyle": style.DASHES[index]}
-        axes.step(x, y, where="post", label=label, **look)
-        axes.fill_between(
-            x, y - error, y + error, step="post", color=look["color"], alpha=0.2, linewidth=0
-        )
-    lowest = max(0.7 / points["decays"].max(), 1e-5)
-    x = np.array([0, -np.log(lowest)])
-    axes.plot(x, np.exp(-x), color="black", linewidth=0.7, label=r"$\exp(-t/\langle t\rangle)$")
-    axes.set(yscale="log", ylim=(lowest, 1.3), xlim=(0, x[1]))
-    style.legend(axes, loc="upper right")
     return figure
 
 

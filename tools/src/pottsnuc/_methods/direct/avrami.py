@@ -7,9 +7,9 @@ import pandas as pd
 from scipy import optimize, stats
 
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._statistics.estimates import FAMILY
-from pottsnuc._statistics.ranges import Range, range_for
-from pottsnuc._statistics.regimes import COALESCENCE
+from pottsnuc._results.ranges import Range, range_for
+from pottsnuc._results.regimes import COALESCENCE
+from pottsnuc._settings import FAMILY, initial_state
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 _SHARES = (0.3, 1.0)
@@ -18,11 +18,6 @@ _FEWEST_SAMPLES = 8
 _NAMES = ("plateau", "time", "exponent")
 _COLUMNS = ["point", *FAMILY, "size", "field", "traces", "exponent", "exponent_error"]
 _COLUMNS += ["time", "time_error", "plateau", "plateau_error", "rms_residual", "note"]
-
-
-def initial_state(field: float) -> int:
-    """Return the state that fills the lattice at sweep 0."""
-    return 2 if field < 0 else 1
 
 
 def avrami_law(sweeps: Array, plateau: float, time: float, exponent: float) -> Array:

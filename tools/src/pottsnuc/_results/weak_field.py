@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
-from pottsnuc._statistics.fits import time_ratios, usable
-from pottsnuc._statistics.growth import DYNAMICS
-from pottsnuc._statistics.laws import log_error
+from pottsnuc._frames import grouped, matching
+from pottsnuc._results.fits import time_ratios, usable
+from pottsnuc._results.laws import log_error
+from pottsnuc._results.points import independent
+from pottsnuc._results.results import Results
+from pottsnuc._settings import DYNAMICS, FAMILY
 from pottsnuc._statistics.least_squares import Solution, solve
-from pottsnuc._statistics.results import Results
 from pottsnuc._types import Array, Row
 
 SMALLEST_DROPLET = 20  # sites, by A/h²; points in stronger fields are not fitted

@@ -1,4 +1,4 @@
-"""The mean critical droplet beside the shapes that theory offers."""
+"""Figures of forward flux: the mean critical droplet, and the inverse rate against the field."""
 
 import numpy as np
 import pandas as pd
@@ -6,9 +6,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc import theory
+from pottsnuc._frames import grouped
+from pottsnuc._methods.ffs.droplets import droplets_of, folded_angle, radial_profile
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
-from pottsnuc._statistics.droplets import droplets_of, folded_angle, radial_profile
-from pottsnuc._statistics.results import Results
+from pottsnuc._pages.figures.time_figures import draw_fit
+from pottsnuc._results.laws import laws_of
+from pottsnuc._results.regimes import CROSSOVER, NUCLEATION
+from pottsnuc._results.results import Results
 from pottsnuc._types import Array, Row
 
 
@@ -68,3 +73,48 @@ def _unit_shapes(point: Row) -> dict[str, Array]:
         area = theory.wulff_area(point["temperature"], point["q"])
         shapes["Wulff shape"] = (x + 1j * y) / np.sqrt(area)
     return shapes
+
+
+def joinable(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the points whose wait is, or is meant to be, that for one critical droplet."""
+    single = (points["method"] == "ffs") | points["regime"].isin([CROSSOVER, NUCLEATION])
+    return points[single & points["wait"].notna()]
+
+
+def joined_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
+    """Draw direct and forward-flux waits of all sizes as one curve, above their residuals."""
+    title, ylabel = style.title_of(family), r"$L^2\tau$ (sweeps)"
+    full = fits.loc[fits["fit"] == "full", "value"].to_numpy()
+    scale = points["size"].astype(float) ** 2
+    points = points.assign(y=points["wait"] * scale, error=points["wait_error"] * scale)
+    if np.isfinite(full).all():
+        figure, axes, below = style.stacked(title, ylabel, r"$\ln(\tau\,/\,\mathrm{fit})$")
+        fitted = laws_of(family)["full"].log_time(full, points["inverse_field"].to_numpy())
+        residuals = points.assign(
+            y=np.log(points["y"]) - fitted, error=points["error"] / points["y"]
+        )
+        _mark_methods(below, residuals[residuals["warning"] == ""])
+        below.axhline(0, color="black", linewidth=0.9)
+    else:
+        figure, axes = style.single(title, style.INVERSE_FIELD, ylabel)
+    _mark_methods(axes, points)
+    draw_fit(axes, family, fits, "full", color="black")
+    draw_fit(axes, family, fits, "wulff", color=style.GREY, linestyle="--")
+    axes.set_yscale("log")
+    style.legend(axes, loc="upper left")
+    return figure
+
+
+def _mark_methods(axes: Axes, points: pd.DataFrame) -> None:
+    columns = ("inverse_field", "y", "error")
+    sizes = sorted(set(points["size"]))
+    for labels, series in grouped(points[points["warning"] == ""], ["method", "size"]):
+        index = sizes.index(labels["size"])
+        method = METHODS[labels["method"]]
+        label = f"{method.label}, $L$ = {labels['size']}"
+        look = {**style.open_mark(index), "marker": method.marker, "markersize": 5}
+        style.mark(axes, series, columns, label=label, **look)
+    warned = points[points["warning"] != ""]
+    style.mark(
+        axes, warned, columns, marker="X", color=style.GREY, label="with a warning, not fitted"
+    )

@@ -2,15 +2,17 @@
 
 import pandas as pd
 
-from pottsnuc._pages.figures import size_figures, style
+from pottsnuc._frames import grouped, matching
+from pottsnuc._methods.growth import figures
+from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import limited, spread
 from pottsnuc._pages.tables import with_error
 from pottsnuc._pages.words import at, counted, varying
-from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
-from pottsnuc._statistics.fits import usable
-from pottsnuc._statistics.growth import DYNAMICS
-from pottsnuc._statistics.results import Results
+from pottsnuc._results.fits import usable
+from pottsnuc._results.points import independent
+from pottsnuc._results.results import Results
+from pottsnuc._settings import DYNAMICS, FAMILY
 
 _MOST_CURVES = 6
 _MOST_FAMILIES = 7
@@ -35,7 +37,7 @@ def growth(page: Page, results: Results) -> None:
         page.finding(f"A droplet's area grows as G t², with G = {value}{where}{doubt}.")
         page.text("Add `--method ffs` in these fields, to predict the time at any size.", "notice")
     if len(known):
-        figure = size_figures.growth_figure(_few(page, known, DYNAMICS), DYNAMICS)
+        figure = figures.growth_figure(_few(page, known, DYNAMICS), DYNAMICS)
         page.figure("growth", figure, "The growth coefficient, over h².", main=True)
     page.table("growth", table)
 
@@ -57,13 +59,13 @@ def any_size(page: Page, results: Results) -> None:
         runs, name = matching(direct, family), style.slug_of(family)
         if len(rows) > 1:
             caption = "The predicted regimes. Marks are direct runs, in the colour of their label."
-            page.figure(f"regimes-{name}", size_figures.regime_figure(family, rows, runs), caption)
+            page.figure(f"regimes-{name}", figures.regime_figure(family, rows, runs), caption)
         sound = matching(laws, {**family, "warning": ""})
         checked = sound[sound["field"].isin(runs["field"])]
         drawn = checked if len(checked) > 1 else sound
         drawn = drawn.iloc[spread(range(len(drawn)), _MOST_CURVES)]
         caption = "The predicted time against the size. Marks are direct runs."
-        page.figure(f"any-size-{name}", size_figures.size_figure(family, drawn, runs), caption)
+        page.figure(f"any-size-{name}", figures.size_figure(family, drawn, runs), caption)
     _slope_ratios(page, results.slope_ratios)
     shown = laws.merge(borders, "left", [*FAMILY, "inverse_field"]) if len(borders) else laws
     page.table("droplet-laws", shown, shown.drop(columns=["field", "stall_width"]))
@@ -83,7 +85,7 @@ def _slope_ratios(page: Page, ratios: pd.DataFrame) -> None:
         "The slope of ln(wait) against 1/|h|, over that of ln⟨t⟩ on an endless lattice, between "
         "neighbouring fields. Lines are 3(A + 3|h|)/(A + 5|h|). The dots mark the largest lattice."
     )
-    page.figure("slope-ratio", size_figures.ratio_figure(_few(page, ratios, FAMILY)), caption)
+    page.figure("slope-ratio", figures.ratio_figure(_few(page, ratios, FAMILY)), caption)
     page.save("slope-ratios", ratios)
 
 
@@ -116,3 +118,6 @@ def _check(page: Page, results: Results, direct: pd.DataFrame) -> None:
 def _few(page: Page, table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """Keep as many series as one figure can tell apart."""
     return pd.concat(rows for _, rows in limited(page, grouped(table, columns), _MOST_FAMILIES))
+
+
+SECTIONS = (growth, any_size)

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from pottsnuc._frames import grouped, rows_of
 from pottsnuc._reading.campaign import Campaign
+from pottsnuc._results.points import is_rate, timed
+from pottsnuc._settings import FAMILY
 from pottsnuc._statistics import first_order
-from pottsnuc._statistics.estimates import FAMILY, grouped, rows_of, timed
 from pottsnuc._statistics.least_squares import solve
 from pottsnuc._types import NOT_DETERMINED, Row
 
@@ -33,7 +35,6 @@ def quench_points(campaign: Campaign, points: pd.DataFrame, droplets: pd.DataFra
         {
             **point,
             **_from_theory(point),
-            **_critical_size(rows_of(campaign.ffs_estimates, point["point"])),
             **areas.get(point["point"], {}),
             "plateau": _plateau(campaign, point["point"]),
         }
@@ -74,13 +75,6 @@ def _from_theory(point: Row) -> Row:
     return row
 
 
-def _critical_size(estimates: pd.DataFrame) -> Row:
-    if estimates.empty:
-        return {}
-    sizes = estimates.loc[estimates["rate"] > 0, "critical_size"]
-    return {"critical_size": sizes.mean(), "critical_size_error": sizes.sem()}
-
-
 def _plateau(campaign: Campaign, point: int) -> float:
     """The median share of like bonds in the first half of a run's wait, averaged over traces."""
     runs = rows_of(campaign.runs, point)
@@ -96,7 +90,7 @@ def _plateau(campaign: Campaign, point: int) -> float:
 
 def _to_fit(quenches: pd.DataFrame) -> pd.DataFrame:
     """The points that measure the wait for one droplet; of any that share streams, the best."""
-    one_droplet = (quenches["method"] == "ffs") | (quenches["ratio"] >= _LEAST_RATIO)
+    one_droplet = is_rate(quenches) | (quenches["ratio"] >= _LEAST_RATIO)
     known = (quenches["wait"] > 0) & (quenches["wait_error"] > 0) & (quenches["warning"] == "")
     sound = quenches[one_droplet & known & quenches["driving_force"].notna()]
     best_first = sound.iloc[np.argsort((sound["wait_error"] / sound["wait"]).to_numpy())]

@@ -3,12 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from pottsnuc._frames import rows_of
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._statistics.estimates import rows_of
+from pottsnuc._settings import DYNAMICS
 from pottsnuc._types import Row
-
-# All that a droplet's growth depends on, beside the strength of the field.
-DYNAMICS = ["q", "sign", "temperature", "rule", "order", "rng"]
 
 _WARNINGS = {
     "small_lattice": "the lattice is too small for the droplet",

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from pottsnuc._statistics.estimates import FAMILY, grouped, independent, matching
-from pottsnuc._statistics.laws import Law, laws_of, log_error
+from pottsnuc._frames import grouped, matching
+from pottsnuc._results.laws import Law, laws_of, log_error
+from pottsnuc._results.points import independent
+from pottsnuc._results.ranges import Range, range_for
+from pottsnuc._results.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD, metastable
+from pottsnuc._settings import FAMILY
 from pottsnuc._statistics.least_squares import POOR_FIT, solve
-from pottsnuc._statistics.ranges import Range, range_for
-from pottsnuc._statistics.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD, metastable
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 COLUMNS = [*FAMILY, "fit", "quantity", "value", "error", "chi2", "dof", "p_value"]

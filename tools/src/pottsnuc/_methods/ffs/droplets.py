@@ -8,9 +8,9 @@ from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
 from pottsnuc import theory
+from pottsnuc._frames import rows_of
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._statistics.avrami import initial_state
-from pottsnuc._statistics.estimates import FAMILY, rows_of
+from pottsnuc._settings import FAMILY, initial_state
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 _SQUARE = 3 / 7  # -<Re z^4>/<|z|^4> of a square whose sides lie along the axes

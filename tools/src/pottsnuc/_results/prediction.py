@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
+from pottsnuc._frames import grouped, matching, rows_of
+from pottsnuc._methods.ffs import method as ffs
+from pottsnuc._methods.growth.coefficients import growth_at
 from pottsnuc._reading.campaign import Campaign
+from pottsnuc._results.fits import usable
+from pottsnuc._results.laws import log_error
+from pottsnuc._results.points import GENERATOR_WARNING, is_rate
+from pottsnuc._results.regimes import COALESCENCE, CROSSOVER, NUCLEATION, metastable
+from pottsnuc._settings import DYNAMICS, FAMILY
 from pottsnuc._statistics.decay_law import DecayLaw
-from pottsnuc._statistics.estimates import FAMILY, TIED_GENERATOR, grouped, matching, rows_of
-from pottsnuc._statistics.fits import usable
-from pottsnuc._statistics.growth import DYNAMICS, growth_at
-from pottsnuc._statistics.laws import log_error
-from pottsnuc._statistics.regimes import COALESCENCE, CROSSOVER, NUCLEATION, metastable
 from pottsnuc._types import Row
 
 # The least and the most of ⟨t⟩ that is the wait for the first droplet, in the crossover.
@@ -22,7 +25,6 @@ CROSSOVER_WAITS = (0.25, 0.9)
 _INPUTS = [*FAMILY, "field", "inverse_field", "rate", "rate_error", "coefficient"]
 _INPUTS += ["coefficient_error", "stall_width", "warning"]
 _COLUMNS = [*FAMILY, "size", "field", "inverse_field", "mean", "stderr", "regime", "rough", "note"]
-_MOST_GROWTH_IN_A_RATE = 0.15  # a flux run counts at most this share of its time wrongly
 _LOWEST_BARRIER = 6  # kT
 _FEWEST_CRITICAL_WIDTHS = 3  # that a droplet must grow to
 _THRESHOLDS = (0.2, 0.9)
@@ -97,22 +99,11 @@ def _objection(row: Row, law: DecayLaw, size: float) -> str:
 
 def _rates(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
     points = metastable(points)
-    points = points[~points["warning"].str.contains(TIED_GENERATOR, regex=False)]
-    waited = matching(usable(points, "wait"), {"method": "direct", "regime": NUCLEATION})
-    flux = points[(points["method"] == "ffs") & (points["wait_error"] > 0)]
-    doubts = [_doubt(rows_of(campaign.ffs_estimates, point)) for point in flux["point"]]
-    both = pd.concat([waited.assign(direct=True), flux.assign(direct=False, warning=doubts)])
+    points = points[~points["warning"].str.contains(GENERATOR_WARNING, regex=False)]
+    waited = matching(usable(points[~is_rate(points)], "wait"), {"regime": NUCLEATION})
+    flux = points[(points["method"] == ffs.METHOD.name) & (points["wait_error"] > 0)]
+    warnings = [ffs.rate_warning(rows_of(campaign.ffs_estimates, point)) for point in flux["point"]]
+    both = pd.concat([waited, flux.assign(warning=warnings)])
+    both = both.assign(direct=both["method"] == "direct")
     rate = 1 / (both["wait"] * both["size"].astype(float) ** 2)
     return both.assign(rate=rate, error=log_error(both, "wait"))
-
-
-def _doubt(estimates: pd.DataFrame) -> str:
-    """Slow growth spoils 1/rate as a time well before it spoils the rate."""
-    if estimates["large_droplet"].mean() >= 0.5:
-        return "the rate is from too small a lattice"
-    if estimates["no_barrier"].mean() >= 0.5:
-        return "the field is too strong: there is no barrier"
-    slow = estimates["slow_growth"].mean() >= 0.5
-    if slow and estimates["growth_time"].mean() * estimates["rate"].mean() > _MOST_GROWTH_IN_A_RATE:
-        return "the rate is from too large a lattice for this field"
-    return ""

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from pottsnuc._frames import grouped
+from pottsnuc._results.prediction import CROSSOVER_WAITS, law_of
+from pottsnuc._settings import FAMILY
 from pottsnuc._statistics.decay_law import DecayLaw
-from pottsnuc._statistics.estimates import FAMILY, grouped
-from pottsnuc._statistics.prediction import CROSSOVER_WAITS, law_of
 from pottsnuc._types import Row
 
 _RATIO_COLUMNS = [*FAMILY, "inverse_field", "R", "R_error", "coalescence_size"]

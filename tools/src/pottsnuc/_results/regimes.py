@@ -4,7 +4,11 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._statistics.estimates import FAMILY, grouped, independent, timed
+from pottsnuc._frames import grouped
+from pottsnuc._methods.interface import Quantity
+from pottsnuc._methods.registry import METHODS
+from pottsnuc._results.points import independent, is_rate, timed
+from pottsnuc._settings import FAMILY
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 STRONG_FIELD = "strong field"
@@ -13,7 +17,6 @@ CROSSOVER = "crossover"
 NUCLEATION = "nucleation"
 NOT_METASTABLE = "not metastable"
 DISORDERED = "disordered start"
-PLANTED = "planted droplet"
 
 _NUCLEATION_RATIO = 0.9
 _CROSSOVER_FIELD_RATIO = 0.5
@@ -41,7 +44,7 @@ def metastable(points: pd.DataFrame) -> pd.DataFrame:
 def label_regimes(points: pd.DataFrame) -> list[str]:
     """Return each point's regime by RULE."""
     smoothed = np.full(len(points), np.nan)
-    for _, series in _direct(points).groupby(_SERIES):
+    for _, series in _with_dispersion(points).groupby(_SERIES):
         curve = _ratio_curve(series)
         at_field = dict(zip(curve["field"], curve["smoothed"], strict=True))
         smoothed[series.index] = [at_field.get(field, np.nan) for field in series["field"]]
@@ -55,13 +58,13 @@ def crossover_fields(points: pd.DataFrame) -> pd.DataFrame:
     """Return the |h| at which D[t] is half of the mean, for each family and size."""
     rows = [
         {**labels, **_crossing(_ratio_curve(series))}
-        for labels, series in grouped(_direct(points), _SERIES)
+        for labels, series in grouped(_with_dispersion(points), _SERIES)
     ]
     return pd.DataFrame(rows, columns=[*_SERIES, "crossover_field", "error", "note"])
 
 
-def _direct(points: pd.DataFrame) -> pd.DataFrame:
-    return metastable(points[(points["method"] == "direct") & (points["warning"] == "")])
+def _with_dispersion(points: pd.DataFrame) -> pd.DataFrame:
+    return metastable(points[~is_rate(points) & (points["warning"] == "")])
 
 
 def _ratio_curve(series: pd.DataFrame) -> pd.DataFrame:
@@ -86,8 +89,9 @@ def _without_regime(point: Row) -> str | None:
     """The regimes are those of an ordered state in a field."""
     if point["temperature"] >= 1:
         return NOT_METASTABLE
-    if point["method"] == "growth":
-        return PLANTED
+    method = METHODS.get(point["method"])
+    if method and method.measures == Quantity.OTHER:
+        return method.replica_noun
     if point["start"] == "disordered":
         return DISORDERED
     return NOT_METASTABLE if point["field"] == 0 else None
@@ -96,7 +100,7 @@ def _without_regime(point: Row) -> str | None:
 def _regime(point: Row, ratio: float) -> str:
     if point["warning"] or np.isnan(point["mean"]):
         return NOT_DETERMINED
-    if point["method"] == "ffs":
+    if METHODS[point["method"]].measures == Quantity.INVERSE_RATE:
         return NUCLEATION
     if np.isnan(ratio):
         return NOT_DETERMINED

@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
+from pottsnuc._frames import matching, row_at
+from pottsnuc._methods.direct.avrami import fit_avrami
+from pottsnuc._methods.ffs.droplets import average, droplet_table, droplets_of
+from pottsnuc._methods.growth.coefficients import growth_table
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._statistics import prediction, size_limits
-from pottsnuc._statistics.avrami import fit_avrami
-from pottsnuc._statistics.droplets import average, droplet_table, droplets_of
-from pottsnuc._statistics.estimates import FAMILY, estimate_points, matching, sample_of
-from pottsnuc._statistics.fits import COLUMNS, fit_families
-from pottsnuc._statistics.growth import growth_table
+from pottsnuc._results import prediction, size_limits
+from pottsnuc._results.fits import COLUMNS, fit_families
+from pottsnuc._results.points import estimate_points, point_rows
+from pottsnuc._results.quenches import quench_fits, quench_points
+from pottsnuc._results.ranges import Range, check_ranges
+from pottsnuc._results.regimes import crossover_fields, label_regimes
+from pottsnuc._settings import FAMILY
 from pottsnuc._statistics.least_squares import solve
-from pottsnuc._statistics.quenches import quench_fits, quench_points
-from pottsnuc._statistics.ranges import Range, check_ranges
-from pottsnuc._statistics.regimes import crossover_fields, label_regimes
-from pottsnuc._statistics.survival import survival_curve
 from pottsnuc._types import Array, Row
 
 _AMPLITUDES = {"slope": "line", "A": "full", "A_fixed_exponent": "fixed-exponent"}
@@ -109,10 +111,13 @@ class Results:
         return prediction.predict(self.droplet_laws, size)
 
     def survival(self, point: int) -> pd.DataFrame:
-        """Return the share of a direct point's runs that outlive each time, with its error."""
-        if point not in self.points.index[self.points["method"] == "direct"]:
-            raise KeyError(f"the campaign has no direct point {point}")
-        return survival_curve(sample_of(self.campaign, point))
+        """Return the fraction of a point's runs that outlive each time, with its error."""
+        if point in self.points.index:
+            row = row_at(self.points.loc[[point]], 0)
+            method = METHODS.get(row["method"])
+            if method and method.survival:
+                return method.survival(row, point_rows(self.campaign, point))
+        raise KeyError(f"the campaign has no point {point} with a survival curve")
 
     def mean_droplet(self, point: int) -> tuple[Array, Array]:
         """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""

@@ -6,10 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc import theory
+from pottsnuc._frames import grouped, matching
 from pottsnuc._pages.figures import style
-from pottsnuc._statistics.estimates import FAMILY, grouped, matching
-from pottsnuc._statistics.prediction import law_of
-from pottsnuc._statistics.regimes import COALESCENCE, CROSSOVER, NUCLEATION, STRONG_FIELD
+from pottsnuc._results.prediction import law_of
+from pottsnuc._results.regimes import COALESCENCE, CROSSOVER, NUCLEATION, STRONG_FIELD
+from pottsnuc._settings import FAMILY
 from pottsnuc._types import Row
 
 LARGEST_SIZE = 32768

@@ -1,0 +1,1 @@
+"""Direct runs: each replica is simulated from the initial state until it decays."""

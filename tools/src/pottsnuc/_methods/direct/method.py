@@ -1,0 +1,46 @@
+"""How direct runs are stored, pooled and estimated."""
+
+import numpy as np
+import pandas as pd
+
+from pottsnuc._methods.interface import Method, PointRows, Quantity
+from pottsnuc._statistics.survival import Sample, moments, survival_curve, waiting_time
+from pottsnuc._types import Array, Row
+
+
+def _sample(rows: PointRows) -> Sample:
+    """Collect the times of finished and unfinished runs, since short runs finish first."""
+    runs, unfinished = rows("runs"), rows("unfinished")
+    nucleated = unfinished["time"].to_numpy() >= 0
+    last_seen = np.where(nucleated, unfinished["time"], unfinished["sweeps"])
+    times = np.concatenate([runs["time"], last_seen])
+    decayed = np.concatenate([runs["censored"].to_numpy() == 0, nucleated])
+    return Sample(times[times > 0].astype(float), decayed[times > 0])
+
+
+def _estimate(point: Row, rows: PointRows) -> Row:
+    sample = _sample(rows)
+    complete = point["finished"] == point["replicas"]
+    return {"decays": sample.decays, **moments(sample, whole=complete), **waiting_time(sample)}
+
+
+def _cut_off(runs: pd.DataFrame, points: pd.DataFrame) -> Array:
+    until = points["until"].to_numpy()
+    unrelaxed = (runs["relaxation_time"] < 0) & (until == "relaxation")[runs["point"]]
+    return np.asarray((runs["censored"] != 0) | unrelaxed | (until == "max-sweeps")[runs["point"]])
+
+
+METHOD = Method(
+    name="direct",
+    label="direct runs",
+    replica_noun="direct run",
+    marker="o",
+    measures=Quantity.DECAY_TIME,
+    since=1,
+    tables={"runs": "time censored sweeps winner relaxation_time"},
+    lattices={"snapshots": 2},
+    reproducible=("time", "sweeps"),
+    cut_off=_cut_off,
+    estimate=_estimate,
+    survival=lambda _, rows: survival_curve(_sample(rows)),
+)

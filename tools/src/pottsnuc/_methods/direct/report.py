@@ -1,0 +1,38 @@
+"""The report's sections on the traces and snapshots of direct runs."""
+
+from pottsnuc._methods.direct import figures
+from pottsnuc._pages.page import Page
+from pottsnuc._pages.report.selection import MOST_PANELS, limited
+from pottsnuc._results.results import Results
+
+
+def single_runs(page: Page, results: Results) -> None:
+    """Add traces, the Avrami law and snapshots."""
+    campaign = results.campaign
+    if campaign.traces:
+        page.heading("Traces")
+        runs = limited(page, _first_of_each_point(campaign.traces), MOST_PANELS)
+        caption = "The share of sites in each state, in one run of each point."
+        page.figure("traces", figures.traces_figure(results, runs), caption)
+    if len(avrami := results.avrami):
+        page.text(
+            "The Avrami law, M = plateau · exp(−(t/time)^exponent); theory gives the exponent 3."
+        )
+        page.table("avrami", avrami)
+        if len(fitted := avrami.dropna(subset=["exponent"])):
+            drawn = fitted.iloc[limited(page, range(len(fitted)), MOST_PANELS)]
+            caption = "The initial state's share in the coalescence regime."
+            page.figure("avrami", figures.avrami_figure(results, drawn), caption)
+    ordered = campaign.points["start"] == "ordered"  # quenches show theirs in their own section
+    if snapshots := [run for run in campaign.snapshots if ordered.iloc[run[0]]]:
+        page.heading("Snapshots")
+        runs = limited(page, _first_of_each_point(snapshots), MOST_PANELS)
+        caption = "Lattices at the nucleation time. The initial state is white."
+        page.figure("snapshots", figures.snapshots_figure(results, runs), caption)
+
+
+def _first_of_each_point(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    return sorted(dict(reversed(runs)).items())
+
+
+SECTIONS = (single_runs,)

@@ -1,0 +1,1 @@
+"""The tables derived from a whole campaign: estimates, regimes, fits and predictions."""
