@@ -23,8 +23,10 @@ pottsnuc_tests(sampling pottsnuc_core)
 if(POTTSNUC_SANITIZE)
   # Statistical tests repeat the same code for too long to run under the sanitizers.
   pottsnuc_tests(ffs pottsnuc_core ONLY "Quick*:*/Quick*")
+  pottsnuc_tests(ensemble pottsnuc_core hwy::hwy ONLY "Quick*")
 else()
   pottsnuc_tests(ffs pottsnuc_core)
+  pottsnuc_tests(ensemble pottsnuc_core hwy::hwy)
   pottsnuc_tests(physics pottsnuc_core)
 endif()
 

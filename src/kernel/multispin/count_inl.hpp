@@ -1,0 +1,88 @@
+// Counts sites in every lane at once.
+
+#include <bit>
+
+#include "kernel/multispin/tables.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace pottsnuc::multispin::HWY_NAMESPACE {
+
+inline constexpr int kCountDigits = 20;
+
+/// A carry-save adder. It adds the marks of 2^kLevel sites to the digits below kLevel, and returns
+/// the carry.
+template <int kLevel, class Marks>
+HWY_INLINE Bits add_marks(Bits* digits, const Site* sites, const Marks& marks) {
+  if constexpr (kLevel == 0) {
+    return marks(*sites);
+  } else {
+    const Bits a = add_marks<kLevel - 1>(digits, sites, marks);
+    const Bits b = add_marks<kLevel - 1>(digits, sites + (1 << (kLevel - 1)), marks);
+    const Bits carry = majority(digits[kLevel - 1], a, b);
+    digits[kLevel - 1] = hn::Xor3(digits[kLevel - 1], a, b);
+    return carry;
+  }
+}
+
+HWY_INLINE void add_carry(Bits* digits, int first, int end, Bits carry) {
+  for (int k = first; k < end; ++k) {
+    digits[k] = digits[k] ^ carry;
+    carry = without(carry, digits[k]);
+  }
+}
+
+/// For each lane, counts the free sites that `marks` selects. Its `part` is set to the byte offset
+/// of the vector in hand.
+template <class Marks>
+HWY_INLINE void count_marks(const Tables& tables, Marks marks, LaneCounts& counts) {
+  constexpr int kLevel = 4;
+  const Site* const sites = tables.sites.data();
+  const std::size_t count = tables.sites.size();
+  const auto used_digits = static_cast<int>(std::bit_width(count));
+  std::array<Plane, 64> totals{};
+  for (marks.part = 0; marks.part < sizeof(Plane); marks.part += kVectorBytes) {
+    Bits low[kLevel];
+    Bits high[kCountDigits];
+    for (Bits& digit : low) digit = no_bits();
+    for (Bits& digit : high) digit = no_bits();
+    std::size_t done = 0;
+    for (; done + (1U << kLevel) <= count; done += 1U << kLevel) {
+      add_carry(high, kLevel, used_digits, add_marks<kLevel>(low, sites + done, marks));
+    }
+    for (int k = 0; k < kLevel; ++k) high[k] = low[k];
+    for (; done < count; ++done) add_carry(high, 0, used_digits, marks(sites[done]));
+    for (int k = 0; k < used_digits; ++k) store(high[k], bytes_of(&totals[k]) + marks.part);
+  }
+  transpose(totals.data());
+  for (int word = 0; word < Plane::kWords; ++word) {
+    for (int bit = 0; bit < 64; ++bit) {
+      counts[64 * word + bit] = static_cast<std::uint32_t>(totals[bit].words[word]);
+    }
+  }
+}
+
+/// Marks the sites outside the metastable state, whose code is 0 or 1.
+template <int kPlanes>
+struct ChangedMarks {
+  const std::uint8_t* lattice;
+  Bits metastable;
+  std::size_t part = 0;
+
+  HWY_INLINE ChangedMarks(const Tables& tables, const Plane* planes)
+      : lattice(bytes_of(planes)),
+        metastable(hn::Set(WordTag(), -std::uint64_t{tables.metastable_code})) {}
+
+  HWY_INLINE Bits operator()(const Site& site) const {
+    Code<kPlanes> code = Code<kPlanes>::at(lattice + part + site.position);
+    if constexpr (kPlanes > 1) code.digits[0] = code.digits[0] ^ metastable;
+    return code.nonzero();
+  }
+};
+
+template <int kPlanes>
+void count_changed(const Tables& tables, const Plane* planes, LaneCounts& counts) {
+  count_marks(tables, ChangedMarks<kPlanes>(tables, planes), counts);
+}
+
+}  // namespace pottsnuc::multispin::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

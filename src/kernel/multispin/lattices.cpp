@@ -1,0 +1,95 @@
+#include "kernel/multispin/lattices.hpp"
+
+#include <algorithm>
+
+namespace pottsnuc::multispin {
+
+Lattices::Lattices(const Parameters& model, const Geometry& geometry)
+    : geometry_(geometry),
+      tables_(model, geometry),
+      routines_(best_routines(tables_)),
+      planes_(((geometry.site_count() + 1) * tables_.planes + 63) / 64 * 64) {}
+
+void Lattices::write(std::size_t site, const LaneSet& lanes, State state) {
+  const unsigned code = tables_.recode(state);
+  for (int digit = 0; digit < tables_.planes; ++digit) {
+    const std::uint64_t bits = -std::uint64_t{code >> digit & 1U};
+    auto& words = planes_[site * tables_.planes + digit].words;
+    for (int w = 0; w < Plane::kWords; ++w) words[w] ^= lanes.words[w] & (words[w] ^ bits);
+  }
+}
+
+void Lattices::start(StreamKey key) {
+  random_ = SplitMix(kernel_seeds(key, KernelStream::multispin).low);
+  const std::vector<State> initial = geometry_.initial_lattice();
+  const LaneSet all = LaneSet::all();
+  for (std::size_t site = 0; site < initial.size(); ++site) {
+    if (initial[site] != kVacancy) write(site, all, initial[site]);
+  }
+}
+
+void Lattices::load(const LaneSet& lanes, std::span<const State> lattice) {
+  const LaneSet chosen = lanes;  // A local copy cannot alias the planes, so the loop vectorizes.
+  for (std::int64_t site = 0; site < geometry_.site_count(); ++site) {
+    if (geometry_.is_free(site)) write(site, chosen, lattice[site]);
+  }
+}
+
+std::vector<State> Lattices::lattice(int lane) const {
+  std::vector<State> states(geometry_.site_count(), kVacancy);
+  for (std::int64_t site = 0; site < geometry_.site_count(); ++site) {
+    if (geometry_.is_vacancy(site)) continue;
+    unsigned code = 0;
+    for (int digit = 0; digit < tables_.planes; ++digit) {
+      if (planes_[site * tables_.planes + digit].test(lane)) code |= 1U << digit;
+    }
+    states[site] = tables_.recode(static_cast<State>(code));
+  }
+  return states;
+}
+
+void Lattices::sweep() { routines_.sweep(tables_, random_, planes_.data()); }
+
+void Lattices::count_changed(LaneCounts& counts) const {
+  routines_.count_changed(tables_, planes_.data(), counts);
+}
+
+void Lattices::copy(std::span<const LaneCopy> copies) {
+  if (!copies.empty()) routines_.copy_lanes(planes_, copies);
+}
+
+void Lattices::translate_at_random() {
+  const std::int64_t sites = geometry_.site_count();
+  if (tables_.model.order != Order::random || geometry_.boundary() == Boundary::open ||
+      geometry_.free_count() != sites) {
+    return;
+  }
+  LaneSet lanes;
+  for (std::uint64_t& word : lanes.words) word = random_();
+  // A cyclic shift of the site numbers is a translation if it keeps the rows of a periodic lattice.
+  const std::int64_t unit = geometry_.boundary() == Boundary::helical ? 1 : geometry_.size();
+  const std::int64_t distance = unit * (1 + uniform_below(random_(), sites / unit - 1));
+  routines_.rotate_lanes(std::span(planes_).first(sites * tables_.planes), lanes,
+                         distance * tables_.planes);
+}
+
+std::vector<std::uint64_t> Lattices::save() const {
+  std::vector<std::uint64_t> words{random_.counter(0) - SplitMix::kStep};
+  for (const Plane& plane : std::span(planes_).first(geometry_.site_count() * tables_.planes)) {
+    words.insert(words.end(), plane.words.begin(), plane.words.end());
+  }
+  return words;
+}
+
+bool Lattices::restore(std::span<const std::uint64_t> words) {
+  const std::size_t count = geometry_.site_count() * tables_.planes;
+  if (words.size() != 1 + count * Plane::kWords) return false;
+  random_ = SplitMix(words[0]);
+  for (std::size_t k = 0; k < count; ++k) {
+    std::ranges::copy(words.subspan(1 + k * Plane::kWords, Plane::kWords),
+                      planes_[k].words.begin());
+  }
+  return true;
+}
+
+}  // namespace pottsnuc::multispin

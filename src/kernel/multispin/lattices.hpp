@@ -1,0 +1,65 @@
+// The multispin kernel, which advances kLanes lattices of one model at once.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "kernel/multispin/routines.hpp"
+#include "model/stream_key.hpp"
+
+namespace pottsnuc::multispin {
+
+/// The largest L. One set of lattices then takes 8 MiB at q = 2 and 64 MiB at q > 16.
+inline constexpr int kLargestSize = 256;
+
+/// A set of kLanes lattices with the same model and geometry.
+///
+/// Each lane follows the model's dynamics exactly, and a key gives the same trajectories on every
+/// CPU. But the lanes are not independent: they share random words and, in random order, the
+/// sequence of sites. So errors must come from the spread between runs with different keys, never
+/// from the spread between lanes.
+class Lattices {
+ public:
+  /// Needs a size of at most kLargestSize.
+  Lattices(const Parameters& model, const Geometry& geometry);
+
+  /// Begins the random stream of `key`, with the geometry's initial lattice in every lane.
+  void start(StreamKey key);
+  /// Puts a lattice into some lanes. It has one state for each site, but only those of the free
+  /// sites are used. This costs about as much as one sweep, however many lanes there are.
+  void load(const LaneSet& lanes, std::span<const State> lattice);
+  [[nodiscard]] std::vector<State> lattice(int lane) const;
+
+  void sweep();
+
+  /// For each lane, counts the free sites outside the metastable state.
+  void count_changed(LaneCounts& counts) const;
+
+  /// Makes up to kLanes copies of lattices, in the order given. This costs about as much as one
+  /// sweep, so callers should collect their copies.
+  void copy(std::span<const LaneCopy> copies);
+
+  /// In random order, lanes that hold the same droplet in the same place evolve alike, because they
+  /// update the same sites. This translates the lattices of a random half of the lanes, which
+  /// separates them. It does nothing unless the dynamics are invariant under translation: in random
+  /// order, with every site free and no open boundary.
+  void translate_at_random();
+
+  /// The lattices and the position in the random stream.
+  [[nodiscard]] std::vector<std::uint64_t> save() const;
+  /// Continues from what save() returned. Returns false if the words do not fit.
+  [[nodiscard]] bool restore(std::span<const std::uint64_t> words);
+
+ private:
+  void write(std::size_t site, const LaneSet& lanes, State state);
+
+  Geometry geometry_;
+  Tables tables_;
+  Routines routines_;
+  /// The sites in order, then the site that stands for missing neighbours, then padding.
+  std::vector<Plane> planes_;
+  SplitMix random_;
+};
+
+}  // namespace pottsnuc::multispin

@@ -1,0 +1,88 @@
+#include "kernel/multispin/random_masks.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <map>
+#include <numeric>
+
+#include "model/generators.hpp"
+
+namespace pottsnuc::multispin {
+namespace {
+
+/// A fixed permutation of 0 .. count - 1. std::shuffle would differ between standard libraries.
+std::vector<int> shuffled(std::size_t count) {
+  std::vector<int> values(count);
+  std::iota(values.begin(), values.end(), 0);
+  SplitMix random(count);
+  for (auto last = static_cast<std::int64_t>(count) - 1; last > 0; --last) {
+    std::swap(values[last], values[uniform_below(random(), last + 1)]);
+  }
+  return values;
+}
+
+/// Appends a row of bits from which a plane can be read at any of values.size() byte offsets. Over
+/// all offsets, each lane sees `marked` of each value once.
+void append_row(std::vector<std::uint8_t>& bytes, const std::vector<int>& values, auto marked) {
+  for (std::size_t byte = 0; byte < values.size() + sizeof(Plane); ++byte) {
+    unsigned bits = 0;
+    for (unsigned bit = 0; bit < 8; ++bit) {
+      if (marked(values[(byte + bit * sizeof(Plane)) % values.size()])) bits |= 1U << bit;
+    }
+    bytes.push_back(static_cast<std::uint8_t>(bits));
+  }
+}
+
+/// A probability as a number of whole strata and a part of the next.
+struct Threshold {
+  int strata;
+  std::uint64_t part;  ///< in units of 2^-64 of a stratum
+
+  explicit Threshold(Odds odds) {
+    const auto scaled = [](double value) {
+      return static_cast<Uint128>(std::round(value * 0x1p64));
+    };
+    const Uint128 whole =
+        odds.yes <= odds.no ? scaled(odds.yes) : (Uint128{1} << 64U) - scaled(odds.no);
+    strata = static_cast<int>(whole >> (64 - kLogLanes));
+    part = static_cast<std::uint64_t>(whole << kLogLanes);
+  }
+};
+
+}  // namespace
+
+ThresholdMasks::ThresholdMasks(std::span<const Odds> probabilities)
+    : probabilities_(probabilities.size()), cuts_{std::numeric_limits<std::uint64_t>::max()} {
+  const std::vector<Threshold> thresholds(probabilities.begin(), probabilities.end());
+  for (const Threshold& threshold : thresholds) {
+    if (threshold.part != 0) cuts_.push_back(threshold.part - 1);
+  }
+  std::ranges::sort(cuts_);
+  cuts_.erase(std::unique(cuts_.begin(), cuts_.end()), cuts_.end());
+  for (std::uint64_t bucket = 0; bucket < first_cut_.size(); ++bucket) {
+    const auto cut = std::ranges::lower_bound(cuts_, bucket << (64 - kLogBuckets));
+    first_cut_[bucket] = static_cast<std::uint8_t>(cut - cuts_.begin());
+  }
+
+  // Probabilities share rows where they can, which keeps the table in the first-level cache.
+  const std::vector<int> strata = shuffled(kLanes);
+  std::map<int, std::uint32_t> row_of_count;
+  for (const std::uint64_t cut : cuts_) {
+    for (const Threshold& threshold : thresholds) {
+      const int count = threshold.strata + (cut < threshold.part ? 1 : 0);
+      const auto [row, is_new] = row_of_count.try_emplace(count, bytes_.size());
+      if (is_new) append_row(bytes_, strata, [count](int stratum) { return stratum < count; });
+      rows_.push_back(row->second);
+    }
+  }
+}
+
+UniformCodes::UniformCodes(int count, int planes) : shifts_((kLanes + count - 1) / count * count) {
+  const std::vector<int> values = shuffled(shifts_);
+  for (int plane = 0; plane < planes; ++plane) {
+    append_row(bytes_, values, [=](int value) { return ((1 + value % count) >> plane & 1) != 0; });
+  }
+}
+
+}  // namespace pottsnuc::multispin
