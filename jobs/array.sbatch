@@ -11,7 +11,6 @@
 #
 #SBATCH --job-name=pottsnuc
 #SBATCH --array=0-3
-#SBATCH --ntasks=1
 #SBATCH --time=01:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append

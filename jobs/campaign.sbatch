@@ -3,12 +3,13 @@
 # `pottsnuc run`, or `resume` and its arguments. sbatch's own options go before the script:
 #
 #   sbatch --ntasks=64 --time=12:00:00 jobs/campaign.sbatch study.toml -o study.h5
-#   sbatch --ntasks=64 --time=12:00:00 jobs/campaign.sbatch resume study.h5 --replicas 5000
+#   sbatch --nodes=2 --exclusive jobs/campaign.sbatch resume study.h5 --replicas 5000
 #
+# It starts one rank on each core that you ask for. Do not add a number of tasks to the #SBATCH
+# lines below, because SLURM would prefer it to --nodes and --ntasks-per-node on the command line.
 # After the job gives up or is cancelled, the same command continues. See docs/slurm.md.
 #
 #SBATCH --job-name=pottsnuc
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append
@@ -25,7 +26,7 @@ pottsnuc=${POTTSNUC:-pottsnuc}
 read -ra launcher <<<"${POTTSNUC_LAUNCHER:-mpirun}"
 start_seconds=${POTTSNUC_START_SECONDS:-600}
 hung_seconds=$(awk '{ print int(20 * ($1 > 0 ? $1 : 3)) }' <<<"$POTTSNUC_SILENCE_SECONDS")
-most_crashes=3
+max_crashes=3
 
 job=${SLURM_JOB_ID:?submit this script with sbatch}
 
@@ -44,22 +45,52 @@ requeue() {
   exit 0
 }
 
-# A job inherits the variables of the step or task that submitted it, so SLURM is asked instead.
-forget_the_submitter() {
+# A job inherits the variables of the shell, step or job that submitted it, and srun and mpirun take
+# many of them for options. SLURM replaces only some, so the others are removed here. Even this job's
+# own SLURM_CPUS_PER_TASK must go: with it, srun would confine mpirun's daemon on each node, and so
+# all the ranks there, to the CPUs of one task.
+clean_environment() {
+  unset "${!SLURM_STEP@}" "${!SLURM_SRUN_COMM_@}" "${!SLURM_PTY_@}" "${!SLURM_CPUS_PER_@}" \
+    "${!SLURM_NTASKS_PER_@}" "${!SLURM_MEM_PER_@}" "${!SLURM_TRES_@}" "${!SLURM_GPU@}" \
+    "${!SLURM_CPU_BIND@}" "${!SLURM_MEM_BIND@}" "${!SLURM_DIST@}" SRUN_{CPUS_PER_TASK,EXPORT_ENV} \
+    SLURM_{CLUSTERS,EXACT,GRES,HOSTFILE,LABELIO,OVERCOMMIT,THREADS_PER_CORE,TIME_FORMAT} \
+    "${!PMIX_SERVER_@}" PMIX_{RANK,NAMESPACE} PMI_{RANK,SIZE,FD,ID,PORT,JOBID}
+  [[ -z $OMPI_COMM_WORLD_SIZE ]] ||
+    unset "${!OMPI_MCA_orte_@}" "${!OMPI_MCA_ess@}" "${!OMPI_COMM_@}" OMPI_{MCA_pmix,UNIVERSE_SIZE}
+  # After `sbatch --export=NONE`, srun would start the ranks without PATH or the loaded modules.
+  export PATH SLURM_EXPORT_ENV=ALL
+}
+
+# Sets `details` to SLURM's description of this job, and `job` to the name that requeues it alone.
+identify_job() {
   details=$(scontrol --oneliner show job "$job" | grep "^JobId=$job ")
   # The last task of an array has the array's own id, which would requeue all the tasks.
   if [[ $details =~ ^JobId=$job\ ArrayJobId=([0-9]+)\ ArrayTaskId=([0-9]+) ]]; then
     job=${BASH_REMATCH[1]}_${BASH_REMATCH[2]}
   fi
-  [[ $details =~ CPUs/Task=([0-9]+) ]] && export SLURM_CPUS_PER_TASK=${BASH_REMATCH[1]}
-  [[ $details == *NtasksPerN:B:S:C=0:* ]] && unset SLURM_NTASKS_PER_NODE
-  [[ -z $OMPI_COMM_WORLD_SIZE ]] ||
-    unset "${!OMPI_MCA_orte_@}" "${!OMPI_MCA_ess@}" "${!OMPI_COMM_@}" OMPI_{MCA_pmix,UNIVERSE_SIZE}
-  unset "${!SLURM_STEP@}" "${!SLURM_CPU_BIND@}" "${!SLURM_MEM_PER_@}" "${!SLURM_PTY_@}" \
-    "${!SLURM_SRUN_COMM_@}" "${!PMIX_SERVER_@}" PMIX_{RANK,NAMESPACE} PMI_{RANK,SIZE,FD,ID,PORT,JOBID}
 }
 
-# Sets `command`, `output`, and `writes`, which is false if the program only looks.
+# A rank uses one core, so a task with several cores becomes as many ranks. SLURM_TASKS_PER_NODE is
+# a list such as 8(x3),4, and counts all the CPUs of a job that named no number of tasks. mpirun
+# reads that list, and srun reads SLURM_NTASKS.
+request_one_rank_per_core() {
+  local cpus=1 threads=1 cores item items ranks list='' total=0
+  [[ $details =~ CPUs/Task=([0-9]+) ]] && cpus=${BASH_REMATCH[1]}
+  if ((cpus > 1)) && [[ $(scontrol show node "$SLURMD_NODENAME") =~ ThreadsPerCore=([0-9]+) ]]; then
+    threads=${BASH_REMATCH[1]}
+  fi
+  cores=$((cpus > threads ? cpus / threads : 1))
+  IFS=, read -ra items <<<"$SLURM_TASKS_PER_NODE"
+  for item in "${items[@]}"; do
+    [[ $item =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] || return
+    ranks=$((BASH_REMATCH[1] * cores))
+    list+=,$ranks${BASH_REMATCH[2]}
+    total=$((total + ranks * ${BASH_REMATCH[3]:-1}))
+  done
+  ((total == 0)) || export SLURM_TASKS_PER_NODE=${list#,} SLURM_NTASKS=$total SLURM_NPROCS=$total
+}
+
+# Sets `command`, `output`, and `writes`, which is false if the command writes no file.
 read_arguments() {
   local argument previous=''
   command=("$@") output='' writes=true
@@ -98,8 +129,8 @@ read_status() {
 
 lock_holder() { cat -- "$output.lock" 2>/dev/null; }
 
-# Launchers differ in what they forward, so the master is told itself if it is on this node.
-pass_warning_on() {
+# Launchers differ in what they forward, so the signal goes straight to the master if that is on this node.
+forward_warning() {
   local host target
   read -r host target _ <<<"$(lock_holder)"
   if [[ $host != "$(uname -n)" ]] ||
@@ -110,14 +141,14 @@ pass_warning_on() {
       target=$(pgrep --newest --parent "$target") || return 0
     done
   fi
-  say "passing the warning on"
+  say "forwarding the warning signal"
   kill -USR1 "$target"
 }
 
-# Runs pottsnuc in the background, because a shell holds its traps during a foreground command.
-# Time is counted in naps of half a second, which leaves out any suspension of the job.
+# Runs pottsnuc in the background, because a shell delays its traps during a foreground command.
+# Time is counted in polls of half a second, which leaves out any suspension of the job.
 run_campaign() {
-  local old_holder pid started=false passed_on=false naps=0 touched='' seen
+  local old_holder pid started=false forwarded=false polls=0 touched='' seen
   old_holder=$(lock_holder)
   "${launcher[@]}" "$pottsnuc" "${command[@]}" &
   pid=$!
@@ -125,21 +156,21 @@ run_campaign() {
     # The master takes its lock once every rank is up, and touches it for as long as it works.
     [[ -e $output.lock && $(lock_holder) != "$old_holder" ]] && started=true
     seen=$(stat --format %y - 2>/dev/null <"$output.lock")
-    $started && [[ $seen != "$touched" ]] && touched=$seen naps=0
+    $started && [[ $seen != "$touched" ]] && touched=$seen polls=0
     # mpirun can hang for good if a rank dies while starting, and would idle the whole allocation.
-    if ! $started && ((naps > 2 * start_seconds)); then
+    if ! $started && ((polls > 2 * start_seconds)); then
       kill -KILL "$pid"
       give_up "pottsnuc did not start within $start_seconds s; submit again, or raise" \
         "POTTSNUC_START_SECONDS if MPI needs longer here"
-    elif $started && ((naps > 2 * hung_seconds)); then
-      say "no sign of the master for $hung_seconds s; ending the launcher"
+    elif $started && ((polls > 2 * hung_seconds)); then
+      say "the master has not touched its lock for $hung_seconds s; killing the launcher"
       kill -KILL "$pid"
-    elif $started && $warned && ! $passed_on; then
-      # SIGUSR1 kills a launcher or a rank that is still starting, so the warning has waited.
-      pass_warning_on "$pid" && passed_on=true
+    elif $started && $warned && ! $forwarded; then
+      # SIGUSR1 kills a launcher or a rank that is still starting, so the warning waits until now.
+      forward_warning "$pid" && forwarded=true
     fi
     sleep 0.5
-    naps=$((naps + 1))
+    polls=$((polls + 1))
   done 2>/dev/null
   wait "$pid"
 }
@@ -159,16 +190,18 @@ failed_by_itself() {
   fi
 }
 
-# A cause that comes back, such as the system's killer of large processes, must not loop for ever.
+# A cause that recurs, such as the out-of-memory killer, must not requeue the job forever.
 requeue_after_crash() {
-  if ((crashes >= most_crashes)) || ! echo $((crashes + 1)) >"$output.crashes"; then
+  if ((crashes >= max_crashes)) || ! echo $((crashes + 1)) >"$output.crashes"; then
     give_up "$((crashes + 1)) jobs in a row lost a rank or a node; see above, and ask for more" \
       "memory if ranks were killed"
   fi
   requeue "a rank or a node was lost (status $exit_status)"
 }
 
-forget_the_submitter
+clean_environment
+identify_job
+request_one_rank_per_core
 read_arguments "$@"
 command -v "$pottsnuc" >/dev/null ||
   give_up "$pottsnuc is not found; put it on PATH, or set POTTSNUC to its full path"
@@ -200,9 +233,9 @@ fi
 read_status
 if ((exit_status != 0)); then
   ! failed_by_itself ||
-    give_up "pottsnuc failed with status $exit_status; mend the cause above and submit again"
+    give_up "pottsnuc failed with status $exit_status; fix the cause above and submit again"
   [[ $last_job != "$job_before" ]] || requeue_after_crash
-  # Some launchers report a failure when a job that stopped in good order leaves a silent rank.
+  # Some launchers report a failure when a job that stopped cleanly had an unresponsive rank.
   [[ $state == 0 || $last_job == *'"time limit"' || ($warned == true && $last_job == *'"signal"') ]] ||
     requeue_after_crash
 fi

@@ -1,12 +1,15 @@
 #include "cli/slurm.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
+#include <fstream>
 #include <sstream>
 
 #include "campaign/input_error.hpp"
@@ -38,15 +41,24 @@ struct QueueEntry {
   Clock::time_point asked = Clock::now();
 };
 
+/// The variables that set a user's defaults for squeue. Any filter among them could hide the job.
+std::string squeue_defaults() {
+  std::string names = "SLURM_CLUSTERS";
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view text = *entry;
+    if (!text.starts_with("SQUEUE_")) continue;
+    names += ' ';
+    names += text.substr(0, text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"));
+  }
+  return names;
+}
+
 QueueEntry ask_squeue() {
   const std::string job = numeric_variable("SLURM_JOB_ID");
   QueueEntry entry{.name = job, .time_left = ""};
   if (job.empty()) return entry;
-  // A user's defaults for squeue could hide the job.
   const std::string command = fmt::format(
-      "unset SQUEUE_ACCOUNT SQUEUE_NAMES SQUEUE_PARTITION SQUEUE_QOS SQUEUE_STATES SQUEUE_USERS; "
-      "timeout 20 squeue -h -j {} -o '%A %i %L' 2>/dev/null",
-      job);
+      "unset {}; timeout 20 squeue -h -j {} -o '%A %i %L' 2>/dev/null", squeue_defaults(), job);
   FILE* const pipe = popen(command.c_str(), "r");
   if (pipe == nullptr) return entry;
   // The last task of an array has the array's own id, for which squeue lists every task.
@@ -73,6 +85,16 @@ long cpus_of_job() {
     total += std::atol(item.c_str()) * nodes;
   }
   return total;
+}
+
+/// The hardware threads of one core, each of which SLURM may count as a CPU.
+long threads_per_core() {
+  std::ifstream mask("/sys/devices/system/cpu/cpu0/topology/thread_siblings");
+  long threads = 0;
+  for (std::string word; std::getline(mask, word, ',');) {
+    threads += std::popcount(std::strtoul(word.c_str(), nullptr, 16));
+  }
+  return std::max(1L, threads);
 }
 
 }  // namespace
@@ -102,8 +124,11 @@ void warn_of_idle_cores(int ranks) {
   const long tasks = std::atol(numeric_variable("SLURM_NTASKS").c_str());
   const long each = std::max(1L, std::atol(numeric_variable("SLURM_CPUS_PER_TASK").c_str()));
   const long allotted = cpus_of_job();
-  // Without a number of tasks, half of the CPUs may be second threads of the same cores.
-  long cores = tasks > 0 ? tasks * each : std::max(each, allotted / 2);
+  long cores = std::max(1L, tasks) * each;
+  // A job may have whole nodes for fewer tasks. A step leaves the rest of its job to other steps.
+  if (tasks == 0 || slurm_variable("SLURM_STEP_ID").empty()) {
+    cores = std::max(cores, allotted / threads_per_core());
+  }
   if (allotted > 0) cores = std::min(cores, allotted);
   if (cores <= ranks) return;
   const std::string remedy =

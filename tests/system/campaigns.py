@@ -22,8 +22,8 @@ BRIEF = (
     *("--seed", 13, "--checkpoint-every", "0.1s"),
 )
 
-# Has the master give up on a silent rank sooner than it would by itself.
-IMPATIENT = {"POTTSNUC_SILENCE_SECONDS": "1"}
+# Makes the master exclude an unresponsive rank sooner than by default.
+SHORT_TIMEOUT = {"POTTSNUC_SILENCE_SECONDS": "1"}
 
 
 def has_checkpoint(status):

@@ -22,7 +22,7 @@ ENVIRONMENT = {
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
 }
-PATIENCE = 180  # seconds; only a hang comes near it
+TIMEOUT_SECONDS = 180  # seconds; only a hang comes near it
 
 
 class Job(subprocess.Popen):
@@ -33,7 +33,9 @@ class Job(subprocess.Popen):
     def wait_for_log(self, text, count=1):
         """Whether the text came that often before the job ended."""
         while self.heard.count(text) < count:
-            assert select.select([self.stderr], [], [], PATIENCE)[0], f"no {text}:\n{self.heard}"
+            assert select.select([self.stderr], [], [], TIMEOUT_SECONDS)[0], (
+                f"no {text}:\n{self.heard}"
+            )
             if not (more := os.read(self.stderr.fileno(), 1 << 16)):
                 return False
             self.heard += more.decode(errors="replace")
@@ -42,7 +44,7 @@ class Job(subprocess.Popen):
     def finish(self, expect=0):
         """Waits for the end, and checks the exit status unless `expect` is None."""
         try:
-            out, err = self.communicate(timeout=PATIENCE)
+            out, err = self.communicate(timeout=TIMEOUT_SECONDS)
         finally:
             self.destroy()
         err = err if err is None else self.heard + err
@@ -144,7 +146,7 @@ def send(number, *pids):
 
 
 def wait_until(check):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while not (found := check()):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)

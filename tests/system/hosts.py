@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from harness import PATIENCE, ROOT, ranks_among
+from harness import ROOT, TIMEOUT_SECONDS, ranks_among
 
 OVER_TCP = {"OMPI_MCA_btl": "self,tcp"}
 
@@ -29,7 +29,7 @@ class Hosts:
             capture_output=True,
             text=True,
             check=True,
-            timeout=PATIENCE,
+            timeout=TIMEOUT_SECONDS,
         ).stdout
 
     def mpirun(self, **ranks_by_host):

@@ -13,8 +13,8 @@ from harness import (
     BINARY,
     ENVIRONMENT,
     MPIRUN,
-    PATIENCE,
     ROOT,
+    TIMEOUT_SECONDS,
     descendants,
     ranks_among,
     wait_until,
@@ -68,7 +68,7 @@ class Cluster:
             capture_output=True,
             text=True,
             check=check,
-            timeout=PATIENCE,
+            timeout=TIMEOUT_SECONDS,
         )
 
     def control(self, action, *arguments):

@@ -30,7 +30,7 @@ def wait_for_progress(job, pottsnuc, file, beyond=0):
     job.wait_for(lambda: Path(file).exists() and pottsnuc.status(file)["sweeps"] > beyond)
 
 
-def bring_the_end_near(pottsnuc, *files):
+def lower_the_sweep_limit(pottsnuc, *files):
     longest = max(pottsnuc.status(file)["points"][0]["longest_run"] for file in files)
     write_study(max_sweeps=longest + 1000)
 

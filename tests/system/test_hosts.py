@@ -2,22 +2,23 @@
 
 import contextlib
 import signal
+from pathlib import Path
 
 import pytest
 from campaigns import (
     BRIEF,
-    IMPATIENT,
+    SHORT_TIMEOUT,
     SMALL,
     assert_ends_like_an_undisturbed_campaign,
     start_endless,
 )
-from harness import differences, send
+from harness import ENVIRONMENT, differences, send
 from hosts import NoHostsError, private_hosts
 from slurm_cluster import private_cluster
 from slurm_study import (
     CAMPAIGN,
     STUDY,
-    bring_the_end_near,
+    lower_the_sweep_limit,
     run_undisturbed,
     wait_for_progress,
     write_study,
@@ -57,7 +58,7 @@ def test_a_job_completes_without_a_host_that_is_cut_off(pottsnuc, make_hosts, br
     # mpirun waits for its own daemon there until TCP gives up, which by default takes 15 minutes.
     hosts("run", "head", "sysctl", "net.ipv4.tcp_retries2=3")
     launcher = hosts.mpirun(host1=1, host2=2, host3=1)
-    job = pottsnuc.start("run", *BRIEF, "-o", "out.h5", launcher=launcher, env=IMPATIENT)
+    job = pottsnuc.start("run", *BRIEF, "-o", "out.h5", launcher=launcher, env=SHORT_TIMEOUT)
     assert job.wait_for_log("to do")
     hosts("cut", "host2")
     assert "no answer from ranks 1, 2 on host2, so the job ends" in job.finish(expect=None).stderr
@@ -69,13 +70,13 @@ def test_a_job_completes_without_a_host_that_is_cut_off(pottsnuc, make_hosts, br
 @pytest.mark.slow
 def test_a_host_that_comes_back_works_again(pottsnuc, make_hosts):
     hosts = make_hosts(4)
-    job = start_endless(pottsnuc, launcher=hosts.mpirun(**ONE_EACH), env=IMPATIENT)
+    job = start_endless(pottsnuc, launcher=hosts.mpirun(**ONE_EACH), env=SHORT_TIMEOUT)
     hosts("cut", "host2")
     assert job.wait_for_log("no answer from rank 1 on host2")
     hosts("mend", "host2")
     assert job.wait_for_log("rank 1 on host2: answering again")
     send(signal.SIGUSR1, job.pid)
-    assert "by force" not in job.finish().stderr
+    assert "MPI_Abort" not in job.finish().stderr
     assert_ends_like_an_undisturbed_campaign(pottsnuc)
 
 
@@ -117,15 +118,15 @@ def three_nodes(pottsnuc):
 
 
 def submit_on(cluster, pottsnuc, nodes, **variables):
-    options = (f"--nodes={nodes}", "--ntasks-per-node=1", f"--ntasks={nodes}")
+    options = (f"--nodes={nodes}", "--ntasks-per-node=1")
     study = (CAMPAIGN, *STUDY, "--seed", 7, "-o", "study.h5")
-    job = cluster.submit(*options, *study, **IMPATIENT, **variables)
+    job = cluster.submit(*options, *study, **SHORT_TIMEOUT, **variables)
     wait_for_progress(job, pottsnuc, "study.h5")
     return job
 
 
 def assert_the_next_start_completes(job, pottsnuc, spare=None):
-    bring_the_end_near(pottsnuc, "study.h5")
+    lower_the_sweep_limit(pottsnuc, "study.h5")
     job.release()
     if spare:
         job.cluster.call("scontrol", "update", f"NodeName={spare}", "State=RESUME")
@@ -141,6 +142,24 @@ def test_a_job_on_three_nodes_requeues_after_one_fell_silent(three_nodes, pottsn
     job.wait_for_requeue()
     assert "stopping on a signal" in job.log()
     assert_the_next_start_completes(job, pottsnuc)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("launcher", ["mpirun --bind-to none", "srun --mpi=pmix"])
+def test_the_script_uses_all_the_nodes_that_were_requested(three_nodes, launcher):
+    workers = {
+        "--nodes=3 --ntasks-per-node=2": 6,
+        "--nodes=2 --exclusive": 4,
+        "--nodes=2 --ntasks-per-node=1 --cpus-per-task=2": 4,
+        "--ntasks=5": 5,
+        "--nodes=2 --export=POTTSNUC,POTTSNUC_LAUNCHER," + ",".join(ENVIRONMENT): 2,
+    }
+    for options, count in workers.items():
+        study = (CAMPAIGN, *STUDY, "--max-sweeps=9", "-o", "study.h5")
+        job = three_nodes.submit(*options.split(), *study, POTTSNUC_LAUNCHER=launcher)
+        assert job.outcome() == ("COMPLETED", 0), job.log()
+        assert f", {count} workers" in job.log(), options
+        Path("study.h5").unlink()
 
 
 @pytest.mark.slow

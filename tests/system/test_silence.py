@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from campaigns import (
     BRIEF,
-    IMPATIENT,
+    SHORT_TIMEOUT,
     SMALL,
     assert_ends_like_an_undisturbed_campaign,
     start_endless,
@@ -23,7 +23,7 @@ PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT = 17, 0x4206, 0x4207
 
 def start_and_stop(pottsnuc, victims, *arguments, ranks=3):
     """A job whose victims were stopped as the work began, and its processes."""
-    job = pottsnuc.start("run", *arguments, "-o", "out.h5", ranks=ranks, env=IMPATIENT)
+    job = pottsnuc.start("run", *arguments, "-o", "out.h5", ranks=ranks, env=SHORT_TIMEOUT)
     assert job.wait_for_log("to do")
     pids = job.ranks()
     send(signal.SIGSTOP, *(pids[rank] for rank in victims))
@@ -60,7 +60,7 @@ def test_a_stopped_rank_does_not_hold_a_job_past_its_time_limit(pottsnuc):
 
 @pytest.mark.slow
 def test_a_signal_ends_a_job_that_has_a_stopped_rank(pottsnuc):
-    job = start_endless(pottsnuc, ranks=2, env=IMPATIENT)
+    job = start_endless(pottsnuc, ranks=2, env=SHORT_TIMEOUT)
     pids = job.ranks()
     send(signal.SIGSTOP, pids[1])
     send(signal.SIGUSR1, pids[0])
@@ -70,7 +70,7 @@ def test_a_signal_ends_a_job_that_has_a_stopped_rank(pottsnuc):
 
 def test_a_late_answer_changes_nothing_and_the_rank_works_again(pottsnuc):
     # Two endless runs on three ranks: the master's own worker is free to take one over.
-    job = start_endless(pottsnuc, ranks=3, env=IMPATIENT)
+    job = start_endless(pottsnuc, ranks=3, env=SHORT_TIMEOUT)
     pids = job.ranks()
     for count in (1, 2):
         send(signal.SIGSTOP, pids[count])
@@ -78,14 +78,14 @@ def test_a_late_answer_changes_nothing_and_the_rank_works_again(pottsnuc):
         send(signal.SIGCONT, pids[count])
         assert job.wait_for_log("answering again", count)
     send(signal.SIGUSR1, job.pid)
-    assert "by force" not in job.finish().stderr
+    assert "MPI_Abort" not in job.finish().stderr
     assert_ends_like_an_undisturbed_campaign(pottsnuc)
 
 
 @pytest.mark.slow
 def test_a_rank_whose_sweeps_stand_still_is_silent_though_mpi_runs(pottsnuc):
     # A debugger can hold one thread, as a page that never comes back from swap would.
-    job = start_endless(pottsnuc, ranks=2, env=IMPATIENT)
+    job = start_endless(pottsnuc, ranks=2, env=SHORT_TIMEOUT)
     pids = job.ranks()
     ptrace = ctypes.CDLL(None).ptrace
     if ptrace(PTRACE_SEIZE, pids[1], None, None) != 0:
@@ -112,6 +112,18 @@ def test_a_job_that_was_suspended_as_a_whole_finds_no_silence(pottsnuc):
     assert "no answer" not in job.finish().stderr
 
 
+def test_suspended_time_is_not_computing_time(pottsnuc):
+    began = time.monotonic()
+    job = start_endless(pottsnuc)
+    send(signal.SIGSTOP, job.pid)
+    time.sleep(1)
+    send(signal.SIGCONT, job.pid)
+    send(signal.SIGUSR1, job.pid)
+    job.finish()
+    awake = time.monotonic() - began - 1
+    assert 0 < table("out.h5", "unfinished")["seconds"].sum() < awake
+
+
 @pytest.mark.slow
 def test_workers_end_a_job_whose_master_is_silent_at_the_time_limit(pottsnuc, brief_alone):
     job, pids = start_and_stop(pottsnuc, [0], *BRIEF, "--time-limit", "3s", ranks=2)
@@ -127,12 +139,12 @@ def test_a_slow_sweep_is_not_silence(pottsnuc, size):
     order = "random" if size < 10_000 else "sequential"
     lattice = ("--q", 3, "--size", size, "--fields", 1, "--order", order, "--kernel", "reference")
     once = ("--replicas", 1, "--max-sweeps", 1, "-o", "out.h5")
-    assert "no answer" not in pottsnuc("run", *lattice, *once, ranks=2, env=IMPATIENT).stderr
+    assert "no answer" not in pottsnuc("run", *lattice, *once, ranks=2, env=SHORT_TIMEOUT).stderr
     if table("out.h5", "runs")["seconds"][0] < 1.2:
         pytest.skip("this machine sweeps too fast to tell")
 
 
-def test_a_patience_that_is_no_number_of_seconds_is_refused(pottsnuc):
+def test_a_timeout_that_is_not_a_number_of_seconds_is_refused(pottsnuc):
     wrong = {"POTTSNUC_SILENCE_SECONDS": "1min"}
     log = pottsnuc("run", *SMALL, "-o", "out.h5", ranks=2, env=wrong, expect=2).stderr
     assert log.count("POTTSNUC_SILENCE_SECONDS is '1min'") == 1

@@ -5,13 +5,13 @@ import signal
 from pathlib import Path
 
 import pytest
-from campaigns import IMPATIENT
+from campaigns import SHORT_TIMEOUT
 from harness import differences, send, wait_until
 from slurm_study import (
     ARRAY,
     CAMPAIGN,
     STUDY,
-    bring_the_end_near,
+    lower_the_sweep_limit,
     run_undisturbed,
     wait_for_progress,
     write_launcher,
@@ -19,7 +19,7 @@ from slurm_study import (
 
 
 def test_a_warned_and_a_preempted_job_go_on_to_the_undisturbed_result(cluster, pottsnuc):
-    job = cluster.submit(CAMPAIGN, *STUDY, "--seed", "7", "-o", "my study.h5")
+    job = cluster.submit("-n2", CAMPAIGN, *STUDY, "--seed", "7", "-o", "my study.h5")
     wait_for_progress(job, pottsnuc, "my study.h5")
     job.warn()
     job.wait_for_requeue()
@@ -33,7 +33,7 @@ def test_a_warned_and_a_preempted_job_go_on_to_the_undisturbed_result(cluster, p
     job.wait_for_requeue(2)
     assert "PREEMPTION" in job.log()
 
-    bring_the_end_near(pottsnuc, "my study.h5")
+    lower_the_sweep_limit(pottsnuc, "my study.h5")
     job.release()
     assert job.outcome() == ("COMPLETED", 2), job.log()
     assert re.findall(r": start (\d)", job.log()) == ["1", "2", "3"]
@@ -56,7 +56,7 @@ def test_array_tasks_requeue_one_by_one_and_are_merged(cluster, pottsnuc):
         task.warn()
         task.wait_for_requeue()
 
-    bring_the_end_near(pottsnuc, *parts)
+    lower_the_sweep_limit(pottsnuc, *parts)
     for number in (0, 1):
         array.task(number).release()
     assert merge.outcome() == ("COMPLETED", 0), merge.log()
@@ -68,7 +68,7 @@ def test_array_tasks_requeue_one_by_one_and_are_merged(cluster, pottsnuc):
 def test_a_warning_during_start_up_waits_for_the_ranks(cluster):
     # This launcher is warned through SLURM, and lingers with no handler of its own.
     launcher = write_launcher(cluster, 'scancel --batch --signal=USR1 "$SLURM_JOB_ID"; sleep 1.5')
-    job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5", **launcher)
+    job = cluster.submit("-n2", CAMPAIGN, *STUDY, "-o", "study.h5", **launcher)
     job.wait_for(lambda: re.search("requeueing|giving up", job.log()))
     assert "stopping on a signal" in job.log()
 
@@ -120,14 +120,14 @@ def test_the_script_gives_up_after_a_job_with_no_progress(cluster):
     ids=["silent worker", "killed worker", "silent master"],
 )
 def test_the_script_requeues_after_losing_a_rank(cluster, pottsnuc, victim, number, reason):
-    job = cluster.submit(CAMPAIGN, *STUDY, "--seed", "7", "-o", "study.h5", **IMPATIENT)
+    job = cluster.submit("-n2", CAMPAIGN, *STUDY, "--seed", "7", "-o", "study.h5", **SHORT_TIMEOUT)
     wait_for_progress(job, pottsnuc, "study.h5")
     send(number, job.ranks()[victim])
     if (victim, number) == (1, signal.SIGSTOP):
         job.warn()
     job.wait_for_requeue()
     assert reason in job.log()
-    bring_the_end_near(pottsnuc, "study.h5")
+    lower_the_sweep_limit(pottsnuc, "study.h5")
     job.release()
     assert job.outcome() == ("COMPLETED", 1), job.log()
     assert differences("study.h5", run_undisturbed(pottsnuc, 7)) == []
@@ -137,7 +137,7 @@ def test_the_script_requeues_after_losing_a_rank(cluster, pottsnuc, victim, numb
 @pytest.mark.slow
 def test_the_script_gives_up_when_ranks_keep_dying(cluster, pottsnuc):
     Path("study.h5.crashes").write_text("3\n")
-    job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5")
+    job = cluster.submit("-n2", CAMPAIGN, *STUDY, "-o", "study.h5")
     wait_for_progress(job, pottsnuc, "study.h5")
     send(signal.SIGKILL, job.ranks()[1])
     assert job.outcome() == ("FAILED", 0)
@@ -147,7 +147,7 @@ def test_the_script_gives_up_when_ranks_keep_dying(cluster, pottsnuc):
 @pytest.mark.slow
 def test_the_warning_gets_past_a_launcher_that_is_a_script(cluster, pottsnuc):
     Path("launcher").write_text(f'{cluster.environment["POTTSNUC_LAUNCHER"]} "$@"\nexit $?\n')
-    job = cluster.submit(CAMPAIGN, *STUDY, "-o", "study.h5", POTTSNUC_LAUNCHER="sh launcher")
+    job = cluster.submit("-n2", CAMPAIGN, *STUDY, "-o", "study.h5", POTTSNUC_LAUNCHER="sh launcher")
     wait_for_progress(job, pottsnuc, "study.h5")
     job.warn()
     job.wait_for_requeue()
@@ -179,7 +179,11 @@ def test_an_array_says_why_it_takes_no_output_file(cluster):
 
 
 def test_the_time_limit_is_found_without_being_told(cluster):
-    job = cluster.submit("--time=7:30:00", CAMPAIGN, *STUDY, "--max-sweeps=9", "-o", "study.h5")
+    filters = dict.fromkeys(("SQUEUE_LICENSES", "SQUEUE_NAMES", "SLURM_CLUSTERS"), "other")
+    study = (*STUDY, "--max-sweeps=9", "-o", "study.h5")
+    # sbatch itself would refuse SLURM_CLUSTERS, so the variables are set inside the job.
+    launcher = write_launcher(cluster, " ".join(["export", *map("=".join, filters.items())]))
+    job = cluster.submit("--time=7:30:00", CAMPAIGN, *study, **launcher)
     assert job.outcome() == ("COMPLETED", 0), job.log()
     assert "SLURM gives this job 7.5 h more" in job.log()
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 from campaigns import SMALL
-from harness import BINARY, MPIRUN, PATIENCE, differences, wait_until
+from harness import BINARY, ENVIRONMENT, MPIRUN, TIMEOUT_SECONDS, differences, wait_until
 from slurm_cluster import Job
-from slurm_study import CAMPAIGN, STUDY, bring_the_end_near, wait_for_progress
+from slurm_study import CAMPAIGN, STUDY, lower_the_sweep_limit, wait_for_progress, write_launcher
 
 
 def command(*words):
@@ -26,7 +26,7 @@ def run_small(file):
 def type_into_a_shell(cluster, options, line):
     """What appears on the terminal of `srun --pty bash`."""
     keyboard, terminal = pty.openpty()
-    words = ["timeout", str(PATIENCE), "srun", *options, "--pty", "bash", "--norc"]
+    words = ["timeout", str(TIMEOUT_SECONDS), "srun", *options, "--pty", "bash", "--norc"]
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
     environment = cluster.environment | {"HISTFILE": os.devnull}
     with subprocess.Popen(words, env=environment, start_new_session=True, **streams) as shell:
@@ -56,7 +56,7 @@ def test_the_program_works_in_an_interactive_shell(cluster, pottsnuc, options):
 
 
 def submit_from(cluster, submitter):
-    line = command("sbatch", "--parsable", "--time=3:00:00", CAMPAIGN, *STUDY, "-o", "study.h5")
+    line = command("sbatch", "--parsable", "-n2", "-t180", CAMPAIGN, *STUDY, "-o", "study.h5")
     cluster.call(*submitter, f"{line} >submitted")
     return Job(
         cluster, wait_until(lambda: "".join(map(Path.read_text, Path().glob("submitted")))).strip()
@@ -83,7 +83,7 @@ def test_a_job_is_not_misled_by_the_one_that_submitted_it(cluster, pottsnuc, sub
     assert "2 workers" in job.log()
     assert "warning: SLURM" not in job.log()
     assert pottsnuc.status("study.h5")["last_job"]["slurm_job"] == job.name
-    bring_the_end_near(pottsnuc, "study.h5")
+    lower_the_sweep_limit(pottsnuc, "study.h5")
     job.release()
     assert job.outcome() == ("COMPLETED", 1), job.log()
 
@@ -109,6 +109,7 @@ def test_srun_joins_the_ranks_or_the_remedy_is_named(cluster, pottsnuc):
     [
         ("--ntasks=4", [], "mpirun -np 4"),
         ("--ntasks=1 --cpus-per-task=4", [], "--ntasks=4"),
+        ("--ntasks=2 --exclusive", MPIRUN, "Ask for --ntasks="),
         ("--ntasks=2", MPIRUN, None),
     ],
 )
@@ -117,3 +118,62 @@ def test_idle_cores_bring_a_warning_with_the_remedy(cluster, options, launcher, 
     assert job.outcome() == ("COMPLETED", 0), job.log()
     warnings = re.findall("warning: SLURM.*", job.log())
     assert [remedy in warning for warning in warnings] == ([True] if remedy else [])
+
+
+SRUN = "srun --mpi=pmix"
+SLOW = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("options", "launcher", "workers"),
+    [
+        ("", None, "1 worker"),
+        ("--nodes=1 --ntasks-per-node=3", None, "3 workers"),
+        ("--nodes=1 --exclusive", SRUN, "8 workers"),
+        ("--cpus-per-task=3", None, "3 workers"),
+        pytest.param("--nodes=1 --exclusive", None, "8 workers", marks=SLOW),
+        pytest.param("--nodes=1 --ntasks-per-node=3", SRUN, "3 workers", marks=SLOW),
+        pytest.param("--ntasks=2 --cpus-per-task=2", SRUN, "4 workers", marks=SLOW),
+    ],
+)
+def test_the_script_uses_every_core_that_was_requested(cluster, options, launcher, workers):
+    # These are left over from the step or allocation in which the user typed sbatch.
+    variables = {
+        "SLURM_NTASKS": "2",
+        "SLURM_NPROCS": "2",
+        "SLURM_NTASKS_PER_NODE": "2",
+        "SLURM_TASKS_PER_NODE": "2",
+        "SLURM_CPUS_PER_TASK": "4",
+        "SRUN_CPUS_PER_TASK": "4",
+        "SLURM_THREADS_PER_CORE": "2",
+        "SLURM_GPUS_PER_TASK": "1",
+    } | ({"POTTSNUC_LAUNCHER": launcher} if launcher else {})
+    job = cluster.submit(*options.split(), CAMPAIGN, *SMALL, "-o", "out.h5", **variables)
+    assert job.outcome() == ("COMPLETED", 0), job.log()
+    assert f", {workers}\n" in job.log()
+    assert "warning: SLURM" not in job.log()
+
+
+def test_the_launcher_gets_no_cpus_per_task(cluster):
+    # Since SLURM 23.11, srun refuses to start if these two disagree.
+    inherited = {"SLURM_CPUS_PER_TASK": "4", "SLURM_TRES_PER_TASK": "cpu=4"}
+    launcher = write_launcher(cluster, "env >environment")
+    job = cluster.submit(CAMPAIGN, *SMALL, "--dry-run", **inherited, **launcher)
+    assert job.outcome() == ("COMPLETED", 0), job.log()
+    assert "_PER_TASK=" not in Path("environment").read_text()
+
+
+@pytest.mark.parametrize(
+    ("launcher", "outcome", "ending"),
+    [(SRUN, "COMPLETED", "the campaign is complete"), ("false", "FAILED", "failed with status 1")],
+)
+def test_a_job_that_inherits_no_environment_works(cluster, launcher, outcome, ending):
+    settings = ENVIRONMENT | {"POTTSNUC": BINARY, "POTTSNUC_LAUNCHER": launcher}
+    exports = command("export", *(f"{name}={value}" for name, value in settings.items()))
+    script = CAMPAIGN.read_text().replace("# Load your", f"{exports}\n# Load your")
+    Path("adapted.sbatch").write_text(script)
+    job = cluster.submit("--export=NONE", "-n2", "adapted.sbatch", *SMALL, "-o", "out.h5")
+    job.wait_for(lambda: re.search("campaign is complete|requeueing|giving up", job.log()))
+    assert ending in job.log()
+    assert (", 2 workers" in job.log()) == (outcome == "COMPLETED")
+    assert job.outcome() == (outcome, 0)

@@ -11,7 +11,7 @@ from unittest import mock
 import pytest
 from campaigns import ENDLESS, SMALL, assert_ends_like_an_undisturbed_campaign, has_checkpoint
 from harness import differences, send
-from slurm_study import CAMPAIGN, STUDY, bring_the_end_near, run_undisturbed, wait_for_progress
+from slurm_study import CAMPAIGN, STUDY, lower_the_sweep_limit, run_undisturbed, wait_for_progress
 from stack_builds import from_conda_forge, from_pypi, run
 
 pytestmark = pytest.mark.slow
@@ -79,7 +79,7 @@ def test_a_killed_job_goes_on_with_another_number_of_ranks(mpi, pottsnuc):
 
 def test_a_job_that_slurm_warns_stops_requeues_and_completes(mpi, cluster, pottsnuc):
     variables = mpi.environment | {"POTTSNUC": str(mpi.program), "POTTSNUC_LAUNCHER": "mpirun"}
-    job = cluster.submit(CAMPAIGN, *STUDY, "--seed", "7", "-o", "study.h5", **variables)
+    job = cluster.submit("-n2", CAMPAIGN, *STUDY, "--seed", "7", "-o", "study.h5", **variables)
     wait_for_progress(job, pottsnuc, "study.h5")
     job.warn()
     job.wait_for_requeue()
@@ -87,7 +87,7 @@ def test_a_job_that_slurm_warns_stops_requeues_and_completes(mpi, cluster, potts
     assert "stopping on a signal" in job.log()
     assert "the campaign is incomplete; requeueing" in job.log()
 
-    bring_the_end_near(pottsnuc, "study.h5")
+    lower_the_sweep_limit(pottsnuc, "study.h5")
     job.release()
     assert job.outcome() == ("COMPLETED", 1), job.log()
     assert differences("study.h5", run_undisturbed(pottsnuc, 7)) == []
