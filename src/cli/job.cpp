@@ -12,8 +12,8 @@
 namespace pottsnuc {
 namespace {
 
-/// Until the job should have stopped, which leaves a margin before the limit for a sweep in
-/// progress, the checkpoints and the launcher.
+/// The time until the job should have stopped. It leaves a margin before the limit for a sweep in
+/// progress, for the checkpoints and for the launcher.
 double seconds_to_work(const RunCommand& command, const Invocation& invocation) {
   const auto with_margin = [](double seconds) { return seconds - std::min(0.1 * seconds, 60.0); };
   double seconds = std::numeric_limits<double>::infinity();
@@ -64,7 +64,8 @@ JobResult run_job(const RunCommand& command, const Context& context, Campaign& c
   JobResult result =
       run_master(context.world, campaign, store, settings, context.stop, {tick, log_warning});
   if (result.ending == Ending::signal || result.ending == Ending::time_limit) {
-    // Said before publishing, for which a launcher that is itself ending may leave no time.
+    // This is printed first, because a launcher that is exiting may kill the job while it
+    // publishes.
     log_info(fmt::format("stopping on a {}, with all work saved. Continue with:\n  {}",
                          outcome_name(result.ending), resume_command(command, context.invocation)));
   }

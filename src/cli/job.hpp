@@ -5,7 +5,7 @@
 
 namespace pottsnuc {
 
-/// Has the ranks work on the campaign until it is complete or the job must stop, and publishes it.
+/// Runs the campaign on all ranks until it is complete or the job must stop, and publishes it.
 JobResult run_job(const RunCommand& command, const Context& context, Campaign& campaign,
                   Store& store);
 

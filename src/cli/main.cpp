@@ -8,8 +8,8 @@
 #include "cli/log.hpp"
 #include "cli/signals.hpp"
 #include "cli/text.hpp"
-#include "parallel/crew.hpp"
 #include "parallel/launcher.hpp"
+#include "parallel/worker_pool.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -19,7 +19,7 @@ ExitStatus execute(const PrintCommand& command, const Context& /*context*/) {
   return ExitStatus::done;
 }
 
-double patience_from_environment() {
+double timeout_from_environment() {
   const char* const text = std::getenv("POTTSNUC_SILENCE_SECONDS");
   if (text == nullptr || *text == '\0') return 0;
   char* end = nullptr;
@@ -30,10 +30,10 @@ double patience_from_environment() {
       text));
 }
 
-/// What the user asked for. Every rank reads it, but only the master reports a mistake.
+/// The parsed command line. Every rank parses it, but only the master reports an error.
 struct Request {
   explicit Request(std::span<char* const> arguments) {
-    // A mistake may show on one node only, and MPI must start on all or none.
+    // Parsing may fail on one node only, but MPI must start on all ranks or on none.
     const std::string_view name = arguments.empty() ? "" : arguments.front();
     is_job = name == "run" || name == "resume";
     try {
@@ -41,21 +41,21 @@ struct Request {
       if (const auto* const run = std::get_if<RunCommand>(&command)) {
         is_job = true;
         world.time_limit = run->time_limit.value_or(world.time_limit);
-        world.patience = patience_from_environment();
+        world.heartbeat_timeout = timeout_from_environment();
       }
     } catch (const std::exception&) {
-      mistake = std::current_exception();
+      parse_error = std::current_exception();
     }
   }
 
   bool is_job = false;
   Command command;
   WorldSettings world;
-  std::exception_ptr mistake;
+  std::exception_ptr parse_error;
 };
 
-/// Under another MPI's launcher each process believes that it is alone, and all would do the same
-/// work.
+/// Under the launcher of another MPI library, each process sees a job of one rank, and all of them
+/// would do the same work.
 void require_own_launcher(const Launcher& launcher, const World& world) {
   if (launcher.processes.value_or(0) <= world.size()) return;
   const char* const remedy =
@@ -67,10 +67,11 @@ void require_own_launcher(const Launcher& launcher, const World& world) {
                                *launcher.processes, launcher.variable, world.size(), remedy));
 }
 
-ExitStatus lead(const Request& request, const std::optional<Launcher>& launcher,
-                const Context& context) {
+/// Executes the command on the master, and turns an exception into a message and an exit status.
+ExitStatus run_command(const Request& request, const std::optional<Launcher>& launcher,
+                       const Context& context) {
   try {
-    if (request.mistake) std::rethrow_exception(request.mistake);
+    if (request.parse_error) std::rethrow_exception(request.parse_error);
     if (request.world.start_mpi) require_own_launcher(*launcher, context.world);
     return std::visit([&](const auto& chosen) { return execute(chosen, context); },
                       request.command);
@@ -90,7 +91,7 @@ int run_program(std::span<char* const> words) {
   const auto launcher = find_launcher();
   Request request(words.subspan(1));
   request.world.start_mpi = request.is_job && launcher;
-  // Said beforehand, since Open MPI ends the process if it cannot start.
+  // This is printed in advance, because Open MPI ends the process if it cannot start.
   if (request.world.start_mpi && launcher->rank == 0 && is_srun_without_mpi(*launcher)) {
     log_info(
         "srun offers no PMIx here. If MPI fails to start, use 'srun --mpi=pmix' or mpirun; "
@@ -98,32 +99,34 @@ int run_program(std::span<char* const> words) {
   }
 
   static const std::atomic<bool> never{false};
-  if (request.is_job) hold_stop_signals();
+  if (request.is_job) block_stop_signals();
   World world(request.world);
   const std::atomic<bool>& stop = request.is_job ? catch_stop_signals() : never;
 
-  // Only the master reads input and speaks, and its status is the job's. Copies that MPI does not
-  // join to it end quietly, lest the launcher kill it before it has spoken.
+  // Only the master reads input and prints, and its exit status is the job's. Other processes exit
+  // with 0 even if MPI has not connected them, or the launcher could kill the master before it has
+  // printed its error.
   int status = 0;
   if (world.rank() != 0) {
-    serve(world, stop);
+    run_worker(world, stop);
   } else if (world.size() > 1 || !launcher || launcher->rank == 0) {
-    status = static_cast<int>(lead(request, launcher, {world, stop, {words, world.size(), began}}));
-    if (const auto silent = world.dismiss(); !silent.empty()) {
+    status = static_cast<int>(
+        run_command(request, launcher, {world, stop, {words, world.size(), began}}));
+    if (const auto silent = world.shut_down_workers(); !silent.empty()) {
       log_warning(
-          fmt::format("no answer from {}, so the job ends by force. That loses nothing, nor does "
-                      "killing a launcher that goes on waiting.",
+          fmt::format("no answer from {}, so the job ends with MPI_Abort. No results are lost. "
+                      "If the launcher keeps waiting, it is safe to kill it.",
                       world.name_of(silent)));
-      world.end_by_force(status);
+      world.abort_job(status);
     }
   } else if (request.is_job && !launcher->processes && launcher->rank == 1) {
-    // Such a launcher does not tell the first copy that there are more.
+    // Such a launcher does not tell rank 0 that there are other processes, so rank 1 warns.
     log_warning(fmt::format(
         "the launcher ({}) belongs to another MPI than the one pottsnuc was built with, so only "
         "its first process works. Use that MPI's mpirun.",
         launcher->variable));
   }
-  world.leave(status);
+  world.finalize(status);
   return status;
 }
 
@@ -132,6 +135,8 @@ int run_program(std::span<char* const> words) {
 
 int main(int argc, char** argv) {
   pottsnuc::reserve_standard_streams();
-  pottsnuc::survive_file_size_limit();
-  return pottsnuc::run_program({argv, static_cast<std::size_t>(argc)});
+  pottsnuc::ignore_file_size_signal();
+  const int status = pottsnuc::run_program({argv, static_cast<std::size_t>(argc)});
+  pottsnuc::reraise_keyboard_interrupt();
+  return status;
 }

@@ -4,14 +4,18 @@
 
 namespace pottsnuc {
 
-/// Keeps the signals that ask a job to end waiting, until catch_stop_signals(). Starting MPI comes
-/// in between, since some libraries take them over or ignore them.
-void hold_stop_signals();
+/// Blocks the signals that ask a job to stop. Start MPI between this and catch_stop_signals(),
+/// because some MPI libraries install their own handlers.
+void block_stop_signals();
 
 /// From now on those signals set the returned flag. A second Ctrl-C or Ctrl-\ ends the process.
 const std::atomic<bool>& catch_stop_signals();
 
-/// Makes a limit on the size of files a failed write, not sudden death.
-void survive_file_size_limit();
+/// Ends the process by SIGINT if Ctrl-C has stopped the job. A shell leaves a loop or a script only
+/// if its command dies in that way. A SIGINT that another program sent has no such effect.
+void reraise_keyboard_interrupt();
+
+/// Makes a write beyond `ulimit -f` fail with an error instead of killing the process.
+void ignore_file_size_signal();
 
 }  // namespace pottsnuc

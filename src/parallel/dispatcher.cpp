@@ -6,8 +6,8 @@
 namespace pottsnuc {
 namespace {
 
-/// Short enough to stop promptly, and long enough that reports come at no more than a few
-/// thousand a second, however many workers there are.
+/// The time slice is short enough for the job to stop promptly, and long enough that the master
+/// gets at most a few thousand reports a second, however many workers there are.
 double choose_slice(int workers, double checkpoint_seconds) {
   return std::min(std::max(0.5, workers * 5e-4), checkpoint_seconds / 4);
 }
@@ -18,14 +18,14 @@ Dispatcher::Dispatcher(Campaign& campaign, int workers, double checkpoint_second
     : campaign_(campaign),
       checkpoint_seconds_(checkpoint_seconds),
       slice_seconds_(choose_slice(workers, checkpoint_seconds)),
-      // With half a slice most batches end in time, and need no second message.
+      // Batches are sized for half a slice, so that most end within one and need only one report.
       scheduler_(campaign, workers, slice_seconds_ / 2),
       send_(std::move(send)),
-      posts_(static_cast<std::size_t>(workers)) {
+      states_(static_cast<std::size_t>(workers)) {
   for (int worker = workers - 1; worker >= 0; --worker) idle_.push_back(worker);
 }
 
-void Dispatcher::hand_out() {
+void Dispatcher::assign_work() {
   while (!stopping_ && !idle_.empty()) {
     const auto batch = scheduler_.next();
     if (!batch) return;
@@ -34,50 +34,52 @@ void Dispatcher::hand_out() {
     begin.assignment = assignment(*batch);
     send_(worker, std::move(begin));
     idle_.pop_back();
-    post_of(worker) = {.batch = *batch};
+    state_of(worker) = {.batch = *batch};
     ++busy_;
   }
 }
 
 void Dispatcher::receive(int worker, Report report) {
-  Post& post = post_of(worker);
-  if (std::exchange(post.late, false)) {
-    // The next batch that it begins replaces any run that it holds.
-    if (!post.written_off) idle_.push_back(worker);
-    hand_out();
+  WorkerState& state = state_of(worker);
+  if (std::exchange(state.owes_stale_report, false)) {
+    // If the worker still holds a run, its next batch replaces that run.
+    if (!state.excluded) idle_.push_back(worker);
+    assign_work();
     return;
   }
-  const std::int64_t point = post.batch.point;
+  const std::int64_t point = state.batch.point;
   const std::int64_t next = report.update.next_replica();
   const std::int64_t kept = report.holds_run ? 1 : 0;
-  const Batch unused{point, next + kept, post.batch.first + post.batch.count - next - kept};
-  post.batch = {point, next, kept};
-  post.held_seconds += report.seconds;
+  const Batch unused{point, next + kept, state.batch.first + state.batch.count - next - kept};
+  state.batch = {point, next, kept};
+  state.held_seconds += report.seconds;
   campaign_.apply(std::move(report.update));
   scheduler_.account(unused, report.seconds, !report.holds_run);
 
   if (!report.holds_run) {
     idle_.push_back(worker);
     --busy_;
-  } else if (stopping_ || (idle_.empty() && scheduler_.should_yield(point, post.held_seconds))) {
-    send_(worker, instruction(Instruction::Kind::hand_back));
+  } else if (stopping_ || (idle_.empty() && scheduler_.should_yield(point, state.held_seconds))) {
+    send_(worker, instruction(Instruction::Kind::return_run));
   } else {
-    send_(worker, instruction(Instruction::Kind::carry_on));
+    send_(worker, instruction(Instruction::Kind::continue_run));
   }
-  hand_out();
+  assign_work();
 }
 
-void Dispatcher::write_off(int worker) {
-  Post& post = post_of(worker);
-  if (std::exchange(post.written_off, true) || post.late || std::erase(idle_, worker) > 0) return;
-  scheduler_.account(post.batch, 0, true);
-  post.late = true;
+void Dispatcher::exclude(int worker) {
+  WorkerState& state = state_of(worker);
+  if (std::exchange(state.excluded, true) || state.owes_stale_report ||
+      std::erase(idle_, worker) > 0)
+    return;
+  scheduler_.account(state.batch, 0, true);
+  state.owes_stale_report = true;
   --busy_;
 }
 
 void Dispatcher::readmit(int worker) {
-  Post& post = post_of(worker);
-  if (std::exchange(post.written_off, false) && !post.late) idle_.push_back(worker);
+  WorkerState& state = state_of(worker);
+  if (std::exchange(state.excluded, false) && !state.owes_stale_report) idle_.push_back(worker);
 }
 
 Instruction Dispatcher::instruction(Instruction::Kind kind) const {

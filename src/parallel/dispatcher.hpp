@@ -8,46 +8,50 @@
 
 namespace pottsnuc {
 
-/// The master's decisions, apart from how messages travel and what the time is.
+/// Decides what each worker does next. It uses neither MPI nor a clock, so it can be tested and
+/// simulated on its own.
 class Dispatcher {
  public:
   using Send = std::function<void(int worker, Instruction instruction)>;
 
   Dispatcher(Campaign& campaign, int workers, double checkpoint_seconds, Send send);
 
-  /// Gives work to idle workers. Needed at the start, and after write_off() and readmit().
-  void hand_out();
-  /// Records the report in the campaign, and answers it. A late one changes nothing.
+  /// Gives work to idle workers. Call it at the start, and after exclude() and readmit().
+  void assign_work();
+  /// Records the report in the campaign, and sends the next instruction. A stale report is ignored.
   void receive(int worker, Report report);
-  /// Whether the worker's next report is of a batch that was taken from it.
-  [[nodiscard]] bool is_late(int worker) const { return post_of(worker).late; }
+  /// Whether the worker's next report is about a batch that exclude() has taken from it.
+  [[nodiscard]] bool owes_stale_report(int worker) const {
+    return state_of(worker).owes_stale_report;
+  }
 
-  /// Takes the worker's batch back, and gives it no more. Its run goes on from the last checkpoint.
-  void write_off(int worker);
-  /// It may have work again, once it has made any report that it owes.
+  /// Stops using a worker, and returns its batch to the queue. Another worker continues its current
+  /// run from the last checkpoint.
+  void exclude(int worker);
+  /// Undoes exclude(). A worker that owes a stale report gets work only after sending it.
   void readmit(int worker);
-  [[nodiscard]] bool is_written_off(int worker) const { return post_of(worker).written_off; }
+  [[nodiscard]] bool is_excluded(int worker) const { return state_of(worker).excluded; }
 
-  /// From now on, runs are handed back and none are begun.
+  /// From now on, workers checkpoint and return their runs, and no run is started.
   void stop() { stopping_ = true; }
   /// Shortens the slices, so that all workers report when the time is up.
   void set_seconds_left(double seconds) { seconds_left_ = seconds; }
 
-  /// Whether no report is awaited, late ones aside.
+  /// Whether no report is outstanding, other than stale ones.
   [[nodiscard]] bool all_idle() const { return busy_ == 0; }
   [[nodiscard]] bool has_idle() const { return !idle_.empty(); }
 
  private:
-  struct Post {
+  struct WorkerState {
     Batch batch;
-    double held_seconds = 0;
-    bool written_off = false;
-    bool late = false;
+    double held_seconds = 0;  ///< how long it has worked on this batch
+    bool excluded = false;
+    bool owes_stale_report = false;
   };
 
-  Post& post_of(int worker) { return posts_[static_cast<std::size_t>(worker)]; }
-  [[nodiscard]] const Post& post_of(int worker) const {
-    return posts_[static_cast<std::size_t>(worker)];
+  WorkerState& state_of(int worker) { return states_[static_cast<std::size_t>(worker)]; }
+  [[nodiscard]] const WorkerState& state_of(int worker) const {
+    return states_[static_cast<std::size_t>(worker)];
   }
   [[nodiscard]] Instruction instruction(Instruction::Kind kind) const;
   [[nodiscard]] Assignment assignment(const Batch& batch) const;
@@ -58,7 +62,7 @@ class Dispatcher {
   double seconds_left_ = std::numeric_limits<double>::infinity();
   Scheduler scheduler_;
   Send send_;
-  std::vector<Post> posts_;
+  std::vector<WorkerState> states_;
   std::vector<int> idle_;
   int busy_ = 0;
   bool stopping_ = false;

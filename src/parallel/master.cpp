@@ -5,16 +5,16 @@
 #include <algorithm>
 #include <exception>
 
-#include "parallel/crew.hpp"
 #include "parallel/dispatcher.hpp"
 #include "parallel/launcher.hpp"
+#include "parallel/worker_pool.hpp"
 
 namespace pottsnuc {
 namespace {
 
-/// Writing a worker off repeats its work since the last checkpoint. While all others have work of
-/// their own, a silence this many times longer costs nothing more, and may yet end.
-constexpr double kPatienceWhileAllAreBusy = 10;
+/// Excluding a worker loses its work since the last checkpoint. While no other worker is free to
+/// take over, waiting longer costs nothing, and the worker may still recover.
+constexpr double kTimeoutFactorWhileAllAreBusy = 10;
 
 class Master {
  public:
@@ -26,27 +26,27 @@ class Master {
         store_(store),
         settings_(settings),
         stop_(stop),
-        crew_(world, stop),
-        dispatcher_(campaign, crew_.size(), settings.checkpoint_seconds,
+        workers_(world, stop),
+        dispatcher_(campaign, workers_.size(), settings.checkpoint_seconds,
                     [this](int worker, Instruction instruction) {
-                      crew_.send(worker, std::move(instruction));
+                      workers_.send(worker, std::move(instruction));
                     }) {}
 
   void run() {
     const double tick_seconds =
-        std::min({0.2, settings_.checkpoint_seconds / 10, world_.listening_interval() / 2});
-    watch_for_the_end();
-    if (settings_.free_master && crew_.size() > 1) dispatcher_.write_off(crew_.thread_worker());
-    dispatcher_.hand_out();
+        std::min({0.2, settings_.checkpoint_seconds / 10, world_.heartbeat_interval() / 2});
+    check_stop_conditions();
+    if (settings_.free_master && workers_.size() > 1) dispatcher_.exclude(workers_.thread_worker());
+    dispatcher_.assign_work();
     for (auto ticked = Clock::now(); !dispatcher_.all_idle();) {
-      auto letter = crew_.receive(tick_seconds);
-      watch_for_the_end();
-      if (letter) take(letter->first, std::move(letter->second));
+      auto received = workers_.receive(tick_seconds);
+      check_stop_conditions();
+      if (received) handle_report(received->first, std::move(received->second));
       if (seconds_between(ticked, Clock::now()) >= tick_seconds) {
         if (mpirun_.has_died()) end(Ending::signal);
-        watch_for_silence();
+        check_heartbeats();
         observer_.tick();
-        // Once stopping, the time that is left is for the checkpoints.
+        // A stopping job needs its remaining time for the checkpoints.
         if (!result_) use_store([&] { store_.maintain(campaign_, settings_.checkpoint_seconds); });
         ticked = Clock::now();
       }
@@ -60,7 +60,7 @@ class Master {
   }
 
  private:
-  void watch_for_the_end() {
+  void check_stop_conditions() {
     const double reserve = std::min(store_.seconds_to_publish(), settings_.seconds_left / 2);
     const double left = settings_.seconds_left - reserve - seconds_between(began_, Clock::now());
     dispatcher_.set_seconds_left(left);
@@ -68,37 +68,41 @@ class Master {
     if (left <= 0) end(Ending::time_limit);
   }
 
-  void watch_for_silence() {
-    const std::vector<double>& silences = world_.listen();
+  void check_heartbeats() {
+    const std::vector<double>& silences = world_.update_silences();
     std::vector<int> lost;
-    std::vector<int> found;
+    std::vector<int> recovered;
     bool any_left = false;
-    // Judged once for all, so that the ranks of one lost host go together.
-    const bool pressing = result_ || dispatcher_.has_idle();
-    const double patience = world_.patience() * (pressing ? 1 : kPatienceWhileAllAreBusy);
-    for (int worker = 0; worker < crew_.thread_worker(); ++worker) {
-      const int rank = Crew::rank_of(worker);
+    // The timeout is chosen before the loop, so that all ranks of a lost host are excluded
+    // together.
+    const bool urgent = result_ || dispatcher_.has_idle();
+    const double timeout =
+        world_.heartbeat_timeout() * (urgent ? 1 : kTimeoutFactorWhileAllAreBusy);
+    for (int worker = 0; worker < workers_.thread_worker(); ++worker) {
+      const int rank = WorkerPool::rank_of(worker);
       const double silence = silences[static_cast<std::size_t>(rank)];
-      if (dispatcher_.is_written_off(worker) && silence == 0) {
+      if (dispatcher_.is_excluded(worker) && silence == 0) {
         dispatcher_.readmit(worker);
-        found.push_back(rank);
-      } else if (!dispatcher_.is_written_off(worker) && silence >= patience) {
-        dispatcher_.write_off(worker);
+        recovered.push_back(rank);
+      } else if (!dispatcher_.is_excluded(worker) && silence >= timeout) {
+        dispatcher_.exclude(worker);
         lost.push_back(rank);
       }
-      any_left = any_left || !(dispatcher_.is_written_off(worker) || dispatcher_.is_late(worker));
+      any_left =
+          any_left || !(dispatcher_.is_excluded(worker) || dispatcher_.owes_stale_report(worker));
     }
-    if (!any_left) dispatcher_.readmit(crew_.thread_worker());
+    if (!any_left) dispatcher_.readmit(workers_.thread_worker());
     if (!lost.empty()) {
-      observer_.warn(fmt::format("no answer from {} for {:.3g} s; the others take over the work",
-                                 world_.name_of(lost), patience));
+      observer_.warn(fmt::format("no answer from {} for {:.3g} s; other workers take over the runs",
+                                 world_.name_of(lost), timeout));
     }
-    if (!found.empty()) observer_.warn(fmt::format("{}: answering again", world_.name_of(found)));
-    if (!lost.empty() || !found.empty()) dispatcher_.hand_out();
+    if (!recovered.empty())
+      observer_.warn(fmt::format("{}: answering again", world_.name_of(recovered)));
+    if (!lost.empty() || !recovered.empty()) dispatcher_.assign_work();
   }
 
-  void take(int worker, Report report) {
-    if (!dispatcher_.is_late(worker)) record(report);
+  void handle_report(int worker, Report report) {
+    if (!dispatcher_.owes_stale_report(worker)) record(report);
     dispatcher_.receive(worker, std::move(report));
   }
 
@@ -124,7 +128,7 @@ class Master {
     }
   }
 
-  /// The first cause stands, unless a failure follows.
+  /// Stops the job. The first cause is the one that is reported, unless a failure follows it.
   void end(Ending ending, std::string failure = {}) {
     if (!result_ || (ending == Ending::failure && result_->ending != Ending::failure)) {
       result_ = {ending, std::move(failure)};
@@ -140,7 +144,7 @@ class Master {
   const std::atomic<bool>& stop_;
   Clock::time_point began_ = Clock::now();
   MpirunWatch mpirun_;
-  Crew crew_;
+  WorkerPool workers_;
   Dispatcher dispatcher_;
   std::optional<JobResult> result_;
   std::exception_ptr store_failure_;
@@ -154,7 +158,7 @@ JobResult run_master(World& world, Campaign& campaign, Store& store, const JobSe
   try {
     master.run();
   } catch (const std::exception& error) {
-    world.abort(error.what());
+    world.fail(error.what());
   }
   return master.result();
 }

@@ -15,7 +15,7 @@ namespace pottsnuc {
 namespace {
 
 constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
-/// The lattice, the kernel's notes on it, and a second copy while a checkpoint is loaded.
+/// The lattice, the kernel's working arrays, and a second copy while a checkpoint is loaded.
 constexpr double kBytesPerSite = 2.25;
 
 std::int64_t available_bytes() {
@@ -82,9 +82,9 @@ void require_lattices_fit(const RunsBySize& runs_by_size, const Memory& node) {
 
 }  // namespace
 
-void Memory::add_rank(const Memory& its) {
-  node_bytes = std::min(node_bytes, its.node_bytes);
-  process_bytes = std::min(process_bytes, its.process_bytes);
+void Memory::add_rank(const Memory& other) {
+  node_bytes = std::min(node_bytes, other.node_bytes);
+  process_bytes = std::min(process_bytes, other.process_bytes);
   ++ranks_on_node;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// Master and worker take turns: each Instruction is answered by one Report, at the latest when its
-// time slice is over. So the master never has to interrupt anyone.
+// A worker answers each Instruction with exactly one Report, at the latest when the instruction's
+// time slice is over. The master therefore never has to interrupt a worker.
 
 #include <chrono>
 #include <string>
@@ -16,7 +16,7 @@ inline double seconds_between(Clock::time_point start, Clock::time_point end) {
   return std::chrono::duration<double>(end - start).count();
 }
 
-/// A batch, with all that it takes to run it.
+/// A batch of runs, with everything that a worker needs to run it.
 struct Assignment {
   Batch batch;
   RunSettings settings;
@@ -24,7 +24,7 @@ struct Assignment {
   std::int64_t first_of_seed = 0;  ///< the replica that is number 0 under this seed
   std::int64_t traces = 0;
   std::int64_t snapshots = 0;
-  Unfinished resumed;  ///< what is known of the batch's first run
+  Unfinished resumed;  ///< the checkpoint of the batch's first run, if it has one
 
   void serialize(auto& archive) {
     archive(batch, settings, seed, first_of_seed, traces, snapshots, resumed);
@@ -33,9 +33,9 @@ struct Assignment {
 
 struct Instruction {
   enum class Kind : std::uint8_t {
-    begin,      ///< the assignment
-    carry_on,   ///< with the run in hand, and no further
-    hand_back,  ///< the run in hand, saved
+    begin,         ///< start on the assignment
+    continue_run,  ///< continue the current run, but start no other
+    return_run,    ///< checkpoint the current run and give it up
   };
 
   Kind kind = Kind::begin;
@@ -46,12 +46,12 @@ struct Instruction {
   void serialize(auto& archive) { archive(kind, slice_seconds, checkpoint_seconds, assignment); }
 };
 
-/// Replicas of the batch that the update does not mention go back to the master.
+/// Runs of the batch that the update does not mention return to the master's queue.
 struct Report {
   Update update;
-  bool holds_run = false;  ///< the worker still has update.current, and waits to hear what to do
-  bool signalled = false;  ///< it was told to stop
-  double seconds = 0;
+  bool holds_run = false;  ///< the worker keeps update.current until its next instruction
+  bool signalled = false;  ///< the worker's process has received a stop signal
+  double seconds = 0;      ///< spent on this instruction
   std::string failure;
 
   void serialize(auto& archive) { archive(update, holds_run, signalled, seconds, failure); }

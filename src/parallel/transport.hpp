@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -10,64 +9,65 @@
 
 namespace pottsnuc {
 
-enum class Topic : std::uint8_t {
-  work,      ///< an Instruction or a Report
-  pulse,     ///< a worker's sign of life, and the master's echo
-  farewell,  ///< the master's last roll call, and a worker's answer
-  release,   ///< all have answered it, so MPI can end
+enum class MessageKind : std::uint8_t {
+  work,       ///< an Instruction or a Report
+  heartbeat,  ///< sent regularly by each worker, and echoed by the master
+  shutdown,   ///< the master announces the end of the job, and each worker acknowledges it
+  finalize,   ///< all workers have acknowledged, so MPI_Finalize will not hang
 };
 
-struct Letter {
-  int rank = 0;  ///< at the other end
-  Topic topic = Topic::work;
+struct Message {
+  int rank = 0;  ///< the receiver of an outgoing message, or the sender of an incoming one
+  MessageKind kind = MessageKind::work;
   Bytes bytes{};
 };
 
-/// Who takes part in the job.
-struct Roster {
+/// What a rank learns about the job when MPI starts.
+struct JobInfo {
   int rank = 0;
   int size = 1;
   bool on_masters_node = true;
-  double patience = 0;             ///< the master's, in seconds
+  double heartbeat_timeout = 0;    ///< in seconds; all ranks use the master's value
   std::vector<std::string> hosts;  ///< by rank; a worker knows only the master's
-  std::vector<Memory> nodes;       ///< the master's first; a worker knows none
+  std::vector<Memory> nodes;       ///< the master's node first; empty on a worker
 };
 
-/// All that the program uses of MPI, for one thread alone. Between its start and its end no call
-/// waits for another rank. Long letters go in pieces, so that a slow one shows life all the way.
+/// The only class that calls MPI. One thread must make all calls, and only the constructor and the
+/// destructor wait for other ranks. Long messages are sent in chunks, so that the receiver can tell
+/// a slow transfer from a sender that has stopped.
 class Transport {
  public:
   /// Starts MPI, together with all other ranks.
-  explicit Transport(double patience);
+  explicit Transport(double heartbeat_timeout);
   Transport(const Transport&) = delete;
   Transport& operator=(const Transport&) = delete;
   /// Ends MPI, together with all other ranks.
   ~Transport();
 
   static bool is_open_mpi();
-  [[nodiscard]] const Roster& roster() const { return roster_; }
+  [[nodiscard]] const JobInfo& job_info() const { return job_info_; }
 
-  /// Letters to one rank arrive in the order sent.
-  void send(Letter letter);
+  /// Messages to one rank arrive in the order sent.
+  void send(Message message);
   [[nodiscard]] bool is_sending() const;
   [[nodiscard]] bool is_sending_to(int rank) const;
   [[nodiscard]] bool is_receiving() const;
 
-  struct News {
-    bool moved = false;      ///< whether any piece left or came
-    std::vector<int> heard;  ///< the ranks that pieces came from
-    std::vector<Letter> letters;
+  struct PollResult {
+    bool progressed = false;  ///< whether any chunk was sent or received
+    std::vector<int> heard;   ///< the ranks that chunks came from
+    std::vector<Message> messages;
   };
-  /// Moves letters on, in both directions.
-  News poll();
+  /// Advances all transfers without blocking.
+  PollResult poll();
 
-  /// Has the launcher end all ranks.
+  /// Asks the launcher to end all ranks.
   [[noreturn]] static void abort(int status);
 
  private:
   struct Links;
 
-  Roster roster_;
+  JobInfo job_info_;
   std::unique_ptr<Links> links_;
 };
 

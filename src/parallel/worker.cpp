@@ -7,29 +7,31 @@
 namespace pottsnuc {
 namespace {
 
-/// Site updates between looks at the clock: from 0.1 ms on the fastest path to 0.1 s on the
-/// slowest.
+/// Site updates between two checks of the clock. They take from 0.1 ms with the fastest kernel to
+/// 0.1 s with the slowest.
 constexpr std::int64_t kUpdatesPerStep = 1 << 21;
 
 }  // namespace
 
-Report Worker::follow(Instruction instruction) {
+Report Worker::execute(Instruction instruction) {
   const auto began = Clock::now();
+  stopwatch_.restart();
   Report report;
   const Batch& batch = instruction.assignment ? instruction.assignment->batch : assignment_.batch;
   report.update.point = batch.point;
   report.update.first_replica = batch.first;
   try {
     if (instruction.assignment) take(std::move(*instruction.assignment));
-    const bool hand_back = instruction.kind == Instruction::Kind::hand_back;
-    if (!hand_back) work(began, instruction.slice_seconds, report);
+    const bool return_run = instruction.kind == Instruction::Kind::return_run;
+    if (!return_run) work(began, instruction.slice_seconds, report);
     report.signalled = stop_;
     if (has_run_) {
-      report.holds_run = !hand_back && !report.signalled;
-      // The next chance comes a slice later, and a tenth of the interval is for the journal's sync.
+      report.holds_run = !return_run && !report.signalled;
+      // The next report comes a slice later, and the master may take a tenth of the checkpoint
+      // interval to sync the journal.
       const bool due = seconds_between(saved_, Clock::now()) + instruction.slice_seconds >=
                        0.9 * instruction.checkpoint_seconds;
-      describe_run_in_hand(due || !report.holds_run, report);
+      report_current_run(due || !report.holds_run, report);
     }
   } catch (const std::bad_alloc&) {
     report.failure = "out of memory. Ask for more, or use fewer ranks on each node";
@@ -42,7 +44,7 @@ Report Worker::follow(Instruction instruction) {
     sampler_.reset();
   }
   has_run_ = report.holds_run;
-  report.seconds = seconds_between(began, Clock::now());
+  report.seconds += stopwatch_.lap();
   return report;
 }
 
@@ -75,10 +77,12 @@ void Worker::work(Clock::time_point began, double slice_seconds, Report& report)
   const std::int64_t step =
       std::max<std::int64_t>(1, kUpdatesPerStep / site_count(assignment_.settings.model));
   Batch& batch = assignment_.batch;
-  for (auto last = began;;) {
+  for (;;) {
     const bool ended = sampler_->advance(step);
-    const auto now = Clock::now();
-    run_seconds_ += seconds_between(std::exchange(last, now), now);
+    const double seconds = stopwatch_.lap();
+    const auto now = stopwatch_.end_of_lap();
+    run_seconds_ += seconds;
+    report.seconds += seconds;
     if (ended) {
       Outcome outcome = sampler_->finish();
       outcome.summary.seconds = static_cast<float>(std::exchange(run_seconds_, 0));
@@ -100,7 +104,7 @@ void Worker::work(Clock::time_point began, double slice_seconds, Report& report)
   batch.count = has_run_ ? 1 : 0;
 }
 
-void Worker::describe_run_in_hand(bool save, Report& report) {
+void Worker::report_current_run(bool save, Report& report) {
   Unfinished& run = report.update.current.emplace();
   run.sweeps = sampler_->sweeps();
   run.time = sampler_->nucleation_time();

@@ -4,32 +4,35 @@
 #include <memory>
 
 #include "parallel/messages.hpp"
+#include "parallel/stopwatch.hpp"
 #include "sampling/sampler.hpp"
 
 namespace pottsnuc {
 
-/// Carries out instructions, on a rank of its own or on the master's second thread.
+/// Executes the master's instructions, on a rank of its own or on the master's second thread.
 class Worker {
  public:
-  /// Once `stop` is set, it saves its run and reports without waiting for the slice to end.
+  /// Once `stop` is set, the worker checkpoints its run and reports without waiting for the slice
+  /// to end.
   explicit Worker(const std::atomic<bool>& stop) : stop_(stop) {}
 
-  /// A failure is reported, not thrown.
-  Report follow(Instruction instruction);
+  /// Does not throw: a failure is described in the report.
+  Report execute(Instruction instruction);
 
  private:
   void take(Assignment assignment);
   [[nodiscard]] RunRequest request() const;
-  /// Returns when the batch is done, or with a run in hand when the time is up.
+  /// Returns when the batch is done, or in the middle of a run when the slice is over.
   void work(Clock::time_point began, double slice_seconds, Report& report);
-  void describe_run_in_hand(bool save, Report& report);
+  void report_current_run(bool save, Report& report);
 
   const std::atomic<bool>& stop_;
-  Assignment assignment_;  ///< its batch is what is left; `first` is the run in hand
+  Assignment assignment_;  ///< its batch holds the remaining runs; `first` is the current run
   std::unique_ptr<Sampler> sampler_;
   bool has_run_ = false;
   double run_seconds_ = 0;
-  Clock::time_point saved_;  ///< when the run in hand began or was last saved
+  Stopwatch stopwatch_;
+  Clock::time_point saved_;  ///< when the current run began or was last saved
 };
 
 }  // namespace pottsnuc

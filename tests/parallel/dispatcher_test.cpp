@@ -18,7 +18,7 @@ struct MockJob {
           if (sent.assignment) batches[worker] = sent.assignment->batch;
           EXPECT_TRUE(pending.emplace(worker, std::move(sent)).second) << "two instructions";
         }) {
-    dispatcher.hand_out();
+    dispatcher.assign_work();
   }
 
   /// Reports that the first `count` runs of the worker's batch are finished.
@@ -32,7 +32,7 @@ struct MockJob {
   void checkpoint(int worker, std::uint8_t state, double seconds = 0.1) {
     Report report;
     report.seconds = seconds;
-    report.holds_run = pending.at(worker).kind != Instruction::Kind::hand_back;
+    report.holds_run = pending.at(worker).kind != Instruction::Kind::return_run;
     report.update.current = {
         .sweeps = state, .seconds = seconds, .saved_sweeps = state, .state = {state}};
     batches.at(worker).count = 1;
@@ -73,7 +73,7 @@ TEST(Dispatcher, SlicesFitTheCheckpointIntervalAndTheTimeLeft) {
   EXPECT_EQ(job.pending.at(0).slice_seconds, 0.5);
   job.dispatcher.set_seconds_left(0.125);
   job.checkpoint(0, 1);
-  EXPECT_EQ(job.pending.at(0).kind, Instruction::Kind::carry_on);
+  EXPECT_EQ(job.pending.at(0).kind, Instruction::Kind::continue_run);
   EXPECT_EQ(job.pending.at(0).slice_seconds, 0.125);
 }
 
@@ -82,7 +82,7 @@ TEST(Dispatcher, AfterAStopRunsAreReturnedAndNoneBegins) {
   job.dispatcher.stop();
   job.finish(0, 1);
   job.checkpoint(1, 7);
-  EXPECT_EQ(job.pending.at(1).kind, Instruction::Kind::hand_back);
+  EXPECT_EQ(job.pending.at(1).kind, Instruction::Kind::return_run);
   job.checkpoint(1, 8);
   EXPECT_TRUE(job.pending.empty());
   EXPECT_TRUE(job.dispatcher.all_idle());
@@ -93,7 +93,7 @@ TEST(Dispatcher, ALongRunYieldsToAWaitingPoint) {
   MockJob job({1, 1}, 1);
   const std::int64_t first_point = job.batches.at(0).point;
   job.checkpoint(0, 1, 100);
-  EXPECT_EQ(job.pending.at(0).kind, Instruction::Kind::hand_back);
+  EXPECT_EQ(job.pending.at(0).kind, Instruction::Kind::return_run);
   job.checkpoint(0, 2, 100);
   EXPECT_NE(job.batches.at(0).point, first_point);
   job.finish(0, 1);
@@ -103,10 +103,10 @@ TEST(Dispatcher, ALongRunYieldsToAWaitingPoint) {
 TEST(Dispatcher, TheRunOfAnExcludedWorkerContinuesElsewhereAndItsLateReportIsIgnored) {
   MockJob job({1}, 2);
   job.checkpoint(0, 7);
-  job.dispatcher.write_off(0);
-  job.dispatcher.hand_out();
+  job.dispatcher.exclude(0);
+  job.dispatcher.assign_work();
   EXPECT_EQ(job.state_sent_to(1), Bytes{7});
-  EXPECT_TRUE(job.dispatcher.is_late(0));
+  EXPECT_TRUE(job.dispatcher.owes_stale_report(0));
   job.finish(0, 1);
   EXPECT_EQ(job.campaign.finished(), 0);
   job.finish(1, 1);
@@ -116,7 +116,7 @@ TEST(Dispatcher, TheRunOfAnExcludedWorkerContinuesElsewhereAndItsLateReportIsIgn
 
 TEST(Dispatcher, AReadmittedWorkerGetsWorkOnlyAfterItsLateReport) {
   MockJob job({5}, 1);
-  job.dispatcher.write_off(0);
+  job.dispatcher.exclude(0);
   job.dispatcher.readmit(0);
   EXPECT_FALSE(job.dispatcher.has_idle());
   job.finish(0, 1);
@@ -134,14 +134,14 @@ TEST(Dispatcher, FinishesEveryRunOnceWhateverTheWorkersDo) {
       const auto worker = static_cast<int>(random() % kWorkers);
       const auto action = random() % 8;
       if (action == 0) {
-        job.dispatcher.write_off(worker);
-        job.dispatcher.hand_out();
+        job.dispatcher.exclude(worker);
+        job.dispatcher.assign_work();
       } else if (action <= 2) {
         job.dispatcher.readmit(worker);
-        job.dispatcher.hand_out();
+        job.dispatcher.assign_work();
       } else if (!job.pending.contains(worker)) {
         continue;
-      } else if (action == 3 || job.pending.at(worker).kind == Instruction::Kind::hand_back) {
+      } else if (action == 3 || job.pending.at(worker).kind == Instruction::Kind::return_run) {
         job.checkpoint(worker, 1, 2);
       } else {
         // The campaign throws if a run finishes twice.

@@ -45,7 +45,7 @@ std::vector<std::int64_t> times_in(const Report& report) {
 class WorkerTest : public testing::Test {
  protected:
   Report run_on_new_worker(const Assignment& assignment) {
-    return Worker(stop_).follow(order(Kind::begin, kOneHour, assignment));
+    return Worker(stop_).execute(order(Kind::begin, kOneHour, assignment));
   }
 
   std::atomic<bool> stop_{false};
@@ -53,7 +53,7 @@ class WorkerTest : public testing::Test {
 };
 
 TEST_F(WorkerTest, FinishesABatchThatFitsIntoItsSlice) {
-  const Report report = worker_.follow(order(Kind::begin, kOneHour, short_runs(4, 6)));
+  const Report report = worker_.execute(order(Kind::begin, kOneHour, short_runs(4, 6)));
   EXPECT_EQ(report.update.point, 3);
   EXPECT_EQ(report.update.first_replica, 4);
   EXPECT_EQ(report.update.finished.size(), 6);
@@ -64,8 +64,8 @@ TEST_F(WorkerTest, FinishesABatchThatFitsIntoItsSlice) {
 
 TEST_F(WorkerTest, ResultsDependOnTheSeedAndTheNumberUnderThatSeedAlone) {
   const auto whole = times_in(run_on_new_worker(short_runs(0, 20)));
-  worker_.follow(order(Kind::begin, 0, long_runs(1)));
-  const Report tail = worker_.follow(order(Kind::begin, kOneHour, short_runs(12, 8)));
+  worker_.execute(order(Kind::begin, 0, long_runs(1)));
+  const Report tail = worker_.execute(order(Kind::begin, kOneHour, short_runs(12, 8)));
   EXPECT_THAT(times_in(tail), testing::ElementsAreArray(whole.begin() + 12, whole.end()));
 
   Assignment merged = short_runs(100, 20);
@@ -89,19 +89,19 @@ TEST_F(WorkerTest, RecordsTracesAndSnapshotsOfTheFirstRunsOfASeed) {
 }
 
 TEST_F(WorkerTest, KeepsOnlyTheCurrentRunWhenTheSliceEnds) {
-  Report report = worker_.follow(order(Kind::begin, 0, long_runs(3)));
+  Report report = worker_.execute(order(Kind::begin, 0, long_runs(3)));
   ASSERT_TRUE(report.holds_run);
   EXPECT_GT(report.update.current.value_or(Unfinished{}).sweeps, 0);
   EXPECT_THAT(report.update.current.value_or(Unfinished{}).state, testing::IsEmpty());
 
-  report = worker_.follow(order(Kind::carry_on, kOneHour));
+  report = worker_.execute(order(Kind::continue_run, kOneHour));
   EXPECT_EQ(report.update.first_replica, 0);
   EXPECT_EQ(report.update.finished.size(), 1);
   EXPECT_FALSE(report.holds_run);
 }
 
 TEST_F(WorkerTest, SendsACheckpointWhenTheNextReportWouldBeTooLate) {
-  const Report report = worker_.follow({Kind::begin, 0, 0, long_runs(1)});
+  const Report report = worker_.execute({Kind::begin, 0, 0, long_runs(1)});
   const Unfinished run = report.update.current.value_or(Unfinished{});
   EXPECT_TRUE(report.holds_run);
   EXPECT_THAT(run.state, testing::Not(testing::IsEmpty()));
@@ -109,17 +109,17 @@ TEST_F(WorkerTest, SendsACheckpointWhenTheNextReportWouldBeTooLate) {
 }
 
 TEST_F(WorkerTest, AReturnedRunContinuesOnAnotherWorkerWithTheSameResult) {
-  worker_.follow(order(Kind::begin, 0, long_runs(1)));
-  const Report returned = worker_.follow(order(Kind::hand_back, kOneHour));
+  worker_.execute(order(Kind::begin, 0, long_runs(1)));
+  const Report returned = worker_.execute(order(Kind::return_run, kOneHour));
   EXPECT_FALSE(returned.holds_run);
 
   Assignment continued = long_runs(1);
   continued.resumed = returned.update.current.value_or(Unfinished{});
   continued.resumed.seconds = kOneHour;
   Worker other(stop_);
-  const Report first_step = other.follow(order(Kind::begin, 0, continued));
+  const Report first_step = other.execute(order(Kind::begin, 0, continued));
   EXPECT_GT(first_step.update.current.value_or(Unfinished{}).sweeps, continued.resumed.sweeps);
-  const Update end = other.follow(order(Kind::carry_on, kOneHour)).update;
+  const Update end = other.execute(order(Kind::continue_run, kOneHour)).update;
   EXPECT_EQ(end.extras.at(0).extras.trace,
             run_on_new_worker(long_runs(1)).update.extras.at(0).extras.trace);
   EXPECT_GE(end.finished.at(0).seconds, kOneHour);
@@ -127,7 +127,7 @@ TEST_F(WorkerTest, AReturnedRunContinuesOnAnotherWorkerWithTheSameResult) {
 
 TEST_F(WorkerTest, SavesAndReturnsItsRunAfterAStopSignal) {
   stop_ = true;
-  const Report report = worker_.follow(order(Kind::begin, kOneHour, long_runs(2)));
+  const Report report = worker_.execute(order(Kind::begin, kOneHour, long_runs(2)));
   EXPECT_TRUE(report.signalled);
   EXPECT_FALSE(report.holds_run);
   EXPECT_THAT(report.update.current.value_or(Unfinished{}).state, testing::Not(testing::IsEmpty()));
@@ -136,11 +136,11 @@ TEST_F(WorkerTest, SavesAndReturnsItsRunAfterAStopSignal) {
 TEST_F(WorkerTest, ReportsAFailureAndCanWorkAfterwards) {
   Assignment damaged = short_runs(7, 2);
   damaged.resumed.state = {99, 1, 2};
-  const Report report = worker_.follow(order(Kind::begin, kOneHour, damaged));
+  const Report report = worker_.execute(order(Kind::begin, kOneHour, damaged));
   EXPECT_NE(report.failure, "");
   EXPECT_EQ(report.update.next_replica(), 7);
   EXPECT_FALSE(report.holds_run);
-  EXPECT_EQ(times_in(worker_.follow(order(Kind::begin, kOneHour, short_runs(7, 2)))),
+  EXPECT_EQ(times_in(worker_.execute(order(Kind::begin, kOneHour, short_runs(7, 2)))),
             times_in(run_on_new_worker(short_runs(7, 2))));
 }
 

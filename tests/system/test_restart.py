@@ -1,5 +1,7 @@
 """Stopping, killing and continuing."""
 
+import os
+import pty
 import shlex
 import shutil
 import signal
@@ -25,6 +27,21 @@ def test_a_signal_stops_cleanly_and_names_the_command_that_continues(pottsnuc, n
     unfinished = table("my out.h5", "unfinished")
     assert list(unfinished["saved_sweeps"]) == list(unfinished["sweeps"]) != []
     assert_ends_like_an_undisturbed_campaign(pottsnuc, "my out.h5", ranks=2)
+
+
+def test_ctrl_c_saves_and_then_ends_the_loop_of_a_shell(pottsnuc):
+    keyboard, terminal = pty.openpty()
+    # A session leader acquires the first terminal that it opens.
+    loop = f'exec <{os.ttyname(terminal)}; for n in 1 2; do "$@"; touch continued; done'
+    shell = ("env", "--default-signal=INT", "bash", "-c", loop, "bash")
+    job = start_endless(pottsnuc, launcher=shell, start_new_session=True)
+    os.write(keyboard, b"\x03")
+    wait_until(lambda: job.poll() is not None or Path("continued").exists())
+    assert pottsnuc.files() == ["out.h5"]
+    assert "stopping on a signal" in job.finish(expect=-signal.SIGINT).stderr
+    assert pottsnuc.status("out.h5")["last_job"]["outcome"] == "signal"
+    os.close(keyboard)
+    os.close(terminal)
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])

@@ -10,14 +10,14 @@
 namespace pottsnuc {
 namespace {
 
-/// What a letter and its answer cost when many are under way, as they are for a busy master.
+/// What a message and its answer cost when many are under way, as they are for a busy master.
 double exchange_seconds(World& world) {
   constexpr int kExchanges = 100'000;
   constexpr int kUnderWay = 100;
-  const Bytes letter(200);
+  const Bytes message(200);
   const auto began = Clock::now();
   for (int sent = 0, answered = 0; answered < kExchanges;) {
-    for (; sent < std::min(kExchanges, answered + kUnderWay); ++sent) world.send(1, letter);
+    for (; sent < std::min(kExchanges, answered + kUnderWay); ++sent) world.send(1, message);
     if (world.receive(1)) ++answered;
   }
   return seconds_between(began, Clock::now()) / kExchanges;
@@ -42,7 +42,7 @@ void print_delays(double transport_seconds) {
 }
 
 void print_simulations(double transport_seconds) {
-  fmt::print("A letter and its answer: {:.1f} us\n\nSimulated jobs\n", transport_seconds * 1e6);
+  fmt::print("A message and its answer: {:.1f} us\n\nSimulated jobs\n", transport_seconds * 1e6);
   fmt::print("{:<10}{:>7}{:>10}{:>9}{:>12}{:>13}{:>12}{:>11}\n", "runs of", "ranks", "runs",
              "job/s", "efficiency", "master busy", "us/message", "publish/s");
   for (const std::int64_t ranks : {100, 1000, 10'000}) {
@@ -72,15 +72,15 @@ void print_simulations(double transport_seconds) {
 
 int main() {
   pottsnuc::World world({.start_mpi = true});
-  if (world.size() != 2) world.abort("this needs two ranks. Start it with mpirun -np 2.");
+  if (world.size() != 2) world.fail("this needs two ranks. Start it with mpirun -np 2.");
   if (world.rank() == 1) {
-    while (auto letter = world.await_master()) world.send(0, std::move(*letter));
-    world.leave(0);
+    while (auto message = world.receive_from_master()) world.send(0, std::move(*message));
+    world.finalize(0);
     return 0;
   }
   const double transport_seconds = pottsnuc::exchange_seconds(world);
-  if (!world.dismiss().empty()) world.abort("the other rank does not answer");
-  world.leave(0);
+  if (!world.shut_down_workers().empty()) world.fail("the other rank does not answer");
+  world.finalize(0);
   pottsnuc::print_simulations(transport_seconds);
   pottsnuc::print_delays(transport_seconds);
 }

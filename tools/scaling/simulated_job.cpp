@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "campaign/extend.hpp"
+#include "parallel/communication_thread.hpp"
 #include "parallel/dispatcher.hpp"
-#include "parallel/postman.hpp"
 #include "store/store.hpp"
 
 namespace pottsnuc {
@@ -18,8 +18,8 @@ constexpr double kCheckpointSeconds = 300;
 /// Answers as a Worker does, with drawn durations in place of a lattice.
 class SimulatedWorker {
  public:
-  Report follow(const Instruction& instruction, const std::vector<SimulatedPoint>& points,
-                std::mt19937_64& random) {
+  Report execute(const Instruction& instruction, const std::vector<SimulatedPoint>& points,
+                 std::mt19937_64& random) {
     if (instruction.assignment) {
       batch_ = instruction.assignment->batch;
       run_seconds_ = instruction.assignment->resumed.seconds;
@@ -27,9 +27,9 @@ class SimulatedWorker {
     Report report;
     report.update.point = batch_.point;
     report.update.first_replica = batch_.first;
-    report.holds_run = instruction.kind != Instruction::Kind::hand_back;
+    report.holds_run = instruction.kind != Instruction::Kind::return_run;
     const double slice = report.holds_run ? instruction.slice_seconds : 0;
-    // The law has no memory, so what is left of a run can be drawn afresh.
+    // The distribution is memoryless, so what is left of a run can be drawn afresh.
     std::exponential_distribution duration(
         1 / points[static_cast<std::size_t>(batch_.point)].mean_seconds);
     for (; batch_.count > 0; ++batch_.first, --batch_.count) {
@@ -100,27 +100,29 @@ SimulatedJob simulate_job(const std::vector<SimulatedPoint>& points, int ranks,
       SimulatedWorker& worker = workers[static_cast<std::size_t>(index)];
       Instruction instruction;
       decode(bytes, instruction);
-      const Report report = worker.follow(instruction, points, random);
+      const Report report = worker.execute(instruction, points, random);
       const double arrival = job.seconds + network.delay_seconds;
-      const double nap = nap_seconds(arrival - worker.idle_since, kLongestWorkerNap);
-      worker.idle_since = arrival + nap + report.seconds;
+      const double polling_interval =
+          polling_seconds(arrival - worker.idle_since, kMaxWorkerPollingSeconds);
+      worker.idle_since = arrival + polling_interval + report.seconds;
       computing += report.seconds;
       inbox.emplace(worker.idle_since + network.delay_seconds, std::pair{index, encode(report)});
     }
   };
 
   job.seconds = time_of([&] { store.publish(campaign); });
-  serve([&] { dispatcher.hand_out(); });
+  serve([&] { dispatcher.assign_work(); });
   for (double synced = 0; !inbox.empty(); ++job.messages) {
-    const auto letter = inbox.extract(inbox.begin());
-    if (letter.key() > job.seconds) {
-      job.seconds = letter.key() + nap_seconds(letter.key() - job.seconds, kLongestMasterNap);
+    const auto message = inbox.extract(inbox.begin());
+    if (message.key() > job.seconds) {
+      job.seconds =
+          message.key() + polling_seconds(message.key() - job.seconds, kMaxMasterPollingSeconds);
     }
     serve([&] {
       Report report;
-      decode(letter.mapped().second, report);
+      decode(message.mapped().second, report);
       store.append(report.update);
-      dispatcher.receive(letter.mapped().first, std::move(report));
+      dispatcher.receive(message.mapped().first, std::move(report));
       if (job.seconds > synced + kCheckpointSeconds / 10) {
         store.sync();
         synced = job.seconds;

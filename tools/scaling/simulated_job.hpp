@@ -14,7 +14,7 @@ struct SimulatedPoint {
 };
 
 struct SimulatedNetwork {
-  double exchange_seconds = 0;  ///< of the master's time, for a letter and its answer
+  double exchange_seconds = 0;  ///< of the master's time, for a message and its answer
   double delay_seconds = 0;     ///< each way
 };
 

@@ -10,18 +10,19 @@
 
 namespace pottsnuc {
 
-/// The workers as the master sees them: the other ranks, and a thread of its own.
-class Crew {
+/// The master's view of its workers: one on each other rank, and one on a thread of its own rank.
+class WorkerPool {
  public:
-  Crew(World& world, const std::atomic<bool>& stop);
+  WorkerPool(World& world, const std::atomic<bool>& stop);
 
   [[nodiscard]] int size() const { return world_.size(); }
-  // The thread comes last, so that a few long runs leave the master's core alone.
+  /// The thread is the last worker to get work, so that the master has its core to itself when
+  /// there are fewer runs than workers.
   [[nodiscard]] int thread_worker() const { return size() - 1; }
   static int rank_of(int worker) { return worker + 1; }
 
   void send(int worker, Instruction instruction);
-  /// Sleeps until a report comes, but no longer than this.
+  /// Waits at most `seconds` for a report, and returns it with the number of its worker.
   std::optional<std::pair<int, Report>> receive(double seconds);
 
  private:
@@ -35,7 +36,7 @@ class Crew {
   std::jthread thread_;
 };
 
-/// The whole life of every rank but the master: follows instructions until it is dismissed.
-void serve(World& world, const std::atomic<bool>& stop);
+/// The main loop of every rank but the master: executes instructions until the job ends.
+void run_worker(World& world, const std::atomic<bool>& stop);
 
 }  // namespace pottsnuc
