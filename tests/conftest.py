@@ -1,11 +1,15 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
+
+PROGRAM = Path(os.environ.get("POTTSNUC", Path(__file__).parents[1] / "build/release/pottsnuc"))
+# The compiled module that was built with the program.
+sys.path.append(str(PROGRAM.resolve().parent / "python"))
 
 
 @pytest.fixture(scope="session")
 def program():
     """The pottsnuc under test."""
-    built = Path(__file__).resolve().parents[1] / "build/release/pottsnuc"
-    return Path(os.environ.get("POTTSNUC", built)).resolve(strict=True)
+    return PROGRAM.resolve(strict=True)

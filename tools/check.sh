@@ -6,7 +6,7 @@
 #   unit      the C++ tests
 #   sanitize  the C++ tests and a real mpirun, built by Clang with ASan and UBSan
 #   lint      tools/lint.sh
-#   system, analysis, docs, install   pytest on that folder of tests/
+#   system, analysis, engine, docs, install   pytest on that folder of tests/
 # --slow adds the long statistical tests, builds of fresh clones, and all of tools/stacks.sh.
 set -euo pipefail
 cd "$(dirname "$(realpath "$0")")/.."
@@ -17,7 +17,7 @@ for argument; do
   case $argument in
     --slow) slow=true ;;
     unit | sanitize | lint) cpp_stages+=("$argument") ;;
-    system | analysis | docs | install) python_stages+=("$argument") ;;
+    system | analysis | engine | docs | install) python_stages+=("$argument") ;;
     *)
       sed -n '2,/^set/s/^# \?//p' tools/check.sh
       [[ $argument == -h || $argument == --help ]] && exit || exit 2
@@ -25,7 +25,7 @@ for argument; do
   esac
 done
 if ((${#cpp_stages[@]} + ${#python_stages[@]} == 0)); then
-  cpp_stages=(lint sanitize unit) python_stages=(system analysis docs install)
+  cpp_stages=(lint sanitize unit) python_stages=(system analysis engine docs install)
 fi
 
 stage_libraries() {
@@ -34,7 +34,7 @@ stage_libraries() {
 
 stage_tools() {
   local packages=(clang clang-format clang-tidy dpkg-dev file iproute2 libclang-rt-dev pkg-config
-    procps python3-pytest python3-venv shellcheck)
+    procps python3-ipykernel python3-nbclient python3-pytest python3-venv shellcheck)
   if $slow; then packages+=(libhdf5-openmpi-dev "${stack_packages[@]}"); fi
   install_packages "${analysis_packages[@]}" "${packages[@]}" || return
   install_slurm || echo "Going on without SLURM; its tests will be skipped."
@@ -46,7 +46,9 @@ build() {
     cmake --build --preset "$1" --parallel "$(build_jobs)"
 }
 
-stage_build() { build release -DPOTTSNUC_TESTS=ON -DPOTTSNUC_BENCHMARKS=ON; }
+stage_build() {
+  build release -DPOTTSNUC_TESTS=ON -DPOTTSNUC_BENCHMARKS=ON -DPython_EXECUTABLE=/usr/bin/python3
+}
 
 stage_unit() {
   ctest --preset release --parallel "$(nproc)" || return

@@ -24,7 +24,7 @@ if ! cmp -s tools/requirements-lint.txt build/venv/requirements.txt; then
 fi
 PATH=$PWD/build/venv/bin:$PATH
 
-((${#paths[@]})) || paths=(.ci include jobs src tests tools)
+((${#paths[@]})) || paths=(.ci docs include jobs src tests tools)
 cpp=() python=() typed=() shell=()
 while IFS= read -r file; do
   file=${file#"$PWD"/}
@@ -32,7 +32,7 @@ while IFS= read -r file; do
     tools/build/*) ;;
     *.cpp | *.hpp | *.c | *.h) cpp+=("$file") ;;
     tools/*.py) python+=("$file") typed+=("$file") ;;
-    *.py) python+=("$file") ;;
+    *.py | *.ipynb) python+=("$file") ;;
     *.sh | *.bash | *.sbatch | .ci/run) shell+=("$file") ;;
   esac
 done < <(find "${paths[@]}" -type f | sort -u)
@@ -49,7 +49,7 @@ run_clang_tidy() {
     if grep -qE 'foreach_target\.h|LLVMFuzzerTestOneInput|^int main\(' "$file"; then unit=$file; fi
     echo "#include \"$file\"" >>"$units/${unit//\//_}.cpp"
   done
-  read -ra flags <<<"$(pkg-config --cflags hdf5 mpi-c spdlog tomlplusplus | sed 's/-I/-isystem /g')"
+  read -ra flags <<<"$(pkg-config --cflags hdf5 mpi-c python3 spdlog tomlplusplus | sed 's/-I/-isystem /g')"
   flags+=(-std=c++20 -I. -Iinclude -Isrc -Itests -Itools -I"$units" -DOMPI_SKIP_MPICXX
     '-DTESTS_DIR="tests"' -fno-caret-diagnostics)
   find "$units" -name '*.cpp' -print0 |

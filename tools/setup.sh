@@ -4,9 +4,10 @@
 # shellcheck disable=SC2034
 build_packages=(ca-certificates cmake g++ make libhdf5-dev libopenmpi-dev openmpi-bin zlib1g-dev
   libcli11-dev libfmt-dev libhwy-dev librandom123-dev libspdlog-dev libtomlplusplus-dev
-  nlohmann-json3-dev)
+  nlohmann-json3-dev pybind11-dev python3-dev)
 # shellcheck disable=SC2034
-analysis_packages=(python3-h5py python3-matplotlib python3-numpy python3-pandas python3-scipy)
+analysis_packages=(python3-h5py python3-matplotlib python3-numpy python3-pandas python3-scipy
+  python3-tqdm)
 # None of these changes which compiler or MPI is the default.
 # shellcheck disable=SC2034
 stack_packages=(clang-19 g++-aarch64-linux-gnu ninja-build python3-pytest python3-venv qemu-user)

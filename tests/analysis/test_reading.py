@@ -16,7 +16,8 @@ def path(made_up):
 
 
 def test_the_public_names_stay_as_released():
-    assert pottsnuc.__all__ == ["Analysis", "Campaign", "CampaignError", "load", "theory"]
+    names = "Analysis Campaign CampaignError Simulation load run save_movie theory"
+    assert pottsnuc.__all__ == names.split()
 
 
 def test_tables_have_real_strings_and_lattices_are_arrays(path):

@@ -27,6 +27,7 @@ echo "${COMPREPLY[@]}"
         ("pottsnuc export a.h5 --table ", "points runs ffs growth campaign"),
         ("pottsnuc resume ", ""),
         ("pottsnuc-analyze rep", "report"),
+        ("pottsnuc-analyze movie --p", "--point"),
         ("pottsnuc-analyze report --out", "--output"),
     ],
 )

@@ -5,7 +5,16 @@ import sys
 from pathlib import Path
 
 import pytest
-from user import TOP, check_report, make_report, run, run_campaign, use_installation, use_library
+from user import (
+    TOP,
+    check_report,
+    make_report,
+    run,
+    run_campaign,
+    use_installation,
+    use_library,
+    use_python,
+)
 
 
 @pytest.mark.parametrize("times", [1, pytest.param(2, marks=pytest.mark.slow)])
@@ -49,6 +58,8 @@ def test_the_debian_package_runs_and_names_what_it_needs(program, tmp_path, expe
     package = pack(program, "DEB", tmp_path / "packed", "*.deb")
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     assert use_installation(tmp_path / "root/usr", tmp_path) == expected_times
+    search_path = f"PYTHONPATH={tmp_path}/root/usr/lib/python3/dist-packages"
+    assert use_python(tmp_path, search_path, sys.executable) == expected_times
 
     field = run("dpkg-deb", "--field", package, "Depends")
     depends = {item.split()[0] for item in field.split(",")}

@@ -9,7 +9,7 @@ SMALL_CAMPAIGN = ["--q", "3", "--size", "15", "--fields", "2", "--replicas", "20
 
 
 def run(*command, cwd=None):
-    command = ["env", "-u", "PYTHONPATH", *map(str, command)]
+    command = ["env", "-u", "PYTHONPATH", "-u", "POTTSNUC", *map(str, command)]
     result = subprocess.run(
         command, cwd=cwd, stdin=subprocess.DEVNULL, capture_output=True, text=True
     )
@@ -40,6 +40,21 @@ def use_installation(prefix, folder):
     times = run_campaign(prefix / "bin/pottsnuc", folder)
     make_report(prefix / "bin/pottsnuc-analyze", folder)
     return times
+
+
+SIMULATE = """
+import pottsnuc
+keys = dict(q=3, size=15, fields=2, seed=7)
+campaign = pottsnuc.run("python.h5", ranks=2, replicas=20, **keys)
+times = [pottsnuc.Simulation(**keys, replica=n).run_until_nucleation() for n in range(20)]
+assert times == campaign.runs["time"].tolist()
+print(*times)
+"""
+
+
+def use_python(folder, *python):
+    """Gives the small campaign's times, which `run` and `Simulation` must agree on."""
+    return [int(time) for time in run(*python, "-c", SIMULATE, cwd=folder).split()]
 
 
 def use_library(prefix, folder):

@@ -50,7 +50,20 @@ macro(pottsnuc_find)
   endif()
 endmacro()
 
-find_package(ZLIB REQUIRED)
+# Finds a library that must come from the system, or stops with the names of the packages to install.
+macro(pottsnuc_require name)
+  cmake_parse_arguments(NEED "" "DEBIAN;FEDORA;HINT" "FIND" ${ARGN})
+  find_package(${name} ${NEED_FIND})
+  if(NOT ${name}_FOUND)
+    message(FATAL_ERROR "pottsnuc needs ${name}, which was not found. Install it:\n"
+                        "  Debian, Ubuntu: apt-get install ${NEED_DEBIAN}\n"
+                        "  Fedora, RHEL:   dnf install ${NEED_FEDORA}\n"
+                        "On a cluster, load its module. If it is installed elsewhere, give CMake "
+                        "${NEED_HINT} (with pip, add that to the variable CMAKE_ARGS).")
+  endif()
+endmacro()
+
+pottsnuc_require(ZLIB DEBIAN zlib1g-dev FEDORA zlib-devel HINT -DZLIB_ROOT=FOLDER)
 
 pottsnuc_find(hwy 1.0.3)
 if(NOT hwy_FOUND)
@@ -69,7 +82,8 @@ endif()
 
 if(POTTSNUC_PROGRAM)
   set(MPI_CXX_SKIP_MPICXX ON)
-  find_package(MPI REQUIRED COMPONENTS CXX)
+  pottsnuc_require(MPI FIND COMPONENTS CXX DEBIAN "libopenmpi-dev openmpi-bin"
+                   FEDORA openmpi-devel HINT -DMPI_CXX_COMPILER=PATH/mpicxx)
   find_package(Threads REQUIRED)
   include(${CMAKE_CURRENT_LIST_DIR}/hdf5.cmake)
 

@@ -14,7 +14,8 @@ endfunction()
 
 # CMake asks h5pcc where the parallel HDF5 is, but h5pcc fails in a folder with spaces.
 list(APPEND CMAKE_SYSTEM_PREFIX_PATH /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/hdf5/openmpi)
-find_package(HDF5 1.10.3 REQUIRED COMPONENTS C)
+pottsnuc_require(HDF5 FIND 1.10.3 COMPONENTS C DEBIAN libhdf5-dev FEDORA hdf5-devel
+                 HINT -DHDF5_ROOT=FOLDER)
 
 pottsnuc_hdf5_has(FILTER_DEFLATE compresses)
 if(NOT compresses)

@@ -24,8 +24,12 @@ function(pottsnuc_launcher output from to)
   configure_file(tools/cmake/pottsnuc-analyze.in ${output} @ONLY)
 endfunction()
 
-file(REAL_PATH ${PROJECT_BINARY_DIR} real_binary_dir)
-pottsnuc_launcher(pottsnuc-analyze ${real_binary_dir} ${PROJECT_SOURCE_DIR}/tools/src)
+# The build's folder `python` holds the compiled module and a link to the package, so it is the only
+# folder that PYTHONPATH needs.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/tools/src/pottsnuc ${PROJECT_BINARY_DIR}/python/pottsnuc
+     SYMBOLIC)
+pottsnuc_launcher(pottsnuc-analyze ${PROJECT_BINARY_DIR} ${PROJECT_BINARY_DIR}/python)
 set(python_folder lib/python3/dist-packages)  # under /usr, Debian's python3 looks there
 pottsnuc_launcher(installed/pottsnuc-analyze ${CMAKE_INSTALL_FULL_BINDIR}
                   ${CMAKE_INSTALL_PREFIX}/${python_folder})
@@ -33,6 +37,9 @@ pottsnuc_launcher(installed/pottsnuc-analyze ${CMAKE_INSTALL_FULL_BINDIR}
 install(TARGETS pottsnuc)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/pottsnuc-analyze TYPE BIN)
 install(DIRECTORY tools/src/pottsnuc DESTINATION ${python_folder} PATTERN __pycache__ EXCLUDE)
+if(TARGET pottsnuc_engine)
+  install(TARGETS pottsnuc_engine DESTINATION ${python_folder} OPTIONAL)
+endif()
 install(DIRECTORY jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/pottsnuc USE_SOURCE_PERMISSIONS
         FILES_MATCHING PATTERN *.toml PATTERN *.sbatch)
 install(FILES README.md TYPE DOC)
@@ -50,7 +57,7 @@ set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "openmpi-bin, python3-h5py, python3-matplotlib, python3-numpy, python3-pandas, python3-scipy")
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin python3-h5py python3-matplotlib
+       python3-numpy python3-pandas python3-scipy python3-tqdm)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, libhwy-dev, zlib1g-dev")
 include(CPack)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pottsnuc._analysis import Analysis
+from pottsnuc._engine.installation import EngineError
+from pottsnuc._pages import movie
 from pottsnuc._pages.opening import alarms, notices
 from pottsnuc._pages.paper.report import paper_page
 from pottsnuc._pages.report.sections import report_page
@@ -30,28 +32,58 @@ _EXAMPLES = """examples:
   pottsnuc-analyze report parts/part-*.h5 -o report
   pottsnuc-analyze paper paper.h5 -o paper
   pottsnuc-analyze weak-field weak-field.h5 -o weak-field
+  pottsnuc-analyze movie q3.h5 --point 2 -o nucleation.gif
 """
+
+
+class _BadOptionError(Exception):
+    """An option does not fit the campaign."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     options = _parser().parse_args(arguments)
     try:
-        analysis = Analysis(load(options.files), dict(options.range))
-        for alarm in alarms(analysis):
-            _say(f"warning: {alarm}")
-        for notice in notices(analysis):
-            _say(f"note: {notice}")
-        page = _COMMANDS[options.command][0](analysis).write(options.output)
-    except CampaignError as error:
+        written = options.write(options)
+    except (CampaignError, _BadOptionError) as error:
         _say(f"error: {error}")
         return _BAD_INPUT
+    except EngineError as error:
+        _say(f"error: {error}")
+        return _FAILURE
     except OSError as error:
         _say(f"error: cannot write to {options.output}: {error.strerror or error}")
         unusable = (FileExistsError, NotADirectoryError, PermissionError)
         return _BAD_INPUT if isinstance(error, unusable) else _FAILURE
-    print(str(page).encode(errors="replace").decode())
+    print(str(written).encode(errors="replace").decode())
     return 0
+
+
+def _write_page(options: argparse.Namespace) -> Path:
+    analysis = Analysis(load(options.files), dict(options.range))
+    for alarm in alarms(analysis):
+        _say(f"warning: {alarm}")
+    for notice in notices(analysis):
+        _say(f"note: {notice}")
+    return _COMMANDS[options.command][0](analysis).write(options.output)
+
+
+def _write_movie(options: argparse.Namespace) -> Path:
+    campaign = load(options.files)
+    try:
+        movie.check_movie(options.output, options.frames, options.fps)
+        simulation, sweeps = movie.choose_sweeps(
+            campaign,
+            options.point,
+            options.replica,
+            options.sweeps,
+            lambda note: _say(f"note: {note}"),
+        )
+        return movie.save_movie(
+            simulation, options.output, sweeps, frames=options.frames, fps=options.fps
+        )
+    except (KeyError, ValueError) as error:
+        raise _BadOptionError(error.args[0]) from None
 
 
 def _say(message: str) -> None:
@@ -68,13 +100,8 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, (_, summary) in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
-        command.add_argument(
-            "files",
-            type=Path,
-            nargs="+",
-            metavar="FILE.h5",
-            help="a campaign, finished or not, or several to pool, such as a job array's parts",
-        )
+        command.set_defaults(write=_write_page)
+        _add_files(command)
         command.add_argument(
             "-o",
             "--output",
@@ -92,7 +119,61 @@ def _parser() -> argparse.ArgumentParser:
             help="fit these 1/|h| (for avrami, these shares), for every q or for one; "
             f"FIT is one of {', '.join(FITS)}",
         )
+    summary = "replay a direct run around its nucleation, as an animated GIF"
+    _add_movie_options(commands.add_parser("movie", help=summary, description=summary))
     return parser
+
+
+def _add_files(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE.h5",
+        help="a campaign, finished or not, or several to pool, such as a job array's parts",
+    )
+
+
+def _add_movie_options(command: argparse.ArgumentParser) -> None:
+    command.set_defaults(write=_write_movie)
+    _add_files(command)
+    add = command.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="FILE.gif", help="the movie")
+    add(
+        "--point",
+        type=int,
+        default=0,
+        metavar="N",
+        help="as `pottsnuc status` lists it (default 0)",
+    )
+    add("--replica", type=int, default=0, metavar="N", help="the run of that point (default 0)")
+    add(
+        "--sweeps",
+        type=_sweeps,
+        metavar="FIRST:LAST",
+        help="the sweeps to show (default: from before the growth starts until it is complete)",
+    )
+    add(
+        "--frames",
+        type=int,
+        default=movie.FRAMES,
+        metavar="N",
+        help="the largest number of frames (default %(default)s)",
+    )
+    add(
+        "--fps",
+        type=float,
+        default=movie.FRAMES_PER_SECOND,
+        metavar="X",
+        help="frames shown each second (default %(default)g)",
+    )
+
+
+def _sweeps(text: str) -> tuple[int, int]:
+    first, _, last = text.partition(":")
+    if not (first.isdecimal() and last.isdecimal() and int(first) < int(last)):
+        raise argparse.ArgumentTypeError(f"'{text}' is not two rising sweep numbers, like 100:300")
+    return int(first), int(last)
 
 
 def _range(text: str) -> tuple[str, Range]:

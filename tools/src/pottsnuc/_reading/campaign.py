@@ -8,10 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from pottsnuc._engine.simulation import Simulation
 from pottsnuc._reading.files import CampaignError, read_file
 from pottsnuc._reading.layout import read_lattice
 from pottsnuc._reading.part import Location, read_part
 from pottsnuc._reading.pooling import pool
+from pottsnuc._settings import IDENTITY, SETTINGS
 from pottsnuc._types import Array
 
 _Name = str | os.PathLike[str]
@@ -66,6 +68,40 @@ class Campaign:
     def critical_lattices(self, point: int, replica: int = 0) -> Array:
         """Return the n x L x L lattices that `ffs_droplets` lists for one estimate."""
         return self._read("ffs/lattices", point, replica)
+
+    def replay(self, point: int, replica: int = 0) -> Simulation:
+        """Return the Simulation of a direct run, at sweep 0. This needs pottsnuc-engine.
+
+        The run follows from its seed, so it need not have a trace, a snapshot or even a result.
+        """
+        if point not in range(len(self.points)):
+            last = len(self.points) - 1
+            raise KeyError(f"{self.path} has no point {point}; its points are 0 to {last}")
+        keys = self.points[IDENTITY].iloc[[point]].to_dict("records")[0]
+        if keys["method"] != "direct":
+            raise ValueError(
+                f"point {point} has the method {keys['method']}, and only direct runs can be "
+                "replayed; choose another point"
+            )
+        seed, origin_replica = self._origin(point, replica)
+        keys = {key: value for key, value in keys.items() if value != SETTINGS[key].default}
+        for grid in keys.keys() & {"lattice", "pinned"}:
+            keys[grid] = self.stored_lattice(keys[grid])
+        return Simulation(**keys, seed=seed, replica=origin_replica)
+
+    def _origin(self, point: int, replica: int) -> tuple[int, int]:
+        """Return a run's seed and its number under that seed, which differs in a merged file."""
+        for block in self.origins[self.origins["point"] == point].itertuples():
+            if replica - block.first_replica in range(block.replicas):
+                return block.seed, replica - block.first_replica
+        # A user may have deleted /origins, but each finished run records its origin too.
+        runs = self.runs[(self.runs["point"] == point) & (self.runs["replica"] == replica)]
+        for run in runs.itertuples():
+            return run.seed, run.origin_replica
+        count = self.points["replicas"].iloc[point]
+        raise KeyError(
+            f"point {point} of {self.path} has no replica {replica}; they are 0 to {count - 1}"
+        )
 
     def _read(self, group: str, point: int, replica: int) -> Array:
         locations = self._locations or read_part(self.path).locations

@@ -1,0 +1,166 @@
+"""pottsnuc.Simulation, compared with what the program stores for the same replica."""
+
+import copy
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import pottsnuc
+from pottsnuc import Simulation
+
+ISING = {"q": 2, "size": 12, "field": 1.0}
+# A run of this point practically never nucleates, and each of its sweeps is cheap.
+STABLE = {"q": 2, "size": 64, "field": 0.1}
+
+
+def assert_follows_the_campaign(campaign, simulation, point, replica):
+    runs = campaign.runs.set_index(["point", "replica"])
+    twin = copy.copy(simulation)
+    assert twin.run_until_nucleation() == runs.loc[(point, replica), "time"]
+    np.testing.assert_array_equal(twin.lattice, campaign.snapshot(point, replica))
+    for row in campaign.trace(point, replica).to_dict("records"):
+        simulation.run(row["sweep"] - simulation.sweep)
+        stored = [row[f"m{state + 1}"] for state in range(len(simulation.shares))]
+        np.testing.assert_allclose(simulation.shares, stored, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"q": 3, "size": 17, "field": 1 / 0.9},
+        {"q": 4, "size": 16, "field": -1.7, "rule": "glauber", "order": "random"},
+        {"q": 2, "size": 9, "inverse_fields": 0.8, "rule": "metropolis", "rng": "lcg16807"},
+        {"q": 9, "size": 20, "temperature": 0.9, "start": "disordered", "threshold": 0.4},
+        {"q": 3, "size": 14, "field": 1.3, "kernel": "dense", "seed": 2**64 - 1},
+    ],
+    ids=str,
+)
+def test_the_trajectory_is_that_of_the_same_replica_in_a_campaign(keys):
+    keys = {"seed": 11} | keys
+    campaign = pottsnuc.run("a.h5", **keys, replicas=3, traces=3, snapshots=3, progress=False)
+    for replica in 0, 2:
+        assert_follows_the_campaign(campaign, Simulation(**keys, replica=replica), 0, replica)
+    assert_follows_the_campaign(campaign, campaign.replay(0, 1), 0, 1)
+
+
+def test_a_new_simulation_is_in_the_metastable_state():
+    simulation = Simulation(3, 5, -1.0, 0.6, seed=1)
+    assert (simulation.sweep, simulation.metastable_state, simulation.remaining) == (0, 2, 1)
+    np.testing.assert_array_equal(simulation.lattice, np.full((5, 5), 2))
+    np.testing.assert_array_equal(simulation.shares, [0, 1, 0])
+    assert "T/Tc=0.6" in repr(simulation)
+
+
+def test_the_lattice_is_a_copy():
+    simulation = Simulation(**ISING, seed=1)
+    before = simulation.lattice
+    simulation.lattice[:] = 2
+    assert (simulation.lattice == 1).all()
+    assert (simulation.run(2000).lattice != before).any()
+    assert (before == 1).all()
+
+
+def test_a_drawn_seed_repeats_the_run():
+    first, second = Simulation(**ISING), Simulation(**ISING)
+    assert first.seed != second.seed
+    repeated = Simulation(**ISING, seed=first.seed)
+    assert first.run_until_nucleation() == repeated.run_until_nucleation()
+
+
+@pytest.mark.parametrize("order", ["sequential", "random"])
+def test_the_trajectory_does_not_depend_on_how_it_is_divided_or_saved(order):
+    keys = {"q": 3, "size": 24, "field": 0, "temperature": 0.95, "order": order, "seed": 5}
+    steps = np.random.default_rng(5).integers(0, 30, 20)
+    divided = Simulation(**keys)
+    for step in steps:
+        divided = pickle.loads(pickle.dumps(divided.run(step)))
+    whole = Simulation(**keys).run(steps.sum())
+    assert divided.sweep == whole.sweep == steps.sum()
+    np.testing.assert_array_equal(divided.lattice, whole.lattice)
+    assert len(np.unique(whole.lattice)) == 3
+
+
+def test_a_limit_before_the_nucleation_gives_no_time():
+    time = Simulation(**ISING, seed=3).run_until_nucleation()
+    simulation = Simulation(**ISING, seed=3)
+    assert simulation.run_until_nucleation(time - 1) is None
+    assert simulation.run_until_nucleation(1) == time
+
+
+def test_another_thread_runs_meanwhile_and_ctrl_c_stops_at_a_whole_sweep():
+    simulation = Simulation(**STABLE, seed=1)
+
+    def interrupt():
+        while simulation.sweep == 0:
+            pass
+        os.kill(os.getpid(), signal.SIGINT)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Thread(target=interrupt, daemon=True).start()
+            simulation.run(1e15)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    fresh = Simulation(**STABLE, seed=1).run(simulation.sweep + 10)
+    np.testing.assert_array_equal(simulation.run(10).lattice, fresh.lattice)
+
+
+def test_the_kernel_runs_without_the_global_interpreter_lock():
+    # One sweep is one call of the compiled module. With so long a switch interval, this thread
+    # can only get the lock during that call if the module releases it.
+    simulation = Simulation(q=3, size=1500, field=1, kernel="reference", seed=1)
+    worker = threading.Thread(target=simulation.run)
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(100)
+    try:
+        worker.start()
+        assert worker.is_alive()
+    finally:
+        sys.setswitchinterval(interval)
+        worker.join()
+    assert simulation.sweep == 1
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"q": 1}, {"size": 2.5}, {"temperature": -1}, {"rule": "glaber"}, {"threshold": np.nan}],
+    ids=str,
+)
+def test_a_bad_value_gets_the_message_of_the_program(wrong, program):
+    keys = {"q": 2, "size": 8, "fields": 1} | wrong
+    with pytest.raises(ValueError) as raised:
+        Simulation(**keys)
+    options = [f"--{key}={value}" for key, value in keys.items()]
+    said = subprocess.run([program, "run", "--dry-run", *options], capture_output=True, text=True)
+    assert said.stderr.rstrip().endswith(f"error: {raised.value}")
+
+
+@pytest.mark.parametrize(
+    "wrong, message",
+    [
+        ({"rul": "glauber"}, "the nearest is 'rule'"),
+        ({"field": [1, 2]}, "describe 2 points"),
+        ({"field": None}, "the field is missing"),
+        ({"fields": 2}, "keep one"),
+        ({"method": "ffs"}, "use pottsnuc.run"),
+        ({"replica": -1}, "replica: -1 is not a whole number"),
+        ({"seed": -1}, "-1 is not a whole number"),
+    ],
+    ids=str,
+)
+def test_arguments_that_do_not_describe_one_run_are_refused(wrong, message):
+    with pytest.raises(ValueError, match=message):
+        Simulation(**ISING | wrong)
+
+
+@pytest.mark.parametrize("sweeps", [-1, 1.5, np.nan, np.inf, "3", 10**30])
+def test_a_bad_number_of_sweeps_is_refused(sweeps):
+    with pytest.raises(ValueError, match="is not a whole number from 0"):
+        Simulation(**ISING).run(sweeps)

@@ -1,0 +1,97 @@
+"""Running a campaign from Python."""
+
+import os
+import shlex
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pottsnuc._engine.installation import EngineError, find_program
+from pottsnuc._engine.job import run_job
+from pottsnuc._engine.options import as_options
+from pottsnuc._engine.simulation import whole_number
+from pottsnuc._reading.campaign import Campaign, load
+
+# A call that has none of these keys describes no points, so it can only continue a campaign.
+_KEYS_OF_NEW_POINTS = {"q", "size", "lattice"}
+
+
+def run(
+    output: str | os.PathLike[str],
+    ranks: int = 1,
+    *,
+    campaign: str | os.PathLike[str] | None = None,
+    launcher: str | Sequence[str] = "mpirun",
+    progress: bool = True,
+    **campaign_keys: Any,
+) -> Campaign:
+    """Run, continue or extend a campaign with the program `pottsnuc`, and return its contents.
+
+        campaign = pottsnuc.run("q3.h5", q=3, size=31, fields=[1.0, 1.25], replicas=200)
+        campaign = pottsnuc.run("q3.h5", precision="3%")  # continues the stored points
+
+    Args:
+        output: The campaign's HDF5 file.
+        ranks: The number of MPI ranks. With 1, no launcher is used.
+        campaign: A campaign file in TOML. The keys override it.
+        launcher: The command that starts several ranks. `-n RANKS` is added to it.
+        progress: Whether to show a progress bar and the program's log. Warnings always appear.
+        **campaign_keys: The options of `pottsnuc run`, with underscores for hyphens. A sequence
+            scans. `lattice` and `pinned` may be arrays. A duration needs its unit, as in
+            `time_limit="90s"`, or it is read as minutes. Without `campaign`, `q`, `size` and
+            `lattice`, the keys change an existing file as `pottsnuc resume` does.
+
+    Raises:
+        ValueError: The program refused the input. The message is the program's.
+        RuntimeError: The job failed. Results stored so far are intact.
+        ImportError: The program, or something that it needs, is not installed.
+        KeyboardInterrupt: Raised once the job has saved all its work, runs in progress included.
+            The same call then continues it.
+
+    A job that stops at its `time_limit` returns a campaign whose `complete` is False.
+    """
+    keys = {key: value for key, value in campaign_keys.items() if value is not None}
+    for key in keys.keys() & {"dry_run", "forecast"}:
+        option = _option(key)
+        raise ValueError(f"{key} writes no campaign to return; use `pottsnuc run {option}` for it")
+    if "field" in keys and "fields" not in keys:  # as Simulation calls it
+        keys["fields"] = keys.pop("field")
+    flags = {key: keys.pop(key) for key, value in list(keys.items()) if isinstance(value, bool)}
+
+    command = [
+        *_launch_command(whole_number("ranks", ranks, 1, 2**31), launcher),
+        str(find_program()),
+    ]
+    if campaign is None and not keys.keys() & _KEYS_OF_NEW_POINTS and Path(output).exists():
+        command += ["resume", _file_argument(output)]
+    else:
+        command += ["run", "--output", _file_argument(output)]
+        command += [] if campaign is None else [_file_argument(campaign)]
+    command += [_option(key) for key, wanted in flags.items() if wanted]
+    with as_options(keys) as options:
+        command += [f"{_option(key)}={text}" for key, text in options.items() if text]
+        run_job(command, Path(output).name, progress)
+    return load(output)
+
+
+def _launch_command(ranks: int, launcher: str | Sequence[str]) -> list[str]:
+    if ranks == 1:
+        return []
+    words = shlex.split(launcher) if isinstance(launcher, str) else list(launcher)
+    if not words or not shutil.which(words[0]):
+        raise EngineError(
+            f"ranks={ranks} needs the launcher {launcher!r}, which is not on the PATH. Install "
+            "MPI (on Debian or Ubuntu, the package openmpi-bin), load its module, or use ranks=1"
+        )
+    return [*words, "-n", str(ranks)]
+
+
+def _option(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _file_argument(path: str | os.PathLike[str]) -> str:
+    """A name that begins with a hyphen must not be taken for an option."""
+    name = os.fspath(path)
+    return f"./{name}" if name.startswith("-") else name
