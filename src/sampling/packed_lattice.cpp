@@ -9,13 +9,15 @@
 
 namespace pottsnuc {
 
+static_assert(static_cast<State>(kVacancy + 1) == 0, "adding 1 must turn a vacancy into 0");
+
 Bytes pack_lattice(std::span<const State> lattice) {
   z_stream stream{};
   // Lattices are long runs of one state, for which Z_RLE is the fastest strategy.
   if (deflateInit2(&stream, 1, Z_DEFLATED, MAX_WBITS, 8, Z_RLE) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream*)> closer(&stream, deflateEnd);
 
-  // Piece by piece, so that a large lattice is never held twice.
+  // The lattice is converted in pieces, so that a large one is never held twice.
   std::array<std::uint8_t, 16384> in{};
   std::array<std::uint8_t, 16384> out{};
   Bytes packed;
@@ -35,14 +37,18 @@ Bytes pack_lattice(std::span<const State> lattice) {
   return packed;
 }
 
-std::vector<State> unpack_lattice(ByteView packed, const Parameters& model) {
+std::vector<State> unpack_lattice(ByteView packed, const Parameters& model, const Layout& layout) {
   std::vector<State> lattice(static_cast<std::size_t>(site_count(model)));
   uLongf size = lattice.size();
   const bool whole = uncompress(lattice.data(), &size, packed.data(), packed.size()) == Z_OK &&
                      size == lattice.size();
-  State highest = 0;
-  for (State& state : lattice) highest = std::max(highest, --state);
-  if (!whole || highest >= model.q) throw DecodeError("a stored lattice is damaged");
+  const std::span<const State> given = layout.lattice.cells();
+  bool fits = whole;
+  for (std::size_t site = 0; site < lattice.size(); ++site) {
+    const State state = --lattice[site];
+    fits &= !given.empty() && given[site] == kVacancy ? state == kVacancy : state < model.q;
+  }
+  if (!fits) throw DecodeError("a stored lattice is damaged");
   return lattice;
 }
 

@@ -1,17 +1,21 @@
+// The compressed form in which checkpoints and campaign files hold a lattice.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "model/lattice.hpp"
+#include "model/geometry.hpp"
 #include "sampling/archive.hpp"
 
 namespace pottsnuc {
 
-/// A lattice as a zlib stream of the states 1..q, which is also HDF5's form of a deflated chunk.
+/// A zlib stream of one byte a site: 1 to q for the states, and 0 for a vacancy. HDF5 stores a
+/// deflated chunk in the same form.
 Bytes pack_lattice(std::span<const State> lattice);
 
-/// Throws DecodeError unless the bytes hold a whole lattice of this model.
-std::vector<State> unpack_lattice(ByteView packed, const Parameters& model);
+/// Throws DecodeError unless the bytes hold a whole lattice of this model, with the vacancies
+/// of `layout` and no others.
+std::vector<State> unpack_lattice(ByteView packed, const Parameters& model,
+                                  const Layout& layout = {});
 
 }  // namespace pottsnuc

@@ -80,6 +80,22 @@ TEST(FromDisorder, TheExactTimeOfASmallLatticeIsMet) {
 
 TEST(FromDisorder, DirectRunsAgree) { expect_direct_time(quench_of({100, 8, 0.94, 0}), 2000, 32); }
 
+void expect_direct_times_with_other_boundaries(int runs, int estimates) {
+  for (const Boundary boundary : {Boundary::periodic, Boundary::open}) {
+    RunSettings settings = quench_of({30, 5, 0.92, 0}, KernelKind::fast);
+    settings.layout.boundary = boundary;
+    expect_direct_time(settings, runs, estimates);
+  }
+}
+
+TEST(FromDisorder, DirectRunsAgreeWithOtherBoundaries) {
+  expect_direct_times_with_other_boundaries(1000, 12);
+}
+
+TEST(SlowFromDisorder, DirectRunsAgreeWithOtherBoundariesToOnePercent) {
+  expect_direct_times_with_other_boundaries(50'000, 300);
+}
+
 TEST(SlowFromDisorder, DirectRunsAgreeToHalfAPercent) {
   const RunSettings settings = quench_of({100, 8, 0.94, 0});
   expect_agreement(time_of(settings, 3000), direct_time(settings, 200'000), 0.005);

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "ffs/estimates.hpp"
+#include "physics/exact_lattices.hpp"
 
 namespace pottsnuc::ffs {
 namespace {
@@ -53,6 +54,27 @@ TEST(Exact, EveryRuleAndOrderGivesTheExactTime) {
 
 TEST(SlowExact, EveryRuleAndOrderGivesTheExactTimeToAFifthOfAPercent) {
   expect_exact_times(kTimesOfEachRuleAndOrder, 20'000, 64, 0.003);
+}
+
+void expect_exact_lattices(OrderParameter order_parameter, std::int64_t trials, int estimates,
+                           double precision) {
+  for (const ExactLattice& exact : exact_lattices()) {
+    if (exact.basin) continue;
+    SCOPED_TRACE(exact.row);
+    RunSettings settings = ffs_settings(exact.settings.model, trials);
+    settings.layout = exact.settings.layout;
+    settings.ffs.order_parameter = order_parameter;
+    expect_agreement(time_of(settings, estimates), {exact.value}, precision);
+  }
+}
+
+TEST(Exact, BoundariesAndImpuritiesGiveTheExactTime) {
+  expect_exact_lattices(OrderParameter::droplet, 1000, 16, 0.025);
+}
+
+TEST(SlowExact, BoundariesAndImpuritiesGiveTheExactTimeToHalfAPercent) {
+  expect_exact_lattices(OrderParameter::automatic, 10'000, 64, 0.005);
+  expect_exact_lattices(OrderParameter::droplet, 10'000, 64, 0.005);
 }
 
 TEST(Exact, TheLargestDropletGivesTheSameTime) {

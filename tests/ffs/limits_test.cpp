@@ -1,10 +1,12 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <string>
 
 #include "ffs/estimates.hpp"
+#include "methods/auto/probe_sampler.hpp"
 #include "methods/ffs/trials.hpp"
 
 namespace pottsnuc::ffs {
@@ -44,6 +46,55 @@ TEST(Warnings, ADropletCanBeTooLargeForTheLatticeOrTheThreshold) {
   RunSettings settings = ffs_settings({2, 31, 0.5, 0.5});
   settings.threshold = 0.98;
   EXPECT_EQ(warnings_of(settings), "large_droplet ");
+}
+
+TEST(Warnings, ASeedThatOftenGrowsMakesTheRateNoNucleationTime) {
+  // The critical droplet has about 27 sites.
+  const auto with_square_seed = [](std::int64_t side) {
+    RunSettings settings = ffs_settings({2, 16, 0.5, 0.5});
+    std::vector<State> lattice(256);
+    for (std::int64_t row = 0; row < side; ++row)
+      std::fill_n(&lattice[16 * row], side, kFieldState);
+    settings.layout.lattice = Grid(lattice);
+    return settings;
+  };
+  EXPECT_EQ(warnings_of(with_square_seed(2)), "");
+  EXPECT_THAT(warnings_of(with_square_seed(5)), HasSubstr("no_barrier"));
+  EXPECT_GT(probe_result_in(run_to_end(*make_probe_sampler(with_square_seed(2)), {})).ffs_work, 0);
+  EXPECT_EQ(probe_result_in(run_to_end(*make_probe_sampler(with_square_seed(5)), {})).ffs_work, 0);
+}
+
+TEST(CriticalSize, HasNoValueWhereTheLatticeDecaysWhileTheBasinIsMeasured) {
+  // The time is about 340 sweeps here, and the size would follow the basin from 41 to 164.
+  const Parameters model{2, 32, 0.881374, 0.09, Rule::metropolis, Order::random};
+  int with_a_barrier = 0;
+  for (const FfsEstimate& estimate : estimates_of(ffs_settings(model), 10)) {
+    EXPECT_GT(estimate.rate, 0);
+    EXPECT_TRUE(std::isnan(estimate.critical_size));
+    with_a_barrier += estimate.no_barrier ? 0 : 1;
+  }
+  EXPECT_GT(with_a_barrier, 0);
+}
+
+TEST(CriticalSize, HasAValueWhereOnlyTheGrowthIsSlow) {
+  const FfsEstimate estimate = estimate_of(ffs_settings({2, 64, 0.5, 0.75}));
+  EXPECT_TRUE(estimate.slow_growth);
+  // The Wulff droplet has 6.56 / h² = 12 sites, and its rough edge adds a few.
+  EXPECT_NEAR(estimate.critical_size, 13, 3);
+}
+
+TEST(SlowProbe, GivesUpForwardFluxOnAFrozenLatticeIfTheSweepsAreLimited) {
+  RunSettings settings = ffs_settings({2, 8, 0.1, 3});
+  settings.max_sweeps = 1000;
+  EXPECT_EQ(probe_result_in(run_to_end(*make_probe_sampler(settings), {})), ProbeResult{});
+}
+
+TEST(Probe, IsOtherwiseTheSameWithALimitOnTheSweeps) {
+  RunSettings settings = ffs_settings({2, 12, 0.5, 0.6});
+  const ProbeResult unlimited = probe_result_in(run_to_end(*make_probe_sampler(settings), {}));
+  settings.max_sweeps = 10;
+  EXPECT_GT(unlimited.ffs_work, 0);
+  EXPECT_EQ(probe_result_in(run_to_end(*make_probe_sampler(settings), {})), unlimited);
 }
 
 TEST(QuickLimits, ExtremeSettingsEndWithARate) {
@@ -96,14 +147,15 @@ TEST(SlowOverrides, AFirstInterfaceOutOfReachIsRefused) {
 }
 
 TEST(SlowLimits, ATrialThatCannotEndIsAnError) {
-  // The field keeps the corners of this square from melting, and it is too cold for a new row.
-  Walker walker(ffs_settings({2, 6, 0.001, 100}));
-  walker.allow(std::int64_t{1} << 60U);
+  // The field keeps the corners of this square from flipping back, and it is too cold for a new
+  // row.
+  Trajectory trajectory(ffs_settings({2, 6, 0.001, 100}));
+  trajectory.set_budget(std::int64_t{1} << 60U);
   const Configuration square{4, {.segments = {{7, 2, kFieldState}, {13, 2, kFieldState}}}};
   Trials trials{.key = {}, .basin = {0, 0}, .target = 18, .count = 1};
   EXPECT_THAT(
       [&] {
-        trials.run(walker, {&square, 1});
+        trials.run(trajectory, {&square, 1});
       },
       ThrowsMessage<SamplingError>(HasSubstr("neither fell back nor went on")));
 }

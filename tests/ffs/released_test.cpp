@@ -46,7 +46,7 @@ struct ReleasedEstimate {
   Parameters model;
   Start start;
   double rate;
-  double critical_size;
+  double critical_size;  ///< 0 where there is no barrier, and so no size any longer
   std::int64_t sweeps;
   double work;
   std::int64_t droplet_size;         ///< 0 if none was found
@@ -74,7 +74,7 @@ const std::vector<ReleasedEstimate> kReleasedEstimates{
      0.002063618412764436, 26.64631778637381, 36175, 37300288.312172651, 36,
      {712, 729, 680, 537, 348, 229, 200, 170, 157, 121}},
     {"ffs_quench_random", {8, 5, 0.98, 0.02, Rule::metropolis, Order::random}, Start::disordered,
-     0.017949579831932773, 6, 54589, 38348628.176926054, 0,
+     0.017949579831932773, 0, 54589, 38348628.176926054, 0,
      {20, 23, 17}},
 };
 // clang-format on
@@ -86,7 +86,8 @@ TEST(Released, ForwardFluxGivesTheSameEstimatesAndTrialCounts) {
     check_from_start_and_checkpoint(released.name, *sampler, settings, [&](const Outcome& outcome) {
       const FfsEstimate estimate = estimate_in(outcome);
       EXPECT_EQ(estimate.rate, released.rate);
-      EXPECT_EQ(estimate.critical_size, released.critical_size);
+      EXPECT_EQ(std::isnan(estimate.critical_size) ? 0 : estimate.critical_size,
+                released.critical_size);
       EXPECT_EQ(outcome.summary.sweeps, released.sweeps);
       EXPECT_EQ(sampler->work(), released.work);
       EXPECT_EQ(estimate.droplets.empty() ? 0 : estimate.droplets[0].size, released.droplet_size);

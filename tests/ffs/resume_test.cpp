@@ -4,6 +4,7 @@
 #include <random>
 
 #include "ffs/estimates.hpp"
+#include "physics/exact_lattices.hpp"
 
 namespace pottsnuc::ffs {
 namespace {
@@ -49,6 +50,13 @@ TEST(QuickResume, CutsAndRestoresChangeNothingFromDisorder) {
   RunSettings settings = ffs_settings({30, 10, 0.98, 0}, 40);
   settings.start = Start::disordered;
   expect_cuts_change_nothing(settings, 200);
+}
+
+TEST(QuickResume, CutsAndRestoresChangeNothingWithImpuritiesAndASeed) {
+  RunSettings settings = ffs_settings({3, 6, 0.5, 0.6}, 60);
+  settings.layout =
+      layout_from_rows(Boundary::periodic, "111111/1a1101/111111/11c111/111121/111111");
+  expect_cuts_change_nothing(settings, 100);
 }
 
 TEST(Resume, CutsAfterSingleSweepsChangeNothing) {

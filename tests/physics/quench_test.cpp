@@ -121,7 +121,7 @@ void expect_baxters_energy(const Parameters& model, KernelKind kind, Start phase
     std::int64_t like = 0;
     for (int sweep = 0; sweep < sweeps; ++sweep) {
       decay.advance(decay.sweep() + 1, {});
-      like += decay.whole() - decay.remaining();
+      like += decay.total() - decay.remaining();
     }
     means.push_back(static_cast<double>(like) / sweeps / static_cast<double>(site_count(model)));
   }

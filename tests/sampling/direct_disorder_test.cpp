@@ -5,28 +5,31 @@
 #include <random>
 
 #include "methods/direct/direct_sampler.hpp"
-#include "methods/direct/equilibrium.hpp"
-#include "model/neighbourhood.hpp"
 #include "observe/disorder.hpp"
 #include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc {
 namespace {
 
-std::int64_t like_bonds_site_by_site(std::span<const State> lattice, std::int64_t size) {
+std::int64_t like_bonds_site_by_site(std::span<const State> lattice, const Geometry& geometry) {
   std::int64_t ends = 0;
-  for (std::int64_t site = 0; site < size * size; ++site) {
-    ends += Neighbourhood::at(lattice.data(), site, size).count(lattice[site]);
+  for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
+    for (const std::int64_t other : geometry.neighbours(site)) {
+      ends += other != kNoSite && lattice[other] == lattice[site] ? 1 : 0;
+    }
   }
   return ends / 2;
 }
 
-TEST(Disorder, LikeBondsAreCountedAcrossTheSeamAtAnySize) {
-  for (const int size : {3, 4, 5, 6, 31, 32, 33, 91, 200}) {
-    const Parameters model{.q = 3, .size = size};
-    const std::vector<State> lattice = disordered_lattice({1, 2}, model);
-    EXPECT_EQ(like_bonds(lattice, model), like_bonds_site_by_site(lattice, size)) << size;
-    EXPECT_EQ(like_bonds(std::vector<State>(lattice.size(), 2), model), bond_count(model));
+TEST(Disorder, LikeBondsAreCountedAtAnySizeAndBoundary) {
+  for (const Boundary boundary : {Boundary::helical, Boundary::periodic, Boundary::open}) {
+    for (const int size : {3, 4, 5, 6, 31, 32, 33, 91, 200}) {
+      const Parameters model{.q = 3, .size = size};
+      const Geometry geometry(model, {boundary, {}, {}});
+      const std::vector<State> lattice = disordered_lattice({1, 2}, model);
+      EXPECT_EQ(like_bonds(lattice, geometry), like_bonds_site_by_site(lattice, geometry)) << size;
+      EXPECT_EQ(like_bonds(std::vector<State>(lattice.size(), 2), geometry), bond_count(geometry));
+    }
   }
 }
 
@@ -38,15 +41,15 @@ TEST(Disorder, SitesStartUniformAndIndependent) {
     EXPECT_NEAR(static_cast<double>(found), trials / 5, 4 * std::sqrt(trials * 0.2 * 0.8));
   };
   for (int state = 0; state < 5; ++state) expect_a_fifth(std::ranges::count(lattice, state), 25e4);
-  expect_a_fifth(like_bonds(lattice, model), 5e5);
+  expect_a_fifth(like_bonds(lattice, Geometry(model)), 5e5);
   EXPECT_NE(disordered_lattice({3, 5}, model), lattice);
 }
 
 TEST(Disorder, TheThresholdIncludesAWholeNumberOfBonds) {
-  EXPECT_EQ(nucleated_unlike_bonds({.q = 4, .size = 10}, 0.29), 29);
-  EXPECT_EQ(nucleated_unlike_bonds({.q = 9, .size = 3}, 0.5), 6);
-  EXPECT_EQ(nucleated_unlike_bonds({.q = 100, .size = 10}, 0.5), 90);
-  EXPECT_EQ(nucleated_unlike_bonds({.q = 20, .size = 64}, 0.5), 3180);
+  EXPECT_EQ(nucleated_unlike_bonds(4, 200, 0.29), 29);
+  EXPECT_EQ(nucleated_unlike_bonds(9, 18, 0.5), 6);
+  EXPECT_EQ(nucleated_unlike_bonds(100, 200, 0.5), 90);
+  EXPECT_EQ(nucleated_unlike_bonds(20, 8192, 0.5), 3180);
 }
 
 RunSettings random_quench(std::mt19937& random) {
@@ -62,6 +65,8 @@ RunSettings random_quench(std::mt19937& random) {
   settings.threshold = 0.2 * (1 + below(5));
   settings.until = static_cast<Until>(below(3));
   settings.kernel = static_cast<KernelKind>(below(settings.model.order == Order::random ? 2 : 3));
+  if (settings.kernel != KernelKind::dense)
+    settings.layout.boundary = static_cast<Boundary>(below(3));
   settings.max_sweeps = 1 + below(200);
   return settings;
 }
@@ -70,18 +75,19 @@ RunSettings random_quench(std::mt19937& random) {
 Outcome quench_by_definition(const RunSettings& settings, StreamKey key) {
   const Parameters& model = settings.model;
   const auto sites = static_cast<double>(site_count(model));
-  const double relaxed =
-      settings.until == Until::nucleation ? 2 * sites : 0.99 * equilibrium_share(model) * sites;
-  const auto kernel = make_kernel(model, settings.kernel, settings.generator);
+  const double relaxed = settings.until == Until::nucleation
+                             ? 2 * sites
+                             : 0.99 * equilibrium_share(model, settings.layout) * sites;
+  const auto kernel = make_kernel(model, settings.kernel, settings.generator, settings.layout);
   kernel->load(key, 0, disordered_lattice(key, model));
   Outcome outcome{.summary = {.time = settings.max_sweeps, .censored = true}, .extras = {}};
   Summary& run = outcome.summary;
   auto& bonds = outcome.extras.trace.like_bonds;
-  bonds.push_back(like_bonds_site_by_site(kernel->lattice(), model.size));
+  bonds.push_back(like_bonds_site_by_site(kernel->lattice(), kernel->geometry()));
   for (bool ended = false; !ended;) {
     kernel->advance(++run.sweeps, {});
-    bonds.push_back(like_bonds_site_by_site(kernel->lattice(), model.size));
-    const double unlike = 1 - bonds.back() / (2 * sites);
+    bonds.push_back(like_bonds_site_by_site(kernel->lattice(), kernel->geometry()));
+    const double unlike = 1 - bonds.back() / static_cast<double>(bond_count(kernel->geometry()));
     if (run.censored && unlike <= settings.threshold * (1 - 1 / std::sqrt(model.q)) + 1e-12) {
       run.censored = false;
       run.time = run.sweeps;
@@ -105,13 +111,13 @@ TEST(RunsFromDisorder, MeasureWhatTheDefinitionsSayHoweverTheyAreCutAndRestored)
   std::mt19937 random(4);
   int censored = 0;
   int relaxed = 0;
-  for (std::uint64_t trial = 0; trial < 40; ++trial) {
+  for (std::uint64_t trial = 0; trial < 80; ++trial) {
     SCOPED_TRACE(trial);
     const RunSettings settings = random_quench(random);
     const RunRequest request{.key = {trial, 1}, .trace = true, .snapshot = true};
     auto current = make_direct_sampler(settings);
     auto spare = make_direct_sampler(settings);
-    const Trace uncut = run_to_end(*spare, request).extras.trace;
+    const Extras uncut = run_to_end(*spare, request).extras;
     current->start(request);
     while (!current->advance(1 + static_cast<std::int64_t>(random() % 30))) {
       spare->restore(request, current->save());
@@ -122,7 +128,8 @@ TEST(RunsFromDisorder, MeasureWhatTheDefinitionsSayHoweverTheyAreCutAndRestored)
     ASSERT_EQ(encode(found.summary), encode(expected.summary));
     ASSERT_EQ(found.extras.snapshot, expected.extras.snapshot);
     const Trace& trace = found.extras.trace;
-    ASSERT_EQ(trace, uncut);
+    ASSERT_EQ(trace, uncut.trace);
+    ASSERT_EQ(found.extras.result, uncut.result);
     ASSERT_EQ(trace.like_bonds.size(), trace.sweeps.size());
     for (std::size_t k = 0; k < trace.sweeps.size(); ++k) {
       ASSERT_EQ(trace.like_bonds[k], expected.extras.trace.like_bonds.at(trace.sweeps[k]));

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <random>
 
-#include "methods/direct/equilibrium.hpp"
 #include "pottsnuc/sampling/simulate.hpp"
 #include "sampling/packed_lattice.hpp"
+#include "sampling/random_layout.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -27,6 +27,7 @@ RunSettings random_settings(std::mt19937& random) {
   settings.kernel = static_cast<KernelKind>(below(2));
   settings.max_sweeps = 1 + below(300);
   settings.trace_every = below(3);
+  if (below(2) == 0) settings.layout = random_layout(random, settings.model);
   return settings;
 }
 
@@ -57,10 +58,11 @@ TEST(DirectSampler, GivesTheSameOutcomeHoweverItIsCutAndRestored) {
     }
     const Outcome cut = current->finish();
     ASSERT_EQ(encode(cut.summary, cut.extras), encode(whole.summary, whole.extras)) << trial;
+    ASSERT_EQ(cut.extras.result, whole.extras.result) << trial;
   }
 }
 
-TEST(DirectSampler, MeasuresWhatALookAtEverySweepFinds) {
+TEST(DirectSampler, MeasuresWhatATestAfterEverySweepFinds) {
   std::mt19937 random(2);
   int relaxed = 0;
   for (int trial = 0; trial < 100; ++trial) {
@@ -68,11 +70,12 @@ TEST(DirectSampler, MeasuresWhatALookAtEverySweepFinds) {
     const RunRequest request = full_request(settings);
     const Outcome outcome = run_to_end(*make_direct_sampler(settings), request);
 
-    const auto sites = static_cast<double>(site_count(settings.model));
+    const auto sites = static_cast<double>(settings.geometry().free_count());
     const double goal = settings.until == Until::nucleation
                             ? 2 * sites
-                            : 0.99 * equilibrium_share(settings.model) * sites;
-    const auto kernel = make_kernel(settings.model, settings.kernel, settings.generator);
+                            : 0.99 * equilibrium_share(settings.model, settings.layout) * sites;
+    const auto kernel =
+        make_kernel(settings.model, settings.kernel, settings.generator, settings.layout);
     kernel->start(request.key);
     std::int64_t time = kNever;
     std::int64_t relaxation_time = kNever;
@@ -153,6 +156,29 @@ TEST(EquilibriumShare, IsYangsMagnetizationAtZeroField) {
   const double exact = (1 + std::pow(1 - std::pow(std::sinh(2 * coupling), -4), 0.125)) / 2;
   // A tenth of the 1% margin that relaxation allows.
   EXPECT_NEAR(equilibrium_share({.q = 2, .temperature = 0.8}), exact, 1e-3);
+}
+
+TEST(Relaxation, IsReachedWhereVacanciesLowerTheEquilibriumShare) {
+  RunSettings settings;
+  settings.model = {.q = 2, .size = 32, .temperature = 0.7, .field = 0.3};
+  std::vector<State> lattice(1024);
+  for (std::size_t site = 0; site < lattice.size(); site += 3) lattice[site] = kVacancy;
+  settings.layout = {Boundary::open, Grid(lattice), {}};
+  settings.until = Until::relaxation;
+  settings.max_sweeps = 1000;
+  ASSERT_LT(equilibrium_share(settings.model, settings.layout),
+            0.95 * equilibrium_share(settings.model));
+  const Summary run = run_to_end(*make_direct_sampler(settings), {}).summary;
+  EXPECT_GT(run.relaxation_time, run.time);
+}
+
+TEST(PackedLattice, HoldsVacanciesWhereTheLayoutHasThem) {
+  const Parameters model{.size = 3};
+  const std::vector<State> lattice{0, 1, kVacancy, 0, 0, 1, 1, 0, 0};
+  const Layout layout{.lattice = Grid(lattice), .pinned = {}};
+  EXPECT_EQ(unpack_lattice(pack_lattice(lattice), model, layout), lattice);
+  EXPECT_THROW(unpack_lattice(pack_lattice(lattice), model), DecodeError);
+  EXPECT_THROW(unpack_lattice(pack_lattice(std::vector<State>(9)), model, layout), DecodeError);
 }
 
 TEST(PackedLattice, RoundTripsAndRefusesAnotherModelsLattice) {

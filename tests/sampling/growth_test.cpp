@@ -1,13 +1,10 @@
 #include <gtest/gtest.h>
-#include <rapidcheck.h>
 
 #include <cmath>
 #include <numbers>
 
 #include "methods/growth/droplet.hpp"
-#include "methods/growth/growth_law.hpp"
 #include "methods/growth/growth_sampler.hpp"
-#include "model/neighbourhood.hpp"
 #include "physics/statistics.hpp"
 
 namespace pottsnuc::growth {
@@ -26,44 +23,24 @@ GrowthEstimate grown(const RunSettings& settings, std::uint64_t replica = 0) {
   return run_to_end(*make_growth_sampler(settings), request).extras.growth.value();
 }
 
-/// Clears the region of `site`, and returns its size.
-std::int64_t flood(std::vector<State>& lattice, std::int64_t site, int size) {
-  if (lattice[site] == 0) return 0;
-  lattice[site] = 0;
-  std::int64_t count = 1;
-  for (const std::int64_t next : neighbours(site, size)) count += flood(lattice, next, size);
-  return count;
-}
-
-TEST(GrowthRegions, AreThoseOfAFloodFill) {
-  EXPECT_TRUE(rc::check([] {
-    const int size = *rc::gen::inRange(3, 10);
-    auto lattice = *rc::gen::container<std::vector<State>>(static_cast<std::size_t>(size) * size,
-                                                           rc::gen::element<State>(0, 0, 1, 2));
-    const Spans spans = spans_unlike(lattice, 0);
-    const Regions regions(spans, size);
-    for (std::size_t span = 0; span < spans.size(); ++span) {
-      RC_ASSERT(regions.sites[span] == flood(lattice, spans[span].start, size));
-    }
-    RC_ASSERT(std::count(lattice.begin(), lattice.end(), 0) == std::ssize(lattice));
-  }));
-}
-
-TEST(GrowthDroplet, HasTheSameAreaWithHolesAndRivalsWhereverItDrifts) {
+TEST(GrowthDroplet, HasTheSameAreaWithHolesAndOtherDropletsWhereverItDrifts) {
   const Parameters model{.q = 3, .size = 50, .field = -1};
   std::vector<State> lattice = planted_lattice(model);
   const auto disc = std::count(lattice.begin(), lattice.end(), 0);
   lattice[25 * 50 + 25] = initial_state(model);  // a hole
   lattice[25 * 50 + 27] = 2;                     // another stable state
   lattice[5 * 50 + 5] = 0;                       // background
-  std::fill_n(lattice.begin() + 100, 12, 2);     // a rival
+  std::fill_n(lattice.begin() + 100, 12, 2);     // another droplet
+  ClusterFinder finder{Geometry(model)};
   for (int shift = 0; shift < 2500; shift += 77) {
-    const Droplet droplet(lattice, model);
+    SparseLattice flipped;
+    find_segments(lattice, initial_state(model), flipped);
+    const Droplet droplet = measure_droplet(flipped, model, finder);
     EXPECT_EQ(droplet.area, disc);
     EXPECT_NEAR(droplet.clearance, 50 - 15, 1);  // a row moves by one at the helical seam
-    std::int64_t rival_sites = 0;
-    for (const Span& span : droplet.rivals) rival_sites += span.end - span.start;
-    EXPECT_EQ(rival_sites, 12);
+    std::int64_t other_sites = 0;
+    for (const Segment& segment : droplet.other_droplets) other_sites += segment.length;
+    EXPECT_EQ(other_sites, 12);
     std::rotate(lattice.begin(), lattice.begin() + 77, lattice.end());
   }
 }
@@ -120,9 +97,22 @@ TEST(GrowthSampler, KeepsItsNumbersOnEveryKernelThatSharesAStream) {
   EXPECT_NEAR(estimate.coefficient, 0.884807, 1e-6);
 }
 
+TEST(GrowthSampler, FindsTheSameCoefficientWithPeriodicBoundaries) {
+  RunSettings periodic = planting({.size = 96, .field = 1.2});
+  periodic.layout.boundary = Boundary::periodic;
+  expect_same_in_pieces(periodic);
+  std::vector<double> found(40);
+  std::vector<double> helical(found.size());
+  for (std::size_t replica = 0; replica < found.size(); ++replica) {
+    found[replica] = grown(periodic, replica).coefficient;
+    helical[replica] = grown(planting(periodic.model), found.size() + replica).coefficient;
+  }
+  expect_agreement(mean_of(found), mean_of(helical));
+}
+
 TEST(GrowthSampler, SaysWhenItsResultIsInDoubt) {
-  const GrowthEstimate sound = grown(planting({.size = 160, .field = 0.8}));
-  EXPECT_FALSE(sound.small_lattice || sound.crowded);
+  const GrowthEstimate valid = grown(planting({.size = 160, .field = 0.8}));
+  EXPECT_FALSE(valid.small_lattice || valid.crowded);
   EXPECT_TRUE(grown(planting({.size = 160, .field = 2})).crowded);
   const int least = least_growth_size({.field = 0.4});
   EXPECT_TRUE(grown(planting({.size = least, .field = 0.4})).small_lattice);

@@ -3,174 +3,217 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/direct/direct_sampler.hpp"
+#include "methods/ffs/ffs_sampler.hpp"
 #include "methods/ffs/problem.hpp"
-#include "policy/sweep_work.hpp"
+#include "policy/work_model.hpp"
+#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc {
 namespace {
 
 /// Direct runs get this much work for each unit that the estimate has had. Where the two methods
-/// cost the same, that gives about ten decays, which tell the cost to a third.
+/// cost the same, that gives about ten decays, which determine the cost to a third.
 constexpr double kDirectShare = 2;
 
-/// The decays that the direct runs have seen.
-struct Decays {
-  std::int64_t count = 0;
-  double sweeps = 0;
-  double squares = 0;
+// With max_sweeps, the probe gives up an estimate that exceeds that limit and both of these. At
+// ordinary temperatures so many sweeps would take minutes, so in practice this stops only estimates
+// on a nearly frozen lattice.
+constexpr std::int64_t kAlwaysAllowedSweeps = 1'000'000'000;
+constexpr double kAlwaysAllowedWork = 2e9;
 
-  /// (D[t] / ⟨t⟩)², drawn toward the 1 of a waiting time as if by two more runs.
+/// The times of the direct runs that have ended.
+struct DirectTimes {
+  std::int64_t count = 0;
+  double sum = 0;
+  double sum_of_squares = 0;
+
+  /// (D[t] / ⟨t⟩)². Few runs give it poorly, so two more are assumed that have the value 1 of an
+  /// exponential waiting time.
   [[nodiscard]] double relative_variance() const {
     const auto runs = static_cast<double>(count);
-    const double seen = count < 2 ? 1 : runs * squares / (sweeps * sweeps) - 1;
+    const double seen = count < 2 ? 1 : runs * sum_of_squares / (sum * sum) - 1;
     return (runs * seen + 2) / (runs + 2);
   }
-  /// Whether direct runs to 10%, and at least 50, cost less than 20 estimates, even were the
-  /// estimate to end now. Those are the fewest that a precision takes.
-  [[nodiscard]] bool win() const {
+  /// Whether direct runs would be cheaper at a precision of 10% even if the estimate ended now. A
+  /// precision takes at least 50 direct runs, or at least 20 estimates.
+  [[nodiscard]] bool surely_cheaper() const {
     return std::max(100 * relative_variance(), 50.0) <=
            20 * static_cast<double>(count) / kDirectShare;
   }
-  void serialize(auto& archive) { archive(count, sweeps, squares); }
+  void serialize(auto& archive) { archive(count, sum, sum_of_squares); }
 };
-
-RunSettings racing(RunSettings settings, Method method) {
-  settings.method = method;
-  settings.max_sweeps = 0;
-  settings.ffs.droplets = 0;
-  return settings;
-}
 
 class ProbeSampler final : public Sampler {
  public:
-  explicit ProbeSampler(const RunSettings& settings)
-      : key_(run_key(Seed{}, settings.model, 0)), sweep_work_(waiting_sweep_work(settings)) {
+  explicit ProbeSampler(RunSettings settings)
+      : key_(run_key(Seed{}, settings.model, 0)),
+        sweep_work_(WorkModel(settings).metastable_sweep()),
+        max_sweeps_(settings.max_sweeps),
+        has_given_lattice_(!settings.layout.lattice.empty()) {
     if (!forward_flux_applies(settings)) return;
-    direct_ = make_sampler(racing(settings, Method::direct));
-    ffs_ = make_sampler(racing(settings, Method::ffs));
+    settings.max_sweeps = 0;  // The direct runs are limited by their share of the work instead.
+    settings.ffs.droplets = 0;
+    direct_ = make_direct_sampler(settings);
+    ffs_ = make_ffs_sampler(settings);
   }
 
   void start(const RunRequest& /*request*/) override {
-    race_ = {};
-    race_.over = !direct_;
-    if (race_.over) return;
+    progress_ = {.ended = !direct_};
+    if (progress_.ended) return;
     direct_->start(direct_request());
     ffs_->start(ffs_request());
   }
 
   void restore(const RunRequest& request, ByteView state) override {
     if (!direct_) return start(request);
+    progress_ = {};
+    StreamKey key = key_;
     Bytes direct;
     Bytes ffs;
-    race_ = {};
-    decode(state, race_, direct, ffs);
+    if (is_from_version_1_1(state)) {
+      Decoder(state, 2).finish(progress_, direct, ffs);
+    } else {
+      decode_checkpoint(state, key, progress_, direct, ffs);
+    }
+    if (key != key_) throw DecodeError("the checkpoint is that of another probe");
     direct_->restore(direct_request(), direct);
-    if (!race_.estimate) ffs_->restore(ffs_request(), ffs);
+    if (!progress_.estimate) ffs_->restore(ffs_request(), ffs);
   }
 
-  /// The direct runs never pass their share of the estimate's final work, and go on to exactly
-  /// that share. So where the estimate pauses cannot change the result.
+  /// The direct runs never exceed their share of the estimate's final work, and continue to exactly
+  /// that share. So the result does not depend on where the estimate pauses.
   bool advance(std::int64_t budget) override {
     const std::int64_t last = sweeps() + budget;
-    while (!race_.over && sweeps() < last) {
-      const auto allowed = static_cast<std::int64_t>(kDirectShare * race_.ffs_work / sweep_work_);
+    while (!progress_.ended && sweeps() < last) {
+      const double share = kDirectShare * progress_.ffs_work / sweep_work_;
+      const auto allowed = static_cast<std::int64_t>(share);
       if (direct_sweeps() < allowed) {
         advance_direct(std::min(allowed - direct_sweeps(), last - sweeps()));
-      } else if (race_.estimate) {
-        race_.over = true;
+      } else if (progress_.estimate) {
+        progress_.ended = true;
       } else {
-        // Short turns at first, lest the estimate run far ahead of a race that is soon won.
-        advance_ffs(std::min(last - sweeps(), 1 + race_.ffs_sweeps / 8));
+        // The first turns are short, since little work is needed if direct runs decay quickly.
+        advance_ffs(std::min(last - sweeps(), 1 + progress_.ffs_sweeps / 8));
       }
     }
-    return race_.over;
+    return progress_.ended;
   }
 
   Bytes save() override {
     if (!direct_) return {};
-    return encode(race_, direct_->save(), race_.estimate ? Bytes{} : ffs_->save());
+    return encode_checkpoint(key_, progress_, direct_->save(),
+                             progress_.estimate ? Bytes{} : ffs_->save());
   }
 
   [[nodiscard]] std::int64_t sweeps() const override {
-    return direct_ ? direct_sweeps() + race_.ffs_sweeps : 0;
+    return direct_ ? direct_sweeps() + progress_.ffs_sweeps : 0;
   }
 
   Outcome finish() override {
     Outcome outcome;
     outcome.summary.sweeps = std::max<std::int64_t>(sweeps(), 1);
-    ProbeResult& result = outcome.extras.probe.emplace();
-    if (!direct_ || race_.ffs_failed) return outcome;
-    result.direct_decays = race_.decays.count;
-    result.direct_work = static_cast<double>(direct_sweeps()) * sweep_work_;
-    result.direct_spread = std::sqrt(race_.decays.relative_variance());
-    if (race_.decays.win()) return outcome;
-    result.ffs_work = race_.ffs_work;
-    result.ffs_rate = race_.estimate->rate;
-    result.ffs_spread = spread_of(*race_.estimate);
-    // With no trial through there is no growth time, and the rate is too low for one to matter.
-    result.growth_time = result.ffs_rate > 0 ? race_.estimate->growth_time : 0;
+    outcome.extras.probe = result();
     return outcome;
   }
 
  private:
-  struct Race {
-    Decays decays;
+  struct Progress {
+    DirectTimes direct{};
     double ffs_work = 0;
     std::int64_t ffs_sweeps = 0;
-    std::optional<FfsEstimate> estimate;
-    bool ffs_failed = false;
-    bool over = false;
+    std::optional<FfsEstimate> estimate{};
+    // Both are false in a probe that can still be continued, so they are not saved.
+    bool ffs_unusable = false;
+    bool ended = false;
 
-    void serialize(auto& archive) { archive(decays, ffs_work, ffs_sweeps, estimate); }
+    void serialize(auto& archive) { archive(direct, ffs_work, ffs_sweeps, estimate); }
   };
 
+  /// Those checkpoints have no version byte. They begin with the number of decays, which is under
+  /// 256, as an 8-byte integer. Later ones have the key in the place of its seven zeros.
+  static bool is_from_version_1_1(ByteView state) {
+    return state.size() >= 8 && std::ranges::count(state.subspan(1, 7), 0) == 7;
+  }
+
   [[nodiscard]] RunRequest direct_request() const {
-    return {derive_key(key_, Purpose::probe, 0, static_cast<std::uint64_t>(race_.decays.count))};
+    const auto run = static_cast<std::uint64_t>(progress_.direct.count);
+    return {derive_key(key_, Purpose::probe, 0, run)};
   }
   [[nodiscard]] RunRequest ffs_request() const { return {derive_key(key_, Purpose::probe, 1)}; }
 
   [[nodiscard]] std::int64_t direct_sweeps() const {
-    return static_cast<std::int64_t>(race_.decays.sweeps) + direct_->sweeps();
+    return static_cast<std::int64_t>(progress_.direct.sum) + direct_->sweeps();
   }
 
   void advance_direct(std::int64_t budget) {
     if (!direct_->advance(budget)) return;
     const auto time = static_cast<double>(direct_->sweeps());
-    Decays& decays = race_.decays;
-    decays = {decays.count + 1, decays.sweeps + time, decays.squares + time * time};
-    race_.over = decays.win();
+    DirectTimes& times = progress_.direct;
+    times = {times.count + 1, times.sum + time, times.sum_of_squares + time * time};
+    progress_.ended = times.surely_cheaper();
     direct_->start(direct_request());
   }
 
   void advance_ffs(std::int64_t budget) {
     try {
       const bool ended = ffs_->advance(budget);
-      race_.ffs_work = ffs_->work();
-      race_.ffs_sweeps = ffs_->sweeps();
-      if (ended) race_.estimate = ffs_->finish().extras.ffs;
+      progress_.ffs_work = ffs_->work();
+      progress_.ffs_sweeps = ffs_->sweeps();
+      if (ended) progress_.estimate = ffs_->finish().extras.ffs;
+      // A given lattice may hold a seed, whose early decays the rate would leave out.
+      const bool seeded = ended && has_given_lattice_ && progress_.estimate->no_barrier;
+      progress_.ffs_unusable = seeded || exceeds_max_sweeps();
     } catch (const ffs::SamplingError&) {
-      race_.ffs_failed = race_.over = true;  // it found no metastable state
+      progress_.ffs_unusable = true;
     }
+    progress_.ended = progress_.ffs_unusable;
+  }
+
+  [[nodiscard]] bool exceeds_max_sweeps() const {
+    return max_sweeps_ > 0 && progress_.ffs_work > kAlwaysAllowedWork &&
+           progress_.ffs_sweeps > std::max(max_sweeps_, kAlwaysAllowedSweeps);
+  }
+
+  [[nodiscard]] ProbeResult result() const {
+    ProbeResult result;
+    if (!direct_ || progress_.ffs_unusable) return result;
+    result.direct_decays = progress_.direct.count;
+    result.direct_work = static_cast<double>(direct_sweeps()) * sweep_work_;
+    result.direct_spread = std::sqrt(progress_.direct.relative_variance());
+    if (progress_.direct.surely_cheaper()) return result;
+    const FfsEstimate& estimate = progress_.estimate.value();
+    result.ffs_work = progress_.ffs_work;
+    result.ffs_rate = estimate.rate;
+    result.ffs_spread = spread_of(estimate);
+    // If no trial got through there is no growth time, and the rate is too low for one to matter.
+    result.growth_time = estimate.rate > 0 ? estimate.growth_time : 0;
+    return result;
   }
 
   StreamKey key_;
   double sweep_work_;
+  std::int64_t max_sweeps_;
+  bool has_given_lattice_;
+  // Both are null where forward flux does not apply, and the probe then ends at once.
   std::unique_ptr<Sampler> direct_;
   std::unique_ptr<Sampler> ffs_;
-  Race race_;
+  Progress progress_;
 };
 
 }  // namespace
 
 double spread_of(const FfsEstimate& estimate) {
-  constexpr double kWidening = 1.5;
+  // The binomial noise of the stages is only part of the spread, because the lattices at one
+  // interface differ in their chances to grow.
+  constexpr double kSpreadOverBinomial = 1.5;
   double variance = 0;
   for (const FfsStage& stage : estimate.stages) {
     const auto successes = static_cast<double>(std::max<std::int64_t>(stage.successes, 1));
     variance += (1 - stage.probability) / successes;
   }
   // A droplet that can wrap round the lattice gives rare estimates that are far too high.
-  return std::max(kWidening * std::sqrt(variance), estimate.large_droplet ? 1.0 : 0.0);
+  return std::max(kSpreadOverBinomial * std::sqrt(variance), estimate.large_droplet ? 1.0 : 0.0);
 }
 
 bool forward_flux_applies(const RunSettings& settings) {

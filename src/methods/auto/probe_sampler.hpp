@@ -1,3 +1,4 @@
+// The probe, a short trial of direct runs and forward flux from which `auto` chooses its method.
 #pragma once
 
 #include <memory>
@@ -6,17 +7,16 @@
 
 namespace pottsnuc {
 
-/// Whether there is a metastable state, with a barrier for forward flux to climb.
+/// Whether the start is metastable, so that forward flux has a barrier to cross.
 bool forward_flux_applies(const RunSettings& settings);
 
-/// The pilot of Method::automatic: direct runs race one forward-flux estimate, by counted work.
+/// Makes one forward-flux estimate, and in turns with it direct runs, by counted work.
 ///
-/// Its streams depend on the point and not on the seed, so that the parts of a job array all
-/// choose alike. None of its runs enters a result.
+/// The probe's streams depend on the point and not on the seed, so that all parts of a job array
+/// choose the same method. None of its runs enters a result.
 std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings);
 
-/// The likely spread of such estimates, over the rate: the binomial noise of the stages, widened
-/// for the unequal prospects of their lattices.
+/// The likely standard deviation of such estimates, divided by the rate.
 double spread_of(const FfsEstimate& estimate);
 
 }  // namespace pottsnuc

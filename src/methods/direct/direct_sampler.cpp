@@ -2,17 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "methods/direct/decay.hpp"
-#include "methods/direct/equilibrium.hpp"
+#include "methods/direct/nucleation_site.hpp"
 #include "methods/direct/trace_recorder.hpp"
+#include "sampling/checkpoint.hpp"
 #include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc {
 namespace {
 
 constexpr double kRelaxedShare = 0.99;
-// A shorter run that meets max_sweeps is cheaper to repeat than to store.
+// A run that stops at max_sweeps keeps its checkpoint, so that it can go on under a higher limit.
+// Below these sizes it is cheaper to repeat the run than to store it.
 constexpr std::int64_t kSweepsWorthKeeping = 1000;
 constexpr double kUpdatesWorthKeeping = 1e9;
 
@@ -20,11 +24,15 @@ constexpr double kUpdatesWorthKeeping = 1e9;
 struct Measurements {
   std::int64_t time = kNever;
   std::int64_t relaxation_time = kNever;
-  std::optional<TraceRecorder> trace;
+  std::optional<TraceRecorder> trace{};
   bool wants_snapshot = false;
-  Bytes snapshot;
+  Bytes snapshot{};
+  std::optional<NucleationSiteTracker> site;  ///< the settings decide whether there is one
 
-  void serialize(auto& archive) { archive(time, relaxation_time, trace, wants_snapshot, snapshot); }
+  void serialize(auto& archive) {
+    archive(time, relaxation_time, trace, wants_snapshot, snapshot);
+    if (site) archive(*site);
+  }
 };
 
 class DirectSampler final : public Sampler {
@@ -32,37 +40,34 @@ class DirectSampler final : public Sampler {
   explicit DirectSampler(const RunSettings& settings)
       : settings_(settings),
         decay_(settings),
-        sites_(site_count(settings.model)),
+        sites_(decay_.geometry().free_count()),
         limit_(settings.max_sweeps > 0 ? settings.max_sweeps : Window{}.high) {
     if (settings.until != Until::nucleation) {
-      relaxed_count_ = static_cast<std::int64_t>(std::ceil(
-          kRelaxedShare * equilibrium_share(settings.model) * static_cast<double>(sites_)));
+      const double share = kRelaxedShare * equilibrium_share(settings.model, settings.layout);
+      relaxed_count_ = static_cast<std::int64_t>(std::ceil(share * static_cast<double>(sites_)));
     }
+    if (settings.layout != Layout{}) run_.site.emplace(decay_.geometry());
   }
 
   void start(const RunRequest& request) override {
     decay_.start(request.key);
-    run_ = {};
-    run_.wants_snapshot = request.snapshot;
+    run_ = {.wants_snapshot = request.snapshot, .site = std::move(run_.site)};
+    if (run_.site) run_.site->start(decay_);
     if (request.trace) run_.trace.emplace(settings_, decay_);
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    // The first byte is the format in which the rest was written.
-    if (state.empty() || state[0] < 1 || state[0] > kFormatVersion) {
-      throw DecodeError("a checkpoint has an unknown version");
-    }
     std::int64_t sweep = 0;
     Bytes lattice;
-    Decoder(state.subspan(1), state[0]).finish(sweep, lattice, run_);
+    decode_checkpoint(state, sweep, lattice, run_);
     const bool missed_snapshot = request.snapshot && nucleated() && run_.snapshot.empty();
     if (missed_snapshot || (request.trace && !run_.trace)) {
-      // They were asked for after the run began. Its key repeats it exactly.
+      // These were requested after the run began, so it is repeated. Its key gives the same run.
       start(request);
       return;
     }
     run_.wants_snapshot = run_.wants_snapshot || request.snapshot;
-    decay_.load(request.key, sweep, unpack_lattice(lattice, settings_.model));
+    decay_.load(request.key, sweep, unpack_lattice(lattice, settings_.model, settings_.layout));
   }
 
   bool advance(std::int64_t budget) override {
@@ -75,7 +80,7 @@ class DirectSampler final : public Sampler {
   }
 
   Bytes save() override {
-    return encode(std::uint8_t{kFormatVersion}, sweeps(), pack_lattice(decay_.lattice()), run_);
+    return encode_checkpoint(sweeps(), pack_lattice(decay_.lattice()), run_);
   }
 
   [[nodiscard]] std::int64_t sweeps() const override { return decay_.sweep(); }
@@ -96,11 +101,16 @@ class DirectSampler final : public Sampler {
     }
     if (run_.trace) outcome.extras.trace = run_.trace->finish(decay_);
     outcome.extras.snapshot = std::move(run_.snapshot);
+    if (nucleated() && run_.site && run_.site->site() != kNoSite) {
+      outcome.extras.result = encode(run_.site->site());
+    }
     return outcome;
   }
 
  private:
   [[nodiscard]] bool nucleated() const { return run_.time != kNever; }
+
+  [[nodiscard]] bool tracks_site() const { return run_.site && !nucleated(); }
 
   [[nodiscard]] bool awaits_relaxation() const {
     return settings_.until != Until::nucleation && nucleated() && run_.relaxation_time == kNever;
@@ -118,12 +128,16 @@ class DirectSampler final : public Sampler {
       last = std::min(last, run_.trace->next_sweep());
     }
     if (!nucleated()) window.low = std::max(window.low, decay_.nucleated_count() + 1);
+    if (tracks_site()) window.low = std::max(window.low, run_.site->next_remaining() + 1);
     if (awaits_relaxation()) window.low = std::max(window.low, most_remaining_when_relaxed() + 1);
     decay_.advance(last, window);
   }
 
   void measure() {
     const bool just_nucleated = !nucleated() && decay_.remaining() <= decay_.nucleated_count();
+    if (tracks_site() && (just_nucleated || decay_.remaining() <= run_.site->next_remaining())) {
+      run_.site->observe(decay_);
+    }
     if (just_nucleated) {
       run_.time = sweeps();
       if (run_.wants_snapshot) run_.snapshot = pack_lattice(decay_.lattice());
@@ -141,7 +155,7 @@ class DirectSampler final : public Sampler {
 
   RunSettings settings_;
   Decay decay_;
-  std::int64_t sites_;
+  std::int64_t sites_;  ///< the free ones
   std::int64_t limit_;
   std::int64_t relaxed_count_ = 0;
   Measurements run_;
@@ -151,6 +165,33 @@ class DirectSampler final : public Sampler {
 
 std::unique_ptr<Sampler> make_direct_sampler(const RunSettings& settings) {
   return std::make_unique<DirectSampler>(settings);
+}
+
+double equilibrium_share(const Parameters& model, const Layout& layout) {
+  // Edges and impurities change the share, so such a lattice is measured as it is. Any other gives
+  // the share of the bulk, for which 64 × 64 sites are enough.
+  const Geometry geometry(model, layout);
+  const bool bulk = geometry.fixed_sites().empty() && geometry.boundary() != Boundary::open;
+  // All rules and orders have the same equilibrium, and this pair reaches it soonest.
+  const Parameters measured{model.q,     bulk ? 64 : model.size, model.temperature,
+                            model.field, Rule::heat_bath,        Order::sequential};
+  const auto kernel =
+      make_kernel(measured, KernelKind::fast, Generator::counter, bulk ? Layout{} : layout);
+  const State stable = model.field < 0 ? 0 : kFieldState;
+  const std::int64_t sites = site_count(measured);
+  kernel->load(derive_key({}, Purpose::equilibrium), 0, std::vector<State>(sites, stable));
+
+  // A large lattice needs fewer sweeps for the same error, which is well under the margin of 1%.
+  const std::int64_t sweeps = std::clamp<std::int64_t>((1 << 24) / sites, 16, 1024);
+  kernel->advance(std::max<std::int64_t>(sweeps / 4, 64), {});
+  std::int64_t total = 0;
+  for (std::int64_t sweep = 0; sweep < sweeps; ++sweep) {
+    kernel->advance(kernel->sweep() + 1, {});
+    // A small lattice may pass from one stable state to another meanwhile.
+    const std::span<const std::int64_t> counts = kernel->counts();
+    total += bulk ? counts[stable] : std::ranges::max(counts);
+  }
+  return static_cast<double>(total) / static_cast<double>(sweeps * kernel->geometry().free_count());
 }
 
 }  // namespace pottsnuc

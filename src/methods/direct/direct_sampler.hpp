@@ -1,3 +1,4 @@
+// Direct runs, the paper's measurement: sweep from the metastable start until it has decayed.
 #pragma once
 
 #include <memory>
@@ -6,7 +7,15 @@
 
 namespace pottsnuc {
 
-/// The paper's measurement: sweep from the metastable start until it has decayed.
+/// Unless the layout is the default one, a run that nucleates leaves the site where its droplet
+/// began (see NucleationSiteTracker) in Extras::result, encoded as a std::int64_t.
 std::unique_ptr<Sampler> make_direct_sampler(const RunSettings& settings);
+
+/// The share of the free sites that a stable state holds in its own phase. A run has relaxed when
+/// a stable state reaches 99% of it.
+///
+/// No formula covers every q, temperature and field, so the share is measured on a lattice that
+/// starts in that state. The stream is fixed, so all runs of a point get the same value.
+double equilibrium_share(const Parameters& model, const Layout& layout = {});
 
 }  // namespace pottsnuc

@@ -6,9 +6,10 @@ namespace pottsnuc {
 namespace {
 
 constexpr std::size_t kAutomaticSamples = 1024;
-// Old moves are forgotten during the wait, but never after it, when they show the decay.
-constexpr std::size_t kMovesBeforeNucleation = 768;
-constexpr std::size_t kMovesForgottenAtOnce = 256;
+// The oldest samples of changes are dropped during the wait. None is dropped after nucleation,
+// since they then show the decay.
+constexpr std::size_t kChangesBeforeNucleation = 768;
+constexpr std::size_t kChangesDroppedAtOnce = 256;
 
 void add_sample(Trace& trace, Decay& decay) {
   trace.sweeps.push_back(decay.sweep());
@@ -16,7 +17,7 @@ void add_sample(Trace& trace, Decay& decay) {
     trace.counts.push_back(static_cast<std::uint32_t>(count));
   }
   if (decay.from_disorder()) {
-    trace.like_bonds.push_back(static_cast<std::uint32_t>(decay.whole() - decay.remaining()));
+    trace.like_bonds.push_back(static_cast<std::uint32_t>(decay.total() - decay.remaining()));
   }
 }
 
@@ -39,21 +40,21 @@ Trace slice(const Trace& trace, std::size_t first, std::size_t stride) {
 }  // namespace
 
 TraceRecorder::TraceRecorder(const RunSettings& settings, Decay& decay)
-    : level_(decay.remaining()) {
+    : last_remaining_(decay.remaining()) {
   if (settings.trace_every == 0) {
     capacity_ = kAutomaticSamples;
-    step_ = (decay.whole() + 99) / 100;
+    step_ = (decay.total() + 99) / 100;
   } else {
     spacing_ = settings.trace_every;
-    // Less the nucleation sweep and the last one.
+    // Two samples are reserved for the nucleation sweep and the last sweep.
     capacity_ = kMaxTraceNumbers / static_cast<std::size_t>(settings.model.q) - 2;
   }
   add_sample(even_, decay);
 }
 
 Window TraceRecorder::window() const {
-  if (step_ == 0 || moves_.sweeps.size() >= kAutomaticSamples) return {};
-  return {.low = level_ - step_ + 1, .high = level_ + step_ - 1};
+  if (step_ == 0 || changes_.sweeps.size() >= kAutomaticSamples) return {};
+  return {.low = last_remaining_ - step_ + 1, .high = last_remaining_ + step_ - 1};
 }
 
 void TraceRecorder::observe(Decay& decay, bool just_nucleated) {
@@ -65,11 +66,11 @@ void TraceRecorder::observe(Decay& decay, bool just_nucleated) {
     }
   }
   if (just_nucleated || !window().contains(decay.remaining())) {
-    if (!nucleated_ && moves_.sweeps.size() >= kMovesBeforeNucleation) {
-      moves_ = slice(moves_, kMovesForgottenAtOnce, 1);
+    if (!nucleated_ && changes_.sweeps.size() >= kChangesBeforeNucleation) {
+      changes_ = slice(changes_, kChangesDroppedAtOnce, 1);
     }
-    add_sample(moves_, decay);
-    level_ = decay.remaining();
+    add_sample(changes_, decay);
+    last_remaining_ = decay.remaining();
   }
   nucleated_ = nucleated_ || just_nucleated;
 }
@@ -77,12 +78,13 @@ void TraceRecorder::observe(Decay& decay, bool just_nucleated) {
 Trace TraceRecorder::finish(Decay& decay) const {
   Trace all;
   std::size_t even = 0;
-  std::size_t move = 0;
-  while (even < even_.sweeps.size() || move < moves_.sweeps.size()) {
-    const bool take_even = move == moves_.sweeps.size() ||
-                           (even < even_.sweeps.size() && even_.sweeps[even] < moves_.sweeps[move]);
-    const Trace& from = take_even ? even_ : moves_;
-    const std::size_t index = take_even ? even++ : move++;
+  std::size_t change = 0;
+  while (even < even_.sweeps.size() || change < changes_.sweeps.size()) {
+    const bool take_even =
+        change == changes_.sweeps.size() ||
+        (even < even_.sweeps.size() && even_.sweeps[even] < changes_.sweeps[change]);
+    const Trace& from = take_even ? even_ : changes_;
+    const std::size_t index = take_even ? even++ : change++;
     if (all.sweeps.empty() || all.sweeps.back() != from.sweeps[index])
       copy_sample(from, index, all);
   }

@@ -1,3 +1,4 @@
+// Records the trace of a direct run: the number of sites in each state, at selected sweeps.
 #pragma once
 
 #include <cstdint>
@@ -8,14 +9,15 @@
 
 namespace pottsnuc {
 
-/// The limit on samples times q.
+/// The limit on the number of samples times q.
 inline constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
 
-/// Samples M(s) in bounded memory, for a run whose length is not known in advance. From disorder it
-/// samples the like bonds too.
+/// Takes samples in bounded memory, although the length of the run is not known in advance. From
+/// disorder it samples the like bonds too.
 ///
-/// Evenly spaced samples, thinned as the run goes on, show the long wait. They would miss the
-/// decay, so a sample is also taken whenever what remains of the start has moved by 1%.
+/// Evenly spaced samples show the long wait, and every second one is dropped when they become too
+/// many. They would miss the decay, so a sample is also taken whenever Decay::remaining() has
+/// changed by 1% of its total.
 class TraceRecorder {
  public:
   TraceRecorder() = default;
@@ -31,17 +33,17 @@ class TraceRecorder {
   [[nodiscard]] Trace finish(Decay& decay) const;
 
   void serialize(auto& archive) {
-    archive(even_, moves_, spacing_, capacity_, step_, level_, nucleated_);
-    if (archive.format() >= 2) archive(even_.like_bonds, moves_.like_bonds);
+    archive(even_, changes_, spacing_, capacity_, step_, last_remaining_, nucleated_);
+    if (archive.format() >= 2) archive(even_.like_bonds, changes_.like_bonds);
   }
 
  private:
   Trace even_;
-  Trace moves_;
+  Trace changes_;
   std::int64_t spacing_ = 1;
   std::uint64_t capacity_ = 0;  ///< of even_
-  std::int64_t step_ = 0;       ///< the move that earns a sample; 0 with a spacing set by the user
-  std::int64_t level_ = 0;      ///< remaining() at the last move
+  std::int64_t step_ = 0;       ///< the change that causes a sample; 0 if the user set the spacing
+  std::int64_t last_remaining_ = 0;  ///< at the last sample of changes_
   bool nucleated_ = false;
 };
 

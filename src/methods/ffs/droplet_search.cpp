@@ -13,14 +13,15 @@ struct CommittorTest {
   double tolerance;  ///< around one half
 };
 
+// At a true committor of one half, the tolerances are 1.4 and 3.2 standard errors.
 constexpr CommittorTest kScreening{32, 0.125};
 constexpr CommittorTest kConfirmation{64, 0.2};
 
-CriticalDroplet describe_droplet(Walker& walker, const Configuration& candidate,
+CriticalDroplet describe_droplet(Trajectory& trajectory, const Configuration& candidate,
                                  const Trials& trials) {
-  walker.begin({}, candidate);
-  return {walker.largest_droplet(), trials.count, trials.probability(),
-          pack_lattice(walker.lattice())};
+  trajectory.begin({}, candidate);
+  return {trajectory.largest_droplet(), trials.count, trials.probability(),
+          pack_lattice(trajectory.lattice())};
 }
 
 }  // namespace
@@ -31,15 +32,15 @@ DropletSearch::DropletSearch(StreamKey key, Basin basin, Level grown,
   start_trials(false);
 }
 
-bool DropletSearch::run(Walker& walker) {
-  const Problem& problem = walker.problem();
-  while (index_ < candidates_.size() && std::ssize(found_) < problem.asked.droplets) {
+bool DropletSearch::run(Trajectory& trajectory) {
+  const Problem& problem = trajectory.problem();
+  while (index_ < candidates_.size() && std::ssize(found_) < problem.overrides.droplets) {
     const Configuration& candidate = candidates_[index_];
-    if (!trials_.run(walker, {&candidate, 1})) return false;
+    if (!trials_.run(trajectory, {&candidate, 1})) return false;
     const double tolerance = (confirming_ ? kConfirmation : kScreening).tolerance;
     const bool passed = std::abs(trials_.probability() - 0.5) <= tolerance;
     if (passed && confirming_) {
-      found_.push_back(describe_droplet(walker, candidate, trials_));
+      found_.push_back(describe_droplet(trajectory, candidate, trials_));
     }
     if (!passed || confirming_) ++index_;
     start_trials(passed && !confirming_);

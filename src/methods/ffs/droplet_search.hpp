@@ -1,3 +1,4 @@
+// The search for critical droplets, which follows the measurement of the rate.
 #pragma once
 
 #include <cstdint>
@@ -10,16 +11,15 @@ namespace pottsnuc::ffs {
 
 /// Looks among candidates for lattices that are as likely to grow as to shrink.
 ///
-/// A first set of trials picks them. The stored committor comes from a second, fresh set, since
-/// the first would look closer to one half than it is.
+/// A first set of trials selects them. The stored committor comes from a second set, since the
+/// selection biases that of the first toward one half.
 class DropletSearch {
  public:
   DropletSearch() = default;
-  /// A trial has grown for good when it reaches `grown`.
+  /// A trial counts as grown when it reaches the level `grown`.
   DropletSearch(StreamKey key, Basin basin, Level grown, std::vector<Configuration> candidates);
 
-  /// Tells whether it has finished; else the walker's allowance is spent.
-  bool run(Walker& walker);
+  bool run(Trajectory& trajectory);
   [[nodiscard]] const std::vector<CriticalDroplet>& found() const { return found_; }
 
   void serialize(auto& archive) {

@@ -1,99 +1,143 @@
 #include "methods/ffs/ffs_sampler.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
-#include "methods/ffs/climb.hpp"
 #include "methods/ffs/droplet_search.hpp"
 #include "methods/ffs/pilot.hpp"
+#include "methods/ffs/production_run.hpp"
+#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc::ffs {
 namespace {
 
-/// The pilot, the climb and the search for droplets, in turn. Only the current one holds data.
+// The rate is that of the metastable state. If a given lattice holds a seed that grows with the
+// probability p, direct runs take about (1 - p) / rate. These trials look for a p over 2%.
+constexpr std::int64_t kSeedTrials = 256;
+constexpr double kNegligibleSeedGrowth = 0.02;
+
+/// The state of an estimate, apart from its trajectory. Finished phases are emptied.
 struct Progress {
-  enum class Phase : std::uint8_t { pilot, climb, search };
+  /// They come in the order pilot, production, seed (only if the lattice has one), search.
+  enum class Phase : std::uint8_t { pilot, production, search, seed };
 
   StreamKey key;
   Pilot pilot;
   Phase phase = Phase::pilot;
-  Climb climb{};
+  ProductionRun production{};
   DropletSearch search{};
   FfsEstimate estimate{};
+  Trials seed_trials{};
 
-  void serialize(auto& archive) { archive(key, pilot, phase, climb, search, estimate); }
+  void serialize(auto& archive) {
+    archive(key, pilot, phase, production, search, estimate);
+    if (phase == Phase::seed) archive(seed_trials);
+  }
 };
+
+/// The given lattice, if any of its free sites starts outside the metastable state.
+std::optional<Configuration> seed_of(const RunSettings& settings) {
+  if (settings.layout.lattice.empty()) return std::nullopt;
+  Decay decay(settings);
+  decay.start({});
+  if (decay.droplet_site_count() == 0) return std::nullopt;
+  return Configuration{0, decay.store()};
+}
+
+/// The critical size is where half of the trials return to the basin. That only defines a size if
+/// the basin is the metastable state. It is not if there is no barrier, or if the lattice often
+/// decays during the basin run and the basin reaches well up the barrier.
+bool critical_size_is_defined(const FfsEstimate& estimate, const Problem& problem) {
+  // For the Ising model at kT = 2 and L = 32, H = 0.09 has 0.5 to 0.9 decays in a basin run, and
+  // its size follows the basin from 41 to 164. H = 0.07 has 0.2 to 0.4, and a steady size.
+  constexpr double kTolerableDecays = 0.4;
+  const auto basin_run_sweeps =
+      static_cast<double>((BasinRun::kWarmUp + BasinRun::kSamples) * problem.fluctuation_time);
+  const bool often_decays =
+      estimate.slow_growth && estimate.rate * basin_run_sweeps > kTolerableDecays;
+  const bool high_basin = 5 * static_cast<double>(estimate.basin) > estimate.critical_size;
+  return !estimate.no_barrier && !(often_decays && high_basin);
+}
 
 class FfsSampler final : public Sampler {
  public:
-  explicit FfsSampler(const RunSettings& settings) : settings_(settings), walker_(settings) {}
+  explicit FfsSampler(const RunSettings& settings)
+      : seed_(seed_of(settings)), trajectory_(settings) {}
 
   void start(const RunRequest& request) override {
-    walker_.reset();
+    trajectory_.reset();
     progress_ = {request.key, Pilot(derive_key(request.key, Purpose::ffs_pilot))};
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    // A checkpoint names its own format, since it may be carried over into a newer file.
-    const std::uint64_t format = state.empty() ? 0 : state.front();
-    if (format < 1 || format > kFormatVersion) {
-      throw DecodeError("unknown kind of forward-flux checkpoint");
+    Trajectory::Saved trajectory;
+    progress_ = {};
+    decode_checkpoint(state, progress_, trajectory);
+    if (progress_.key != request.key || (progress_.phase == Phase::seed && !seed_)) {
+      throw DecodeError("the checkpoint is that of another run");
     }
-    Decoder decoder(state.subspan(1), format);
-    decoder(progress_);
-    if (progress_.key != request.key) throw DecodeError("the checkpoint is that of another run");
-    walker_.restore(decoder);
-    if (!decoder.empty()) throw DecodeError("the forward-flux checkpoint is too long");
+    trajectory_.restore(trajectory);
   }
 
   bool advance(std::int64_t sweeps) override {
-    walker_.allow(sweeps);
-    if (progress_.phase == Progress::Phase::pilot) {
-      if (!progress_.pilot.run(walker_)) return false;
-      progress_.climb = Climb(progress_.key, std::exchange(progress_.pilot, {}).plan());
-      progress_.phase = Progress::Phase::climb;
+    trajectory_.set_budget(sweeps);
+    if (progress_.phase == Phase::pilot) {
+      if (!progress_.pilot.run(trajectory_)) return false;
+      progress_.production = {progress_.key, std::exchange(progress_.pilot, {}).plan()};
+      progress_.phase = Phase::production;
     }
-    if (progress_.phase == Progress::Phase::climb) {
-      if (!progress_.climb.run(walker_)) return false;
-      start_search(std::exchange(progress_.climb, {}));
+    if (progress_.phase == Phase::production) {
+      if (!progress_.production.run(trajectory_)) return false;
+      after_production(std::exchange(progress_.production, {}));
     }
-    return progress_.search.run(walker_);
+    if (progress_.phase == Phase::seed) {
+      if (!progress_.seed_trials.run(trajectory_, {&*seed_, 1})) return false;
+      progress_.estimate.no_barrier = progress_.seed_trials.probability() > kNegligibleSeedGrowth;
+      progress_.phase = Phase::search;
+    }
+    return progress_.search.run(trajectory_);
   }
 
-  Bytes save() override {
-    Bytes state;
-    Encoder encoder(state);
-    encoder(static_cast<std::uint8_t>(kFormatVersion), progress_);
-    walker_.save(encoder);
-    return state;
-  }
+  Bytes save() override { return encode_checkpoint(progress_, trajectory_.save()); }
 
-  [[nodiscard]] std::int64_t sweeps() const override { return walker_.total_sweeps(); }
-  [[nodiscard]] double work() const override { return nominal_time(settings_, walker_.tally()); }
+  [[nodiscard]] std::int64_t sweeps() const override { return trajectory_.total_sweeps(); }
+  [[nodiscard]] double work() const override { return problem().work.total(trajectory_.work()); }
 
   Outcome finish() override {
+    FfsEstimate estimate = progress_.estimate;
+    estimate.droplets = progress_.search.found();
+    if (!critical_size_is_defined(estimate, problem())) {
+      estimate.critical_size = std::numeric_limits<double>::quiet_NaN();
+    }
     Outcome outcome;
     outcome.summary.sweeps = sweeps();
-    outcome.extras.ffs = progress_.estimate;
-    outcome.extras.ffs->droplets = progress_.search.found();
+    outcome.extras.ffs = std::move(estimate);
     return outcome;
   }
 
  private:
-  void start_search(const Climb& climb) {
-    progress_.phase = Progress::Phase::search;
-    progress_.estimate = climb.estimate(walker_.problem());
-    const FfsEstimate& estimate = progress_.estimate;
+  using Phase = Progress::Phase;
+
+  [[nodiscard]] const Problem& problem() const { return trajectory_.problem(); }
+
+  void after_production(const ProductionRun& production) {
+    const FfsEstimate& estimate = progress_.estimate = production.estimate(problem());
+    progress_.phase = seed_ && !estimate.no_barrier ? Phase::seed : Phase::search;
+    progress_.seed_trials = {.key = derive_key(progress_.key, Purpose::ffs_committor, 2),
+                             .basin = production.basin(),
+                             .target = problem().decayed,
+                             .count = kSeedTrials};
     if (estimate.rate == 0 || estimate.no_barrier) return;
-    // Far enough past the top that hardly a trial returns, and short of the long growth.
+    // Hardly a trial returns from this level, and stopping there saves most of the growth.
     const Level grown = std::max(estimate.stages.back().interface,
                                  2 * static_cast<Level>(estimate.critical_size) + 8);
-    progress_.search = {progress_.key, climb.basin(), std::min(grown, walker_.problem().decayed),
-                        climb.near_top()};
+    progress_.search = {progress_.key, production.basin(), std::min(grown, problem().decayed),
+                        production.lattices_near_top()};
   }
 
-  RunSettings settings_;
-  Walker walker_;
+  std::optional<Configuration> seed_;
+  Trajectory trajectory_;
   Progress progress_;
 };
 

@@ -1,3 +1,7 @@
+// Forward flux sampling (FFS), which measures the nucleation rate as a product of likely steps.
+//
+// One run is one independent estimate. A Pilot makes a Plan, a ProductionRun measures the flux and
+// the probability of each stage, and a DropletSearch looks for critical droplets.
 #pragma once
 
 #include <memory>
@@ -6,8 +10,7 @@
 
 namespace pottsnuc {
 
-/// Each run is one independent forward-flux estimate; docs/forward-flux.md has the method.
-/// advance() throws std::runtime_error, with the remedy, if the settings cannot work.
+/// advance() throws ffs::SamplingError, with the remedy, if the settings cannot work.
 std::unique_ptr<Sampler> make_ffs_sampler(const RunSettings& settings);
 
 }  // namespace pottsnuc

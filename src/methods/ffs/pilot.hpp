@@ -1,44 +1,67 @@
+// The pilot run, which makes the plan of a forward-flux estimate.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "methods/ffs/flux_run.hpp"
 #include "methods/ffs/plan.hpp"
-#include "methods/ffs/survey.hpp"
 #include "methods/ffs/trials.hpp"
 
 namespace pottsnuc::ffs {
 
-/// A small climb over the barrier, on streams of its own, which leaves nothing but a Plan.
+/// A short run that samples the order parameter in the metastable state.
+struct BasinRun {
+  // Both are in units of Problem::fluctuation_time, which is also the interval between samples.
+  static constexpr std::int64_t kWarmUp = 64;
+  static constexpr std::int64_t kSamples = 192;
+
+  StreamKey key;
+
+  std::vector<Level> levels{};
+  std::vector<std::int64_t> spins{};
+  bool begun = false;
+
+  bool run(Trajectory& trajectory);
+
+  /// The user's basin, or one that holds the lattice about half of the time.
+  /// Throws SamplingError if the lattice does not come back to it.
+  [[nodiscard]] Basin basin(const Problem& problem) const;
+
+  void serialize(auto& archive) { archive(key, levels, spins, begun); }
+};
+
+/// A small forward-flux run on random streams of its own. Only its Plan is kept.
 ///
-/// At each interface it scouts how far trials get, puts the next interface where about 40% of them
-/// arrive, and measures the chance and the cost of crossing to it.
+/// After the basin run and a flux run, it alternates between two sets of trials. Exploring trials
+/// show how far trajectories get from an interface, and the next interface is put where about 40%
+/// of them arrive. Crossing trials then measure the probability and the cost of reaching it.
 class Pilot {
  public:
   Pilot() = default;
-  explicit Pilot(StreamKey key) : key_(key), survey_{derive_key(key, Purpose::ffs_pilot)} {}
+  explicit Pilot(StreamKey key) : key_(key), basin_run_{derive_key(key, Purpose::ffs_pilot)} {}
 
-  /// Tells whether the plan is ready; else the walker's allowance is spent.
-  bool run(Walker& walker);
+  bool run(Trajectory& trajectory);
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
-  void serialize(auto& archive) { archive(key_, phase_, survey_, flux_, trials_, starts_, plan_); }
+  void serialize(auto& archive) {
+    archive(key_, phase_, basin_run_, flux_, trials_, starts_, plan_);
+  }
 
  private:
-  enum class Phase : std::uint8_t { survey, flux, scout, cross, done };
+  /// The numbers are part of the stream keys.
+  enum class Phase : std::uint8_t { basin, flux, explore, cross, done };
 
-  void after_survey(const Problem& problem);
-  void after_flux(const Problem& problem);
-  void after_scouting(const Problem& problem);
+  void after_basin_run(const Problem& problem);
+  void after_flux_run(const Problem& problem);
+  void after_exploring(const Problem& problem);
   void after_crossing(const Problem& problem);
-  void arrive(const Problem& problem, const Step& step, Pool& pool);
+  void add_step(const Problem& problem, const Step& step, Crossings& crossings);
   void start_trials(Phase phase, Level target);
-  void conclude(const Problem& problem);
+  void complete_plan(const Problem& problem);
 
   StreamKey key_;
-  Phase phase_ = Phase::survey;
-  Survey survey_;
+  Phase phase_ = Phase::basin;
+  BasinRun basin_run_;
   FluxRun flux_;
   Trials trials_;
   std::vector<Configuration> starts_;

@@ -1,9 +1,10 @@
+// The plan of one estimate: its basin, its interfaces, and the number of trials at each.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "methods/ffs/walker.hpp"
+#include "methods/ffs/trajectory.hpp"
 
 namespace pottsnuc::ffs {
 
@@ -12,29 +13,30 @@ struct Step {
   Level target = 0;
   std::int64_t trials = 0;
 
-  // What the pilot saw.
+  // What the pilot measured.
   std::int64_t pilot_trials = 0;
   std::int64_t pilot_successes = 0;
-  double pilot_cost = 0;
+  double pilot_cost = 0;  ///< nominal nanoseconds
 
   void serialize(auto& archive) {
     archive(target, trials, pilot_trials, pilot_successes, pilot_cost);
   }
 };
 
-/// All that is fixed before an estimate starts. Nothing in it may depend on the estimate's own
-/// trajectories: stopping at a set number of successes, say, would raise the rate.
+/// Everything that is fixed before the production run starts. None of it may depend on that run's
+/// own trajectories. Stopping at a set number of successes, for example, would bias the rate.
 struct Plan {
   Basin basin;
   std::vector<Step> steps;
 
-  /// Sets each step's trials, so that the wanted precision takes the least time.
-  void share_out_trials(const Problem& problem);
+  /// Sets the trials of each step, so that the wanted variance takes the least work.
+  void allocate_trials(const Problem& problem);
 
   void serialize(auto& archive) { archive(basin, steps); }
 };
 
-/// The relative variance that an estimate aims at, if one of 1 takes `cost` nominal nanoseconds.
+/// The relative variance at which an estimate aims, if a variance of 1 takes `cost` nominal
+/// nanoseconds.
 double wanted_variance(std::size_t steps, double cost);
 
 }  // namespace pottsnuc::ffs

@@ -1,54 +1,37 @@
 #include "methods/ffs/problem.hpp"
 
-#include <cmath>
 #include <sstream>
-
-#include "policy/sweep_work.hpp"
 
 namespace pottsnuc::ffs {
 namespace {
 
-std::int64_t life_of_a_spin(const Parameters& model, Start start) {
-  constexpr std::int64_t kLivesOfAPatch = 4;  // order comes and goes in patches of several sites
-  const std::int64_t proposals = model.rule == Rule::heat_bath ? 1 : model.q - 1;
-  return start == Start::ordered ? proposals : kLivesOfAPatch * proposals;
+std::int64_t fluctuation_time_of(const Parameters& model, Start start) {
+  // The other rules propose one of q - 1 states, so an isolated spin needs that many sweeps to flip
+  // back. From disorder, the fluctuations are ordered patches of several sites, which last longer.
+  constexpr std::int64_t kSpinTimesOfAPatch = 4;
+  const std::int64_t spin_time = model.rule == Rule::heat_bath ? 1 : model.q - 1;
+  return start == Start::ordered ? spin_time : kSpinTimesOfAPatch * spin_time;
 }
 
-OrderParameter choose_order_parameter(const Problem& problem) {
-  if (problem.asked.order_parameter != OrderParameter::automatic) {
-    return problem.asked.order_parameter;
-  }
-  // Background spins mislead the count, and so do droplets of states that the field does not
-  // favour. A tiny lattice, though, can decay with no single droplet taking it over.
-  constexpr Level kTiny = 16;
-  return problem.decayed <= kTiny ? OrderParameter::spins : OrderParameter::droplet;
+OrderParameter choose_order_parameter(OrderParameter wanted, Level decayed) {
+  if (wanted != OrderParameter::automatic) return wanted;
+  // The number of flipped spins is blurred by isolated spins, and by droplets of states that the
+  // field does not favour. But a tiny lattice can decay without any single droplet taking it over.
+  constexpr Level kTinyLattice = 16;
+  return decayed <= kTinyLattice ? OrderParameter::spins : OrderParameter::droplet;
 }
 
 }  // namespace
 
 Problem::Problem(const RunSettings& settings)
     : model(settings.model),
-      asked(settings.ffs),
+      overrides(settings.ffs),
       start(settings.start),
-      decayed(site_count(model) - settings.nucleated_count()),
-      background(start == Start::ordered ? lone_spins(model) : 0),
-      spin_life(life_of_a_spin(model, start)),
-      order_parameter(choose_order_parameter(*this)) {
-  if (start == Start::ordered && model.field > 0) droplet_state = kFieldState;
-}
-
-double Problem::sweep_cost(Level level) const {
-  const auto sites = static_cast<double>(site_count(model));
-  if (start == Start::disordered) return 100 + 2 * sites;
-  // The work is at the edge of the droplet and around the background spins. Quiet sweeps are next
-  // to free, but on very large lattices, which are scanned.
-  return sites * (model.size < 512 ? 1e-4 : 0.1) +
-         80 * (background + std::sqrt(static_cast<double>(level)));
-}
-
-double Problem::load_cost() const {
-  return 500 + (start == Start::ordered ? 0.1 : 1) * static_cast<double>(site_count(model));
-}
+      work(settings),
+      free_sites(settings.geometry().free_count()),
+      decayed(free_sites - settings.nucleated_count()),
+      fluctuation_time(fluctuation_time_of(model, start)),
+      order_parameter(choose_order_parameter(overrides.order_parameter, decayed)) {}
 
 SamplingError Problem::error(const std::string& what) const {
   std::ostringstream message;

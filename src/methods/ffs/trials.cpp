@@ -1,36 +1,49 @@
 #include "methods/ffs/trials.hpp"
 
 namespace pottsnuc::ffs {
-namespace {
 
-constexpr std::int64_t kLongestTrial = 1'000'000'000;
-
-}  // namespace
-
-void Trials::succeed(const auto& make_configuration) {
-  ++successes;
-  if (record == Record::lattices) arrivals.add(key, make_configuration);
+bool FluxRun::run(Trajectory& trajectory) {
+  if (!begun) trajectory.begin(key);
+  begun = true;
+  const Level decayed = trajectory.problem().decayed;
+  const std::int64_t last = warm_up + length;
+  while (true) {
+    const Stop stop = crossed ? trajectory.advance(basin, decayed, last)
+                              : trajectory.advance({}, interface, last);
+    if (stop == Stop::paused || stop == Stop::at_last_sweep) return stop == Stop::at_last_sweep;
+    if (!crossed && trajectory.sweep() > warm_up) {
+      crossings.add(key, [&] { return trajectory.configuration(); });
+    }
+    crossed = stop == Stop::at_target && !trajectory.decayed();
+    if (trajectory.decayed()) trajectory.restart();
+  }
 }
 
-bool Trials::run(Walker& walker, std::span<const Configuration> starts) {
-  // Taking turns from a random place on adds less noise than drawing each start anew.
-  const std::size_t first = choose(key, 0, starts.size());
+void Trials::count_success(const auto& make_configuration) {
+  ++successes;
+  if (record == Record::lattices) crossings.add(key, make_configuration);
+}
+
+bool Trials::run(Trajectory& trajectory, std::span<const Configuration> starts) {
+  // Using the starts in turn, from a random one on, adds less noise than drawing each at random.
+  const std::size_t first = random_index(key, 0, starts.size());
   for (; done < count; ++done) {
     if (peak < 0) {
-      const Configuration& start = starts[(first + static_cast<std::size_t>(done)) % starts.size()];
-      if (start.level >= target) {  // one sweep can jump several interfaces
-        succeed([&] { return start; });
+      const auto trial = static_cast<std::size_t>(done);
+      const Configuration& start = starts[(first + trial) % starts.size()];
+      if (start.level >= target) {  // One sweep can jump over several interfaces.
+        count_success([&] { return start; });
         continue;
       }
-      walker.begin(derive_key(key, Purpose::ffs_trial, 0, static_cast<std::uint64_t>(done)), start);
+      trajectory.begin(derive_key(key, Purpose::ffs_trial, 0, trial), start);
       peak = start.level;
     }
-    const Stop stop = follow(walker);
+    const Stop stop = continue_trial(trajectory);
     if (stop == Stop::paused) return false;
-    sweeps += walker.sweep();
-    if (stop == Stop::crossed) {
-      success_sweeps += walker.sweep();
-      succeed([&] { return walker.configuration(); });
+    sweeps += trajectory.sweep();
+    if (stop == Stop::at_target) {
+      success_sweeps += trajectory.sweep();
+      count_success([&] { return trajectory.configuration(); });
     } else if (record == Record::peaks) {
       failed_peaks.push_back(peak);
     }
@@ -39,17 +52,18 @@ bool Trials::run(Walker& walker, std::span<const Configuration> starts) {
   return true;
 }
 
-Stop Trials::follow(Walker& walker) {
+Stop Trials::continue_trial(Trajectory& trajectory) {
+  constexpr std::int64_t kLongestTrial = 1'000'000'000;
+  const bool records_peak = record == Record::peaks;
   while (true) {
-    const bool watch_peak = record == Record::peaks;
-    const Stop stop = walker.walk(basin, watch_peak ? peak + 1 : target, kLongestTrial);
-    if (stop == Stop::timed_out) {
-      throw walker.problem().error(
+    const Stop stop = trajectory.advance(basin, records_peak ? peak + 1 : target, kLongestTrial);
+    if (stop == Stop::at_last_sweep) {
+      throw trajectory.problem().error(
           "a trial neither fell back nor went on in 1e9 sweeps. The lattice is frozen or cannot "
           "reach the threshold; raise the temperature, the field or the threshold");
     }
-    if (stop != Stop::crossed || !watch_peak) return stop;
-    peak = walker.level();
+    if (stop != Stop::at_target || !records_peak) return stop;
+    peak = trajectory.level();
     if (peak >= target) return stop;
   }
 }

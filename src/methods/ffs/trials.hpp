@@ -1,47 +1,103 @@
+// The two kinds of sampling in forward flux: the flux run, and trials from stored lattices.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "methods/ffs/pool.hpp"
+#include "methods/ffs/trajectory.hpp"
 
 namespace pottsnuc::ffs {
 
-/// A set of trajectories from stored lattices, each followed until it falls back into the basin or
-/// reaches the target.
+/// A uniform random number below `count`. Each key and `draw` gives an independent one.
+inline std::size_t random_index(StreamKey key, std::int64_t draw, std::size_t count) {
+  return derive_key(key, Purpose::ffs_choice, 0, static_cast<std::uint64_t>(draw)).low % count;
+}
+
+/// The lattices that have crossed one interface. If they would fill too much memory, a uniform
+/// sample of them is kept (reservoir sampling), which leaves the estimate unbiased.
+struct Crossings {
+  // These decide which lattices are kept, so they must not change.
+  static constexpr std::size_t kBytesOfAnEntry = 32;
+  static constexpr std::size_t kBytes = std::size_t{16} << 20U;
+  static constexpr std::size_t kLeastKept = 4;
+
+  std::int64_t count = 0;
+  std::size_t first_bytes = 0;  ///< of the lattices that were kept before sampling began
+  std::vector<Configuration> kept;
+
+  /// Counts a crossing. `make` gives its Configuration, and is called only if that is kept.
+  void add(StreamKey key, const auto& make) {
+    ++count;
+    if (first_bytes < kBytes || kept.size() < kLeastKept) {
+      kept.push_back(make());
+      first_bytes += kBytesOfAnEntry + kept.back().lattice.bytes();
+      return;
+    }
+    const std::size_t place = random_index(key, count, static_cast<std::size_t>(count));
+    if (place < kept.size()) kept[place] = make();
+  }
+
+  void serialize(auto& archive) { archive(count, first_bytes, kept); }
+};
+
+/// One long trajectory, which counts how often it reaches the first interface after leaving the
+/// basin. After a decay it starts again, as the next direct run would.
+struct FluxRun {
+  StreamKey key;
+  Basin basin;
+  Level interface = 0;
+  std::int64_t warm_up = 0;  ///< sweeps before the counting starts
+  std::int64_t length = 0;   ///< sweeps that count; may be raised once run() has finished
+
+  Crossings crossings{};
+  bool begun = false;
+  bool crossed = false;  ///< since it was last in the basin
+
+  bool run(Trajectory& trajectory);
+
+  [[nodiscard]] double flux() const {
+    return static_cast<double>(crossings.count) / static_cast<double>(length);
+  }
+  void serialize(auto& archive) {
+    archive(key, basin, interface, warm_up, length, crossings, begun, crossed);
+  }
+};
+
+/// A set of trajectories from stored lattices. Each one fails when it returns to the basin, and
+/// succeeds when it reaches the target.
 struct Trials {
-  enum class Record : std::uint8_t { count, lattices, peaks };
+  /// What is recorded besides the counts.
+  enum class Record : std::uint8_t { nothing, lattices, peaks };
 
   StreamKey key;
   Basin basin;
   Level target = 0;
   std::int64_t count = 0;  ///< may be raised once run() has finished
-  Record record = Record::count;
+  Record record = Record::nothing;
 
   std::int64_t done = 0;
   std::int64_t successes = 0;
   std::int64_t sweeps = 0;
   std::int64_t success_sweeps = 0;
-  Pool arrivals{};                    ///< with Record::lattices
-  std::vector<Level> failed_peaks{};  ///< with Record::peaks, how far each failure came
+  Crossings crossings{};              ///< with Record::lattices
+  std::vector<Level> failed_peaks{};  ///< with Record::peaks, the highest level of each failure
   Level peak = -1;                    ///< of the trial under way; -1 between trials
 
-  /// Tells whether all have ended; else the walker's allowance is spent. Each of `starts` is
-  /// expected to be used equally often.
-  bool run(Walker& walker, std::span<const Configuration> starts);
+  /// On average, each of `starts` is used equally often.
+  bool run(Trajectory& trajectory, std::span<const Configuration> starts);
 
   [[nodiscard]] double probability() const {
     return static_cast<double>(successes) / static_cast<double>(count);
   }
   void serialize(auto& archive) {
-    archive(key, basin, target, count, record, done, successes, sweeps, success_sweeps, arrivals,
+    archive(key, basin, target, count, record, done, successes, sweeps, success_sweeps, crossings,
             failed_peaks, peak);
   }
 
  private:
-  Stop follow(Walker& walker);
-  void succeed(const auto& make_configuration);
+  Stop continue_trial(Trajectory& trajectory);
+  void count_success(const auto& make_configuration);
 };
 
 }  // namespace pottsnuc::ffs

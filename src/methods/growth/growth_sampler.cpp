@@ -4,31 +4,36 @@
 #include <cmath>
 
 #include "methods/growth/droplet.hpp"
-#include "methods/growth/growth_law.hpp"
+#include "sampling/checkpoint.hpp"
 #include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc::growth {
 namespace {
 
-constexpr std::uint8_t kGrowthStateVersion = 1;
-// The droplet's width gains about this many sites from one look to the next. Rivals gain no more.
+/// The droplet is measured each time that its width has grown by about this many sites. Other
+/// droplets grow no faster, so they are erased while they are still small.
 constexpr double kWidthStep = 4;
+/// The run ends this near to the droplet's periodic image, which is just over one such step.
 constexpr std::int64_t kLeastClearance = 6;
-constexpr std::int64_t kLongestWait = std::int64_t{1} << 40U;
-// By then the planted disc has roughened, and has taken the shape in which it grows.
+/// This limit only keeps sweep numbers from overflowing.
+constexpr std::int64_t kLongestInterval = std::int64_t{1} << 40U;
+/// The fit starts at this multiple of the planted area. By then the disc has roughened, and has
+/// taken the shape in which it grows.
 constexpr double kSettledAreas = 1.5;
 
-/// All that a run holds beside its lattice.
-struct Watch {
+/// The state of a run, apart from its lattice.
+struct Progress {
   StreamKey key;
   std::vector<Sample> samples{};
-  std::int64_t next_look = 0;
-  std::int64_t wait = 1;
-  std::int64_t erased = 0;
-  std::int64_t searched = 0;  ///< sites outside the droplet, summed over the looks
+  std::int64_t next_measurement = 0;
+  std::int64_t interval = 1;  ///< sweeps from the last measurement to the next
+  std::int64_t erased = 0;    ///< sites of other droplets
+  std::int64_t outside = 0;   ///< sites outside the droplet, summed over the measurements
   bool ended = false;
 
-  void serialize(auto& archive) { archive(key, samples, next_look, wait, erased, searched, ended); }
+  void serialize(auto& archive) {
+    archive(key, samples, next_measurement, interval, erased, outside, ended);
+  }
 };
 
 double width_of(const Sample& sample) { return std::sqrt(static_cast<double>(sample.area)); }
@@ -36,37 +41,37 @@ double width_of(const Sample& sample) { return std::sqrt(static_cast<double>(sam
 class GrowthSampler final : public Sampler {
  public:
   explicit GrowthSampler(const RunSettings& settings)
-      : model_(settings.model), kernel_(make_kernel(model_, settings.kernel, settings.generator)) {}
+      : model_(settings.model),
+        kernel_(make_kernel(model_, settings.kernel, settings.generator, settings.layout)),
+        finder_(kernel_->geometry()) {}
 
   void start(const RunRequest& request) override {
-    watch_ = {derive_key(request.key, Purpose::growth)};
-    kernel_->load(watch_.key, 0, planted_lattice(model_));
-    look();
+    run_ = {derive_key(request.key, Purpose::growth)};
+    kernel_->load(run_.key, 0, planted_lattice(model_));
+    measure();
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    std::uint8_t version = 0;
     std::int64_t sweep = 0;
     Bytes lattice;
-    decode(state, version, sweep, lattice, watch_);
-    if (version != kGrowthStateVersion || watch_.samples.empty() ||
-        watch_.key != derive_key(request.key, Purpose::growth)) {
+    decode_checkpoint(state, sweep, lattice, run_);
+    if (run_.samples.empty() || run_.key != derive_key(request.key, Purpose::growth)) {
       throw DecodeError("the checkpoint is not that of this planted droplet");
     }
-    kernel_->load(watch_.key, sweep, unpack_lattice(lattice, model_));
+    kernel_->load(run_.key, sweep, unpack_lattice(lattice, model_));
   }
 
   bool advance(std::int64_t budget) override {
-    const std::int64_t last = sweeps() + std::min(budget, kLongestWait);
-    while (!watch_.ended && sweeps() < last) {
-      kernel_->advance(std::min(last, watch_.next_look), {});
-      if (sweeps() >= watch_.next_look) look();
+    const std::int64_t last = sweeps() + std::min(budget, kLongestInterval);
+    while (!run_.ended && sweeps() < last) {
+      kernel_->advance(std::min(last, run_.next_measurement), {});
+      if (sweeps() >= run_.next_measurement) measure();
     }
-    return watch_.ended;
+    return run_.ended;
   }
 
   Bytes save() override {
-    return encode(kGrowthStateVersion, sweeps(), pack_lattice(kernel_->lattice()), watch_);
+    return encode_checkpoint(sweeps(), pack_lattice(kernel_->lattice()), run_);
   }
 
   [[nodiscard]] std::int64_t sweeps() const override { return kernel_->sweep(); }
@@ -79,35 +84,38 @@ class GrowthSampler final : public Sampler {
   }
 
  private:
-  /// Measures the droplet, takes its rivals away, and sets the time of the next look.
-  void look() {
-    const Droplet droplet(kernel_->lattice(), model_);
-    const bool melted = !watch_.samples.empty() && 4 * droplet.area < watch_.samples[0].area;
-    watch_.ended = sweeps() > 0 && (melted || droplet.clearance < kLeastClearance);
-    if (watch_.ended) return;
-    watch_.samples.push_back({sweeps(), droplet.area});
-    watch_.searched += site_count(model_) - droplet.area;
-    if (!droplet.rivals.empty()) erase(droplet.rivals);
+  /// Measures the droplet, erases the others, and sets the time of the next measurement.
+  void measure() {
+    kernel_->find_segments(flipped_);
+    const Droplet droplet = measure_droplet(flipped_, model_, finder_);
+    std::vector<Sample>& samples = run_.samples;
+    const bool shrunk = !samples.empty() && 4 * droplet.area < samples.front().area;
+    run_.ended = sweeps() > 0 && (shrunk || droplet.clearance < kLeastClearance);
+    if (run_.ended) return;
+    samples.push_back({sweeps(), droplet.area});
+    run_.outside += site_count(model_) - droplet.area;
+    if (!droplet.other_droplets.empty()) erase(droplet.other_droplets);
 
-    const double gain = width_of(watch_.samples.back()) - width_of(watch_.samples.front());
-    const auto longest = static_cast<double>(std::min(2 * watch_.wait, kLongestWait));
-    const double wait = gain > 0 ? kWidthStep * static_cast<double>(sweeps()) / gain : longest;
-    watch_.wait = sweeps() == 0 ? 1 : static_cast<std::int64_t>(std::clamp(wait, 1.0, longest));
-    watch_.next_look = sweeps() + watch_.wait;
+    // The interval follows the mean speed so far, but at most doubles each time.
+    const double gain = width_of(samples.back()) - width_of(samples.front());
+    const auto longest = static_cast<double>(std::min(2 * run_.interval, kLongestInterval));
+    const double wanted = gain > 0 ? kWidthStep * static_cast<double>(sweeps()) / gain : longest;
+    run_.interval = sweeps() == 0 ? 1 : static_cast<std::int64_t>(std::clamp(wanted, 1.0, longest));
+    run_.next_measurement = sweeps() + run_.interval;
   }
 
-  void erase(const Spans& rivals) {
-    const std::span<const State> crowded = kernel_->lattice();
-    std::vector<State> lattice(crowded.begin(), crowded.end());
-    for (const Span& span : rivals) {
-      std::fill(lattice.begin() + span.start, lattice.begin() + span.end, initial_state(model_));
-      watch_.erased += span.end - span.start;
+  void erase(const SparseLattice& sites) {
+    const std::span<const State> before = kernel_->lattice();
+    std::vector<State> lattice(before.begin(), before.end());
+    for (const Segment& segment : sites) {
+      std::fill_n(lattice.begin() + segment.start, segment.length, initial_state(model_));
+      run_.erased += segment.length;
     }
-    kernel_->load(watch_.key, sweeps(), lattice);
+    kernel_->load(run_.key, sweeps(), lattice);
   }
 
   [[nodiscard]] GrowthEstimate estimate() const {
-    const std::vector<Sample>& samples = watch_.samples;
+    const std::vector<Sample>& samples = run_.samples;
     const auto settled = std::find_if(samples.begin(), samples.end(), [&](const Sample& sample) {
       return static_cast<double>(sample.area) >=
              kSettledAreas * static_cast<double>(samples[0].area);
@@ -115,20 +123,23 @@ class GrowthSampler final : public Sampler {
     const GrowthLaw law = fit_growth_law({settled, samples.end()});
     const Sample& first = settled == samples.end() ? samples.back() : *settled;
     const double last_width = width_of(samples.back());
-    const bool cramped = last_width < std::max(3 * width_of(first), 6 * law.stall_width);
-    const bool crowded = 200 * watch_.erased > watch_.searched;
+    // The fit needs a wide range of widths, over most of which curvature matters little.
+    const bool small_lattice = last_width < std::max(3 * width_of(first), 6 * law.stall_width);
+    const bool crowded = 200 * run_.erased > run_.outside;  // over 0.5% of the area outside
     return {.coefficient = law.speed * law.speed,
             .stall_width = law.stall_width,
             .first_area = first.area,
             .last_area = samples.back().area,
-            .erased = watch_.erased,
-            .small_lattice = cramped,
+            .erased = run_.erased,
+            .small_lattice = small_lattice,
             .crowded = crowded};
   }
 
   Parameters model_;
   std::unique_ptr<Kernel> kernel_;
-  Watch watch_;
+  ClusterFinder finder_;
+  SparseLattice flipped_;
+  Progress run_;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "methods/ffs/climb.hpp"
+#include "methods/ffs/production_run.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -7,25 +7,29 @@
 namespace pottsnuc::ffs {
 namespace {
 
+/// Only some candidates pass the tests of the droplet search, so each interface keeps several.
 constexpr std::int64_t kSamplesPerDroplet = 4;
 
 void set_warnings(const Problem& problem, double first_committor, FfsEstimate& estimate) {
+  // The rate leaves out the time of growth, which matters from 5% of 1/rate on.
   estimate.slow_growth = estimate.rate * (estimate.growth_time + 1) > 0.05;
   // Without slow growth, a high first committor only means that the first flip is the barrier.
   estimate.no_barrier = estimate.slow_growth && first_committor > 0.1;
-  // From a quarter of the lattice on, a band around it has less edge than a square droplet.
-  const auto limit = std::min(site_count(problem.model) / 5, problem.decayed / 2);
+  // From a quarter of the lattice on, a band around it has a shorter edge than a square droplet.
+  // The warning begins a little earlier, at a fifth.
+  const auto limit = std::min(problem.free_sites / 5, problem.decayed / 2);
   estimate.large_droplet =
       !estimate.no_barrier && estimate.critical_size > static_cast<double>(estimate.basin + limit);
 }
 
 }  // namespace
 
-Climb::Climb(StreamKey key, Plan plan) : key_(key), plan_(std::move(plan)) {
+ProductionRun::ProductionRun(StreamKey key, Plan plan) : key_(key), plan_(std::move(plan)) {
   const Step& step = plan_.steps.front();
-  // A random warm-up keeps decays that come like clockwork from being miscounted every time.
+  // The length of the warm-up is random. Otherwise decays at nearly regular intervals would be
+  // miscounted in the same way by every estimate.
   const std::int64_t least = step.trials / 16;
-  const auto extra = choose(key, 0, static_cast<std::size_t>(least));
+  const auto extra = random_index(key, 0, static_cast<std::size_t>(least));
   flux_ = {.key = derive_key(key, Purpose::ffs_flux),
            .basin = plan_.basin,
            .interface = step.target,
@@ -33,28 +37,29 @@ Climb::Climb(StreamKey key, Plan plan) : key_(key), plan_(std::move(plan)) {
            .length = step.trials};
 }
 
-bool Climb::run(Walker& walker) {
+bool ProductionRun::run(Trajectory& trajectory) {
   while (!done_) {
     if (stages_.empty()) {
-      if (!flux_.run(walker)) return false;
-      start_stage(walker.problem(), flux_.crossings);
+      if (!flux_.run(trajectory)) return false;
+      start_stage(trajectory.problem(), flux_.crossings);
     } else {
-      if (!trials_.run(walker, starts_)) return false;
+      if (!trials_.run(trajectory, starts_)) return false;
       end_stage();
-      start_stage(walker.problem(), trials_.arrivals);
+      start_stage(trajectory.problem(), trials_.crossings);
     }
   }
   return true;
 }
 
-void Climb::start_stage(const Problem& problem, Pool& pool) {
-  starts_ = std::exchange(pool.kept, {});
+void ProductionRun::start_stage(const Problem& problem, Crossings& crossings) {
+  starts_ = std::exchange(crossings.kept, {});
   const std::size_t index = stages_.size() + 1;
   done_ = starts_.empty() || index >= plan_.steps.size();
   if (done_) return starts_.clear();
 
   const Step& step = plan_.steps[index];
-  const auto samples = std::min(std::ssize(starts_), kSamplesPerDroplet * problem.asked.droplets);
+  const auto samples =
+      std::min(std::ssize(starts_), kSamplesPerDroplet * problem.overrides.droplets);
   stages_.push_back({.counts = {plan_.steps[index - 1].target, step.target, step.trials},
                      .samples = {starts_.begin(), starts_.begin() + samples}});
   trials_ = {.key = derive_key(key_, Purpose::ffs_trial, static_cast<std::uint32_t>(index)),
@@ -64,7 +69,7 @@ void Climb::start_stage(const Problem& problem, Pool& pool) {
              .record = Trials::Record::lattices};
 }
 
-void Climb::end_stage() {
+void ProductionRun::end_stage() {
   Stage& ended = stages_.back();
   ended.counts.successes = trials_.successes;
   ended.counts.probability = trials_.probability();
@@ -72,21 +77,22 @@ void Climb::end_stage() {
                          static_cast<double>(std::max<std::int64_t>(trials_.successes, 1));
   for (Stage& stage : stages_) {
     stage.committor *= ended.counts.probability;
+    // An interface so far below the top holds no critical droplet.
     if (stage.committor < 0.05) stage.samples.clear();
   }
 }
 
-double Climb::committor(std::size_t interface) const {
+double ProductionRun::committor(std::size_t interface) const {
   return interface < stages_.size() ? stages_[interface].committor : 1;
 }
 
-std::size_t Climb::last_below_top() const {
+std::size_t ProductionRun::last_below_top() const {
   std::size_t index = 0;
   while (committor(index + 1) < 0.5) ++index;
   return index;
 }
 
-FfsEstimate Climb::estimate(const Problem& problem) const {
+FfsEstimate ProductionRun::estimate(const Problem& problem) const {
   FfsEstimate estimate;
   estimate.flux = flux_.flux();
   estimate.rate = estimate.flux * committor(0);
@@ -98,7 +104,7 @@ FfsEstimate Climb::estimate(const Problem& problem) const {
     return estimate;
   }
 
-  // The top is this share of the way through its stage.
+  // The top of the barrier, where the committor is one half, lies this far through its stage.
   const std::size_t top = last_below_top();
   const double below = committor(top);
   const double share = below >= 0.5 ? 0 : (0.5 - below) / (committor(top + 1) - below);
@@ -113,7 +119,7 @@ FfsEstimate Climb::estimate(const Problem& problem) const {
   return estimate;
 }
 
-std::vector<Configuration> Climb::near_top() const {
+std::vector<Configuration> ProductionRun::lattices_near_top() const {
   std::size_t nearer = last_below_top();
   std::size_t farther = nearer + 1;
   if (committor(nearer) + committor(farther) < 1) std::swap(nearer, farther);

@@ -1,0 +1,72 @@
+#include "policy/work_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/portable_math.hpp"
+
+namespace pottsnuc {
+namespace {
+
+double sites_of(const RunSettings& settings) {
+  return static_cast<double>(site_count(settings.model));
+}
+
+/// The first term of the low-temperature series, in which a flipped spin breaks four bonds.
+double expected_isolated_spins(const Parameters& model) {
+  const double bonds = 4 * portable_log(1 + std::sqrt(model.q)) / model.temperature;
+  const int favoured = model.field < 0 ? model.q - 1 : 1;
+  const double odds = favoured * portable_exp(std::abs(model.field) - bonds) +
+                      (model.q - 1 - favoured) * portable_exp(-bonds);
+  return static_cast<double>(site_count(model)) * (1 - 1 / (1 + odds));
+}
+
+double every_site_in_vectors(const RunSettings& settings) { return 100 + 2 * sites_of(settings); }
+
+double empty_sweep_of(const RunSettings& settings) {
+  if (settings.start == Start::disordered) return every_site_in_vectors(settings);
+  // Uniform regions cost almost nothing, except on large lattices, which the kernel scans.
+  return sites_of(settings) * (settings.model.size < 512 ? 1e-4 : 0.1);
+}
+
+double metastable_sweep_of(const RunSettings& settings, double isolated_spins) {
+  if (settings.kernel == KernelKind::dense) return every_site_in_vectors(settings);
+  const double every_site = 20 * sites_of(settings);
+  if (settings.kernel == KernelKind::reference || settings.start == Start::disordered) {
+    return every_site;
+  }
+  // The higher the temperature, the more of the isolated spins grow a little before they vanish.
+  const Parameters& model = settings.model;
+  const double per_spin = model.order == Order::random ? 240 : 85 * model.temperature;
+  return std::min(every_site, 1e-4 * sites_of(settings) + per_spin * isolated_spins);
+}
+
+}  // namespace
+
+WorkModel::WorkModel(const RunSettings& settings)
+    : from_disorder_(settings.start == Start::disordered),
+      isolated_spins_(from_disorder_ ? 0 : expected_isolated_spins(settings.model)),
+      empty_sweep_(empty_sweep_of(settings)),
+      load_(500 + (from_disorder_ ? 1 : 0.1) * sites_of(settings)),
+      metastable_sweep_(metastable_sweep_of(settings, isolated_spins_)),
+      per_droplet_width_(settings.model.q == 2 ? 110 : 190) {}
+
+double WorkModel::planned_sweep(std::int64_t droplet_size) const {
+  if (from_disorder_) return empty_sweep_;
+  // The kernel works at the edge of the droplet and around the isolated spins.
+  return empty_sweep_ + 80 * (isolated_spins_ + std::sqrt(static_cast<double>(droplet_size)));
+}
+
+void WorkModel::count_sweeps(WorkCounts& counts, std::int64_t sweeps, std::int64_t spins) const {
+  constexpr double kShortLivedSpins = 2;  // so few vanish long before these sweeps end
+  const double droplet = static_cast<double>(spins) - isolated_spins_ - kShortLivedSpins;
+  counts.sweeps += static_cast<double>(sweeps);
+  counts.droplet_widths += static_cast<double>(sweeps) * std::sqrt(std::max(droplet, 0.0));
+}
+
+double WorkModel::total(const WorkCounts& counts) const {
+  return counts.loads * load_ + counts.sweeps * metastable_sweep_ +
+         per_droplet_width_ * counts.droplet_widths + 20 * counts.searched_segments;
+}
+
+}  // namespace pottsnuc
