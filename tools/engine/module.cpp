@@ -100,7 +100,7 @@ class Replica {
 
   double remaining() {
     const std::scoped_lock lock(mutex_);
-    return static_cast<double>(decay_.remaining()) / static_cast<double>(decay_.whole());
+    return static_cast<double>(decay_.remaining()) / static_cast<double>(decay_.total());
   }
 
   /// One byte for each site, which is 1 if the site is updated.
