@@ -15,7 +15,7 @@
 namespace pottsnuc {
 namespace {
 
-constexpr mode_t kOwnerUses = S_IRUSR | S_IWUSR;
+constexpr mode_t kOwnerReadsAndWrites = S_IRUSR | S_IWUSR;
 constexpr mode_t kAnyoneWrites = S_IWUSR | S_IWGRP | S_IWOTH;
 
 std::string last_cause() { return std::generic_category().message(errno); }
@@ -30,15 +30,16 @@ bool may_write(const Path& path) {
   return faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) == 0;
 }
 
-/// O_NOATIME asks for the same privilege as the sticky bit does, which not every root has.
+/// Whether this process may override the sticky bit, which not every root may. Opening another
+/// user's file with O_NOATIME needs the same privilege.
 bool acts_as_any_owner(const Path& file) {
   const int descriptor = open(file.c_str(), O_RDONLY | O_NOATIME | O_NONBLOCK | O_CLOEXEC);
   return descriptor >= 0 && close(descriptor) == 0;
 }
 
-/// ACLs, of POSIX and of NFS 4, are extended attributes in the space "system".
+/// This includes POSIX and NFS 4 ACLs, which are extended attributes in the namespace "system".
 void copy_extended_attributes(const Path& model, int descriptor) {
-  fremovexattr(descriptor, "system.posix_acl_access");  // what the folder has handed down
+  fremovexattr(descriptor, "system.posix_acl_access");  // inherited from the folder
   std::string list(XATTR_LIST_MAX, '\0');
   const ssize_t length = listxattr(model.c_str(), list.data(), list.size());
   if (length <= 0) return;
@@ -64,12 +65,12 @@ void require_writable_folder(const Path& campaign) {
 void require_replaceable(const Path& file) {
   const auto found = inspect(file);
   if (!found) return;
-  // Renaming asks only the folder, and root is allowed everything, so the mode is judged here.
+  // A rename needs only the folder's permission, and root passes every check, so look at the mode.
   const bool read_only = (found->st_mode & kAnyoneWrites) == 0;
   if (read_only || !may_write(file)) {
     const std::string cause = read_only ? "it is write-protected" : last_cause();
     throw InputError(fmt::format(
-        "cannot change {}: {}. It is left as it is; {}, or go on with a writable copy.",
+        "cannot change {}: {}. It is left as it is; {}, or continue with a writable copy.",
         file.string(), cause,
         found->st_uid == geteuid() ? "allow it with chmod u+w" : "ask its owner for write access"));
   }
@@ -83,10 +84,11 @@ void require_removable(const Path& file) {
   const uid_t user = geteuid();
   if (!found || !folder || (folder->st_mode & S_ISVTX) == 0) return;
   if (user == found->st_uid || user == folder->st_uid || acts_as_any_owner(file)) return;
-  throw InputError(fmt::format(
-      "cannot replace {}: it belongs to another user, and its folder is sticky. Go on with a copy "
-      "of the campaign, or move it to a folder without the sticky bit.",
-      file.string()));
+  throw InputError(
+      fmt::format("cannot replace {}: it belongs to another user, and its folder is sticky. "
+                  "Continue with a copy "
+                  "of the campaign, or move it to a folder without the sticky bit.",
+                  file.string()));
 }
 
 bool is_there(const Path& file) {
@@ -98,8 +100,9 @@ bool is_there(const Path& file) {
 }
 
 PosixFile create_like(const Path& path, const Path& model) {
-  // Private at first, or someone who may not read the model could open it in between.
-  PosixFile file(path, O_WRONLY | O_CREAT | O_EXCL, inspect(model) ? kOwnerUses : kUsualMode);
+  // The file starts private, so that nobody can open it before it has the model's permissions.
+  PosixFile file(path, O_WRONLY | O_CREAT | O_EXCL,
+                 inspect(model) ? kOwnerReadsAndWrites : kUsualMode);
   copy_access(model, file);
   return file;
 }
@@ -108,14 +111,14 @@ void copy_access(const Path& model, const PosixFile& file) {
   const auto found = inspect(model);
   if (!found) return;
   const int descriptor = file.descriptor();
-  mode_t mode = (found->st_mode & ACCESSPERMS) | kOwnerUses;
+  mode_t mode = (found->st_mode & ACCESSPERMS) | kOwnerReadsAndWrites;
   if (fchown(descriptor, found->st_uid, found->st_gid) != 0 &&
       fchown(descriptor, static_cast<uid_t>(-1), found->st_gid) != 0) {
-    // The file stays in another group, which must get no more than everyone has.
+    // The file stays in another group, which must get no more rights than other users have.
     mode = (mode & ~mode_t{S_IRWXG}) | (mode & (mode << 3U) & S_IRWXG);
   }
   copy_extended_attributes(model, descriptor);
-  // Setting the mode anew can erase an ACL of NFS 4.
+  // Setting the mode, even to the same value, can erase an NFS 4 ACL.
   struct stat now {};
   if (fstat(descriptor, &now) != 0 || (now.st_mode & ACCESSPERMS) != mode) fchmod(descriptor, mode);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
-// Who may use a campaign's files. The user says so on FILE.h5, and the files beside it follow.
+// The permissions of a campaign's files. The user sets them on FILE.h5, and the journal, the lock
+// and each new version of the file get the same.
 
 #include "store/posix_file.hpp"
 
@@ -18,11 +19,12 @@ void require_removable(const Path& file);
 /// Like std::filesystem::exists, but throws an InputError with the cause if it cannot tell.
 bool is_there(const Path& file);
 
-/// Creates a file for writing, which must not exist. If `model` does, the file gets its access.
+/// Creates a file for writing, which must not exist. If `model` does, the file gets its
+/// permissions.
 PosixFile create_like(const Path& path, const Path& model);
 
-/// Gives `file` the owner, group, mode, ACL and extended attributes of `model`, as far as the user
-/// and the file system may. Its owner can always read and write it.
+/// Gives `file` the owner, group, mode, ACL and extended attributes of `model`, as far as the
+/// user's rights and the file system allow. Its owner can always read and write it.
 void copy_access(const Path& model, const PosixFile& file);
 
 /// Whether both files exist and belong to different groups.

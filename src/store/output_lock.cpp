@@ -21,10 +21,10 @@ namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 
 constexpr auto kHeartbeat = 1s;
-constexpr auto kGlance = 50ms;
-constexpr auto kSilenceOfTheDead = 20s;
-// Clocks differ between nodes, so even a lock that looks old is watched for a few beats.
-constexpr auto kShortestWatch = 3s;
+constexpr auto kPollingInterval = 50ms;
+constexpr auto kStaleLockTimeout = 20s;
+// Clocks differ between nodes, so even a lock that looks old is watched for a few heartbeats.
+constexpr auto kShortestTimeout = 3s;
 
 std::string first_line(const Path& path) {
   std::string line;
@@ -32,7 +32,7 @@ std::string first_line(const Path& path) {
   return line;
 }
 
-/// Process ids mean the same to two processes exactly if this is equal.
+/// Identifies the machine and the PID namespace. Process ids are comparable only where it is equal.
 std::string process_space() {
   std::error_code ignored;
   return first_line("/proc/sys/kernel/random/boot_id") + '/' +
@@ -61,9 +61,9 @@ struct Holder {
   bool operator==(const Holder&) const = default;
   [[nodiscard]] bool is_local() const { return !started.empty() && space == process_space(); }
   [[nodiscard]] bool is_running_here() const { return start_time(pid) == started; }
-  [[nodiscard]] std::chrono::seconds patience() const {
-    const bool looks_old = fs::file_time_type::clock::now() - touched > kSilenceOfTheDead;
-    return looks_old ? kShortestWatch : kSilenceOfTheDead;
+  [[nodiscard]] std::chrono::seconds timeout() const {
+    const bool looks_old = fs::file_time_type::clock::now() - touched > kStaleLockTimeout;
+    return looks_old ? kShortestTimeout : kStaleLockTimeout;
   }
   [[nodiscard]] std::string name() const {
     return pid.empty() ? "its lock does not say which" : fmt::format("process {} on {}", pid, host);
@@ -80,17 +80,17 @@ std::optional<Holder> read_holder(const Path& lock) {
   return holder;
 }
 
-/// Watches a lock until its holder shows life or is surely gone.
-bool holder_lives(const Path& lock, const Holder& holder, std::chrono::seconds patience) {
+/// Watches a lock until its holder touches it or is certainly gone.
+bool holder_is_alive(const Path& lock, const Holder& holder, std::chrono::seconds timeout) {
   const auto began = std::chrono::steady_clock::now();
-  for (;; std::this_thread::sleep_for(kGlance)) {
+  for (;; std::this_thread::sleep_for(kPollingInterval)) {
     const auto now = read_holder(lock);
     if (now != holder) return now.has_value();
     const auto watched = std::chrono::steady_clock::now() - began;
     if (holder.is_local()) {
       if (!holder.is_running_here()) return false;
-      if (watched > kShortestWatch) return true;  // suspended
-    } else if (watched > patience) {
+      if (watched > kShortestTimeout) return true;  // the holder exists but is suspended
+    } else if (watched > timeout) {
       return false;
     }
   }
@@ -116,8 +116,8 @@ OutputLock::OutputLock(const Path& campaign, const Notify& notify)
   heartbeat_ = std::jthread([descriptor = file_->descriptor()](const std::stop_token& stop) {
     std::mutex mutex;
     std::unique_lock held(mutex);
-    std::condition_variable_any alarm;
-    while (!alarm.wait_for(held, stop, kHeartbeat, [&] { return stop.stop_requested(); })) {
+    std::condition_variable_any wakeup;
+    while (!wakeup.wait_for(held, stop, kHeartbeat, [&] { return stop.stop_requested(); })) {
       futimens(descriptor, nullptr);
     }
   });
@@ -152,9 +152,9 @@ std::vector<bool> OutputLock::are_held(const std::vector<Path>& campaigns) {
       watched.emplace(index, *holder);
     }
   }
-  const auto deadline = std::chrono::steady_clock::now() + kShortestWatch;
+  const auto deadline = std::chrono::steady_clock::now() + kShortestTimeout;
   for (bool last = false; !watched.empty() && !last;) {
-    std::this_thread::sleep_for(kGlance);
+    std::this_thread::sleep_for(kPollingInterval);
     last = std::chrono::steady_clock::now() > deadline;
     std::erase_if(watched, [&](const auto& entry) {
       const auto now = holder_of(entry.first);
@@ -188,12 +188,12 @@ bool OutputLock::try_create() {
 void OutputLock::remove_if_abandoned(const Notify& notify) const {
   const auto holder = read_holder(path_);
   if (!holder) return;
-  const std::chrono::seconds patience = holder->patience();
+  const std::chrono::seconds timeout = holder->timeout();
   if (!holder->is_local()) {
     notify(fmt::format("a job has locked {} ({}); waiting up to {} s to see whether it is alive",
-                       campaign_.string(), holder->name(), patience.count()));
+                       campaign_.string(), holder->name(), timeout.count()));
   }
-  if (holder_lives(path_, *holder, patience)) {
+  if (holder_is_alive(path_, *holder, timeout)) {
     throw InputError(fmt::format(
         "another job ({}) is working on {}. Wait for it, or choose another output file.",
         read_holder(path_).value_or(*holder).name(), campaign_.string()));

@@ -10,7 +10,7 @@
 
 namespace pottsnuc {
 
-/// Lets one job at a time write a campaign, also where there is no flock.
+/// Lets one job at a time write a campaign, even on file systems without flock.
 ///
 /// The holder creates FILE.lock and touches it every second. Another job takes it over if it can
 /// see that the holder's process is gone or, from another node, that the touching has stopped.

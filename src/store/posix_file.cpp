@@ -28,7 +28,7 @@ void PosixFile::write(ByteView bytes) const {
 }
 
 void PosixFile::sync() const {
-  // Some file systems have no fsync, above all for folders. That is no fault of the data.
+  // Some file systems do not implement fsync, especially for folders. That is not a write error.
   if (::fsync(descriptor_) != 0 && errno != EINVAL && errno != ENOTSUP && errno != ENOSYS) {
     fail("flush");
   }

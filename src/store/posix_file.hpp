@@ -12,7 +12,7 @@ namespace pottsnuc {
 
 using Path = std::filesystem::path;
 
-/// What a new file gets, less the umask.
+/// The mode of a new file, before the umask is applied.
 inline constexpr mode_t kUsualMode = 0666;
 
 /// An open file on which every failure is thrown as a std::system_error that names it.

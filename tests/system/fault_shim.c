@@ -7,6 +7,7 @@
 //   FAULT_TIMES   how many fail, if not all
 //
 // With the call "deflate", HDF5 is like one that was built without zlib.
+// With the call "garble", the words "to be garbled" are silently changed when they are written.
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -59,11 +60,19 @@ ssize_t write(int fd, const void* buf, size_t n) {
   PASS_ON(write, is_due_on("write", fd), fd, buf, n);
 }
 
+static void garble(int fd, const void* buf, size_t n) {
+  const char words[] = "to be garbled";
+  char* found = is_due_on("garble", fd) ? memmem(buf, n, words, strlen(words)) : NULL;
+  if (found != NULL) *found = 'T';
+}
+
 ssize_t pwrite(int fd, const void* buf, size_t n, off_t offset) {
+  garble(fd, buf, n);
   PASS_ON(pwrite, is_due_on("positioned", fd), fd, buf, n, offset);
 }
 
 ssize_t pwrite64(int fd, const void* buf, size_t n, off64_t offset) {
+  garble(fd, buf, n);
   PASS_ON(pwrite64, is_due_on("positioned", fd), fd, buf, n, offset);
 }
 

@@ -153,7 +153,10 @@ def test_a_compression_that_only_h5py_has_is_copied_or_named(pottsnuc):
     with edit() as file:
         file.create_dataset("numbers", data=np.arange(999), compression="lzf")
         file.create_dataset("words", data=["a"] * 999, compression="lzf")
-    assert "/words was added" in pottsnuc("run", *MORE, "-o", "out.h5", expect=2).stderr
+    assert (
+        "/words in out.h5 cannot be copied"
+        in pottsnuc("run", *MORE, "-o", "out.h5", expect=2).stderr
+    )
     with edit() as file:
         del file["words"]
     pottsnuc("run", *MORE, "-o", "out.h5")
@@ -229,7 +232,10 @@ def test_an_addition_from_a_newer_hdf5_is_named_with_the_remedy(pottsnuc):
     Path("out.h5").write_bytes(before)
     pottsnuc("status", "out.h5")
     refusal = pottsnuc("run", *MORE, "-o", "out.h5", expect=2).stderr
-    assert "/mine was added" in refusal
-    assert "libver" in refusal
+    assert "/mine in out.h5 is stored in a file format that is too new" in refusal
+    assert "h5repack --latest" in refusal
     assert Path("out.h5").read_bytes() == before
     assert pottsnuc.files() == ["old.h5", "out.h5"]
+    assert "'pottsnuc merge out.h5 -o NEW.h5'" in refusal
+    pottsnuc("merge", "out.h5", "-o", "NEW.h5")
+    pottsnuc("run", *MORE, "-o", "NEW.h5")

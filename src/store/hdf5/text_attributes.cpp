@@ -9,20 +9,21 @@
 namespace pottsnuc::hdf5 {
 namespace {
 
-/// Where a text lies, as the HDF5 File Format Specification has it under "Global Heap".
+/// The location of a string, as defined under "Global Heap" in the HDF5 File Format Specification.
 struct [[gnu::packed]] HeapEntry {
   std::uint32_t length = 0;
   std::uint64_t collection = 0;
   std::uint32_t index = 0;
 };
 
-/// Opens a collection and each object in it. For an object, `tag` starts with the 16-bit index.
+/// The header of a heap collection, and of each object in it. For an object, `tag` starts with the
+/// 16-bit index.
 struct HeapHeader {
   std::uint64_t tag = 0;
   std::uint64_t size = 0;
 };
 
-/// A type into which a text is "converted" by leaving the stored entry as it is.
+/// A type whose conversion from a string does nothing, so that reading gives the stored HeapEntry.
 Handle heap_entry_type(hid_t text_type) {
   Handle type(H5Tcreate(H5T_OPAQUE, sizeof(HeapEntry)));
   const auto leave = [](hid_t, hid_t, H5T_cdata_t* data, std::size_t, std::size_t, std::size_t,

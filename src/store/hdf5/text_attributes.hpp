@@ -8,11 +8,11 @@
 
 namespace pottsnuc::hdf5 {
 
-/// The texts in an attribute of the root; none if it is absent. Empty if it is damaged or holds
-/// something else.
+/// The strings in an attribute of the root group. An absent attribute gives an empty list, and one
+/// that is damaged or of another type gives nothing.
 ///
-/// HDF5 keeps texts of variable length in a heap with no checksum, and damage there hangs or
-/// crashes the library. So this looks them up in the heap itself.
+/// HDF5 keeps variable-length strings in a heap with no checksum, and damage there hangs or
+/// crashes the library. This function therefore parses the heap itself.
 std::optional<std::vector<std::string>> read_texts(hid_t file, const char* name);
 
 }  // namespace pottsnuc::hdf5

@@ -46,4 +46,7 @@ def test_one_in_the_latest_layout_hinders_no_reader_and_is_named(pottsnuc, edit,
     assert pottsnuc.status("out.h5")["complete"]
     assert len(package.load("out.h5").runs) == 80
     assert name in pottsnuc("merge", "out.h5", "-o", "merged.h5").stderr
-    assert f"{name} was added" in pottsnuc("run", *MORE, "-o", "out.h5", expect=2).stderr
+    assert (
+        f"{name} in out.h5 is stored in a file format that is too new"
+        in pottsnuc("run", *MORE, "-o", "out.h5", expect=2).stderr
+    )
