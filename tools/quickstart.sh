@@ -17,7 +17,7 @@ source tools/setup.sh
 
 install_packages "${build_packages[@]}" "${analysis_packages[@]}"
 cmake --preset release
-cmake --build --preset release --target pottsnuc --parallel "$(build_jobs)"
+cmake --build --preset release --parallel "$(build_jobs)"
 
 allow_mpirun
 # So small a campaign gains nothing from more ranks.
