@@ -17,14 +17,7 @@ void Kernel::load_sparse(StreamKey key, std::int64_t sweep, std::span<const Segm
 }
 
 void Kernel::find_segments(SparseLattice& sparse) {
-  const State initial = initial_state(model_);
-  const std::span<const State> all = lattice();
-  if (geometry_.free_count() == geometry_.site_count()) {
-    return pottsnuc::find_segments(all, initial, sparse);
-  }
-  std::vector<State> states(all.begin(), all.end());
-  for (const std::uint32_t site : geometry_.fixed_sites()) states[site] = initial;
-  pottsnuc::find_segments(states, initial, sparse);
+  pottsnuc::find_segments(lattice(), initial_state(model_), sparse, geometry_.fixed_sites());
 }
 
 }  // namespace pottsnuc

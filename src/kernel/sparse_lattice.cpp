@@ -7,7 +7,7 @@
 namespace pottsnuc {
 namespace {
 
-/// The first site from `site` on that is not in `state`, or the end.
+/// The first site from `site` on that is not in `state`, or the end of the lattice.
 std::size_t skip_state(std::span<const State> lattice, std::size_t site, State state) {
   const std::uint64_t same = state * 0x0101010101010101ULL;
   const auto difference = [&](std::size_t at) {
@@ -26,11 +26,10 @@ std::size_t skip_state(std::span<const State> lattice, std::size_t site, State s
   return site;
 }
 
-}  // namespace
-
-void find_segments(std::span<const State> lattice, State initial, SparseLattice& sparse) {
-  sparse.clear();
-  for (std::size_t site = skip_state(lattice, 0, initial); site < lattice.size();) {
+/// Appends the segments from site `first` to the end of `lattice`.
+void append_segments(std::span<const State> lattice, std::size_t first, State initial,
+                     SparseLattice& sparse) {
+  for (std::size_t site = skip_state(lattice, first, initial); site < lattice.size();) {
     const auto reach =
         lattice.first(std::min<std::size_t>(lattice.size(), site + Segment::kLongest));
     const std::size_t end = skip_state(reach, site, lattice[site]);
@@ -38,6 +37,19 @@ void find_segments(std::span<const State> lattice, State initial, SparseLattice&
         {static_cast<std::uint32_t>(site), static_cast<std::uint16_t>(end - site), lattice[site]});
     site = skip_state(lattice, end, initial);
   }
+}
+
+}  // namespace
+
+void find_segments(std::span<const State> lattice, State initial, SparseLattice& sparse,
+                   std::span<const std::uint32_t> excluded) {
+  sparse.clear();
+  std::size_t first = 0;
+  for (const std::uint32_t site : excluded) {
+    if (first < site) append_segments(lattice.first(site), first, initial, sparse);
+    first = site + 1;
+  }
+  append_segments(lattice, first, initial, sparse);
 }
 
 void fill_segments(std::span<const Segment> segments, State* lattice) {

@@ -10,7 +10,7 @@
 
 namespace pottsnuc {
 
-/// Consecutive sites in one state. It may go on from one row into the next.
+/// Consecutive sites in one state. A segment may continue from one row into the next.
 struct Segment {
   static constexpr std::int64_t kLongest = std::numeric_limits<std::uint16_t>::max();
 
@@ -23,11 +23,11 @@ struct Segment {
   void serialize(auto& archive) { archive(start, length, state); }
 };
 
-/// The sites outside the initial state, in order, with each segment as long as it can be. Before
-/// the decay they are few.
+/// A run-length encoding of the sites outside the initial state, which are few before the decay.
+/// The segments are in increasing order, and each is as long as possible.
 using SparseLattice = std::vector<Segment>;
 
-/// Adds up to Segment::kLongest sites, which lie beyond all that `sparse` has.
+/// Appends at most Segment::kLongest sites, which must come after all those in `sparse`.
 inline void append_sites(SparseLattice& sparse, std::int64_t start, std::int64_t count,
                          State state) {
   if (!sparse.empty() && sparse.back().end() == start && sparse.back().state == state) {
@@ -40,8 +40,10 @@ inline void append_sites(SparseLattice& sparse, std::int64_t start, std::int64_t
   sparse.push_back({static_cast<std::uint32_t>(start), static_cast<std::uint16_t>(count), state});
 }
 
-/// Overwrites `sparse`, to reuse its memory.
-void find_segments(std::span<const State> lattice, State initial, SparseLattice& sparse);
+/// Encodes a lattice, leaving out the `excluded` sites, which must be in increasing order. It
+/// overwrites `sparse`, to reuse its memory.
+void find_segments(std::span<const State> lattice, State initial, SparseLattice& sparse,
+                   std::span<const std::uint32_t> excluded = {});
 
 /// Writes the segments, which must fit, into a lattice.
 void fill_segments(std::span<const Segment> segments, State* lattice);

@@ -20,12 +20,13 @@ void sweep_site_by_site(const DenseRules& rules, const DenseDraws& draws, std::i
       if (place == 0) {
         for (std::uint64_t& word : words) word = generators[column / kWidth]();
       }
-      const Lottery::Ticket ticket{.high = static_cast<std::uint8_t>(words[0] >> 8 * place),
-                                   .low = static_cast<std::uint8_t>(words[1] >> 8 * place),
-                                   .fine = draws.fine_ticket(site)};
-      const Pick pick{.coarse = static_cast<std::uint16_t>(words[2 + place % 2] >> place / 2 * 16),
-                      .fine = draws.fine_pick(site)};
-      lattice[site] = rules.next(Neighbourhood::at(lattice, site, size), ticket, pick);
+      const AliasTable::Bits bits{.high = static_cast<std::uint8_t>(words[0] >> 8 * place),
+                                  .low = static_cast<std::uint8_t>(words[1] >> 8 * place),
+                                  .fine = draws.fine_alias_bits(site)};
+      const UniformChoice choice{
+          .coarse = static_cast<std::uint16_t>(words[2 + place % 2] >> place / 2 * 16),
+          .fine = draws.fine_choice_bits(site)};
+      lattice[site] = rules.next(Neighbourhood::at(lattice, site, size), bits, choice);
     }
   }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// The draws of the stream dense-1, defined apart from any vectors.
+// The random numbers of the stream dense-1, defined without reference to vector instructions.
 
 #include <array>
 #include <bit>
@@ -12,7 +12,8 @@
 
 namespace pottsnuc {
 
-/// xoshiro256++ (Blackman and Vigna, 2021). It needs no multiplication, which vectors are slow at.
+/// xoshiro256++ (Blackman and Vigna, 2021). It needs no 64-bit multiplication, which is slow in
+/// vector units.
 struct Xoshiro {
   std::uint64_t operator()() {
     auto& [a, b, c, d] = state;
@@ -24,10 +25,11 @@ struct Xoshiro {
   std::array<std::uint64_t, 4> state{};
 };
 
-/// The random bits of one sweep. Each strip of 8 columns has a generator of its own, so vectors of
-/// any width draw the same bits. It gives each row four words: the tickets' high bytes, their low
-/// bytes, and the coarse picks of the even columns and of the odd ones. The fine bits, which are
-/// seldom needed, can be had site by site.
+/// The random bits of one sweep. Each strip of 8 columns has its own generator, so that vectors of
+/// any width draw the same bits. For each row the generator gives four words: the high bytes for
+/// the alias tables, their low bytes, and the coarse bits of the uniform choices in the even
+/// columns and in the odd columns. The fine bits are seldom needed, and are computed for single
+/// sites on demand.
 class DenseDraws {
  public:
   static constexpr std::int64_t kStripWidth = 8;
@@ -40,8 +42,10 @@ class DenseDraws {
     return {
         {seeds_[4 * strip], seeds_[4 * strip + 1], seeds_[4 * strip + 2], seeds_[4 * strip + 3]}};
   }
-  [[nodiscard]] std::uint64_t fine_ticket(std::uint64_t site) const { return fine_[2 * site]; }
-  [[nodiscard]] std::uint64_t fine_pick(std::uint64_t site) const { return fine_[2 * site + 1]; }
+  [[nodiscard]] std::uint64_t fine_alias_bits(std::uint64_t site) const { return fine_[2 * site]; }
+  [[nodiscard]] std::uint64_t fine_choice_bits(std::uint64_t site) const {
+    return fine_[2 * site + 1];
+  }
 
  private:
   explicit DenseDraws(StreamKey sweep_key) : seeds_(sweep_key.low), fine_(sweep_key.high) {}
@@ -50,7 +54,7 @@ class DenseDraws {
   SplitMix fine_;
 };
 
-/// One sweep, site by site. This defines the stream, and serves CPUs that have no vectors.
+/// Makes one sweep site by site. This defines the stream, and is used on CPUs with no vector unit.
 void sweep_site_by_site(const DenseRules& rules, const DenseDraws& draws, std::int64_t size,
                         State* lattice);
 

@@ -1,3 +1,4 @@
+// Random number generators, and the distributions that the kernels sample.
 #pragma once
 
 #include <cstdint>
@@ -8,7 +9,8 @@ namespace pottsnuc {
 
 __extension__ using Uint128 = unsigned __int128;
 
-/// SplitMix64 (Steele, Lea and Flood, 2014), whose words can be had in any order.
+/// SplitMix64 (Steele, Lea and Flood, 2014). Each word is a hash of a counter, so any word of the
+/// sequence can be computed directly.
 class SplitMix {
  public:
   static constexpr std::uint64_t kStep = 0x9E3779B97F4A7C15;
@@ -18,7 +20,7 @@ class SplitMix {
   SplitMix() = default;
   explicit SplitMix(std::uint64_t seed) : state_(seed + kStep) {}
 
-  /// What is scrambled to give word `index`.
+  /// The counter whose hash is word `index`.
   [[nodiscard]] std::uint64_t counter(std::uint64_t index) const { return state_ + index * kStep; }
 
   /// The word that comes `index` words after the next.
@@ -41,7 +43,8 @@ class SplitMix {
   std::uint64_t state_ = 0;
 };
 
-/// The paper's generator: times 16807, modulo 2^64. Only its high bits are of use.
+/// The original paper's generator, which multiplies by 16807 modulo 2^64. Only its high bits are
+/// usable.
 class Lcg16807 {
  public:
   Lcg16807() = default;
@@ -65,18 +68,19 @@ inline std::int64_t uniform_below(std::uint64_t word, std::int64_t count) {
   return static_cast<std::int64_t>(Uint128{word} * static_cast<std::uint64_t>(count) >> 64U);
 }
 
-/// The geometric law: how many trials fail before one succeeds.
+/// The geometric distribution: the number of failed trials before the first success.
 class Geometric {
  public:
   Geometric() = default;
-  /// Needs 0 < success < 0.29.
+  /// Requires 0 < success < 0.29, which is the range in which log_ratio() is accurate.
   explicit Geometric(double success) : scale_(-1 / log_ratio(success / (2 - success))) {}
 
   [[nodiscard]] double scale() const { return scale_; }
 
   std::int64_t operator()(std::uint64_t word) const { return from_log(log_uniform(word)); }
 
-  /// The two halves of a draw. The first is the same for every law.
+  /// A sample is from_log(log_uniform(word)). The first step does not depend on the success
+  /// probability, so it can be computed early.
   [[gnu::always_inline]] static double log_uniform(std::uint64_t word) {
     return portable_log(static_cast<double>(static_cast<std::int64_t>(word >> 1U | 1U)) * 0x1p-63);
   }

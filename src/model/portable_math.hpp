@@ -1,7 +1,8 @@
 #pragma once
 
-// exp and log from IEEE additions, products and quotients alone. Those of libm differ in the last
-// bit between CPUs and versions, and a stored run must continue alike on all of them.
+// exp and log, computed with IEEE additions, multiplications and divisions alone. The system's
+// versions differ in the last bit between CPUs and library versions, and a stored run must continue
+// in the same way on all of them.
 
 #include <algorithm>
 #include <array>
@@ -14,7 +15,7 @@ namespace pottsnuc {
 
 /// Saturates at exp(±700), so that sums of weights stay finite and positive.
 inline double portable_exp(double x) {
-  constexpr double kLn2High = 0x1.62e42feep-1;  // short enough for exact multiples
+  constexpr double kLn2High = 0x1.62e42feep-1;  // has few enough bits that its multiples are exact
   constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
   x = std::clamp(x, -700.0, 700.0);
   const double doublings = std::round(x * std::numbers::log2e);
@@ -24,6 +25,8 @@ inline double portable_exp(double x) {
   return std::ldexp(series, static_cast<int>(doublings));
 }
 
+/// The coefficients 2 / (2k + 1) of the series in log_ratio(), split in two to shorten the chain of
+/// dependent operations.
 inline constexpr std::array kLogEvenTerms{2.0 / 3, 2.0 / 7, 2.0 / 11, 2.0 / 15, 2.0 / 19};
 inline constexpr std::array kLogOddTerms{2.0 / 5, 2.0 / 9, 2.0 / 13, 2.0 / 17, 2.0 / 21};
 
@@ -37,7 +40,7 @@ inline double log_ratio(double s) {
   return s * (2 + (z * sum(kLogEvenTerms) + zz * sum(kLogOddTerms)));
 }
 
-/// For positive normal x.
+/// The argument must be positive, finite and not subnormal.
 inline double portable_log(double x) {
   const auto bits = std::bit_cast<std::int64_t>(x);
   const std::int64_t exponent = (bits - std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2)) >> 52;

@@ -34,13 +34,13 @@ double Rules::probability(std::span<const Choice> choices, std::size_t index) co
   };
   if (&next != &present) return next.states * accept(next) / (q_ - 1);
 
-  // Summed, not taken from 1, since a site may be all but sure to leave.
-  double refusals = 0;
+  // The rejections are summed rather than subtracted from 1, since their total may be tiny.
+  double rejections = 0;
   for (const Choice& proposal : choices.first(index)) {
-    refusals += proposal.states * (rule_ == Rule::glauber ? 1 / (1 + ratio(proposal, present))
-                                                          : 1 - accept(proposal));
+    rejections += proposal.states * (rule_ == Rule::glauber ? 1 / (1 + ratio(proposal, present))
+                                                            : 1 - accept(proposal));
   }
-  return refusals / (q_ - 1);
+  return rejections / (q_ - 1);
 }
 
 }  // namespace pottsnuc

@@ -8,14 +8,14 @@
 
 namespace pottsnuc {
 
-/// States that have the same weight at a site.
+/// A group of states that have the same weight at one site.
 struct Choice {
-  int neighbours = 0;     ///< n(s)
-  bool in_field = false;  ///< whether the field acts on s
+  int neighbours = 0;     ///< the number of neighbours in such a state
+  bool in_field = false;  ///< whether the field acts on it
   int states = 1;         ///< how many such states there are
 };
 
-/// The formulas of the three rules.
+/// The probabilities of the heat-bath, Glauber and Metropolis rules.
 class Rules {
  public:
   explicit Rules(const Parameters& model);
@@ -25,7 +25,7 @@ class Rules {
   [[nodiscard]] double probability(std::span<const Choice> choices, std::size_t index) const;
 
  private:
-  /// w(a) / w(b). Weights themselves would overflow.
+  /// The weight of `a` divided by that of `b`. The weights themselves could overflow.
   [[nodiscard]] double ratio(const Choice& a, const Choice& b) const;
 
   Rule rule_;

@@ -12,8 +12,10 @@ Uniforms::Uniforms(StreamKey key, std::int64_t sites, Moment now)
 MarkTimes::MarkTimes(double rate, std::int64_t sites, GapSource gap_source)
     : gap_source_(gap_source), sites_(sites) {
   if (rate == 0) return;
-  constexpr double kMarksInPeriod = 112;  // so that four batches nearly always cover it
-  law_ = Geometric(rate);
+  // A period has 112 marks on average, so four batches of 32 cover it more than 9 times in 10 and
+  // few gaps are wasted. The value is part of the stream, and must not change.
+  constexpr double kMarksInPeriod = 112;
+  distribution_ = Geometric(rate);
   period_ = std::max<std::int64_t>(
       1, static_cast<std::int64_t>(kMarksInPeriod / (rate * static_cast<double>(sites))));
 }
@@ -37,7 +39,7 @@ void MarkTimes::refill() {
       last_ = period_end_ - 1;
       period_end_ += period_ * sites_;
     }
-    gap_source_(words_, law_, times_);
+    gap_source_(words_, distribution_, times_);
     words_.discard(kBatch);
     std::int64_t last = last_;
     for (std::int64_t& time : times_) time = last += time + 1;

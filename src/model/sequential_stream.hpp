@@ -1,7 +1,10 @@
 #pragma once
 
-// The draws of a run in sequential order, defined apart from any kernel. A `time` counts updates
-// on a clock that the kernel sets as it likes.
+// The random numbers of a run in sequential order, defined independently of any kernel. Each update
+// has a Draw (see update_table.hpp): Uniforms gives its v, and MarkTimes says whether it is marked.
+// Both can jump to any sweep, so a kernel never pays for the draws of updates that it skips.
+//
+// A `time` counts updates. Each kernel chooses the origin of its own clock.
 
 #include <array>
 #include <cstddef>
@@ -15,17 +18,18 @@
 
 namespace pottsnuc {
 
-/// A point in a run, and what the kernel's clock reads there.
+/// The beginning of a sweep, and the time on the kernel's clock at that point.
 struct Moment {
-  /// Kernels set the clock back when it passes this, well before anything overflows.
+  /// A kernel resets its clock when the time exceeds this, which is well before anything overflows.
   static constexpr std::int64_t kLatest = std::int64_t{1} << 53;
 
   std::int64_t sweep = 0;
   std::int64_t time = 0;
 };
 
-/// The v of every update. Eight updates share a word for their top bytes, which nearly always
-/// decide; the other 55 bits come from a second generator.
+/// The uniform number v of every update. The top byte of v nearly always decides the outcome, so
+/// eight updates share one random word for their top bytes. The other 55 bits come from a second
+/// generator, on demand.
 class Uniforms {
  public:
   Uniforms() = default;
@@ -51,20 +55,22 @@ class Uniforms {
   std::uint64_t origin_ = 0;
 };
 
-/// The times of the marked updates, in order. The gaps between them are geometric. That law has no
-/// memory, so it can start afresh every few sweeps, and any sweep is quick to find.
+/// The times of the marked updates, in increasing order. The gaps between them are geometric. That
+/// distribution is memoryless, so the sequence can restart from a new seed every few sweeps (a
+/// period), and any sweep is quick to find.
 class MarkTimes {
  public:
   static constexpr std::int64_t kNever = std::numeric_limits<std::int64_t>::max();
   static constexpr std::size_t kBatch = 32;
   using Batch = std::array<std::int64_t, kBatch>;
-  using GapSource = void (*)(SplitMix words, Geometric law, Batch& gaps);
+  using GapSource = void (*)(SplitMix words, Geometric distribution, Batch& gaps);
 
-  static void draw_gaps(SplitMix words, Geometric law, Batch& gaps) {
-    for (std::size_t k = 0; k < kBatch; ++k) gaps[k] = law(words[k]);
+  static void draw_gaps(SplitMix words, Geometric distribution, Batch& gaps) {
+    for (std::size_t k = 0; k < kBatch; ++k) gaps[k] = distribution(words[k]);
   }
 
-  /// `gap_source` lets a kernel supply a vector form of draw_gaps.
+  /// `rate` is the probability of a mark, and `sites` is the number of times in a sweep.
+  /// `gap_source` lets a kernel supply a vectorized draw_gaps.
   MarkTimes(double rate, std::int64_t sites, GapSource gap_source = draw_gaps);
 
   void seek(StreamKey key, Moment now);
@@ -72,7 +78,7 @@ class MarkTimes {
   void pop() {
     if (++next_ == count_) refill();
   }
-  /// The marks that have been drawn together, and the place of front() among them.
+  /// The marks that were drawn together, and the index of front() among them.
   [[nodiscard]] std::span<const std::int64_t> batch() const { return {times_.data(), count_}; }
   [[nodiscard]] std::size_t index() const { return next_; }
 
@@ -80,10 +86,10 @@ class MarkTimes {
   void refill();
 
   GapSource gap_source_;
-  Geometric law_;
+  Geometric distribution_;
   std::int64_t sites_;
-  std::int64_t period_ = 0;  ///< sweeps between fresh starts; 0 if there are no marks
-  SplitMix seeds_;           ///< one for each period
+  std::int64_t period_ = 0;  ///< in sweeps; 0 if there are no marks
+  SplitMix seeds_;           ///< one word for each period
   SplitMix words_;
   std::int64_t period_end_ = 0;
   std::int64_t last_ = 0;

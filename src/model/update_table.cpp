@@ -12,25 +12,28 @@ namespace {
 
 using Row = UpdateTable::Row;
 
-// Probabilities are added in fixed point, so that a tiny one survives beside a large one.
+// Probabilities are added in 93-bit fixed point, so that a tiny one is not lost beside a large one.
 constexpr unsigned kRateBits = 30;
 constexpr Uint128 kCertain = Uint128{Draw::kOne} << kRateBits;
 constexpr std::uint64_t kWholeRate = std::uint64_t{1} << kRateBits;
+// The mark rate is at least 2^-20, which bounds the gaps between marks. Above 1%, so few updates
+// could be skipped that marks are not used. Both limits are part of the streams, and must not
+// change.
 constexpr std::uint64_t kLowestRate = kWholeRate >> 20U;
 constexpr std::uint64_t kHighestRate = kWholeRate / 100;
 
-/// One neighbourhood of each pattern: every slot repeats an earlier state or takes the next new
-/// one.
+/// One neighbourhood of each pattern. Each slot repeats an earlier state, takes the next unused
+/// one, or is missing.
 std::vector<Neighbourhood> examples(int q, bool missing_neighbours) {
   std::vector<Neighbourhood> found{Neighbourhood::quiet(0)};
   for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kDown; ++slot) {
     std::vector<Neighbourhood> longer;
     for (const Neighbourhood start : found) {
-      int fresh = 0;
+      int unused = 0;
       for (unsigned earlier = 0; earlier < slot; ++earlier) {
-        if (start[earlier] == fresh) fresh += fresh + 1 == kFieldState ? 2 : 1;
+        if (start[earlier] == unused) unused += unused + 1 == kFieldState ? 2 : 1;
       }
-      for (int state = 0; state < q && state <= std::max<int>(fresh, kFieldState); ++state) {
+      for (int state = 0; state < q && state <= std::max<int>(unused, kFieldState); ++state) {
         longer.push_back({start.bytes | Neighbourhood::in_slot(state, slot)});
       }
       if (missing_neighbours && slot != Neighbourhood::kSelf) {
@@ -55,22 +58,22 @@ Row list_outcomes(Neighbourhood around, int q) {
         row.slots[row.outcomes++] = slot;
     }
   }
-  row.strangers = q - static_cast<int>(row.outcomes) - 1;
-  // At q = 2 the one stranger there can be is state 0.
-  if (row.strangers > 0) {
-    row.slots[row.outcomes++] = q == 2 ? Neighbourhood::kZero : UpdateTable::kStranger;
+  row.absent_states = q - static_cast<int>(row.outcomes) - 1;
+  // At q = 2 only state 0 can be absent, and slot kZero holds it.
+  if (row.absent_states > 0) {
+    row.slots[row.outcomes++] = q == 2 ? Neighbourhood::kZero : UpdateTable::kAbsentState;
   }
   row.slots[row.outcomes++] = Neighbourhood::kSelf;
   return row;
 }
 
-/// Where each outcome's share of u ends. The likeliest outcome takes up the rounding.
+/// The end of each outcome's interval of u. The most likely outcome absorbs the rounding error.
 std::array<Uint128, 7> cumulative(const Row& row, const Rules& rules) {
   std::array<Choice, 7> choices;
   for (std::size_t k = 0; k < row.outcomes; ++k) {
     const State state = row.example[row.slots[k]];
     choices[k] = row.slots[k] > Neighbourhood::kField
-                     ? Choice{.states = row.strangers}
+                     ? Choice{.states = row.absent_states}
                      : Choice{row.example.count(state), state == kFieldState};
   }
   std::array<Uint128, 7> shares{};
@@ -84,8 +87,8 @@ std::array<Uint128, 7> cumulative(const Row& row, const Rules& rules) {
   return shares;
 }
 
-/// The state of that rank among those that are in no slot.
-State stranger(Neighbourhood distinct, int rank) {
+/// The absent state of the given rank. `distinct` must hold each state at most once.
+State absent_state(Neighbourhood distinct, int rank) {
   for (int state = rank;;) {
     int passed = 0;
     for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
@@ -129,8 +132,8 @@ UpdateTable::UpdateTable(const Parameters& model, Marks marks, bool missing_neig
 State UpdateTable::next(const Row& row, Neighbourhood around, Draw draw) {
   std::size_t k = 0;
   for (const std::uint64_t end : row.ends[draw.marked ? 1 : 0]) k += draw.v >= end ? 1 : 0;
-  if (row.slots[k] != kStranger) return around[row.slots[k]];
-  return stranger({around.bytes | row.repeats}, row.stranger_rank(draw));
+  if (row.slots[k] != kAbsentState) return around[row.slots[k]];
+  return absent_state({around.bytes | row.repeats}, row.absent_rank(draw));
 }
 
 }  // namespace pottsnuc

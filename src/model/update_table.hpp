@@ -1,3 +1,4 @@
+// The update of one site: a table of cumulative probabilities for each neighbourhood.
 #pragma once
 
 #include <algorithm>
@@ -11,12 +12,15 @@
 
 namespace pottsnuc {
 
-/// The uniform number u of one update. With probability p, the table's mark_rate(), the update is
-/// marked and u = p·v; otherwise u = p + (1 - p)·v. A quiet site, one that equals its four
-/// neighbours, can change only in a marked update.
+/// The uniform random number u of one update, in two parts. With probability p, the table's
+/// mark_rate(), the update is marked and u = p·v. Otherwise u = p + (1 - p)·v.
+///
+/// A site changes only if u is small, and p is at least the probability that a quiet site changes.
+/// (A quiet site has four neighbours in its own state.) So a quiet site can change only in a marked
+/// update, and a kernel can skip all its other updates.
 struct Draw {
   static constexpr std::uint64_t kOne = std::uint64_t{1} << 63U;
-  static constexpr unsigned kFineBits = 55;  ///< those below the top byte
+  static constexpr unsigned kFineBits = 55;  ///< the bits of v below its top byte
 
   bool marked = false;
   std::uint64_t v = 0;  ///< uniform below kOne
@@ -25,31 +29,38 @@ struct Draw {
 /// Turns a neighbourhood and a draw into the next state, for any rule and any q.
 class UpdateTable {
  public:
-  /// Stands for the states that are in no slot of the neighbourhood. They are equally likely.
-  static constexpr std::uint8_t kStranger = 7;
+  /// An outcome that stands for the absent states, which are those in no slot of the neighbourhood.
+  /// They are all equally likely.
+  static constexpr std::uint8_t kAbsentState = 7;
 
-  /// One pattern. As u rises the outcomes are: the neighbours' states, the most frequent first; the
-  /// field's state; the strangers; and last no change.
+  /// The outcomes for one pattern of equal states. In order of increasing u they are: the
+  /// neighbours' states, the most frequent first; the field's state; the absent states; and no
+  /// change.
   struct Row {
-    /// Which of the strangers a draw picks, counting from the lowest; -1 if it picks none.
-    [[nodiscard]] int stranger_rank(Draw draw) const {
+    /// Which absent state the draw selects, counting from the lowest, or -1 if it selects none.
+    [[nodiscard]] int absent_rank(Draw draw) const {
       const std::size_t k = outcomes - 2;
       const std::uint64_t begin = k == 0 ? 0 : ends[draw.marked ? 1 : 0][k - 1];
       const std::uint64_t width = ends[draw.marked ? 1 : 0][k] - begin;
-      if (slots[k] != kStranger || draw.v - begin >= width) return -1;
+      if (slots[k] != kAbsentState || draw.v - begin >= width) return -1;
       const double place = static_cast<double>(draw.v - begin) / static_cast<double>(width);
-      return std::min(static_cast<int>(place * strangers), strangers - 1);
+      return std::min(static_cast<int>(place * absent_states), absent_states - 1);
     }
 
+    /// A neighbourhood that has this pattern.
     Neighbourhood example;
-    /// 255, which is no state, in each slot that repeats an earlier one, and from kZero on.
+    /// A mask that hides duplicates. It has 255, which is no state, in each slot that repeats an
+    /// earlier one or holds a vacancy, and in the slots from kZero on.
     std::uint64_t repeats = ~std::uint64_t{0};
-    int strangers = 0;
+    int absent_states = 0;
     std::size_t outcomes = 0;
+    /// For each outcome, the slot that holds its state, or kAbsentState.
     std::array<std::uint8_t, 7> slots{};
-    std::array<std::array<std::uint64_t, 7>, 2> ends{};  ///< of each outcome's v, by `marked`
+    /// The end of each outcome's interval of v, for unmarked updates and for marked ones.
+    std::array<std::array<std::uint64_t, 7>, 2> ends{};
   };
 
+  /// Whether to use marks. With `where_rare` they are used if p is at most 1%.
   enum class Marks : std::uint8_t { never, where_rare };
 
   /// Neighbourhoods that hold kVacancy have rows only if `missing_neighbours` is set.
@@ -60,7 +71,7 @@ class UpdateTable {
     return first_missing << Neighbourhood::kPatternBits | pattern;
   }
 
-  /// p. It is 0 where quiet sites change so often that marking them would not pay.
+  /// The probability p that an update is marked. It is 0 if marks are not used.
   [[nodiscard]] double mark_rate() const { return mark_rate_; }
   [[nodiscard]] std::span<const Row> rows() const { return rows_; }
   [[nodiscard]] std::span<const std::uint16_t> row_of_pattern() const { return row_of_pattern_; }

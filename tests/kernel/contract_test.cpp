@@ -21,11 +21,11 @@ class EveryKernel : public testing::TestWithParam<Variant> {
 };
 
 TEST_P(EveryKernel, GivesOneTrajectoryHoweverItIsCutSavedAndLoaded) {
-  Dice dice(3);
+  RandomInputs random(3);
   for (int trial = 0; trial < 40; ++trial) {
-    const Parameters model = dice.model(GetParam().order);
+    const Parameters model = random.model(GetParam().order);
     SCOPED_TRACE(describe(model));
-    const StreamKey key = dice.key();
+    const StreamKey key = random.key();
     const std::int64_t last = 2 + 20'000 / site_count(model);
     const auto whole = make(model);
     whole->start(key);
@@ -33,11 +33,11 @@ TEST_P(EveryKernel, GivesOneTrajectoryHoweverItIsCutSavedAndLoaded) {
 
     auto cut = make(model);
     auto spare = make(model);
-    spare->load(dice.key(), 99, dice.lattice(model));
+    spare->load(random.key(), 99, random.lattice(model));
     spare->advance(100, {});  // what it did before must not matter
     for (cut->start(key); cut->sweep() < last;) {
-      cut->advance(std::min(last, cut->sweep() + 1 + dice.below(1 + last / 8)), {});
-      if (dice.below(2) == 0) continue;
+      cut->advance(std::min(last, cut->sweep() + 1 + random.below(1 + last / 8)), {});
+      if (random.below(2) == 0) continue;
       spare->load(key, cut->sweep(), cut->lattice());
       std::swap(cut, spare);
     }
@@ -46,17 +46,17 @@ TEST_P(EveryKernel, GivesOneTrajectoryHoweverItIsCutSavedAndLoaded) {
 }
 
 TEST_P(EveryKernel, LoadsAndGivesSparseLatticesLikeWholeOnes) {
-  Dice dice(6);
+  RandomInputs random(6);
   for (int trial = 0; trial < 30; ++trial) {
-    const Parameters model = dice.model(GetParam().order);
+    const Parameters model = random.model(GetParam().order);
     SCOPED_TRACE(describe(model));
     const auto whole = make(model);
     const auto sparse = make(model);
     SparseLattice expected;
     SparseLattice found;
     for (const std::int64_t sweep : {0, 5, 2}) {
-      const StreamKey key = dice.key();
-      const std::vector<State> lattice = dice.lattice(model);
+      const StreamKey key = random.key();
+      const std::vector<State> lattice = random.lattice(model);
       find_segments(lattice, initial_state(model), expected);
       whole->load(key, sweep, lattice);
       sparse->load_sparse(key, sweep, expected);
@@ -71,28 +71,28 @@ TEST_P(EveryKernel, LoadsAndGivesSparseLatticesLikeWholeOnes) {
 
 TEST_P(EveryKernel, StopsAfterTheFirstSweepOutsideTheWindow) {
   const Parameters model{3, 12, 0.5, -1.3};
-  const auto leaping = make(model);
-  const auto stepping = make(model);
-  Dice dice(4);
+  const auto in_one_call = make(model);
+  const auto sweep_by_sweep = make(model);
+  RandomInputs random(4);
   for (int trial = 0; trial < 60; ++trial) {
-    const Window window{144 - dice.below(8), 144 - dice.pick({0, 0, 1})};
-    const StreamKey key = dice.key();
-    leaping->start(key);
-    leaping->advance(100, window);
-    stepping->start(key);
+    const Window window{144 - random.below(8), 144 - random.pick({0, 0, 1})};
+    const StreamKey key = random.key();
+    in_one_call->start(key);
+    in_one_call->advance(100, window);
+    sweep_by_sweep->start(key);
     do {
-      stepping->advance(stepping->sweep() + 1, {});
-    } while (stepping->sweep() < 100 && window.contains(stepping->remaining()));
-    ASSERT_TRUE(same_state(*leaping, *stepping));
+      sweep_by_sweep->advance(sweep_by_sweep->sweep() + 1, {});
+    } while (sweep_by_sweep->sweep() < 100 && window.contains(sweep_by_sweep->remaining()));
+    ASSERT_TRUE(same_state(*in_one_call, *sweep_by_sweep));
   }
 }
 
 TEST_P(EveryKernel, CountsWhatItsLatticeHolds) {
-  Dice dice(5);
+  RandomInputs random(5);
   for (int trial = 0; trial < 30; ++trial) {
-    const Parameters model = dice.model(GetParam().order);
+    const Parameters model = random.model(GetParam().order);
     const auto kernel = make(model);
-    kernel->load({1, 2}, 0, dice.lattice(model));
+    kernel->load({1, 2}, 0, random.lattice(model));
     for (std::int64_t sweep = 1; sweep <= 3; ++sweep) {
       std::vector<std::int64_t> counts(model.q);
       for (const State state : kernel->lattice()) ++counts.at(state);

@@ -8,22 +8,23 @@
 namespace pottsnuc {
 namespace {
 
-Lottery::Ticket ticket_of(std::size_t column, Uint128 number) {
+AliasTable::Bits bits_in_column(std::size_t column, Uint128 number) {
   return {.high = static_cast<std::uint8_t>(number >> 68U),
           .low = static_cast<std::uint8_t>(number >> 64U << 4U | column),
           .fine = static_cast<std::uint64_t>(number)};
 }
 
-/// Cuts each column wherever the prize of any lottery changes. Between the cuts, which bisection
-/// finds exactly, all tickets act alike.
-std::vector<std::pair<Lottery::Ticket, long double>> classes_of_tickets(const DenseRules& rules) {
+/// Splits each column wherever the outcome of any alias table changes. Bisection finds those places
+/// exactly, and between them all random bits have the same effect.
+std::vector<std::pair<AliasTable::Bits, long double>> classes_of_bits(const DenseRules& rules) {
   constexpr Uint128 kNumbers = Uint128{1} << 76U;
-  std::vector<std::pair<Lottery::Ticket, long double>> classes;
-  for (std::size_t column = 0; column < Lottery::kColumns; ++column) {
+  std::vector<std::pair<AliasTable::Bits, long double>> classes;
+  for (std::size_t column = 0; column < AliasTable::kColumns; ++column) {
     for (Uint128 begin = 0, end = 0; begin < kNumbers; begin = end) {
       const auto acts_as_the_first = [&](Uint128 number) {
-        return std::ranges::all_of(rules.lotteries(), [&](const Lottery& lottery) {
-          return lottery.draw(ticket_of(column, number)) == lottery.draw(ticket_of(column, begin));
+        return std::ranges::all_of(rules.alias_tables(), [&](const AliasTable& table) {
+          return table.sample(bits_in_column(column, number)) ==
+                 table.sample(bits_in_column(column, begin));
         });
       };
       end = kNumbers;
@@ -31,7 +32,7 @@ std::vector<std::pair<Lottery::Ticket, long double>> classes_of_tickets(const De
         const Uint128 middle = (inside + end) / 2;
         (acts_as_the_first(middle) ? inside : end) = middle;
       }
-      classes.emplace_back(ticket_of(column, begin),
+      classes.emplace_back(bits_in_column(column, begin),
                            static_cast<long double>(end - begin) * 0x1p-80L);
     }
   }
@@ -40,22 +41,23 @@ std::vector<std::pair<Lottery::Ticket, long double>> classes_of_tickets(const De
 
 void expect_dense_formula(const Parameters& model, const std::vector<Neighbourhood>& cases) {
   const DenseRules rules(model);
-  const auto classes = classes_of_tickets(rules);
-  const unsigned picks = rules.pick_count();
+  const auto classes = classes_of_bits(rules);
+  const unsigned choices = rules.choice_count();
   for (const Neighbourhood around : cases) {
     Distribution found(model.q);
-    for (unsigned rank = 0; rank < picks; ++rank) {
-      const Pick pick{.coarse = static_cast<std::uint16_t>((((rank + 1) << 16U) - 1) / picks)};
-      for (const auto& [ticket, share] : classes) {
-        found.at(rules.next(around, ticket, pick)) += share / picks;
+    for (unsigned rank = 0; rank < choices; ++rank) {
+      const UniformChoice choice{
+          .coarse = static_cast<std::uint16_t>((((rank + 1) << 16U) - 1) / choices)};
+      for (const auto& [bits, share] : classes) {
+        found.at(rules.next(around, bits, choice)) += share / choices;
       }
     }
     const Distribution expected =
         by_formula(model, around[0], {around[1], around[2], around[3], around[4]});
     for (int s = 0; s < model.q; ++s) {
-      const bool refusal = model.rule == Rule::metropolis && s == around[0];
+      const bool rejection = model.rule == Rule::metropolis && s == around[0];
       ASSERT_LE(std::abs(found[s] - expected[s]),
-                1e-12L * expected[s] + (refusal ? 0x1p-52L : 0x1p-61L))
+                1e-12L * expected[s] + (rejection ? 0x1p-52L : 0x1p-61L))
           << describe(model) << ", neighbourhood " << std::hex << around.bytes << ", state " << s;
     }
   }
@@ -77,17 +79,17 @@ TEST(DenseRule, EveryNeighbourhoodFollowsTheFormulasAtSmallQ) {
 }
 
 TEST(DenseRule, FollowsTheFormulasForAnyQAndAtExtremeValues) {
-  Dice dice(6);
+  RandomInputs random(6);
   for (int trial = 0; trial < 300; ++trial) {
-    Parameters model = dice.model(Order::sequential);
-    if (trial % 2 == 0) model.temperature = dice.pick({1e-3, 0.1, 0.25, 1e6});
-    if (trial % 3 == 0) model.field = dice.pick({-1e6, -30.0, 0.0, 30.0, 1e6});
+    Parameters model = random.model(Order::sequential);
+    if (trial % 2 == 0) model.temperature = random.pick({1e-3, 0.1, 0.25, 1e6});
+    if (trial % 3 == 0) model.field = random.pick({-1e6, -30.0, 0.0, 30.0, 1e6});
     std::vector<Neighbourhood> cases(model.q > 15 ? 2 : 16);
     for (Neighbourhood& around : cases) {
-      const std::int64_t common = dice.below(model.q);
+      const std::int64_t common = random.below(model.q);
       const auto state = [&] {
         return static_cast<State>(
-            dice.pick<std::int64_t>({common, common, 1, dice.below(model.q)}));
+            random.pick<std::int64_t>({common, common, 1, random.below(model.q)}));
       };
       const std::array states{state(), state(), state(), state(), state()};
       around = std::apply(Neighbourhood::of, states);
@@ -96,13 +98,13 @@ TEST(DenseRule, FollowsTheFormulasForAnyQAndAtExtremeValues) {
   }
 }
 
-TEST(DensePick, GivesEachResultEquallyOftenOrLeavesItToTheFineBits) {
+TEST(DenseUniformChoice, GivesEachResultEquallyOftenOrLeavesItToTheFineBits) {
   for (const unsigned count : {1U, 2U, 3U, 19U, 20U, 254U, 255U}) {
     std::vector<unsigned> times(count);
     for (unsigned bits = 0; bits <= 0xFFFF; ++bits) {
       const auto coarse = static_cast<std::uint16_t>(bits);
-      const State lowest = Pick{coarse, 0}.below(count);
-      const State highest = Pick{coarse, ~std::uint64_t{0}}.below(count);
+      const State lowest = UniformChoice{coarse, 0}.below(count);
+      const State highest = UniformChoice{coarse, ~std::uint64_t{0}}.below(count);
       if (lowest == highest) {
         ++times.at(lowest);
       } else {
@@ -121,12 +123,12 @@ TEST(DenseGenerator, IsXoshiro256PlusPlus) {
     EXPECT_EQ(words(), known);
 }
 
-void expect_scalar_trajectory(const Parameters& model, Dice& dice, std::int64_t updates) {
+void expect_scalar_trajectory(const Parameters& model, RandomInputs& random, std::int64_t updates) {
   const DenseRules rules(model);
   const auto kernel = make_kernel(model, KernelKind::dense, Generator::counter);
-  const StreamKey key = dice.key();
-  const auto first = dice.pick<std::int64_t>({0, 1'000'000'007, std::int64_t{1} << 62});
-  std::vector<State> lattice = dice.lattice(model);
+  const StreamKey key = random.key();
+  const auto first = random.pick<std::int64_t>({0, 1'000'000'007, std::int64_t{1} << 62});
+  std::vector<State> lattice = random.lattice(model);
   kernel->load(key, first, lattice);
   for (std::int64_t sweep = first; sweep <= first + updates / site_count(model); ++sweep) {
     sweep_site_by_site(rules, DenseDraws(key, sweep), model.size, lattice.data());
@@ -137,22 +139,22 @@ void expect_scalar_trajectory(const Parameters& model, Dice& dice, std::int64_t 
 
 class DenseVectors : public OnEachTarget {};
 
-// One ticket in 4096 is a tie, so each trial has several.
-TEST_P(DenseVectors, EqualTheScalarStatementOnRandomLatticesAndParameters) {
-  Dice dice(GetParam());
+// One sample in 4096 needs its fine bits, so each trial has several that do.
+TEST_P(DenseVectors, EqualTheScalarDefinitionOnRandomLatticesAndParameters) {
+  RandomInputs random(GetParam());
   for (int trial = 0; trial < 120; ++trial) {
-    Parameters model = dice.model(Order::sequential);
+    Parameters model = random.model(Order::sequential);
     if (trial % 2 == 0) model.field = 0;
-    if (trial % 10 == 1) model.field = dice.pick({-1e6, 1e6});
-    if (trial % 7 == 0) model.temperature = dice.pick({1e-3, 1e6});
-    expect_scalar_trajectory(model, dice, 20'000);
+    if (trial % 10 == 1) model.field = random.pick({-1e6, 1e6});
+    if (trial % 7 == 0) model.temperature = random.pick({1e-3, 1e6});
+    expect_scalar_trajectory(model, random, 20'000);
   }
 }
 
-TEST_P(DenseVectors, EqualTheScalarStatementWhereRowsComeInPieces) {
-  Dice dice(GetParam());
-  expect_scalar_trajectory({20, 1031, 1, 0}, dice, 0);
-  expect_scalar_trajectory({3, 1090, 0.9, 0.1, Rule::metropolis}, dice, 0);
+TEST_P(DenseVectors, EqualTheScalarDefinitionOnRowsOfSeveralChunks) {
+  RandomInputs random(GetParam());
+  expect_scalar_trajectory({20, 1031, 1, 0}, random, 0);
+  expect_scalar_trajectory({3, 1090, 0.9, 0.1, Rule::metropolis}, random, 0);
 }
 
 INSTANTIATE_TEST_SUITE_P(, DenseVectors, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),

@@ -4,31 +4,31 @@ namespace pottsnuc {
 namespace {
 
 /// Advances both by the same random calls, and now and then reloads the first.
-void expect_same_trajectory(const Parameters& model, Dice& dice, std::int64_t updates) {
+void expect_same_trajectory(const Parameters& model, RandomInputs& random, std::int64_t updates) {
   SCOPED_TRACE(describe(model));
   const auto fast = fast_kernel(model);
   const auto reference = make_kernel(model, KernelKind::reference, Generator::counter);
   const std::int64_t sites = site_count(model);
   for (const bool loaded : {true, false}) {
-    const StreamKey key = dice.key();
-    const std::vector<State> lattice = dice.lattice(model);
-    const auto sweep = dice.pick<std::int64_t>({0, 7, 1'000'000'007, std::int64_t{1} << 62});
+    const StreamKey key = random.key();
+    const std::vector<State> lattice = random.lattice(model);
+    const auto sweep = random.pick<std::int64_t>({0, 7, 1'000'000'007, std::int64_t{1} << 62});
     for (Kernel* kernel : {fast.get(), reference.get()}) {
       loaded ? kernel->load(key, sweep, lattice) : kernel->start(key);
     }
     for (std::int64_t made = 0; made < updates;) {
       const std::int64_t before = fast->sweep();
       const std::int64_t last =
-          before + 1 + dice.below(dice.pick<std::int64_t>({2, 1 + updates / sites / 3}));
-      const Window window{dice.pick<std::int64_t>({0, sites / 2, sites - dice.below(20)}),
-                          dice.pick<std::int64_t>({sites, sites, sites - dice.below(4)})};
+          before + 1 + random.below(random.pick<std::int64_t>({2, 1 + updates / sites / 3}));
+      const Window window{random.pick<std::int64_t>({0, sites / 2, sites - random.below(20)}),
+                          random.pick<std::int64_t>({sites, sites, sites - random.below(4)})};
       fast->advance(last, window);
       reference->advance(last, window);
       ASSERT_EQ(fast->remaining(), reference->remaining());
-      if (dice.below(2) == 0) {
+      if (random.below(2) == 0) {
         ASSERT_TRUE(same_state(*fast, *reference));
       }
-      if (dice.below(10) == 0) fast->load(key, fast->sweep(), fast->lattice());
+      if (random.below(10) == 0) fast->load(key, fast->sweep(), fast->lattice());
       made += (fast->sweep() - before) * sites + 300;
     }
     ASSERT_TRUE(same_state(*fast, *reference));
@@ -39,49 +39,50 @@ class FastSequential : public OnEachTarget {};
 class SlowFastSequential : public OnEachTarget {};
 
 TEST_P(FastSequential, EqualsTheReferenceOnRandomLatticesAndParameters) {
-  Dice dice(GetParam());
+  RandomInputs random(GetParam());
   for (int trial = 0; trial < 50; ++trial) {
-    expect_same_trajectory(dice.model(Order::sequential), dice, 25'000);
+    expect_same_trajectory(random.model(Order::sequential), random, 25'000);
   }
 }
 
 TEST_P(FastSequential, EqualsTheReferenceWhileDropletsComeAndGo) {
-  Dice dice(GetParam());
+  RandomInputs random(GetParam());
   for (const Parameters& model :
        {Parameters{2, 31, 0.5, 0.9}, Parameters{5, 20, 0.5, -1.6}, Parameters{3, 3, 0.5, 2},
         Parameters{3, 12, 0.55, -1.2, Rule::glauber},
         Parameters{2, 4, 0.5, -1, Rule::metropolis}}) {
-    expect_same_trajectory(model, dice, 200'000);
+    expect_same_trajectory(model, random, 200'000);
   }
 }
 
 TEST_P(FastSequential, EqualsTheReferenceWhenOneFlipSweepsTheLattice) {
-  Dice dice(GetParam());
+  RandomInputs random(GetParam());
   for (const int q : {2, 3}) {
     // A flipped site takes its neighbours with it, so skipping must give way in mid-sweep.
     for (const double field : {-11.0, 11.0})
-      expect_same_trajectory({q, 40, 0.21, field}, dice, 20'000);
+      expect_same_trajectory({q, 40, 0.21, field}, random, 20'000);
   }
 }
 
 TEST_P(FastSequential, EqualsTheReferenceAtExtremeValues) {
-  Dice dice(GetParam());
+  RandomInputs random(GetParam());
   for (const double temperature : {1e-3, 1e6}) {
     for (const double field : {-1e6, 0.0, 1e6}) {
-      for (const int q : {2, 255}) expect_same_trajectory({q, 9, temperature, field}, dice, 2'000);
+      for (const int q : {2, 255})
+        expect_same_trajectory({q, 9, temperature, field}, random, 2'000);
     }
   }
 }
 
-TEST_P(FastSequential, EqualsTheReferenceWhereRowsAreLongAndTheRingOfNotesIsShort) {
-  Dice dice(GetParam());
+TEST_P(FastSequential, EqualsTheReferenceWithLongRowsAndAShortRing) {
+  RandomInputs random(GetParam());
   for (const Parameters& model : {Parameters{2, 182, 0.5, 0.8}, Parameters{2, 257, 0.8, -0.3},
                                   Parameters{3, 256, 0.5, -1}, Parameters{6, 270, 0.75, 0.4}}) {
-    expect_same_trajectory(model, dice, 4 * site_count(model));
+    expect_same_trajectory(model, random, 4 * site_count(model));
   }
 }
 
-TEST(FastSequentialOnLargeLattices, EqualsTheReferenceWhereRowsComeInPieces) {
+TEST(FastSequentialOnLargeLattices, EqualsTheReferenceOnRowsOfSeveralChunks) {
   for (const Parameters& model : {Parameters{2, 2051, 0.5, 2}, Parameters{3, 2051, 0.4, -3}}) {
     const auto fast = fast_kernel(model);
     const auto reference = make_kernel(model, KernelKind::reference, Generator::counter);
@@ -94,11 +95,11 @@ TEST(FastSequentialOnLargeLattices, EqualsTheReferenceWhereRowsComeInPieces) {
 }
 
 TEST_P(SlowFastSequential, EqualsTheReferenceOnThousandsOfLattices) {
-  Dice dice(~GetParam());
+  RandomInputs random(~GetParam());
   for (int trial = 0; trial < 1000; ++trial) {
-    Parameters model = dice.model(Order::sequential);
-    if (trial % 50 == 0) model.size = dice.pick({181, 182, 255, 256, 363, 1001});
-    expect_same_trajectory(model, dice, 150'000 + 2 * site_count(model));
+    Parameters model = random.model(Order::sequential);
+    if (trial % 50 == 0) model.size = random.pick({181, 182, 255, 256, 363, 1001});
+    expect_same_trajectory(model, random, 150'000 + 2 * site_count(model));
   }
 }
 

@@ -26,19 +26,19 @@ inline Distribution by_formula(const Parameters& model, State self,
   long double total = 0;
   for (const long double log : logs) total += std::exp(log - top);
 
-  Distribution chances(model.q);
+  Distribution probabilities(model.q);
   for (int s = 0; s < model.q; ++s) {
     const long double odds = std::exp(logs[self] - logs[s]);
     if (model.rule == Rule::heat_bath) {
-      chances[s] = std::exp(logs[s] - top) / total;
+      probabilities[s] = std::exp(logs[s] - top) / total;
     } else if (s != self) {
       const long double accept =
           1 / (model.rule == Rule::glauber ? 1 + odds : std::max(1.0L, odds));
-      chances[s] += accept / (model.q - 1);
-      chances[self] += (1 - accept) / (model.q - 1);
+      probabilities[s] += accept / (model.q - 1);
+      probabilities[self] += (1 - accept) / (model.q - 1);
     }
   }
-  return chances;
+  return probabilities;
 }
 
 }  // namespace pottsnuc

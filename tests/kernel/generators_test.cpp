@@ -57,7 +57,7 @@ TEST(PortableMath, AgreesWithTheStandardLibraryToTheLastFewBits) {
 }
 
 TEST(Marks, EachUpdateIsMarkedIndependentlyAtTheGivenRate) {
-  // Periods of 1, 11 and 1244 sweeps: the fresh starts must leave no trace.
+  // Periods of 1, 11 and 1244 sweeps: the restarts must not affect the statistics.
   for (const std::int64_t sites : {20'000, 961, 9}) {
     constexpr double kRate = 0.01;
     constexpr std::int64_t kUpdates = 30'000'000;
@@ -74,7 +74,7 @@ TEST(Marks, EachUpdateIsMarkedIndependentlyAtTheGivenRate) {
   }
 }
 
-TEST(Marks, TheGeometricLawHasExactQuantiles) {
+TEST(Marks, TheGeometricDistributionHasExactQuantiles) {
   for (const double success : {0x1p-50, 1e-6, 0.01, 0.25}) {
     for (const double tail : {0.999, 0.5, 1e-3, 1e-12}) {
       const auto word = static_cast<std::uint64_t>(std::ldexp(tail, 63)) << 1U | 2U;

@@ -43,7 +43,7 @@ TEST_P(GoldenTrajectories, OfTheDenseKernelAreUnchanged) {
   EXPECT_EQ(stream_name(Order::sequential, KernelKind::dense, Generator::counter), "dense-1");
   EXPECT_EQ(fingerprint(Order::sequential, KernelKind::dense, Generator::counter),
             16096381830879838718U);
-  // Without a field the stream has other lotteries.
+  // Without a field the stream uses other alias tables.
   EXPECT_EQ(fingerprint(
                 Order::sequential, KernelKind::dense, Generator::counter,
                 {{20, 70, 1.3, 0}, {3, 9, 1, 0, Rule::glauber}, {7, 33, 1.1, 0, Rule::metropolis}}),

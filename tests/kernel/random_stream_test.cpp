@@ -19,7 +19,7 @@ class PlainRandomSkip {
     marks_.seek(key, {});
     for (const UpdateTable::Row& row : marked_.rows()) {
       if (row.example.count(row.example[Neighbourhood::kSelf]) != 3) continue;
-      edge_bound_ = std::max(edge_bound_, row.ends[0][row.outcomes - 2]);
+      flat_bound_ = std::max(flat_bound_, row.ends[0][row.outcomes - 2]);
     }
   }
 
@@ -40,15 +40,15 @@ class PlainRandomSkip {
  private:
   std::int64_t skip(SplitMix& words, std::int64_t time) {
     for (;; ++time) {
-      std::vector<std::int64_t> edge;
+      std::vector<std::int64_t> flat;
       std::vector<std::int64_t> rough;
       for (std::int64_t site = 0; site < sites_; ++site) {
         const int like = Neighbourhood::at(lattice.data(), site, size_).count(lattice[site]);
-        if (like < 4) (like == 3 ? edge : rough).push_back(site);
+        if (like < 4) (like == 3 ? flat : rough).push_back(site);
       }
       const auto roughs = static_cast<double>(rough.size());
       const double active =
-          roughs + static_cast<double>(edge.size()) * static_cast<double>(edge_bound_) * 0x1p-63;
+          roughs + static_cast<double>(flat.size()) * static_cast<double>(flat_bound_) * 0x1p-63;
       const double share = active / static_cast<double>(sites_);
       if (share > 1.0 / 16) return time;
       time = std::min(marks_.front(), share > 0 ? time + Geometric(share)(words()) : end_);
@@ -62,8 +62,8 @@ class PlainRandomSkip {
       } else if (static_cast<double>(words() >> 11U) * 0x1p-53 * active < roughs) {
         update(marked_, rough[uniform_below(place, std::ssize(rough))], {false, v});
       } else {
-        update(marked_, edge[uniform_below(place, std::ssize(edge))],
-               {false, static_cast<std::uint64_t>(Uint128{v} * edge_bound_ >> 63U)});
+        update(marked_, flat[uniform_below(place, std::ssize(flat))],
+               {false, static_cast<std::uint64_t>(Uint128{v} * flat_bound_ >> 63U)});
       }
     }
   }
@@ -78,13 +78,13 @@ class PlainRandomSkip {
   UpdateTable plain_;
   MarkTimes marks_;
   SplitMix seeds_;
-  std::uint64_t edge_bound_ = Draw::kOne >> 20U;
+  std::uint64_t flat_bound_ = Draw::kOne >> 20U;
   std::int64_t end_ = 0;
 };
 
-void expect_plain_stream(const Parameters& model, Dice& dice, const std::vector<State>& start,
-                         std::int64_t sweeps) {
-  const StreamKey key = dice.key();
+void expect_plain_stream(const Parameters& model, RandomInputs& random,
+                         const std::vector<State>& start, std::int64_t sweeps) {
+  const StreamKey key = random.key();
   PlainRandomSkip plain(model, key, start);
   const auto fast = fast_kernel(model);
   fast->load(key, 0, start);
@@ -96,20 +96,20 @@ void expect_plain_stream(const Parameters& model, Dice& dice, const std::vector<
 class FastRandom : public OnEachTarget {};
 
 TEST_P(FastRandom, EqualsThePlainStreamOnRandomLatticesAndParameters) {
-  Dice dice(GetParam());
+  RandomInputs random(GetParam());
   for (int trial = 0; trial < 30; ++trial) {
-    Parameters model = dice.model(Order::random);
-    model.size = std::min(model.size, dice.pick({9, 20, 33}));
-    expect_plain_stream(model, dice, dice.lattice(model), 2 + 6'000 / site_count(model));
+    Parameters model = random.model(Order::random);
+    model.size = std::min(model.size, random.pick({9, 20, 33}));
+    expect_plain_stream(model, random, random.lattice(model), 2 + 6'000 / site_count(model));
   }
 }
 
 TEST_P(FastRandom, EqualsThePlainStreamWhereTheTreeIsDeepOrTheCacheIsSmall) {
-  Dice dice(GetParam());
+  RandomInputs random(GetParam());
   for (const Parameters& model : {Parameters{2, 131, 0.45, 1, Rule::heat_bath, Order::random},
                                   Parameters{3, 70, 0.5, -1.5, Rule::glauber, Order::random},
                                   Parameters{3, 450, 0.9, 1, Rule::heat_bath, Order::random}}) {
-    expect_plain_stream(model, dice, std::vector(site_count(model), initial_state(model)), 2);
+    expect_plain_stream(model, random, std::vector(site_count(model), initial_state(model)), 2);
   }
 }
 

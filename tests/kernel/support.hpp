@@ -23,9 +23,9 @@ inline std::string describe(const Parameters& model) {
 }
 
 /// Seeded choices that are the same with every standard library.
-class Dice {
+class RandomInputs {
  public:
-  explicit Dice(std::uint64_t seed) : words_(seed) {}
+  explicit RandomInputs(std::uint64_t seed) : words_(seed) {}
 
   std::int64_t below(std::int64_t count) { return uniform_below(words_(), count); }
   StreamKey key() { return {words_(), words_()}; }
@@ -43,12 +43,13 @@ class Dice {
             order};
   }
 
-  /// Anything from a few stray sites to pure noise, and a droplet that may lie across the seam.
+  /// Anything from a few scattered sites to pure noise, and a droplet that may lie across the
+  /// boundary.
   std::vector<State> lattice(const Parameters& model) {
     const std::int64_t sites = site_count(model);
     std::vector<State> states(sites, initial_state(model));
-    for (std::int64_t strays = pick<std::int64_t>({0, 3, sites / 50, sites}); strays > 0;
-         --strays) {
+    for (std::int64_t scattered = pick<std::int64_t>({0, 3, sites / 50, sites}); scattered > 0;
+         --scattered) {
       const std::int64_t site = below(sites);
       states[site] = static_cast<State>(below(model.q));
     }

@@ -10,7 +10,7 @@ namespace {
 
 /// Each state takes one interval of v, so bisection measures them all exactly.
 Distribution by_table(const UpdateTable& table, int q, Neighbourhood around) {
-  Distribution chances(q);
+  Distribution probabilities(q);
   for (const bool marked : {false, true}) {
     const long double share = marked ? table.mark_rate() : 1 - table.mark_rate();
     for (std::uint64_t begin = 0, end = 0; begin < Draw::kOne; begin = end) {
@@ -20,10 +20,10 @@ Distribution by_table(const UpdateTable& table, int q, Neighbourhood around) {
         const std::uint64_t middle = std::midpoint(inside, end);
         (table.next(around, {marked, middle}) == state ? inside : end) = middle;
       }
-      chances.at(state) += share * (end - begin) / Draw::kOne;
+      probabilities.at(state) += share * (end - begin) / Draw::kOne;
     }
   }
-  return chances;
+  return probabilities;
 }
 
 void expect_formula(const Parameters& model, const UpdateTable& table, Neighbourhood around) {
@@ -31,10 +31,11 @@ void expect_formula(const Parameters& model, const UpdateTable& table, Neighbour
       by_formula(model, around[0], {around[1], around[2], around[3], around[4]});
   const Distribution found = by_table(table, model.q, around);
   for (int s = 0; s < model.q; ++s) {
-    // A Metropolis refusal is 1 less a double; all else is limited only by the 63 bits of v.
-    const bool refusal = model.rule == Rule::metropolis && s == around[0];
+    // A Metropolis rejection is computed as 1 minus a double. All other probabilities are limited
+    // only by the 63 bits of v.
+    const bool rejection = model.rule == Rule::metropolis && s == around[0];
     ASSERT_LE(std::abs(found[s] - expected[s]),
-              1e-12L * expected[s] + (refusal ? 0x1p-52L : 0x1p-61L))
+              1e-12L * expected[s] + (rejection ? 0x1p-52L : 0x1p-61L))
         << describe(model) << ", neighbourhood " << std::hex << around.bytes << ", state " << s;
   }
 }
@@ -59,19 +60,19 @@ TEST(UpdateRule, EveryNeighbourhoodFollowsTheFormulasAtSmallQ) {
 }
 
 TEST(UpdateRule, FollowsTheFormulasForAnyQAndAtExtremeValues) {
-  Dice dice(1);
+  RandomInputs random(1);
   for (int trial = 0; trial < 150; ++trial) {
-    Parameters model = dice.model(Order::sequential);
-    if (trial % 2 == 0) model.temperature = dice.pick({1e-3, 0.1, 0.25, 1e6});
-    if (trial % 3 == 0) model.field = dice.pick({-1e6, -30.0, 0.0, 30.0, 1e6});
+    Parameters model = random.model(Order::sequential);
+    if (trial % 2 == 0) model.temperature = random.pick({1e-3, 0.1, 0.25, 1e6});
+    if (trial % 3 == 0) model.field = random.pick({-1e6, -30.0, 0.0, 30.0, 1e6});
     const UpdateTable table(
-        model, dice.pick({UpdateTable::Marks::never, UpdateTable::Marks::where_rare}), true);
+        model, random.pick({UpdateTable::Marks::never, UpdateTable::Marks::where_rare}), true);
     for (int k = 0; k < (model.q > 15 ? 1 : 8); ++k) {
-      const auto common = static_cast<State>(dice.below(model.q));
+      const auto common = static_cast<State>(random.below(model.q));
       Neighbourhood around = Neighbourhood::quiet(0);
       for (unsigned slot = 0; slot < 5; ++slot) {
-        const auto state = dice.pick<std::int64_t>(
-            {common, common, 1, dice.below(model.q), slot == 0 ? common : kVacancy});
+        const auto state = random.pick<std::int64_t>(
+            {common, common, 1, random.below(model.q), slot == 0 ? common : kVacancy});
         around.bytes |= Neighbourhood::in_slot(state, slot);
       }
       expect_formula(model, table, around);
@@ -79,7 +80,7 @@ TEST(UpdateRule, FollowsTheFormulasForAnyQAndAtExtremeValues) {
   }
 }
 
-TEST(UpdateRule, AChanceOfOneIn1e15KeepsNineDigits) {
+TEST(UpdateRule, AProbabilityOf1eMinus15KeepsNineDigits) {
   const Parameters model{.q = 2, .temperature = 0.1, .field = 0.5};
   const long double expected = by_formula(model, 0, {0, 0, 0, 0})[1];
   ASSERT_LT(expected, 1e-15);
@@ -88,10 +89,10 @@ TEST(UpdateRule, AChanceOfOneIn1e15KeepsNineDigits) {
 }
 
 TEST(UpdateRule, NoQuietSiteChangesWithoutAMark) {
-  Dice dice(2);
+  RandomInputs random(2);
   int with_marks = 0;
   for (int trial = 0; trial < 100; ++trial) {
-    const Parameters model = dice.model(Order::sequential);
+    const Parameters model = random.model(Order::sequential);
     const UpdateTable table(model, UpdateTable::Marks::where_rare);
     if (table.mark_rate() == 0) continue;
     ++with_marks;

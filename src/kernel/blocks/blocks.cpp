@@ -4,6 +4,22 @@
 
 namespace pottsnuc {
 
+std::uint8_t TransitionTable::evaluate(const UpdateTable& exact, unsigned index, std::uint8_t left,
+                                       Draw draw) {
+  const auto digit = [&](unsigned place) { return static_cast<State>(index >> place & 3U); };
+  const auto around = Neighbourhood::of(digit(14), digit(12), state_of(left), digit(10), digit(8));
+  const UpdateTable::Row& row = exact.row(around);
+  if ((entries_[index] >> left & kNotLookedUp) != 0) {
+    // Each state has a single interval of v. So if the two ends of the byte's range give the same
+    // state, every v between them does too.
+    constexpr std::uint64_t kFine = (std::uint64_t{1} << Draw::kFineBits) - 1;
+    const State low = UpdateTable::next(row, around, {false, draw.v & ~kFine});
+    const State high = UpdateTable::next(row, around, {false, draw.v | kFine});
+    entries_[index] ^= (kNotLookedUp ^ (low == high ? shift_of(low) : kUndecided)) << left;
+  }
+  return shift_of(UpdateTable::next(row, around, draw));
+}
+
 Blocks::Blocks(const SequentialRun& run) {
   for (const bool in_field : {false, true}) {
     int bound = 0;

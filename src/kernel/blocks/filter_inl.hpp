@@ -1,19 +1,19 @@
-// A piece for any q: vectors rule out the sites that cannot change, and the rest are updated one by
-// one. Compiled once for each instruction set.
+// The block path for any q. Vector comparisons of the top bytes rule out the sites that cannot
+// change. The others are the candidates, and are updated one by one.
 
 #include "kernel/blocks/blocks.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// Sites of a piece, as the blocks that have any.
+/// A set of sites of a chunk, stored as a list of the blocks that contain any.
 class SiteList {
  public:
   struct Block {
     std::uint64_t bits;
     std::int64_t first;
   };
-  using Storage = Block[Piece::kBlocks + 1];
+  using Storage = Block[Chunk::kBlocks + 1];
 
   explicit SiteList(Storage& storage) : begin_(storage), end_(storage) {}
 
@@ -22,7 +22,7 @@ class SiteList {
     end_ += bits != 0 ? 1 : 0;
   }
 
-  /// Gives the number of sites.
+  /// Calls visit(site) in increasing order, and returns the number of sites.
   template <class Visit>
   HWY_INLINE std::int64_t for_each(const Visit& visit) {
     end_->bits = 0;
@@ -30,11 +30,11 @@ class SiteList {
     const Block* block = begin_;
     for (std::uint64_t bits = block->bits; bits != 0; ++visits) {
       visit(block->first + std::countr_zero(bits));
-      // On to the next site without a branch, since none could be predicted.
+      // This moves to the next block without a branch, which could not be predicted.
       bits &= bits - 1;
-      const std::int64_t spent = bits == 0 ? -1 : 0;
-      bits |= block[1].bits & spent;
-      block -= spent;
+      const std::int64_t exhausted = bits == 0 ? -1 : 0;
+      bits |= block[1].bits & exhausted;
+      block -= exhausted;
     }
     return visits;
   }
@@ -52,15 +52,16 @@ HWY_INLINE ByteVector plus_one_if(hn::Mask<Bytes> mask, ByteVector sum) {
 #endif
 }
 
-/// The sites that may change. The left neighbour is yet to be updated, and with kUnknown = 2 so is
-/// the upper one; if such a neighbour may change, it cannot be counted on to be like the site.
+/// The results of the filter. kUnknown is the number of neighbours whose new states are not yet
+/// known: the left one, and with kUnknown = 2 also the upper one. If such a neighbour is a
+/// candidate, the filter must assume that it ends in a state other than the site's.
 template <int kUnknown>
 struct FilterCases {
   HWY_INLINE FilterCases(const State* states, std::int64_t size, const Blocks& blocks,
-                         Piece piece) {
+                         Chunk chunk) {
     const Bytes d;
     const auto bounds = bounds_from(blocks.change_below, 0);
-    for (std::int64_t vector = 0; vector < piece.blocks() * (64 / kLanes); ++vector) {
+    for (std::int64_t vector = 0; vector < chunk.blocks() * (64 / kLanes); ++vector) {
       const State* const site = states + vector * kLanes;
       const ByteVector self = load(site);
       const auto left = hn::Eq(self, load(site - 1));
@@ -71,88 +72,94 @@ struct FilterCases {
       ByteVector index = hn::IfThenElseZero(hn::Eq(self, hn::Set(d, kFieldState)),
                                             hn::Set(d, ByteTable::site_class(0, true)));
       index = plus_one_if(down, plus_one_if(right, index));
-      const auto byte = centred(hn::Min(load(piece.top_bytes + vector * kLanes), hn::Set(d, 254)));
+      const auto byte =
+          to_signed(hn::Min(load(chunk.top_bytes + vector * kLanes), hn::Set(d, 254)));
       for (int k = 0; k < kUnknown; ++k) {
         const ByteVector known = k == 0 ? plus_one_if(up, index) : index;
-        store_mask(Signed(), hn::Lt(byte, look_up(bounds, known)), at_worst[k], vector);
-        store_mask(Signed(), hn::Lt(byte, look_up(bounds, plus_one_if(left, known))), as_is[k],
+        store_mask(Signed(), hn::Lt(byte, look_up(bounds, known)), left_changes[k], vector);
+        store_mask(Signed(), hn::Lt(byte, look_up(bounds, plus_one_if(left, known))), left_stays[k],
                    vector);
       }
     }
     for (int k = 0; k < kUnknown; ++k) {
-      as_is[k][piece.blocks() - 1] &= piece.last_sites();
-      at_worst[k][piece.blocks() - 1] &= piece.last_sites();
+      left_stays[k][chunk.blocks() - 1] &= chunk.last_sites();
+      left_changes[k][chunk.blocks() - 1] &= chunk.last_sites();
     }
   }
 
-  /// The sites of a block that may change, given those above and the one before. That passes along
-  /// a row as a carry does.
-  [[nodiscard]] HWY_INLINE std::uint64_t survivors(std::int64_t block, std::uint64_t marked,
-                                                   std::uint64_t above, std::uint64_t carry) const {
-    const std::uint64_t surely =
-        select(above, as_is[kUnknown - 1][block], as_is[0][block]) | marked;
-    const std::uint64_t perhaps =
-        select(above, at_worst[kUnknown - 1][block], at_worst[0][block]) | marked;
-    return surely | (perhaps & carries(surely, perhaps, carry));
+  /// The candidates of a block, given the candidates `above` it and whether the site before it is
+  /// one (`carry`). A candidate can make its right neighbour a candidate, and so on along the row,
+  /// in the same way as a carry passes through an adder.
+  [[nodiscard]] HWY_INLINE std::uint64_t candidates(std::int64_t block, std::uint64_t marked,
+                                                    std::uint64_t above,
+                                                    std::uint64_t carry) const {
+    const std::uint64_t always =
+        select(above, left_stays[kUnknown - 1][block], left_stays[0][block]) | marked;
+    const std::uint64_t if_left_changes =
+        select(above, left_changes[kUnknown - 1][block], left_changes[0][block]) | marked;
+    return always | (if_left_changes & carries(always, if_left_changes, carry));
   }
 
-  PieceBits quiet;
-  /// If the left neighbour stays, and if it may change; each by whether the upper one may.
-  PieceBits as_is[kUnknown];
-  PieceBits at_worst[kUnknown];
+  ChunkBits quiet;
+  /// The sites that may change if the left neighbour does not, and if it may. The index is 1 where
+  /// the upper neighbour may change too.
+  ChunkBits left_stays[kUnknown];
+  ChunkBits left_changes[kUnknown];
 };
 
-/// Gives the gain in defects. With kUnknown = 1 the piece must be no longer than a row.
+/// Updates a chunk, and returns the change in the number of defects. With kUnknown = 1 the chunk
+/// must not be longer than a row.
 template <int kUnknown>
-HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, const Piece piece) {
+HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, const Chunk chunk) {
   const std::int64_t size = run.size;
-  State* const states = run.lattice.data() + piece.first;
-  const FilterCases<kUnknown> cases(states, size, blocks, piece);
+  State* const states = run.lattice.data() + chunk.first;
+  const FilterCases<kUnknown> cases(states, size, blocks, chunk);
   std::uint64_t* const marked = blocks.marked.data();
-  for (; run.marks.front() < piece.time + piece.count; run.marks.pop()) {
-    const std::int64_t i = run.marks.front() - piece.time;
+  for (; run.marks.front() < chunk.time + chunk.count; run.marks.pop()) {
+    const std::int64_t i = run.marks.front() - chunk.time;
     marked[i >> 6] |= std::uint64_t{1} << (i & 63);
   }
 
   constexpr int kMargin = Blocks::kLongRow / 64;
-  std::uint64_t storage[kMargin + Piece::kBlocks];
+  std::uint64_t storage[kMargin + Chunk::kBlocks];
   std::fill_n(storage, kMargin, 0);
-  std::uint64_t* const survivors = storage + kMargin;
-  const Vicinity vicinity(size);
-  // Many changes are of quiet sites that nothing before them touches. Those need no order.
+  std::uint64_t* const candidates = storage + kMargin;
+  const BlockNeighbours neighbours(size);
+  // Many candidates are quiet sites whose earlier neighbours are not candidates. These can be
+  // updated first, in a simpler loop.
   SiteList::Storage lists[2];
   SiteList quiet(lists[0]);
   SiteList others(lists[1]);
   std::uint64_t carry = 0;
-  for (std::int64_t k = 0; k < piece.blocks(); ++k) {
+  for (std::int64_t k = 0; k < chunk.blocks(); ++k) {
     std::uint64_t above = 0;
     const auto rule = [&](std::uint64_t up)
-                          HWY_ATTR { return cases.survivors(k, marked[k], above = up, carry); };
-    const std::uint64_t found = kUnknown == 1 ? rule(0) : vicinity.solve(survivors + k, rule);
-    if (kUnknown == 2) survivors[k] = found;
-    const std::uint64_t alone = found & cases.quiet[k] & ~((2 * found + carry) | above);
-    quiet.add(k, alone);
-    others.add(k, found ^ alone);
+                          HWY_ATTR { return cases.candidates(k, marked[k], above = up, carry); };
+    const std::uint64_t found = kUnknown == 1 ? rule(0) : neighbours.solve(candidates + k, rule);
+    if (kUnknown == 2) candidates[k] = found;
+    const std::uint64_t independent = found & cases.quiet[k] & ~((2 * found + carry) | above);
+    quiet.add(k, independent);
+    others.add(k, found ^ independent);
     carry = found >> 63U;
   }
 
   const Uniforms uniforms = run.uniforms;
-  const std::uint8_t* const bytes = piece.top_bytes;
+  const std::uint8_t* const bytes = chunk.top_bytes;
   const auto is_marked = [&](std::int64_t i) { return (marked[i >> 6] >> (i & 63) & 1U) != 0; };
   std::int64_t visits = quiet.for_each([&](std::int64_t i) HWY_ATTR {
     states[i] =
-        run.table.next_if_quiet(states[i], {is_marked(i), uniforms.v(piece.time + i, bytes[i])});
+        run.table.next_if_quiet(states[i], {is_marked(i), uniforms.v(chunk.time + i, bytes[i])});
   });
-  const QuickUpdate update(run.table);
+  const TableUpdate update(run.table);
   visits += others.for_each([&](std::int64_t i) HWY_ATTR {
     states[i] =
-        update(around_site(states + i, size), is_marked(i), bytes[i], uniforms, piece.time + i);
+        update(around_site(states + i, size), is_marked(i), bytes[i], uniforms, chunk.time + i);
   });
-  for (std::int64_t k = 0; k < Piece::kBlocks; k += hn::Lanes(FewWords())) {
+  for (std::int64_t k = 0; k < Chunk::kBlocks; k += hn::Lanes(FewWords())) {
     hn::StoreU(hn::Zero(FewWords()), FewWords(), marked + k);
   }
-  blocks.busy = visits * ChainTable::kSitesAChange > piece.count + 64;
-  return map_sites(run, piece.first, piece.first + piece.count);
+  blocks.many_changes = visits * TransitionTable::kSitesPerChange > chunk.count + 64;
+  return map_sites(run, chunk.first, chunk.first + chunk.count);
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

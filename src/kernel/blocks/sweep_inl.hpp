@@ -1,4 +1,4 @@
-// The loop of the vector path. Compiled once for each instruction set.
+// The main loop of the block path; blocks.hpp explains the method.
 
 #include <algorithm>
 #include <tuple>
@@ -9,10 +9,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// For where vectors do not help, or there are none.
+/// Updates the sites one by one, for very small lattices and for CPUs with no vector unit.
 inline void sweep_each_site(SequentialRun& run, std::int64_t first, std::int64_t end,
                             std::int64_t time) {
-  const QuickUpdate update(run.table);
+  const TableUpdate update(run.table);
   State* const states = run.lattice.data();
   for (std::int64_t site = first; site < end; ++site) {
     const bool marked = run.marks.front() == time + site;
@@ -22,40 +22,41 @@ inline void sweep_each_site(SequentialRun& run, std::int64_t first, std::int64_t
   }
 }
 
-/// Gives the gain in defects.
-HWY_INLINE std::int64_t sweep_piece(SequentialRun& run, Blocks& blocks, std::int64_t first,
+/// Updates a chunk by the method that suits it, and returns the change in the number of defects.
+HWY_INLINE std::int64_t sweep_chunk(SequentialRun& run, Blocks& blocks, std::int64_t first,
                                     std::int64_t count, std::int64_t time) {
   const std::uint64_t update = run.uniforms.update(time + first);
   SplitMix source = run.uniforms.top_bytes();
   source.discard(update / 8);
-  fill_words(Words(), source, (update % 8 + count + 7) / 8, blocks.drawn.data());
-  const Piece piece{first, count, time + first,
-                    reinterpret_cast<const std::uint8_t*>(blocks.drawn.data()) + update % 8};
+  fill_words(Words(), source, (update % 8 + count + 7) / 8, blocks.random_words.data());
+  const Chunk chunk{first, count, time + first,
+                    reinterpret_cast<const std::uint8_t*>(blocks.random_words.data()) + update % 8};
 
-  const bool few_states = run.q <= ChainTable::kMostStates;
+  const bool few_states = run.q <= TransitionTable::kMostStates;
 #if HWY_TARGET == HWY_SCALAR
-  if (few_states) return sweep_chain(run, blocks, piece);
+  if (few_states) return sweep_transitions(run, blocks, chunk);
   sweep_each_site(run, first, first + count, time);
   return map_sites(run, first, first + count);
 #else
   const bool long_rows = run.size >= Blocks::kLongRow;
-  if (run.q == 2) return (long_rows ? sweep_ising<1> : sweep_ising<2>)(run, blocks, piece);
-  if (few_states && blocks.busy) return sweep_chain(run, blocks, piece);
-  return (long_rows ? sweep_filtered<1> : sweep_filtered<2>)(run, blocks, piece);
+  if (run.q == 2) return (long_rows ? sweep_ising<1> : sweep_ising<2>)(run, blocks, chunk);
+  if (few_states && blocks.many_changes) return sweep_transitions(run, blocks, chunk);
+  return (long_rows ? sweep_filtered<1> : sweep_filtered<2>)(run, blocks, chunk);
 #endif
 }
 
-/// Passes over the blocks from site `first` on that have no mark and no defect near, and gives the
-/// next stretch of others. It may be empty.
-HWY_INLINE std::pair<std::int64_t, std::int64_t> next_stretch(SequentialRun& run,
-                                                              std::int64_t first, std::int64_t end,
-                                                              std::int64_t time) {
-  const Vicinity vicinity(run.size);
+/// Skips the blocks from site `first` on that have no mark and no defect in or next to them.
+/// Returns the next range of sites that must be updated, which may be empty.
+HWY_INLINE std::pair<std::int64_t, std::int64_t> next_active_range(SequentialRun& run,
+                                                                   std::int64_t first,
+                                                                   std::int64_t end,
+                                                                   std::int64_t time) {
+  const BlockNeighbours neighbours(run.size);
   const std::uint64_t* const defects = run.map.words();
   const std::int64_t marked = std::min(run.marks.front() - time, end) >> 6;
   std::int64_t block = first >> 6;
-  while (block < marked && vicinity.any(defects + block) == 0) ++block;
-  // A stretch that is too long does no harm, so small gaps are bridged.
+  while (block < marked && neighbours.any(defects + block) == 0) ++block;
+  // A range that is too long is still correct, so short gaps are included in it.
   const std::int64_t down = run.size / 64;
   std::int64_t last = block + (run.size < Blocks::kLongRow ? down + 2 : 1);
   while (64 * last < end && (defects[last] | defects[last + 1] | defects[last + down + 1] |
@@ -65,10 +66,10 @@ HWY_INLINE std::pair<std::int64_t, std::int64_t> next_stretch(SequentialRun& run
   return {64 * block, std::min(64 * last, end)};
 }
 
-/// Ends the sweep that began at `time`, from site `first` on, which begins a block. `calm`
-/// says whether to look for blocks to pass over. Gives the gain in defects.
+/// Finishes the sweep that began at `time`, from site `first` on, which must begin a block. Returns
+/// the change in the number of defects.
 inline std::int64_t sweep_blocks(SequentialRun& run, Blocks& blocks, std::int64_t time,
-                                 std::int64_t first, bool calm) {
+                                 std::int64_t first, bool skip_quiet_blocks) {
   const std::int64_t last_row = run.sites - run.size;
   run.lattice.copy_last_row();
   if (run.size < Blocks::kShortestRow) {
@@ -79,21 +80,21 @@ inline std::int64_t sweep_blocks(SequentialRun& run, Blocks& blocks, std::int64_
   }
 
   run.map.copy_last_row();
-  const std::int64_t longest = run.size < Blocks::kLongRow
-                                   ? Blocks::kPiece
-                                   : std::min<std::int64_t>(run.size / 64 * 64, Blocks::kPiece);
-  const std::int64_t seam = last_row / 64 * 64;
+  const std::int64_t longest =
+      run.size < Blocks::kLongRow ? Blocks::kChunkSites
+                                  : std::min<std::int64_t>(run.size / 64 * 64, Blocks::kChunkSites);
+  const std::int64_t last_row_block = last_row / 64 * 64;
   std::int64_t gained = 0;
   while (first < run.sites) {
-    std::int64_t end = first < seam ? seam : run.sites;
-    if (first >= seam) {
+    std::int64_t end = first < last_row_block ? last_row_block : run.sites;
+    if (first >= last_row_block) {
       run.lattice.copy_first_row();
-    } else if (calm) {
-      std::tie(first, end) = next_stretch(run, first, seam, time);
+    } else if (skip_quiet_blocks) {
+      std::tie(first, end) = next_active_range(run, first, last_row_block, time);
     }
     for (std::int64_t count = 0; first < end; first += count) {
       count = std::min(longest, end - first);
-      gained += sweep_piece(run, blocks, first, count, time);
+      gained += sweep_chunk(run, blocks, first, count, time);
     }
   }
   return gained;

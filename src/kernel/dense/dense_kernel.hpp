@@ -1,14 +1,30 @@
+// The dense kernel: sequential order on a disordered lattice, where few sites are quiet and so
+// little can be skipped. It carries out every update, a vector of sites at a time, at a cost that
+// hardly depends on q, the temperature or the configuration.
+//
+// Only the left neighbour prevents a row from being updated in parallel. So the kernel first makes
+// the random choices of all sites without it (model/dense_rules.hpp), which leaves each site's new
+// state as a function of its left neighbour's. It then applies these functions to the whole row
+// repeatedly until nothing changes. That fixed point is the result of the sequential sweep.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
-#include "kernel/dense/routines.hpp"
+#include "kernel/dense/workspace.hpp"
 #include "kernel/kernel.hpp"
 
 namespace pottsnuc {
 
-/// Sequential order, for lattices on which most sites may change. It carries out every update, in
-/// vectors, at a cost that hardly depends on q, the temperature or the lattice.
+/// The inner loops, compiled for one instruction set. All instruction sets give the same results.
+struct DenseRoutines {
+  void (*sweep)(const DenseRules&, const DenseDraws&, DenseWorkspace&);
+  std::int64_t (*count_equal)(const State* states, std::int64_t count, State wanted);
+};
+
+/// The routines for the best instruction set that this CPU has.
+DenseRoutines best_dense_routines();
+
 class DenseKernel final : public Kernel {
  public:
   DenseKernel(const Parameters& model, const Layout& layout);

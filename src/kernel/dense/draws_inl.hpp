@@ -1,4 +1,5 @@
-// The tickets and picks of a vector of sites. Compiled once for each instruction set.
+// The random choices of a vector of sites: their uniform states and their samples of the alias
+// tables.
 
 #include <array>
 #include <bit>
@@ -21,24 +22,25 @@ HWY_INLINE auto to_array(D d, hn::Vec<D> vector) {
   return lanes;
 }
 
-/// The states of these ranks among all but `skipped`.
-HWY_INLINE ByteVector skipping(ByteVector ranks, ByteVector skipped) {
+/// The states that have these ranks among all states other than `skipped`.
+HWY_INLINE ByteVector states_except(ByteVector ranks, ByteVector skipped) {
   return hn::IfThenElse(hn::Lt(ranks, skipped), ranks, hn::Add(ranks, all(1)));
 }
 
-/// What a sweep draws from, the same for all its vectors.
+/// The inputs that are the same for all vectors of a sweep.
 struct Source {
   DenseDraws draws;
-  const Lottery* lotteries;
-  unsigned pick_count;
-  unsigned unfair_picks;
+  const AliasTable* alias_tables;
+  unsigned choice_count;
+  unsigned biased_choices;
 };
 
-/// The coarse bits of a vector of sites. The few sites that those leave in doubt are settled one by
-/// one, by the scalar definitions.
+/// The coarse random bits of a vector of sites. The few sites that these bits do not decide are
+/// computed one by one, with the scalar definitions.
 class Draws {
  public:
-  /// Takes four words from each generator of these columns: Xoshiro, lane by lane.
+  /// Takes four words from the generator of each strip. This is Xoshiro, with one strip in each
+  /// 64-bit lane.
   HWY_INLINE Draws(const Source& source, DenseWorkspace::Generators* blocks, std::size_t column,
                    std::int64_t site)
       : source_(source), site_(site) {
@@ -70,68 +72,70 @@ class Draws {
     hn::Store(d, strips, &state[3][strip]);
   }
 
-  /// Pick::below for each site.
+  /// UniformChoice::below for each site.
   [[nodiscard]] HWY_INLINE ByteVector ranks() const {
     const Pairs pairs;
-    const auto count = hn::Set(pairs, static_cast<std::uint16_t>(source_.pick_count));
+    const auto count = hn::Set(pairs, static_cast<std::uint16_t>(source_.choice_count));
     const ByteVector found = hn::BitCast(
         Bytes(), hn::Or(hn::MulHigh(even_, count), hn::ShiftLeft<8>(hn::MulHigh(odd_, count))));
-    const auto unfair = hn::Lt(hn::Min(hn::Mul(even_, count), hn::Mul(odd_, count)),
-                               hn::Set(pairs, static_cast<std::uint16_t>(source_.unfair_picks)));
-    if (HWY_LIKELY(hn::AllFalse(pairs, unfair))) return found;
+    const auto biased = hn::Lt(hn::Min(hn::Mul(even_, count), hn::Mul(odd_, count)),
+                               hn::Set(pairs, static_cast<std::uint16_t>(source_.biased_choices)));
+    if (HWY_LIKELY(hn::AllFalse(pairs, biased))) return found;
 
-    auto settled = to_array(Bytes(), found);
+    auto exact = to_array(Bytes(), found);
     const std::array coarse{to_array(pairs, even_), to_array(pairs, odd_)};
     const ByteMask both_sites =
-        hn::MaskFromVec(hn::BitCast(Bytes(), hn::VecFromMask(pairs, unfair)));
+        hn::MaskFromVec(hn::BitCast(Bytes(), hn::VecFromMask(pairs, biased)));
     for (std::uint64_t lanes = bits_of(both_sites); lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
-      const Pick pick{coarse[lane % 2][lane / 2], source_.draws.fine_pick(site_ + lane)};
-      settled[lane] = pick.below(source_.pick_count);
+      const UniformChoice choice{coarse[lane % 2][lane / 2],
+                                 source_.draws.fine_choice_bits(site_ + lane)};
+      exact[lane] = choice.below(source_.choice_count);
     }
-    return load(settled.data());
+    return load(exact.data());
   }
 
-  /// Lottery::draw for each site. Its kind is the last whose mask holds, where masks[0] is that of
-  /// kind 1.
+  /// AliasTable::sample for each site. masks[k] marks the sites of Case k + 1. The last mask that
+  /// holds applies, and a site with none has Case 0.
   template <std::size_t kMasks>
-  [[nodiscard]] HWY_INLINE ByteVector prizes(const std::array<ByteMask, kMasks>& masks) const {
+  [[nodiscard]] HWY_INLINE ByteVector outcomes(const std::array<ByteMask, kMasks>& masks) const {
     const auto look_up = [&](auto table, ByteVector columns) HWY_ATTR {
-      const auto of_kind = [&](std::size_t kind) HWY_ATTR {
-        const std::uint8_t* entries = (source_.lotteries[kind].*table).data();
+      const auto of_case = [&](std::size_t site_case) HWY_ATTR {
+        const std::uint8_t* entries = (source_.alias_tables[site_case].*table).data();
         return hn::TableLookupBytes(hn::LoadDup128(Bytes(), entries), columns);
       };
-      ByteVector found = of_kind(0);
+      ByteVector found = of_case(0);
       for (std::size_t k = 0; k != kMasks; ++k)
-        found = hn::IfThenElse(masks[k], of_kind(k + 1), found);
+        found = hn::IfThenElse(masks[k], of_case(k + 1), found);
       return found;
     };
-    const ByteVector column_bits = all(Lottery::kColumnBits);
+    const ByteVector column_bits = all(AliasTable::kColumnBits);
     const ByteVector columns = hn::And(low_, column_bits);
-    const ByteVector high = look_up(&Lottery::high, columns);
-    const ByteVector low = look_up(&Lottery::low, columns);
-    // The first byte in which a ticket and its bound differ decides.
+    const ByteVector high = look_up(&AliasTable::high, columns);
+    const ByteVector low = look_up(&AliasTable::low, columns);
+    // The first byte in which the random bits and the bound differ decides the comparison.
     const ByteMask same_high = hn::Eq(high_, high);
     const ByteVector drawn = hn::IfThenElse(same_high, low_, high_);
     const ByteVector bound = hn::IfThenElse(same_high, low, high);
-    const ByteVector found = look_up(
-        &Lottery::prizes, hn::IfThenElse(hn::Lt(drawn, bound), columns, hn::And(low, column_bits)));
+    const ByteVector found =
+        look_up(&AliasTable::outcomes,
+                hn::IfThenElse(hn::Lt(drawn, bound), columns, hn::And(low, column_bits)));
     const ByteMask tied =
         hn::And(same_high, hn::Eq(hn::Or(low_, column_bits), hn::Or(low, column_bits)));
     if (HWY_LIKELY(hn::AllFalse(Bytes(), tied))) return found;
 
-    ByteVector kinds = all(0);
+    ByteVector cases = all(0);
     for (std::size_t k = 0; k != kMasks; ++k)
-      kinds = hn::IfThenElse(masks[k], all(static_cast<int>(k) + 1), kinds);
-    auto settled = to_array(Bytes(), found);
-    const auto kind = to_array(Bytes(), kinds);
+      cases = hn::IfThenElse(masks[k], all(static_cast<int>(k) + 1), cases);
+    auto exact = to_array(Bytes(), found);
+    const auto site_case = to_array(Bytes(), cases);
     const std::array coarse{to_array(Bytes(), high_), to_array(Bytes(), low_)};
     for (std::uint64_t lanes = bits_of(tied); lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
-      settled[lane] = source_.lotteries[kind[lane]].draw(
-          {coarse[0][lane], coarse[1][lane], source_.draws.fine_ticket(site_ + lane)});
+      exact[lane] = source_.alias_tables[site_case[lane]].sample(
+          {coarse[0][lane], coarse[1][lane], source_.draws.fine_alias_bits(site_ + lane)});
     }
-    return load(settled.data());
+    return load(exact.data());
   }
 
  private:

@@ -1,4 +1,6 @@
-#include "kernel/dense/routines.hpp"
+// Compiles this kernel's inner loops once for each instruction set, and selects one at run time.
+
+#include "kernel/dense/dense_kernel.hpp"
 
 #include "kernel/vector/targets.hpp"
 
@@ -6,10 +8,9 @@
 #define HWY_TARGET_INCLUDE "kernel/dense/routines.cpp"
 #include <hwy/foreach_target.h>
 
-// In this order: each uses those before it.
+// The order matters, because each file uses those before it.
 // clang-format off
 #include "kernel/vector/lanes_inl.hpp"
-#include "kernel/vector/count_inl.hpp"
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
 #include "kernel/dense/draws_inl.hpp"
 #include "kernel/dense/updates_inl.hpp"

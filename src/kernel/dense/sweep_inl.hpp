@@ -1,4 +1,4 @@
-// The dense sweep. Compiled once for each instruction set.
+// The sweep of the dense kernel; dense_kernel.hpp explains the method.
 
 #include <algorithm>
 
@@ -7,10 +7,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE::dense {
 
-/// Each lane gets the state of the one before it, and the first the last of `before`.
+/// Shifts `states` by one lane, so that each lane holds its left neighbour. The first lane takes
+/// the last one of `before`.
 template <class D = Bytes>
 HWY_INLINE ByteVector left_neighbours(ByteVector before, ByteVector states) {
-  // Bytes move only within blocks of 16, so each block is first set beside its predecessor.
+  // Byte shifts work only within 16-byte blocks, so each block is first paired with its
+  // predecessor.
   if constexpr (hn::MaxLanes(D()) == 32) {
     before = hn::ConcatLowerUpper(D(), states, before);
   } else if constexpr (hn::MaxLanes(D()) > 32) {
@@ -24,29 +26,30 @@ HWY_INLINE ByteVector left_neighbours(ByteVector before, ByteVector states) {
   return hn::CombineShiftRightBytes<15>(D(), states, before);
 }
 
-/// Some vectors of one row, few enough to stay in the nearest cache.
+/// Consecutive vectors of one row, few enough to stay in the first-level cache.
 template <class Updates, std::int64_t kMostVectors>
-class Piece {
+class RowChunk {
  public:
-  // NEON's vectors can be made only by code that is compiled for the instruction set. An implicit
-  // constructor is not, and nor is that of a std::array.
-  Piece() = default;
+  // NEON vectors can be constructed only by code that is compiled for that instruction set. An
+  // implicit constructor is not, and neither is that of a std::array.
+  RowChunk() = default;
 
   HWY_INLINE void prepare(std::int64_t vector, const Updates& updates) {
     updates_[vector] = updates;
-    states_[vector] = updates.own();
+    states_[vector] = updates.fallback();
   }
 
-  /// Updates all sites beside their left neighbours as they stand, again and again. Each pass puts
-  /// at least one more site right, and the one fixed point is the result of sequential order.
-  HWY_INLINE void settle(std::int64_t vectors, State* first) {
+  /// Repeatedly updates all sites from the present states of their left neighbours, and stores the
+  /// result from `first` on. Each pass makes at least one more site final, and the only fixed point
+  /// is the result of sequential order.
+  HWY_INLINE void solve(std::int64_t vectors, State* first) {
     const ByteVector leftmost = all(first[-1]);
-    // These passes need no test, and no vector waits for the one before it.
+    // The first passes do not test for the fixed point, so no vector waits for the one before it.
     for (int pass = 0; pass < Updates::kUsualPasses; ++pass) {
       ByteVector before = leftmost;
       for (std::int64_t k = 0; k < vectors; ++k) {
         const ByteVector states = states_[k];
-        states_[k] = updates_[k].beside(left_neighbours(before, states));
+        states_[k] = updates_[k].given_left(left_neighbours(before, states));
         before = states;
       }
     }
@@ -62,7 +65,7 @@ class Piece {
   static HWY_INLINE ByteVector fixed_point(const Updates& updates, ByteVector before,
                                            ByteVector states) {
     for (;;) {
-      const ByteVector next = updates.beside(left_neighbours(before, states));
+      const ByteVector next = updates.given_left(left_neighbours(before, states));
       if (HWY_LIKELY(hn::AllTrue(Bytes(), hn::Eq(next, states)))) return states;
       states = next;
     }
@@ -75,15 +78,16 @@ class Piece {
 template <class Updates, std::int64_t kMostVectors>
 HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
                             DenseWorkspace& space) {
-  const Source source{draws, rules.lotteries().data(), rules.pick_count(),
-                      Pick::unfair_values(rules.pick_count())};
+  const Source source{draws, rules.alias_tables().data(), rules.choice_count(),
+                      UniformChoice::biased_values(rules.choice_count())};
   DenseWorkspace::Generators* const generators = space.seed(draws);
   const std::int64_t size = space.size();
   const std::int64_t sites = size * size;
   State* const old = space.lattice();
   State* const next = space.next_lattice();
-  Piece<Updates, kMostVectors> piece;
-  // The first row lies below the old last row, and the last row above the new first row.
+  RowChunk<Updates, kMostVectors> chunk;
+  // The first row's upper neighbours are the old last row, and the last row's lower neighbours are
+  // the new first row.
   std::copy_n(old + sites - size, size, next - size);
   for (std::int64_t row = 0; row < sites; row += size) {
     if (row == size) std::copy_n(next, size, old + sites);
@@ -93,13 +97,13 @@ HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
       for (std::int64_t k = 0; k < vectors; ++k) {
         const std::int64_t column = first + k * kLanes;
         const std::int64_t site = row + column;
-        const Surroundings around{.self = load(old + site),
-                                  .right = load(old + site + 1),
-                                  .up = load(next + site - size),
-                                  .down = load(old + site + size)};
-        piece.prepare(k, Updates(around, Draws(source, generators, column, site)));
+        const KnownStates around{.self = load(old + site),
+                                 .right = load(old + site + 1),
+                                 .up = load(next + site - size),
+                                 .down = load(old + site + size)};
+        chunk.prepare(k, Updates(around, Draws(source, generators, column, site)));
       }
-      piece.settle(vectors, next + row + first);
+      chunk.solve(vectors, next + row + first);
     }
   }
   space.swap_lattices();
@@ -107,8 +111,8 @@ HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
 
 template <class Updates>
 void sweep_with(const DenseRules& rules, const DenseDraws& draws, DenseWorkspace& space) {
-  // Each row waits for the one above. Short ones have no other work to fill that wait, and gain by
-  // staying in registers.
+  // Each row depends on the one above. A short row has no other work to hide that latency, so it is
+  // kept in registers. For longer rows, 16 prepared vectors take at most 8 KiB of cache.
   if (space.size() <= kLanes) return sweep_rows<Updates, 1>(rules, draws, space);
   sweep_rows<Updates, 16>(rules, draws, space);
 }

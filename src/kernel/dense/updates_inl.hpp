@@ -1,5 +1,5 @@
-// The updates of a vector of sites, prepared before their left neighbours are known: the vector
-// form of model/dense_rules.cpp. Compiled once for each instruction set.
+// The vector form of model/dense_rules.cpp. Each class prepares the updates of a vector of sites
+// without their left neighbours, and given_left() then returns the new states.
 
 #include <array>
 
@@ -8,10 +8,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE::dense {
 
-/// No left neighbour equals this.
+/// A value that no left neighbour can have.
 inline constexpr int kNoState = kMaxStates;
 
-struct Surroundings {
+struct KnownStates {
   ByteVector self;
   ByteVector right;
   ByteVector up;
@@ -27,102 +27,108 @@ HWY_INLINE void swap_where(ByteMask where, ByteVector& one, ByteVector& other) {
 template <bool kField>
 class HeatBathUpdates {
  public:
-  /// A change of the left neighbour passes on about one time in five, on a melted lattice.
+  /// The passes that are made before testing for the fixed point. On a disordered lattice a change
+  /// of the left neighbour changes a site about one time in five, so after three passes most
+  /// vectors are final. This affects only the speed (`pottsnuc_benchmark dense`).
   static constexpr int kUsualPasses = 3;
 
   HeatBathUpdates() = default;
-  HWY_INLINE HeatBathUpdates(const Surroundings& around, const Draws& draws) {
-    ByteVector picked = draws.ranks();
+  HWY_INLINE HeatBathUpdates(const KnownStates& around, const Draws& draws) {
+    ByteVector uniform = draws.ranks();
     const ByteMask right_up = hn::Eq(around.right, around.up);
     const ByteMask up_down = hn::Eq(around.up, around.down);
     const ByteMask pair = hn::Or(hn::Or(right_up, up_down), hn::Eq(around.right, around.down));
     const ByteMask triple = hn::And(right_up, up_down);
     const ByteVector field = all(kFieldState);
-    // Beside a pair no prize names slot c.
+    // If two neighbours are equal, no outcome names slot c, so its value does not matter.
     ByteVector a = around.right;
     ByteVector b = hn::IfThenElse(right_up, around.down, around.up);
     ByteVector c = around.down;
     swap_where(up_down, a, b);
 
-    ByteVector prize;
+    ByteVector outcome;
     if constexpr (kField) {
-      picked = skipping(picked, field);
+      uniform = states_except(uniform, field);
       swap_where(hn::AndNot(pair, hn::Eq(b, field)), a, b);
       swap_where(hn::AndNot(pair, hn::Eq(c, field)), a, c);
       const ByteMask first = hn::Eq(a, field);
-      prize = draws.prizes<6>({pair, triple, first, hn::And(first, pair), hn::And(first, triple),
-                               hn::AndNot(first, hn::Eq(b, field))});
+      outcome = draws.outcomes<6>({pair, triple, first, hn::And(first, pair),
+                                   hn::And(first, triple), hn::AndNot(first, hn::Eq(b, field))});
     } else {
-      prize = draws.prizes<2>({pair, triple});
+      outcome = draws.outcomes<2>({pair, triple});
     }
 
-    const auto has = [&](int bit) HWY_ATTR { return hn::TestBit(prize, all(bit)); };
+    const auto has = [&](int bit) HWY_ATTR { return hn::TestBit(outcome, all(bit)); };
     const std::array slots{a, b, c, field};
     for (unsigned slot = 0; slot < std::size(exceptions_); ++slot) {
       exceptions_[slot] =
           hn::IfThenElse(has(heat_bath::exception_bit(slot)), slots[slot], all(kNoState));
     }
     copies_ = has(heat_bath::kCopies);
-    const ByteMask odd_slot = has(1U << heat_bath::kOwnShift);
-    own_ = hn::IfThenElse(has(2U << heat_bath::kOwnShift),
-                          kField ? hn::IfThenElse(odd_slot, field, c) : c,
-                          hn::IfThenElse(odd_slot, b, a));
-    own_ = hn::IfThenElse(has(4U << heat_bath::kOwnShift), picked, own_);
+    const ByteMask odd_slot = has(1U << heat_bath::kFallbackShift);
+    fallback_ = hn::IfThenElse(has(2U << heat_bath::kFallbackShift),
+                               kField ? hn::IfThenElse(odd_slot, field, c) : c,
+                               hn::IfThenElse(odd_slot, b, a));
+    fallback_ = hn::IfThenElse(has(4U << heat_bath::kFallbackShift), uniform, fallback_);
   }
 
-  [[nodiscard]] HWY_INLINE ByteVector own() const { return own_; }
-  [[nodiscard]] HWY_INLINE ByteVector beside(ByteVector left) const {
+  [[nodiscard]] HWY_INLINE ByteVector fallback() const { return fallback_; }
+  [[nodiscard]] HWY_INLINE ByteVector given_left(ByteVector left) const {
     ByteMask copies = copies_;
     for (const ByteVector& exception : exceptions_)
       copies = hn::Xor(copies, hn::Eq(left, exception));
-    return hn::IfThenElse(copies, left, own_);
+    return hn::IfThenElse(copies, left, fallback_);
   }
 
  private:
-  ByteVector own_;
+  ByteVector fallback_;
   ByteMask copies_;
-  ByteVector exceptions_[kField ? 4 : 3];  // no std::array, for the reason given in Piece
+  ByteVector exceptions_[kField ? 4 : 3];  // not a std::array, for the reason given in RowChunk
 };
 
-/// Glauber and Metropolis. The left neighbour adds a bond to one side at most, so it matters only
-/// where the proposal is just accepted or just refused, and there the site copies it.
+/// The Glauber and Metropolis rules. The left neighbour changes the gain in bonds by at most one.
+/// So it matters only if the proposal is barely accepted or barely rejected, and where it reverses
+/// that decision the site ends in the left neighbour's state.
 template <bool kField>
 class ProposalUpdates {
  public:
+  /// Fewer than for the heat bath, since only one left state can affect a site.
   static constexpr int kUsualPasses = 2;
 
   ProposalUpdates() = default;
-  HWY_INLINE ProposalUpdates(const Surroundings& around, const Draws& draws) {
-    const ByteVector proposed = skipping(draws.ranks(), around.self);
-    ByteVector lacking;  // the like bonds that the proposal is short of; it may be negative
+  HWY_INLINE ProposalUpdates(const KnownStates& around, const Draws& draws) {
+    const ByteVector proposed = states_except(draws.ranks(), around.self);
+    // The number of bonds by which the proposal falls short of acceptance. It may be negative.
+    ByteVector deficit;
     if constexpr (kField) {
       const ByteVector field = all(kFieldState);
-      lacking = draws.prizes<2>({hn::Eq(proposed, field), hn::Eq(around.self, field)});
+      deficit = draws.outcomes<2>({hn::Eq(proposed, field), hn::Eq(around.self, field)});
     } else {
-      lacking = draws.prizes<0>({});
+      deficit = draws.outcomes<0>({});
     }
     const auto minus_one_if_equal = [](ByteVector one, ByteVector other) HWY_ATTR {
       return hn::VecFromMask(Bytes(), hn::Eq(one, other));
     };
     for (const ByteVector& neighbour : {around.right, around.up, around.down}) {
-      lacking = hn::Add(lacking, hn::Sub(minus_one_if_equal(neighbour, proposed),
+      deficit = hn::Add(deficit, hn::Sub(minus_one_if_equal(neighbour, proposed),
                                          minus_one_if_equal(neighbour, around.self)));
     }
     const hn::RebindToSigned<Bytes> signed_bytes;
-    const ByteMask refused =
-        hn::RebindMask(Bytes(), hn::Gt(hn::BitCast(signed_bytes, lacking), hn::Zero(signed_bytes)));
-    own_ = hn::IfThenElse(refused, around.self, proposed);
-    const ByteMask close = hn::Eq(hn::Or(lacking, all(1)), all(1));
-    copied_ = hn::IfThenElse(close, hn::IfThenElse(refused, proposed, around.self), all(kNoState));
+    const ByteMask rejected =
+        hn::RebindMask(Bytes(), hn::Gt(hn::BitCast(signed_bytes, deficit), hn::Zero(signed_bytes)));
+    fallback_ = hn::IfThenElse(rejected, around.self, proposed);
+    const ByteMask marginal = hn::Eq(hn::Or(deficit, all(1)), all(1));
+    copied_ =
+        hn::IfThenElse(marginal, hn::IfThenElse(rejected, proposed, around.self), all(kNoState));
   }
 
-  [[nodiscard]] HWY_INLINE ByteVector own() const { return own_; }
-  [[nodiscard]] HWY_INLINE ByteVector beside(ByteVector left) const {
-    return hn::IfThenElse(hn::Eq(left, copied_), left, own_);
+  [[nodiscard]] HWY_INLINE ByteVector fallback() const { return fallback_; }
+  [[nodiscard]] HWY_INLINE ByteVector given_left(ByteVector left) const {
+    return hn::IfThenElse(hn::Eq(left, copied_), left, fallback_);
   }
 
  private:
-  ByteVector own_;
+  ByteVector fallback_;
   ByteVector copied_;
 };
 

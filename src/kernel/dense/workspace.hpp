@@ -9,14 +9,15 @@
 
 namespace pottsnuc {
 
-/// What the dense sweep works on. It reads one lattice and writes another, so that a vector may run
-/// past the end of its row, and no load waits for a store that it only partly needs.
+/// The memory of the dense sweep. A sweep reads one lattice and writes another. A vector can
+/// therefore run past the end of its row, and no load has to wait for a store that it partly
+/// overlaps.
 class DenseWorkspace {
  public:
   static constexpr std::int64_t kWidestVector = 64;
   static constexpr std::int64_t kStripsInBlock = kWidestVector / DenseDraws::kStripWidth;
 
-  /// The generators of a block of columns, side by side.
+  /// The generators of 64 columns, laid out so that a vector load takes the same word of each.
   struct alignas(kWidestVector) Generators {
     std::array<std::array<std::uint64_t, kStripsInBlock>, 4> state;
   };
@@ -26,12 +27,12 @@ class DenseWorkspace {
   DenseWorkspace& operator=(const DenseWorkspace&) = delete;
 
   [[nodiscard]] std::int64_t size() const { return size_; }
-  /// Each has room for a row before it, and for a row and a vector after it.
+  /// Both lattices have room for a row before them, and for a row and a vector after them.
   [[nodiscard]] State* lattice() const { return lattice_; }
   [[nodiscard]] State* next_lattice() const { return next_lattice_; }
   void swap_lattices() { std::swap(lattice_, next_lattice_); }
 
-  /// Sets the generators to the beginning of a sweep.
+  /// Seeds the generators for the beginning of a sweep.
   Generators* seed(const DenseDraws& draws);
 
  private:

@@ -1,5 +1,5 @@
-// Random order while many updates matter: each has one word for its site and one for its draw.
-// Compiled once for each instruction set.
+// The loop that carries out every update, used while many can change a site. Each update takes one
+// random word for its site and one for its draw.
 
 #include <algorithm>
 
@@ -9,6 +9,7 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 struct RandomBatch {
+  /// Enough for many cache misses to overlap, while a batch takes only 4 KiB.
   static constexpr std::int64_t kUpdates = 256;
 
   /// Draws the next `count` updates, rounded up to whole vectors.
@@ -27,9 +28,9 @@ struct RandomBatch {
   HWY_ALIGN std::uint64_t words[kUpdates + 8];
 };
 
-/// Asks the cache for all that the batch is likely to need.
+/// Prefetches the memory that the batch's updates are likely to need.
 HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t count) {
-  const std::uint8_t* const classes = run.restless.classes.data();
+  const std::uint8_t* const classes = run.active.classes.data();
   std::uint32_t likely[RandomBatch::kUpdates];
   std::size_t found = 0;
   HWY_UNROLL(4)
@@ -45,14 +46,16 @@ HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t 
   }
 }
 
-/// With kByClass, most updates end at a look at their site's class; without it the classes go out
-/// of date. Gives the number of changes.
+/// Makes `updates` updates, and returns the number that changed a site. With kByClass, most updates
+/// end after one comparison with the bound for their site's class. Without it, the classes are not
+/// kept up to date.
 template <bool kByClass>
 std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t updates) {
+  // At two bytes a site, smaller lattices fit in a 512 KiB second-level cache.
   constexpr std::int64_t kSitesInCache = 200'000;
-  const QuickUpdate update(run.plain_table);
+  const TableUpdate update(run.plain_table);
   State* const lattice = run.lattice.data();
-  std::uint8_t* const classes = run.restless.classes.data();
+  std::uint8_t* const classes = run.active.classes.data();
   std::int64_t* const counts = run.counts.data();
   const std::int64_t size = run.size;
   const std::array<std::uint64_t, 16> stay_above = run.stay_above;
@@ -62,18 +65,18 @@ std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t up
     const std::int64_t count = std::min(RandomBatch::kUpdates, updates);
     batch.draw(words, count, run.sites);
     if (kByClass && run.sites > kSitesInCache) prefetch(run, batch, count);
-    batch.sites[count] = batch.words[count] = 0;  // ends the search below
+    batch.sites[count] = batch.words[count] = 0;  // a sentinel for the search below
     for (std::int64_t k = 0;; ++k) {
       while (kByClass && HWY_LIKELY(batch.words[k] > stay_above[classes[batch.sites[k]]])) ++k;
       if (k == count) break;
-      const Cross cross(lattice, static_cast<std::int64_t>(batch.sites[k]), size);
-      const State before = cross.around[Neighbourhood::kSelf];
-      const State after = update(cross.around, {.v = batch.words[k] >> 1U});
+      const Stencil stencil(lattice, static_cast<std::int64_t>(batch.sites[k]), size);
+      const State before = stencil.around[Neighbourhood::kSelf];
+      const State after = update(stencil.around, {.v = batch.words[k] >> 1U});
       lattice[batch.sites[k]] = after;
       --counts[before];
       ++counts[after];
       changes += after != before ? 1 : 0;
-      if (kByClass) cross.reclassify(classes, after);
+      if (kByClass) stencil.reclassify(classes, after);
     }
   }
   return changes;

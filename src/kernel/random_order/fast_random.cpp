@@ -3,6 +3,39 @@
 #include <algorithm>
 
 namespace pottsnuc {
+namespace {
+
+std::uint64_t flat_site_bound(const UpdateTable& table) {
+  std::uint64_t bound = Draw::kOne >> 20U;  // keeps the gaps within 64 bits
+  for (const UpdateTable::Row& row : table.rows()) {
+    if (row.example.count(row.example[Neighbourhood::kSelf]) == 3) {
+      bound = std::max(bound, row.ends[0][row.outcomes - 2]);
+    }
+  }
+  return bound;
+}
+
+}  // namespace
+
+RandomRun::RandomRun(const Parameters& model, MarkTimes::GapSource gap_source)
+    : size(model.size),
+      sites(site_count(model)),
+      marked_table(model, UpdateTable::Marks::where_rare),
+      plain_table(model, UpdateTable::Marks::never),
+      flat_bound(flat_site_bound(marked_table.exact)),
+      gap_distributions(kCachedFlat * kCachedRough),
+      marks(marked_table.exact.mark_rate(), sites, gap_source),
+      lattice(model),
+      counts(model.q),
+      active(sites) {
+  for (const UpdateTable::Row& row : plain_table.exact.rows()) {
+    const State self = row.example[Neighbourhood::kSelf];
+    std::uint64_t& bound =
+        stay_above[4 - row.example.count(self) + (self == kFieldState ? ActiveSites::kInField : 0)];
+    // A random word is v followed by one more bit.
+    bound = std::max(bound, 2 * std::min(row.ends[0][row.outcomes - 2], Draw::kOne - 1) + 1);
+  }
+}
 
 FastRandomKernel::FastRandomKernel(const Parameters& model, const Layout& layout)
     : Kernel(model, layout),
@@ -34,7 +67,7 @@ void FastRandomKernel::begin(StreamKey key, std::int64_t sweep) {
   now_ = {.sweep = sweep};
   seeds_ = SplitMix(kernel_seeds(key, KernelStream::random_skip).low);
   run_.marks.seek(key, now_);
-  classes_known_ = tree_known_ = melted_ = false;
+  classes_known_ = tree_known_ = many_changes_ = false;
 }
 
 void FastRandomKernel::advance(std::int64_t last, Window window) {
@@ -43,8 +76,8 @@ void FastRandomKernel::advance(std::int64_t last, Window window) {
   do {
     if (now_.time > Moment::kLatest) begin(key_, now_.sweep);
     if (has_marks && !tree_known_) {
-      need_classes();
-      routines_.count_restless(run_.restless);
+      ensure_classes();
+      routines_.build_tree(run_.active);
       tree_known_ = true;
     }
     if (has_marks && run_.marks.front() >= now_.time + sites && run_.activity() == 0 &&
@@ -56,23 +89,23 @@ void FastRandomKernel::advance(std::int64_t last, Window window) {
 
     SplitMix words(seeds_[static_cast<std::uint64_t>(now_.sweep)]);
     const std::int64_t left =
-        has_marks ? routines_.update_what_matters(run_, words, now_.time) : sites;
+        has_marks ? routines_.sweep_rejection_free(run_, words, now_.time) : sites;
     now_ = {now_.sweep + 1, now_.time + sites};
     if (left > 0) update_all(words, left);
   } while (now_.sweep < last && window.contains(remaining()));
 }
 
 void FastRandomKernel::update_all(SplitMix words, std::int64_t updates) {
-  if (!melted_) need_classes();
+  if (!many_changes_) ensure_classes();
   const std::int64_t changes =
-      (melted_ ? routines_.update_each : routines_.update_by_class)(run_, words, updates);
-  classes_known_ = !melted_;
+      (many_changes_ ? routines_.update_each : routines_.update_by_class)(run_, words, updates);
+  classes_known_ = !many_changes_;
   tree_known_ = false;
-  melted_ = 4 * changes > updates;
+  many_changes_ = 4 * changes > updates;
   while (run_.marks.front() < now_.time) run_.marks.pop();
 }
 
-void FastRandomKernel::need_classes() {
+void FastRandomKernel::ensure_classes() {
   if (!classes_known_) routines_.find_classes(run_);
   classes_known_ = true;
 }

@@ -1,16 +1,39 @@
+// The fast kernel for random order (streams random-skip-1 and general-skip-1).
+//
+// It is a rejection-free method, like the n-fold way of Bortz, Kalos and Lebowitz, but in discrete
+// time. An update can change a site in only three cases: it is marked; it falls on a rough site,
+// which has at least two neighbours that are not in its state; or it falls on a flat site, which
+// has one, and has a small v. The kernel draws the number of updates before the next such case from
+// a geometric distribution and skips them, so a sweep still stands for exactly one update for each
+// free site.
+//
+// When more than one update in 16 is such a case, the rest of the sweep draws a site for every
+// update instead. Each sweep has its own generator, so that it depends only on the key, the sweep
+// number and the lattice.
 #pragma once
 
 #include "kernel/kernel.hpp"
-#include "kernel/random_order/routines.hpp"
+#include "kernel/random_order/run.hpp"
+
+#include <cstdint>
+#include <span>
 
 namespace pottsnuc {
 
-/// Random order, free of rejections while few updates can change anything. Those are the marked
-/// ones, the ones that fall on a rough site, and the ones that fall on an edge site with a small v.
-/// The number of updates before the next of them is drawn from its geometric law.
-///
-/// Each sweep has its own generator, so that it depends on the key, its number and the lattice
-/// only.
+/// The inner loops, compiled for one instruction set. All instruction sets give the same results.
+struct RandomRoutines {
+  MarkTimes::GapSource draw_gaps;
+  void (*count_states)(std::span<const State>, std::span<std::int64_t> counts);
+  void (*find_classes)(RandomRun&);
+  void (*build_tree)(ActiveSites&);
+  std::int64_t (*sweep_rejection_free)(RandomRun&, SplitMix& words, std::int64_t time);
+  std::int64_t (*update_by_class)(RandomRun&, SplitMix words, std::int64_t updates);
+  std::int64_t (*update_each)(RandomRun&, SplitMix words, std::int64_t updates);
+};
+
+/// The routines for the best instruction set that this CPU has.
+RandomRoutines best_random_routines();
+
 class FastRandomKernel final : public Kernel {
  public:
   FastRandomKernel(const Parameters& model, const Layout& layout);
@@ -25,22 +48,24 @@ class FastRandomKernel final : public Kernel {
   std::span<const State> lattice() override { return run_.lattice.states(); }
 
  private:
-  /// Sets the clock and the streams.
+  /// Sets the clock and the random streams to the beginning of a sweep.
   void begin(StreamKey key, std::int64_t sweep);
-  /// Ends a sweep by drawing a site for each of its last `updates`.
+  /// Finishes a sweep by drawing a site for each of its last `updates` updates.
   void update_all(SplitMix words, std::int64_t updates);
-  void need_classes();
+  void ensure_classes();
 
   RandomRoutines routines_;
   RandomRun run_;
   State initial_;
   bool classes_known_ = false;
   bool tree_known_ = false;
-  /// So many updates changed their site of late that classes cost more than they save.
-  bool melted_ = false;
+  /// Whether more than a quarter of the last sweep's updates changed their site. Keeping the
+  /// classes up to date then costs more than it saves. The threshold is empirical and affects only
+  /// the speed (the row "random, busy" of the speed map).
+  bool many_changes_ = false;
 
   StreamKey key_;
-  SplitMix seeds_;  ///< one for each sweep
+  SplitMix seeds_;  ///< one word for each sweep
   Moment now_;
 };
 

@@ -1,61 +1,62 @@
-// Random order while few updates matter; fast_random.hpp has the idea. Compiled once for each
-// instruction set.
+// The rejection-free loop, used while few updates can change a site; fast_random.hpp explains it.
 
 #include "kernel/random_order/run.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-HWY_INLINE void update_restless(RandomRun& run, std::int64_t site, Draw draw) {
-  const Cross cross(run.lattice.data(), site, run.size);
-  const State before = cross.around[Neighbourhood::kSelf];
-  const State after = QuickUpdate(run.marked_table)(cross.around, draw);
+/// Updates one site, and keeps the counts, the classes and the tree up to date.
+HWY_INLINE void update_site(RandomRun& run, std::int64_t site, Draw draw) {
+  const Stencil stencil(run.lattice.data(), site, run.size);
+  const State before = stencil.around[Neighbourhood::kSelf];
+  const State after = TableUpdate(run.marked_table)(stencil.around, draw);
   if (after == before) return;
   run.lattice.data()[site] = after;
   --run.counts[before];
   ++run.counts[after];
 
-  std::array<Gains, 5> gains = cross.reclassify(run.restless.classes.data(), after);
+  std::array<CountChange, 5> count_changes = stencil.reclassify(run.active.classes.data(), after);
   const auto block = [&](unsigned slot) {
-    return static_cast<std::size_t>(cross.sites[slot]) / 64;
+    return static_cast<std::size_t>(stencil.sites[slot]) / 64;
   };
   for (const unsigned slot : {Neighbourhood::kRight, Neighbourhood::kLeft}) {
     if (HWY_LIKELY(block(slot) == block(Neighbourhood::kSelf))) {
-      gains[Neighbourhood::kSelf] += gains[slot];
+      count_changes[Neighbourhood::kSelf] += count_changes[slot];
     } else {
-      add_to_tree(run.restless, block(slot), gains[slot]);
+      add_to_tree(run.active, block(slot), count_changes[slot]);
     }
   }
-  add_to_tree(run.restless, block(Neighbourhood::kSelf), gains[Neighbourhood::kSelf]);
-  add_to_tree(run.restless, block(Neighbourhood::kUp), gains[Neighbourhood::kUp]);
-  add_to_tree(run.restless, block(Neighbourhood::kDown), gains[Neighbourhood::kDown]);
+  add_to_tree(run.active, block(Neighbourhood::kSelf), count_changes[Neighbourhood::kSelf]);
+  add_to_tree(run.active, block(Neighbourhood::kUp), count_changes[Neighbourhood::kUp]);
+  add_to_tree(run.active, block(Neighbourhood::kDown), count_changes[Neighbourhood::kDown]);
 }
 
-/// The law of the gap before the next unmarked update that matters. It has a scale of 0 if none
-/// does, or if too many do.
-HWY_INLINE Geometric law_of_gaps(RandomRun& run) {
-  const auto work_out = [&] {
+/// The distribution of the gap before the next unmarked update that could change a site. Its scale
+/// is 0 if there are no such updates, or too many for this loop.
+HWY_INLINE Geometric gap_distribution(RandomRun& run) {
+  const auto compute = [&] {
     const double share = run.activity() / static_cast<double>(run.sites);
-    return share > 0 && share <= RandomRun::kBusyShare ? Geometric(share) : Geometric();
+    return share > 0 && share <= RandomRun::kMostActiveShare ? Geometric(share) : Geometric();
   };
-  const auto [edge, rough] = run.restless.total;
-  if (edge >= RandomRun::kFewEdge || rough >= RandomRun::kFewRough) return work_out();
-  Geometric& known = run.laws[rough * RandomRun::kFewEdge + edge];
-  if (known.scale() == 0) known = work_out();
+  const auto [flat, rough] = run.active.total;
+  if (flat >= RandomRun::kCachedFlat || rough >= RandomRun::kCachedRough) return compute();
+  Geometric& known = run.gap_distributions[rough * RandomRun::kCachedFlat + flat];
+  if (known.scale() == 0) known = compute();
   return known;
 }
 
-/// Makes the sweep that begins at `time`, or stops where the lattice is too busy. Gives the updates
-/// that are left.
-inline std::int64_t update_what_matters(RandomRun& run, SplitMix& source, std::int64_t time) {
+/// Makes the sweep that begins at `time`, but stops early if too many sites become active. Returns
+/// the number of updates that remain.
+inline std::int64_t sweep_rejection_free(RandomRun& run, SplitMix& source, std::int64_t time) {
   const std::int64_t end = time + run.sites;
-  const std::array<std::int64_t, 2>& total = run.restless.total;
+  const std::array<std::int64_t, 2>& total = run.active.total;
   SplitMix words = source;
   for (double logarithm = Geometric::log_uniform(words[0]);; ++time) {
-    if (total[Restless::kEdge] + total[Restless::kRough] == 0) {
+    if (total[ActiveSites::kFlat] + total[ActiveSites::kRough] == 0) {
       time = end;
-    } else if (const Geometric law = law_of_gaps(run); HWY_LIKELY(law.scale() != 0)) {
-      time += law.from_log(logarithm);
+    } else if (const Geometric distribution = gap_distribution(run);
+               HWY_LIKELY(distribution.scale() != 0)) {
+      time += distribution.from_log(logarithm);
       words.discard(1);
     } else {
       source = words;
@@ -72,15 +73,16 @@ inline std::int64_t update_what_matters(RandomRun& run, SplitMix& source, std::i
       site = uniform_below(place, run.sites);
     } else {
       const bool rough = static_cast<double>(words() >> 11U) * 0x1p-53 * run.activity() <
-                         static_cast<double>(total[Restless::kRough]);
+                         static_cast<double>(total[ActiveSites::kRough]);
       const auto kind = static_cast<std::size_t>(rough);
-      const std::array<std::uint64_t, 2> bounds{run.edge_bound, Draw::kOne};
+      const std::array<std::uint64_t, 2> bounds{run.flat_bound, Draw::kOne};
       draw.v = static_cast<std::uint64_t>(Uint128{draw.v} * bounds[kind] >> 63U);
-      site = nth_site(run.restless, kind, uniform_below(place, total[kind]));
+      site = nth_site(run.active, kind, uniform_below(place, total[kind]));
     }
-    // Begun before the update, whose branches would otherwise keep it waiting.
+    // The next logarithm is started here, so that mispredicted branches in the update do not delay
+    // it.
     logarithm = Geometric::log_uniform(words[0]);
-    update_restless(run, site, draw);
+    update_site(run, site, draw);
   }
 }
 

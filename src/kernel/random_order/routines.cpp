@@ -1,4 +1,6 @@
-#include "kernel/random_order/routines.hpp"
+// Compiles this kernel's inner loops once for each instruction set, and selects one at run time.
+
+#include "kernel/random_order/fast_random.hpp"
 
 #include "kernel/vector/targets.hpp"
 
@@ -6,13 +8,12 @@
 #define HWY_TARGET_INCLUDE "kernel/random_order/routines.cpp"
 #include <hwy/foreach_target.h>
 
-// In this order: each uses those before it.
+// The order matters, because each file uses those before it.
 // clang-format off
 #include "kernel/vector/lanes_inl.hpp"
 #include "kernel/vector/update_inl.hpp"
 #include "kernel/vector/gaps_inl.hpp"
-#include "kernel/vector/count_inl.hpp"
-#include "kernel/random_order/restless_inl.hpp"
+#include "kernel/random_order/active_sites_inl.hpp"
 #include "kernel/random_order/rejection_free_inl.hpp"
 #include "kernel/random_order/every_update_inl.hpp"
 // clang-format on
@@ -24,8 +25,8 @@ RandomRoutines random_routines() {
   return {draw_gaps,
           count_states,
           find_classes,
-          count_restless,
-          update_what_matters,
+          build_tree,
+          sweep_rejection_free,
           update_random_sites<true>,
           update_random_sites<false>};
 }

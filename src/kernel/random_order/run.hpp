@@ -1,30 +1,70 @@
+// The state of the fast kernel for random order; fast_random.hpp explains the method.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
-#include "kernel/random_order/restless.hpp"
 #include "kernel/vector/byte_table.hpp"
 #include "kernel/vector/padded_lattice.hpp"
 #include "model/sequential_stream.hpp"
 
 namespace pottsnuc {
 
-/// What the two loops of random order share.
+/// The free sites that are not quiet, in a tree of counts that finds the n-th site of a kind
+/// quickly. The order of a list would depend on the history of the run, and so would differ after a
+/// restart. The operations are in active_sites_inl.hpp.
+struct ActiveSites {
+  /// The two kinds. A flat site has three neighbours in its own state, as on a flat interface, and
+  /// seldom changes. A rough site has fewer.
+  static constexpr std::size_t kFlat = 0, kRough = 1;
+  /// The bits of a site's class.
+  static constexpr std::uint8_t kUnequal = 7, kInField = 8;
+
+  /// The leaves of the tree are blocks of 64 sites. A node has 16 children, so that its counts of
+  /// one kind fill a cache line.
+  static constexpr std::size_t kFanOut = 16;
+  struct alignas(64) Node {
+    /// For each kind and child, the number of such sites under the earlier children.
+    std::array<std::array<std::int32_t, kFanOut>, 2> before;
+  };
+
+  explicit ActiveSites(std::int64_t sites) : classes((sites + 63) / 64 * 64) {
+    std::size_t count = 0;
+    for (std::size_t width = classes.size() / 64; levels.empty() || width > 1;) {
+      width = (width + kFanOut - 1) / kFanOut;
+      levels.push_back(count);
+      count += width;
+    }
+    nodes.resize(count);
+  }
+
+  /// For each site, 4 minus the number of neighbours in its state, plus kInField if that is the
+  /// field's state.
+  std::vector<std::uint8_t> classes;
+  std::vector<Node> nodes;
+  /// The index in `nodes` at which each level begins. The root is last.
+  std::vector<std::size_t> levels;
+  std::array<std::int64_t, 2> total{};  ///< indexed by kind
+};
+
+/// The state that the rejection-free loop and the loop over every update share.
 struct RandomRun {
-  /// Above this share of updates that matter, the rest of a sweep draws a site for each update. It
-  /// decides how the random numbers are used, and so is part of stored results.
-  static constexpr double kBusyShare = 1.0 / 16;
-  /// Laws of gaps are remembered for fewer edge and rough sites than these.
-  static constexpr std::int64_t kFewEdge = 64, kFewRough = 32;
+  /// If a larger share of the updates could change a site, the rest of the sweep draws a site for
+  /// every update. The value was chosen for speed, but it decides how the random numbers are used,
+  /// so it is part of the streams and must not change.
+  static constexpr double kMostActiveShare = 1.0 / 16;
+  /// Gap distributions are cached for fewer flat and rough sites than these, which covers a few
+  /// small droplets and takes 16 KiB.
+  static constexpr std::int64_t kCachedFlat = 64, kCachedRough = 32;
 
   RandomRun(const Parameters& model, MarkTimes::GapSource gap_source);
 
-  /// The chance that an unmarked update may change a site, times the number of sites.
+  /// The expected number of unmarked updates in a sweep that could change a site, on the present
+  /// lattice.
   [[nodiscard]] double activity() const {
-    return static_cast<double>(restless.total[Restless::kRough]) +
-           static_cast<double>(restless.total[Restless::kEdge]) * static_cast<double>(edge_bound) *
+    return static_cast<double>(active.total[ActiveSites::kRough]) +
+           static_cast<double>(active.total[ActiveSites::kFlat]) * static_cast<double>(flat_bound) *
                0x1p-63;
   }
 
@@ -32,17 +72,18 @@ struct RandomRun {
   std::int64_t sites;
   ByteTable marked_table;
   ByteTable plain_table;
-  /// No unmarked update of an edge site changes it with a v of this or more.
-  std::uint64_t edge_bound;
-  /// By a site's class: with a larger word than this, an update from plain_table changes nothing.
+  /// An unmarked update changes a flat site only if v is below this.
+  std::uint64_t flat_bound;
+  /// Indexed by class. An update from plain_table with a larger random word than this changes
+  /// nothing.
   std::array<std::uint64_t, 16> stay_above{};
-  /// By rough, then edge sites. A scale of 0 stands for one that is not worked out yet.
-  std::vector<Geometric> laws;
+  /// Indexed by the numbers of rough and flat sites. A scale of 0 marks an entry not yet computed.
+  std::vector<Geometric> gap_distributions;
 
   MarkTimes marks;
   PaddedLattice lattice;
   std::vector<std::int64_t> counts;
-  Restless restless;
+  ActiveSites active;
 };
 
 }  // namespace pottsnuc

@@ -1,12 +1,12 @@
-// Between a lattice, its DefectMap and its segments. Compiled once for each instruction set.
+// Conversions from a lattice to its DefectMap, and from the map to a SparseLattice.
 
 #include "kernel/sequential/run.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// Brings the map up to date from site `first`, which begins a block, to the end of a block or of
-/// the lattice. Gives the gain in defects.
+/// Updates the map for the sites from `first` to `end`, and returns the change in the number of
+/// defects. `first` must begin a block, and `end` must end a block or the lattice.
 inline std::int64_t map_sites(SequentialRun& run, std::int64_t first, std::int64_t end) {
   const ByteVector initial = hn::Set(Bytes(), run.initial);
   const State* const states = run.lattice.data();
@@ -31,13 +31,13 @@ inline void map_to_segments(SequentialRun& run, SparseLattice& sparse) {
     const std::uint64_t defects = run.map.words()[block];
     if (defects == 0) continue;
     const State* const sites = run.lattice.data() + 64 * block;
-    std::uint64_t as_left = 0;
+    std::uint64_t equals_left = 0;
     for (int lane = 0; lane < 64; lane += kLanes) {
-      as_left |= bits_of(hn::Eq(load(sites + lane), load(sites + lane - 1))) << lane;
+      equals_left |= bits_of(hn::Eq(load(sites + lane), load(sites + lane - 1))) << lane;
     }
-    const std::uint64_t goes_on = defects & defects << 1U & as_left;
-    std::uint64_t lasts = defects & ~(goes_on >> 1U);
-    for (std::uint64_t firsts = defects & ~goes_on; firsts != 0; firsts &= firsts - 1) {
+    const std::uint64_t continues = defects & defects << 1U & equals_left;
+    std::uint64_t lasts = defects & ~(continues >> 1U);
+    for (std::uint64_t firsts = defects & ~continues; firsts != 0; firsts &= firsts - 1) {
       const int first = std::countr_zero(firsts);
       append_sites(sparse, 64 * block + first, std::countr_zero(lasts) + 1 - first, sites[first]);
       lasts &= lasts - 1;

@@ -9,10 +9,10 @@ FastSequentialKernel::FastSequentialKernel(const Parameters& model, const Layout
       routines_(best_sequential_routines()),
       run_(model, routines_.draw_gaps),
       blocks_(run_),
-      few_defects_(std::min(8 + run_.sites / 256, run_.sites / 5 + 1)),
+      skipping_limit_(std::min(8 + run_.sites / 256, run_.sites / 5 + 1)),
       counts_(model.q) {
   std::ranges::fill(run_.lattice.states(), run_.initial);
-  if (run_.table.exact.mark_rate() > 0) defects_.emplace(run_, 2 * few_defects_ + 64);
+  if (run_.table.exact.mark_rate() > 0) skip_state_.emplace(run_, 2 * skipping_limit_ + 64);
 }
 
 void FastSequentialKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {
@@ -24,7 +24,7 @@ void FastSequentialKernel::load(StreamKey key, std::int64_t sweep, std::span<con
 
 void FastSequentialKernel::load_sparse(StreamKey key, std::int64_t sweep,
                                        std::span<const Segment> segments) {
-  run_.map.wipe(run_.lattice.data(), run_.initial);
+  run_.map.clear(run_.lattice.data(), run_.initial);
   remaining_ = run_.sites;
   for (const Segment& segment : segments) {
     run_.map.fill(run_.lattice.data(), segment);
@@ -37,37 +37,40 @@ void FastSequentialKernel::begin(StreamKey key, std::int64_t sweep) {
   key_ = key;
   now_.sweep = sweep;
   if (now_.time > Moment::kLatest) {
-    if (defects_) defects_->erase();
+    if (skip_state_) skip_state_->forget_times();
     now_.time = 0;
   }
-  now_.time += 4 * run_.sites;  // beyond all notes and defects so far
+  // This moves the clock past all logged defects and pending updates, so none needs to be erased.
+  now_.time += 4 * run_.sites;
   run_.uniforms = Uniforms(key_, run_.sites, now_);
   run_.marks.seek(key_, now_);
   skipping_ = false;
-  notes_expire_ = 0;
+  pending_valid_from_ = 0;
 }
 
-void FastSequentialKernel::skip_if_calm() {
-  if (!defects_ || run_.sites - remaining_ > few_defects_ / 2 || now_.time < notes_expire_) return;
+void FastSequentialKernel::start_skipping_if_sparse() {
+  if (!skip_state_ || run_.sites - remaining_ > skipping_limit_ / 2 ||
+      now_.time < pending_valid_from_)
+    return;
   skipping_ = true;
-  defects_->clear();
-  if (remaining_ < run_.sites) routines_.enter_defects(run_, *defects_, now_.time);
+  skip_state_->clear();
+  if (remaining_ < run_.sites) routines_.load_defects(run_, *skip_state_, now_.time);
 }
 
 void FastSequentialKernel::advance(std::int64_t last, Window window) {
   do {
     if (now_.time > Moment::kLatest) {
-      if (skipping_) show_defects(now_.time);
+      if (skipping_) write_defects(now_.time);
       begin(key_, now_.sweep);
     }
-    if (!skipping_) skip_if_calm();
+    if (!skipping_) start_skipping_if_sparse();
     if (!skipping_) {
       sweep_with_vectors(0);
     } else if (window.high < run_.sites || window.low > run_.sites) {
-      skip(1, few_defects_);  // the window can be left with no new defect
+      skip(1, skipping_limit_);  // the run may have to stop even if no defect appears
     } else {
       skip(last - now_.sweep,
-           std::min(few_defects_, run_.sites - std::max<std::int64_t>(window.low, 0)));
+           std::min(skipping_limit_, run_.sites - std::max<std::int64_t>(window.low, 0)));
     }
   } while (now_.sweep < last && window.contains(remaining_));
 }
@@ -75,59 +78,63 @@ void FastSequentialKernel::advance(std::int64_t last, Window window) {
 void FastSequentialKernel::skip(std::int64_t sweeps, std::int64_t most_defects) {
   if (sweeps > 1) {
     sweeps = std::min(sweeps, Moment::kLatest / run_.sites);
-    // All sweeps before the one that holds this time have ended with few enough defects.
+    // Every sweep before the one that contains `paused` ended with few enough defects.
     const std::int64_t paused =
-        routines_.skip_until(run_, *defects_, now_.time + sweeps * run_.sites, most_defects);
+        routines_.skip_until(run_, *skip_state_, now_.time + sweeps * run_.sites, most_defects);
     const std::int64_t whole = (paused - 1 - now_.time) / run_.sites;
     now_ = {now_.sweep + whole, now_.time + whole * run_.sites};
   }
 
   const std::int64_t end = now_.time + run_.sites;
-  const std::int64_t reached = routines_.skip_until(run_, *defects_, end, 2 * few_defects_);
-  if (reached < end) {  // an avalanche: hand over at the end of this block
+  const std::int64_t reached = routines_.skip_until(run_, *skip_state_, end, 2 * skipping_limit_);
+  // The defects are multiplying, so the block path takes over at the end of this block.
+  if (reached < end) {
     const std::int64_t site = std::min((reached - now_.time + 63) / 64 * 64, run_.sites);
-    stop_skipping(routines_.skip_until(run_, *defects_, now_.time + site, 2 * few_defects_ + 66));
+    stop_skipping(
+        routines_.skip_until(run_, *skip_state_, now_.time + site, 2 * skipping_limit_ + 66));
     return sweep_with_vectors(site);
   }
-  remaining_ = run_.sites - defects_->count_since(now_.time);
+  remaining_ = run_.sites - skip_state_->count_since(now_.time);
   now_ = {now_.sweep + 1, end};
-  if (run_.sites - remaining_ > few_defects_) stop_skipping(end);
+  if (run_.sites - remaining_ > skipping_limit_) stop_skipping(end);
 }
 
 void FastSequentialKernel::stop_skipping(std::int64_t time) {
-  show_defects(time);
+  write_defects(time);
   skipping_ = false;
-  notes_expire_ = time + 2 * run_.sites;
+  pending_valid_from_ = time + 2 * run_.sites;
 }
 
 void FastSequentialKernel::sweep_with_vectors(std::int64_t first_site) {
-  // A defect wakes three blocks or so, but droplets pack many into each.
-  const bool calm =
-      defects_ && run_.table.exact.mark_rate() < 8e-4 && 8 * (run_.sites - remaining_) < run_.sites;
-  remaining_ -= routines_.sweep_blocks(run_, blocks_, now_.time, first_site, calm);
+  // Looking for quiet blocks pays only if many are quiet. A mark makes about three blocks active
+  // for two sweeps, which at a mark rate of 8e-4 is a third of them. Droplets pack many defects
+  // into few blocks, so up to one site in 8 may be a defect.
+  const bool skip_quiet_blocks = skip_state_ && run_.table.exact.mark_rate() < 8e-4 &&
+                                 8 * (run_.sites - remaining_) < run_.sites;
+  remaining_ -= routines_.sweep_blocks(run_, blocks_, now_.time, first_site, skip_quiet_blocks);
   now_ = {now_.sweep + 1, now_.time + run_.sites};
 }
 
-void FastSequentialKernel::show_defects(std::int64_t time) {
-  run_.map.wipe(run_.lattice.data(), run_.initial);
-  remaining_ = run_.sites - defects_->count_since(time - run_.sites);
-  defects_->for_each([&](std::int64_t born, State state) {
-    const std::int64_t site = born - now_.time + (born < now_.time ? run_.sites : 0);
+void FastSequentialKernel::write_defects(std::int64_t time) {
+  run_.map.clear(run_.lattice.data(), run_.initial);
+  remaining_ = run_.sites - skip_state_->count_since(time - run_.sites);
+  skip_state_->for_each([&](std::int64_t created, State state) {
+    const std::int64_t site = created - now_.time + (created < now_.time ? run_.sites : 0);
     run_.lattice.data()[site] = state;
     run_.map.words()[site / 64] |= std::uint64_t{1} << site % 64;
   });
 }
 
 std::span<const State> FastSequentialKernel::lattice() {
-  if (skipping_) show_defects(now_.time);
+  if (skipping_) write_defects(now_.time);
   return run_.lattice.states();
 }
 
 void FastSequentialKernel::find_segments(SparseLattice& sparse) {
   if (!skipping_) return routines_.map_to_segments(run_, sparse);
   sparse.clear();
-  defects_->for_each([&](std::int64_t born, State state) {
-    append_sites(sparse, born - now_.time + run_.sites, 1, state);
+  skip_state_->for_each([&](std::int64_t created, State state) {
+    append_sites(sparse, created - now_.time + run_.sites, 1, state);
   });
 }
 
@@ -136,7 +143,7 @@ std::span<const std::int64_t> FastSequentialKernel::counts() {
   if (run_.q == 2) {
     counts_[1 - run_.initial] = run_.sites - remaining_;
   } else if (skipping_) {
-    defects_->for_each([&](std::int64_t /*born*/, State state) { ++counts_[state]; });
+    skip_state_->for_each([&](std::int64_t /*created*/, State state) { ++counts_[state]; });
   } else if (remaining_ < run_.sites) {
     routines_.count_states(run_.lattice.states(), counts_);
   }

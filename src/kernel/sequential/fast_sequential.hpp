@@ -1,15 +1,43 @@
+// The fast kernel for sequential order on a plain lattice (stream sequential-1).
+//
+// Before the decay, nearly all sites are in the initial state and nearly all updates change
+// nothing. We call a site in any other state a defect. The kernel switches between two paths
+// according to the number of defects. While they are few, the skipping path (kernel/skipping)
+// carries out only the updates that could produce one. Otherwise the block path (kernel/blocks)
+// sweeps the lattice with vector instructions.
+//
+// Both paths use the same draws as the reference kernel and give the same trajectory, so the switch
+// cannot change a result. The thresholds for it, here and in the block path, are empirical and
+// affect only the speed; check any change with `pottsnuc_benchmark map`.
 #pragma once
 
+#include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
+#include "kernel/blocks/blocks.hpp"
 #include "kernel/kernel.hpp"
-#include "kernel/sequential/routines.hpp"
+#include "kernel/skipping/skip_state.hpp"
 
 namespace pottsnuc {
 
-/// Sequential order. Skips while few sites have left the initial state, and uses vectors otherwise.
-/// Both paths give the reference kernel's trajectory, so the choice can never change a result.
+/// The inner loops, compiled for one instruction set. All instruction sets give the same results.
+/// The code is in the *_inl.hpp files.
+struct SequentialRoutines {
+  MarkTimes::GapSource draw_gaps;
+  void (*count_states)(std::span<const State>, std::span<std::int64_t> counts);
+  void (*load_defects)(SequentialRun&, SkipState&, std::int64_t time);
+  std::int64_t (*skip_until)(SequentialRun&, SkipState&, std::int64_t stop, std::int64_t most);
+  std::int64_t (*map_sites)(SequentialRun&, std::int64_t first, std::int64_t end);
+  void (*map_to_segments)(SequentialRun&, SparseLattice&);
+  std::int64_t (*sweep_blocks)(SequentialRun&, Blocks&, std::int64_t time, std::int64_t first,
+                               bool skip_quiet_blocks);
+};
+
+/// The routines for the best instruction set that this CPU has.
+SequentialRoutines best_sequential_routines();
+
 class FastSequentialKernel final : public Kernel {
  public:
   FastSequentialKernel(const Parameters& model, const Layout& layout);
@@ -25,24 +53,31 @@ class FastSequentialKernel final : public Kernel {
   void find_segments(SparseLattice& sparse) override;
 
  private:
-  /// Sets the clock and the streams.
+  /// Sets the clock and the random streams to the beginning of a sweep.
   void begin(StreamKey key, std::int64_t sweep);
-  void skip_if_calm();
+  void start_skipping_if_sparse();
+  /// Makes up to `sweeps` sweeps on the skipping path. It stops after the first sweep in which
+  /// there are more than `most_defects` defects at some time.
   void skip(std::int64_t sweeps, std::int64_t most_defects);
+  /// Finishes the present sweep on the block path.
   void sweep_with_vectors(std::int64_t first_site);
   void stop_skipping(std::int64_t time);
-  /// Brings the lattice and its map up to `time`, which is in the coming sweep.
-  void show_defects(std::int64_t time);
+  /// Writes the skipping path's defects into the lattice and its map, as they are at `time`, which
+  /// is within the coming sweep.
+  void write_defects(std::int64_t time);
 
   SequentialRoutines routines_;
   SequentialRun run_;
   Blocks blocks_;
-  /// Skipping gives way above this many defects, and takes over again at half as many.
-  std::int64_t few_defects_;
-  std::optional<Defects> defects_;
-  bool skipping_ = false;  ///< if so, the lattice and its map may be out of date
-  /// Until then, notes from the last spell of skipping would mislead.
-  std::int64_t notes_expire_ = 0;
+  /// Skipping stops above this many defects, about one site in 256, and starts again at half as
+  /// many.
+  std::int64_t skipping_limit_;
+  std::optional<SkipState> skip_state_;
+  /// While this is set, the lattice and its map may be out of date.
+  bool skipping_ = false;
+  /// Skipping cannot start before this time, because the ring may still hold pending updates from
+  /// the last time that it ran.
+  std::int64_t pending_valid_from_ = 0;
 
   StreamKey key_;
   Moment now_;

@@ -1,4 +1,6 @@
-#include "kernel/sequential/routines.hpp"
+// Compiles this kernel's inner loops once for each instruction set, and selects one at run time.
+
+#include "kernel/sequential/fast_sequential.hpp"
 
 #include "kernel/vector/targets.hpp"
 
@@ -6,18 +8,16 @@
 #define HWY_TARGET_INCLUDE "kernel/sequential/routines.cpp"
 #include <hwy/foreach_target.h>
 
-// In this order: each uses those before it.
+// The order matters, because each file uses those before it.
 // clang-format off
 #include "kernel/vector/lanes_inl.hpp"
 #include "kernel/vector/update_inl.hpp"
 #include "kernel/vector/gaps_inl.hpp"
-#include "kernel/vector/count_inl.hpp"
 #include "kernel/sequential/defect_map_inl.hpp"
-#include "kernel/skipping/lone_marks_inl.hpp"
-#include "kernel/skipping/notes_inl.hpp"
+#include "kernel/skipping/pending_inl.hpp"
 #include "kernel/skipping/skip_inl.hpp"
-#include "kernel/blocks/piece_inl.hpp"
-#include "kernel/blocks/chain_inl.hpp"
+#include "kernel/blocks/chunk_inl.hpp"
+#include "kernel/blocks/transitions_inl.hpp"
 #if HWY_TARGET != HWY_SCALAR
 #include "kernel/blocks/filter_inl.hpp"
 #include "kernel/blocks/ising_inl.hpp"
@@ -29,7 +29,7 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 SequentialRoutines sequential_routines() {
-  return {draw_gaps, count_states,    enter_defects, skip_until,
+  return {draw_gaps, count_states,    load_defects, skip_until,
           map_sites, map_to_segments, sweep_blocks};
 }
 

@@ -1,38 +1,38 @@
-// The loop of the skipping path; defects.hpp has the idea. Compiled once for each instruction set.
+// The main loop of the skipping path; skip_state.hpp explains the method.
 
-#include "kernel/skipping/defects.hpp"
+#include "kernel/skipping/skip_state.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// Short-lived, so that its copies of constants can stay in registers.
-template <bool kLarge>
+/// An object lives for only one call, so that the compiler can keep its members in registers.
+template <bool kShortRing>
 class Skipper {
  public:
-  HWY_INLINE Skipper(SequentialRun& run, Defects& defects)
-      : run_(run), defects_(defects), notes_(run, defects), initial_(run.initial) {}
+  HWY_INLINE Skipper(SequentialRun& run, SkipState& skip)
+      : run_(run), skip_(skip), pending_(run, skip), initial_(run.initial) {}
 
-  /// Makes the updates before `stop`, but pauses if there come to be more than `most` defects.
-  /// Gives the time of the next update.
+  /// Makes the updates before `stop`, but pauses as soon as there are more than `most` defects.
+  /// Returns the time of the next update.
   HWY_INLINE std::int64_t run(std::int64_t stop, std::int64_t most) {
-    const QuickUpdate update(run_.table);
+    const TableUpdate update(run_.table);
     for (;;) {
-      const std::int64_t limit = kLarge ? std::min(stop, defects_.told_until) : stop;
+      const std::int64_t limit = kShortRing ? std::min(stop, skip_.recorded_until) : stop;
       std::int64_t time = run_.marks.front();
-      for (; time < std::min(limit, defects_.first_queued) && settle_lone_mark(time);
+      for (; time < std::min(limit, skip_.first_queued) && update_isolated_mark(time);
            time = run_.marks.front()) {
         run_.marks.pop();
         if (HWY_UNLIKELY(more_than(most, time))) return time + 1;
       }
-      const bool marked = time <= defects_.first_queued;
-      time = std::min(time, defects_.first_queued);
+      const bool marked = time <= skip_.first_queued;
+      time = std::min(time, skip_.first_queued);
       if (time >= limit) {
-        if (kLarge && move_ring(time, stop)) continue;
+        if (kShortRing && advance_ring(time, stop)) continue;
         return stop;
       }
       if (HWY_UNLIKELY(marked)) run_.marks.pop();
-      unqueue(time);
-      const Neighbourhood around{run_.table.background.bytes ^ (notes_.read(time) << 8U >> 8U)};
+      dequeue(time);
+      const Neighbourhood around{run_.table.background.bytes ^ (pending_.read(time) << 8U >> 8U)};
       const State state = update(around, marked, run_.uniforms.top_byte(time), run_.uniforms, time);
       if (state == initial_) continue;
       add(time, state);
@@ -40,110 +40,117 @@ class Skipper {
     }
   }
 
-  /// Enters the defects of the lattice, as left by the sweep that ended at `time`.
-  HWY_INLINE void enter(std::int64_t time) {
+  /// Records all defects of the lattice, as if the sweep that ended at `time` had just created
+  /// them.
+  HWY_INLINE void load_defects(std::int64_t time) {
     for (std::int64_t block = 0; block < run_.map.blocks(); ++block) {
       for (std::uint64_t bits = run_.map.words()[block]; bits != 0; bits &= bits - 1) {
         const std::int64_t site = 64 * block + std::countr_zero(bits);
-        const std::int64_t born = time - run_.sites + site;
-        // As in a run, the first row's far readers are told before the last row's near ones.
-        if (kLarge && born >= time - run_.size) move_ring(time - run_.size, time);
-        while (defects_.first_queued <= born) unqueue(defects_.first_queued);
-        add(born, run_.lattice.data()[site]);
+        const std::int64_t created = time - run_.sites + site;
+        // As in a run, the first row is recorded for its far dependents before the last row is
+        // recorded for its near ones.
+        if (kShortRing && created >= time - run_.size) advance_ring(time - run_.size, time);
+        while (skip_.first_queued <= created) dequeue(skip_.first_queued);
+        add(created, run_.lattice.data()[site]);
       }
     }
-    if (kLarge) move_ring(time - run_.size, time);
-    while (defects_.first_queued < time) unqueue(defects_.first_queued);
+    if (kShortRing) advance_ring(time - run_.size, time);
+    while (skip_.first_queued < time) dequeue(skip_.first_queued);
   }
 
  private:
-  /// The readers that are told at once.
-  static constexpr unsigned kAtOnce = kLarge ? Notes::kNear : Notes::kNear | Notes::kFar;
+  /// The dependents for which a defect is recorded as soon as it appears.
+  static constexpr unsigned kRecordedAtOnce =
+      kShortRing ? PendingUpdates::kNear : PendingUpdates::kNear | PendingUpdates::kFar;
 
-  /// Records a defect, and tells its readers.
+  /// Logs a new defect, records it for its dependents and queues the candidates.
   HWY_INLINE void add(std::int64_t time, State state) {
-    record(time, state, Defects::kNoPlan);
-    queue(time, notes_.add<kAtOnce>(time, state));
+    record(time, state, SkipState::kNoLookahead);
+    queue(time, pending_.add<kRecordedAtOnce>(time, state));
   }
 
-  /// Carries out the next mark from its plan, unless it or one of its readers knows of a defect.
-  HWY_INLINE bool settle_lone_mark(std::int64_t time) {
-    if (HWY_UNLIKELY(time > defects_.planned_until)) plan_marks(run_, defects_);
-    const std::uint64_t plan = defects_.plans[run_.marks.index()];
-    const State birth = run_.table.births[1][plan & 255U];
-    if (HWY_UNLIKELY(notes_.has(time) || birth == ByteTable::kUndecided)) return false;
-    if (birth == initial_) return true;
-    if (HWY_UNLIKELY(!notes_.add_if_first<kAtOnce>(time, birth))) return false;
-    const auto doubts = static_cast<unsigned>(plan >> 8U);
-    record(time, birth, doubts);
-    queue(time, doubts & kAtOnce);
+  /// Carries out the next marked update from its lookahead. Returns false, having done nothing, if
+  /// the top byte does not decide it or if it or one of its dependents reads another defect.
+  HWY_INLINE bool update_isolated_mark(std::int64_t time) {
+    if (HWY_UNLIKELY(time > skip_.looked_ahead_until)) look_ahead(run_, skip_);
+    const std::uint64_t lookahead = skip_.lookahead[run_.marks.index()];
+    const State next_state = run_.table.next_in_background[1][lookahead & 255U];
+    if (HWY_UNLIKELY(pending_.has(time) || next_state == ByteTable::kUndecided)) return false;
+    if (next_state == initial_) return true;
+    if (HWY_UNLIKELY(!pending_.add_if_first<kRecordedAtOnce>(time, next_state))) return false;
+    const auto candidates = static_cast<unsigned>(lookahead >> 8U);
+    record(time, next_state, candidates);
+    queue(time, candidates & kRecordedAtOnce);
     return true;
   }
 
-  /// Given the next update that is known to matter, tells the far readers that the ring has room
-  /// for. Gives false if nothing happens before `stop`.
-  HWY_INLINE bool move_ring(std::int64_t next, std::int64_t stop) {
-    const std::int64_t delay = run_.sites - run_.size;
-    const auto entry = [&] { return defects_.log[defects_.untold & defects_.log_mask]; };
-    if (defects_.untold < defects_.end) next = std::min(next, (entry() >> 8U) + delay);
+  /// Advances a short ring to `next`, the time of the next mark or candidate, and records the
+  /// logged defects for the far dependents that now fit in it. Returns false if nothing happens
+  /// before `stop`.
+  HWY_INLINE bool advance_ring(std::int64_t next, std::int64_t stop) {
+    const std::int64_t far_delay = run_.sites - run_.size;
+    const auto entry = [&] { return skip_.log[skip_.first_unrecorded & skip_.log_mask]; };
+    if (skip_.first_unrecorded < skip_.end) next = std::min(next, (entry() >> 8U) + far_delay);
     if (next >= stop) return false;
-    defects_.told_until = next + std::ssize(defects_.notes) - run_.size;
-    for (; defects_.untold < defects_.end; ++defects_.untold) {
+    skip_.recorded_until = next + std::ssize(skip_.pending) - run_.size;
+    for (; skip_.first_unrecorded < skip_.end; ++skip_.first_unrecorded) {
       const std::int64_t time = entry() >> 8U;
-      if (time + delay >= defects_.told_until) break;
+      if (time + far_delay >= skip_.recorded_until) break;
       const auto state = static_cast<State>(entry());
-      const unsigned doubts = defects_.doubts[defects_.untold & defects_.log_mask];
-      const bool lone = doubts != Defects::kNoPlan && notes_.add_if_first<Notes::kFar>(time, state);
-      queue(time, lone ? doubts & Notes::kFar : notes_.add<Notes::kFar>(time, state));
+      const unsigned candidates = skip_.candidates[skip_.first_unrecorded & skip_.log_mask];
+      const bool isolated = candidates != SkipState::kNoLookahead &&
+                            pending_.add_if_first<PendingUpdates::kFar>(time, state);
+      queue(time, isolated ? candidates & PendingUpdates::kFar
+                           : pending_.add<PendingUpdates::kFar>(time, state));
     }
     return true;
   }
 
-  HWY_INLINE void record(std::int64_t time, State state, unsigned doubts) {
-    const std::int64_t place = defects_.end++ & defects_.log_mask;
-    defects_.log[place] = time << 8U | state;
-    if (kLarge) defects_.doubts[place] = static_cast<std::uint8_t>(doubts);
+  HWY_INLINE void record(std::int64_t time, State state, unsigned candidates) {
+    const std::int64_t place = skip_.end++ & skip_.log_mask;
+    skip_.log[place] = time << 8U | state;
+    if (kShortRing) skip_.candidates[place] = static_cast<std::uint8_t>(candidates);
   }
 
-  /// `doubts` has a bit for each slot whose reader may be a defect too.
-  HWY_INLINE void queue(std::int64_t time, unsigned doubts) {
-    for (; doubts != 0; doubts &= doubts - 1) {
-      const int slot = std::countr_zero(doubts);
-      defects_.queues[slot].push(time + defects_.delays[slot]);
-      defects_.first_queued = std::min(defects_.first_queued, time + defects_.delays[slot]);
+  /// Queues those dependents of the defect at `time` that are in the set `candidates`.
+  HWY_INLINE void queue(std::int64_t time, unsigned candidates) {
+    for (; candidates != 0; candidates &= candidates - 1) {
+      const int slot = std::countr_zero(candidates);
+      skip_.queues[slot].push(time + skip_.delays[slot]);
+      skip_.first_queued = std::min(skip_.first_queued, time + skip_.delays[slot]);
     }
   }
 
-  HWY_INLINE void unqueue(std::int64_t time) {
+  HWY_INLINE void dequeue(std::int64_t time) {
     std::int64_t first = MarkTimes::kNever;
     HWY_UNROLL(5)
-    for (TimeQueue& times : defects_.queues) {
+    for (TimeQueue& times : skip_.queues) {
       times.pop_if(times.front() == time);
       first = std::min(first, times.front());
     }
-    defects_.first_queued = first;
+    skip_.first_queued = first;
   }
 
-  /// Whether that many defects are exceeded just after the update at `time`.
+  /// Whether there are more than `most` defects just after the update at `time`.
   [[nodiscard]] HWY_INLINE bool more_than(std::int64_t most, std::int64_t time) const {
-    return defects_.log[(defects_.end - 1 - most) & defects_.log_mask] >> 8U > time - run_.sites;
+    return skip_.log[(skip_.end - 1 - most) & skip_.log_mask] >> 8U > time - run_.sites;
   }
 
   SequentialRun& run_;
-  Defects& defects_;
-  Notes notes_;
+  SkipState& skip_;
+  PendingUpdates pending_;
   State initial_;
 };
 
-inline std::int64_t skip_until(SequentialRun& run, Defects& defects, std::int64_t stop,
+inline std::int64_t skip_until(SequentialRun& run, SkipState& skip, std::int64_t stop,
                                std::int64_t most) {
-  if (defects.large) return Skipper<true>(run, defects).run(stop, most);
-  return Skipper<false>(run, defects).run(stop, most);
+  if (skip.short_ring) return Skipper<true>(run, skip).run(stop, most);
+  return Skipper<false>(run, skip).run(stop, most);
 }
 
-inline void enter_defects(SequentialRun& run, Defects& defects, std::int64_t time) {
-  if (defects.large) return Skipper<true>(run, defects).enter(time);
-  Skipper<false>(run, defects).enter(time);
+inline void load_defects(SequentialRun& run, SkipState& skip, std::int64_t time) {
+  if (skip.short_ring) return Skipper<true>(run, skip).load_defects(time);
+  Skipper<false>(run, skip).load_defects(time);
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

@@ -14,7 +14,7 @@ void fill_shifts(const UpdateTable::Row& row, bool marked, std::uint8_t* shifts)
   std::uint64_t begin = 0;
   for (std::size_t k = 0; k < row.outcomes; ++k) {
     const std::uint64_t end = row.ends[marked ? 1 : 0][k];
-    if (row.slots[k] != UpdateTable::kStranger && byte_above(begin) < byte_below(end)) {
+    if (row.slots[k] != UpdateTable::kAbsentState && byte_above(begin) < byte_below(end)) {
       std::fill(shifts + byte_above(begin), shifts + byte_below(end), 8 * row.slots[k]);
     }
     begin = end;
@@ -25,7 +25,7 @@ ByteTable::QuietRow quiet_row(const UpdateTable::Row& row, bool marked) {
   const auto& ends = row.ends[marked ? 1 : 0];
   const std::size_t k = row.outcomes - 2;
   const std::uint64_t begin = k == 0 ? 0 : ends[k - 1];
-  return {begin, ends[k], std::max(1.0, static_cast<double>(ends[k] - begin)), row.strangers};
+  return {begin, ends[k], std::max(1.0, static_cast<double>(ends[k] - begin)), row.absent_states};
 }
 
 }  // namespace
@@ -48,7 +48,7 @@ ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
     const State first = row.example[row.slots[0]];
     const int others = 4 - row.example.count(first);
     if (others < 2 && (first == kFieldState) == (initial == kFieldState)) {
-      heal_below[others] = std::min(heal_below[others], byte_below(row.ends[0][0]));
+      revert_below[others] = std::min(revert_below[others], byte_below(row.ends[0][0]));
     }
   }
 
@@ -61,7 +61,7 @@ ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
       const State low = UpdateTable::next(quiet, background, {marked, byte * kByteWidth});
       const State high =
           UpdateTable::next(quiet, background, {marked, (byte + 1) * kByteWidth - 1});
-      births[marked ? 1 : 0][byte] = low == high ? low : kUndecided;
+      next_in_background[marked ? 1 : 0][byte] = low == high ? low : kUndecided;
     }
   }
 }

@@ -1,5 +1,5 @@
-// MarkTimes::draw_gaps in vectors: the same operations in the same order, and so the same gaps.
-// Compiled once for each instruction set.
+// A vectorized MarkTimes::draw_gaps. It makes the same floating-point operations in the same order,
+// and so gives the same gaps.
 
 #include <numbers>
 
@@ -32,16 +32,16 @@ HWY_INLINE hn::Vec<Reals> logarithm(hn::Vec<Reals> x) {
                  hn::Mul(s, hn::Add(hn::Set(d, 2), tail)));
 }
 
-inline void draw_gaps(SplitMix source, Geometric law, MarkTimes::Batch& gaps) {
+inline void draw_gaps(SplitMix source, Geometric distribution, MarkTimes::Batch& gaps) {
   const FewWords d;
-  // Two short loops overlap better than one long one.
+  // Two short loops keep more instructions in flight than one long loop.
   HWY_ALIGN std::uint64_t words[MarkTimes::kBatch];
   fill_words(d, source, MarkTimes::kBatch, words);
   for (std::size_t k = 0; k < MarkTimes::kBatch; k += hn::Lanes(d)) {
     const auto odd = hn::Or(hn::ShiftRight<1>(hn::Load(d, words + k)), hn::Set(d, 1));
     const auto uniform =
         hn::Mul(hn::ConvertTo(Reals(), hn::BitCast(Integers(), odd)), hn::Set(Reals(), 0x1p-63));
-    const auto gap = hn::Mul(logarithm(uniform), hn::Set(Reals(), law.scale()));
+    const auto gap = hn::Mul(logarithm(uniform), hn::Set(Reals(), distribution.scale()));
     hn::StoreU(hn::ConvertTo(Integers(), gap), Integers(), &gaps[k]);
   }
 }

@@ -1,12 +1,18 @@
-// Vector types and small tools. Compiled once for each instruction set.
+// Vector types and small functions that the vectorized kernels share.
+//
+// Like every *_inl.hpp file, this one has no include guard. Highway compiles it once for each
+// instruction set, in a namespace of that set's own, from a routines.cpp that includes it.
 
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <span>
 
 #include "model/generators.hpp"
+#include "model/lattice.hpp"
 
 static_assert(std::endian::native == std::endian::little, "words are read as bytes");
 
@@ -15,13 +21,14 @@ namespace pottsnuc::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// For each bit, whether a carry reaches it. One starts at `sources`, and passes through
-/// `channels`, which include the sources.
-HWY_INLINE std::uint64_t carries(std::uint64_t sources, std::uint64_t channels, std::uint64_t in) {
-  return (sources + channels + in) ^ sources ^ channels;
+/// For each bit of an adder, whether a carry reaches it. A carry starts at the bits of `generate`
+/// and passes through those of `propagate`, which must include them. `in` is the carry into bit 0.
+HWY_INLINE std::uint64_t carries(std::uint64_t generate, std::uint64_t propagate,
+                                 std::uint64_t in) {
+  return (generate + propagate + in) ^ generate ^ propagate;
 }
 
-/// The lowest `count` bits, or all. Needs count > 0.
+/// A word with the lowest `count` bits set, or all 64. Requires count > 0.
 HWY_INLINE std::uint64_t low_bits(std::int64_t count) {
   return ~std::uint64_t{0} >> (64 - std::min<std::int64_t>(count, 64));
 }
@@ -42,6 +49,7 @@ inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(Bytes()));
 
 HWY_INLINE ByteVector load(const std::uint8_t* first) { return hn::LoadU(Bytes(), first); }
 
+/// The mask as a word, with lane 0 in bit 0.
 HWY_INLINE std::uint64_t bits_of(hn::Mask<Bytes> mask) {
   std::uint64_t bits = 0;
   hn::StoreMaskBits(Bytes(), mask, reinterpret_cast<std::uint8_t*>(&bits));
@@ -49,10 +57,11 @@ HWY_INLINE std::uint64_t bits_of(hn::Mask<Bytes> mask) {
 }
 
 using Words = hn::CappedTag<std::uint64_t, 8>;
-/// For use amid scalar code, which some CPUs slow down after any 512-bit instruction.
+/// Shorter vectors, for use between stretches of scalar code, which some CPUs slow down after any
+/// 512-bit instruction.
 using FewWords = hn::CappedTag<std::uint64_t, 4>;
 
-/// SplitMix's words from their counters.
+/// The hash that turns SplitMix's counters into its words.
 template <class D>
 HWY_INLINE hn::Vec<D> scramble(D d, hn::Vec<D> word) {
   word = hn::Mul(hn::Xor(word, hn::ShiftRight<30>(word)), hn::Set(d, SplitMix::kFirstFactor));
@@ -74,7 +83,7 @@ HWY_INLINE hn::Vec<D> uniforms_below(D d, hn::Vec<D> words, std::int64_t count) 
 #endif
 }
 
-/// The first `count` words of a generator, rounded up to whole vectors.
+/// Stores the first `count` words of a generator, rounded up to whole vectors.
 template <class D>
 HWY_INLINE void fill_words(D d, SplitMix source, std::size_t count, std::uint64_t* words) {
   auto counter =
@@ -83,6 +92,33 @@ HWY_INLINE void fill_words(D d, SplitMix source, std::size_t count, std::uint64_
   for (std::size_t k = 0; k < count; k += hn::Lanes(d)) {
     hn::Store(scramble(d, counter), d, words + k);
     counter = hn::Add(counter, hn::Set(d, SplitMix::kStep * hn::Lanes(d)));
+  }
+}
+
+/// Counts the sites in one state. It may read up to one vector past the end.
+HWY_INLINE std::int64_t count_equal(const State* states, std::int64_t count, State wanted) {
+  std::int64_t equal = 0;
+  std::int64_t i = 0;
+  for (; i + kLanes < count; i += kLanes) {
+    equal += std::popcount(bits_of(hn::Eq(load(states + i), hn::Set(Bytes(), wanted))));
+  }
+  const std::uint64_t last = bits_of(hn::Eq(load(states + i), hn::Set(Bytes(), wanted)));
+  return equal + std::popcount(last & low_bits(count - i));
+}
+
+/// Counts the sites in each state, and may read up to one vector past the end. A vector seldom
+/// holds many different states, so one comparison is made for each state that occurs in it.
+inline void count_states(std::span<const State> states, std::span<std::int64_t> counts) {
+  std::ranges::fill(counts, 0);
+  for (std::size_t first = 0; first < states.size(); first += kLanes) {
+    const ByteVector sites = load(&states[first]);
+    std::uint64_t left = low_bits(std::min<std::size_t>(kLanes, states.size() - first));
+    while (left != 0) {
+      const State state = states[first + std::countr_zero(left)];
+      const std::uint64_t equal = bits_of(hn::Eq(sites, hn::Set(Bytes(), state))) & left;
+      counts[state] += std::popcount(equal);
+      left ^= equal;
+    }
   }
 }
 

@@ -9,8 +9,9 @@
 
 namespace pottsnuc {
 
-/// A lattice with room for one more row on either side. Copies there stand in for the rows across
-/// the seam, so that vectors find all neighbours at fixed distances.
+/// A lattice with one extra row before it and one after it. When these hold copies of the last and
+/// the first row, the helical neighbours of every site are at the fixed offsets ±1 and ±L, which
+/// vector loads need.
 class PaddedLattice {
  public:
   explicit PaddedLattice(const Parameters& model)
@@ -26,7 +27,7 @@ class PaddedLattice {
   void copy_first_row() { std::copy_n(data(), size_, data() + sites_); }
 
  private:
-  static constexpr std::int64_t kSlack = 128;  ///< a block may reach past the end
+  static constexpr std::int64_t kSlack = 128;  ///< because a vector may be read past the end
 
   std::int64_t size_;
   std::int64_t sites_;

@@ -1,9 +1,10 @@
 #pragma once
 
-// The instruction sets that Highway compiles the loops for. Include this before any of Highway.
+// Selects the instruction sets for which Highway compiles the kernels. Include this file before any
+// of Highway's headers.
 
-// The loops need vectors of a size known at compile time. SSSE3 would only add to that time,
-// as would the refinements of AVX-512 in newer Highways, which have the bits below HWY_AVX3.
+// SVE and RVV are left out because the kernels need vectors of a size known at compile time. SSSE3
+// and the later variants of AVX-512 (the bits below HWY_AVX3) would only lengthen the build.
 #ifndef HWY_DISABLED_TARGETS
 #define HWY_DISABLED_TARGETS \
   (HWY_SSSE3 | (HWY_AVX3 - 1) | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)

@@ -1,4 +1,4 @@
-// The update of one site, as the fast kernels make it. Compiled once for each instruction set.
+// The update of a single site, as the fast kernels make it.
 
 #include <cstring>
 
@@ -29,25 +29,26 @@ HWY_INLINE unsigned pattern_of(Neighbourhood around) {
 #endif
 }
 
-/// 1 in each slot that holds `state`, and 0 in the others.
+/// A word with 1 in each slot that holds `state`, and 0 in the others.
 HWY_INLINE std::uint64_t equal_slots(Neighbourhood around, State state) {
   constexpr std::uint64_t kOnes = 0x0101010101010101;
   const std::uint64_t difference = around.bytes ^ state * kOnes;
   return ~(((difference & 127 * kOnes) + 127 * kOnes) | difference) >> 7U & kOnes;
 }
 
-/// Of a site that has a copy of the row across the seam beside it, if it needs one.
+/// The neighbourhood of a site in a PaddedLattice whose extra rows are up to date.
 HWY_INLINE Neighbourhood around_site(const State* site, std::int64_t size) {
   std::uint16_t self_and_right = 0;
   std::memcpy(&self_and_right, site, sizeof self_and_right);
   return {self_and_right | Neighbourhood::of(0, 0, site[-1], site[-size], site[size]).bytes};
 }
 
-/// UpdateTable::next(), quick where the outcome is a stranger.
+/// UpdateTable::next(), with a faster search for the state if the outcome is an absent state.
 HWY_INLINE State next_by_row(const UpdateTable::Row& row, Neighbourhood around, Draw draw) {
 #if HWY_TARGET != HWY_SCALAR
-  if (const int rank = row.stranger_rank(draw); rank >= 0) {
-    if (HWY_LIKELY(row.strangers < 32)) {  // then all states are below 64
+  if (const int rank = row.absent_rank(draw); rank >= 0) {
+    if (HWY_LIKELY(row.absent_states <
+                   32)) {  // then q is below 64, and the states fit in a bit set
       std::uint64_t taken = 0;
       HWY_UNROLL(6)
       for (unsigned slot = Neighbourhood::kSelf; slot <= Neighbourhood::kField; ++slot) {
@@ -69,19 +70,22 @@ HWY_INLINE State next_by_row(const UpdateTable::Row& row, Neighbourhood around, 
   return UpdateTable::next(row, around, draw);
 }
 
-HWY_NOINLINE inline State update_in_doubt(const ByteTable& table, unsigned row,
-                                          Neighbourhood around, Draw draw) {
+/// The slow path of TableUpdate.
+HWY_NOINLINE inline State update_from_all_bits(const ByteTable& table, unsigned row,
+                                               Neighbourhood around, Draw draw) {
   if (around.bytes == table.background.bytes) {
-    const State birth = table.births[draw.marked ? 1 : 0][draw.v >> Draw::kFineBits];
-    if (birth != ByteTable::kUndecided) return birth;
+    const State next_state =
+        table.next_in_background[draw.marked ? 1 : 0][draw.v >> Draw::kFineBits];
+    if (next_state != ByteTable::kUndecided) return next_state;
   }
   return next_by_row(table.exact.rows()[row], around, draw);
 }
 
-/// UpdateTable::next(), which needs the rest of v only if the top byte does not decide.
-class QuickUpdate {
+/// Gives the same result as UpdateTable::next(), but uses the fine bits of v only if the top byte
+/// does not decide.
+class TableUpdate {
  public:
-  explicit QuickUpdate(const ByteTable& table)
+  explicit TableUpdate(const ByteTable& table)
       : table_(table),
         row_of_pattern_(table.exact.row_of_pattern().data()),
         shifts_(table.shifts.data()) {}
@@ -92,7 +96,7 @@ class QuickUpdate {
     const unsigned shift = shifts_[ByteTable::index(row, marked, byte)];
     if (HWY_LIKELY(shift != ByteTable::kUndecided))
       return static_cast<State>(around.bytes >> shift);
-    return update_in_doubt(table_, row, around, {marked, uniforms.v(time, byte)});
+    return update_from_all_bits(table_, row, around, {marked, uniforms.v(time, byte)});
   }
 
   HWY_INLINE State operator()(Neighbourhood around, Draw draw) const {
@@ -100,7 +104,7 @@ class QuickUpdate {
     const unsigned shift = shifts_[ByteTable::index(row, draw.marked, draw.v >> Draw::kFineBits)];
     if (HWY_LIKELY(shift != ByteTable::kUndecided))
       return static_cast<State>(around.bytes >> shift);
-    return update_in_doubt(table_, row, around, draw);
+    return update_from_all_bits(table_, row, around, draw);
   }
 
  private:

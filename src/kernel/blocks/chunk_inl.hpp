@@ -1,4 +1,4 @@
-// What the methods of the vector path share. Compiled once for each instruction set.
+// Types and functions that the three methods of the block path share.
 
 #include <cstring>
 
@@ -7,42 +7,43 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// Consecutive updates, from the start of a block.
-struct Piece {
-  static constexpr int kBlocks = Blocks::kPiece / 64;
+/// The updates of consecutive sites, starting at the beginning of a block.
+struct Chunk {
+  static constexpr int kBlocks = Blocks::kChunkSites / 64;
 
   [[nodiscard]] std::int64_t blocks() const { return (count + 63) / 64; }
-  /// The sites of the last block that belong to it.
+  /// A mask of the sites of the last block that belong to the chunk.
   [[nodiscard]] std::uint64_t last_sites() const { return low_bits((count - 1) % 64 + 1); }
 
-  std::int64_t first;  ///< site
+  std::int64_t first;  ///< the first site
   std::int64_t count;
   std::int64_t time;  ///< of the first update
   const std::uint8_t* top_bytes;
 };
 
-/// A bit for each site of a piece.
-using PieceBits = std::uint64_t[Piece::kBlocks];
+/// One bit for each site of a chunk.
+using ChunkBits = std::uint64_t[Chunk::kBlocks];
 
 /// Finds the neighbours of a block in an array with a bit for each site.
-class Vicinity {
+class BlockNeighbours {
  public:
-  explicit Vicinity(std::int64_t size)
+  explicit BlockNeighbours(std::int64_t size)
       : size_(size), words_up_((size + 63) / 64), shift_(64 * words_up_ - size) {}
 
-  /// Where rows are shorter than a block, these include bits of `block` itself.
+  /// The bits of the upper neighbours. If rows are shorter than a block, some come from `block`
+  /// itself.
   [[nodiscard]] HWY_INLINE std::uint64_t above(const std::uint64_t* block) const {
     return bits_from(block - words_up_, shift_);
   }
 
-  /// Not 0 if a bit is set in the block or beside it.
+  /// Returns nonzero if a bit is set in the block or at a neighbour of one of its sites.
   [[nodiscard]] HWY_INLINE std::uint64_t any(const std::uint64_t* block) const {
     return above(block) | block[-1] >> 63U | block[0] | (block[1] & 1U) |
            bits_from(block + (size_ >> 6), size_ & 63);
   }
 
-  /// Gives the bits for `block` that equal rule(those above them). Each round gets one more row
-  /// right.
+  /// Solves bits = rule(the bits of the upper neighbours) for one block. If the block holds several
+  /// rows, each iteration makes one more of them final.
   template <class Rule>
   HWY_INLINE std::uint64_t solve(const std::uint64_t* block, const Rule& rule) const {
     if (size_ >= 64) return rule(above(block));
@@ -64,10 +65,11 @@ HWY_INLINE std::uint64_t select(std::uint64_t choice, std::uint64_t yes, std::ui
 }
 
 #if HWY_TARGET != HWY_SCALAR
-/// Bytes less 128, since some CPUs compare only signed ones.
+/// Bytes are compared as signed numbers, after subtracting 128, because some instruction sets have
+/// no unsigned comparison.
 using Signed = hn::RebindToSigned<Bytes>;
 
-HWY_INLINE hn::Vec<Signed> centred(ByteVector bytes) {
+HWY_INLINE hn::Vec<Signed> to_signed(ByteVector bytes) {
   return hn::BitCast(Signed(), hn::Xor(bytes, hn::Set(Bytes(), 128)));
 }
 
@@ -75,16 +77,16 @@ HWY_INLINE hn::Vec<Signed> centred(ByteVector bytes) {
 HWY_INLINE hn::Vec<Signed> bounds_from(const Blocks::Lookup& table, int first) {
   alignas(16) std::uint8_t entries[16];
   std::memcpy(entries, &table[first], sizeof entries);
-  return centred(hn::LoadDup128(Bytes(), entries));
+  return to_signed(hn::LoadDup128(Bytes(), entries));
 }
 
 HWY_INLINE hn::Vec<Signed> look_up(hn::Vec<Signed> bounds, ByteVector index) {
   return hn::TableLookupBytes(bounds, hn::BitCast(Signed(), index));
 }
 
-/// Stores the bits of the sites from kLanes × `vector` on.
+/// Stores a mask as the bits of the sites from kLanes * `vector` on.
 template <class D>
-HWY_INLINE void store_mask(D d, hn::Mask<D> mask, PieceBits& bits, std::int64_t vector) {
+HWY_INLINE void store_mask(D d, hn::Mask<D> mask, ChunkBits& bits, std::int64_t vector) {
   std::uint8_t bytes[8];
   hn::StoreMaskBits(d, mask, bytes);
   std::memcpy(reinterpret_cast<std::uint8_t*>(bits) + vector * (kLanes / 8), bytes, kLanes / 8);
