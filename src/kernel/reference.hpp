@@ -17,26 +17,28 @@ class SequentialSource {
  public:
   static constexpr auto kMarks = UpdateTable::Marks::where_rare;
 
-  SequentialSource(const Parameters& model, const Geometry& geometry, const UpdateTable& table)
-      : sites_(geometry.site_count()), marks_(table.mark_rate(), site_count(model)) {}
+  SequentialSource(const Parameters& /*model*/, const Geometry& geometry, const UpdateTable& table)
+      : times_(sequential_times_per_sweep(geometry)), marks_(table.mark_rate(), times_) {}
 
   void seek(StreamKey key, std::int64_t sweep) {
-    uniforms_ = Uniforms(key, sites_, {.sweep = sweep});
+    uniforms_ = Uniforms(key, times_, {.sweep = sweep});
     marks_.seek(key, {.sweep = sweep});
     time_ = 0;
   }
 
   /// Calls update(site, draw) for each update of the next sweep.
   void sweep(const Geometry& geometry, const auto& update) {
-    for (std::int64_t site = 0; site < sites_; ++site, ++time_) {
+    for (std::int64_t site = 0; site < times_; ++site, ++time_) {
       const bool marked = marks_.front() == time_;
       if (marked) marks_.pop();
-      if (geometry.is_free(site)) update(site, Draw{marked, uniforms_.v(time_)});
+      if (site < geometry.site_count() && geometry.is_free(site)) {
+        update(site, Draw{marked, uniforms_.v(time_)});
+      }
     }
   }
 
  private:
-  std::int64_t sites_;
+  std::int64_t times_;  ///< in a sweep
   MarkTimes marks_;
   Uniforms uniforms_;
   std::int64_t time_ = 0;

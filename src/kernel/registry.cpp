@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "kernel/dense/dense_kernel.hpp"
+#include "kernel/general/general_sequential.hpp"
 #include "kernel/kernel.hpp"
 #include "kernel/random_order/fast_random.hpp"
 #include "kernel/reference.hpp"
@@ -39,8 +40,8 @@ constexpr auto kKernels = [] {
   return std::to_array<KernelEntry>({
       {fast, counter, sequential, plain, "sequential-1", construct<FastSequentialKernel>},
       {fast, counter, random, plain, "random-skip-1", construct<FastRandomKernel>},
-      {fast, counter, sequential, general, "general-seq-1", construct<SequentialReference>},
-      {fast, counter, random, general, "general-skip-1", construct<RandomReference>},
+      {fast, counter, sequential, general, "general-seq-1", construct<GeneralSequentialKernel>},
+      {fast, counter, random, general, "general-skip-1", construct<FastRandomKernel>},
       {dense, counter, sequential, plain, "dense-1", construct<DenseKernel>},
       {reference, counter, sequential, plain, "sequential-1", construct<SequentialReference>},
       {reference, counter, random, plain, "random-plain-1", construct<RandomReference>},
@@ -52,6 +53,16 @@ constexpr auto kKernels = [] {
       {reference, lcg16807, random, general, "general-lcg-1", construct<LcgReference>},
   });
 }();
+
+bool has_free_site(const Layout& layout) {
+  const std::span<const std::uint8_t> states = layout.lattice.cells();
+  const std::span<const std::uint8_t> pinned = layout.pinned.cells();
+  for (std::size_t site = 0; site < std::max(states.size(), pinned.size()); ++site) {
+    if ((states.empty() || states[site] != kVacancy) && (pinned.empty() || pinned[site] == 0))
+      return true;
+  }
+  return states.empty() && pinned.empty();
+}
 
 const KernelEntry* find_kernel(Order order, KernelKind kind, Generator generator,
                                const Layout& layout) {
@@ -86,17 +97,17 @@ std::string reason_for_refusal(Order order, KernelKind kind, Generator generator
 
 std::optional<std::string> why_unsupported(Order order, KernelKind kind, Generator generator,
                                            const Layout& layout) {
+  if (!has_free_site(layout)) return "every site is pinned or vacant; leave at least one site free";
   if (find_kernel(order, kind, generator, layout) != nullptr) return std::nullopt;
   return reason_for_refusal(order, kind, generator);
 }
 
 std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator,
                                     const Layout& layout) {
-  const KernelEntry* const entry = find_kernel(model.order, kind, generator, layout);
-  if (entry == nullptr) {
-    throw std::invalid_argument(reason_for_refusal(model.order, kind, generator));
+  if (const auto reason = why_unsupported(model.order, kind, generator, layout)) {
+    throw std::invalid_argument(*reason);
   }
-  return entry->make(model, layout);
+  return find_kernel(model.order, kind, generator, layout)->make(model, layout);
 }
 
 std::string_view stream_name(Order order, KernelKind kind, Generator generator,

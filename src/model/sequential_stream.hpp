@@ -27,6 +27,13 @@ struct Moment {
   std::int64_t time = 0;
 };
 
+/// The number of times in a sweep. Site i has the i-th, whether it is free or not. On a lattice
+/// that is not plain the number is rounded up, so that every sweep begins with a new word of top
+/// bytes.
+inline std::int64_t sequential_times_per_sweep(const Geometry& geometry) {
+  return geometry.is_plain() ? geometry.site_count() : (geometry.site_count() + 7) / 8 * 8;
+}
+
 /// The uniform number v of every update. The top byte of v nearly always decides the outcome, so
 /// eight updates share one random word for their top bytes. The other 55 bits come from a second
 /// generator, on demand.

@@ -1,3 +1,5 @@
+#include <gmock/gmock.h>
+
 #include <stdexcept>
 
 #include "kernel/support.hpp"
@@ -10,13 +12,25 @@ struct Variant {
   Order order;
   KernelKind kind;
   Generator generator = Generator::counter;
+  bool general = false;  ///< whether to test on lattices that are not plain
 };
 
 class EveryKernel : public testing::TestWithParam<Variant> {
  protected:
-  static std::unique_ptr<Kernel> make(Parameters model) {
+  static std::unique_ptr<Kernel> make(Parameters model, const Layout& layout) {
     model.order = GetParam().order;
-    return make_kernel(model, GetParam().kind, GetParam().generator);
+    return make_kernel(model, GetParam().kind, GetParam().generator, layout);
+  }
+
+  /// A kernel on a lattice whose sites are all free.
+  static std::unique_ptr<Kernel> make(const Parameters& model) {
+    return make(model, {GetParam().general ? Boundary::periodic : Boundary::helical, {}, {}});
+  }
+
+  /// A plain layout has a given initial lattice half of the time.
+  static Layout choose_layout(const Parameters& model, RandomInputs& random) {
+    if (GetParam().general) return random.layout(model);
+    return {Boundary::helical, random.below(2) == 0 ? Grid() : Grid(random.lattice(model)), {}};
   }
 };
 
@@ -25,14 +39,15 @@ TEST_P(EveryKernel, GivesOneTrajectoryHoweverItIsCutSavedAndLoaded) {
   for (int trial = 0; trial < 40; ++trial) {
     const Parameters model = random.model(GetParam().order);
     SCOPED_TRACE(describe(model));
+    const Layout layout = choose_layout(model, random);
     const StreamKey key = random.key();
     const std::int64_t last = 2 + 20'000 / site_count(model);
-    const auto whole = make(model);
+    const auto whole = make(model, layout);
     whole->start(key);
     whole->advance(last, {});
 
-    auto cut = make(model);
-    auto spare = make(model);
+    auto cut = make(model, layout);
+    auto spare = make(model, layout);
     spare->load(random.key(), 99, random.lattice(model));
     spare->advance(100, {});  // what it did before must not matter
     for (cut->start(key); cut->sweep() < last;) {
@@ -50,8 +65,9 @@ TEST_P(EveryKernel, LoadsAndGivesSparseLatticesLikeWholeOnes) {
   for (int trial = 0; trial < 30; ++trial) {
     const Parameters model = random.model(GetParam().order);
     SCOPED_TRACE(describe(model));
-    const auto whole = make(model);
-    const auto sparse = make(model);
+    const Layout layout = choose_layout(model, random);
+    const auto whole = make(model, layout);
+    const auto sparse = make(model, layout);
     SparseLattice expected;
     SparseLattice found;
     for (const std::int64_t sweep : {0, 5, 2}) {
@@ -62,7 +78,10 @@ TEST_P(EveryKernel, LoadsAndGivesSparseLatticesLikeWholeOnes) {
       sparse->load_sparse(key, sweep, expected);
       for (Kernel* kernel : {whole.get(), sparse.get()}) kernel->advance(sweep + 2, {});
       sparse->find_segments(found);
-      find_segments(whole->lattice(), initial_state(model), expected);
+      std::vector<State> free_states(whole->lattice().begin(), whole->lattice().end());
+      for (const std::uint32_t site : whole->geometry().fixed_sites())
+        free_states[site] = initial_state(model);
+      find_segments(free_states, initial_state(model), expected);
       ASSERT_EQ(found, expected);
       ASSERT_TRUE(same_state(*whole, *sparse));
     }
@@ -87,15 +106,23 @@ TEST_P(EveryKernel, StopsAfterTheFirstSweepOutsideTheWindow) {
   }
 }
 
-TEST_P(EveryKernel, CountsWhatItsLatticeHolds) {
+TEST_P(EveryKernel, CountsTheFreeSitesAndNeverChangesTheOthers) {
   RandomInputs random(5);
   for (int trial = 0; trial < 30; ++trial) {
     const Parameters model = random.model(GetParam().order);
-    const auto kernel = make(model);
+    const Layout layout = choose_layout(model, random);
+    const Geometry geometry(model, layout);
+    const std::vector<State> initial = geometry.initial_lattice();
+    const auto kernel = make(model, layout);
+    kernel->start({1, 2});
+    ASSERT_TRUE(std::ranges::equal(kernel->lattice(), initial));
     kernel->load({1, 2}, 0, random.lattice(model));
     for (std::int64_t sweep = 1; sweep <= 3; ++sweep) {
       std::vector<std::int64_t> counts(model.q);
-      for (const State state : kernel->lattice()) ++counts.at(state);
+      const std::span<const State> lattice = kernel->lattice();
+      for (const std::uint32_t site : geometry.free_sites()) ++counts.at(lattice[site]);
+      for (const std::uint32_t site : geometry.fixed_sites())
+        ASSERT_EQ(lattice[site], initial[site]);
       ASSERT_TRUE(std::ranges::equal(kernel->counts(), counts)) << describe(model);
       ASSERT_EQ(kernel->remaining(), counts[initial_state(model)]);
       kernel->advance(sweep, {});
@@ -118,24 +145,60 @@ TEST_P(EveryKernel, FreezesWhenColdAndObeysAHugeField) {
 
 INSTANTIATE_TEST_SUITE_P(
     , EveryKernel,
-    testing::Values(Variant{"Fast", Order::sequential, KernelKind::fast},
-                    Variant{"FastRandom", Order::random, KernelKind::fast},
-                    Variant{"Dense", Order::sequential, KernelKind::dense},
-                    Variant{"Reference", Order::sequential, KernelKind::reference},
-                    Variant{"ReferenceRandom", Order::random, KernelKind::reference},
-                    Variant{"Lcg", Order::sequential, KernelKind::reference, Generator::lcg16807},
-                    Variant{"LcgRandom", Order::random, KernelKind::reference,
-                            Generator::lcg16807}),
+    testing::Values(
+        Variant{"Fast", Order::sequential, KernelKind::fast},
+        Variant{"FastRandom", Order::random, KernelKind::fast},
+        Variant{"Dense", Order::sequential, KernelKind::dense},
+        Variant{"Reference", Order::sequential, KernelKind::reference},
+        Variant{"ReferenceRandom", Order::random, KernelKind::reference},
+        Variant{"Lcg", Order::sequential, KernelKind::reference, Generator::lcg16807},
+        Variant{"LcgRandom", Order::random, KernelKind::reference, Generator::lcg16807},
+        Variant{"GeneralFast", Order::sequential, KernelKind::fast, Generator::counter, true},
+        Variant{"GeneralFastRandom", Order::random, KernelKind::fast, Generator::counter, true},
+        Variant{"GeneralReference", Order::sequential, KernelKind::reference, Generator::counter,
+                true},
+        Variant{"GeneralLcgRandom", Order::random, KernelKind::reference, Generator::lcg16807,
+                true}),
     [](const auto& variant) { return variant.param.name; });
 
-TEST(MakeKernel, RefusesTheLcgOnTheFastKernel) {
-  EXPECT_THROW(make_kernel({}, KernelKind::fast, Generator::lcg16807), std::invalid_argument);
+void expect_refusal(Order order, KernelKind kind, Generator generator, const Layout& layout,
+                    const std::string& words) {
+  EXPECT_THAT(why_unsupported(order, kind, generator, layout),
+              testing::Optional(testing::HasSubstr(words)));
+  EXPECT_THROW(make_kernel({.size = 3, .order = order}, kind, generator, layout),
+               std::invalid_argument);
 }
 
-TEST(MakeKernel, RefusesTheLcgAndRandomOrderOnTheDenseKernel) {
-  EXPECT_THROW(make_kernel({}, KernelKind::dense, Generator::lcg16807), std::invalid_argument);
-  EXPECT_THROW(make_kernel({.order = Order::random}, KernelKind::dense, Generator::counter),
-               std::invalid_argument);
+TEST(KernelTable, RefusesWhatAKernelCannotDoAndSaysWhy) {
+  using enum KernelKind;
+  const Grid one_pinned({0, 0, 0, 0, 1, 0, 0, 0, 0});
+  expect_refusal(Order::sequential, fast, Generator::lcg16807, {}, "fast kernel cannot use rng");
+  expect_refusal(Order::sequential, dense, Generator::lcg16807, {}, "dense kernel cannot use rng");
+  expect_refusal(Order::random, dense, Generator::counter, {}, "sequential order only");
+  expect_refusal(Order::sequential, dense, Generator::counter, {Boundary::open, {}, {}}, "helical");
+  expect_refusal(Order::sequential, dense, Generator::counter, {Boundary::helical, {}, one_pinned},
+                 "pinned sites");
+  const Grid others_vacant({255, 255, 255, 255, 0, 255, 255, 255, 255});
+  expect_refusal(Order::random, fast, Generator::counter,
+                 {Boundary::open, others_vacant, one_pinned}, "at least one site free");
+}
+
+TEST(KernelTable, AHelicalLatticeOfFreeSitesKeepsItsStreamWhateverItsStart) {
+  const Layout given{Boundary::helical, Grid({0, 1, 0, 1, 1, 0, 0, 0, 0}),
+                     Grid({0, 0, 0, 0, 0, 0, 0, 0, 0})};
+  for (const Order order : {Order::sequential, Order::random}) {
+    EXPECT_EQ(stream_name(order, KernelKind::fast, Generator::counter, given),
+              stream_name(order, KernelKind::fast, Generator::counter));
+    const Parameters model{2, 3, 0.9, 0.1, Rule::heat_bath, order};
+    const auto started = fast_kernel(model, given);
+    const auto loaded = fast_kernel(model);
+    started->start({1, 2});
+    loaded->load({1, 2}, 0, given.lattice.cells());
+    for (int sweep = 1; sweep < 100; ++sweep) {
+      for (Kernel* kernel : {started.get(), loaded.get()}) kernel->advance(sweep, {});
+      ASSERT_TRUE(same_state(*started, *loaded));
+    }
+  }
 }
 
 }  // namespace

@@ -4,11 +4,12 @@ namespace pottsnuc {
 namespace {
 
 /// Advances both by the same random calls, and now and then reloads the first.
-void expect_same_trajectory(const Parameters& model, RandomInputs& random, std::int64_t updates) {
+void expect_same_trajectory(const Parameters& model, RandomInputs& random, std::int64_t updates,
+                            const Layout& layout = {}) {
   SCOPED_TRACE(describe(model));
-  const auto fast = fast_kernel(model);
-  const auto reference = make_kernel(model, KernelKind::reference, Generator::counter);
-  const std::int64_t sites = site_count(model);
+  const auto fast = fast_kernel(model, layout);
+  const auto reference = make_kernel(model, KernelKind::reference, Generator::counter, layout);
+  const std::int64_t sites = fast->geometry().free_count();
   for (const bool loaded : {true, false}) {
     const StreamKey key = random.key();
     const std::vector<State> lattice = random.lattice(model);
@@ -19,7 +20,8 @@ void expect_same_trajectory(const Parameters& model, RandomInputs& random, std::
     for (std::int64_t made = 0; made < updates;) {
       const std::int64_t before = fast->sweep();
       const std::int64_t last =
-          before + 1 + random.below(random.pick<std::int64_t>({2, 1 + updates / sites / 3}));
+          before + 1 +
+          random.below(random.pick<std::int64_t>({2, 1 + updates / site_count(model) / 3}));
       const Window window{random.pick<std::int64_t>({0, sites / 2, sites - random.below(20)}),
                           random.pick<std::int64_t>({sites, sites, sites - random.below(4)})};
       fast->advance(last, window);
@@ -29,7 +31,7 @@ void expect_same_trajectory(const Parameters& model, RandomInputs& random, std::
         ASSERT_TRUE(same_state(*fast, *reference));
       }
       if (random.below(10) == 0) fast->load(key, fast->sweep(), fast->lattice());
-      made += (fast->sweep() - before) * sites + 300;
+      made += (fast->sweep() - before) * site_count(model) + 300;
     }
     ASSERT_TRUE(same_state(*fast, *reference));
   }
@@ -82,6 +84,16 @@ TEST_P(FastSequential, EqualsTheReferenceWithLongRowsAndAShortRing) {
   }
 }
 
+TEST_P(FastSequential, EqualsTheReferenceWithAnyBoundaryVacanciesAndPinnedSites) {
+  RandomInputs random(GetParam() + 1);
+  for (int trial = 0; trial < 50; ++trial) {
+    Parameters model = random.model(Order::sequential);
+    if (trial % 10 == 0) model.temperature = random.pick({1e-3, 1e6});
+    if (trial % 9 == 0) model.field = random.pick({-1e6, -11.0, 0.0, 11.0, 1e6});
+    expect_same_trajectory(model, random, 15'000, random.layout(model));
+  }
+}
+
 TEST(FastSequentialOnLargeLattices, EqualsTheReferenceOnRowsOfSeveralChunks) {
   for (const Parameters& model : {Parameters{2, 2051, 0.5, 2}, Parameters{3, 2051, 0.4, -3}}) {
     const auto fast = fast_kernel(model);
@@ -100,6 +112,16 @@ TEST_P(SlowFastSequential, EqualsTheReferenceOnThousandsOfLattices) {
     Parameters model = random.model(Order::sequential);
     if (trial % 50 == 0) model.size = random.pick({181, 182, 255, 256, 363, 1001});
     expect_same_trajectory(model, random, 150'000 + 2 * site_count(model));
+  }
+}
+
+TEST_P(SlowFastSequential, EqualsTheReferenceOnAThousandGeneralLattices) {
+  RandomInputs random(~GetParam() - 1);
+  for (int trial = 0; trial < 1000; ++trial) {
+    Parameters model = random.model(Order::sequential);
+    if (trial % 3 == 0) model.size = 3 + static_cast<int>(random.below(70));
+    if (trial % 100 == 0) model.size = random.pick({128, 255, 363});
+    expect_same_trajectory(model, random, 50'000 + 2 * site_count(model), random.layout(model));
   }
 }
 

@@ -13,13 +13,25 @@ const std::vector<Parameters> kGoldenModels{{2, 31, 0.5, 1.1},
                                             {5, 3, 0.6, 2, Rule::metropolis},
                                             {255, 10, 1.2, 0.5}};
 
+/// A lattice with a vacancy in a corner, another beside it, and a pinned site on the opposite edge.
+Layout golden_layout(const Parameters& model, Boundary boundary) {
+  std::vector<State> states(site_count(model), initial_state(model));
+  std::vector<std::uint8_t> pinned(states.size());
+  states[0] = states[model.size + 1] = kVacancy;
+  states[model.size - 1] = initial_state(model) == 0 ? kFieldState : 0;
+  pinned[model.size - 1] = 1;
+  return {boundary, Grid(states), Grid(pinned)};
+}
+
 /// FNV-1a over lattices along a run of each model.
 std::uint64_t fingerprint(Order order, KernelKind kind, Generator generator,
-                          const std::vector<Parameters>& models = kGoldenModels) {
+                          const std::vector<Parameters>& models = kGoldenModels,
+                          std::optional<Boundary> boundary = {}) {
   std::uint64_t hash = 0xcbf29ce484222325;
   for (Parameters model : models) {
     model.order = order;
-    const auto kernel = make_kernel(model, kind, generator);
+    const auto kernel =
+        make_kernel(model, kind, generator, boundary ? golden_layout(model, *boundary) : Layout());
     kernel->start(run_key(Seed{2002}, model, 7));
     for (int stage = 1; stage <= 8; ++stage) {
       kernel->advance(stage * (1 + 15'000 / site_count(model)), {});
@@ -29,6 +41,16 @@ std::uint64_t fingerprint(Order order, KernelKind kind, Generator generator,
   return hash;
 }
 
+std::uint64_t general_fingerprint(Order order, KernelKind kind, Generator generator) {
+  std::uint64_t sum = 0;
+  for (const Boundary boundary : {Boundary::helical, Boundary::periodic, Boundary::open}) {
+    sum += fingerprint(order, kind, generator, kGoldenModels, boundary);
+  }
+  return sum;
+}
+
+const Layout kGeneralLayout{Boundary::open, {}, {}};
+
 class GoldenTrajectories : public OnEachTarget {};
 
 TEST_P(GoldenTrajectories, OfTheFastKernelAreUnchanged) {
@@ -37,6 +59,17 @@ TEST_P(GoldenTrajectories, OfTheFastKernelAreUnchanged) {
             17045861999270672405U);
   EXPECT_EQ(stream_name(Order::random, KernelKind::fast, Generator::counter), "random-skip-1");
   EXPECT_EQ(fingerprint(Order::random, KernelKind::fast, Generator::counter), 445352126485231370U);
+}
+
+TEST_P(GoldenTrajectories, OfTheFastKernelOnGeneralLatticesAreUnchanged) {
+  constexpr KernelKind kKind = KernelKind::fast;
+  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::counter, kGeneralLayout),
+            "general-seq-1");
+  EXPECT_EQ(general_fingerprint(Order::sequential, kKind, Generator::counter),
+            3321905490443327633U);
+  EXPECT_EQ(stream_name(Order::random, kKind, Generator::counter, kGeneralLayout),
+            "general-skip-1");
+  EXPECT_EQ(general_fingerprint(Order::random, kKind, Generator::counter), 11442337731252647613U);
 }
 
 TEST_P(GoldenTrajectories, OfTheDenseKernelAreUnchanged) {
@@ -63,6 +96,22 @@ TEST(GoldenReferenceTrajectories, AreUnchanged) {
   EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::lcg16807), "lcg16807-1");
   EXPECT_EQ(fingerprint(Order::sequential, kKind, Generator::lcg16807), 17115421594497156871U);
   EXPECT_EQ(fingerprint(Order::random, kKind, Generator::lcg16807), 16286925930587325032U);
+}
+
+TEST(GoldenReferenceTrajectories, OnGeneralLatticesAreUnchanged) {
+  constexpr KernelKind kKind = KernelKind::reference;
+  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::counter, kGeneralLayout),
+            "general-seq-1");
+  EXPECT_EQ(general_fingerprint(Order::sequential, kKind, Generator::counter),
+            3321905490443327633U);
+  EXPECT_EQ(stream_name(Order::random, kKind, Generator::counter, kGeneralLayout),
+            "general-plain-1");
+  EXPECT_EQ(general_fingerprint(Order::random, kKind, Generator::counter), 212692963296504254U);
+  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::lcg16807, kGeneralLayout),
+            "general-lcg-1");
+  EXPECT_EQ(general_fingerprint(Order::sequential, kKind, Generator::lcg16807),
+            13348163365548119544U);
+  EXPECT_EQ(general_fingerprint(Order::random, kKind, Generator::lcg16807), 7130405293378384368U);
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
-// `fast` in random order against a plain statement of its stream, which keeps no tables of sites.
+// Compares `fast` in random order with a simple definition of its streams, which keeps no classes
+// or trees, and takes all neighbours from Geometry.
 
 #include "kernel/support.hpp"
 #include "model/sequential_stream.hpp"
@@ -8,14 +9,22 @@ namespace {
 
 class PlainRandomSkip {
  public:
-  PlainRandomSkip(const Parameters& model, StreamKey key, std::vector<State> start)
+  PlainRandomSkip(const Parameters& model, const Layout& layout, StreamKey key,
+                  std::vector<State> start)
       : lattice(std::move(start)),
-        size_(model.size),
-        sites_(site_count(model)),
-        marked_(model, UpdateTable::Marks::where_rare),
-        plain_(model, UpdateTable::Marks::never),
+        geometry_(model, layout),
+        free_sites_(geometry_.free_sites()),
+        sites_(geometry_.free_count()),
+        marked_(model, UpdateTable::Marks::where_rare, geometry_.has_missing_neighbours()),
+        plain_(model, UpdateTable::Marks::never, geometry_.has_missing_neighbours()),
         marks_(marked_.mark_rate(), sites_),
         seeds_(kernel_seeds(key, KernelStream::random_skip).low) {
+    geometry_.restore_fixed_sites(lattice);
+    auto substitute = std::ranges::lower_bound(free_sites_, sites_);
+    for (std::uint32_t number = 0; number < sites_; ++number) {
+      site_of_number_.push_back(geometry_.is_free(number) ? number : *substitute++);
+    }
+    EXPECT_EQ(substitute, free_sites_.end()) << "every free site must have a number";
     marks_.seek(key, {});
     for (const UpdateTable::Row& row : marked_.rows()) {
       if (row.example.count(row.example[Neighbourhood::kSelf]) != 3) continue;
@@ -29,7 +38,7 @@ class PlainRandomSkip {
     end_ += sites_;
     if (marked_.mark_rate() > 0) time = skip(words, time);
     for (; time < end_; ++time) {
-      const std::int64_t site = uniform_below(words(), sites_);
+      const std::int64_t site = site_of_number_[uniform_below(words(), sites_)];
       update(plain_, site, {.v = words() >> 1U});
     }
     while (marks_.front() < end_) marks_.pop();
@@ -42,8 +51,8 @@ class PlainRandomSkip {
     for (;; ++time) {
       std::vector<std::int64_t> flat;
       std::vector<std::int64_t> rough;
-      for (std::int64_t site = 0; site < sites_; ++site) {
-        const int like = Neighbourhood::at(lattice.data(), site, size_).count(lattice[site]);
+      for (const std::int64_t site : free_sites_) {
+        const int like = Neighbourhood::at(lattice.data(), site, geometry_).count(lattice[site]);
         if (like < 4) (like == 3 ? flat : rough).push_back(site);
       }
       const auto roughs = static_cast<double>(rough.size());
@@ -58,7 +67,7 @@ class PlainRandomSkip {
       const std::uint64_t v = words() >> 1U;
       if (time == marks_.front()) {
         marks_.pop();
-        update(marked_, uniform_below(place, sites_), {true, v});
+        update(marked_, site_of_number_[uniform_below(place, sites_)], {true, v});
       } else if (static_cast<double>(words() >> 11U) * 0x1p-53 * active < roughs) {
         update(marked_, rough[uniform_below(place, std::ssize(rough))], {false, v});
       } else {
@@ -69,10 +78,12 @@ class PlainRandomSkip {
   }
 
   void update(const UpdateTable& table, std::int64_t site, Draw draw) {
-    lattice[site] = table.next(Neighbourhood::at(lattice.data(), site, size_), draw);
+    lattice[site] = table.next(Neighbourhood::at(lattice.data(), site, geometry_), draw);
   }
 
-  std::int64_t size_;
+  Geometry geometry_;
+  std::vector<std::uint32_t> free_sites_;
+  std::vector<std::uint32_t> site_of_number_;
   std::int64_t sites_;
   UpdateTable marked_;
   UpdateTable plain_;
@@ -83,10 +94,11 @@ class PlainRandomSkip {
 };
 
 void expect_plain_stream(const Parameters& model, RandomInputs& random,
-                         const std::vector<State>& start, std::int64_t sweeps) {
+                         const std::vector<State>& start, std::int64_t sweeps,
+                         const Layout& layout = {}) {
   const StreamKey key = random.key();
-  PlainRandomSkip plain(model, key, start);
-  const auto fast = fast_kernel(model);
+  PlainRandomSkip plain(model, layout, key, start);
+  const auto fast = fast_kernel(model, layout);
   fast->load(key, 0, start);
   fast->advance(sweeps, {});
   for (std::int64_t sweep = 0; sweep < sweeps; ++sweep) plain.sweep();
@@ -110,6 +122,17 @@ TEST_P(FastRandom, EqualsThePlainStreamWhereTheTreeIsDeepOrTheCacheIsSmall) {
                                   Parameters{3, 70, 0.5, -1.5, Rule::glauber, Order::random},
                                   Parameters{3, 450, 0.9, 1, Rule::heat_bath, Order::random}}) {
     expect_plain_stream(model, random, std::vector(site_count(model), initial_state(model)), 2);
+  }
+}
+
+TEST_P(FastRandom, EqualsThePlainStreamWithAnyBoundaryVacanciesAndPinnedSites) {
+  RandomInputs random(GetParam() + 1);
+  for (int trial = 0; trial < 40; ++trial) {
+    Parameters model = random.model(Order::random);
+    model.size = std::min(model.size, random.pick({9, 20, 33}));
+    const Layout layout = random.layout(model);
+    expect_plain_stream(model, random, random.lattice(model), 2 + 4'000 / site_count(model),
+                        layout);
   }
 }
 

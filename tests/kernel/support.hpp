@@ -62,12 +62,29 @@ class RandomInputs {
     return states;
   }
 
+  /// Any boundary, with anything from no pinned sites and vacancies to a lattice that is mostly
+  /// those. The first site is always free, and the layout is never plain.
+  Layout layout(const Parameters& model) {
+    const auto boundary = pick({Boundary::helical, Boundary::periodic, Boundary::open});
+    if (boundary != Boundary::helical && below(4) == 0) return {boundary, {}, {}};
+    std::vector<State> states = lattice(model);
+    const std::int64_t sites = site_count(model);
+    std::vector<std::uint8_t> pinned(sites);
+    const auto vacancies_in_four = pick<std::int64_t>({0, 2, 4});
+    for (auto left = pick<std::int64_t>({1, 3, 1 + sites / 20, sites}); left > 0; --left) {
+      const std::int64_t site = 1 + below(sites - 1);
+      pinned[site] = below(4) >= vacancies_in_four ? 1 : 0;
+      states[site] = pinned[site] != 0 ? static_cast<State>(below(model.q)) : kVacancy;
+    }
+    return {boundary, Grid(states), Grid(pinned)};
+  }
+
  private:
   SplitMix words_;
 };
 
-inline std::unique_ptr<Kernel> fast_kernel(const Parameters& model) {
-  return make_kernel(model, KernelKind::fast, Generator::counter);
+inline std::unique_ptr<Kernel> fast_kernel(const Parameters& model, const Layout& layout = {}) {
+  return make_kernel(model, KernelKind::fast, Generator::counter, layout);
 }
 
 inline testing::AssertionResult same_state(Kernel& one, Kernel& other) {

@@ -1,4 +1,4 @@
-// Prints the tables of docs/performance.md.
+// Measures the kernels, and prints the tables of the manual's page on performance.
 
 #include <hwy/targets.h>
 
@@ -84,6 +84,32 @@ void print_map(const std::string& prefix) {
   }
 }
 
+/// The points of the speed map on lattices that are not plain, as ratios to the baseline.
+void print_lattices(const std::string& prefix) {
+  constexpr std::array kShapes{Shape::periodic, Shape::open, Shape::pinned, Shape::diluted};
+  std::vector<std::string> columns{"Row", "q, L, T/Tc, h", "Baseline"};
+  for (const Shape shape : kShapes)
+    columns.emplace_back(kShapeNames[static_cast<std::size_t>(shape)]);
+  print_header(columns);
+  for (const MapRow& row : kSpeedMap) {
+    if (!row.name.starts_with(prefix)) continue;
+    for (Runs runs : row.points) {
+      // Runs are cut off, since a few whole ones of the baseline would take seconds.
+      runs.max_sweeps = std::min(runs.max_sweeps, 20'000'000 / site_count(runs.model));
+      std::vector<Workload> workloads{baseline_runs(runs)};
+      for (const Shape shape : kShapes) {
+        runs.shape = shape;
+        workloads.push_back(fast_runs(runs));
+      }
+      const std::vector<double> found = speeds(workloads, 0.04);
+      std::printf("| %s | %d, %d, %g, %g | %.3f |", row.name.data(), runs.model.q, runs.model.size,
+                  runs.model.temperature, runs.model.field, found[0]);
+      for (std::size_t k = 1; k < found.size(); ++k) std::printf(" %.1f |", found[k] / found[0]);
+      std::puts("");
+    }
+  }
+}
+
 void print_rules() {
   print_header({"q, L, h", "Order", "`heat-bath`", "`glauber`", "`metropolis`"});
   for (Runs runs : {kSpeedMap[0].points[1], kSpeedMap[1].points[1], kSpeedMap[2].points[1]}) {
@@ -155,6 +181,7 @@ int main(int argc, char** argv) {
   const std::map<std::string, std::function<void()>> tables{
       {"map", [&] { pottsnuc::print_map(row); }},
       {"regimes", [&] { pottsnuc::print_map(row); }},  // its name in version 1.0
+      {"lattices", [&] { pottsnuc::print_lattices(row); }},
       {"rules", pottsnuc::print_rules},
       {"temperatures", pottsnuc::print_temperatures},
       {"sizes", pottsnuc::print_sizes},
@@ -165,7 +192,8 @@ int main(int argc, char** argv) {
   if (argc < 2 || argc > 3 || !tables.contains(argv[1]) ||
       std::ranges::none_of(pottsnuc::kSpeedMap, chosen)) {
     std::fputs(
-        "usage: pottsnuc_benchmark map [ROW]|rules|temperatures|sizes|targets|dense|metropolis\n",
+        "usage: pottsnuc_benchmark map [ROW]|lattices [ROW]|rules|temperatures|sizes|targets|dense|"
+        "metropolis\n",
         stderr);
     return 2;
   }

@@ -7,6 +7,8 @@
 #include <ctime>
 #include <memory>
 
+#include "model/generators.hpp"
+
 namespace pottsnuc {
 namespace {
 
@@ -36,14 +38,38 @@ void take_turn(Workload& workload, Account& account) {
   account.whole_nanoseconds = account.nanoseconds;
 }
 
+Layout layout_of(const Runs& runs) {
+  if (runs.shape == Shape::plain) return {};
+  Layout layout;
+  layout.boundary = runs.shape == Shape::open ? Boundary::open : Boundary::periodic;
+  const std::int64_t sites = site_count(runs.model);
+  std::vector<State> states(sites, initial_state(runs.model));
+  if (runs.shape == Shape::pinned) {
+    std::vector<std::uint8_t> pinned(sites);
+    const std::int64_t centre = std::int64_t{runs.model.size} / 2 * (runs.model.size + 1);
+    for (const std::int64_t site : {centre, centre + 1}) {
+      states[site] = states[site] == 0 ? kFieldState : 0;
+      pinned[site] = 1;
+    }
+    layout.pinned = Grid(pinned);
+  }
+  if (runs.shape == Shape::diluted) {
+    SplitMix words(1);
+    for (State& state : states) state = uniform_below(words(), 50) == 0 ? kVacancy : state;
+  }
+  layout.lattice = Grid(states);
+  return layout;
+}
+
 }  // namespace
 
 Workload fast_runs(const Runs& runs, std::int64_t target) {
   hwy::SetSupportedTargetsForTest(target);  // a kernel chooses its loops when it is made
-  const std::shared_ptr kernel = make_kernel(runs.model, KernelKind::fast, Generator::counter);
+  const std::shared_ptr kernel =
+      make_kernel(runs.model, KernelKind::fast, Generator::counter, layout_of(runs));
   hwy::SetSupportedTargetsForTest(0);
   return [=, replica = std::uint64_t{0}]() mutable {
-    const std::int64_t sites = site_count(runs.model);
+    const std::int64_t sites = kernel->geometry().free_count();
     kernel->start(run_key(Seed{1}, runs.model, replica++));
     kernel->advance(runs.max_sweeps, {.low = sites / 2 + 1});
     return Slice{static_cast<double>(kernel->sweep() * sites), true};

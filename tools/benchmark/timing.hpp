@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -9,10 +10,22 @@
 
 namespace pottsnuc {
 
-/// Runs that end when half the lattice has decayed, or after `max_sweeps`.
+/// The lattices on which the kernels are measured.
+enum class Shape : std::uint8_t {
+  plain,
+  periodic,
+  open,
+  pinned,   ///< periodic, with two adjacent sites pinned in a stable state
+  diluted,  ///< periodic, with vacancies at 2% of the sites
+};
+inline constexpr std::array<const char*, 5> kShapeNames{"helical", "periodic", "open", "pinned",
+                                                        "diluted"};
+
+/// Runs that end when half the free sites have decayed, or after `max_sweeps`.
 struct Runs {
   Parameters model;
   std::int64_t max_sweeps = std::numeric_limits<std::int64_t>::max();
+  Shape shape = Shape::plain;
 };
 
 struct Slice {
@@ -26,7 +39,8 @@ using Workload = std::function<Slice()>;
 /// The fast kernel, with one of Highway's instruction sets; 0 is the best that the CPU has.
 Workload fast_runs(const Runs& runs, std::int64_t target = 0);
 
-/// The yardstick: a plain table-driven program for the heat bath, in either order.
+/// The baseline: a plain table-driven program for the heat bath, in either order. It always uses a
+/// helical lattice, which is its fastest case.
 Workload baseline_runs(const Runs& runs);
 
 /// Updates a nanosecond, over whole runs. The workloads take turns, so that all meet the same clock

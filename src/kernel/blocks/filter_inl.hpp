@@ -6,52 +6,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// A set of sites of a chunk, stored as a list of the blocks that contain any.
-class SiteList {
- public:
-  struct Block {
-    std::uint64_t bits;
-    std::int64_t first;
-  };
-  using Storage = Block[Chunk::kBlocks + 1];
-
-  explicit SiteList(Storage& storage) : begin_(storage), end_(storage) {}
-
-  HWY_INLINE void add(std::int64_t block, std::uint64_t bits) {
-    *end_ = {bits, 64 * block};
-    end_ += bits != 0 ? 1 : 0;
-  }
-
-  /// Calls visit(site) in increasing order, and returns the number of sites.
-  template <class Visit>
-  HWY_INLINE std::int64_t for_each(const Visit& visit) {
-    end_->bits = 0;
-    std::int64_t visits = 0;
-    const Block* block = begin_;
-    for (std::uint64_t bits = block->bits; bits != 0; ++visits) {
-      visit(block->first + std::countr_zero(bits));
-      // This moves to the next block without a branch, which could not be predicted.
-      bits &= bits - 1;
-      const std::int64_t exhausted = bits == 0 ? -1 : 0;
-      bits |= block[1].bits & exhausted;
-      block -= exhausted;
-    }
-    return visits;
-  }
-
- private:
-  Block* begin_;
-  Block* end_;
-};
-
-HWY_INLINE ByteVector plus_one_if(hn::Mask<Bytes> mask, ByteVector sum) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  return hn::IfThenElse(mask, hn::Add(sum, hn::Set(Bytes(), 1)), sum);
-#else
-  return hn::Sub(sum, hn::VecFromMask(Bytes(), mask));
-#endif
-}
-
 /// The results of the filter. kUnknown is the number of neighbours whose new states are not yet
 /// known: the left one, and with kUnknown = 2 also the upper one. If such a neighbour is a
 /// candidate, the filter must assume that it ends in a state other than the site's.
@@ -127,7 +81,7 @@ HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, con
   const BlockNeighbours neighbours(size);
   // Many candidates are quiet sites whose earlier neighbours are not candidates. These can be
   // updated first, in a simpler loop.
-  SiteList::Storage lists[2];
+  SiteList::Block lists[2][Chunk::kBlocks + 1];
   SiteList quiet(lists[0]);
   SiteList others(lists[1]);
   std::uint64_t carry = 0;

@@ -8,7 +8,7 @@ namespace pottsnuc::HWY_NAMESPACE {
 using Counts = hn::CappedTag<std::int32_t, 8>;
 
 /// Computes the class of every site from the lattice.
-inline void find_classes(RandomRun& run) {
+inline void find_classes(RandomRun& run, const Geometry& geometry) {
   const Bytes d;
   run.lattice.copy_first_row();
   run.lattice.copy_last_row();
@@ -25,6 +25,15 @@ inline void find_classes(RandomRun& run) {
     hn::StoreU(sum, d, classes + first);
   }
   std::fill(classes + run.sites, classes + run.active.classes.size(), 0);
+  if (geometry.boundary() != Boundary::helical) {
+    // The loop above assumed helical neighbours, which is wrong at the edges.
+    for (std::int64_t k = 0; k < size; ++k) {
+      for (const std::int64_t site : {k, run.sites - size + k, k * size, k * size + size - 1}) {
+        classes[site] = ActiveSites::class_of(run.stencil<false>(site).around);
+      }
+    }
+  }
+  for (const std::uint32_t site : geometry.fixed_sites()) classes[site] = ActiveSites::kNotFree;
 }
 
 /// One bit for each site of the given kind in a block.
@@ -107,45 +116,38 @@ HWY_INLINE void add_to_tree(ActiveSites& active, std::size_t block, CountChange 
   }
 }
 
-/// A site and its neighbours, in the order of the slots of a Neighbourhood.
-struct Stencil {
-  HWY_INLINE Stencil(const State* lattice, std::int64_t site, std::int64_t size) {
-    const auto [right, left, up, down] = helical_neighbours(site, size);
-    sites = {site, right, left, up, down};
-    around =
-        Neighbourhood::of(lattice[site], lattice[right], lattice[left], lattice[up], lattice[down]);
-  }
-
-  /// Updates the five classes for a new state of the site, and returns the change that each makes
-  /// to the counts.
-  HWY_INLINE std::array<CountChange, 5> reclassify(std::uint8_t* classes, State after) const {
-    static constexpr std::array<CountChange, 16> kWeights = [] {
-      std::array<CountChange, 16> weights{};
-      for (std::size_t k = 0; k < 16; ++k)
-        weights[k] = k % 8 < 2 ? CountChange(k % 8) : CountChange{1} << 32;
-      return weights;
-    }();
-    const std::uint64_t was_equal = equal_slots(around, around[Neighbourhood::kSelf]);
-    const std::uint64_t is_equal = equal_slots(around, after);
-    // Each byte is 1 plus the change of that slot's class, so that no byte borrows from the next.
-    const std::uint64_t changes = 0x0101010101 + was_equal - is_equal;
-    std::array<CountChange, 5> count_changes{};
-    const auto set = [&](unsigned slot, unsigned now) {
-      count_changes[slot] = kWeights[now] - kWeights[classes[sites[slot]]];
-      classes[sites[slot]] = static_cast<std::uint8_t>(now);
-    };
-    set(Neighbourhood::kSelf, 4 - std::popcount(is_equal & 0x0101010100) +
-                                  (after == kFieldState ? ActiveSites::kInField : 0));
-    HWY_UNROLL(4)
-    for (unsigned slot = Neighbourhood::kRight; slot <= Neighbourhood::kDown; ++slot) {
-      set(slot, classes[sites[slot]] + Neighbourhood{changes}[slot] - 1);
+/// Updates the five classes of a stencil for a new state of its site, and returns the change that
+/// each makes to the counts.
+template <bool kPlain>
+HWY_INLINE std::array<CountChange, 5> reclassify(const Stencil& stencil, std::uint8_t* classes,
+                                                 State after) {
+  static constexpr auto kWeights = [] {
+    std::array<CountChange, ActiveSites::kClasses> weights{};
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+      const CountChange unequal = k & ActiveSites::kUnequal;
+      weights[k] = unequal < 2 ? unequal : CountChange{1} << 32;
     }
-    return count_changes;
+    return weights;
+  }();
+  const std::uint64_t was_equal = equal_slots(stencil.around, stencil.around[Neighbourhood::kSelf]);
+  const std::uint64_t is_equal = equal_slots(stencil.around, after);
+  // Each byte is 1 plus the change of that slot's class, so that no byte borrows from the next.
+  const std::uint64_t changes = 0x0101010101 + was_equal - is_equal;
+  std::array<CountChange, 5> count_changes{};
+  const auto set = [&](unsigned slot, unsigned now) {
+    count_changes[slot] = kWeights[now] - kWeights[classes[stencil.sites[slot]]];
+    classes[stencil.sites[slot]] = static_cast<std::uint8_t>(now);
+  };
+  set(Neighbourhood::kSelf, 4 - std::popcount(is_equal & 0x0101010100) +
+                                (after == kFieldState ? ActiveSites::kInField : 0));
+  HWY_UNROLL(4)
+  for (unsigned slot = Neighbourhood::kRight; slot <= Neighbourhood::kDown; ++slot) {
+    const unsigned before = classes[stencil.sites[slot]];
+    const bool free = kPlain || before != ActiveSites::kNotFree;
+    set(slot, free ? before + Neighbourhood{changes}[slot] - 1 : before);
   }
-
-  std::array<std::int64_t, 5> sites{};
-  Neighbourhood around;
-};
+  return count_changes;
+}
 
 }  // namespace pottsnuc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -12,13 +12,14 @@ struct RandomBatch {
   /// Enough for many cache misses to overlap, while a batch takes only 4 KiB.
   static constexpr std::int64_t kUpdates = 256;
 
-  /// Draws the next `count` updates, rounded up to whole vectors.
-  HWY_INLINE void draw(SplitMix source, std::int64_t count, std::int64_t lattice_sites) {
+  /// Draws the next `count` updates, rounded up to whole vectors. `sites` then holds numbers below
+  /// `free_count`, which RandomRun::free_site() turns into sites.
+  HWY_INLINE void draw(SplitMix source, std::int64_t count, std::int64_t free_count) {
     const Words d;
     auto counter = hn::Add(hn::Set(d, source.counter(0)),
                            hn::Mul(hn::Iota(d, 0), hn::Set(d, 2 * SplitMix::kStep)));
     for (std::int64_t k = 0; k < count; k += hn::Lanes(d)) {
-      hn::Store(uniforms_below(d, scramble(d, counter), lattice_sites), d, sites + k);
+      hn::Store(uniforms_below(d, scramble(d, counter), free_count), d, sites + k);
       hn::Store(scramble(d, hn::Add(counter, hn::Set(d, SplitMix::kStep))), d, words + k);
       counter = hn::Add(counter, hn::Set(d, 2 * SplitMix::kStep * hn::Lanes(d)));
     }
@@ -29,6 +30,7 @@ struct RandomBatch {
 };
 
 /// Prefetches the memory that the batch's updates are likely to need.
+template <bool kPlain>
 HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t count) {
   const std::uint8_t* const classes = run.active.classes.data();
   std::uint32_t likely[RandomBatch::kUpdates];
@@ -43,40 +45,47 @@ HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t 
     const std::int64_t down = std::min(site + run.size, run.sites - 1);
     for (const std::int64_t near : {site, up, down}) hwy::Prefetch(run.lattice.data() + near);
     for (const std::int64_t near : {up, down}) hwy::Prefetch(classes + near);
+    if (!kPlain) hwy::Prefetch(run.neighbours->edges() + site);
   }
 }
 
 /// Makes `updates` updates, and returns the number that changed a site. With kByClass, most updates
 /// end after one comparison with the bound for their site's class. Without it, the classes are not
 /// kept up to date.
-template <bool kByClass>
+template <bool kPlain, bool kByClass>
 std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t updates) {
   // At two bytes a site, smaller lattices fit in a 512 KiB second-level cache.
   constexpr std::int64_t kSitesInCache = 200'000;
-  const TableUpdate update(run.plain_table);
+  const TableUpdate<!kPlain> update(run.plain_table);
   State* const lattice = run.lattice.data();
   std::uint8_t* const classes = run.active.classes.data();
   std::int64_t* const counts = run.counts.data();
   const std::int64_t size = run.size;
-  const std::array<std::uint64_t, 16> stay_above = run.stay_above;
+  const auto stay_above = run.stay_above;
   std::int64_t changes = 0;
   RandomBatch batch;
   for (; updates > 0; updates -= RandomBatch::kUpdates, words.discard(2 * RandomBatch::kUpdates)) {
     const std::int64_t count = std::min(RandomBatch::kUpdates, updates);
-    batch.draw(words, count, run.sites);
-    if (kByClass && run.sites > kSitesInCache) prefetch(run, batch, count);
+    batch.draw(words, count, run.updates);
+    if (!kPlain && run.updates < run.sites) {
+      for (std::uint64_t& site : std::span(batch.sites, count))
+        site = run.free_site(static_cast<std::int64_t>(site));
+    }
+    if (kByClass && run.sites > kSitesInCache) prefetch<kPlain>(run, batch, count);
     batch.sites[count] = batch.words[count] = 0;  // a sentinel for the search below
     for (std::int64_t k = 0;; ++k) {
       while (kByClass && HWY_LIKELY(batch.words[k] > stay_above[classes[batch.sites[k]]])) ++k;
       if (k == count) break;
-      const Stencil stencil(lattice, static_cast<std::int64_t>(batch.sites[k]), size);
+      const auto site = static_cast<std::int64_t>(batch.sites[k]);
+      const Stencil stencil =
+          kPlain ? Stencil::helical(lattice, site, size) : run.stencil<false>(site);
       const State before = stencil.around[Neighbourhood::kSelf];
       const State after = update(stencil.around, {.v = batch.words[k] >> 1U});
-      lattice[batch.sites[k]] = after;
+      lattice[site] = after;
       --counts[before];
       ++counts[after];
       changes += after != before ? 1 : 0;
-      if (kByClass) stencil.reclassify(classes, after);
+      if (kByClass) reclassify<kPlain>(stencil, classes, after);
     }
   }
   return changes;

@@ -17,21 +17,29 @@ std::uint64_t flat_site_bound(const UpdateTable& table) {
 
 }  // namespace
 
-RandomRun::RandomRun(const Parameters& model, MarkTimes::GapSource gap_source)
+RandomRun::RandomRun(const Parameters& model, const Geometry& geometry,
+                     MarkTimes::GapSource gap_source)
     : size(model.size),
       sites(site_count(model)),
-      marked_table(model, UpdateTable::Marks::where_rare),
-      plain_table(model, UpdateTable::Marks::never),
+      updates(geometry.free_count()),
+      marked_table(model, UpdateTable::Marks::where_rare, geometry.has_missing_neighbours()),
+      plain_table(model, UpdateTable::Marks::never, geometry.has_missing_neighbours()),
       flat_bound(flat_site_bound(marked_table.exact)),
       gap_distributions(kCachedFlat * kCachedRough),
-      marks(marked_table.exact.mark_rate(), sites, gap_source),
+      marks(marked_table.exact.mark_rate(), updates, gap_source),
       lattice(model),
       counts(model.q),
       active(sites) {
+  std::int64_t substitute = updates;
+  for (const std::uint32_t site : geometry.fixed_sites()) {
+    if (site >= updates) break;
+    while (!geometry.is_free(substitute)) ++substitute;
+    substitutes.resize(site + 1);
+    substitutes[site] = static_cast<std::uint32_t>(substitute++);
+  }
+  if (!geometry.is_plain()) neighbours.emplace(model, geometry.boundary());
   for (const UpdateTable::Row& row : plain_table.exact.rows()) {
-    const State self = row.example[Neighbourhood::kSelf];
-    std::uint64_t& bound =
-        stay_above[4 - row.example.count(self) + (self == kFieldState ? ActiveSites::kInField : 0)];
+    std::uint64_t& bound = stay_above[ActiveSites::class_of(row.example)];
     // A random word is v followed by one more bit.
     bound = std::max(bound, 2 * std::min(row.ends[0][row.outcomes - 2], Draw::kOne - 1) + 1);
   }
@@ -39,26 +47,21 @@ RandomRun::RandomRun(const Parameters& model, MarkTimes::GapSource gap_source)
 
 FastRandomKernel::FastRandomKernel(const Parameters& model, const Layout& layout)
     : Kernel(model, layout),
-      routines_(best_random_routines()),
-      run_(model, routines_.draw_gaps),
+      routines_(best_random_routines(geometry().is_plain())),
+      run_(model, geometry(), routines_.draw_gaps),
       initial_(initial_state(model)) {}
 
 void FastRandomKernel::load_sparse(StreamKey key, std::int64_t sweep,
                                    std::span<const Segment> segments) {
   std::ranges::fill(run_.lattice.states(), initial_);
-  std::ranges::fill(run_.counts, 0);
-  run_.counts[initial_] = run_.sites;
   fill_segments(segments, run_.lattice.data());
-  for (const Segment& segment : segments) {
-    run_.counts[initial_] -= segment.length;
-    run_.counts[segment.state] += segment.length;
-  }
-  begin(key, sweep);
+  load(key, sweep, run_.lattice.states());
 }
 
 void FastRandomKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {
   run_.lattice.assign(lattice);
-  routines_.count_states(run_.lattice.states(), run_.counts);
+  geometry().restore_fixed_sites(run_.lattice.states());
+  routines_.count_free_sites(run_.lattice.states(), geometry(), run_.counts);
   begin(key, sweep);
 }
 
@@ -72,7 +75,7 @@ void FastRandomKernel::begin(StreamKey key, std::int64_t sweep) {
 
 void FastRandomKernel::advance(std::int64_t last, Window window) {
   const bool has_marks = run_.marked_table.exact.mark_rate() > 0;
-  const std::int64_t sites = run_.sites;
+  const std::int64_t updates = run_.updates;
   do {
     if (now_.time > Moment::kLatest) begin(key_, now_.sweep);
     if (has_marks && !tree_known_) {
@@ -80,17 +83,17 @@ void FastRandomKernel::advance(std::int64_t last, Window window) {
       routines_.build_tree(run_.active);
       tree_known_ = true;
     }
-    if (has_marks && run_.marks.front() >= now_.time + sites && run_.activity() == 0 &&
+    if (has_marks && run_.marks.front() >= now_.time + updates && run_.activity() == 0 &&
         window.contains(remaining())) {
       const std::int64_t idle =
-          std::min((run_.marks.front() - now_.time) / sites, last - now_.sweep - 1);
-      now_ = {now_.sweep + idle, now_.time + idle * sites};
+          std::min((run_.marks.front() - now_.time) / updates, last - now_.sweep - 1);
+      now_ = {now_.sweep + idle, now_.time + idle * updates};
     }
 
     SplitMix words(seeds_[static_cast<std::uint64_t>(now_.sweep)]);
     const std::int64_t left =
-        has_marks ? routines_.sweep_rejection_free(run_, words, now_.time) : sites;
-    now_ = {now_.sweep + 1, now_.time + sites};
+        has_marks ? routines_.sweep_rejection_free(run_, words, now_.time) : updates;
+    now_ = {now_.sweep + 1, now_.time + updates};
     if (left > 0) update_all(words, left);
   } while (now_.sweep < last && window.contains(remaining()));
 }
@@ -106,7 +109,7 @@ void FastRandomKernel::update_all(SplitMix words, std::int64_t updates) {
 }
 
 void FastRandomKernel::ensure_classes() {
-  if (!classes_known_) routines_.find_classes(run_);
+  if (!classes_known_) routines_.find_classes(run_, geometry());
   classes_known_ = true;
 }
 

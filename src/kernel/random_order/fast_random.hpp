@@ -23,16 +23,17 @@ namespace pottsnuc {
 /// The inner loops, compiled for one instruction set. All instruction sets give the same results.
 struct RandomRoutines {
   MarkTimes::GapSource draw_gaps;
-  void (*count_states)(std::span<const State>, std::span<std::int64_t> counts);
-  void (*find_classes)(RandomRun&);
+  void (*count_free_sites)(std::span<const State>, const Geometry&, std::span<std::int64_t> counts);
+  void (*find_classes)(RandomRun&, const Geometry&);
   void (*build_tree)(ActiveSites&);
   std::int64_t (*sweep_rejection_free)(RandomRun&, SplitMix& words, std::int64_t time);
   std::int64_t (*update_by_class)(RandomRun&, SplitMix words, std::int64_t updates);
   std::int64_t (*update_each)(RandomRun&, SplitMix words, std::int64_t updates);
 };
 
-/// The routines for the best instruction set that this CPU has.
-RandomRoutines best_random_routines();
+/// The routines for the best instruction set that this CPU has, and for plain lattices or general
+/// ones.
+RandomRoutines best_random_routines(bool plain);
 
 class FastRandomKernel final : public Kernel {
  public:

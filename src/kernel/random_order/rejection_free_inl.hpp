@@ -6,16 +6,18 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 /// Updates one site, and keeps the counts, the classes and the tree up to date.
+template <bool kPlain>
 HWY_INLINE void update_site(RandomRun& run, std::int64_t site, Draw draw) {
-  const Stencil stencil(run.lattice.data(), site, run.size);
+  const Stencil stencil = run.stencil<kPlain>(site);
   const State before = stencil.around[Neighbourhood::kSelf];
-  const State after = TableUpdate(run.marked_table)(stencil.around, draw);
+  const State after = TableUpdate<!kPlain>(run.marked_table)(stencil.around, draw);
   if (after == before) return;
   run.lattice.data()[site] = after;
   --run.counts[before];
   ++run.counts[after];
 
-  std::array<CountChange, 5> count_changes = stencil.reclassify(run.active.classes.data(), after);
+  std::array<CountChange, 5> count_changes =
+      reclassify<kPlain>(stencil, run.active.classes.data(), after);
   const auto block = [&](unsigned slot) {
     return static_cast<std::size_t>(stencil.sites[slot]) / 64;
   };
@@ -35,7 +37,7 @@ HWY_INLINE void update_site(RandomRun& run, std::int64_t site, Draw draw) {
 /// is 0 if there are no such updates, or too many for this loop.
 HWY_INLINE Geometric gap_distribution(RandomRun& run) {
   const auto compute = [&] {
-    const double share = run.activity() / static_cast<double>(run.sites);
+    const double share = run.activity() / static_cast<double>(run.updates);
     return share > 0 && share <= RandomRun::kMostActiveShare ? Geometric(share) : Geometric();
   };
   const auto [flat, rough] = run.active.total;
@@ -47,8 +49,9 @@ HWY_INLINE Geometric gap_distribution(RandomRun& run) {
 
 /// Makes the sweep that begins at `time`, but stops early if too many sites become active. Returns
 /// the number of updates that remain.
-inline std::int64_t sweep_rejection_free(RandomRun& run, SplitMix& source, std::int64_t time) {
-  const std::int64_t end = time + run.sites;
+template <bool kPlain>
+std::int64_t sweep_rejection_free(RandomRun& run, SplitMix& source, std::int64_t time) {
+  const std::int64_t end = time + run.updates;
   const std::array<std::int64_t, 2>& total = run.active.total;
   SplitMix words = source;
   for (double logarithm = Geometric::log_uniform(words[0]);; ++time) {
@@ -70,7 +73,8 @@ inline std::int64_t sweep_rejection_free(RandomRun& run, SplitMix& source, std::
     std::int64_t site = 0;
     if (draw.marked) {
       run.marks.pop();
-      site = uniform_below(place, run.sites);
+      site = uniform_below(place, run.updates);
+      if (!kPlain) site = run.free_site(site);
     } else {
       const bool rough = static_cast<double>(words() >> 11U) * 0x1p-53 * run.activity() <
                          static_cast<double>(total[ActiveSites::kRough]);
@@ -82,7 +86,7 @@ inline std::int64_t sweep_rejection_free(RandomRun& run, SplitMix& source, std::
     // The next logarithm is started here, so that mispredicted branches in the update do not delay
     // it.
     logarithm = Geometric::log_uniform(words[0]);
-    update_site(run, site, draw);
+    update_site<kPlain>(run, site, draw);
   }
 }
 

@@ -21,14 +21,19 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-RandomRoutines random_routines() {
+template <bool kPlain>
+RandomRoutines routines_for() {
   return {draw_gaps,
-          count_states,
+          count_free_sites,
           find_classes,
           build_tree,
-          sweep_rejection_free,
-          update_random_sites<true>,
-          update_random_sites<false>};
+          sweep_rejection_free<kPlain>,
+          update_random_sites<kPlain, true>,
+          update_random_sites<kPlain, false>};
+}
+
+RandomRoutines random_routines(bool plain) {
+  return plain ? routines_for<true>() : routines_for<false>();
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE
@@ -39,7 +44,9 @@ namespace pottsnuc {
 
 HWY_EXPORT(random_routines);
 
-RandomRoutines best_random_routines() { return HWY_DYNAMIC_DISPATCH(random_routines)(); }
+RandomRoutines best_random_routines(bool plain) {
+  return HWY_DYNAMIC_DISPATCH(random_routines)(plain);
+}
 
 }  // namespace pottsnuc
 #endif

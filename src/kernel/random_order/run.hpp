@@ -3,10 +3,12 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "kernel/vector/byte_table.hpp"
 #include "kernel/vector/padded_lattice.hpp"
+#include "kernel/vector/stencil.hpp"
 #include "model/sequential_stream.hpp"
 
 namespace pottsnuc {
@@ -20,6 +22,14 @@ struct ActiveSites {
   static constexpr std::size_t kFlat = 0, kRough = 1;
   /// The bits of a site's class.
   static constexpr std::uint8_t kUnequal = 7, kInField = 8;
+  /// The class of a pinned site or a vacancy, which is never counted as flat or rough.
+  static constexpr std::uint8_t kNotFree = 16;
+  static constexpr std::size_t kClasses = kNotFree + 1;
+
+  static std::uint8_t class_of(Neighbourhood around) {
+    const State self = around[Neighbourhood::kSelf];
+    return static_cast<std::uint8_t>(4 - around.count(self) + (self == kFieldState ? kInField : 0));
+  }
 
   /// The leaves of the tree are blocks of 64 sites. A node has 16 children, so that its counts of
   /// one kind fill a cache line.
@@ -40,7 +50,7 @@ struct ActiveSites {
   }
 
   /// For each site, 4 minus the number of neighbours in its state, plus kInField if that is the
-  /// field's state.
+  /// field's state. A missing neighbour thus counts like one in another state.
   std::vector<std::uint8_t> classes;
   std::vector<Node> nodes;
   /// The index in `nodes` at which each level begins. The root is last.
@@ -58,7 +68,7 @@ struct RandomRun {
   /// small droplets and takes 16 KiB.
   static constexpr std::int64_t kCachedFlat = 64, kCachedRough = 32;
 
-  RandomRun(const Parameters& model, MarkTimes::GapSource gap_source);
+  RandomRun(const Parameters& model, const Geometry& geometry, MarkTimes::GapSource gap_source);
 
   /// The expected number of unmarked updates in a sweep that could change a site, on the present
   /// lattice.
@@ -68,15 +78,33 @@ struct RandomRun {
                0x1p-63;
   }
 
+  /// Maps the numbers below `updates` one to one onto the free sites. A number that is itself a
+  /// free site maps to itself, so that `substitutes` seldom has to be fetched from memory.
+  [[nodiscard, gnu::always_inline]] std::int64_t free_site(std::int64_t number) const {
+    const std::int64_t not_free = -std::int64_t{active.classes[number] == ActiveSites::kNotFree};
+    return (substitutes[number & not_free] & not_free) | (number & ~not_free);
+  }
+
+  /// The inner loops are compiled twice, because plain lattices need no table of neighbours.
+  template <bool kPlain>
+  [[nodiscard, gnu::always_inline]] Stencil stencil(std::int64_t site) const {
+    if constexpr (kPlain) return Stencil::helical(lattice.data(), site, size);
+    return neighbours->offsets()[neighbours->edges()[site]].stencil(lattice.data(), site);
+  }
+
   std::int64_t size;
   std::int64_t sites;
+  std::int64_t updates;  ///< in a sweep, which is the number of free sites
+  /// For the n-th site below `updates` that is not free, the n-th free site from `updates` on.
+  std::vector<std::uint32_t> substitutes{0};
+  std::optional<NeighbourTable> neighbours;  ///< empty if the lattice is plain
   ByteTable marked_table;
   ByteTable plain_table;
   /// An unmarked update changes a flat site only if v is below this.
   std::uint64_t flat_bound;
   /// Indexed by class. An update from plain_table with a larger random word than this changes
   /// nothing.
-  std::array<std::uint64_t, 16> stay_above{};
+  std::array<std::uint64_t, ActiveSites::kClasses> stay_above{};
   /// Indexed by the numbers of rough and flat sites. A scale of 0 marks an entry not yet computed.
   std::vector<Geometric> gap_distributions;
 

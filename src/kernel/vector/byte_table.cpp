@@ -30,8 +30,12 @@ ByteTable::QuietRow quiet_row(const UpdateTable::Row& row, bool marked) {
 
 }  // namespace
 
-ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
-    : exact(model, marks),
+int ByteTable::stay_byte(const UpdateTable::Row& row) {
+  return byte_above(row.ends[0][row.outcomes - 2]);
+}
+
+ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks, bool missing_neighbours)
+    : exact(model, marks, missing_neighbours),
       background(Neighbourhood::quiet(initial_state(model))),
       shifts(index(exact.rows().size(), false, 0), kUndecided) {
   const State initial = initial_state(model);
@@ -43,7 +47,7 @@ ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks)
 
     const State self = row.example[Neighbourhood::kSelf];
     int& stay = stay_from[site_class(row.example.count(self), self == kFieldState)];
-    stay = std::max(stay, byte_above(row.ends[0][row.outcomes - 2]));
+    stay = std::max(stay, stay_byte(row));
 
     const State first = row.example[row.slots[0]];
     const int others = 4 - row.example.count(first);

@@ -15,7 +15,10 @@ namespace pottsnuc {
 struct ByteTable {
   static constexpr std::uint8_t kUndecided = 255;
 
-  ByteTable(const Parameters& model, UpdateTable::Marks marks);
+  ByteTable(const Parameters& model, UpdateTable::Marks marks, bool missing_neighbours = false);
+
+  /// The smallest top byte from which on an unmarked update of this row never changes the site.
+  static int stay_byte(const UpdateTable::Row& row);
 
   /// The index of an update in `shifts`.
   static unsigned index(unsigned row, bool marked, unsigned byte) {

@@ -12,7 +12,7 @@
 #include <span>
 
 #include "model/generators.hpp"
-#include "model/lattice.hpp"
+#include "model/geometry.hpp"
 
 static_assert(std::endian::native == std::endian::little, "words are read as bytes");
 
@@ -33,14 +33,34 @@ HWY_INLINE std::uint64_t low_bits(std::int64_t count) {
   return ~std::uint64_t{0} >> (64 - std::min<std::int64_t>(count, 64));
 }
 
-/// The place of the n-th set bit, counting from 0.
+/// The position of the n-th set bit, counting from 0. There must be more than n.
 HWY_INLINE int nth_bit(std::uint64_t bits, std::int64_t n) {
-#if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX2 && !defined(HWY_DISABLE_BMI2_FMA)
-  bits = _pdep_u64(std::uint64_t{1} << n, bits);
+#if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX3 && !defined(HWY_DISABLE_BMI2_FMA)
+  // Every CPU with AVX-512 has a fast pdep. The AVX2 code must avoid it, because AMD's Zen 1 and
+  // Zen 2 run it in microcode, at up to about 300 cycles.
+  return std::countr_zero(_pdep_u64(std::uint64_t{1} << n, bits));
 #else
-  for (; n > 0; --n) bits &= bits - 1;
+  // The byte is found from running totals of the bytes' bit counts (Vigna's broadword selection),
+  // and the bit within it from a table.
+  static constexpr auto kNthBitOfByte = [] {
+    std::array<std::array<std::uint8_t, 8>, 256> table{};
+    for (unsigned byte = 0; byte < 256; ++byte) {
+      for (unsigned rest = byte, k = 0; rest != 0; rest &= rest - 1) {
+        table[byte][k++] = static_cast<std::uint8_t>(std::countr_zero(rest));
+      }
+    }
+    return table;
+  }();
+  constexpr std::uint64_t kOnes = 0x0101010101010101;
+  std::uint64_t counts = bits - (bits >> 1U & 0x55 * kOnes);
+  counts = (counts & 0x33 * kOnes) + (counts >> 2U & 0x33 * kOnes);
+  const std::uint64_t totals = ((counts + (counts >> 4U)) & 0x0F * kOnes) * kOnes;
+  // Bit 7 of a byte is set if its total exceeds n.
+  const std::uint64_t beyond = (totals + static_cast<std::uint64_t>(127 - n) * kOnes) & 128 * kOnes;
+  const int shift = std::countr_zero(beyond) - 7;
+  const auto before = static_cast<std::int64_t>(totals << 8U >> shift & 255U);
+  return shift + kNthBitOfByte[bits >> shift & 255U][n - before];
 #endif
-  return std::countr_zero(bits);
 }
 
 using Bytes = hn::CappedTag<std::uint8_t, 64>;
@@ -54,6 +74,14 @@ HWY_INLINE std::uint64_t bits_of(hn::Mask<Bytes> mask) {
   std::uint64_t bits = 0;
   hn::StoreMaskBits(Bytes(), mask, reinterpret_cast<std::uint8_t*>(&bits));
   return bits;
+}
+
+HWY_INLINE ByteVector plus_one_if(hn::Mask<Bytes> mask, ByteVector sum) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return hn::IfThenElse(mask, hn::Add(sum, hn::Set(Bytes(), 1)), sum);
+#else
+  return hn::Sub(sum, hn::VecFromMask(Bytes(), mask));
+#endif
 }
 
 using Words = hn::CappedTag<std::uint64_t, 8>;
@@ -120,6 +148,16 @@ inline void count_states(std::span<const State> states, std::span<std::int64_t> 
       left ^= equal;
     }
   }
+}
+
+/// Like count_states(), but leaves out the pinned sites and the vacancies.
+inline void count_free_sites(std::span<const State> states, const Geometry& geometry,
+                             std::span<std::int64_t> counts) {
+  if (geometry.fixed_sites().empty()) return count_states(states, counts);
+  std::array<std::int64_t, kVacancy + 1> all;
+  count_states(states, all);
+  for (const std::uint32_t site : geometry.fixed_sites()) --all[states[site]];
+  std::copy_n(all.begin(), counts.size(), counts.begin());
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

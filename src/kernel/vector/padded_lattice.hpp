@@ -9,6 +9,11 @@
 
 namespace pottsnuc {
 
+/// The 64 bits that start at bit `shift` of a word and continue into the next word.
+inline std::uint64_t bits_from(const std::uint64_t* word, unsigned shift) {
+  return word[0] >> shift | word[1] << 1U << (63 - shift);
+}
+
 /// A lattice with one extra row before it and one after it. When these hold copies of the last and
 /// the first row, the helical neighbours of every site are at the fixed offsets ±1 and ±L, which
 /// vector loads need.
@@ -18,6 +23,7 @@ class PaddedLattice {
       : size_(model.size), sites_(site_count(model)), storage_(sites_ + 2 * size_ + kSlack) {}
 
   [[nodiscard]] State* data() { return storage_.data() + size_; }
+  [[nodiscard]] const State* data() const { return storage_.data() + size_; }
   [[nodiscard]] std::span<State> states() { return {data(), static_cast<std::size_t>(sites_)}; }
 
   void assign(std::span<const State> lattice) {
@@ -25,6 +31,10 @@ class PaddedLattice {
   }
   void copy_last_row() { std::copy_n(data() + sites_ - size_, size_, data() - size_); }
   void copy_first_row() { std::copy_n(data(), size_, data() + sites_); }
+  void fill_extra_rows(State state) {
+    std::fill_n(data() - size_, size_, state);
+    std::fill_n(data() + sites_, size_, state);
+  }
 
  private:
   static constexpr std::int64_t kSlack = 128;  ///< because a vector may be read past the end
