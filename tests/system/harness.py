@@ -22,6 +22,8 @@ ENVIRONMENT = {
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
 }
+# After one rank has failed, mpirun otherwise waits two seconds before it kills the others.
+NO_GRACE_PERIOD = {"OMPI_MCA_odls_base_sigkill_timeout": "0"}
 TIMEOUT_SECONDS = 180  # seconds; only a hang comes near it
 
 
@@ -87,6 +89,8 @@ class Program:
         return job
 
     def __call__(self, *arguments, expect=0, **options):
+        if expect in (1, 2):
+            options["env"] = NO_GRACE_PERIOD | (options.get("env") or {})
         return self.start(*arguments, **options).finish(expect)
 
     def status(self, file):

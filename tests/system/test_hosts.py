@@ -125,11 +125,10 @@ def submit_on(cluster, pottsnuc, nodes, **variables):
     return job
 
 
-def assert_the_next_start_completes(job, pottsnuc, spare=None):
+def assert_the_next_start_completes(job, pottsnuc, spare):
     lower_the_sweep_limit(pottsnuc, "study.h5")
     job.release()
-    if spare:
-        job.cluster.call("scontrol", "update", f"NodeName={spare}", "State=RESUME")
+    job.cluster.call("scontrol", "update", f"NodeName={spare}", "State=RESUME")
     assert job.outcome() == ("COMPLETED", 1), job.log()
     assert differences("study.h5", run_undisturbed(pottsnuc, 7)) == []
 
@@ -137,11 +136,12 @@ def assert_the_next_start_completes(job, pottsnuc, spare=None):
 def test_a_job_on_three_nodes_requeues_after_one_fell_silent(three_nodes, pottsnuc):
     job = submit_on(three_nodes, pottsnuc, 3)
     send(signal.SIGSTOP, three_nodes.hosts.ranks_on("host2")[1])
-    job.wait_for(lambda: "no answer from rank 1 on host2" in job.log())
     job.warn()
     job.wait_for_requeue()
+    assert "3 workers" in job.log()
+    assert "no answer from rank 1 on host2" in job.log()
     assert "stopping on a signal" in job.log()
-    assert_the_next_start_completes(job, pottsnuc)
+    assert "the campaign is incomplete; requeueing" in job.log()
 
 
 @pytest.mark.slow

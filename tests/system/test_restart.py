@@ -11,7 +11,7 @@ from pathlib import Path
 import h5py
 import pytest
 from campaigns import ENDLESS, SMALL, assert_ends_like_an_undisturbed_campaign, start_endless
-from harness import differences, send, table, wait_until
+from harness import NO_GRACE_PERIOD, differences, send, table, wait_until
 
 
 @pytest.mark.parametrize(
@@ -44,12 +44,17 @@ def test_ctrl_c_saves_and_then_ends_the_loop_of_a_shell(pottsnuc):
     os.close(terminal)
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
-@pytest.mark.parametrize("victims", ["everything", "mpirun", "master", "worker"])
+@pytest.mark.parametrize(
+    ("victims", "number"),
+    [
+        *((victims, signal.SIGKILL) for victims in ("everything", "mpirun", "master", "worker")),
+        *((victims, signal.SIGTERM) for victims in ("everything", "worker")),
+        pytest.param("master", signal.SIGTERM, marks=pytest.mark.slow),
+        pytest.param("mpirun", signal.SIGTERM, marks=pytest.mark.slow),
+    ],
+)
 def test_a_killed_job_loses_nothing_that_it_saved(pottsnuc, number, victims):
-    # After a rank's death, mpirun would give the others a second that only prolongs the test.
-    hurry = {"OMPI_MCA_odls_base_sigkill_timeout": "0"} if number == signal.SIGKILL else {}
-    job = start_endless(pottsnuc, ranks=2, env=hurry)
+    job = start_endless(pottsnuc, ranks=2, env=NO_GRACE_PERIOD if number == signal.SIGKILL else {})
     before, ranks = pottsnuc.status("out.h5"), job.ranks()
     chosen = {"mpirun": [job.pid], "master": [ranks[0]], "worker": [ranks[1]]}
     send(number, *chosen.get(victims, [job.pid, *ranks.values()]))

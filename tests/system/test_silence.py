@@ -68,11 +68,12 @@ def test_a_signal_ends_a_job_that_has_a_stopped_rank(pottsnuc):
     assert_ends_like_an_undisturbed_campaign(pottsnuc)
 
 
-def test_a_late_answer_changes_nothing_and_the_rank_works_again(pottsnuc):
-    # Two endless runs on three ranks: the master's own worker is free to take one over.
+@pytest.mark.parametrize("victims", [[1], pytest.param([1, 2], marks=pytest.mark.slow)], ids=str)
+def test_a_late_answer_changes_nothing_and_the_rank_works_again(pottsnuc, victims):
+    # With two endless runs on three ranks, one worker is always free to take a run over.
     job = start_endless(pottsnuc, ranks=3, env=SHORT_TIMEOUT)
     pids = job.ranks()
-    for count in (1, 2):
+    for count in victims:
         send(signal.SIGSTOP, pids[count])
         assert job.wait_for_log("take over", count)
         send(signal.SIGCONT, pids[count])

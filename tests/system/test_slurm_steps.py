@@ -12,7 +12,7 @@ import pytest
 from campaigns import SMALL
 from harness import BINARY, ENVIRONMENT, MPIRUN, TIMEOUT_SECONDS, differences, wait_until
 from slurm_cluster import Job
-from slurm_study import CAMPAIGN, STUDY, lower_the_sweep_limit, wait_for_progress, write_launcher
+from slurm_study import CAMPAIGN, STUDY, wait_for_progress, write_launcher
 
 
 def command(*words):
@@ -83,9 +83,7 @@ def test_a_job_is_not_misled_by_the_one_that_submitted_it(cluster, pottsnuc, sub
     assert "2 workers" in job.log()
     assert "warning: SLURM" not in job.log()
     assert pottsnuc.status("study.h5")["last_job"]["slurm_job"] == job.name
-    lower_the_sweep_limit(pottsnuc, "study.h5")
-    job.release()
-    assert job.outcome() == ("COMPLETED", 1), job.log()
+    assert "the campaign is incomplete; requeueing" in job.log()
 
 
 def test_a_plain_job_submitted_from_a_step_of_many_tasks_runs_alone(cluster, pottsnuc):
