@@ -49,21 +49,24 @@ def test_a_curve_of_both_methods_is_one_figure_and_one_fit(made_up, rng, opened)
     assert "Forward flux gave 5 of the 8 times" in sentences[0]
     assert "(1/|h| = 8)" in sentences[0]
     law = next(text for text in sentences if "exp(A/|h|)" in text)
-    value, error = map(float, re.search(r"with A = (\S+) ± (\S+)", law).groups())
+    value, error = map(float, re.search(r"gives A = (\S+) ± (\S+)", law).groups())
     assert value == pytest.approx(WULFF, abs=4 * error)
-    assert "from 1.2 to 8. The Wulff droplet has A = 6.55." in law
+    assert "from 1.2 to 8." in law
+    assert sentences[sentences.index(law) + 1].startswith(
+        "This agrees with the Wulff droplet's A = 6.55 within 3 standard errors."
+    )
 
 
 def test_the_fitted_curve_runs_through_the_points_of_both_methods(made_up, rng):
     add_mixed_curve(made_up, rng)
     analysis = made_up.analysis()
     family = dict(analysis.points.iloc[0].drop(["size", "field"]))
-    axes = time_figures.times_figure(family, analysis.points, analysis.fits).axes[0]
+    axes = time_figures.times_figure(family, analysis.points, analysis.fits, "full").axes[0]
     marked = [
         x for bars in axes.containers if "D[t]" not in bars.get_label() for x in bars[0].get_xdata()
     ]
     assert sorted(marked) == pytest.approx(list(analysis.points["inverse_field"]))
-    x, y = next(line for line in axes.lines if line.get_label().startswith("$A$")).get_data()
+    x, y = next(line for line in axes.lines if line.get_label().startswith("fit: $A$")).get_data()
     assert (x[0], x[-1]) == pytest.approx((1.2, 8))
     assert y == pytest.approx(ising_time(x), rel=0.2)
 
@@ -74,7 +77,7 @@ def test_one_point_gives_its_time_and_rate_and_no_empty_fits(made_up, rng, opene
     figures, sentences, rest = opened()
     assert figures == ["survival-q2-positive-glauber"]
     assert sentences[0].startswith(f"⟨t⟩ = {times.mean():.0f} ± ")
-    assert "one droplet decides" in sentences[1]
+    assert "a single droplet causes the decay" in sentences[1]
     rate, error, power = map(float, re.search(r"\((\S+) ± (\S+)\)e(\S+)", sentences[2]).groups())
     assert rate == pytest.approx(1 / (1000 * 31**2) / 10**power, abs=4 * error)
     assert ">Fits<" not in rest

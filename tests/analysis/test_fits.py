@@ -141,7 +141,7 @@ def test_fields_too_close_to_fix_a_slope_give_no_number(made_up, rng):
         made_up.direct(nucleation_times(rng, 200, 1000), field=field)
     fits = made_up.analysis().fits
     assert fits["value"].isna().all()
-    assert "span too little" in result(fits, "full", "A")["note"].iloc[0]
+    assert "too narrow" in result(fits, "full", "A")["note"].iloc[0]
 
 
 def avrami_curve(rng, exponent):

@@ -1,7 +1,9 @@
-"""Several files, read together, are what `pottsnuc merge` makes of them."""
+"""The package repeats the program's rules for pooling and warnings, so each case tests both."""
 
+import json
 import pickle
 import shutil
+import subprocess
 from pathlib import Path
 
 import h5py
@@ -11,9 +13,11 @@ import pytest
 
 import pottsnuc
 from pottsnuc._cli import main
+from pottsnuc._reading.layout import all_settings
 
 DIRECT = "run --q 3 --size 9 --traces 1 --snapshots 1"
 FLUX = "run --method ffs --q 2 --size 16 --fields 0.8"
+ISING = "run --q 2 --size 16 --fields 1"
 CASES = {
     "a job array": [f"{DIRECT} --fields 2,-2 --replicas 5 --seed {seed}" for seed in (1, 2, 3)],
     "one seed twice, and other points": [
@@ -25,6 +29,15 @@ CASES = {
         f"{DIRECT} --fields 2 --replicas 30 --max-sweeps 100 --seed 1",
         f"{DIRECT} --fields 2 --replicas 30 --max-sweeps 200 --seed 2",
         f"{DIRECT} --fields 2 --replicas 10 --max-sweeps 200 --seed 1",
+    ],
+    "different precisions": [
+        f"{DIRECT} --fields 2 --precision 30% --seed 1",
+        f"{DIRECT} --fields 2 --precision 10% --seed 1",
+        f"{DIRECT} --fields 2 --replicas 7 --seed 2",
+    ],
+    "a chosen and a given method": [
+        f"{ISING} --method auto --seed 1",
+        f"{ISING} --precision 10% --seed 1",
     ],
     "forward flux beside direct runs": [
         f"{FLUX} --replicas 2 --seed 1",
@@ -47,6 +60,8 @@ def assert_pooled_as_merged(run, paths):
         ours, theirs = (getattr(campaign, name) for campaign in (pooled, merged))
         shared = [column for column in ours if column != "seconds"]
         assert_same(ours[shared], theirs[shared])
+    settings = [setting.name for setting in all_settings()]
+    assert_same(pooled.points[settings], merged.points[settings])
     assert pooled.complete == merged.complete
     assert (pooled.traces, pooled.snapshots) == (merged.traces, merged.snapshots)
     for one in merged.traces:
@@ -60,10 +75,20 @@ def assert_pooled_as_merged(run, paths):
 
 @pytest.mark.parametrize("case", CASES)
 def test_parts_pool_as_the_program_merges_them(run, case):
+    if case == "a chosen and a given method":
+        pytest.xfail("`merge` still keeps these as two points")
     paths = [run(f"part-{index}.h5", command) for index, command in enumerate(CASES[case])]
     pooled = assert_pooled_as_merged(run, paths)
     assert any("count once" in note for note in pooled.notes) == (case != "a job array")
     assert len(pooled.unfinished) > 0 or case != "different limits"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_part_that_stopped_before_its_probe_joins_the_method_that_another_chose(run, order):
+    stopped = run("stopped.h5", ISING, "--method auto --seed 1 --time-limit 0.001s")
+    assert list(pottsnuc.load(stopped).points["method"]) == ["auto"]
+    paths = [stopped, run("whole.h5", ISING, "--method auto --seed 2")][::order]
+    assert list(assert_pooled_as_merged(run, paths).points["method"]) == ["direct"]
 
 
 def test_an_interrupted_file_of_format_1_pools_with_a_new_one(run, tmp_path):
@@ -90,3 +115,44 @@ def test_the_command_takes_parts_and_a_pool_can_be_pickled(run, tmp_path):
     assert list(pd.read_csv(tmp_path / "points.csv")["decays"]) == [10]
     assert "1.h5 and 1 other file" in (tmp_path / "index.html").read_text("utf-8")
     assert len(pickle.loads(pickle.dumps(pottsnuc.load(paths))).runs) == 10
+
+
+# Each case sets a column of the first rows of a point's 20 replicas, and says whether that calls
+# for a warning. The program and the package must both agree with it.
+WARNING_CASES = {
+    "ffs": [
+        *((flag, True, 9, False) for flag in ("no_barrier", "slow_growth", "large_droplet")),
+        *((flag, True, 10, True) for flag in ("no_barrier", "slow_growth", "large_droplet")),
+        ("rate", 0, 9, False),
+        ("rate", 0, 10, True),
+    ],
+    "growth": [
+        *((flag, True, 10, False) for flag in ("small_lattice", "crowded")),
+        *((flag, True, 11, True) for flag in ("small_lattice", "crowded")),
+        ("coefficient", np.nan, 1, True),
+    ],
+}
+
+
+@pytest.mark.parametrize(("method", "size"), [("ffs", "12 --ffs-droplets 0"), ("growth", "150")])
+def test_the_program_and_the_package_warn_and_estimate_alike(run, program, method, size):
+    point = f"run --method {method} --q 2 --size {size} --fields 0.8 --replicas 20 --seed 1"
+    original = run("original.h5", point)
+    for column, value, count, warns in WARNING_CASES[method]:
+        path = shutil.copy(original, original.with_name("edited.h5"))
+        with h5py.File(path, "r+") as file:
+            rows = file[f"{method}/estimates"][:]
+            rows[column][:count] = value
+            file[f"{method}/estimates"][:] = rows
+        output = subprocess.run(
+            [program, "status", path, "--json"], capture_output=True, check=True
+        )
+        (theirs,) = json.loads(output.stdout)["points"]
+        analysis = pottsnuc.Analysis(pottsnuc.load(path))
+        names = {"coefficient": "mean", "coefficient_error": "stderr"}
+        ours = (analysis.points if method == "ffs" else analysis.growth.rename(columns=names)).iloc[
+            0
+        ]
+        assert (bool(theirs["advice"]), bool(ours["warning"])) == (warns, warns), (column, count)
+        for name in names.values():
+            assert ours[name] == pytest.approx(theirs["estimate"][name])

@@ -40,8 +40,8 @@ def test_a_barrier_that_differs_from_theory_is_measured_as_it_is(made_up, rng, n
 def test_only_the_wait_for_one_droplet_is_fitted(made_up, rng):
     sound = [0.99, 0.993, 0.995]
     for temperature in sound:
-        times = nucleation_times(rng, 4000, wait(temperature, 31, CLASSICAL_A), growth=5000)
-        made_up.direct(times, temperature=temperature, **QUENCH)
+        times = nucleation_times(rng, 4000, wait(temperature, 96, CLASSICAL_A), growth=500)
+        made_up.direct(times, temperature=temperature, size=96, **QUENCH)
     made_up.direct(coalescence_times(rng, 400, 160), temperature=0.96, **QUENCH)
     made_up.ffs(rates(rng, 16, 50), ["large_droplet"], temperature=0.999, **QUENCH)
     quenches = made_up.analysis().quenches

@@ -3,8 +3,11 @@ import fcntl
 import h5py
 import numpy as np
 import pytest
+from numpy.lib import recfunctions
 
 import pottsnuc
+from pottsnuc._methods.interface import Method, Quantity
+from pottsnuc._methods.registry import METHODS
 
 
 @pytest.fixture
@@ -84,3 +87,48 @@ def test_a_journal_without_its_file_is_explained(tmp_path):
     (tmp_path / "new.h5.journal").touch()
     with pytest.raises(pottsnuc.CampaignError, match="not published results yet"):
         pottsnuc.load(tmp_path / "new.h5")
+
+
+@pytest.mark.parametrize(
+    ("column", "since", "implied"),
+    [
+        ("start", 2, "ordered"),
+        ("dropped", 2, False),
+        ("boundary", 3, "helical"),
+        ("free_sites", 3, 961),
+    ],
+)
+def test_a_column_may_be_missing_only_from_older_formats(path, column, since, implied):
+    with h5py.File(path, "r+") as file:
+        points = recfunctions.drop_fields(file["points"][:], column, usemask=False)
+        del file["points"]
+        file["points"] = points
+        file.attrs["format_version"] = since - 1
+    assert pottsnuc.load(path).points[column][0] == implied
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = since
+    with pytest.raises(pottsnuc.CampaignError, match=f"/points has no column {column}"):
+        pottsnuc.load(path)
+
+
+def test_a_new_method_is_read_pooled_and_estimated_from_its_definition_alone(made_up, monkeypatch):
+    def estimate(_, rows):
+        pips = rows("dice/throws")["pips"]
+        return {"decays": len(pips), "mean": pips.mean(), "warnings": ["loaded"]}
+
+    names = {"name": "dice", "label": "dice", "replica_noun": "throw", "marker": "o"}
+    storage = {"since": 3, "tables": {"dice/throws": "pips"}, "reproducible": ("pips",)}
+    dice = Method(**names, **storage, measures=Quantity.OTHER, estimate=estimate)
+    monkeypatch.setitem(METHODS, "dice", dice)
+    made_up.direct([], method="dice", replicas=2)
+    paths = []
+    for seed, pips in enumerate([(1, 2), (6, 3)]):
+        throws = [(0, replica, value) for replica, value in enumerate(pips)]
+        made_up.arrays["dice/throws"] = np.rec.fromrecords(throws, names="point,replica,pips")
+        origin = "point,first_replica,replicas,seed"
+        made_up.arrays["origins"] = np.rec.fromrecords([(0, 0, 2, seed)], names=origin)
+        paths.append(made_up.write().rename(made_up.path.with_name(f"{seed}.h5")))
+    campaign = pottsnuc.load([*paths, paths[0]])
+    assert list(campaign.table("dice/throws")["replica"]) == [0, 1, 2, 3]
+    point = pottsnuc.Analysis(campaign).points.iloc[0]
+    assert list(point[["estimate", "mean", "warning"]]) == ["complete", 3, "loaded"]

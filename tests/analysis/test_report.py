@@ -82,7 +82,7 @@ def test_odd_points_are_reported_with_what_limits_them(made_up, rng, capsys):
     made_up.path.with_suffix(".h5.journal").touch()
     page = Parsed(report(made_up.write()))
     errors = capsys.readouterr().err
-    for words in ("newer results may not be in the", "incomplete", "met max_sweeps"):
+    for words in ("newer results may not be in the", "incomplete", "reached max_sweeps"):
         assert words in page.text
         assert words in errors
 

@@ -39,7 +39,7 @@ def test_the_helix_gives_the_exact_results_of_the_ising_model():
     around = _wulff.WIDTH * np.exp(-_wulff.WIDTH * exact)
     assert tension == pytest.approx(exact, abs=around)
     assert rounding == pytest.approx(0, abs=around)
-    assert _wulff.endless_share(2, bond) == pytest.approx(theory.magnetization(), abs=1e-6)
+    assert _wulff.magnetization(2, bond) == pytest.approx(theory.magnetization(), abs=1e-6)
 
 
 @pytest.mark.parametrize("q", [3, 15, 255])

@@ -1,4 +1,4 @@
-"""Read and analyse pottsnuc campaigns. The manual is docs/analysis.md.
+"""Read and analyse pottsnuc campaigns.
 
 import pottsnuc
 analysis = pottsnuc.Analysis(pottsnuc.load("q3.h5"))

@@ -22,7 +22,7 @@ _COMMANDS = {
     "report": (report_page, "write an HTML page, figures and tables for any campaign"),
     "paper": (
         paper_page,
-        "set the campaign of jobs/paper.toml beside the paper's claims and figures",
+        "compare the campaign of jobs/paper.toml with the paper's claims and figures",
     ),
     "weak-field": (weak_field_page, "answer the four questions of jobs/weak-field.toml"),
 }
@@ -108,7 +108,8 @@ def _parser() -> argparse.ArgumentParser:
             type=Path,
             required=True,
             metavar="FOLDER",
-            help="made if it is missing",
+            help="the folder to write; it is created if necessary, and an earlier report in it "
+            "is replaced",
         )
         command.add_argument(
             "--range",
@@ -116,7 +117,8 @@ def _parser() -> argparse.ArgumentParser:
             action="append",
             default=[],
             metavar="FIT[:qN]=LOW:HIGH",
-            help="fit these 1/|h| (for avrami, these shares), for every q or for one; "
+            help="fit only this range of 1/|h| (for avrami, of the initial state's share), for "
+            "every q or for one; "
             f"FIT is one of {', '.join(FITS)}",
         )
     summary = "replay a direct run around its nucleation, as an animated GIF"
@@ -130,7 +132,7 @@ def _add_files(command: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="FILE.h5",
-        help="a campaign, finished or not, or several to pool, such as a job array's parts",
+        help="a campaign file, finished or not, or several files to pool",
     )
 
 

@@ -1,4 +1,4 @@
-"""Short names for the types that the whole package passes around."""
+"""Type aliases and constants that the whole package uses."""
 
 from typing import Any
 

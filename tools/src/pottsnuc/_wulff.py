@@ -1,8 +1,8 @@
 """The interface tension and the magnetization of the Potts model, from a transfer matrix.
 
-The lattice is wound into an endless helix, on which site n touches n - short and n - width. In
+The lattice is wound into an infinite helix, on which site n touches n - short and n - width. In
 the random-cluster form, a state says which of the last `width` sites are joined, so one matrix
-serves every q. docs/theory.md has the method and its accuracy.
+serves every q. The manual's page on droplet theory gives the method and its accuracy.
 """
 
 import math
@@ -16,10 +16,10 @@ from pottsnuc._types import Array
 
 WIDTH = 7
 
-# A state gives each site, oldest first, its cluster's number. The followed cluster has 0.
+# A state gives each site, oldest first, its cluster's number. Cluster 0 is the one being tracked.
 _State = tuple[int, ...]
 _TOLERANCE = 1e-13
-_MOST_STEPS = 20_000
+_MAX_STEPS = 20_000
 
 
 @cache
@@ -39,39 +39,39 @@ def boundary_point(q: int, bond: float, short: int, width: int = WIDTH) -> tuple
     along x and y. On a helix these are `short` and `width` times the decay from site to site.
     """
     dual = q / math.expm1(bond)
-    free, followed = (
-        _leading(_matrix(q, dual, short, width, follow=follow))[0] for follow in (False, True)
+    free, tracked = (
+        _leading(_matrix(q, dual, short, width, track=track))[0] for track in (False, True)
     )
-    decay = math.log(free / followed)
+    decay = math.log(free / tracked)
     return short * decay, width * decay
 
 
 @cache
-def endless_share(q: int, bond: float, width: int = WIDTH) -> float:
-    """Return the share of the sites in the endless cluster, which is the magnetization."""
+def magnetization(q: int, bond: float, width: int = WIDTH) -> float:
+    """Return the share of the sites in the infinite cluster, which equals the magnetization."""
     short, weight = width - 1, math.expm1(bond)
-    free, followed = (_matrix(q, weight, short, width, follow=follow) for follow in (False, True))
-    past, future, endless_future = (_leading(one)[1] for one in (free, free.T, followed.T))
-    number = _moves(short, width, follow=True)[0]
-    newest_followed = [
+    free, tracked = (_matrix(q, weight, short, width, track=track) for track in (False, True))
+    past, future, infinite_future = (_leading(one)[1] for one in (free, free.T, tracked.T))
+    number = _moves(short, width, track=True)[0]
+    newest_tracked = [
         number[_renumbered([0 if cluster == state[-1] else cluster for cluster in state])]
-        for state in _moves(short, width, follow=False)[0]
+        for state in _moves(short, width, track=False)[0]
     ]
-    # The first state is one cluster all around the helix, which is as good as sure to go on.
-    endless = endless_future[newest_followed] * future[0] / endless_future[0]
-    return float(past @ endless / (past @ future))
+    # The first state is one cluster all around the helix, which almost surely continues for ever.
+    infinite = infinite_future[newest_tracked] * future[0] / infinite_future[0]
+    return float(past @ infinite / (past @ future))
 
 
-def _matrix(q: int, weight: float, short: int, width: int, *, follow: bool) -> sparse.csr_matrix:
-    """Each bond counts `weight`, and each cluster q once it is complete."""
-    after, before, bonds, completed = _moves(short, width, follow=follow)[1].T
+def _matrix(q: int, weight: float, short: int, width: int, *, track: bool) -> sparse.csr_matrix:
+    """Each bond contributes a factor `weight`, and each completed cluster a factor q."""
+    after, before, bonds, completed = _moves(short, width, track=track)[1].T
     return sparse.csr_matrix((weight**bonds * float(q) ** completed, (after, before)))
 
 
 @cache
-def _moves(short: int, width: int, *, follow: bool) -> tuple[dict[_State, int], Array]:
+def _moves(short: int, width: int, *, track: bool) -> tuple[dict[_State, int], Array]:
     """Number the states, and list the steps between them."""
-    states = [(0 if follow else 1,) * width]
+    states = [(0 if track else 1,) * width]
     number = {states[0]: 0}
     moves = []
     for before, state in enumerate(states):
@@ -99,9 +99,9 @@ def _renumbered(clusters: list[int]) -> _State:
 
 
 def _leading(matrix: sparse.spmatrix) -> tuple[float, Array]:
-    """Power iteration, which unlike ARPACK keeps the digits of a cold lattice's tiny weights."""
+    """Use power iteration, which unlike ARPACK resolves the tiny weights at low temperature."""
     vector = np.ones(matrix.shape[0]) / matrix.shape[0]
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         image = matrix @ vector
         value = image.sum()
         if np.abs(image / value - vector).sum() < _TOLERANCE:

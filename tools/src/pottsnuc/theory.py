@@ -1,7 +1,7 @@
 """Exact results and classical nucleation theory. Every `temperature` is T/Tc.
 
 An amplitude is the A of t ~ exp(A/|h|). The Wulff results are exact at q = 2. At q > 2 they come
-from a transfer matrix, up to 0.8 Tc; docs/theory.md has their accuracy.
+from a transfer matrix, up to 0.8 Tc; the manual's page on droplet theory gives their accuracy.
 """
 
 import math
@@ -25,7 +25,7 @@ __all__ = [
     "wulff_shape",
 ]
 
-_WARMEST_POTTS = 0.8
+_MAX_POTTS_TEMPERATURE = 0.8
 
 
 def critical_temperature(q: int) -> float:
@@ -52,17 +52,19 @@ def circle_amplitude(q: int, temperature: float = 0.5) -> float:
 
 def has_wulff(temperature: float = 0.5, q: int = 2) -> bool:
     """Tell whether the magnetization and the Wulff results are known here."""
-    return bool(0 < temperature < 1 and (q == 2 or (q > 2 and temperature <= _WARMEST_POTTS)))
+    return bool(
+        0 < temperature < 1 and (q == 2 or (q > 2 and temperature <= _MAX_POTTS_TEMPERATURE))
+    )
 
 
 def magnetization(temperature: float = 0.5, q: int = 2) -> float:
-    """Return M, the leading state's share less that of any other. It is 0 from Tc on."""
+    """Return M, the share of the majority state minus that of any other. It is 0 from Tc on."""
     if temperature >= 1:
         return 0.0
     bond = _bond(temperature, q)
     if _is_ising(q, bond):
         return float((-math.expm1(-4 * _log_sinh(bond))) ** 0.125)
-    return _wulff.endless_share(q, bond)
+    return _wulff.magnetization(q, bond)
 
 
 def wulff_shape(temperature: float = 0.5, points: int = 400, q: int = 2) -> tuple[Array, Array]:
@@ -123,13 +125,14 @@ def _bond(temperature: float, q: int) -> float:
         raise ValueError(f"droplets exist only below Tc, not at T/Tc = {temperature}")
     if not has_wulff(temperature, q):
         raise ValueError(
-            f"at q > 2 the droplet is known up to T/Tc = {_WARMEST_POTTS}, not at {temperature}"
+            f"at q > 2 the droplet is known up to T/Tc = {_MAX_POTTS_TEMPERATURE}, "
+            f"not at {temperature}"
         )
     return bond
 
 
 def _is_ising(q: int, bond: float) -> bool:
-    """In the cold, third states are too rare to change the eighth digit."""
+    """At low temperature, third states are too rare to change the first eight digits."""
     return (q - 2) * math.exp(-2 * bond) < 1e-8
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 _PAGE = "index.html"
 _FILE_LIST = re.compile(r'<meta name="pottsnuc-files" content="([^"]*)">')
 # Pages of releases before 1.2 have no list, but they link each of their files in one of these ways.
-_OLD_PAGE = re.compile(r"every ± and error bar is one standard error")
+_OLD_PAGE = re.compile(r"[Ee]very ± and error bar is one standard error")
 _OLD_LINK = re.compile(r'<a href="([\w.+-]+\.(?:png|pdf|csv))">(?:PNG|PDF|\1)</a>')
 
 

@@ -1,22 +1,34 @@
 """The top of a page: which campaign it shows, and what limits its results."""
 
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 
 from pottsnuc import theory
+from pottsnuc._frames import row_at
 from pottsnuc._methods.registry import METHODS
+from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.words import counted, settings
+from pottsnuc._pages.words import counted, listed, settings, units_of
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._results.points import GENERATOR_WARNING, timed
+from pottsnuc._results.rates import LARGE_DROPLET, has_note
 from pottsnuc._results.results import Results
+from pottsnuc._settings import USUAL_FAMILY, inhomogeneity
 
-_MOST_NOTES = 3  # a job array may have one for each of hundreds of parts
+_MAX_NOTES = 3  # A job array may have one for each of hundreds of parts.
 
 
-def start_page(results: Results, subject: str) -> Page:
-    """Begin a page with what it is about and what its reader must know."""
+@contextmanager
+def new_page(results: Results, subject: str) -> Iterator[Page]:
+    """Begin a page. Sections added inside the `with` block get its figure style and its units."""
+    with style.styled(), units_of(results.points):
+        yield _opening(results, subject)
+
+
+def _opening(results: Results, subject: str) -> Page:
     campaign = results.campaign
     others = len(campaign.paths) - 1
     name = campaign.path.name + (f" and {counted(others, 'other file')}" if others > 0 else "")
@@ -36,13 +48,13 @@ def start_page(results: Results, subject: str) -> Page:
 
 
 def alarms(results: Results) -> list[str]:
-    """Return the reasons why some times are not what they seem."""
+    """Return the reasons why some times are wrong, or are not nucleation times."""
     points = results.points
     found = []
-    if tied := points["warning"].str.contains(GENERATOR_WARNING, regex=False).sum():
+    if affected := points["warning"].str.contains(GENERATOR_WARNING, regex=False).sum():
         found.append(
-            f"The times of {counted(tied, 'point')} are wrong, by a factor of two or more: in "
-            "random order, lcg16807 ties each update's draw to the choice of its site. "
+            f"The times of {counted(affected, 'point')} are wrong by a factor of two or more. "
+            "In random order, lcg16807 correlates each update with the choice of its site. "
             "No fit uses them. Run them again with `--rng counter`."
         )
     hot = points[(points["temperature"] >= 1) & (points["start"] == "ordered")]
@@ -57,49 +69,61 @@ def alarms(results: Results) -> list[str]:
 
 
 def notices(results: Results) -> list[str]:
-    """Return what limits the results."""
+    """Return sentences on what limits the results."""
     notes = results.campaign.notes
-    found = notes[-_MOST_NOTES:]
-    if len(notes) > _MOST_NOTES:
-        found.append(f"`Campaign.notes` has {counted(len(notes) - _MOST_NOTES, 'more such note')}.")
+    found = notes[-_MAX_NOTES:]
+    if len(notes) > _MAX_NOTES:
+        found.append(f"`Campaign.notes` has {counted(len(notes) - _MAX_NOTES, 'more such note')}.")
     return [*found, *_limits(results.points, results.campaign.complete)]
 
 
 def _limits(points: pd.DataFrame, complete: bool) -> Iterator[str]:
     kept = points[~points["dropped"]]
     if not complete:
-        so_far = " called for so far" if (kept["precision"] > 0).any() else ""
+        so_far = " scheduled so far" if (kept["precision"] > 0).any() else ""
         yield (
             f"The campaign is incomplete: {kept['finished'].sum():,} of "
             f"{counted(kept['replicas'].sum(), 'run')}{so_far} are finished. "
-            "Estimates allow for those under way."
+            "The estimates take the unfinished runs into account."
         )
     if dropped := points["dropped"].sum():
-        yield f"Given up, with what was stored until then: {counted(dropped, 'point')}."
+        yield f"The campaign has {counted(dropped, 'dropped point')}. Their stored runs are shown."
     if censored := points["censored"].sum():
         yield (
-            f"{counted(censored, 'run')} met max_sweeps before decaying. "
-            "The estimates allow for that, or give only a lower bound."
+            f"{counted(censored, 'run')} reached max_sweeps before decaying. "
+            "The estimates take that into account, or give only a lower bound."
         )
     if warned := (~timed(points)["warning"].isin(["", GENERATOR_WARNING])).sum():
         yield f"The fits leave out {counted(warned, 'point')} with a warning."
+    if large := has_note(points, LARGE_DROPLET).sum():
+        yield (
+            f"The fits leave out {counted(large, 'point')} whose critical droplet is too large "
+            "for the lattice, so that the rate per site depends on L. Use a larger size."
+        )
+    reasons = Counter(filter(None, map(inhomogeneity, timed(points).to_dict("records"))))
+    if groups := [f"{counted(count, 'point')} with {why}" for why, count in reasons.items()]:
+        yield (
+            "Droplet theory and the predictions assume a uniform lattice, so they leave out "
+            f"{listed(groups)}."
+        )
 
 
 def _shared_settings(points: pd.DataFrame) -> str:
     names = ("q", "size", "temperature", "field", "rule", "order")
     shared = [name for name in names if points[name].nunique() == 1]
-    if set(points["start"]) == {"disordered"}:
-        shared.append("start")
-    return f"{settings(points.to_dict('records')[0], shared)}. " if shared else ""
+    for name, usual in USUAL_FAMILY.items():
+        if name not in names and points[name].nunique() == 1 and points[name].iloc[0] != usual:
+            shared.append(name)
+    return f"All points have {settings(row_at(points, 0), shared)}. " if shared else ""
 
 
 def _contents(campaign: Campaign) -> str:
     counts = {one.replica_noun: len(campaign.table(one.finished_table)) for one in METHODS.values()}
-    held = [counted(count, noun) for noun, count in sorted(counts.items()) if count]
+    stored = [counted(count, noun) for noun, count in sorted(counts.items()) if count]
     about = campaign.attributes
     seeds = campaign.origins["seed"].nunique()
     return (
-        f"{', '.join([counted(len(campaign.points), 'point'), *held])}; "
+        f"The campaign has {listed([counted(len(campaign.points), 'point'), *stored])} ("
         + (f"{seeds} seeds; " if seeds > 1 else f"seed {about.get('seed')}; ")
-        + f"pottsnuc {about.get('version')} ({about.get('commit')})."
+        + f"pottsnuc {about.get('version')}, commit {about.get('commit')})."
     )

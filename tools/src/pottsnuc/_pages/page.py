@@ -60,7 +60,7 @@ class Page:
         self._body.append(f'<p class="{kind}">{html}</p>')
 
     def finding(self, sentence: str) -> None:
-        """Put a result of the present section at the top of the page, with a link back."""
+        """Put a result of the current section at the top of the page, with a link back."""
         link = f' <span class="small">{self._links[-1]}</span>' if self._links else ""
         html = _FORMULA.sub(r'<span class="formula">\g<0></span>', _marked_up(sentence))
         self._findings.append(f"<li>{html}{link}</li>")
@@ -70,7 +70,7 @@ class Page:
         self._figures[name] = figure
         if main and not self._main_figure:
             self._main_figure = _Picture(name, caption)
-            self.text("The figure at the top of the page belongs to this section.", "small")
+            self.text("This section's main figure is at the top of the page.", "small")
         else:
             self._body.append(_Picture(name, caption))
 
@@ -95,7 +95,7 @@ class Page:
         known = shown[value].notna()
         self.table(name, table, shown[known])
         if not known.all():
-            summary = f"What to run for {counted((~known).sum(), 'value')} {NOT_DETERMINED} so far"
+            summary = f"{counted((~known).sum(), 'value')} {NOT_DETERMINED}, and what to run"
             lacking = shown[~known]
             lacking = lacking.replace({"note": {f"^{NOT_DETERMINED}: ": ""}}, regex=True)
             self._body.append(f"<details><summary>{summary}</summary>{_table(lacking)}</details>")

@@ -1,12 +1,15 @@
-"""Tables as people read them: values joined with their errors, and nothing said twice."""
+"""Formats tables for reading: each value is joined with its error, and constants are omitted."""
 
 import math
 
 import pandas as pd
 
+from pottsnuc._pages.words import in_ising_units
 from pottsnuc._settings import IDENTITY, SETTINGS
+from pottsnuc._statistics import ising
 
 _SETTINGS = ["sign", *(name for name in IDENTITY if name != "field")]
+_SETTINGS += ["ising_temperature", "ising_beta"]
 _ERRORS = {"mean": "stderr", "value": "error", "crossover_field": "error"}
 _HEADINGS = {
     **{name: setting.heading for name, setting in SETTINGS.items() if setting.heading},
@@ -15,7 +18,11 @@ _HEADINGS = {
     "mean": "⟨t⟩",
     "dispersion": "D[t]",
     "ratio": "D[t]/⟨t⟩",
-    "wait": "wait τ",
+    "wait": "τ",
+    "rate": "rate per site",
+    "ising_temperature": "kT/J",
+    "ising_beta": "J/kT",
+    "ising_field": "H/J",
     "chi2": "χ²",
     "p_value": "p",
     "from": "1/|h| from",
@@ -44,7 +51,8 @@ def with_error(value: float, error: float) -> str:
 
 
 def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Return the table as text, and the settings that were left out as the same in every row."""
+    """Return the table as text, and the omitted settings, which are the same in every row."""
+    table = _with_ising_columns(table)
     errors = {name: _ERRORS.get(name, f"{name}_error") for name in table}
     errors = {name: error for name, error in errors.items() if error in table}
     columns, common = {}, []
@@ -63,3 +71,13 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         else:
             columns[heading] = cells
     return pd.DataFrame(columns), ", ".join(common)
+
+
+def _with_ising_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Insert each Ising value after the setting that it converts."""
+    table = table.drop(columns=ising.COLUMNS, errors="ignore").reset_index(drop=True)
+    values = in_ising_units(table)
+    for name in reversed(values.columns):
+        converts = "field" if name == "ising_field" else "temperature"
+        table.insert(table.columns.get_loc(converts) + 1, name, values[name])
+    return table

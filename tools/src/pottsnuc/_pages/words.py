@@ -1,12 +1,46 @@
-"""Numbers and settings inside sentences."""
+"""Numbers and settings inside sentences, and the units in which a page shows them."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import pandas as pd
 
 from pottsnuc._settings import SETTINGS
+from pottsnuc._statistics.ising import ising_values
 from pottsnuc._types import Row
+
+_ISING_UNITS = ContextVar("ising_units", default=False)
+
+
+@contextmanager
+def units_of(points: pd.DataFrame) -> Iterator[None]:
+    """Within this block, add Ising units to texts and tables if any point was given in them."""
+    token = _ISING_UNITS.set(bool(points["ising_units"].any()))
+    try:
+        yield
+    finally:
+        _ISING_UNITS.reset(token)
+
+
+def in_ising_units(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the Ising values of the rows with q = 2, or nothing if the page does not show them."""
+    if not (_ISING_UNITS.get() and {"q", "temperature"}.issubset(table)):
+        return pd.DataFrame(index=table.index)
+    return ising_values(table).where(table["q"] == 2)
+
+
+def ising_phrases(row: Row) -> dict[str, str]:
+    """Return the Ising form of a row's `temperature` and `field`, if the page shows them."""
+    if not (_ISING_UNITS.get() and row.get("q") == 2 and "temperature" in row):
+        return {}
+    values = ising_values(pd.DataFrame([row])).iloc[0]
+    phrases = {"temperature": f"kT/J = {values['ising_temperature']:.5g}"}
+    if "field" in row:
+        phrases["field"] = f"H/J = {values['ising_field']:.4g}"
+    return phrases
 
 
 def counted(count: int, noun: str) -> str:
@@ -20,20 +54,24 @@ def listed(items: Sequence[str]) -> str:
 
 
 def varying(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
-    """Return those of the columns that tell some rows apart."""
+    """Return those of the columns that differ between rows."""
     return [name for name in columns if table[name].nunique() > 1]
 
 
 def settings(row: Row, columns: Sequence[str]) -> str:
     """Return "q = 3, h < 0, glauber"."""
-    return ", ".join(_phrase(name, row[name]) for name in columns)
+    ising = ising_phrases(row)
+    phrases = []
+    for name in columns:
+        phrases += [_phrase(name, row[name]), ising.get(name.removeprefix("inverse_"))]
+    return ", ".join(filter(None, phrases))
 
 
 def _phrase(name: str, value: Any) -> str:
     if name == "sign":
         return f"h {'=><'[value]} 0"
     if name == "inverse_field":
-        return f"1/|h| = {value:.4g}"
+        return f"1/|h| = {value:.4g}" if math.isfinite(value) else ""
     return SETTINGS[name].phrase.format("none" if value == "" else value)
 
 

@@ -1,4 +1,4 @@
-"""Opening a campaign file that a job, perhaps on another node, may replace at any moment."""
+"""Opens a campaign file that a job, perhaps on another node, may replace at any moment."""
 
 import errno
 import io
@@ -14,7 +14,7 @@ _Result = TypeVar("_Result")
 _TRIES = 10
 _PAUSE_STEP = 0.05  # seconds
 
-# What h5py and NumPy raise on bytes that make no sense.
+# The exceptions that h5py and NumPy raise for a damaged file.
 DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 
 
@@ -23,14 +23,14 @@ class CampaignError(Exception):
 
 
 def journal_of(path: Path) -> Path:
-    """Return the journal's path, which is beside the file itself and not beside a link to it."""
+    """Return the journal's path, which is next to the real file even if `path` is a link."""
     return Path(f"{os.path.realpath(path)}.journal")
 
 
 def read_file(path: Path, reader: Callable[[h5py.File], _Result]) -> _Result:
-    """Return what `reader` makes of the file, starting over if the file is replaced under it.
+    """Return the result of `reader`, starting again if the file is replaced meanwhile.
 
-    On NFS, a file that another client has replaced cannot be read on: its handle is stale.
+    On NFS, reads fail with a stale handle once another client has replaced the file.
     """
     tries = 1
     while True:
@@ -43,18 +43,18 @@ def read_file(path: Path, reader: Callable[[h5py.File], _Result]) -> _Result:
         tries += 1
 
 
-class _WatchedStream(io.RawIOBase):
-    """Keeps an error of the system aside, and gives HDF5 zeros in place of what was not read.
+class _ErrorRecordingStream(io.RawIOBase):
+    """Records an I/O error, and gives HDF5 zeros for the bytes that could not be read.
 
-    HDF5 would pass the error off as damage or as a missing name.
-    Given a Python stream, HDF5 takes no lock and cannot clash with the user's own h5py handle.
+    HDF5 would otherwise report the error as damage or as a missing dataset. Reading through a
+    Python stream also means that HDF5 takes no lock, so the user's own h5py handle keeps working.
     """
 
     def __init__(self, stream: BinaryIO) -> None:
         self._descriptor = stream.fileno()
         self._position = 0
         self.opened = os.fstat(self._descriptor)
-        # Not the exception: its traceback would keep HDF5's objects alive, to crash at exit.
+        # Keeping the exception would keep HDF5's objects alive, and crash Python at exit.
         self.errno: int | None = None
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
@@ -77,27 +77,27 @@ class _WatchedStream(io.RawIOBase):
 
 def _read_once(path: Path, reader: Callable[[h5py.File], _Result]) -> _Result:
     with path.open("rb") as stream:
-        watched = _WatchedStream(stream)
+        recording = _ErrorRecordingStream(stream)
         try:
-            with h5py.File(watched, "r") as file:
+            with h5py.File(recording, "r") as file:
                 return reader(file)
         except DAMAGE as error:
-            if not os.path.samestat(watched.opened, path.stat()):
+            if not os.path.samestat(recording.opened, path.stat()):
                 raise OSError(errno.ESTALE, os.strerror(errno.ESTALE)) from error
             raise CampaignError(
                 f"{path} is damaged or is not a campaign file ({error}). "
                 "Name the .h5 file that `pottsnuc run` wrote; if this is a copy, copy it again"
             ) from error
         finally:
-            # Whatever came of a read that failed is void, be it a result or another error.
-            if watched.errno:
-                raise OSError(watched.errno, os.strerror(watched.errno))
+            # After an I/O error, neither a result nor another exception can be trusted.
+            if recording.errno:
+                raise OSError(recording.errno, os.strerror(recording.errno))
 
 
 def _unreadable(path: Path, error: OSError) -> str:
     hint = ""
     if error.errno == errno.ESTALE:
-        hint = "; a job keeps replacing it, or the file system is in trouble. Try again"
+        hint = "; a job keeps replacing it, or the file system is failing. Try again"
     elif error.errno == errno.ENOENT and journal_of(path).exists():
         hint = "; its job has not published results yet"
     return f"cannot read {path}: {error.strerror}{hint}"

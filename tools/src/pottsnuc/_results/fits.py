@@ -1,4 +1,4 @@
-"""Choosing each family's points for each law, and tabulating the fits."""
+"""Selects each family's points for each law, and tabulates the fits."""
 
 from collections.abc import Iterator, Mapping
 
@@ -9,19 +9,20 @@ from pottsnuc._frames import grouped, matching
 from pottsnuc._results.laws import Law, laws_of, log_error
 from pottsnuc._results.points import independent
 from pottsnuc._results.ranges import Range, range_for
+from pottsnuc._results.rates import LARGE_DROPLET, has_note
 from pottsnuc._results.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD, metastable
-from pottsnuc._settings import FAMILY
+from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics.least_squares import POOR_FIT, solve
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 COLUMNS = [*FAMILY, "fit", "quantity", "value", "error", "chi2", "dof", "p_value"]
 COLUMNS += ["from", "to", "points", "note"]
 
-_FEWEST_DECAYS = 4
-# A result with a larger error, relative for a slope, tells nothing.
-_SLOPE_ERROR = 0.2
-_EXPONENT_ERROR = 2
-_PRECISE = 0.05
+_MIN_DECAYS = 4
+# A result with a larger error is not determined. The limit for a slope is relative.
+_MAX_SLOPE_ERROR = 0.2
+_MAX_EXPONENT_ERROR = 2
+_PRECISE = 0.05  # the relative error of A up to which a law may be the report's main law
 
 
 def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
@@ -29,9 +30,10 @@ def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
     points = metastable(points)
     names = ("extrapolated", "regime", "decays", "warning", time)
     extrapolated, regime, decays, warning, times = (points[name].to_numpy() for name in names)
-    # Only in the nucleation regime is the rate constant, as the estimate of a cut-off tail assumes.
-    sound = (extrapolated <= 0.1) | (regime == NUCLEATION)
-    return points[sound & (decays >= _FEWEST_DECAYS) & (times > 0) & (warning == "")]
+    # The extrapolation of censored runs assumes a constant rate, as in the nucleation regime.
+    valid = (extrapolated <= 0.1) | (regime == NUCLEATION)
+    valid &= ~has_note(points, LARGE_DROPLET).to_numpy()
+    return points[valid & (decays >= _MIN_DECAYS) & (times > 0) & (warning == "")]
 
 
 def fit_families(points: pd.DataFrame, ranges: Mapping[str, Range]) -> list[Row]:
@@ -46,14 +48,23 @@ def fit_families(points: pd.DataFrame, ranges: Mapping[str, Range]) -> list[Row]
     return rows
 
 
-def best_amplitudes(fits: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows for A of the law that assumes least yet gives most of them precisely."""
-    amplitudes = fits[fits["quantity"].isin(["A", "slope"]) & fits["value"].notna()]
-    laws = [matching(amplitudes, {"fit": law}) for law in ("full", "fixed-exponent", "line")]
-    for rows in laws:
-        if 2 * (rows["error"] <= _PRECISE * rows["value"]).sum() > max(map(len, laws)):
-            return rows
-    return max(reversed(laws), key=len)
+def amplitude_rows(fits: pd.DataFrame, law: str) -> pd.DataFrame:
+    """Return the determined values of one law's A, or of its slope."""
+    found = fits["quantity"].isin(["A", "slope"]) & fits["value"].notna()
+    return fits[found & (fits["fit"] == law)]
+
+
+def main_law(fits: pd.DataFrame) -> str:
+    """Return the law that a report quotes and draws for all families.
+
+    It is the most general law that gives A precisely for most families.
+    """
+    laws = {law: amplitude_rows(fits, law) for law in ("full", "fixed-exponent", "line")}
+    families = max(map(len, laws.values()))
+    for law, rows in laws.items():
+        if 2 * (rows["error"] <= _PRECISE * rows["value"]).sum() > families:
+            return law
+    return max(reversed(laws), key=lambda law: len(laws[law]))
 
 
 def time_ratios(first: pd.DataFrame, second: pd.DataFrame, on: list[str]) -> pd.DataFrame:
@@ -69,7 +80,7 @@ def time_ratios(first: pd.DataFrame, second: pd.DataFrame, on: list[str]) -> pd.
 
 
 def mean_ratio(pairs: pd.DataFrame) -> Row:
-    """Return the weighted geometric mean of what `time_ratios` found."""
+    """Return the weighted geometric mean of the result of `time_ratios`."""
     solution = solve([np.ones(len(pairs))], pairs["log"].to_numpy(), pairs["error"].to_numpy())
     value = np.exp(solution.values[0])
     return {"value": value, "error": value * solution.errors[0], **solution.quality()}
@@ -78,7 +89,7 @@ def mean_ratio(pairs: pd.DataFrame) -> Row:
 def _fit_family(family: pd.DataFrame, labels: Row, ranges: Mapping[str, Range]) -> Iterator[Row]:
     slopes = {}
     for name, law in laws_of(labels).items():
-        rows = _fit_law(law, family, range_for(ranges, name, labels["q"]))
+        rows = _fit_law(law, labels, family, range_for(ranges, name, labels["q"]))
         slopes[name] = rows[0]
         yield from ({"fit": name, **row} for row in rows)
     yield {
@@ -95,32 +106,37 @@ def _in_range(points: pd.DataFrame, regime: str, limits: Range | None) -> pd.Dat
     return points[points["inverse_field"].between(limits[0] * (1 - 1e-9), limits[1] * (1 + 1e-9))]
 
 
-def _fit_law(law: Law, family: pd.DataFrame, limits: Range | None) -> list[Row]:
+def _fit_law(law: Law, labels: Row, family: pd.DataFrame, limits: Range | None) -> list[Row]:
     chosen = independent(_in_range(usable(family, law.time), law.regime, limits))
     if law.regime == COALESCENCE:
         chosen = chosen[chosen["size"] == chosen["size"].max()]
-    elif limits is not None:
+    elif inhomogeneity(labels) and len(chosen):
+        # Droplets form at edges or defects, so the rate does not scale with L².
+        chosen = chosen[chosen["size"] == chosen["size"].mode().iloc[-1]]
+    if law.regime != COALESCENCE and limits is not None:
         # Where many droplets grow, t does not scale as 1/L^2, even inside the user's range.
         chosen = chosen[~chosen["regime"].isin([COALESCENCE, STRONG_FIELD])]
     fields = np.unique(chosen["inverse_field"])
     needed = len(law.free) + 1
-    lack = f"needs {needed} fields, has {len(fields)}"
+    reason = f"needs {needed} fields, has {len(fields)}"
     if len(fields) >= needed:
         if limits is None and law.exponent != 0:
-            chosen = _weak_enough(law, chosen, fields)
+            chosen = _without_strong_fields(law, chosen, fields)
         solution = law.solve(chosen)
-        largest = _EXPONENT_ERROR if law.free[0] == "b+c" else _SLOPE_ERROR * solution.values[0]
+        largest = (
+            _MAX_EXPONENT_ERROR if law.free[0] == "b+c" else _MAX_SLOPE_ERROR * solution.values[0]
+        )
         if solution.errors[0] <= largest:
             shared = {**solution.quality(), **_span(chosen)}
             results = zip(law.free, solution.values, solution.errors, strict=True)
             return [{"quantity": q, "value": v, "error": e, **shared} for q, v, e in results]
-        lack = "the fields span too little for their errors"
-    note = f"{NOT_DETERMINED}: {lack}; {_remedy(law.regime, fields, limits)}"
+        reason = "the range of fields is too narrow for the errors"
+    note = f"{NOT_DETERMINED}: {reason}; {_remedy(law.regime, fields, limits)}"
     return [{"quantity": name, "points": len(chosen), "note": note} for name in law.free]
 
 
-def _weak_enough(law: Law, points: pd.DataFrame, fields: Array) -> pd.DataFrame:
-    """The prefactor law is a weak-field limit, so a misfit is blamed on the strongest fields."""
+def _without_strong_fields(law: Law, points: pd.DataFrame, fields: Array) -> pd.DataFrame:
+    """Drop the strongest fields while the fit is poor, since the law is a weak-field limit."""
     for start in fields[1 : min(len(fields) // 2, len(fields) - len(law.free) - 2) + 1]:
         if law.solve(points).p_value >= POOR_FIT:
             break

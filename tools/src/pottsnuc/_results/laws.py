@@ -7,6 +7,7 @@ import pandas as pd
 
 from pottsnuc import theory
 from pottsnuc._results.regimes import COALESCENCE, NUCLEATION
+from pottsnuc._settings import inhomogeneity
 from pottsnuc._statistics.least_squares import Solution, solve
 from pottsnuc._types import Array, Row
 
@@ -25,8 +26,8 @@ class Law:
     def free(self) -> list[str]:
         """The names of the fitted coefficients."""
         slope = "slope" if self.exponent == 0 else "A"
-        held = {slope: self.amplitude, "b+c": self.exponent, "ln B": None}
-        return [name for name, value in held.items() if value is None]
+        fixed = {slope: self.amplitude, "b+c": self.exponent, "ln B": None}
+        return [name for name, value in fixed.items() if value is None]
 
     def solve(self, points: pd.DataFrame) -> Solution:
         """Fit the free coefficients to the points."""
@@ -35,18 +36,19 @@ class Law:
             points["size"].to_numpy(float)
         )
         terms = []
-        for held, term in ((self.amplitude, x), (self.exponent, np.log(x)), (None, x**0)):
-            if held is None:
+        for fixed, term in ((self.amplitude, x), (self.exponent, np.log(x)), (None, x**0)):
+            if fixed is None:
                 terms.append(term)
             else:
-                y -= held * term
+                y -= fixed * term
         return solve(terms, y, log_error(points, self.time))
 
     def log_time(self, values: Array, x: Array, size: float = 1) -> Array:
         """Return ln t at the inverse fields x, given the values of the free coefficients."""
         fitted = iter(values)
         amplitude, exponent, constant = (
-            next(fitted) if held is None else held for held in (self.amplitude, self.exponent, None)
+            next(fitted) if fixed is None else fixed
+            for fixed in (self.amplitude, self.exponent, None)
         )
         scaled = constant + exponent * np.log(x) + amplitude * x
         return np.asarray(scaled - self.size_power * np.log(size))
@@ -54,25 +56,26 @@ class Law:
 
 def laws_of(family: Row) -> dict[str, Law]:
     """Return the laws that are fitted to a family, by name."""
-    laws = {
-        "line": Law(exponent=0, time="mean"),
-        "full": Law(),
-        "fixed-exponent": Law(exponent=3),
-    }
-    if theory.has_wulff(family["temperature"], family["q"]):
-        laws["wulff"] = Law(amplitude=theory.wulff_amplitude(family["temperature"], family["q"]))
+    laws = {"line": Law(exponent=0, time="mean"), "full": Law()}
+    # The other two laws take a coefficient from droplet theory, which needs a uniform lattice.
+    if not inhomogeneity(family):
+        q, temperature = family["q"], family["temperature"]
+        laws["fixed-exponent"] = Law(exponent=3)
+        if theory.has_wulff(temperature, q):
+            laws["wulff"] = Law(amplitude=theory.wulff_amplitude(temperature, q))
     return {**laws, "coalescence": Law(exponent=0, time="mean", regime=COALESCENCE, size_power=0)}
 
 
 def log_error(points: pd.DataFrame, time: str) -> Array:
-    """Return the errors of ln(time) by which a fit weighs the points."""
+    """Return the errors of ln(time) that weight the points in a fit."""
     count = points["decays"].to_numpy()
     if time == "dispersion":
-        # The exponential law's own error: that of a sample is small whenever its D[t] is.
+        # This is the error under an exponential law. A sample's own error would bias the fit,
+        # because it is small whenever the sample's D[t] is small.
         return np.asarray(np.sqrt(2 / count))
     variance = points["stderr" if time == "mean" else "wait_error"].to_numpy() ** 2
-    # Weights that are themselves estimated make a fit scatter more than they say.
+    # Estimated weights make a fit scatter more than exact weights would.
     variance = variance * (1 + 4 / (count - 1))
-    # Runs that all end within one sweep cannot tell when in that sweep.
+    # If all runs end in the same sweep, the rounding to whole sweeps dominates the error.
     variance = variance + (points["dispersion"].to_numpy() < 0.5) / 12
     return np.asarray(np.sqrt(variance) / points[time].to_numpy())

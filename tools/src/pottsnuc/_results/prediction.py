@@ -1,4 +1,4 @@
-"""The time on lattices that were never run, and where that prediction holds."""
+"""Predicts the mean time at any lattice size, and says where the prediction does not hold."""
 
 import math
 from dataclasses import replace
@@ -14,33 +14,40 @@ from pottsnuc._reading.campaign import Campaign
 from pottsnuc._results.fits import usable
 from pottsnuc._results.laws import log_error
 from pottsnuc._results.points import GENERATOR_WARNING, is_rate
+from pottsnuc._results.rates import converted_fraction
 from pottsnuc._results.regimes import COALESCENCE, CROSSOVER, NUCLEATION, metastable
-from pottsnuc._settings import DYNAMICS, FAMILY
+from pottsnuc._settings import DYNAMICS, FAMILY, inhomogeneity
 from pottsnuc._statistics.decay_law import DecayLaw
 from pottsnuc._types import Row
 
-# The least and the most of ⟨t⟩ that is the wait for the first droplet, in the crossover.
+# In the crossover, the time until the first droplet appears is between these fractions of ⟨t⟩.
 CROSSOVER_WAITS = (0.25, 0.9)
 
 _INPUTS = [*FAMILY, "field", "inverse_field", "rate", "rate_error", "coefficient"]
 _INPUTS += ["coefficient_error", "stall_width", "warning"]
 _COLUMNS = [*FAMILY, "size", "field", "inverse_field", "mean", "stderr", "regime", "rough", "note"]
-_LOWEST_BARRIER = 6  # kT
-_FEWEST_CRITICAL_WIDTHS = 3  # that a droplet must grow to
+_COLUMNS += ["systematic_error"]
+_NEEDS_GROWTH = "needs `--method growth` in this field, or on both sides of it"
+_MIN_BARRIER = 6  # kT
+_MIN_GROWTH = 3  # Droplets must grow to this multiple of the critical width.
 _THRESHOLDS = (0.2, 0.9)
+# The formula's relative error at two thresholds, from the direct runs of jobs/any-size.toml.
+_FORMULA_ERRORS = {0.5: 0.03, 0.9: 0.06}
 
 
 def droplet_laws(campaign: Campaign, points: pd.DataFrame, growth: pd.DataFrame) -> pd.DataFrame:
-    """Return the rate a site and sweep, and G if it is known, for each family and field."""
+    """Return the rate per site and sweep, and G if it is known, for each family and field."""
     rows = []
     for labels, found in grouped(_rates(campaign, points), [*FAMILY, "inverse_field"]):
-        # Forward flux comes first, so that direct runs stay an independent check.
+        # Direct runs come last, so that they remain an independent check of the prediction.
         best = found.sort_values(["warning", "direct", "error"]).iloc[0]
         own = matching(growth, {key: labels[key] for key in DYNAMICS})
         grown = growth_at(own, labels["inverse_field"])
-        lack = grown.get("warning", "needs `--method growth` in this field, or on both sides of it")
+        problem = grown.get("warning", _NEEDS_GROWTH)
+        if reason := inhomogeneity(labels):
+            grown, problem = {}, f"the prediction needs a uniform lattice, and this has {reason}"
         rate = {"rate": best["rate"], "rate_error": best["rate"] * best["error"]}
-        warning = "; ".join(filter(None, [best["warning"], lack]))
+        warning = "; ".join(filter(None, [best["warning"], problem]))
         rows.append({**labels, "field": best["field"], **rate, **grown, "warning": warning})
     return pd.DataFrame(rows, columns=_INPUTS)
 
@@ -50,7 +57,7 @@ def predict(laws: pd.DataFrame, size: float) -> pd.DataFrame:
     if not 3 <= size < math.inf:
         raise ValueError(f"the size must be a finite number from 3 on, not {size}")
     rows = [{**row, "size": size, **_prediction(row, size)} for row in laws.to_dict("records")]
-    numbers = dict.fromkeys(("mean", "stderr", "rough"), float)
+    numbers = dict.fromkeys(("mean", "stderr", "rough", "systematic_error"), float)
     return pd.DataFrame(rows, columns=_COLUMNS).astype(numbers)
 
 
@@ -61,8 +68,7 @@ def law_of(row: Row) -> DecayLaw:
     if theory.has_wulff(temperature, q):
         order = theory.magnetization(temperature, q)
         width = math.sqrt(theory.wulff_area(temperature, q)) / (order * field)
-    # The initial state's share falls from the leading state's to that of any other.
-    covered = (order + (1 - order) / q - row["threshold"]) / order
+    covered = converted_fraction(q, order, row["threshold"])
     barrier = max(order * field * width**2, 1)
     return DecayLaw(row["rate"], row["coefficient"], width, barrier, np.clip(covered, 0.01, 0.99))
 
@@ -79,31 +85,41 @@ def _prediction(row: Row, size: float) -> Row:
         variance += ((changed - time) / math.log(step) * row[f"{name}_error"] / row[name]) ** 2
     regimes = (COALESCENCE, CROSSOVER, NUCLEATION)
     regime = regimes[np.searchsorted(CROSSOVER_WAITS, law.wait(size) / time)]
-    note = row["warning"] or _objection(row, law, size)
-    held = {} if note else {"mean": time, "stderr": math.sqrt(variance)}
-    return {**held, "regime": regime, "rough": time, "note": note}
+    result = {"regime": regime, "rough": time, "note": row["warning"] or limitation(row, size)}
+    if result["note"]:
+        return result
+    formula_error = np.interp(row["threshold"], [*_FORMULA_ERRORS], [*_FORMULA_ERRORS.values()])
+    errors = {"stderr": math.sqrt(variance), "systematic_error": formula_error * time}
+    return {**result, "mean": time, **errors}
 
 
-def _objection(row: Row, law: DecayLaw, size: float) -> str:
+def limitation(row: Row, size: float) -> str:
+    """Return why the law of a row of `droplet_laws` does not hold at this size, or ""."""
+    law = law_of(row)
     if not _THRESHOLDS[0] <= row["threshold"] <= _THRESHOLDS[1]:
         return "the threshold is outside {} to {}".format(*_THRESHOLDS)
-    if law.barrier < _LOWEST_BARRIER:
-        return f"the field is too strong: the barrier is under {_LOWEST_BARRIER} kT"
-    least = _FEWEST_CRITICAL_WIDTHS * law.critical_width
-    if size * math.sqrt(law.covered) < least:
+    if law.barrier < _MIN_BARRIER:
+        return f"the field is too strong: the barrier is under {_MIN_BARRIER} kT"
+    min_width = _MIN_GROWTH * law.critical_width
+    if size * math.sqrt(law.covered) < min_width:
         return "the lattice is too small for the critical droplet"
-    if law.last_width(size) < least:
-        return "the field is too strong: droplets meet before they are much past critical"
+    if law.last_width(size) < min_width:
+        return "the field is too strong: droplets meet soon after they become critical"
+    # This rule always accepts a flip that leaves the energy unchanged, so flips cascade along the
+    # sweep. Direct runs differ from the formula by up to 17%, unless growth hardly matters.
+    cascading = (row["q"], row["rule"], row["order"]) == (2, "metropolis", "sequential")
+    if cascading and law.wait(size) < CROSSOVER_WAITS[1] * law.time(size):
+        return "the growth law is inaccurate for `metropolis` in sequential order at q = 2"
     return ""
 
 
 def _rates(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
     points = metastable(points)
     points = points[~points["warning"].str.contains(GENERATOR_WARNING, regex=False)]
-    waited = matching(usable(points[~is_rate(points)], "wait"), {"regime": NUCLEATION})
-    flux = points[(points["method"] == ffs.METHOD.name) & (points["wait_error"] > 0)]
+    from_tail = matching(usable(points[~is_rate(points)], "wait"), {"regime": NUCLEATION})
+    flux = points[(points["method"] == ffs.METHOD.name) & (points["rate_error"] > 0)]
+    from_tail = from_tail[from_tail["rate"].notna()]
     warnings = [ffs.rate_warning(rows_of(campaign.ffs_estimates, point)) for point in flux["point"]]
-    both = pd.concat([waited, flux.assign(warning=warnings)])
+    both = pd.concat([from_tail, flux.assign(warning=warnings)])
     both = both.assign(direct=both["method"] == "direct")
-    rate = 1 / (both["wait"] * both["size"].astype(float) ** 2)
-    return both.assign(rate=rate, error=log_error(both, "wait"))
+    return both.assign(error=log_error(both, "wait"))

@@ -1,28 +1,31 @@
-"""Quenches from disorder: their plateau, and their barrier and critical size beside theory."""
+"""Quenches from disorder: their plateau, barrier and critical size, compared with theory."""
 
 import numpy as np
 import pandas as pd
 
 from pottsnuc._frames import grouped, rows_of
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._results.points import is_rate, timed
-from pottsnuc._settings import FAMILY
+from pottsnuc._results.points import timed
+from pottsnuc._results.rates import LARGE_DROPLET, MIN_RATIO, has_note
+from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics import first_order
 from pottsnuc._statistics.least_squares import solve
 from pottsnuc._types import NOT_DETERMINED, Row
 
 # Quenches that agree in these, whatever their temperature, size and method, follow one law.
 SERIES = [*(key for key in FAMILY if key not in ("temperature", "start", "sign")), "field"]
-# The power of 1/Δf in the wait's prefactor: none, and that of a droplet whose edge fluctuates.
+# The power of 1/Δf in the prefactor of τ: none, and that of a droplet whose edge fluctuates.
 POWERS = {"classical": 0, "fluctuating": 3}
 
-_LEAST_RATIO = 0.5  # below it most of the time is growth, and the tail says little of the wait
-_FEWEST_TEMPERATURES = 3
+# In kT. With a lower classical barrier the time is not set by a rare fluctuation.
+_MIN_BARRIER = 3
+_MIN_SIGNIFICANCE = 3  # A fitted A must be this many standard errors above zero.
+_MIN_TEMPERATURES = 3
 _TIMES = ["mean", "stderr", "dispersion", "ratio", "wait", "wait_error"]
 _COLUMNS = ["point", *SERIES, "temperature", "size", "method", "inverse_undercooling", *_TIMES]
 _COLUMNS += ["plateau", "driving_force", "fitted", "barrier", "barrier_error", "classical_barrier"]
 _COLUMNS += ["critical_size", "critical_size_error", "area", "area_error", "classical_size"]
-_COLUMNS += ["estimate", "lower_bound", "warning"]
+_COLUMNS += ["estimate", "lower_bound", "warning", "note"]
 _FIT_COLUMNS = [*SERIES, "fit", "temperatures", "A", "A_error", "classical_A", "over_theory"]
 _FIT_COLUMNS += ["over_theory_error", "ln_B", "chi2", "dof", "p_value", "note"]
 
@@ -31,15 +34,14 @@ def quench_points(campaign: Campaign, points: pd.DataFrame, droplets: pd.DataFra
     """Return a row for each point that starts from disorder."""
     chosen = timed(points[points["start"] == "disordered"])
     areas = droplets.set_index("point")[["area", "area_error"]].to_dict("index")
-    rows = [
-        {
-            **point,
-            **_from_theory(point),
-            **areas.get(point["point"], {}),
-            "plateau": _plateau(campaign, point["point"]),
-        }
-        for point in chosen.to_dict("records")
-    ]
+    large = has_note(chosen, LARGE_DROPLET)
+    rows = []
+    for point in chosen.to_dict("records"):
+        row = {**point, **_from_theory(point), **areas.get(point["point"], {})}
+        if large[point["point"]]:
+            row["warning"] = "; ".join(filter(None, [point["warning"], LARGE_DROPLET]))
+        row["plateau"] = _plateau(campaign, point["point"])
+        rows.append({**row, "note": _reason_not_to_fit(row)})
     table = pd.DataFrame(rows, columns=_COLUMNS, index=chosen.index)
     table["fitted"] = table.index.isin(_to_fit(table).index)
     for _, series in grouped(table[table["fitted"]], SERIES):
@@ -68,7 +70,7 @@ def _from_theory(point: Row) -> Row:
     if temperature >= 1:
         return {}
     row = {"inverse_undercooling": 1 / (1 - temperature)}
-    if q > first_order.LAST_CONTINUOUS_Q and point["field"] == 0:
+    if q > first_order.LAST_CONTINUOUS_Q and point["field"] == 0 and not inhomogeneity(point):
         force = first_order.driving_force(q, temperature)
         barrier = first_order.classical_amplitude(q) / force
         row.update(driving_force=force, classical_barrier=barrier, classical_size=barrier / force)
@@ -76,35 +78,51 @@ def _from_theory(point: Row) -> Row:
 
 
 def _plateau(campaign: Campaign, point: int) -> float:
-    """The median share of like bonds in the first half of a run's wait, averaged over traces."""
+    """Return the median share of like bonds in the first half of a run, averaged over traces."""
     runs = rows_of(campaign.runs, point)
     times = dict(zip(runs["replica"], runs["time"], strict=True))
     medians = []
     for replica in (r for number, r in campaign.traces if number == point and r in times):
         trace = campaign.trace(point, replica)
-        # Samples crowd where the run moves, so they are spread evenly first.
+        # A trace has more samples where the run changes quickly, so it is resampled evenly.
         sweeps = np.linspace(0, times[replica] / 2, 501)
         medians.append(np.median(np.interp(sweeps, trace["sweep"], trace["like_bonds"])))
     return float(np.mean(medians)) if medians else np.nan
 
 
+def _reason_not_to_fit(row: Row) -> str:
+    if reason := inhomogeneity(row):
+        return f"classical theory does not hold with {reason}"
+    if "driving_force" not in row:
+        return "classical theory needs q > 4, h = 0 and T < Tc"
+    if row["warning"]:
+        return "it has a warning"
+    if row["classical_barrier"] < _MIN_BARRIER:
+        return f"the classical barrier is under {_MIN_BARRIER} kT"
+    if row["ratio"] < MIN_RATIO:
+        return "most of the time is growth"
+    return "" if row["rate_error"] > 0 else "too few runs have decayed"
+
+
 def _to_fit(quenches: pd.DataFrame) -> pd.DataFrame:
-    """The points that measure the wait for one droplet; of any that share streams, the best."""
-    one_droplet = is_rate(quenches) | (quenches["ratio"] >= _LEAST_RATIO)
-    known = (quenches["wait"] > 0) & (quenches["wait_error"] > 0) & (quenches["warning"] == "")
-    sound = quenches[one_droplet & known & quenches["driving_force"].notna()]
-    best_first = sound.iloc[np.argsort((sound["wait_error"] / sound["wait"]).to_numpy())]
+    """Return the valid points. Of several that share random streams, keep the most precise."""
+    valid = quenches[quenches["note"] == ""]
+    best_first = valid.iloc[np.argsort((valid["wait_error"] / valid["wait"]).to_numpy(float))]
     return best_first.drop_duplicates([*SERIES, "temperature", "size", "method"])
 
 
 def _fit(series: pd.DataFrame, power: int) -> Row:
     count = series["temperature"].nunique()
-    if count < _FEWEST_TEMPERATURES:
-        need = f"needs the wait for one droplet at {_FEWEST_TEMPERATURES} temperatures"
-        return {"temperatures": count, "note": f"{NOT_DETERMINED}: {need}; go nearer to Tc"}
+    if count < _MIN_TEMPERATURES:
+        need = f"needs a valid nucleation rate at {_MIN_TEMPERATURES} temperatures, has {count}"
+        remedy = "go nearer to Tc, on lattices that are large enough for the droplet"
+        return {"temperatures": count, "note": f"{NOT_DETERMINED}: {need}; {remedy}"}
     force, size, wait, error = (
         series[key].to_numpy(float) for key in ("driving_force", "size", "wait", "wait_error")
     )
     found = solve([1 / force, force**0], np.log(size**2 * wait * force**power), error / wait)
+    if not found.values[0] > _MIN_SIGNIFICANCE * found.errors[0]:
+        reason = "this law finds no significant barrier; add runs, or temperatures nearer to Tc"
+        return {"temperatures": count, "note": f"{NOT_DETERMINED}: {reason}"}
     amplitude = {"A": found.values[0], "A_error": found.errors[0], "ln_B": found.values[1]}
     return {"temperatures": count, **amplitude, **found.quality()}

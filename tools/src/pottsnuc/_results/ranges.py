@@ -1,4 +1,4 @@
-"""The user's own fit ranges."""
+"""Fit ranges that the user chooses."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ FITS = ("line", "full", "fixed-exponent", "wulff", "coalescence", "sign-ratio", 
 
 
 def check_ranges(ranges: Mapping[str, Range]) -> None:
-    """Raise ValueError unless each key is FIT or FIT:qN and each range is a proper one."""
+    """Raise ValueError unless each key is FIT or FIT:qN and each range is valid."""
     for key, (low, high) in ranges.items():
         name = re.sub(r":q[1-9][0-9]*$", "", key)
         if name not in FITS:

@@ -1,4 +1,4 @@
-"""Which regime each point is in, and where each lattice size crosses over."""
+"""Labels each point with its decay regime, and finds the crossover field of each size."""
 
 import numpy as np
 import pandas as pd
@@ -25,17 +25,19 @@ _SHORTEST_METASTABLE_TIME = 10
 _SERIES = [*FAMILY, "size"]
 
 RULE = (
-    "The label comes from r = D[t]/⟨t⟩, smoothed so that it never falls as the field weakens. "
-    "Nucleation: r ≥ 0.9 − 1/√n for n decays, and r ≥ 0.8. Crossover: r ≥ 0.25. Below that, "
-    "strong field if |h| > 2K (a critical droplet under 2 × 2 sites), otherwise coalescence. "
-    "Any ⟨t⟩ under 10 sweeps is strong field. A label needs 10 decays, or 3 with r < 0.1. "
-    "A forward-flux point is nucleation unless it has a warning. "
-    "The crossover field is where r = ½."
+    "Each point's regime follows from the ratio r = D[t]/⟨t⟩, after smoothing r so that it never "
+    "falls as the field weakens. A point with n decays is in the nucleation regime (one droplet) "
+    "if r ≥ 0.9 − 1/√n and r ≥ 0.8. Otherwise it is in the crossover if r ≥ 0.25. Below that it "
+    "is in the coalescence regime (many droplets), or in the strong-field regime if |h| > 2K, "
+    "where a critical droplet is smaller than 2 × 2 sites. A point with ⟨t⟩ under 10 sweeps is "
+    "always in the strong-field regime. A label needs 10 decays, or 3 if r < 0.1. A forward-flux "
+    "point is in the nucleation regime unless it has a warning. The crossover field is the field "
+    "at which r = ½."
 )
 
 
 def metastable(points: pd.DataFrame) -> pd.DataFrame:
-    """Return the points that time the decay of an ordered state which a field makes metastable."""
+    """Return the points that measure the decay time of an ordered state in an opposing field."""
     points = timed(points)
     start, field, temperature = (points[n].to_numpy() for n in ("start", "field", "temperature"))
     return points[(start == "ordered") & (field != 0) & (temperature < 1)]
@@ -70,11 +72,11 @@ def _with_dispersion(points: pd.DataFrame) -> pd.DataFrame:
 def _ratio_curve(series: pd.DataFrame) -> pd.DataFrame:
     decays, ratio = series["decays"].to_numpy(), series["ratio"].to_numpy()
     curve = independent(series[((decays >= 10) & (ratio >= 0)) | ((decays >= 3) & (ratio < 0.1))])
-    return curve.assign(smoothed=_rising(curve["ratio"].to_numpy(), curve["decays"].to_numpy()))
+    return curve.assign(smoothed=_isotonic(curve["ratio"].to_numpy(), curve["decays"].to_numpy()))
 
 
-def _rising(values: Array, weights: Array) -> Array:
-    """Isotonic regression, which SciPy has only from 1.12 on."""
+def _isotonic(values: Array, weights: Array) -> Array:
+    """Return the closest non-decreasing sequence. SciPy has this only from version 1.12 on."""
     pools: list[tuple[float, float, int]] = []
     for value, weight in zip(values, weights, strict=True):
         pools.append((value, weight, 1))
@@ -86,7 +88,7 @@ def _rising(values: Array, weights: Array) -> Array:
 
 
 def _without_regime(point: Row) -> str | None:
-    """The regimes are those of an ordered state in a field."""
+    """Label the points that have no regime, because they are not ordered states in a field."""
     if point["temperature"] >= 1:
         return NOT_METASTABLE
     method = METHODS.get(point["method"])
@@ -129,7 +131,7 @@ def _crossing(curve: pd.DataFrame) -> Row:
     rise, step = ratio[above] - ratio[below], x[above] - x[below]
     part = (_CROSSOVER_FIELD_RATIO - ratio[below]) / rise
     noise = np.hypot((1 - part) * error[below], part * error[above]) / rise
-    # r is S-shaped over its range of 1, so a chord is the less exact the more of it it spans.
+    # r is S-shaped, so the error of linear interpolation grows with the step in r.
     bend = part * (1 - part) * rise
     field = 1 / (x[below] + part * step)
     return {"crossover_field": field, "error": np.hypot(noise, bend) * step * field**2, "note": ""}

@@ -1,4 +1,4 @@
-"""Everything that is derived from a campaign, as tables."""
+"""All tables that are derived from a campaign."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -18,28 +18,32 @@ from pottsnuc._results.fits import COLUMNS, fit_families
 from pottsnuc._results.points import estimate_points, point_rows
 from pottsnuc._results.quenches import quench_fits, quench_points
 from pottsnuc._results.ranges import Range, check_ranges
+from pottsnuc._results.rates import with_rates
 from pottsnuc._results.regimes import crossover_fields, label_regimes
-from pottsnuc._settings import FAMILY
+from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._statistics.ising import ising_values
 from pottsnuc._statistics.least_squares import solve
 from pottsnuc._types import Array, Row
 
-_AMPLITUDES = {"slope": "line", "A": "full", "A_fixed_exponent": "fixed-exponent"}
+# The columns of `Results.amplitudes`, and the fit that each comes from.
+AMPLITUDE_COLUMNS = {"slope": "line", "A": "full", "A_fixed_exponent": "fixed-exponent"}
 
 
 class Results:
-    """The tables that pages draw on, each computed when it is first used."""
+    """The tables behind the reports. Each is computed when it is first used."""
 
     def __init__(self, campaign: Campaign, ranges: Mapping[str, Range] | None = None) -> None:
-        """Raise ValueError if a range is not a proper one."""
+        """Raise ValueError if a range is invalid."""
         self.campaign = campaign
         self._ranges = dict(ranges or {})
         check_ranges(self._ranges)
 
     @cached_property
     def points(self) -> pd.DataFrame:
-        """Each point's times with errors, test of the exponential law, and regime."""
+        """Each point's settings, times, nucleation rate, critical size and regime."""
         points = estimate_points(self.campaign)
-        return points.assign(regime=pd.Series(label_regimes(points), dtype=object))
+        points = points.assign(regime=pd.Series(label_regimes(points), dtype=object))
+        return with_rates(points).join(ising_values(points[points["ising_units"]]))
 
     @cached_property
     def crossovers(self) -> pd.DataFrame:
@@ -63,24 +67,24 @@ class Results:
 
     @cached_property
     def amplitudes(self) -> pd.DataFrame:
-        """Each family's A and squareness beside theory, to be read against q."""
+        """Each family's amplitude A and droplet squareness, with their theoretical values."""
         rows = []
         for family in self.fits[FAMILY].drop_duplicates().to_dict("records"):
             measured = _fitted_amplitudes(matching(self.fits, family))
             shape = _squareness(matching(self.droplets, family))
             rows.append({**family, **measured, **_theory(family), **shape})
-        fitted = [name + suffix for name in _AMPLITUDES for suffix in ("", "_error")]
+        fitted = [name + suffix for name in AMPLITUDE_COLUMNS for suffix in ("", "_error")]
         rest = ["circle", "square", "wulff", "area", "squareness", "squareness_error"]
         return pd.DataFrame(rows, columns=[*FAMILY, *fitted, *rest, "wulff_squareness"])
 
     @cached_property
     def quenches(self) -> pd.DataFrame:
-        """Each point from disorder, with its plateau, barrier and critical size beside theory."""
+        """Each quench from disorder, with its plateau, barrier and critical size."""
         return quench_points(self.campaign, self.points, self.droplets)
 
     @cached_property
     def quench_fits(self) -> pd.DataFrame:
-        """How the wait of each series of quenches grows toward Tc, beside classical theory."""
+        """The fitted barrier of each series of quenches, compared with classical theory."""
         return quench_fits(self.quenches)
 
     @cached_property
@@ -90,12 +94,12 @@ class Results:
 
     @cached_property
     def droplet_laws(self) -> pd.DataFrame:
-        """What `predict` starts from: each field's rate a site and sweep, and its G."""
+        """The inputs of `predict`: each field's rate per site and sweep, and its G."""
         return prediction.droplet_laws(self.campaign, self.points, self.growth)
 
     @cached_property
     def regime_borders(self) -> pd.DataFrame:
-        """The predicted sizes between which one droplet gives way to many."""
+        """The predicted sizes at which the single-droplet regime ends and coalescence begins."""
         return size_limits.regime_borders(self.droplet_laws)
 
     @cached_property
@@ -128,13 +132,15 @@ class Results:
 
 def _fitted_amplitudes(fits: pd.DataFrame) -> Row:
     row = {}
-    for name, fit in _AMPLITUDES.items():
-        first = fits[fits["fit"] == fit].iloc[0]
-        row.update({name: first["value"], f"{name}_error": first["error"]})
+    for name, fit in AMPLITUDE_COLUMNS.items():
+        if len(rows := fits[fits["fit"] == fit]):
+            row.update({name: rows["value"].iloc[0], f"{name}_error": rows["error"].iloc[0]})
     return row
 
 
 def _theory(family: Row) -> Row:
+    if inhomogeneity(family):
+        return {}
     q, temperature = family["q"], family["temperature"]
     known = theory.has_wulff(temperature, q)
     return {
@@ -146,10 +152,10 @@ def _theory(family: Row) -> Row:
 
 def _squareness(droplets: pd.DataFrame) -> Row:
     """Average over the points whose droplets have at least half the area of the largest."""
-    sound = droplets[(droplets["warning"] == "") & (droplets["squareness_error"] > 0)]
-    if sound.empty:
+    valid = droplets[(droplets["warning"] == "") & (droplets["squareness_error"] > 0)]
+    if valid.empty:
         return {}
-    large = sound[sound["area"] >= sound["area"].max() / 2].drop_duplicates(["size", "field"])
+    large = valid[valid["area"] >= valid["area"].max() / 2].drop_duplicates(["size", "field"])
     values, errors = (large[key].to_numpy(float) for key in ("squareness", "squareness_error"))
     mean = solve([np.ones(len(large))], values, errors)
     return {

@@ -1,4 +1,4 @@
-"""What the predicted times say of very large lattices: the slope ratio, and the regimes."""
+"""Predictions for very large lattices: the borders of the regimes, and the slope ratio."""
 
 import math
 from itertools import pairwise
@@ -8,32 +8,41 @@ import pandas as pd
 from scipy import optimize
 
 from pottsnuc._frames import grouped
-from pottsnuc._results.prediction import CROSSOVER_WAITS, law_of
+from pottsnuc._results.prediction import CROSSOVER_WAITS, law_of, limitation
 from pottsnuc._settings import FAMILY
 from pottsnuc._statistics.decay_law import DecayLaw
 from pottsnuc._types import Row
 
-_RATIO_COLUMNS = [*FAMILY, "inverse_field", "R", "R_error", "coalescence_size"]
+_RATIO_COLUMNS = [*FAMILY, "inverse_field", "R", "R_error", "coalescence_size", "note"]
 _BORDER_COLUMNS = [*FAMILY, "inverse_field", "critical_width", "nucleation_size"]
-_BORDER_COLUMNS += ["coalescence_size", "coalescence_time"]
+_BORDER_COLUMNS += ["coalescence_size", "coalescence_time", "note"]
 
 
 def regime_borders(laws: pd.DataFrame) -> pd.DataFrame:
-    """Return, for each sound law, the sizes between which one droplet gives way to many."""
+    """Return the sizes that bound the crossover, for each law without a warning.
+
+    A row with a note is outside the range in which the prediction holds.
+    """
     rows = []
     for row in laws[laws["warning"] == ""].to_dict("records"):
         law = law_of(row)
         many, one = (_size_at(law, share) for share in CROSSOVER_WAITS)
-        sizes = {"nucleation_size": one, "coalescence_size": many}
-        time = law.time(1e3 * many)
+        large = 1e3 * many
         rows.append(
-            {**row, **sizes, "critical_width": law.critical_width, "coalescence_time": time}
+            {
+                **row,
+                "critical_width": law.critical_width,
+                "nucleation_size": one,
+                "coalescence_size": many,
+                "coalescence_time": law.time(large),
+                "note": limitation(row, large),
+            }
         )
     return pd.DataFrame(rows, columns=_BORDER_COLUMNS)
 
 
 def slope_ratios(laws: pd.DataFrame, borders: pd.DataFrame) -> pd.DataFrame:
-    """Return R between neighbouring fields: the slope of ln(wait) over that of coalescence."""
+    """Return R between adjacent fields: the slope of ln τ over that of ln⟨t⟩ in coalescence."""
     joined = laws.merge(borders, on=[*FAMILY, "inverse_field"]) if len(borders) else borders
     rows = [
         {**family, **_slope_ratio(strong, weak)}
@@ -58,14 +67,15 @@ def _slope_ratio(strong: Row, weak: Row) -> Row:
         "R": ratio,
         "R_error": abs(error / change("coalescence_time")),
         "coalescence_size": weak["coalescence_size"],
+        "note": strong["note"] or weak["note"],
     }
 
 
 def _size_at(law: DecayLaw, share: float) -> float:
-    """The size at which the wait for the first droplet is this share of ⟨t⟩."""
+    """Return the size at which the time until the first droplet is this fraction of ⟨t⟩."""
 
-    def surplus(log_size: float) -> float:
+    def residual(log_size: float) -> float:
         size = math.exp(log_size)
         return law.wait(size) / law.time(size) - share
 
-    return math.exp(optimize.brentq(surplus, -3, 3 - math.log(law.rate) / 2, xtol=1e-4))
+    return math.exp(optimize.brentq(residual, -3, 3 - math.log(law.rate) / 2, xtol=1e-4))

@@ -1,4 +1,4 @@
-"""The models and ranges by which the four weak-field questions are decided.
+"""The models and fit ranges that decide the four questions about the weak-field limit.
 
 They were fixed before the campaign was run. With x = 1/|h|, every model has one term in 1/x, the
 first correction that vanishes with the field.
@@ -16,13 +16,13 @@ from pottsnuc._results.fits import time_ratios, usable
 from pottsnuc._results.laws import log_error
 from pottsnuc._results.points import independent
 from pottsnuc._results.results import Results
-from pottsnuc._settings import DYNAMICS, FAMILY
+from pottsnuc._settings import DYNAMICS, FAMILY, inhomogeneity
 from pottsnuc._statistics.least_squares import Solution, solve
 from pottsnuc._types import Array, Row
 
 SMALLEST_DROPLET = 20  # sites, by A/h²; points in stronger fields are not fitted
 
-# The least departure from theory that each answer must be able to show, at three errors.
+# The smallest deviation from theory that each answer must resolve at three standard errors.
 RATIO_RESOLUTION = 0.1
 EXPONENT_RESOLUTION = 0.16  # a fit with no term in h gives 2.84
 SIGN_RESOLUTION = 0.1  # relative to q - 1
@@ -90,12 +90,12 @@ def amplitudes(results: Results) -> Iterator[Limit]:
 def largest_droplets(results: Results) -> pd.DataFrame:
     """Return the point of each family whose droplets are the largest."""
     droplets = results.droplets
-    sound = droplets[(droplets["warning"] == "") & (droplets["squareness_error"] > 0)]
-    known = sound[sound["wulff_area"] >= SMALLEST_DROPLET]
+    valid = droplets[(droplets["warning"] == "") & (droplets["squareness_error"] > 0)]
+    known = valid[valid["wulff_area"] >= SMALLEST_DROPLET]
     return known.sort_values("wulff_area").drop_duplicates(FAMILY, keep="last").sort_values(FAMILY)
 
 
-def patch_factor(family: Row) -> float:
+def third_state_factor(family: Row) -> float:
     """Estimate the factor by which third states in the droplet's rim raise t1/t2 above q − 1.
 
     They lower A from the Ising value at the same coupling, by |h| times their number. A negative
@@ -125,7 +125,7 @@ def _series(results: Results) -> list[tuple[Row, pd.DataFrame]]:
     return [
         (family, independent(_weak(rows, family)))
         for family, rows in grouped(points, FAMILY)
-        if theory.has_wulff(family["temperature"], family["q"])
+        if theory.has_wulff(family["temperature"], family["q"]) and not inhomogeneity(family)
     ]
 
 

@@ -1,6 +1,6 @@
 """The mean time on a lattice of any size, from the rate and the growth of single droplets.
 
-docs/theory.md has the derivation. A droplet's width is the root of its area.
+The manual's page on droplet theory derives it. A droplet's width is the square root of its area.
 """
 
 import math
@@ -18,26 +18,26 @@ _STEPS = 400
 class DecayLaw:
     """Droplets appear at random, grow as discs, and must cover a share of the lattice."""
 
-    rate: float  # a site and sweep
+    rate: float  # per site and sweep
     coefficient: float  # G
     critical_width: float
     barrier: float  # in kT
     covered: float = 0.5
 
     def time(self, size: float) -> float:
-        """Return ⟨t⟩: the wait for the first droplet, and the time from then on."""
-        # A decay is seen at the end of its sweep.
+        """Return ⟨t⟩: the time until the first droplet appears, plus the time from then on."""
+        # A decay is detected at the end of its sweep, on average half a sweep late.
         return self.wait(size) + float(self.age(self.last_width(size))) + 0.5
 
     def wait(self, size: float) -> float:
-        """Return the mean wait for the first droplet."""
+        """Return the mean time until the first droplet appears."""
         return 1 / self.rate / size / size
 
     def age(self, width: Array | float) -> Array:
-        """Return the time in which a droplet climbs the barrier and grows to this width.
+        """Return the time in which a droplet crosses the barrier and grows to this width.
 
-        Curvature slows it by 1 − critical width/width. The barrier's top is so flat that noise
-        carries it across, which the last two terms allow for.
+        Curvature slows it by 1 − critical width/width. Near the top of the barrier the drift
+        vanishes and the droplet diffuses, which gives the last two terms.
         """
         excess = np.maximum(np.asarray(width) / self.critical_width - 1, 1e-9)
         lag = np.log(excess) - 1 + math.log(2 * self.barrier) + np.euler_gamma
@@ -47,22 +47,22 @@ class DecayLaw:
     def last_width(self, size: float) -> float:
         """Return the width of the first droplet when it and the later ones have covered enough."""
 
-        def surplus(log_width: float) -> float:
+        def residual(log_width: float) -> float:
             width = math.exp(log_width)
             widths = np.linspace(0, width, _STEPS)
             ages = self.age(widths)
             # Avrami's extended area: that of all later droplets, as if they never overlapped.
             extended = self.rate * integrate.trapezoid(2 * widths * (ages[-1] - ages), widths)
-            return float(1 - _left_by_disc(width / size) * math.exp(-extended) - self.covered)
+            return float(1 - _uncovered_fraction(width / size) * math.exp(-extended) - self.covered)
 
         # Without curvature, the extended area would be 100 at this width.
-        ample = (300 * math.sqrt(self.coefficient) / self.rate) ** (1 / 3)
-        widest = min(2 * size, ample + 10 * self.critical_width)
-        return math.exp(optimize.brentq(surplus, -10, math.log(widest), xtol=1e-9))
+        upper_bound = (300 * math.sqrt(self.coefficient) / self.rate) ** (1 / 3)
+        widest = min(2 * size, upper_bound + 10 * self.critical_width)
+        return math.exp(optimize.brentq(residual, -10, math.log(widest), xtol=1e-9))
 
 
-def _left_by_disc(width: float) -> float:
-    """The share of a unit torus that a disc leaves, also once it overlaps itself."""
+def _uncovered_fraction(width: float) -> float:
+    """Return the fraction of a unit torus outside a disc, which may overlap itself."""
     radius = width / math.sqrt(math.pi)
     if radius >= math.sqrt(0.5):
         return 0.0

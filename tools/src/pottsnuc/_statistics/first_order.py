@@ -7,11 +7,11 @@ import numpy as np
 
 LAST_CONTINUOUS_Q = 4
 
-_TERMS = np.arange(200)  # far more than a double can tell, even at q = 5
+_TERMS = np.arange(200)  # The series converge to double precision well before this, even at q = 5.
 
 
 def latent_bonds(q: int) -> float:
-    """Return the jump in like bonds a site at Tc (Baxter 1973), which is the latent heat over J."""
+    """Return the jump in like bonds per site at Tc (Baxter 1973): the latent heat in units of J."""
     theta = np.arccosh(np.sqrt(q) / 2)
     product = np.prod(np.tanh((_TERMS + 1) * theta) ** 2)
     return float(2 * (1 + q**-0.5) * np.tanh(theta / 2) * product)
@@ -23,8 +23,13 @@ def like_shares(q: int) -> tuple[float, float]:
     return middle - half_jump, middle + half_jump
 
 
+def like_share_at_threshold(q: int, threshold: float) -> float:
+    """Return the share of like bonds at which a quench counts as decayed."""
+    return float(1 - threshold * (1 - q**-0.5))
+
+
 def tension(q: int) -> float:
-    """Return the tension between order and disorder at Tc (Borgs and Janke 1992)."""
+    """Return the order-disorder interface tension at Tc (Borgs and Janke 1992)."""
     v = np.log((np.sqrt(np.sqrt(q) + 2) + np.sqrt(np.sqrt(q) - 2)) / 2)
     decay = np.exp(-(_TERMS + 0.5) * np.pi**2 / (2 * v))
     return float(4 * np.sum(np.arctanh(np.sqrt(2) * decay / (1 + decay**2))))

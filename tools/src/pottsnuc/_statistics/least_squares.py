@@ -29,7 +29,7 @@ class Solution:
 
 
 def solve(terms: Sequence[Array], y: Array, error: Array) -> Solution:
-    """Fit y to a sum of multiples of the terms."""
+    """Fit y to a linear combination of the terms."""
     design = np.column_stack(terms) / error[:, None]
     inverse = np.linalg.pinv(design)
     values = inverse @ (y / error)

@@ -12,7 +12,7 @@ from pottsnuc._types import Array, Row
 
 _JACKKNIFE_BLOCKS = 64
 _DECAYS_FOR_A_TEST = 20
-_SHORTEST_TESTED_WAIT = 5  # whole sweeps cannot resolve the law of a shorter one
+_SHORTEST_TESTED_WAIT = 5  # Whole sweeps cannot resolve the distribution of a shorter time.
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,13 @@ class Sample:
 
     @cached_property
     def onset(self) -> float:
-        """The first quartile of the decays; later ones no longer feel the growth time."""
+        """The lower quartile of the decay times, after which growth no longer affects the rate."""
         decays = self.times[self.decayed]
-        return float(np.quantile(decays, 0.25, method="lower")) if len(decays) else np.inf
+        return float(np.sort(decays)[(len(decays) - 1) // 4]) if len(decays) else np.inf
 
     @cached_property
     def late(self) -> "Sample":
-        """What the runs that outlived the onset had left; exponential if the rate is constant."""
+        """The remaining times of runs that outlive the onset: exponential at a constant rate."""
         outlived = self.times > self.onset
         return Sample(self.times[outlived] - self.onset, self.decayed[outlived])
 

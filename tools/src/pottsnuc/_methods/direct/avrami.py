@@ -13,8 +13,8 @@ from pottsnuc._settings import FAMILY, initial_state
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 _SHARES = (0.3, 1.0)
-_FEWEST_TRACES = 3
-_FEWEST_SAMPLES = 8
+_MIN_TRACES = 3
+_MIN_SAMPLES = 8
 _NAMES = ("plateau", "time", "exponent")
 _COLUMNS = ["point", *FAMILY, "size", "field", "traces", "exponent", "exponent_error"]
 _COLUMNS += ["time", "time_error", "plateau", "plateau_error", "rms_residual", "note"]
@@ -43,10 +43,10 @@ def fit_avrami(
 
 
 def fit_curves(curves: list[tuple[Array, Array]], shares: Range = _SHARES) -> Row:
-    """Fit each trace alone: its samples are not independent, but the traces are."""
+    """Fit each trace separately, since traces are independent but their samples are not."""
     fits = [fit for curve in curves if (fit := _fit_curve(*curve, shares)) is not None]
-    if len(fits) < _FEWEST_TRACES:
-        need = f"needs {_FEWEST_TRACES} traces with {_FEWEST_SAMPLES} samples in the range"
+    if len(fits) < _MIN_TRACES:
+        need = f"needs {_MIN_TRACES} traces with {_MIN_SAMPLES} samples in the range"
         return {"traces": len(fits), "note": f"{NOT_DETERMINED}: {need}; run with --traces 8"}
     student = stats.t.ppf(stats.norm.cdf(1), len(fits) - 1)
     means, errors = np.mean(fits, axis=0), student * stats.sem(fits)
@@ -63,7 +63,7 @@ def _fit_curve(sweeps: Array, share: Array, shares: Range) -> Array | None:
     last = sweeps[max(end - 1, 0)]
     # The first sweeps only bring the lattice from perfect order to the metastable plateau.
     keep = (sweeps > last / 10) & (sweeps <= last) & (share <= shares[1])
-    if np.count_nonzero(keep) < _FEWEST_SAMPLES:
+    if np.count_nonzero(keep) < _MIN_SAMPLES:
         return None
     result = optimize.least_squares(
         lambda p: avrami_law(sweeps[keep] / last, *p) - share[keep], [1, 1, 3], bounds=(1e-3, 30)

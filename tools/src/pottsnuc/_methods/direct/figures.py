@@ -1,24 +1,28 @@
 """Figures of single runs: traces, the Avrami law and snapshots."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from pottsnuc._methods.direct.avrami import avrami_law
 from pottsnuc._pages.figures import style
 from pottsnuc._results.results import Results
 from pottsnuc._settings import initial_state
-from pottsnuc._types import Row
+from pottsnuc._types import Array, Row
 
 TRACE_AXES = ("time (sweeps)", r"$M(\sigma)$")
 
 _STATES_DRAWN = 4
 _SNAPSHOT_PIXELS = 1024
+# Blue and green marks alike as large areas, so they are far apart in this order.
+_STATE_COLOURS = [style.colour(index) for index in (0, 4, 3, 1, 2, 5)]
 
 
 def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
-    """Draw the share of the initial state, or of like bonds, and of those that get furthest."""
+    """Draw the share of the initial state, or of like bonds, and of the largest other states."""
     if disordered := "like_bonds" in trace:
         axes.plot(trace["sweep"], trace["like_bonds"], color="black", label="like bonds")
     peaks = trace.filter(regex=r"^m\d+$").max().sort_values(ascending=False, kind="stable")
@@ -26,8 +30,8 @@ def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
     for index, name in enumerate(drawn):
         label = f"$M({name[1:]})$"
         width = 1.6 if name == f"m{initial_state(field)}" and not disordered else 1.2
-        look = {"color": style.colour(index), "linestyle": style.DASHES[index], "linewidth": width}
-        axes.plot(trace["sweep"], trace[name], label=label, **look)
+        marks = {"color": style.colour(index), "linestyle": style.DASHES[index], "linewidth": width}
+        axes.plot(trace["sweep"], trace[name], label=label, **marks)
     if len(peaks) > _STATES_DRAWN:
         others = trace[peaks.index[_STATES_DRAWN:]].sum(axis=1)
         axes.plot(trace["sweep"], others, color=style.GREY, linewidth=0.8, label="the others")
@@ -42,7 +46,7 @@ def traces_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
         point = _point(results, run[0])
         draw_trace(axes, results.campaign.trace(*run), point["field"])
         axes.set(title=style.title_of(point, lines=2), ylabel=TRACE_AXES[1])
-        style.legend(axes, loc="best")
+        style.legend(axes)
     return figure
 
 
@@ -51,15 +55,32 @@ def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
     figure, panels = style.panels(len(runs), 3, 3.5)
     for axes, run in zip(panels, runs, strict=True):
         point = _point(results, run[0])
-        # Steps of four keep blue apart from green, which are alike as large areas.
-        colours = [style.colour(4 * state) for state in range(point["q"])]
-        colours[initial_state(point["field"]) - 1] = "white"
         step = -(-point["size"] // _SNAPSHOT_PIXELS)
         lattice = results.campaign.snapshot(*run)[::step, ::step]
-        limits = {"vmin": 0.5, "vmax": point["q"] + 0.5}
-        axes.imshow(lattice, ListedColormap(colours), interpolation="nearest", **limits)
-        axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[])
+        palette, key = _palette(lattice, initial_state(point["field"]))
+        axes.imshow(palette[lattice], interpolation="nearest")
+        axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
+        style.legend(axes, key, handlelength=1)
     return figure
+
+
+def _palette(lattice: Array, initial: int) -> tuple[Array, list[Patch]]:
+    """Return the colour of each state, and the key. Rare states share grey if colours run out."""
+    counts = np.bincount(lattice.ravel())
+    common = [state for state in np.argsort(-counts, kind="stable") if counts[state]]
+    others = [state for state in common if state not in (0, initial)]
+    named = sorted(others[: len(_STATE_COLOURS)])
+    entries = [(f"state {initial} (initial)", "white", [initial])]
+    entries += [(f"state {s}", c, [s]) for s, c in zip(named, _STATE_COLOURS, strict=False)]
+    if rare := others[len(_STATE_COLOURS) :]:
+        entries.append(("other states", "0.7", rare))
+    if counts[0]:
+        entries.append(("vacancy", "black", [0]))
+    palette = np.zeros((max(len(counts), initial + 1), 3))
+    for _, colour, states in entries:
+        palette[states] = to_rgb(colour)
+    outline = {"edgecolor": "black", "linewidth": 0.4}
+    return palette, [Patch(facecolor=c, label=label, **outline) for label, c, _ in entries]
 
 
 def avrami_figure(results: Results, fits: pd.DataFrame) -> Figure:
@@ -74,7 +95,7 @@ def avrami_figure(results: Results, fits: pd.DataFrame) -> Figure:
         law = avrami_law(sweeps, fit["plateau"], fit["time"], fit["exponent"])
         axes.plot(sweeps, law, "--", color="black", label=f"Avrami, $n$ = {fit['exponent']:.2f}")
         axes.set(title=style.title_of(fit, lines=2), xlabel=TRACE_AXES[0], ylabel=f"$M({state})$")
-        style.legend(axes, loc="lower left")
+        style.legend(axes)
     return figure
 
 

@@ -16,18 +16,19 @@ def single_runs(page: Page, results: Results) -> None:
         page.figure("traces", figures.traces_figure(results, runs), caption)
     if len(avrami := results.avrami):
         page.text(
-            "The Avrami law, M = plateau · exp(−(t/time)^exponent); theory gives the exponent 3."
+            "Fits of the Avrami law, M = plateau · exp(−(t/time)^{exponent}). Theory gives 3 for "
+            "the exponent."
         )
         page.table("avrami", avrami)
         if len(fitted := avrami.dropna(subset=["exponent"])):
             drawn = fitted.iloc[limited(page, range(len(fitted)), MOST_PANELS)]
             caption = "The initial state's share in the coalescence regime."
             page.figure("avrami", figures.avrami_figure(results, drawn), caption)
-    ordered = campaign.points["start"] == "ordered"  # quenches show theirs in their own section
+    ordered = campaign.points["start"] == "ordered"  # The section on quenches shows the others.
     if snapshots := [run for run in campaign.snapshots if ordered.iloc[run[0]]]:
         page.heading("Snapshots")
         runs = limited(page, _first_of_each_point(snapshots), MOST_PANELS)
-        caption = "Lattices at the nucleation time. The initial state is white."
+        caption = "Lattices at the nucleation time, from one run of each point."
         page.figure("snapshots", figures.snapshots_figure(results, runs), caption)
 
 

@@ -1,4 +1,4 @@
-"""Finding, centring and measuring critical droplets."""
+"""Finds, centres and measures the critical droplets that forward flux stored."""
 
 from collections.abc import Callable
 
@@ -8,34 +8,36 @@ from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
 from pottsnuc import theory
-from pottsnuc._frames import rows_of
+from pottsnuc._frames import row_at, rows_of
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._settings import FAMILY, initial_state
+from pottsnuc._reading.layout import with_defaults
+from pottsnuc._results.rates import critical_area
+from pottsnuc._settings import FAMILY, inhomogeneity, initial_state
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 _SQUARE = 3 / 7  # -<Re z^4>/<|z|^4> of a square whose sides lie along the axes
-_PIXELS_A_SITE = 8
+_PIXELS_PER_SITE = 8
 _SECTORS = 6
-_FEWEST_ESTIMATES = 4
+_MIN_ESTIMATES = 4
 _COLUMNS = ["point", *FAMILY, "size", "field", "droplets", "committor", "area", "area_error"]
 _COLUMNS += ["wulff_area", "squareness", "squareness_error", "wulff_squareness", "warning", "note"]
 
 
-def largest_droplet(lattice: Array, field: float | None) -> Array | None:
+def largest_droplet(lattice: Array, field: float | None, boundary: str = "helical") -> Array | None:
     """Return the sites x + iy of the largest droplet, holes filled, about its centre of mass.
 
-    A droplet is a set of neighbours in one stable state. There is none if it spans the lattice.
-    With no field given, as from disorder, any state counts as stable.
+    A droplet is a connected set of sites in one stable state. The result is None if it spans the
+    lattice. If the field is None, as after a quench from disorder, every state counts as stable.
     """
     size = len(lattice)
-    sites = _largest_cluster(lattice.ravel(), size, field)
-    # A shift of the site number is an exact translation of a helical lattice. Bringing an empty
-    # column, and then an empty row, to the edge takes the droplet off both seams.
+    sites = _largest_cluster(lattice.ravel(), size, field, boundary)
+    # Translate an empty column, and then an empty row, to the edge, so that the droplet does not
+    # cross the boundary.
     for stride in (1, size):
         empty = np.flatnonzero(np.bincount(sites // stride % size, minlength=size) == 0)
         if len(empty) in (0, size):
             return None
-        sites = (sites - empty[0] * stride) % lattice.size
+        sites = _translated(sites, -empty[0], stride, size, boundary)
     rows, columns = np.divmod(sites, size)
     mask = np.zeros((np.ptp(rows) + 1, np.ptp(columns) + 1), dtype=bool)
     mask[rows - rows.min(), columns - columns.min()] = True
@@ -43,13 +45,20 @@ def largest_droplet(lattice: Array, field: float | None) -> Array | None:
     return np.asarray(x - x.mean() + 1j * (y - y.mean()))
 
 
-def _largest_cluster(states: Array, size: int, field: float | None) -> Array:
+def _translated(sites: Array, steps: int, stride: int, size: int, boundary: str) -> Array:
+    """Move sites along the rows (stride 1) or the columns (stride L)."""
+    if boundary == "periodic" and stride == 1:
+        return np.asarray(sites - sites % size + (sites + steps) % size)
+    return np.asarray((sites + steps * stride) % size**2)
+
+
+def _largest_cluster(states: Array, size: int, field: float | None, boundary: str) -> Array:
     sites = np.arange(len(states))
     if field is not None:
         sites = sites[states == 2 if field > 0 else states != initial_state(field)]
     if len(sites) == 0:
         return sites
-    neighbours = (sites[:, None] + [1, size]) % len(states)
+    neighbours = np.column_stack([_translated(sites, 1, way, size, boundary) for way in (1, size)])
     bonds = states[neighbours] == states[sites, None]
     ends = (np.nonzero(bonds)[0], np.searchsorted(sites, neighbours[bonds]))
     graph = sparse.coo_matrix((np.ones(bonds.sum()), ends), shape=(len(sites),) * 2)
@@ -58,16 +67,21 @@ def _largest_cluster(states: Array, size: int, field: float | None) -> Array:
 
 
 def droplets_of(campaign: Campaign, point: int) -> list[list[Array]]:
-    """Return a point's centred droplets, grouped by the estimate that found them."""
-    ordered = campaign.points["start"].iloc[point] == "ordered"
-    field = campaign.points["field"].iloc[point] if ordered else None
+    """Return a point's centred droplets, grouped by the estimate that found them.
+
+    Droplets at a wall or a defect have no common shape, so such lattices give none.
+    """
+    settings = row_at(with_defaults(campaign.points.iloc[[point]]), 0)
+    if inhomogeneity(settings):
+        return []
+    field = settings["field"] if settings["start"] == "ordered" else None
     groups = []
     for replica in rows_of(campaign.ffs_droplets, point)["replica"].unique():
         try:
             lattices = campaign.critical_lattices(point, replica)
         except KeyError:
-            continue  # deleted, to shrink the file
-        found = [largest_droplet(lattice, field) for lattice in lattices]
+            continue  # The user has deleted the lattices to shrink the file.
+        found = [largest_droplet(lattice, field, settings["boundary"]) for lattice in lattices]
         groups.append([sites for sites in found if sites is not None])
     return [group for group in groups if group]
 
@@ -75,8 +89,8 @@ def droplets_of(campaign: Campaign, point: int) -> list[list[Array]]:
 def measure(groups: list[list[Array]]) -> Row:
     """Return the mean area and the squareness, which is 0 for a circle and 1 for a square."""
     count = sum(map(len, groups))
-    if len(groups) < _FEWEST_ESTIMATES:
-        need = f"needs droplets that fit the lattice from {_FEWEST_ESTIMATES} estimates"
+    if len(groups) < _MIN_ESTIMATES:
+        need = f"needs droplets that fit the lattice from {_MIN_ESTIMATES} estimates"
         return {"droplets": count, "note": f"{NOT_DETERMINED}: {need}; raise replicas or size"}
     sums = np.array([np.sum([_moments(sites) for sites in group], axis=0) for group in groups])
     (area, squareness), errors = _jackknife(_shape, sums)
@@ -91,7 +105,7 @@ def measure(groups: list[list[Array]]) -> Row:
 
 
 def _moments(sites: Array) -> list[float]:
-    """1, and the integrals of 1, Re z^4 and |z|^4 over the unit cells of the sites."""
+    """Return 1, and the integrals of 1, Re z^4 and |z|^4 over the unit cells of the sites."""
     radius2 = np.abs(sites) ** 2
     fourfold = np.sum((sites**4).real - 1 / 60)
     return [1, len(sites), fourfold, np.sum(radius2**2 + 2 / 3 * radius2 + 7 / 180)]
@@ -112,8 +126,8 @@ def outline_squareness(x: Array, y: Array) -> float:
 def average(droplets: list[Array]) -> tuple[Array, Array]:
     """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""
     pixels = _pixels(droplets)
-    reach = int(np.abs([pixels.real, pixels.imag]).max() + 2) * _PIXELS_A_SITE
-    edges = np.arange(-reach, reach + 1) / _PIXELS_A_SITE
+    reach = int(np.abs([pixels.real, pixels.imag]).max() + 2) * _PIXELS_PER_SITE
+    edges = np.arange(-reach, reach + 1) / _PIXELS_PER_SITE
     covered = np.histogram2d(pixels.imag, pixels.real, [edges, edges])[0]
     return (edges[1:] + edges[:-1]) / 2, covered / len(droplets)
 
@@ -132,7 +146,7 @@ def folded_angle(z: Array) -> Array:
 
 
 def _pixels(droplets: list[Array]) -> Array:
-    within = (np.arange(_PIXELS_A_SITE) + 0.5) / _PIXELS_A_SITE - 0.5
+    within = (np.arange(_PIXELS_PER_SITE) + 0.5) / _PIXELS_PER_SITE - 0.5
     return np.ravel(np.concatenate(droplets)[:, None] + (within + 1j * within[:, None]).ravel())
 
 
@@ -146,9 +160,13 @@ def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each point that has critical droplets."""
     rows = []
     for number, listed in campaign.ffs_droplets.groupby("point"):
-        point = points.loc[[number]].to_dict("records")[0]
+        point = row_at(points, number)
         shape = measure(droplets_of(campaign, point["point"]))
-        rows.append({**point, "committor": listed["committor"].mean(), **shape, **_wulff(point)})
+        if reason := inhomogeneity(point):
+            shape["note"] = f"{NOT_DETERMINED}: droplets have no common shape with {reason}"
+        else:
+            shape.update(_wulff(point))
+        rows.append({**point, "committor": listed["committor"].mean(), **shape})
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -156,8 +174,7 @@ def _wulff(point: Row) -> Row:
     temperature, q = point["temperature"], point["q"]
     if not theory.has_wulff(temperature, q) or point["field"] == 0 or point["start"] != "ordered":
         return {}
-    scale = theory.magnetization(temperature, q) * point["field"]
     return {
-        "wulff_area": theory.wulff_area(temperature, q) / scale**2,
+        "wulff_area": critical_area(q, temperature, point["field"]),
         "wulff_squareness": outline_squareness(*theory.wulff_shape(temperature, 4000, q)),
     }

@@ -19,7 +19,7 @@ from pottsnuc._types import Array, Row
 
 def droplet_figure(results: Results, droplets: pd.DataFrame) -> Figure:
     """Draw each point's mean droplet, and below it its radius against the angle."""
-    figure = Figure(figsize=(3 * len(droplets) + 0.6, 6), layout="constrained")
+    figure = style.new_figure(3 * len(droplets) + 0.6, 6)
     upper, lower = figure.subplots(
         2, len(droplets), squeeze=False, gridspec_kw={"height_ratios": [4, 3]}
     )
@@ -36,18 +36,18 @@ def droplet_figure(results: Results, droplets: pd.DataFrame) -> Figure:
             label="measured",
         )
         for index, (name, unit) in enumerate(_unit_shapes(point).items()):
-            look = {
+            marks = {
                 "linestyle": ("--", ":", "-")[index],
                 "color": style.colour(index),
                 "label": name,
             }
             outline = unit * np.sqrt(point["area"])
-            picture.plot(outline.real, outline.imag, **look)
+            picture.plot(outline.real, outline.imag, **marks)
             octant = unit[np.argsort(folded_angle(unit))]
-            profile.plot(folded_angle(octant), np.abs(octant) * np.sqrt(np.pi), **look)
+            profile.plot(folded_angle(octant), np.abs(octant) * np.sqrt(np.pi), **marks)
         profile.set(xlim=(0, 45), xticks=[0, 15, 30, 45], xlabel="angle to the axis (degrees)")
-    lower[0].set_ylabel("radius over the circle's")
-    style.legend(lower[0], loc="upper left")
+    lower[0].set_ylabel("radius relative to a circle")
+    style.legend(lower[0])
     return figure
 
 
@@ -75,21 +75,21 @@ def _unit_shapes(point: Row) -> dict[str, Array]:
     return shapes
 
 
-def joinable(points: pd.DataFrame) -> pd.DataFrame:
-    """Return the points whose wait is, or is meant to be, that for one critical droplet."""
+def single_droplet_points(points: pd.DataFrame) -> pd.DataFrame:
+    """Return the points whose τ is meant to be the inverse nucleation rate."""
     single = (points["method"] == "ffs") | points["regime"].isin([CROSSOVER, NUCLEATION])
     return points[single & points["wait"].notna()]
 
 
-def joined_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
-    """Draw direct and forward-flux waits of all sizes as one curve, above their residuals."""
+def inverse_rate_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, law: str) -> Figure:
+    """Draw L²τ from all methods and sizes with the fit of one law, and its residuals below."""
     title, ylabel = style.title_of(family), r"$L^2\tau$ (sweeps)"
-    full = fits.loc[fits["fit"] == "full", "value"].to_numpy()
+    values = fits.loc[fits["fit"] == law, "value"].to_numpy()
     scale = points["size"].astype(float) ** 2
     points = points.assign(y=points["wait"] * scale, error=points["wait_error"] * scale)
-    if np.isfinite(full).all():
+    if len(values) and np.isfinite(values).all():
         figure, axes, below = style.stacked(title, ylabel, r"$\ln(\tau\,/\,\mathrm{fit})$")
-        fitted = laws_of(family)["full"].log_time(full, points["inverse_field"].to_numpy())
+        fitted = laws_of(family)[law].log_time(values, points["inverse_field"].to_numpy())
         residuals = points.assign(
             y=np.log(points["y"]) - fitted, error=points["error"] / points["y"]
         )
@@ -98,10 +98,9 @@ def joined_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figu
     else:
         figure, axes = style.single(title, style.INVERSE_FIELD, ylabel)
     _mark_methods(axes, points)
-    draw_fit(axes, family, fits, "full", color="black")
-    draw_fit(axes, family, fits, "wulff", color=style.GREY, linestyle="--")
+    draw_fit(axes, family, fits, law, color="black")
     axes.set_yscale("log")
-    style.legend(axes, loc="upper left")
+    style.legend(axes)
     return figure
 
 
@@ -112,8 +111,8 @@ def _mark_methods(axes: Axes, points: pd.DataFrame) -> None:
         index = sizes.index(labels["size"])
         method = METHODS[labels["method"]]
         label = f"{method.label}, $L$ = {labels['size']}"
-        look = {**style.open_mark(index), "marker": method.marker, "markersize": 5}
-        style.mark(axes, series, columns, label=label, **look)
+        marks = {**style.open_mark(index), "marker": method.marker, "markersize": 5}
+        style.mark(axes, series, columns, label=label, **marks)
     warned = points[points["warning"] != ""]
     style.mark(
         axes, warned, columns, marker="X", color=style.GREY, label="with a warning, not fitted"

@@ -4,40 +4,46 @@ from pottsnuc._frames import grouped, matching
 from pottsnuc._methods.ffs import figures
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import limited, spread
+from pottsnuc._pages.report.selection import limited, omitted, spread
+from pottsnuc._results.fits import main_law
 from pottsnuc._results.regimes import metastable
 from pottsnuc._results.results import Results
-from pottsnuc._settings import FAMILY
+from pottsnuc._settings import FAMILY, inhomogeneity
 
 
 def forward_flux(page: Page, results: Results) -> None:
-    """Add the waits of both methods as one curve."""
-    families = grouped(figures.joinable(metastable(results.points)), FAMILY)
-    joined = [(family, rows) for family, rows in families if (rows["method"] == "ffs").any()]
-    joined = [(family, rows) for family, rows in joined if len(rows) > 1]
-    if joined:
+    """Add the inverse rates from forward flux and from the other methods as one curve."""
+    points = figures.single_droplet_points(metastable(results.points))
+    families = [
+        (family, rows)
+        for family, rows in grouped(points, FAMILY)
+        if (rows["method"] == "ffs").any() and len(rows) > 1 and not inhomogeneity(family)
+    ]
+    if families:
         page.heading("Forward flux")
-    for family, rows in limited(page, joined):
-        figure = figures.joined_figure(family, rows, matching(results.fits, family))
-        caption = "The wait for a critical droplet, scaled by the area so that all sizes agree."
+    for family, rows in limited(page, families):
+        fits = matching(results.fits, family)
+        figure = figures.inverse_rate_figure(family, rows, fits, main_law(results.fits))
+        caption = "The inverse nucleation rate per site, L²τ, which is the same for all sizes."
         page.figure(f"weak-field-{style.slug_of(family)}", figure, caption, main=True)
 
 
 def critical_droplets(page: Page, results: Results) -> None:
-    """Add the shapes of the droplets that forward flux kept."""
+    """Add the shapes of the droplets that forward flux stored."""
     droplets = results.droplets
     if droplets.empty:
         return
     page.heading("Critical droplets")
     page.text("Squareness is 0 for a circle and 1 for a square with its sides along the lattice.")
     page.table("droplets", droplets)
-    sound = droplets[droplets["area"].notna() & (droplets["warning"] == "")]
-    for family, rows in limited(page, grouped(sound, FAMILY)):
+    valid = droplets[droplets["area"].notna() & (droplets["warning"] == "")]
+    for family, rows in limited(page, grouped(valid, FAMILY)):
         largest_first = rows.sort_values("area", ascending=False)
         drawn = largest_first.iloc[spread(range(len(rows)), 3)[::-1]]
         caption = (
-            "The share of centred droplets that cover each place, with its half-way line in "
-            "black, and shapes of equal area."
+            "The mean critical droplet. Grey shows the fraction of centred droplets that cover "
+            "each place, and the black line is where half of them do. The other lines are shapes "
+            f"of the same area.{omitted(len(drawn), len(rows), 'points')}"
         )
         figure = figures.droplet_figure(results, drawn)
         page.figure(f"droplets-{style.slug_of(family)}", figure, caption, main=True)

@@ -1,4 +1,4 @@
-"""The growth coefficient of each point of planted droplets, and its value between their fields."""
+"""The growth coefficient of each point of planted droplets, and interpolation in the field."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ _WARNINGS = {
 }
 _COLUMNS = ["point", *DYNAMICS, "size", "field", "inverse_field", "droplets"]
 _COLUMNS += ["coefficient", "coefficient_error", "stall_width", "warning"]
-_WIDEST_GAP = 2  # the ratio of two fields between which G is interpolated
+_MAX_FIELD_RATIO = 2  # G is interpolated only between fields that differ by at most this factor.
 
 
 def growth_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
@@ -28,16 +28,16 @@ def growth_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
 
 
 def growth_at(growth: pd.DataFrame, inverse_field: float) -> Row:
-    """Return G in one field from the points of one dynamics, or nothing if it is beyond them."""
+    """Interpolate G from the points of one dynamics. Return nothing outside their fields."""
     known = growth[growth["coefficient_error"] > 0]
-    # In each field, a point with no warning and then the largest lattice.
+    # In each field, prefer a point with no warning, and then the largest lattice.
     best = known.sort_values(["warning", "size"], ascending=[True, False])
     best = best.drop_duplicates("inverse_field").sort_values("inverse_field")
     offsets = np.log(best["inverse_field"].to_numpy(float) / inverse_field)
     offsets[np.abs(offsets) < 1e-6] = 0
     below, above = np.flatnonzero(offsets <= 0)[-1:], np.flatnonzero(offsets >= 0)[:1]
     ends = np.union1d(below, above)
-    if not (len(below) and len(above)) or np.ptp(offsets[ends]) > np.log(_WIDEST_GAP):
+    if not (len(below) and len(above)) or np.ptp(offsets[ends]) > np.log(_MAX_FIELD_RATIO):
         return {}
     weights = np.abs(offsets[ends][::-1]) / np.ptp(offsets[ends]) if len(ends) > 1 else np.ones(1)
     used = best.iloc[ends]
@@ -54,8 +54,9 @@ def growth_at(growth: pd.DataFrame, inverse_field: float) -> Row:
 def _from_droplets(droplets: pd.DataFrame) -> Row:
     warnings = [text for flag, text in _WARNINGS.items() if droplets[flag].mean() > 0.5]
     measured = droplets[droplets["coefficient"].notna()]
-    if len(measured) < 0.9 * len(droplets):
-        warnings.append("many droplets could not be followed")
+    # Even one lost droplet biases G, because the slowest and the fastest are the ones lost.
+    if len(measured) < len(droplets):
+        warnings.append("some droplets could not be followed")
     return {
         "droplets": len(measured),
         "coefficient": measured["coefficient"].mean(),

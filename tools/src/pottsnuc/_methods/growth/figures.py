@@ -1,4 +1,4 @@
-"""Figures of the predicted times: against the size, as regimes, and as the slope ratio."""
+"""Figures of the growth coefficient, and of the times, regimes and slope ratios it predicts."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pottsnuc import theory
 from pottsnuc._frames import grouped, matching
 from pottsnuc._pages.figures import style
-from pottsnuc._results.prediction import law_of
+from pottsnuc._results.prediction import law_of, limitation
 from pottsnuc._results.regimes import COALESCENCE, CROSSOVER, NUCLEATION, STRONG_FIELD
 from pottsnuc._settings import FAMILY
 from pottsnuc._types import Row
@@ -43,13 +43,19 @@ def size_figure(family: Row, laws: pd.DataFrame, direct: pd.DataFrame) -> Figure
         widest = max(10 * law.last_width(1e150), 2 * direct["size"].max() if len(direct) else 0)
         sizes = np.geomspace(4 * law.critical_width, max(widest, 100 * law.critical_width), 40)
         label = f"$1/|h| = {row['inverse_field']:.4g}$"
-        axes.plot(sizes, [law.time(size) for size in sizes], color=style.colour(index), label=label)
+        times = np.array([law.time(size) for size in sizes])
+        holds = [not limitation(row, size) for size in sizes]
+        axes.plot(sizes, times, ":", color=style.colour(index))
+        axes.plot(sizes, np.where(holds, times, np.nan), color=style.colour(index), label=label)
         runs = matching(direct, {"field": row["field"]})
         style.mark(
             axes, runs, ("size", "mean", "stderr"), **{**style.open_mark(index), "marker": "o"}
         )
+    if direct["field"].isin(laws["field"]).any():
+        axes.plot([], [], "o", color=style.GREY, fillstyle="none", label="direct runs")
     axes.set(xscale="log", yscale="log")
-    style.legend(axes, loc="upper right")
+    style.plain_log_ticks(axes.yaxis)
+    style.legend(axes)
     return figure
 
 
@@ -62,16 +68,16 @@ def regime_figure(family: Row, borders: pd.DataFrame, direct: pd.DataFrame) -> F
     top = 10 * max(many.max(), LARGEST_SIZE)
     edges = (least, one, many, top)
     for index, (name, marker) in enumerate(_REGIMES.items()):
-        look = {**style.open_mark(index), "marker": marker, "markersize": 4}
+        marks = {**style.open_mark(index), "marker": marker, "markersize": 4}
         if name != STRONG_FIELD:
-            fill = {"color": look["color"], "alpha": 0.25, "linewidth": 0, "label": name}
+            fill = {"color": marks["color"], "alpha": 0.25, "linewidth": 0, "label": name}
             axes.fill_between(x, edges[index], edges[index + 1], **fill)
         runs = matching(direct, {"regime": name})
-        axes.plot(runs["inverse_field"], runs["size"], linestyle="none", **look)
-    axes.fill_between(x, 3, least, color="0.85", linewidth=0, label="no room for a droplet")
+        axes.plot(runs["inverse_field"], runs["size"], linestyle="none", **marks)
+    axes.fill_between(x, 3, least, color="0.85", linewidth=0, label="too small for a droplet")
     axes.axhline(LARGEST_SIZE, color="black", linewidth=0.8, linestyle=":", label="largest lattice")
     axes.set(yscale="log", ylim=(3, top))
-    style.legend(axes, loc="upper left", frameon=True, edgecolor="none")
+    style.legend(axes)
     return figure
 
 
@@ -79,20 +85,25 @@ def ratio_figure(ratios: pd.DataFrame) -> Figure:
     """Draw the local slope ratio, above the size that a direct measurement would need."""
     figure, axes, below = style.stacked("", "slope ratio $R$", "$L$ for coalescence")
     for index, (family, series) in enumerate(grouped(ratios, FAMILY)):
-        look = style.open_mark(index)
+        marks = style.open_mark(index)
         columns = ("inverse_field", "R", "R_error")
-        style.mark(axes, series, columns, label=style.title_of(family), **look)
-        below.plot(series["inverse_field"], series["coalescence_size"], **look)
-        _draw_classical_ratio(axes, family, series["inverse_field"], look["color"])
+        holds = series["note"] == ""
+        label = style.title_of(family)
+        style.mark(axes, series[holds], columns, label=label, **marks)
+        style.mark(
+            axes, series[~holds], columns, label="" if holds.any() else label, alpha=0.3, **marks
+        )
+        below.plot(series["inverse_field"], series["coalescence_size"], **marks)
+        _draw_classical_ratio(axes, family, series["inverse_field"], marks["color"])
     axes.axhline(3, color="black", linewidth=0.8, linestyle="--")
     below.axhline(LARGEST_SIZE, color="black", linewidth=0.8, linestyle=":")
     below.set_yscale("log")
-    style.legend(axes, loc="lower right")
+    style.legend(axes)
     return figure
 
 
 def _draw_classical_ratio(axes: Axes, family: Row, fields: pd.Series, colour: str) -> None:
-    """With I ∝ h³ exp(−A/h) and G ∝ h²."""
+    """Draw the R that follows from I ∝ h³ exp(−A/h) and G ∝ h²."""
     if theory.has_wulff(family["temperature"], family["q"]):
         x = np.linspace(0.9 * fields.min(), 1.1 * fields.max())
         barrier = theory.wulff_amplitude(family["temperature"], family["q"]) * x

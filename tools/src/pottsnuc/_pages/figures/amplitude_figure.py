@@ -17,11 +17,11 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
     table = amplitudes.assign(**relative)
     groups = grouped(table, FAMILY[1:])
     for index, (labels, series) in enumerate(groups):
-        look = style.open_mark(index)
+        marks = style.open_mark(index)
         apart = series.assign(q=series["q"] * 1.025 ** (index - (len(groups) - 1) / 2))
         for axes, name in zip(panels, ("A", "squareness"), strict=False):
             style.mark(
-                axes, apart, ("q", name, f"{name}_error"), label=style.title_of(labels), **look
+                axes, apart, ("q", name, f"{name}_error"), label=style.title_of(labels), **marks
             )
     exact = table.dropna(subset=["wulff"])
     for axes, name in zip(
@@ -44,5 +44,5 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
         axes.set_xticks(ticks, [str(q) for q in ticks])
         axes.set_xticks([], minor=True)
         axes.margins(y=0.1)
-        style.legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2)
+        style.legend(axes)
     return figure

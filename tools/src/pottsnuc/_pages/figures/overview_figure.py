@@ -15,14 +15,14 @@ def overview_figure(points: pd.DataFrame) -> Figure:
     figure, axes = style.single("", style.INVERSE_FIELD, r"$\langle t\rangle$ (sweeps)")
     names = words.varying(points, FAMILY)
     for index, (family, rows) in enumerate(grouped(points, FAMILY)):
-        look = {"color": style.colour(index), "marker": "osD^v<>"[index % 7], "markersize": 3.5}
-        axes.plot([], [], label=words.settings(family, names), linewidth=0.7, **look)
+        marks = {"color": style.colour(index), "marker": "osD^v<>"[index % 7], "markersize": 3.5}
+        axes.plot([], [], label=words.settings(family, names), linewidth=0.7, **marks)
         for _, series in independent(rows).groupby("size"):
-            axes.plot(series["inverse_field"], series["mean"], color=look["color"], linewidth=0.7)
+            axes.plot(series["inverse_field"], series["mean"], color=marks["color"], linewidth=0.7)
             for method, part in series.groupby("method"):
-                fill = "white" if method == "ffs" else look["color"]
+                fill = marks["color"] if method == "direct" else "white"
                 columns = ("inverse_field", "mean", "stderr")
-                style.mark(axes, part, columns, markerfacecolor=fill, **look)
+                style.mark(axes, part, columns, markerfacecolor=fill, **marks)
     axes.set_yscale("log")
-    style.legend(axes, loc="best")
+    style.legend(axes)
     return figure

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import hsv_to_rgb
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from pottsnuc._frames import grouped
 from pottsnuc._methods.registry import METHODS
@@ -14,7 +15,8 @@ from pottsnuc._statistics import first_order
 from pottsnuc._types import Array, Row
 
 _INVERSE_FORCE = r"$1/\Delta f$"
-_MOST_PIXELS = 1024
+_MAX_PIXELS = 1024
+_STATES_IN_KEY = 5
 
 
 def title_of(labels: Row, lines: int = 1) -> str:
@@ -27,22 +29,27 @@ def times_figure(labels: Row, points: pd.DataFrame) -> Figure:
     x = "inverse_undercooling"
     title = f"From disorder: {title_of(labels)}"
     figure, axes = style.single(title, "$T_c/(T_c - T)$", "time (sweeps)")
-    for look, rows in _looks(points):
-        doubtful = (rows["warning"] != "").to_numpy()
-        style.mark(axes, rows[~doubtful], (x, "mean", "stderr"), **look)
-        pale = {**look, "alpha": 0.35, "label": f"{look['label']}, with a warning"}
-        style.mark(axes, rows[doubtful], (x, "mean", "stderr"), **pale)
+    for marks, rows in _series_styles(points):
+        warned = (rows["warning"] != "").to_numpy()
+        style.mark(axes, rows[~warned], (x, "mean", "stderr"), **marks)
+        pale = {**marks, "alpha": 0.35, "label": f"{marks['label']}, with a warning"}
+        style.mark(axes, rows[warned], (x, "mean", "stderr"), **pale)
+        dispersion = rows["dispersion"].where(rows["dispersion"] > 0)
         axes.plot(
-            rows[x], rows["dispersion"].where(rows["dispersion"] > 0), "x", color=look["color"]
+            rows[x], dispersion, linestyle="none", color=marks["color"], **style.DISPERSION_MARK
         )
-        axes.plot(rows[x], rows["lower_bound"].where(rows["mean"].isna()), "^", color=look["color"])
+        axes.plot(
+            rows[x], rows["lower_bound"].where(rows["mean"].isna()), "^", color=marks["color"]
+        )
     if points["dispersion"].notna().any():
-        axes.plot([], [], "x", color=style.GREY, label="$D[t]$")
+        axes.plot(
+            [], [], linestyle="none", color=style.GREY, label="$D[t]$", **style.DISPERSION_MARK
+        )
     if (points["estimate"] == "lower bound").any():
         axes.plot([], [], "^", color=style.GREY, label="lower bound")
     axes.set(yscale="log")
     style.plain_log_ticks(axes.yaxis)
-    style.legend(axes, loc="upper left")
+    style.legend(axes)
     return figure
 
 
@@ -54,7 +61,7 @@ def plateau_figure(labels: Row, traces: dict[str, pd.DataFrame]) -> Figure:
         shown = trace[trace["sweep"] > 0]
         axes.plot(shown["sweep"], shown["like_bonds"], color=shade, linewidth=0.9, label=name)
     q = labels["q"]
-    levels = {"threshold": 1 - labels["threshold"] * (1 - q**-0.5)}
+    levels = {"threshold": first_order.like_share_at_threshold(q, labels["threshold"])}
     if q > first_order.LAST_CONTINUOUS_Q and labels["field"] == 0:
         names = ("disordered phase at $T_c$", "ordered phase at $T_c$")
         levels.update(zip(names, first_order.like_shares(q), strict=True))
@@ -64,17 +71,16 @@ def plateau_figure(labels: Row, traces: dict[str, pd.DataFrame]) -> Figure:
         )
         place = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
         above = level >= levels["threshold"]
-        look = {
+        marks = {
             "fontsize": 9,
             "ha": "left" if above else "right",
             "va": "bottom" if above else "top",
         }
         axes.annotate(
-            name, (0.02 if above else 0.98, level), (0, 2 if above else -9), **place, **look
+            name, (0.02 if above else 0.98, level), (0, 2 if above else -9), **place, **marks
         )
-    axes.set(xscale="log", ylim=(0, 1.03))
-    style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
-    figure.set_figwidth(6.6)
+    axes.set(xscale="log", ylim=(0, 1.1))
+    style.legend(axes)
     return figure
 
 
@@ -82,30 +88,44 @@ def lattices_figure(lattices: list[tuple[Row, Array]]) -> Figure:
     """Draw a panel for each lattice, with its ordered regions in colour."""
     figure, panels = style.panels(len(lattices), 2.8, 3.2)
     for axes, (point, lattice) in zip(panels, lattices, strict=True):
-        axes.imshow(
-            _picture(lattice[:_MOST_PIXELS, :_MOST_PIXELS], lattice), interpolation="nearest"
-        )
-        axes.set(title=title_of(point, lines=2), xticks=[], yticks=[])
+        lattice = lattice[:_MAX_PIXELS, :_MAX_PIXELS]
+        axes.imshow(_colours(lattice, _like_neighbours(lattice)), interpolation="nearest")
+        axes.set(title=title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
+        style.legend(axes, _colour_key(lattice), handlelength=1)
     return figure
 
 
-def _picture(shown: Array, lattice: Array) -> Array:
-    """A hue for each state, which fades as a site's like neighbours get fewer."""
-    sites, size = lattice.ravel(), len(lattice)
-    like = np.zeros(lattice.size, np.uint8)
-    for step in (1, -1, size, -size):
-        like += sites == np.roll(sites, step)
-    strength = np.array([0, 0.04, 0.12, 0.6, 0.9])[
-        like.reshape(size, size)[: len(shown), : len(shown)]
+def _like_neighbours(lattice: Array) -> Array:
+    """Count each site's like neighbours. The boundary type hardly matters for a picture."""
+    like = np.zeros(lattice.shape, np.uint8)
+    for axis in (0, 1):
+        for step in (1, -1):
+            like += lattice == np.roll(lattice, step, axis)
+    return like
+
+
+def _colours(states: Array, like: Array) -> Array:
+    """Give each state a hue, which is paler for sites with fewer like neighbours."""
+    strength = np.array([0, 0.04, 0.12, 0.6, 0.9])[like]
+    # Steps of the golden ratio keep the hues of any few states apart.
+    hues = states * 0.618034 % 1
+    return np.asarray(hsv_to_rgb(np.stack([hues, strength, 0.97 - 0.2 * strength], axis=-1)))
+
+
+def _colour_key(lattice: Array) -> list[Patch]:
+    """Name the colours of the states with the largest ordered regions."""
+    ordered = np.bincount(lattice[_like_neighbours(lattice) == 4], minlength=1)
+    states = [s for s in np.argsort(-ordered)[:_STATES_IN_KEY] if ordered[s] > ordered.max() / 20]
+    colours = _colours(np.array([*states, 0]), np.array([4] * len(states) + [0]))
+    labels = [*(f"state {state}" for state in states), "disordered"]
+    return [
+        Patch(facecolor=colour, edgecolor="black", linewidth=0.4, label=label)
+        for colour, label in zip(colours, labels, strict=True)
     ]
-    # Steps of the golden ratio keep any few states apart.
-    return np.asarray(
-        hsv_to_rgb(np.dstack([shown * 0.618034 % 1, strength, 0.97 - 0.2 * strength]))
-    )
 
 
 def theory_figure(labels: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
-    """Draw the wait, and any critical sizes, beside classical theory."""
+    """Draw the inverse rate, and any critical sizes, with classical theory."""
     points = points.assign(
         x=1 / points["driving_force"],
         log_wait=np.log(points["wait"] * points["size"].astype(float) ** 2),
@@ -120,16 +140,16 @@ def theory_figure(labels: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figu
         _draw_sizes(panels[1], points, x, amplitude)
     for axes in panels:
         axes.set(title=title_of(labels), xlabel=_INVERSE_FORCE)
-        style.legend(axes, loc="upper left")
+        style.legend(axes)
     return figure
 
 
 def _draw_waits(
     axes: Axes, points: pd.DataFrame, fits: pd.DataFrame, x: Array, amplitude: float
 ) -> None:
-    for look, rows in _looks(points):
-        style.mark(axes, rows, ("x", "log_wait", "log_error"), **look)
-    for dash, fit in zip(("-", ":"), fits.dropna(subset="A").to_dict("records"), strict=False):
+    for marks, rows in _series_styles(points):
+        style.mark(axes, rows, ("x", "log_wait", "log_error"), **marks)
+    for dash, fit in zip(("-", ":"), fits.dropna(subset=["A"]).to_dict("records"), strict=False):
         curve = fit["ln_B"] + POWERS[fit["fit"]] * np.log(x) + fit["A"] * x
         label = f"{fit['fit']} fit, $A$ = {style.measured(fit['A'], fit['A_error'])}"
         axes.plot(x, curve, dash, color="black", label=label)
@@ -144,21 +164,21 @@ def _draw_sizes(axes: Axes, points: pd.DataFrame, x: Array, amplitude: float) ->
     for index, (name, label) in enumerate(
         {"critical_size": "sites in the droplet", "area": "area, holes filled"}.items()
     ):
-        look = {"marker": "sD"[index], "markersize": 4, "color": style.colour(index + 2)}
-        style.mark(axes, points, ("x", name, f"{name}_error"), label=label, **look)
+        marks = {"marker": "sD"[index], "markersize": 4, "color": style.colour(index + 2)}
+        style.mark(axes, points, ("x", name, f"{name}_error"), label=label, **marks)
     axes.plot(x, amplitude * x**2, "--", color=style.GREY, label=r"$\pi\sigma^2/\Delta f^2$")
     axes.set(ylabel="critical size (sites)", ylim=(0, None))
 
 
-def _looks(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
-    """A colour for each size, and a marker for each method."""
+def _series_styles(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
+    """Return each series with its style: a colour for each size, and a marker for each method."""
     sizes = sorted(set(points["size"]))
     return [
         (
             {
                 "color": style.colour(sizes.index(key["size"])),
                 "marker": METHODS[key["method"]].marker,
-                "markersize": 4.5,
+                "markersize": 3.5,
                 "label": f"$L = {key['size']}$, {METHODS[key['method']].label}",
             },
             rows,

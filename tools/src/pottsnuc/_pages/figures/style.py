@@ -1,42 +1,65 @@
-"""The look and the labels that all figures share."""
+"""The style and the labels that all figures share."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from pottsnuc._pages.tables import with_error
+from pottsnuc._pages.words import ising_phrases
 from pottsnuc._settings import SETTINGS, USUAL_FAMILY
 from pottsnuc._types import Row
 
-# Okabe and Ito's colours, without the yellow that is lost on white.
+# Okabe and Ito's colours, without the yellow that is hard to see on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#777777"
 DASHES = ("-", "--", "-.", ":")
 INVERSE_FIELD = "$1/|h|$"
+# ⟨t⟩ and D[t] coincide in the nucleation regime, where the first stays visible inside the second.
+MEAN_MARK = {"marker": "o", "markersize": 3.2}
+DISPERSION_MARK = {"marker": "D", "markersize": 6.5, "fillstyle": "none", "markeredgewidth": 0.7}
 
+_LEGEND_OFFSET = 0.5  # inches below the axes, which leaves room for tick labels and the axis label
+# The height in inches that each row of a figure's panels has gained for its legends.
+_LEGEND_ROOM: WeakKeyDictionary[Figure, dict[int, float]] = WeakKeyDictionary()
 _STYLE = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
     "font.size": 11,
     "axes.titlesize": 11,
     "legend.fontsize": 9,
-    "legend.frameon": False,
+    "legend.edgecolor": "0.6",
+    "legend.fancybox": False,
+    "legend.framealpha": 1,
+    "legend.columnspacing": 1.2,
     "legend.labelspacing": 0.3,
     "lines.linewidth": 1.2,
     "xtick.direction": "in",
     "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
-    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3 fonts.
     "savefig.dpi": 200,
 }
+
+
+class _Figure(Figure):  # type: ignore[misc, unused-ignore]
+    """A figure that a notebook can display without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=100)
+        return image.getvalue()
 
 
 @contextmanager
@@ -47,7 +70,7 @@ def styled() -> Iterator[None]:
 
 
 def colour(index: int) -> str:
-    """Return a colour, starting over when they run out."""
+    """Return a colour, repeating them if there are too few."""
     return COLOURS[index % len(COLOURS)]
 
 
@@ -56,20 +79,25 @@ def shade(share: float) -> Any:
     return colormaps["viridis"](0.9 * share)
 
 
+def new_figure(width: float, height: float) -> Figure:
+    """Return an empty figure of this size in inches."""
+    return _Figure(figsize=(width, height), layout="constrained")
+
+
 def single(title: str, xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
     """Return a figure of one panel."""
-    figure = Figure(figsize=(5.4, 4), layout="constrained")
+    figure = new_figure(5.4, 4)
     return figure, figure.add_subplot(title=title, xlabel=xlabel, ylabel=ylabel)
 
 
 def open_mark(index: int) -> Row:
-    """Return the look of one of several series of points."""
+    """Return the marker style of one of several series of points."""
     return {"marker": "osD^v<>"[index % 7], "color": colour(index), "fillstyle": "none"}
 
 
 def stacked(title: str, upper: str, lower: str) -> tuple[Figure, Axes, Axes]:
     """Return a figure of two panels that share the axis 1/|h|."""
-    figure = Figure(figsize=(5.4, 5.6), layout="constrained")
+    figure = new_figure(5.4, 5.6)
     grid = figure.add_gridspec(2, height_ratios=[5, 2])
     top = figure.add_subplot(grid[0], title=title, ylabel=upper)
     top.tick_params(labelbottom=False)
@@ -80,15 +108,15 @@ def panels(count: int, width: float, height: float) -> tuple[Figure, list[Axes]]
     """Return a figure with up to three panels a row."""
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
-    figure = Figure(figsize=(width * columns + 0.6, height * rows), layout="constrained")
+    figure = new_figure(width * columns + 0.6, height * rows)
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
-def mark(axes: Axes, points: pd.DataFrame, columns: tuple[str, str, str], **look: Any) -> None:
+def mark(axes: Axes, points: pd.DataFrame, columns: tuple[str, str, str], **marks: Any) -> None:
     """Draw the columns (x, y, error) of the points that have a y."""
     x, y, error = (points[name][points[columns[1]].notna()].to_numpy(float) for name in columns)
     if len(x):
-        axes.errorbar(x, y, np.nan_to_num(error), linestyle="none", elinewidth=0.8, **look)
+        axes.errorbar(x, y, np.nan_to_num(error), linestyle="none", elinewidth=0.8, **marks)
 
 
 def plain_log_ticks(axis: Axis) -> None:
@@ -101,12 +129,46 @@ def plain_log_ticks(axis: Axis) -> None:
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def legend(axes: Axes, **placement: Any) -> None:
-    """Add a legend, with the data before the curves, if anything has a label."""
-    entries = zip(*axes.get_legend_handles_labels(), strict=True)
-    ordered = sorted(entries, key=lambda entry: not isinstance(entry[0], tuple))
-    if ordered:
-        axes.legend(*zip(*ordered, strict=True), **placement)
+def legend(axes: Axes, handles: list[Any] | None = None, **options: Any) -> None:
+    """Add a framed legend below the panel, where it can neither hide data nor be taken for data.
+
+    The figure grows to make room. `options` go to Matplotlib, and `loc` overrides the position.
+    """
+    if handles is None:
+        # Measured points (error bar containers, which are tuples) are listed before curves.
+        handles = sorted(
+            axes.get_legend_handles_labels()[0], key=lambda h: not isinstance(h, tuple)
+        )
+    if not handles:
+        return
+    if "loc" in options:
+        axes.legend(handles=handles, **options)
+        return
+    figure: Any = axes.figure
+    cell: Any = axes.get_subplotspec()
+    column = cell.colspan.start
+    lowest = [one for one in figure.axes if one.get_subplotspec().colspan.start == column][-1]
+    # In a figure of stacked panels, the legend of the upper one goes below the shared axis.
+    host = lowest if axes.get_shared_x_axes().joined(axes, lowest) else axes
+    offset = _LEGEND_OFFSET if host.get_xlabel() else 0.05
+    below = offset_copy(host.transAxes, figure, y=-offset)
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    renderer = RendererAgg(1, 1, figure.dpi)
+
+    def extent(columns: int) -> Any:
+        box = host.legend(handles=handles, ncol=columns, borderaxespad=0, **place, **options)
+        return box.get_window_extent(renderer).size / figure.dpi
+
+    available = figure.get_figwidth() / cell.get_gridspec().ncols - (
+        0.75 if host.get_ylabel() else 0.3
+    )
+    columns = min(len(handles), 4)
+    while (size := extent(columns))[0] > available and columns > 1:
+        columns -= 1
+    room = _LEGEND_ROOM.setdefault(figure, {})
+    added = max(size[1] + 0.1 - room.get(cell.rowspan.start, 0), 0)
+    room[cell.rowspan.start] = room.get(cell.rowspan.start, 0) + added
+    figure.set_figheight(figure.get_figheight() + added)
 
 
 def title_of(labels: Row, lines: int = 1) -> str:
@@ -115,9 +177,11 @@ def title_of(labels: Row, lines: int = 1) -> str:
     if "field" not in labels:
         physics.append(f"$h {'=><'[labels['sign']]} 0$")
     rest = [symbol(key, labels[key]) for key in _unusual(labels)]
-    return (", " if lines == 1 else "\n").join(
+    title = (", " if lines == 1 else "\n").join(
         [", ".join(physics), ", ".join([labels["rule"], *rest])]
     )
+    ising = ", ".join(f"${phrase}$" for phrase in ising_phrases(labels).values())
+    return f"{title}\n{ising}" if ising else title
 
 
 def symbol(name: str, value: object) -> str:

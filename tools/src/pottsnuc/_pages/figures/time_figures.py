@@ -12,11 +12,11 @@ from pottsnuc import theory
 from pottsnuc._frames import grouped, matching
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
-from pottsnuc._results.fits import best_amplitudes, usable
+from pottsnuc._results.fits import usable
 from pottsnuc._results.laws import Law, laws_of
-from pottsnuc._results.points import independent, is_rate
+from pottsnuc._results.points import independent
 from pottsnuc._results.regimes import CROSSOVER, NUCLEATION
-from pottsnuc._settings import FAMILY
+from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics.least_squares import POOR_FIT
 from pottsnuc._types import Array, Row
 
@@ -26,15 +26,19 @@ TIME_LABEL = "time (sweeps)"
 SCANS = {"size": "$L$", "temperature": "$T/T_c$", "q": "$q$"}
 
 _QUANTITIES = {"slope": "slope", "A": "$A$", "b+c": "$b+c$"}
-_HELD = {"coalescence": "coalescence ", "wulff": "Wulff $A$, ", "fixed-exponent": "$b+c$ = 3, "}
-_SIZE_MARKERS = "+*123"
-_MOST_NAMED_SIZES = len(_SIZE_MARKERS)
-_MOST_SIZES_WITH_DISPERSION = 3
-_FEW = [CROSSOVER, NUCLEATION]  # the regimes of few droplets
+_FIXED = {
+    "coalescence": "coalescence, ",
+    "wulff": "Wulff $A$ fixed, ",
+    "fixed-exponent": "$b+c$ fixed at 3, ",
+}
+_SIZE_MARKERS = "os^vP"
+_MAX_NAMED_SIZES = len(_SIZE_MARKERS)
+_MAX_SIZES_WITH_DISPERSION = 3
+_FEW_DROPLETS = [CROSSOVER, NUCLEATION]
 
 
-def times_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:
-    """Draw a family's times, by either method, with their fits, above any D[t] over the mean."""
+def times_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, law: str) -> Figure:
+    """Draw a family's times with the fit of one nucleation law, and D[t]/⟨t⟩ below them."""
     points = independent(points)
     title = style.title_of(family)
     if points["ratio"].notna().any():
@@ -43,51 +47,67 @@ def times_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figur
     else:
         figure, top = style.single(title, style.INVERSE_FIELD, TIME_LABEL)
     _mark_times(top, points)
-    _mark_doubts(top, points, "inverse_field")
+    _mark_incomplete(top, points, "inverse_field")
     top.set_yscale("log")
     top.set(xlim=top.get_xlim(), ylim=top.get_ylim())
     if len(nucleating := usable(points[points["regime"] == NUCLEATION])) > 1:
-        _draw_nucleation_laws(top, family, nucleating, fits)
+        size = nucleating["size"].mode().iloc[-1 if inhomogeneity(family) else 0]
+        # The rare-event methods span so many decades that the slopes of theory would not show.
+        if set(nucleating["method"]) == {"direct"} and not inhomogeneity(family):
+            _draw_theory(top, family, matching(nucleating, {"size": size}))
+        draw_fit(top, family, fits, law, size, color="black")
     draw_fit(top, family, fits, "coalescence", color="black", linestyle="-.")
-    style.legend(top, loc="upper left")
+    style.legend(top)
     return figure
 
 
 def _sizes(points: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame, Row]]:
-    """Yield each size with its points and their look. Many sizes get shades of one scale."""
+    """Yield each size with its points and their style. Many sizes get shades of one scale."""
     count = points["size"].nunique()
     for index, (size, series) in enumerate(points.groupby("size")):
-        if count <= _MOST_NAMED_SIZES:
-            yield size, series, {"color": style.colour(index), "marker": _SIZE_MARKERS[index]}
+        if count <= _MAX_NAMED_SIZES:
+            marks = {"color": style.colour(index), "marker": _SIZE_MARKERS[index]}
+            yield size, series, {**style.MEAN_MARK, **marks}
         else:
             yield size, series, {"color": style.shade(index / (count - 1)), "marker": "."}
 
 
 def _mark_times(axes: Axes, points: pd.DataFrame) -> None:
     sizes = np.unique(points["size"])
-    named = sizes if len(sizes) <= _MOST_NAMED_SIZES else sizes[[0, len(sizes) // 2, -1]]
-    for size, series, look in _sizes(points):
-        direct, flux = series[~is_rate(series)], series[is_rate(series)]
+    named = sizes if len(sizes) <= _MAX_NAMED_SIZES else sizes[[0, len(sizes) // 2, -1]]
+    for size, series, marks in _sizes(points):
         # Matplotlib leaves a label that starts with "_" out of the legend.
-        label = ("" if size in named else "_") + rf"$\langle t\rangle$, $L$ = {size}"
-        style.mark(axes, direct, MEAN, label=label, **look)
-        circles = {**look, "marker": "o", "markersize": 5, "fillstyle": "none"}
-        style.mark(axes, flux, MEAN, label=f"{label}, forward flux", **circles)
-        if len(sizes) <= _MOST_SIZES_WITH_DISPERSION and direct["regime"].isin(_FEW).any():
-            crosses = {**look, "marker": "x", "markersize": 4, "label": f"$D[t]$, $L$ = {size}"}
-            style.mark(axes, direct[direct["dispersion"] > 0], DISPERSION, **crosses)
+        prefix = "" if size in named else "_"
+        for name, rows in series.groupby("method"):
+            label = rf"{prefix}$\langle t\rangle$, $L$ = {size}"
+            if name == "direct":
+                style.mark(axes, rows, MEAN, label=label, **marks)
+            else:
+                own = {**marks, **method_mark(name)}
+                style.mark(axes, rows, MEAN, label=f"{label}, {METHODS[name].label}", **own)
+        spread = series[series["dispersion"] > 0]
+        if len(sizes) <= _MAX_SIZES_WITH_DISPERSION and spread["regime"].isin(_FEW_DROPLETS).any():
+            own = {**marks, **style.DISPERSION_MARK, "label": f"$D[t]$, $L$ = {size}"}
+            style.mark(axes, spread, DISPERSION, **own)
+
+
+def method_mark(name: str) -> Row:
+    """Return the marker of a method's mean times: a dot for direct runs, otherwise an open one."""
+    if name == "direct":
+        return dict(style.MEAN_MARK)
+    return {"marker": METHODS[name].marker, "markersize": 5, "fillstyle": "none"}
 
 
 def _mark_ratios(axes: Axes, points: pd.DataFrame) -> None:
-    for _, series, look in _sizes(points):
-        style.mark(axes, series, ("inverse_field", "ratio", "ratio_error"), **look)
+    for _, series, marks in _sizes(points):
+        style.mark(axes, series, ("inverse_field", "ratio", "ratio_error"), **marks)
     for level in (0.5, 1):
         axes.axhline(level, color=style.GREY, linewidth=0.6, linestyle=":")
     axes.set_ylim(-0.05, 1.25)
 
 
 def draw_fit(
-    axes: Axes, family: Row, fits: pd.DataFrame, name: str, size: int = 1, **look: Any
+    axes: Axes, family: Row, fits: pd.DataFrame, name: str, size: int = 1, **marks: Any
 ) -> None:
     """Draw a fit over its range, if it was determined, and name its results."""
     rows = fits[fits["fit"] == name].dropna(subset=["value"])
@@ -102,24 +122,18 @@ def draw_fit(
     ]
     if rows["p_value"].iloc[0] < POOR_FIT:
         results.append("poor fit")
-    label = _HELD.get(name, "") + ", ".join(results)
-    axes.plot(x, np.exp(log_time), label=label, linewidth=0.9, **look)
+    label = "fit: " + _FIXED.get(name, "") + ", ".join(results)
+    axes.plot(x, np.exp(log_time), label=label, linewidth=0.9, **marks)
 
 
-def _anchored(law: Law, points: pd.DataFrame, x: Array, size: int = 1) -> Array:
+def _with_fitted_constant(law: Law, points: pd.DataFrame, x: Array, size: int = 1) -> Array:
     """Return ln t of a law whose constant alone is fitted to the points."""
     return law.log_time(law.solve(points).values, x, size)
 
 
-def _draw_nucleation_laws(
-    axes: Axes, family: Row, points: pd.DataFrame, fits: pd.DataFrame
-) -> None:
-    size = points["size"].mode().iloc[0]
-    points = points[points["size"] == size]
-    if (points["method"] != "direct").any() and len(best := best_amplitudes(fits)):
-        # Over so many decades the prefactor shows, and no straight line fits.
-        draw_fit(axes, family, fits, best["fit"].iloc[0], size, color="black")
-        return
+def _draw_theory(axes: Axes, family: Row, points: pd.DataFrame) -> None:
+    """Draw the slopes of several droplet shapes through the points of one size."""
+    size = points["size"].iloc[0]
     q, temperature = family["q"], family["temperature"]
     if q == 2:
         wulff = theory.wulff_amplitude(temperature)
@@ -142,15 +156,14 @@ def _draw_nucleation_laws(
     first, last = points["inverse_field"].min(), points["inverse_field"].max()
     x = np.linspace(0.68 * first, 1.03 * last)
     for index, (label, law) in enumerate(laws.items()):
-        look = {"linestyle": ("--", ":", "-.")[index], "color": style.colour(index + 2)}
-        time = np.exp(np.minimum(_anchored(law, points, x, size), 700))
-        axes.plot(x, time, label=label, zorder=1, **look)
-    draw_fit(axes, family, fits, "line", size, color="black")
+        marks = {"linestyle": ("--", ":", "-.")[index], "color": style.colour(index + 2)}
+        time = np.exp(np.minimum(_with_fitted_constant(law, points, x, size), 700))
+        axes.plot(x, time, label=label, zorder=1, **marks)
 
 
-def _mark_doubts(axes: Axes, points: pd.DataFrame, x: str) -> None:
+def _mark_incomplete(axes: Axes, points: pd.DataFrame, x: str) -> None:
     for kind, column, marker, label in (
-        (("provisional", "censored"), "mean", "s", "allows for unfinished or censored runs"),
+        (("provisional", "censored"), "mean", "o", "includes unfinished or censored runs"),
         (("lower bound",), "lower_bound", "^", "lower bound"),
     ):
         if len(shown := points[points["estimate"].isin(kind)]):
@@ -160,16 +173,21 @@ def _mark_doubts(axes: Axes, points: pd.DataFrame, x: str) -> None:
                 marker,
                 color=style.GREY,
                 fillstyle="none",
-                markersize=9,
+                markersize=11 if column == "mean" else 7,
+                markeredgewidth=0.6,
                 label=label,
             )
 
 
 def prefactor_families(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
     """Return the families of the Ising model that have a prefactor to show, with their points."""
-    single = points[(points["q"] == 2) & points["regime"].isin(_FEW)]
+    single = points[(points["q"] == 2) & points["regime"].isin(_FEW_DROPLETS)]
     families = grouped(independent(usable(single)), FAMILY)
-    return [(family, rows) for family, rows in families if (rows["regime"] == NUCLEATION).sum() > 1]
+    return [
+        (family, rows)
+        for family, rows in families
+        if (rows["regime"] == NUCLEATION).sum() > 1 and not inhomogeneity(family)
+    ]
 
 
 def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
@@ -180,11 +198,13 @@ def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
     points = independent(points)
     scale = points["size"].astype(float) ** 2 * np.exp(-wulff * points["inverse_field"])
     scaled = points.assign(**{name: points[name] * scale for name in (*MEAN[1:], *DISPERSION[1:])})
-    style.mark(axes, scaled, MEAN, marker="+", color=style.colour(0), label=r"$\langle t\rangle$")
-    style.mark(axes, scaled, DISPERSION, marker="x", color=style.colour(1), label="$D[t]$")
+    mean = {**style.MEAN_MARK, "color": style.colour(0), "label": r"$\langle t\rangle$"}
+    dispersion = {**style.DISPERSION_MARK, "color": style.colour(1), "label": "$D[t]$"}
+    style.mark(axes, scaled, MEAN, **mean)
+    style.mark(axes, scaled, DISPERSION, **dispersion)
     x = np.geomspace(points["inverse_field"].min(), points["inverse_field"].max())
     for exponent, dashes in ((3, "-"), (2, "--")):
-        log_time = _anchored(
+        log_time = _with_fitted_constant(
             Law(wulff, exponent, "mean"), matching(points, {"regime": NUCLEATION}), x
         )
         label = f"$b+c$ = {exponent}"
@@ -205,9 +225,9 @@ def scan_figure(labels: Row, points: pd.DataFrame, setting: str) -> Figure:
     )
     points = independent(points[points["warning"] == ""])
     for index, (method, series) in enumerate(points.groupby("method")):
-        look = {"marker": METHODS[method].marker, "color": style.colour(index), "fillstyle": "none"}
-        style.mark(axes, series, (setting, "mean", "stderr"), label=METHODS[method].label, **look)
-    _mark_doubts(axes, points, setting)
+        marks = {**method_mark(method), "color": style.colour(index)}
+        style.mark(axes, series, (setting, "mean", "stderr"), label=METHODS[method].label, **marks)
+    _mark_incomplete(axes, points, setting)
     axes.set_yscale("log")
     if setting == "size":
         axes.set_xscale("log")

@@ -52,7 +52,7 @@ def _times(results: Results, q: int, sign: int) -> Figure | None:
     points = study.points_of(results, **family).dropna(subset=["mean"])
     if points.empty:
         return None
-    return time_figures.times_figure(family, points, matching(results.fits, family))
+    return time_figures.times_figure(family, points, matching(results.fits, family), "line")
 
 
 def rules_figure(results: Results) -> Figure:
@@ -61,14 +61,14 @@ def rules_figure(results: Results) -> Figure:
     for axes, ((q, sign), (amplitude, constant)) in zip(panels, study.LINES.items(), strict=True):
         for index, rule in enumerate(("glauber", "heat-bath")):
             points = study.nucleating(results, study.family(q, sign, rule))
-            look = {"marker": "os"[index], "markersize": 4, "fillstyle": "none"}
+            marks = {"marker": "os"[index], "markersize": 4, "fillstyle": "none"}
             style.mark(
-                axes, points, time_figures.MEAN, color=style.colour(index), label=rule, **look
+                axes, points, time_figures.MEAN, color=style.colour(index), label=rule, **marks
             )
         x = np.array(axes.get_xlim())
         axes.plot(x, np.exp(constant + amplitude * x), color="black", label="the paper's line")
         title = f"$q = {q}$, $h {'=><'[sign]} 0$"
         axes.set(title=title, xlabel=style.INVERSE_FIELD, ylabel=r"$\langle t\rangle$ (sweeps)")
         axes.set(yscale="log", xlim=x)
-    style.legend(panels[0], loc="upper left")
+    style.legend(panels[-2])
     return figure

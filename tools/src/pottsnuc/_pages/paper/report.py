@@ -1,4 +1,4 @@
-"""The page that sets a campaign beside the paper."""
+"""The page that compares a campaign with the paper."""
 
 from dataclasses import astuple
 
@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._pages.figures import style
-from pottsnuc._pages.opening import start_page
+from pottsnuc._pages.opening import new_page
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.paper import figures, study, verdicts
 from pottsnuc._pages.paper.claims import TABLE_1, all_claims
@@ -16,8 +15,7 @@ from pottsnuc._results.results import Results
 
 def paper_page(results: Results) -> Page:
     """Return the page with the paper's claims, its figures and its Table 1."""
-    page = start_page(results, "The paper reproduced")
-    with style.styled():
+    with new_page(results, "The paper reproduced") as page:
         _claims(page, results)
         _figures(page, results)
         _evidence(page, results)
@@ -56,7 +54,7 @@ def _evidence(page: Page, results: Results) -> None:
     page.heading("Rule and generator")
     caption = "The nucleation regime at L = 31 under both rules. The lines are not fitted here."
     page.figure("rules", figures.rules_figure(results), caption)
-    page.text("⟨t⟩ with the paper's generator, lcg16807, over ⟨t⟩ with the default one:")
+    page.text("The ratio of ⟨t⟩ with the paper's generator, lcg16807, to ⟨t⟩ with the default one:")
     pairs = study.generator_pairs(results)
     ratio = np.exp(pairs["log"])
     table = pairs.assign(value=ratio, error=ratio * pairs["error"], z=pairs["log"] / pairs["error"])

@@ -1,4 +1,4 @@
-"""A claim, our measurement of it, and the rule that judges between them."""
+"""A claim, our measurement of it, and the rule that compares the two."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The sentences on times, regimes and fits that open a report, few however large the campaign."""
+"""The sentences on times, rates and fits that open a report. Their number is bounded."""
 
 from collections.abc import Iterator
 
@@ -10,29 +10,31 @@ from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.tables import number, with_error
 from pottsnuc._pages.words import at, counted, listed, varying
 from pottsnuc._results import regimes
-from pottsnuc._results.fits import best_amplitudes
+from pottsnuc._results.fits import amplitude_rows, main_law
 from pottsnuc._results.points import timed
+from pottsnuc._results.rates import SLOW_GROWTH, has_note
 from pottsnuc._results.results import Results
-from pottsnuc._settings import FAMILY
+from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics.least_squares import POOR_FIT
 from pottsnuc._types import Row
 
-_MOST_VALUES = 4
+_MAX_VALUES = 4
+_SIGNIFICANT = 3  # standard errors
 _MEANINGS = {
-    regimes.NUCLEATION: "one droplet decides (the nucleation regime)",
-    regimes.CROSSOVER: "the wait for a droplet and its growth both count (the crossover)",
+    regimes.NUCLEATION: "a single droplet causes the decay (the nucleation regime)",
+    regimes.CROSSOVER: "both nucleation and growth contribute to the time (the crossover)",
     regimes.COALESCENCE: "many droplets grow together (the coalescence regime)",
     regimes.STRONG_FIELD: "the field is too strong for a barrier",
 }
 _LAWS = {
-    "full": "the wait follows |h|^{−(b+c)} exp(A/|h|), with A = ",
-    "fixed-exponent": "the wait fits |h|^{−3} exp(A/|h|), with A = ",
-    "line": "ln⟨t⟩ rises against 1/|h| with the slope ",
+    "full": "the fit of τ ∝ |h|^{−(b+c)} exp(A/|h|), with A and b+c both free, gives A = ",
+    "fixed-exponent": "the fit of τ ∝ |h|^{−(b+c)} exp(A/|h|), with b+c fixed at 3, gives A = ",
+    "line": "a straight line through ln⟨t⟩ against 1/|h| has the slope ",
 }
 
 
 def on_times(points: pd.DataFrame) -> Iterator[str]:
-    """Yield the span of the times and their precision, or the time of a lone point."""
+    """Yield the range of the times and their precision, or the time of a single point."""
     points = timed(points)
     known = points[points["mean"].notna() & (points["warning"] == "")]
     names = varying(points, [*FAMILY, "size", "inverse_field"])
@@ -41,8 +43,8 @@ def on_times(points: pd.DataFrame) -> Iterator[str]:
     elif len(known):
         low, high = (row_at(known.sort_values("mean"), end) for end in (0, -1))
         yield (
-            f"⟨t⟩ runs from {_time(low)}{at(low, names)} to {_time(high)} sweeps{at(high, names)}. "
-            + _precision(known)
+            f"⟨t⟩ ranges from {_time(low)}{at(low, names)} "
+            f"to {_time(high)} sweeps{at(high, names)}. {_precision(known)}"
         )
     if len(bounded := points.dropna(subset=["lower_bound"]).sort_values("lower_bound")):
         highest = row_at(bounded, -1)
@@ -55,8 +57,31 @@ def on_times(points: pd.DataFrame) -> Iterator[str]:
         yield "No point has a time that can be relied on yet."
 
 
+def on_rates(points: pd.DataFrame) -> Iterator[str]:
+    """Yield the nucleation rate of a single point, and a caution where growth is slow."""
+    points = timed(points)
+    known = points[points["mean"].notna() & (points["warning"] == "")]
+    if len(known) == 1 and (point := row_at(known, 0))["rate"] > 0:
+        text = f"The nucleation rate is I = {_measured(point, 'rate')} per site and sweep"
+        if point["critical_size"] > 0:
+            text += f", and the critical droplet has {_measured(point, 'critical_size')} sites"
+        yield f"{text}."
+    if len(slow := points[has_note(points, SLOW_GROWTH)]):
+        worst = row_at(slow.sort_values("growth_share"), -1)
+        share = f"{worst['growth_share']:.0%} of the mean time"
+        where = at(worst, varying(points, [*FAMILY, "size", "inverse_field"]))
+        if len(slow) > 1:
+            share = f"a noticeable part of the mean time at {len(slow):,} points, up to "
+            share += f"{worst['growth_share']:.0%}"
+        inverse_time = worst["rate"] * (1 - worst["growth_share"])
+        yield (
+            f"Growth takes {share}{where}, so a rate depends on its definition. The rate at late "
+            f"times is {worst['rate']:.3g}, but 1/(N⟨t⟩) for N free sites is {inverse_time:.3g}."
+        )
+
+
 def on_crossovers(crossovers: pd.DataFrame) -> Iterator[str]:
-    """Yield the fields at which one droplet takes over from many."""
+    """Yield the crossover fields."""
     found = crossovers.dropna(subset=["crossover_field"])
     if len(found):
         names = [*varying(crossovers, FAMILY), "size"]
@@ -65,46 +90,77 @@ def on_crossovers(crossovers: pd.DataFrame) -> Iterator[str]:
 
 
 def on_fits(results: Results) -> Iterator[str]:
-    """Yield the best determined law of nucleation, and the ratios that theory predicts."""
+    """Yield the main law of nucleation and the ratios, each compared with theory."""
     names = varying(results.fits, FAMILY)
     fits = results.fits.dropna(subset=["value"])
-    if len(rows := best_amplitudes(fits)):
-        first = row_at(rows, 0)
-        details = _on_one_law(results, first) if len(rows) == 1 else "."
-        law = f"{_LAWS[first['fit']]}{_values(rows, names)}{details}"
-        yield f"Where one droplet decides, {law}{_poor(rows)}"
-    if len(rows := fits[fits["quantity"] == "R"]):
+    law = main_law(fits)
+    if len(rows := amplitude_rows(fits, law)):
+        details = _on_one_fit(results, row_at(rows, 0)) if len(rows) == 1 else ""
+        yield f"In the nucleation regime, {_LAWS[law]}{_values(rows, names)}{details}.{_poor(rows)}"
+        yield from _on_wulff_amplitude(rows.merge(results.amplitudes[[*FAMILY, "wulff"]]), names)
+    uniform = np.array([not inhomogeneity(row) for row in fits.to_dict("records")], bool)
+    if len(rows := fits[uniform & (fits["quantity"] == "R")]):
         yield (
-            f"The slope is R times that of coalescence, with R = {_values(rows, names)}. "
-            "Theory gives 3 as h → 0."
+            "The slope of ln⟨t⟩ against 1/|h| is R times as large for one droplet as for many, "
+            f"with R = {_values(rows, names)}. Theory gives 3 as h → 0, and less in any field."
         )
-    if len(rows := fits[fits["quantity"] == "t1/t2"]):
-        others = [name for name in varying(rows, FAMILY) if name != "q"]
+    if len(rows := fits[uniform & (fits["quantity"] == "t1/t2")]):
+        names = ["q", *(name for name in varying(rows, FAMILY) if name != "q")]
+        comparison = _comparison(rows.assign(theory=rows["q"] - 1.0), names, "q − 1")
         yield (
-            f"⟨t⟩ at h over ⟨t⟩ at −h is {_values(rows, ['q', *others])}. "
-            "Classical theory gives q − 1."
+            f"⟨t⟩ at h divided by ⟨t⟩ at −h is {_values(rows, names)}.{_poor(rows)} {comparison} "
+            "Classical theory omits third states at the droplet's edge, which raise this ratio."
         )
+
+
+def _on_wulff_amplitude(rows: pd.DataFrame, names: list[str]) -> Iterator[str]:
+    rows = rows.rename(columns={"wulff": "theory"}).dropna(subset=["theory"])
+    if rows.empty:
+        return
+    comparison = _comparison(rows, names, "the Wulff droplet's A")
+    if rows["fit"].iloc[0] == "line":
+        yield f"{comparison} This slope includes the prefactor, so it should be above A."
+    else:
+        yield f"{comparison} Theory is exact only as h → 0."
+
+
+def _comparison(rows: pd.DataFrame, names: list[str], subject: str) -> str:
+    """Say in words how the columns `value` and `theory` compare."""
+    rows = rows.assign(distance=(rows["value"] - rows["theory"]).abs() / rows["error"])
+    worst = row_at(rows.sort_values("distance"), -1)
+    differing = int((rows["distance"] > _SIGNIFICANT).sum())
+    if rows["theory"].nunique() == 1:
+        subject += f" = {worst['theory']:.4g}"
+    if not differing:
+        these = "This agrees" if len(rows) == 1 else "These values agree"
+        return f"{these} with {subject} within {_SIGNIFICANT} standard errors."
+    excess = worst["value"] / worst["theory"] - 1
+    gap = f"{abs(excess):.{int(abs(excess) < 0.05)}%} {'above' if excess > 0 else 'below'}"
+    errors = f"{worst['distance']:.0f} standard errors"
+    if len(rows) == 1:
+        return f"This is {gap} {subject}, a difference of {errors}."
+    return (
+        f"Of these {len(rows)} values, {differing} differ{'s' * (differing == 1)} from {subject} "
+        f"by over {_SIGNIFICANT} standard errors. The clearest case{at(worst, names)} is {gap} it "
+        f"({errors})."
+    )
 
 
 def _on_one_point(point: Row, names: list[str]) -> Iterator[str]:
     source = "decay" if point["method"] == "direct" else METHODS[point["method"]].replica_noun
     yield f"⟨t⟩ = {_time(point)} sweeps{at(point, names)}, from {counted(point['decays'], source)}."
     if np.isfinite(point["ratio"]) and point["regime"] in _MEANINGS:
-        ratio = with_error(point["ratio"], point["ratio_error"])
-        yield f"D[t]/⟨t⟩ = {ratio}: {_MEANINGS[point['regime']]}."
-    if point["regime"] == regimes.NUCLEATION and point["wait"] > 0:
-        rate = 1 / (point["wait"] * float(point["size"]) ** 2)
-        error = rate * point["wait_error"] / point["wait"]
-        yield f"The nucleation rate is I = {with_error(rate, error)} a site and sweep."
+        meaning = _MEANINGS[point["regime"]]
+        if inhomogeneity(point) and point["regime"] == regimes.COALESCENCE:
+            meaning = "the time is mostly growth"  # It may be that of one seed, not many droplets.
+        yield f"D[t]/⟨t⟩ = {_measured(point, 'ratio')}: {meaning}."
 
 
-def _on_one_law(results: Results, fit: Row) -> str:
+def _on_one_fit(results: Results, fit: Row) -> str:
     family = {name: fit[name] for name in FAMILY}
     exponent = matching(results.fits, {**family, "fit": fit["fit"], "quantity": "b+c"})
     text = f" and b+c = {_values(exponent, [])}" if len(exponent) else ""
-    text += f", for 1/|h| from {fit['from']:.3g} to {fit['to']:.3g}."
-    wulff = matching(results.amplitudes, family)["wulff"].iloc[0]
-    return text + (f" The Wulff droplet has A = {wulff:.4g}." if np.isfinite(wulff) else "")
+    return f"{text}, for 1/|h| from {fit['from']:.3g} to {fit['to']:.3g}"
 
 
 def _poor(fits: pd.DataFrame) -> str:
@@ -112,7 +168,7 @@ def _poor(fits: pd.DataFrame) -> str:
     if not poor:
         return ""
     where = f" in {poor} of {len(fits)} cases" if len(fits) > 1 else ""
-    return f" The fit is poor{where}, so its range matters."
+    return f" The fit is poor{where}, so the value depends on the range of fields."
 
 
 def _precision(known: pd.DataFrame) -> str:
@@ -125,15 +181,19 @@ def _precision(known: pd.DataFrame) -> str:
 
 
 def _values(rows: pd.DataFrame, names: list[str]) -> str:
-    """List the values with their settings, or give the least and the greatest of many."""
+    """List the values with their settings, or only the lowest and the highest if there are many."""
 
     def text(row: Row) -> str:
         return with_error(row["value"], row["error"]) + at(row, names)
 
-    if len(rows) <= _MOST_VALUES:
+    if len(rows) <= _MAX_VALUES:
         return listed([text(row) for row in rows.to_dict("records")])
     ordered = rows.sort_values("value")
     return f"{text(row_at(ordered, 0))} to {text(row_at(ordered, -1))}, over {len(rows)} series"
+
+
+def _measured(point: Row, name: str) -> str:
+    return with_error(point[name], point[f"{name}_error"])
 
 
 def _time(point: Row) -> str:

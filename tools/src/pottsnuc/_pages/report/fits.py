@@ -1,12 +1,15 @@
-"""The report's sections that set the times and the droplets beside nucleation theory."""
+"""The report's section that fits the laws of nucleation theory to the times."""
+
+import pandas as pd
 
 from pottsnuc._pages.figures import style, time_figures
 from pottsnuc._pages.figures.amplitude_figure import against_q_figure
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report import findings
 from pottsnuc._pages.report.selection import limited
+from pottsnuc._results.fits import main_law
 from pottsnuc._results.regimes import metastable
-from pottsnuc._results.results import Results
+from pottsnuc._results.results import AMPLITUDE_COLUMNS, Results
 
 
 def fits(page: Page, results: Results) -> None:
@@ -20,22 +23,34 @@ def fits(page: Page, results: Results) -> None:
     for sentence in findings.on_fits(results):
         page.finding(sentence)
     page.text(
-        "In the nucleation regime, `line` fits ln L²⟨t⟩ = ln B + slope/|h|. The others fit the "
-        "wait τ, which leaves out the growth time, to ln L²τ = ln B + (b+c) ln(1/|h|) + A/|h|: "
-        "`full` with all free, `fixed-exponent` with b+c = 3, and `wulff` with the A of the "
-        "Wulff shape. These three drop their strongest fields, at most half, while p < 0.01. "
-        "`coalescence` fits ln⟨t⟩ at the largest size, and R is the ratio of the two slopes. t1/t2 "
-        "compares h > 0 with h < 0, where theory expects q − 1. `--range` overrides any range."
+        "Four laws are fitted in the nucleation regime. `line` is ln L²⟨t⟩ = ln B + slope/|h|. The "
+        "other three fit τ, the inverse nucleation rate, to ln L²τ = ln B + (b+c) ln(1/|h|) + "
+        "A/|h|, where A sets the barrier and b+c is the exponent of the prefactor. `full` fits all "
+        "three coefficients, `fixed-exponent` fixes b+c = 3, and `wulff` fixes A at the value for "
+        "the Wulff droplet. These three hold in weak fields, so they drop up to half of the "
+        "fields, the strongest first, while the fit is poor (p < 0.01)."
+    )
+    page.text(
+        "`coalescence` fits ln⟨t⟩ against 1/|h| at the largest size. R is the slope of `line` "
+        "divided by that slope. t1/t2 is ⟨t⟩ at h divided by ⟨t⟩ at −h. The option `--range` sets "
+        "the range of any fit."
     )
     page.results("fits", table, table[table["quantity"] != "ln B"], "value")
-    page.text("The amplitudes beside those of a circle, a square and the Wulff shape:")
+    page.text("The fitted amplitudes A, and those of a circle, a square and the Wulff shape:")
     page.table("amplitudes", amplitudes)
-    if amplitudes.dropna(subset=["A", "squareness"], how="all")["q"].nunique() > 1:
-        caption = (
-            "The amplitude A of the fit `full`, and the droplet's shape where it was measured."
-        )
-        page.figure("against-q", against_q_figure(amplitudes), caption)
+    _against_q(page, amplitudes, main_law(table))
     for family, rows in limited(page, time_figures.prefactor_families(results.points)):
-        caption = "The prefactor. Each line has one free constant, fitted in the nucleation regime."
+        caption = (
+            "The prefactor: the time divided by exp(A/|h|). Only the lines' heights are fitted."
+        )
         figure = time_figures.prefactor_figure(family, rows)
         page.figure(f"prefactor-{style.slug_of(family)}", figure, caption)
+
+
+def _against_q(page: Page, amplitudes: pd.DataFrame, law: str) -> None:
+    column = next(name for name, fit in AMPLITUDE_COLUMNS.items() if fit == law)
+    drawn = amplitudes.assign(A=amplitudes[column], A_error=amplitudes[f"{column}_error"])
+    drawn = drawn.dropna(subset=["circle"])  # There is no theory for a lattice that is not uniform.
+    if drawn.dropna(subset=["A", "squareness"], how="all")["q"].nunique() > 1:
+        caption = f"The amplitude from the fit '{law}', and the droplet's shape if it was measured."
+        page.figure("against-q", against_q_figure(drawn), caption)

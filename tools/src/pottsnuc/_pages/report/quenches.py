@@ -5,20 +5,21 @@ import pandas as pd
 from pottsnuc._frames import grouped, matching
 from pottsnuc._pages.figures import quench_figures, style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import MOST_PANELS, limited, spread
+from pottsnuc._pages.report.selection import MOST_PANELS, limited, omitted, spread
 from pottsnuc._pages.tables import with_error
 from pottsnuc._results.quenches import SERIES
+from pottsnuc._results.rates import MIN_RATIO
 from pottsnuc._results.results import Results
 from pottsnuc._statistics import first_order
-from pottsnuc._types import Row
+from pottsnuc._types import NOT_DETERMINED, Row
 
-_MOST_FINDINGS = 3
-_MOST_CURVES = 7
+_MAX_FINDINGS = 3
+_MAX_CURVES = 7
 _NAMES = [*SERIES, "size", "temperature", "method"]
 _TIME_COLUMNS = ["point", *_NAMES, "inverse_undercooling", "mean", "stderr", "lower_bound", "ratio"]
 _THEORY_COLUMNS = (
     "driving_force wait wait_error barrier barrier_error classical_barrier critical_size "
-    "critical_size_error area area_error classical_size"
+    "critical_size_error area area_error classical_size note"
 )
 
 
@@ -30,26 +31,28 @@ def times(page: Page, results: Results) -> None:
     page.heading("Quenches from disorder")
     cold = quenches[quenches["inverse_undercooling"].notna() & (quenches["estimate"] != "none")]
     for number, (labels, rows) in enumerate(limited(page, grouped(cold, SERIES))):
-        caption = "The time to order, against the inverse undercooling."
+        caption = "The time until the lattice orders, against the inverse undercooling."
         figure = quench_figures.times_figure(labels, rows)
         page.figure(f"quench-times-{_slug(labels)}", figure, caption, main=True)
         if number == 0:
-            _find_plateau(page, labels, rows)
+            _plateau_finding(page, labels, rows)
     page.text(
-        "`plateau` is the median share of like bonds in the first half of the wait. D[t]/⟨t⟩ nears "
-        "1 where one droplet decides the time, and is small where many grow together."
+        "`plateau` is the median share of like bonds in the first half of a run. D[t]/⟨t⟩ is near "
+        "1 if a single droplet causes the decay, and small if many droplets grow together."
     )
     page.table("quenches", quenches, quenches[[*_TIME_COLUMNS, "plateau", "warning"]])
     _plateaus(page, results)
     _lattices(page, results)
 
 
-def _find_plateau(page: Page, labels: Row, points: pd.DataFrame) -> None:
-    levels = points.dropna(subset=["plateau", "driving_force"]).sort_values("temperature")
+def _plateau_finding(page: Page, labels: Row, points: pd.DataFrame) -> None:
+    # Only a run that spends most of its time before nucleation has a plateau.
+    levels = points[points["ratio"] >= MIN_RATIO].dropna(subset=["plateau", "driving_force"])
+    levels = levels.sort_values("temperature")
     if len(levels):
         page.finding(
             f"At {_words(labels)} and {levels['temperature'].iloc[-1]:g} Tc, the share of like "
-            f"bonds waits at {levels['plateau'].iloc[-1]:.3f}. At Tc the disordered phase has "
+            f"bonds stays at {levels['plateau'].iloc[-1]:.3f}. At Tc the disordered phase has "
             f"{first_order.like_shares(labels['q'])[0]:.3f}."
         )
 
@@ -61,9 +64,10 @@ def _plateaus(page: Page, results: Results) -> None:
     for labels, rows in limited(page, grouped(traced, [*SERIES, "size"])):
         traces = {
             f"{row['temperature']:g} $T_c$": campaign.trace(row["point"], first[row["point"]])
-            for row in spread(rows.sort_values("temperature").to_dict("records"), _MOST_CURVES)
+            for row in spread(rows.sort_values("temperature").to_dict("records"), _MAX_CURVES)
         }
         caption = "One run at each temperature. A plateau is the metastable disordered phase."
+        caption += omitted(len(traces), len(rows), "temperatures")
         figure = quench_figures.plateau_figure(labels, traces)
         page.figure(f"quench-plateau-{_slug(labels)}-L{labels['size']}", figure, caption)
 
@@ -85,42 +89,40 @@ def _lattices(page: Page, results: Results) -> None:
 
 
 def classical_theory(page: Page, results: Results) -> None:
-    """Add the barrier and the critical size beside those of a round droplet."""
+    """Compare the barrier and the critical size with those of a round droplet."""
     quenches, fits = results.quenches, results.quench_fits
     if fits.empty:
         return
-    page.heading("Quenches beside classical theory")
+    page.heading("Quenches compared with classical theory")
     page.text(
-        "A round droplet with the exact tension σ at Tc has the barrier A/Δf, in units of kT, and "
-        "the critical size A/Δf², where A = πσ² and Δf is the exact latent heat times 1/T − 1/Tc. "
-        "The fit `classical` is ln L²τ = ln B + A/Δf, and gives the measured barrier. The fit "
-        "`fluctuating` adds 3 ln(1/Δf), as for a droplet in a field. Both take all points that "
-        "measure the wait τ for one droplet: forward flux without a warning, and direct runs with "
-        "D[t]/⟨t⟩ ≥ ½. Critical sizes are measured by forward flux alone."
+        "In classical theory a round droplet has the barrier A/Δf, in units of kT, and the "
+        "critical size A/Δf². Here A = πσ² with the exact interface tension σ at Tc, and Δf is the "
+        "exact latent heat times 1/T − 1/Tc. The fit `classical` is ln L²τ = ln B + A/Δf, and "
+        "gives the measured barrier. The fit `fluctuating` adds the prefactor of a droplet in a "
+        "field, 3 ln(1/Δf). The `note` of each point says why the fits leave it out. Only forward "
+        "flux measures critical sizes."
     )
     page.results("quench-fits", fits, fits.drop(columns="ln_B"), "A")
     with_theory = quenches[quenches["driving_force"].notna()]
     page.table("quench-theory", with_theory[["point", *_NAMES, *_THEORY_COLUMNS.split()]])
-    series = grouped(with_theory[with_theory["fitted"]], SERIES)
-    for number, (labels, rows) in enumerate(limited(page, series)):
-        if number < _MOST_FINDINGS:
-            _find_theory(page, labels, rows, matching(fits, labels))
+    for labels, rows in grouped(with_theory, SERIES)[:_MAX_FINDINGS]:
+        _theory_finding(page, labels, rows[rows["fitted"]], matching(fits, labels))
+    for labels, rows in limited(page, grouped(with_theory[with_theory["fitted"]], SERIES)):
         if rows["temperature"].nunique() > 1:
             figure = quench_figures.theory_figure(labels, rows, matching(fits, labels))
-            caption = "The wait for one droplet. Theory gives the slope, and not the height."
+            caption = "The inverse nucleation rate per site. Theory gives only the slope."
             page.figure(f"quench-theory-{_slug(labels)}", figure, caption)
 
 
-def _find_theory(page: Page, labels: Row, points: pd.DataFrame, fits: pd.DataFrame) -> None:
-    parts = []
-    if fits["A"].notna().all():
-        plain, with_prefactor = map(with_error, fits["over_theory"], fits["over_theory_error"])
-        poor = " (a poor fit)" if fits["note"].iloc[0] else ""
-        parts.append(
-            f"the barrier is {plain} times the classical one{poor}, or {with_prefactor} times "
-            "with a prefactor of 1/Δf³"
-        )
-    sized = points.dropna(subset="critical_size").sort_values("temperature")
+def _theory_finding(page: Page, labels: Row, points: pd.DataFrame, fits: pd.DataFrame) -> None:
+    plain, with_prefactor = fits.to_dict("records")
+    barrier = f"the barrier is {NOT_DETERMINED}"
+    if plain["A"] > 0:
+        barrier = f"the barrier is {_over_theory(plain)} times the classical one"
+        if with_prefactor["A"] > 0:
+            barrier += f", or {_over_theory(with_prefactor)} times with a prefactor of 1/Δf³"
+    parts = [barrier]
+    sized = points.dropna(subset=["critical_size"]).sort_values("temperature")
     if len(sized):
         last = sized.iloc[-1]
         parts.append(
@@ -128,12 +130,16 @@ def _find_theory(page: Page, labels: Row, points: pd.DataFrame, fits: pd.DataFra
             f"{with_error(last['critical_size'], last['critical_size_error'])} sites, and the "
             f"classical one {last['classical_size']:.3g}"
         )
-    if parts:
-        page.finding(f"At {_words(labels)}, {'; '.join(parts)}.")
+    page.finding(f"At {_words(labels)}, {'; '.join(parts)}.")
+
+
+def _over_theory(fit: Row) -> str:
+    poor = " (a poor fit)" if fit["note"] else ""
+    return with_error(fit["over_theory"], fit["over_theory_error"]) + poor
 
 
 def _words(labels: Row) -> str:
-    return quench_figures.title_of(labels).translate(str.maketrans("", "", "${}"))
+    return quench_figures.title_of(labels).translate(str.maketrans("\n", " ", "${}"))
 
 
 def _slug(labels: Row) -> str:

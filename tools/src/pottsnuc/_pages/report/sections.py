@@ -5,8 +5,7 @@ of the page through `Page.finding` and `Page.figure(main=True)`.
 """
 
 from pottsnuc._methods import registry
-from pottsnuc._pages.figures import style
-from pottsnuc._pages.opening import start_page
+from pottsnuc._pages.opening import new_page
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report import fits, quenches, survival, times
 from pottsnuc._results.results import Results
@@ -24,8 +23,7 @@ _SECTIONS = (
 
 def report_page(results: Results) -> Page:
     """Return the report, with its figures and tables."""
-    page = start_page(results, "Nucleation")
-    with style.styled():
+    with new_page(results, "Nucleation") as page:
         for section in _SECTIONS:
             section(page, results)
     return page

@@ -1,4 +1,4 @@
-"""Keeping the page of a large campaign short."""
+"""Limits what is drawn, so that the page of a large campaign stays short."""
 
 from collections.abc import Sequence
 from typing import TypeVar
@@ -10,14 +10,19 @@ from pottsnuc._pages.page import Page
 MOST_PANELS = 9
 
 _Item = TypeVar("_Item")
-_MOST_FIGURES = 24
+_MAX_FIGURES = 24
 
 
-def limited(page: Page, items: Sequence[_Item], most: int = _MOST_FIGURES) -> list[_Item]:
+def limited(page: Page, items: Sequence[_Item], most: int = _MAX_FIGURES) -> list[_Item]:
     """Return the items to draw, and say on the page if some are left out."""
     if len(items) > most:
-        page.text(f"{most} of {len(items)} are drawn; the Python package gives the rest.", "small")
+        page.text(f"{most} of {len(items)} are drawn. The tables have all of them.", "small")
     return spread(items, most)
+
+
+def omitted(drawn: int, available: int, what: str) -> str:
+    """Return a sentence for the end of a caption, if the figure leaves something out."""
+    return f" The figure shows {drawn} of {available} {what}." if drawn < available else ""
 
 
 def spread(items: Sequence[_Item], most: int) -> list[_Item]:

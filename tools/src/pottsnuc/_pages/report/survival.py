@@ -8,46 +8,56 @@ from pottsnuc._frames import grouped
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import limited, spread
+from pottsnuc._pages.report.selection import limited, omitted, spread
+from pottsnuc._pages.words import counted, ising_phrases
 from pottsnuc._results.points import independent
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY
 from pottsnuc._types import Row
 
 _STEPS_DRAWN = 2000
+_MAX_CURVES = 6
+_MIN_DECAYS = 20
 
 
 def survival(page: Page, results: Results) -> None:
     """Add survival curves."""
     points = results.points
-    fewest = 2 if len(points) == 1 else 20  # a lone point has no other figure
-    with_curve = [name for name, method in METHODS.items() if method.survival]
-    direct = points[
-        points["method"].isin(with_curve) & points["mean"].notna() & (points["decays"] >= fewest)
-    ]
-    if direct.empty:
+    points = points[points["method"].isin([name for name in METHODS if METHODS[name].survival])]
+    # A campaign of one point has no other figure, so even a few decays are drawn.
+    min_decays = 2 if len(results.points) == 1 else _MIN_DECAYS
+    # Each replica of the other methods is a whole curve, so they need no minimum.
+    enough = (points["decays"] >= min_decays) | (points["method"] != "direct")
+    drawable = independent(points[points["mean"].notna() & enough])
+    if drawable.empty:
         return
     page.heading("Survival")
     page.text(
-        "In the nucleation regime the curve is exponential after the growth time. The table of "
-        "times has the test of that: a small `exponential p` speaks against it."
+        "In the nucleation regime the curve is exponential after the growth time. The column "
+        "`exponential p` in the table of times tests this: a small value speaks against it."
     )
-    direct = independent(direct)
-    ordered = direct["start"] == "ordered"
-    # Quenches from disorder differ in their temperature as the others do in their field.
-    families = grouped(direct[ordered], FAMILY)
-    families += grouped(direct[~ordered], [key for key in FAMILY if key != "temperature"])
+    if len(drawable) < len(points):
+        page.text(
+            f"There is no curve for {counted(len(points) - len(drawable), 'point')} with under "
+            f"{min_decays} decays, with only a lower bound, or with a more precise duplicate.",
+            "small",
+        )
+    ordered = drawable["start"] == "ordered"
+    # Quenches from disorder scan the temperature, as the other points scan the field.
+    families = grouped(drawable[ordered], FAMILY)
+    families += grouped(drawable[~ordered], [key for key in FAMILY if key != "temperature"])
     for family, rows in limited(page, families):
         widest_first = rows.sort_values("ratio", ascending=False)
-        drawn = widest_first.iloc[spread(range(len(rows)), 4)[::-1]]
-        figure = survival_figure(results, family, drawn)
-        caption = "Kaplan-Meier survival curves."
+        drawn = widest_first.iloc[spread(range(len(rows)), _MAX_CURVES)[::-1]]
+        caption = "The fraction of runs that have not yet decayed, with a band of one error."
+        caption += omitted(len(drawn), len(rows), "curves; Analysis.survival gives each one")
+        figure = _figure(results, family, drawn, len(rows))
         page.figure(f"survival-{style.slug_of(family)}", figure, caption, main=True)
 
 
-def survival_figure(results: Results, family: Row, points: pd.DataFrame) -> Figure:
+def _figure(results: Results, family: Row, points: pd.DataFrame, available: int) -> Figure:
     """Draw the survival curves of the points, each on the scale of its own mean."""
-    xlabel, ylabel = r"$t/\langle t\rangle$", "share of runs that last longer"
+    xlabel, ylabel = r"$t/\langle t\rangle$", "survival probability"
     figure, axes = style.single(style.title_of(family), xlabel, ylabel)
     for index, point in enumerate(points.to_dict("records")):
         curve = results.survival(point["point"])
@@ -55,16 +65,20 @@ def survival_figure(results: Results, family: Row, points: pd.DataFrame) -> Figu
         x = np.append(0, curve["time"] / point["mean"])
         y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
         label = f"$L = {point['size']}$, $h = {{{point['field']:.4g}}}$"
+        if ising := ising_phrases(point):
+            label += f", ${ising['field']}$"
         if "temperature" not in family:
             label += f", $T/T_c = {point['temperature']:g}$"
-        look = {"color": style.colour(index), "linestyle": style.DASHES[index]}
-        axes.step(x, y, where="post", label=label, **look)
+        marks = {"color": style.colour(index), "linestyle": style.DASHES[index % len(style.DASHES)]}
+        axes.step(x, y, where="post", label=label, **marks)
         axes.fill_between(
-            x, y - error, y + error, step="post", color=look["color"], alpha=0.2, linewidth=0
+            x, y - error, y + error, step="post", color=marks["color"], alpha=0.2, linewidth=0
         )
-    lowest = max(0.7 / points["decays"].max(), 1e-5)
+    runs = points["decays"].where(points["method"] == "direct", 1000).max()
+    lowest = max(0.7 / runs, 1e-5)
     x = np.array([0, -np.log(lowest)])
     axes.plot(x, np.exp(-x), color="black", linewidth=0.7, label=r"$\exp(-t/\langle t\rangle)$")
     axes.set(yscale="log", ylim=(lowest, 1.3), xlim=(0, x[1]))
-    style.legend(axes, loc="upper right")
+    title = f"{len(points)} of {available} curves" if len(points) < available else None
+    style.legend(axes, title=title, title_fontsize=9)
     return figure

@@ -4,13 +4,14 @@ import pandas as pd
 
 from pottsnuc._frames import grouped, matching
 from pottsnuc._methods.interface import Quantity
-from pottsnuc._methods.registry import measures
+from pottsnuc._methods.registry import METHODS, measures
 from pottsnuc._pages.figures import style, time_figures
 from pottsnuc._pages.figures.overview_figure import overview_figure
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report import findings
 from pottsnuc._pages.report.selection import limited, spread
-from pottsnuc._pages.words import at, varying
+from pottsnuc._pages.words import at, listed, varying
+from pottsnuc._results.fits import main_law
 from pottsnuc._results.points import is_rate, timed
 from pottsnuc._results.regimes import RULE
 from pottsnuc._results.results import Results
@@ -23,19 +24,26 @@ _POINT_COLUMNS = [
     "inverse_field",
     *IDENTITY[IDENTITY.index("field") + 1 :],
     *("replicas", "decays", "estimate", "mean", "stderr", "lower_bound", "dispersion"),
-    *("dispersion_error", "ratio", "ratio_error", "regime", "exponential_p", "warning"),
+    *("dispersion_error", "ratio", "ratio_error", "regime", "rate", "rate_error"),
+    *("critical_size", "critical_size_error", "growth_share", "exponential_p", "warning", "note"),
 ]
 
 
 def times(page: Page, results: Results) -> None:
-    """Add the times of all points, and offer the figure that shows most of them."""
+    """Add the times of all points, with the figure that shows most of them as the main one."""
     points = results.points
     shown = points[~measures(points, Quantity.OTHER)]
     if shown.empty:
         page.save("points", points)
         return
     page.heading("Times")
-    for sentence in findings.on_times(points):
+    page.text(
+        "⟨t⟩ is the mean nucleation time, and D[t] its standard deviation over the runs. The rate "
+        "is per free site and sweep. It comes from the decay rate at late times, 1/τ, so it "
+        "excludes the time in which the droplet grows. `growth share` is the fraction of ⟨t⟩ that "
+        "this growth takes. There is no rate if D[t]/⟨t⟩ < ½, where growth dominates."
+    )
+    for sentence in (*findings.on_times(points), *findings.on_rates(points)):
         page.finding(sentence)
     known = timed(points[(points["estimate"] != "none") & (points["start"] == "ordered")])
     # A forward-flux point with a warning does not give the mean time.
@@ -58,8 +66,10 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
     if len(families) > 1 and not scans_lead:
         _overview(page, pd.concat([rows for _, rows in families]))
     for family, rows in limited(page, families):
-        figure = time_figures.times_figure(family, rows, matching(fits, family))
-        caption = "Mean nucleation time and dispersion. Black lines are fits, over their ranges."
+        figure = time_figures.times_figure(family, rows, matching(fits, family), main_law(fits))
+        caption = (
+            "Mean nucleation time and dispersion. Black lines are fits, over the fitted range."
+        )
         page.figure(f"times-{style.slug_of(family)}", figure, caption, main=not scans_lead)
     for number, (labels, rows, setting) in enumerate(limited(page, scans), 1):
         figure = time_figures.scan_figure(labels, rows, setting)
@@ -68,7 +78,7 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
 
 
 def _overview(page: Page, points: pd.DataFrame) -> None:
-    """Of more families than colours, show those with the commonest settings."""
+    """If there are more families than colours, show those with the most common settings."""
     drawn = points = points.dropna(subset=["mean"])
     if points.empty:
         return
@@ -78,8 +88,8 @@ def _overview(page: Page, points: pd.DataFrame) -> None:
     families = spread(grouped(drawn, FAMILY), len(style.COLOURS))
     drawn = pd.concat([rows for _, rows in families])
     caption = "Mean nucleation time, with a line for each lattice size."
-    if is_rate(drawn).any():
-        caption += " Open marks are from forward flux."
+    if others := sorted(set(drawn["method"]) - {"direct"}):
+        caption += f" Open markers are from {listed([METHODS[name].label for name in others])}."
     if len(drawn) < len(points):
         fixed = [name for name in varying(points, FAMILY) if drawn[name].nunique() == 1]
         caption += f" These are {len(families)} of {len(grouped(points, FAMILY))} families"

@@ -12,7 +12,7 @@ from pottsnuc._statistics.least_squares import solve
 
 RULE = (
     "The answer is no if the result is more than 3 errors from theory. It is yes if the result is "
-    "within 2 errors, and 3 errors are no more than the least departure that matters, which is "
+    "within 2 errors, and 3 errors are no more than the smallest deviation that matters, which is "
     "stated for each question. Otherwise the data cannot decide. A poor fit (p < 0.01) widens its "
     "error by √(χ²/dof). The models and ranges were fixed before the campaign was run: "
     "forward-flux and growth points with no warning, whose critical droplet has A/h² ≥ 20 sites."
@@ -22,7 +22,7 @@ YES, NO, UNDECIDED = "yes", "no", "undecided"
 
 @dataclass(frozen=True)
 class Answer:
-    """A measured value beside that of theory. `seconds` is what its points cost."""
+    """A measured value and its theoretical one. `seconds` is the CPU time of its points."""
 
     value: float
     error: float
@@ -45,7 +45,7 @@ class Answer:
 
     @property
     def remedy(self) -> str:
-        """What deciding would cost, if the data cannot."""
+        """A sentence on the cost of deciding the question, if the data do not decide it."""
         if self.verdict != UNDECIDED:
             return ""
         # With twice the runs, a result 2 to 3 errors away either passes 3 or falls back.

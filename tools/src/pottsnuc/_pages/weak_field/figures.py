@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pottsnuc._pages.figures import style
-from pottsnuc._results.weak_field import Limit, amplitude_of, log_waits, patch_factor
+from pottsnuc._results.weak_field import Limit, amplitude_of, log_waits, third_state_factor
 
 
 def exponent_figure(limits: list[Limit]) -> Figure:
-    """Draw what theory with b+c = 3 leaves of ln L²τ, which is then a straight line."""
+    """Draw ln L²τ minus the theory with b+c = 3. If theory holds, the result is a straight line."""
     ylabel = r"$\ln L^2\tau - A/|h| + 3\,\ln|h|$"
-    figure, axes = style.single("", r"$|h|/\sqrt{A}$, one over the droplet's width", ylabel)
+    figure, axes = style.single("", r"$|h|/\sqrt{A}$, the inverse width of the droplet", ylabel)
     for index, limit in enumerate(limits):
         amplitude = amplitude_of(limit.family)
         x, y, error = log_waits(limit.points)
@@ -23,14 +23,13 @@ def exponent_figure(limits: list[Limit]) -> Figure:
         fitted = (exponent - 3) * np.log(x) + slope / x + constant
         axes.plot(1 / x / np.sqrt(amplitude), fitted, color=style.colour(index), linewidth=0.8)
     axes.set_xlim(left=0)
-    figure.set_figheight(4 + 0.18 * len(limits))
-    style.legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.17))
+    style.legend(axes)
     return figure
 
 
 def sign_figure(limits: list[Limit]) -> Figure:
     """Draw t1/t2 over q − 1, with its extrapolation to h = 0."""
-    figure, axes = style.single("", "$|h|$", "$t_1/t_2$ over $q-1$")
+    figure, axes = style.single("", "$|h|$", "$(t_1/t_2)/(q-1)$")
     for index, limit in enumerate(limits):
         pairs, colour, others = limit.points, style.colour(index), limit.family["q"] - 1
         ratio = np.exp(pairs["log"]) / others
@@ -44,8 +43,8 @@ def sign_figure(limits: list[Limit]) -> Figure:
         axes.plot(field, fitted, color=colour, linewidth=0.8)
         axes.fill_between(field, fitted / band, fitted * band, color=colour, alpha=0.2, linewidth=0)
         label = "with third states in the rim" if index == 0 else ""
-        axes.axhline(patch_factor(limit.family), color=colour, linestyle=":", label=label)
+        axes.axhline(third_state_factor(limit.family), color=colour, linestyle=":", label=label)
     axes.axhline(1, color="black", linewidth=0.8, linestyle="--", label="$q-1$")
     axes.set_xlim(left=0)
-    style.legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncol=2)
+    style.legend(axes)
     return figure

@@ -1,0 +1,16 @@
+"""The units of the Ising model, E = −JΣss − HΣs, which is the Potts model at q = 2."""
+
+import pandas as pd
+
+from pottsnuc import theory
+
+COLUMNS = ["ising_temperature", "ising_beta", "ising_field"]
+
+
+def ising_values(table: pd.DataFrame) -> pd.DataFrame:
+    """Return kT/J and J/kT for rows with a `temperature`, and H/J if they also have a `field`."""
+    temperature = table["temperature"] * theory.critical_temperature(2)
+    values = [temperature, 1 / temperature]
+    if "field" in table:
+        values.append(table["field"] * temperature / 2)
+    return pd.DataFrame(dict(zip(COLUMNS, values, strict=False)))
