@@ -71,7 +71,9 @@ def _with_dispersion(points: pd.DataFrame) -> pd.DataFrame:
 
 def _ratio_curve(series: pd.DataFrame) -> pd.DataFrame:
     decays, ratio = series["decays"].to_numpy(), series["ratio"].to_numpy()
-    curve = independent(series[((decays >= 10) & (ratio >= 0)) | ((decays >= 3) & (ratio < 0.1))])
+    # A replica of any other method is a whole ensemble of runs, so a few of them are enough.
+    precise = (ratio < 0.1) | (series["method"].to_numpy() != "direct")
+    curve = independent(series[(ratio >= 0) & (decays >= np.where(precise, 3, 10))])
     return curve.assign(smoothed=_isotonic(curve["ratio"].to_numpy(), curve["decays"].to_numpy()))
 
 
@@ -108,7 +110,8 @@ def _regime(point: Row, ratio: float) -> str:
         return NOT_DETERMINED
     if point["mean"] < _SHORTEST_METASTABLE_TIME:
         return STRONG_FIELD
-    if ratio >= _NUCLEATION_RATIO - min(point["decays"] ** -0.5, 0.1):
+    error = point["decays"] ** -0.5 if point["method"] == "direct" else point["ratio_error"]
+    if ratio >= _NUCLEATION_RATIO - np.fmin(error, 0.1):
         return NUCLEATION
     if ratio >= _COALESCENCE_RATIO:
         return CROSSOVER

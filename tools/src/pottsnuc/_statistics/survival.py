@@ -1,4 +1,4 @@
-"""Statistics of one point's nucleation times, some of which may be cut off."""
+"""Statistics of one point's nucleation times, some of which may be censored."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +17,7 @@ _SHORTEST_TESTED_WAIT = 5  # Whole sweeps cannot resolve the distribution of a s
 
 @dataclass(frozen=True)
 class Sample:
-    """Each run's time, and whether it decayed then or was only known to have lasted so long."""
+    """Each run's time, and whether it decayed then or was censored."""
 
     times: Array
     decayed: Array
@@ -48,12 +48,12 @@ class Sample:
 def moments(sample: Sample, *, whole: bool = False) -> Row:
     """Return the mean, the dispersion and their ratio with errors, or else a lower bound.
 
-    A single run counts as a mean only if it is the `whole` of what was asked for.
+    A single run gives a mean only if the sample is `whole`: no further runs were requested.
     """
     if len(sample.times) == 0:
         return {}
     decays = sample.times[sample.decayed]
-    # Runs that were cut off before the first decay tell nothing, and the rest is a plain sample.
+    # Runs censored before the first decay carry no information, so the rest is an ordinary sample.
     if len(decays) >= (1 if whole else 2) and (sample.times[~sample.decayed] < decays.min()).all():
         return _plain_moments(decays)
     tally = sample.tally()
@@ -94,18 +94,20 @@ def _plain_moments(times: Array) -> Row:
     mean, spread, count = times.mean(), times.std(), len(times)
     if count == 1:
         return {"mean": mean, "extrapolated": 0.0}
-    # How much each run moves each statistic; the spread of that gives the statistic's error.
+    # The standard error of each statistic is the spread of its influence function over the runs.
     on_mean = times - mean
     on_spread = (on_mean**2 - spread**2) / (2 * spread) if spread > 0 else on_mean
     on_ratio = (on_spread - on_mean * spread / mean) / mean
-    errors = np.array([pull.std() for pull in (on_mean, on_spread, on_ratio)]) / np.sqrt(count - 1)
+    errors = np.array([influence.std() for influence in (on_mean, on_spread, on_ratio)]) / np.sqrt(
+        count - 1
+    )
     if count == 2:
-        errors[1:] = np.nan  # two runs always lie equally far from their mean
+        errors[1:] = np.nan  # Two runs are always equally far from their mean.
     return _named(np.array([mean, spread, spread / mean]), errors, 0.0)
 
 
 def _completed_moments(sample: Sample, tally: lifetime.Tally, tail: lifetime.Tail) -> Row:
-    """Add the errors of the dispersion and the ratio: a jackknife, and the doubt about the tail."""
+    """Add the errors of the dispersion and ratio, from a jackknife and the tail's uncertainty."""
 
     def shape(counts: lifetime.Tally, ending: lifetime.Tail) -> Array:
         mean, _, spread = lifetime.completed(counts, ending)
@@ -133,8 +135,8 @@ def _tally(times: Array, index: Array, decayed: Array) -> lifetime.Tally:
 def _constant_rate_p(sample: Sample, wait: float) -> float:
     """Test a constant rate by the total time on test.
 
-    Measured in time summed over all runs still watched, decays at a constant rate fall uniformly,
-    whatever the rate and the censoring. So no table for a fitted parameter is needed.
+    If time is summed over all runs at risk, decays at a constant rate are uniformly distributed,
+    whatever the rate and the censoring. The test therefore needs no correction for a fitted rate.
     """
     # Ties in whole sweeps would fail the test, so each decay gets an instant within its sweep.
     uniform = np.random.default_rng(0).random(len(sample.times))

@@ -2,7 +2,7 @@
 
 from pottsnuc._methods.direct import figures
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import MOST_PANELS, limited
+from pottsnuc._pages.report.selection import MAX_PANELS, limited
 from pottsnuc._results.results import Results
 
 
@@ -11,7 +11,7 @@ def single_runs(page: Page, results: Results) -> None:
     campaign = results.campaign
     if campaign.traces:
         page.heading("Traces")
-        runs = limited(page, _first_of_each_point(campaign.traces), MOST_PANELS)
+        runs = limited(page, _first_of_each_point(campaign.traces), MAX_PANELS)
         caption = "The share of sites in each state, in one run of each point."
         page.figure("traces", figures.traces_figure(results, runs), caption)
     if len(avrami := results.avrami):
@@ -21,13 +21,13 @@ def single_runs(page: Page, results: Results) -> None:
         )
         page.table("avrami", avrami)
         if len(fitted := avrami.dropna(subset=["exponent"])):
-            drawn = fitted.iloc[limited(page, range(len(fitted)), MOST_PANELS)]
+            drawn = fitted.iloc[limited(page, range(len(fitted)), MAX_PANELS)]
             caption = "The initial state's share in the coalescence regime."
             page.figure("avrami", figures.avrami_figure(results, drawn), caption)
     ordered = campaign.points["start"] == "ordered"  # The section on quenches shows the others.
     if snapshots := [run for run in campaign.snapshots if ordered.iloc[run[0]]]:
         page.heading("Snapshots")
-        runs = limited(page, _first_of_each_point(snapshots), MOST_PANELS)
+        runs = limited(page, _first_of_each_point(snapshots), MAX_PANELS)
         caption = "Lattices at the nucleation time, from one run of each point."
         page.figure("snapshots", figures.snapshots_figure(results, runs), caption)
 

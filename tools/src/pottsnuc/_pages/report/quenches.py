@@ -5,7 +5,7 @@ import pandas as pd
 from pottsnuc._frames import grouped, matching
 from pottsnuc._pages.figures import quench_figures, style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import MOST_PANELS, limited, omitted, spread
+from pottsnuc._pages.report.selection import MAX_PANELS, limited, omitted, spread
 from pottsnuc._pages.tables import with_error
 from pottsnuc._results.quenches import SERIES
 from pottsnuc._results.rates import MIN_RATIO
@@ -79,7 +79,7 @@ def _lattices(page: Page, results: Results) -> None:
     if points:
         lattices = [
             (point, campaign.snapshot(point["point"], first[point["point"]]))
-            for point in limited(page, points, MOST_PANELS)
+            for point in limited(page, points, MAX_PANELS)
         ]
         caption = (
             "Lattices at the nucleation time, or their first 1024 rows and columns. Each state has "

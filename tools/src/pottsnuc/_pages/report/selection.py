@@ -7,7 +7,7 @@ import numpy as np
 
 from pottsnuc._pages.page import Page
 
-MOST_PANELS = 9
+MAX_PANELS = 9
 
 _Item = TypeVar("_Item")
 _MAX_FIGURES = 24
