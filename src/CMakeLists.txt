@@ -21,7 +21,7 @@ target_include_directories(pottsnuc_options INTERFACE ${generated})
 add_dependencies(pottsnuc_options pottsnuc_version)
 
 # One library from the sources in FOLDERS. Sources that match EXCEPT, or do not match ONLY, are left
-# out. A unity build compiles each folder as one unit.
+# out. A unity build compiles each folder, or all that ONLY selects, as one unit.
 function(pottsnuc_layer name)
   cmake_parse_arguments(LAYER "" "ONLY;EXCEPT" "FOLDERS;USES;PRIVATELY" ${ARGN})
   list(TRANSFORM LAYER_FOLDERS APPEND /*.cpp)
@@ -38,6 +38,9 @@ function(pottsnuc_layer name)
                         PRIVATE ${LAYER_PRIVATELY})
   foreach(source ${sources})
     string(REGEX MATCH "^(methods/[^/.]+/|[^/]+)" group ${source})
+    if(LAYER_ONLY)
+      set(group ${name})
+    endif()
     string(MAKE_C_IDENTIFIER ${group} group)
     # Highway includes such a file once for each instruction set, so it must be a unit of its own.
     file(STRINGS ${source} includes_itself REGEX "foreach_target\\.h")
@@ -47,8 +50,11 @@ function(pottsnuc_layer name)
   endforeach()
 endfunction()
 
-pottsnuc_layer(pottsnuc_core FOLDERS model kernel observe sampling policy methods
-               PRIVATELY hwy::hwy ZLIB::ZLIB)
+# The core library has the methods' samplers. Their other parts, which are the files directly in
+# methods/ and those named method*.cpp, write messages with fmt and belong to the program.
+set(program_part "^methods/([^/]+|[^/]+/method[^/]*)$")
+pottsnuc_layer(pottsnuc_core FOLDERS model kernel observe sampling policy points methods
+               EXCEPT ${program_part} PRIVATELY hwy::hwy ZLIB::ZLIB)
 target_compile_features(pottsnuc_core PUBLIC cxx_std_20)
 if(NOT POTTSNUC_PROGRAM)
   return()
@@ -57,7 +63,8 @@ if(POTTSNUC_SANITIZE OR POTTSNUC_QUICK_BUILD)
   add_compile_options(-O0)  # optimizing the other layers would take longer than their tests
 endif()
 
-pottsnuc_layer(pottsnuc_campaign FOLDERS campaign input USES pottsnuc_core fmt::fmt
+pottsnuc_layer(pottsnuc_methods FOLDERS methods ONLY ${program_part} USES pottsnuc_core fmt::fmt)
+pottsnuc_layer(pottsnuc_campaign FOLDERS campaign input USES pottsnuc_methods Threads::Threads
                PRIVATELY tomlplusplus::tomlplusplus)
 pottsnuc_layer(pottsnuc_store FOLDERS store USES pottsnuc_campaign Threads::Threads
                PRIVATELY HDF5::HDF5 ZLIB::ZLIB)
@@ -68,6 +75,8 @@ pottsnuc_layer(pottsnuc_cli FOLDERS cli EXCEPT "cli/main\\.cpp"
                USES pottsnuc_parallel CLI11::CLI11 spdlog::spdlog
                PRIVATELY nlohmann_json::nlohmann_json)
 
-add_executable(pottsnuc cli/main.cpp)
+add_library(pottsnuc_main OBJECT cli/main.cpp)
+target_link_libraries(pottsnuc_main PRIVATE pottsnuc_cli)
+add_executable(pottsnuc $<TARGET_OBJECTS:pottsnuc_main>)
 target_link_libraries(pottsnuc PRIVATE pottsnuc_cli)
 set_target_properties(pottsnuc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,27 +1,16 @@
 #include "campaign/amend.hpp"
 
 #include <algorithm>
-#include <array>
 #include <unordered_map>
 
 #include "campaign/extend.hpp"
-#include "input/refuse.hpp"
 #include "input/text.hpp"
 #include "input/values.hpp"
+#include "methods/all_settings.hpp"
+#include "points/refuse.hpp"
 
 namespace pottsnuc {
 namespace {
-
-using namespace std::string_view_literals;
-
-constexpr std::array kExtending{"replicas"sv, "precision"sv, "max_sweeps"sv, "traces"sv,
-                                "snapshots"sv};
-/// These make a point another one. They are those that the program's advice needs.
-constexpr std::array kReplacing{"method"sv, "size"sv, "fields"sv, "ffs_trials"sv};
-
-bool is_among(const auto& keys, std::string_view key) {
-  return std::ranges::find(keys, key) != keys.end();
-}
 
 std::vector<std::int64_t> numbers(const Campaign& campaign, std::string_view option,
                                   const std::string& list) {
@@ -29,8 +18,8 @@ std::vector<std::int64_t> numbers(const Campaign& campaign, std::string_view opt
     if (list.empty()) return {};
     return input::read_counts(list, 0, std::ssize(campaign.points) - 1);
   } catch (const InputError& error) {
-    input::refuse("{}: {}. Give the numbers that 'pottsnuc status' shows, like 3,7 or 3:7:1",
-                  option, error.what());
+    refuse("{}: {}. Give the numbers that 'pottsnuc status' shows, like 3,7 or 3:7:1", option,
+           error.what());
   }
 }
 
@@ -38,7 +27,7 @@ bool set_dropped(PointRecord& record, bool dropped) {
   Point point = record.point();
   if (point.dropped == dropped) return false;
   point.dropped = dropped;
-  record.change(point);
+  record.set_point(point);
   return true;
 }
 
@@ -49,7 +38,7 @@ std::vector<std::int64_t> chosen_points(const Campaign& campaign, const std::str
     if (!record.point().dropped) chosen.push_back(number);
     ++number;
   }
-  if (chosen.empty()) input::refuse("every point was given up; take one up again with --undrop");
+  if (chosen.empty()) refuse("every point was given up; take one up again with --undrop");
   return chosen;
 }
 
@@ -73,7 +62,7 @@ bool apply_options(Campaign& campaign, const Amendment& amendment) {
     const auto [entry, is_new] = places.emplace(identity(after[index]), plan.points.size());
     if (entry->second == old_place) {
       if (before[index].dropped) {
-        input::refuse("point {0} was given up; add --undrop {0} to go on with it", old_place);
+        refuse("point {0} was given up; add --undrop {0} to go on with it", old_place);
       }
       plan.points[old_place] = after[index];
       continue;
@@ -90,21 +79,17 @@ bool apply_options(Campaign& campaign, const Amendment& amendment) {
 
 }  // namespace
 
-bool can_amend(std::string_view key) {
-  return is_among(kExtending, key) || is_among(kReplacing, key);
-}
-
 bool amend(Campaign& campaign, const Amendment& amendment) {
   for (const Override& option : amendment.options) {
-    if (!amendment.points.empty() || !is_among(kReplacing, option.key)) continue;
-    input::refuse(
+    if (!amendment.points.empty() || !find_setting(option.key)->identifies) continue;
+    refuse(
         "--{} {} gives up points and adds others in their place, so name them with --points. To "
         "add points beside the stored ones, use run with all its settings",
         input::spelled_with('-', option.key), option.text);
   }
   if (amendment.options.empty() && !amendment.points.empty()) {
-    input::refuse("--points {} only says which points a change is for; add one, like --replicas N",
-                  amendment.points);
+    refuse("--points {} only says which points a change is for; add one, like --replicas N",
+           amendment.points);
   }
   bool changed = false;
   for (const std::int64_t number : numbers(campaign, "--undrop", amendment.undrop)) {

@@ -15,9 +15,6 @@ struct Amendment {
   std::string undrop;
 };
 
-/// Whether `resume` takes this campaign key.
-bool can_amend(std::string_view key);
-
 /// Tells whether anything changed; a second time, nothing does. An option that makes a point
 /// another one, such as a new method, adds that one and gives up the old. Throws InputError.
 bool amend(Campaign& campaign, const Amendment& amendment);

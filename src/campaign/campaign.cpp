@@ -5,25 +5,22 @@
 
 #include <set>
 
-#include "campaign/choice.hpp"
+#include "campaign/wanted_runs.hpp"
+#include "methods/all_settings.hpp"
+#include "methods/registry.hpp"
 
 namespace pottsnuc {
 
-PointRecord& Campaign::at(std::int64_t point) {
-  if (point < 0 || point >= std::ssize(points)) {
-    throw DecodeError("there is no point " + std::to_string(point));
-  }
-  return points[static_cast<std::size_t>(point)];
-}
+PointRecord& Campaign::at(std::int64_t point) { return record_at(points, point); }
 
 void Campaign::apply(Update update) {
   PointRecord& record = at(update.point);
   if (record.awaits_choice() && !update.finished.empty()) {
-    const std::optional<ProbeResult> probe =
-        update.extras.empty() ? std::nullopt : update.extras.front().extras.probe;
-    if (!probe) throw DecodeError("a point has a result but no method");
-    return record.choose(choose_method(record.point(), *probe));
+    if (update.extras.empty()) throw DecodeError("a point has a result but no method");
+    const Chooser& chooser = *chooser_named(record.point().chooser);
+    return record.choose(chooser.choose(record.point(), update.extras.front().extras.result));
   }
+
   std::int64_t replica = update.first_replica;
   for (const Summary& summary : update.finished) {
     record.finish(replica, summary);
@@ -31,7 +28,7 @@ void Campaign::apply(Update update) {
   }
   for (ReplicaExtras& entry : update.extras) record.attach(entry.replica, std::move(entry.extras));
   if (update.current) record.note_progress(replica, std::move(*update.current));
-  if (!update.finished.empty()) record.pursue_precision();
+  if (!update.finished.empty()) add_runs_for_precision(record);
 }
 
 std::int64_t Campaign::replicas() const {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "campaign/point_record.hpp"
 #include "input/plan.hpp"
+#include "points/point_record.hpp"
 
 namespace pottsnuc {
 
@@ -18,6 +18,12 @@ struct Campaign {
 
   /// Throws DecodeError if there is no such point.
   PointRecord& at(std::int64_t point);
+  /// Calls visit(point, record), with each point's number as the file's tables hold it.
+  void for_each_point(auto&& visit) const {
+    std::int32_t point = 0;
+    for (const PointRecord& record : points) visit(point++, record);
+  }
+
   /// Throws DecodeError if the update does not fit.
   void apply(Update update);
 

@@ -6,8 +6,9 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "campaign/input_error.hpp"
-#include "campaign/precision.hpp"
+#include "campaign/wanted_runs.hpp"
+#include "methods/all_settings.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -19,9 +20,9 @@ std::vector<std::string> differences(const Point& stored, const Point& asked) {
   const auto after = identity_settings(asked);
   std::vector<std::string> found;
   for (std::size_t index = 0; index < std::min(before.size(), after.size()); ++index) {
-    if (before[index].value == after[index].value) continue;
-    found.push_back(fmt::format("{} was {} and is now {}", before[index].key, before[index].value,
-                                after[index].value));
+    if (before[index].text == after[index].text) continue;
+    found.push_back(fmt::format("{} was {} and is now {}", before[index].name, before[index].text,
+                                after[index].text));
   }
   return found;
 }
@@ -54,7 +55,8 @@ std::string objection(const PointRecord& record, const Point& asked) {
   if (bounded && most_replicas(asked) < record.begun_end()) {
     return lowered("replicas", old.replicas, most_replicas(asked), record.begun_end());
   }
-  if (record.settings().method != Method::direct) return {};
+  // A chooser keeps the settings of all its methods, but only those of the chosen one limit runs.
+  if (record.awaits_choice() || !method_uses(record.settings().method, "max_sweeps")) return {};
   const std::int64_t old_limit = old.settings.max_sweeps;
   const std::int64_t limit = asked.settings.max_sweeps;
   if (limit_exceeds(old_limit, limit) && limit < record.longest_run()) {
@@ -81,6 +83,7 @@ std::string objection(const PointRecord& record, const Point& asked) {
 Point carry_over(const PointRecord& record, Point asked) {
   const Point& old = record.point();
   asked.settings.method = old.settings.method;
+  asked.settings.policy = old.settings.policy;
   if (asked.precision > 0) {
     // The runs that were called for stay so, or where a job stopped would change their number.
     const bool as_strict = old.precision >= asked.precision;
@@ -135,8 +138,8 @@ bool extend(Campaign& campaign, const Plan& plan) {
     const auto match = asked.extract(identity(record.point()));
     if (!record.point().dropped) {
       if (!match) continue;
-      record.change(carry_over(record, *match.mapped()));
-      record.pursue_precision();
+      change_point(record, carry_over(record, *match.mapped()));
+      add_runs_for_precision(record);
     }
     records.push_back(std::move(record));
   }

@@ -7,8 +7,10 @@
 #include <set>
 #include <unordered_map>
 
-#include "campaign/input_error.hpp"
-#include "campaign/limits.hpp"
+#include "campaign/wanted_runs.hpp"
+#include "methods/all_settings.hpp"
+#include "points/input_error.hpp"
+#include "points/limits.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -78,7 +80,7 @@ PointRecord join(const Sources& sources) {
   for (PointRecord* source : sources) {
     Point raised = source->point();
     raised.settings.max_sweeps = joined.settings().max_sweeps;
-    source->change(raised);
+    change_point(*source, raised);
   }
   for_each_source(sources, joined, [&](const PointRecord& source, auto place) {
     source.for_each_finished([&](std::int64_t replica, const Summary& run) {
@@ -96,24 +98,25 @@ PointRecord join(const Sources& sources) {
       if (!outdated) joined.attach(place(replica), extras);
     }
   });
-  joined.pursue_precision();
+  add_runs_for_precision(joined);
   return joined;
 }
 
-/// Under method auto, the first choice for a point holds for the inputs that have made none. At
-/// another precision an input may have chosen otherwise: that one becomes a point of its method.
+/// Under a method that chooses, the first choice for a point holds for the inputs that have made
+/// none. At another precision an input may have chosen otherwise: that one becomes a point of its
+/// method.
 void agree_on_methods(std::vector<Campaign>& inputs) {
-  std::unordered_map<std::string, Method> chosen;
+  std::unordered_map<std::string, std::string> chosen;
   for (const bool decided : {true, false}) {
     for (Campaign& input : inputs) {
       for (PointRecord& record : input.points) {
-        if (!record.point().automatic || record.awaits_choice() == decided) continue;
-        const Method own = record.settings().method;
-        const Method method = chosen.emplace(identity(record.point()), own).first->second;
+        if (record.point().chooser.empty() || record.awaits_choice() == decided) continue;
+        const std::string own = record.settings().method;
+        const std::string method = chosen.emplace(identity(record.point()), own).first->second;
         if (!decided) {
           record.choose(method);
         } else if (method != own) {
-          record.change(with_method(record.point(), own));
+          record.set_point(with_method(record.point(), own));
         }
       }
     }

@@ -4,7 +4,8 @@
 #include <span>
 #include <string>
 
-#include "cli/advice.hpp"
+#include "campaign/campaign.hpp"
+#include "campaign/results.hpp"
 
 namespace pottsnuc {
 

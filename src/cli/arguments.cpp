@@ -5,17 +5,15 @@
 #include <optional>
 #include <string_view>
 
-#include "campaign/input_error.hpp"
-#include "input/plan.hpp"
+#include "input/keys.hpp"
 #include "input/text.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc {
 namespace {
 
 bool is_campaign_key(std::string_view name) {
-  const auto keys = campaign_keys();
-  const std::string key_name = input::spelled_with('_', name);
-  return std::any_of(keys.begin(), keys.end(), [&](auto key) { return key.name == key_name; });
+  return std::ranges::count(input::keys(), input::spelled_with('_', name), &input::Key::name) > 0;
 }
 
 bool is_file(std::string_view word) {

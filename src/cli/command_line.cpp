@@ -5,11 +5,13 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
-#include "campaign/input_error.hpp"
 #include "cli/arguments.hpp"
 #include "cli/help_formatter.hpp"
 #include "cli/hints.hpp"
 #include "input/duration.hpp"
+#include "input/keys.hpp"
+#include "methods/registry.hpp"
+#include "points/input_error.hpp"
 #include "store/build_info.hpp"
 
 namespace pottsnuc {
@@ -79,8 +81,8 @@ void add_duration(CLI::App& app, const std::string& name, std::string_view help,
   })->group("This job");
 }
 
-void add_key(CLI::App& app, const KeyHelp& key, std::vector<Override>& options) {
-  add_text(app, option_for(key.name), key.value, key.help,
+void add_key(CLI::App& app, const input::Key& key, std::vector<Override>& options) {
+  add_text(app, option_for(key.name), key.placeholder, key.help,
            [&options, key](const std::string& text) {
              options.push_back({std::string(key.name), text});
            })
@@ -108,7 +110,7 @@ void add_run(CLI::App& app, RunCommand& command) {
   add_path(app, "-o,--output", "The campaign's HDF5 file", command.output);
   app.add_flag("--dry-run", command.dry_run, "Check the input and list the points; write nothing");
   add_forecast(app, command);
-  for (const KeyHelp& key : campaign_keys()) add_key(app, key, command.options);
+  for (const input::Key& key : input::keys()) add_key(app, key, command.options);
   add_job_options(app, command);
   app.footer(kRunExamples);
 }
@@ -117,8 +119,8 @@ void add_resume(CLI::App& app, RunCommand& command) {
   add_path(app, "file", "The campaign's HDF5 file", command.output)->required();
   add_forecast(app, command);
   Amendment& amendment = command.amendment;
-  for (const KeyHelp& key : campaign_keys()) {
-    if (can_amend(key.name)) add_key(app, key, amendment.options);
+  for (const input::Key& key : input::keys()) {
+    if (key.setting != nullptr && key.setting->resumable) add_key(app, key, amendment.options);
   }
   const auto add_points = [&app](const std::string& name, std::string_view help,
                                  std::string& list) {
@@ -132,6 +134,17 @@ void add_resume(CLI::App& app, RunCommand& command) {
   add_points("--undrop", "Go on with points that were given up", amendment.undrop);
   add_job_options(app, command);
   app.footer(kResumeExamples);
+}
+
+std::vector<std::string> table_names() {
+  std::vector<std::string> names{"points"};
+  for (const Method* const method : methods()) {
+    for (const ResultTable& table : method->storage().tables) {
+      if (!table.export_name.empty()) names.push_back(table.export_name);
+    }
+  }
+  names.emplace_back("campaign");
+  return names;
 }
 
 std::string help_hint(const CLI::App& app) {
@@ -183,7 +196,7 @@ Command parse_command_line(std::span<char* const> arguments) {
       *app.add_subcommand("export", "Print a table as CSV, or the campaign as TOML");
   add_path(export_app, "file", "The campaign's HDF5 file", exported.file)->required();
   export_app.add_option("--table", exported.table, "Which table (default points)")
-      ->check(CLI::IsMember({"points", "runs", "ffs", "growth", "campaign"}));
+      ->check(CLI::IsMember(table_names()));
   export_app.footer("Example:\n  pottsnuc export q3.h5 --table runs > runs.csv");
 
   MergeCommand merge;

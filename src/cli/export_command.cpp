@@ -6,53 +6,82 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/text.hpp"
-#include "store/rows.hpp"
+#include "methods/registry.hpp"
+#include "store/points_table.hpp"
+#include "store/result_tables.hpp"
 #include "store/store.hpp"
 
 namespace pottsnuc {
 namespace {
 
-/// No text in the tables holds a comma or a quote, so no cell needs quoting.
-template <class Row>
-class CsvPrinter {
+/// Prints a table as CSV. No text in the tables holds a comma or a quote, so no cell needs quoting.
+class CsvPrinter final : public TableWriter {
  public:
-  CsvPrinter() {
-    Row{}.columns([&](std::string_view name, const auto&, auto...) { add_cell(name); });
+  explicit CsvPrinter(Columns columns) : TableWriter(std::move(columns)) {
+    for (const Column& column : this->columns()) {
+      text_ += column.name + ',';
+      row_size_ += column.size;
+    }
     text_.back() = '\n';
   }
 
-  void add(Row row) {
+  std::uint8_t* add_row() override {
     constexpr std::size_t kBufferSize = 1 << 16;
-    row.columns([&](std::string_view, const auto& value, auto...) { add_cell(value); });
-    text_.back() = '\n';
-    if (text_.size() >= kBufferSize) flush();
+    format_row();
+    if (text_.size() >= kBufferSize) print_result(std::exchange(text_, {}));
+    row_.assign(row_size_, 0);
+    return row_.data();
   }
 
-  void flush() {
+  void close() {
+    format_row();
     print_result(text_);
-    text_.clear();
   }
 
  private:
-  template <class T>
-  void add_cell(const T& value) {
-    if constexpr (Named<T>) {
-      add_cell(name_of(value));
-    } else if constexpr (std::is_enum_v<T> || std::is_same_v<T, bool>) {
-      add_cell(static_cast<std::uint64_t>(value));
-    } else {
-      fmt::format_to(std::back_inserter(text_), "{},", value);
+  void format_row() {
+    if (row_.empty()) return;
+    const std::uint8_t* cell = row_.data();
+    for (const Column& column : columns()) {
+      text_ += cell_text(cell, column) + ',';
+      cell += column.size;
     }
+    text_.back() = '\n';
   }
 
+  static std::string cell_text(const std::uint8_t* cell, const Column& column) {
+    if (column.kind == Column::Kind::text) return read_cell<std::string>(cell, column);
+    if (column.kind == Column::Kind::real) {
+      return column.size == sizeof(float) ? fmt::to_string(read_cell<float>(cell, column))
+                                          : fmt::to_string(read_cell<double>(cell, column));
+    }
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, cell, column.size);
+    if (column.kind != Column::Kind::integer) return fmt::to_string(bits);
+    // Shifting up and down again extends the sign of a narrow integer.
+    const std::size_t spare_bits = 8 * (sizeof bits - column.size);
+    return fmt::to_string(static_cast<std::int64_t>(bits << spare_bits) >> spare_bits);
+  }
+
+  std::size_t row_size_ = 0;
+  Bytes row_;  ///< the last row, which is not yet in text_
   std::string text_;
 };
 
-template <class Row>
-void print_csv(auto for_each_row) {
-  CsvPrinter<Row> csv;
-  for_each_row([&](const Row& row) { csv.add(row); });
-  csv.flush();
+void print_table(const Campaign& campaign, const std::string& name) {
+  if (name == "points") {
+    CsvPrinter csv(point_columns(campaign));
+    add_point_rows(campaign, csv);
+    return csv.close();
+  }
+  for (const Method* const method : methods()) {
+    for (const ResultTable& table : method->storage().tables) {
+      if (table.export_name != name) continue;
+      CsvPrinter csv(table.columns);
+      add_result_rows(campaign, *method, table, csv);
+      csv.close();
+    }
+  }
 }
 
 }  // namespace
@@ -63,15 +92,7 @@ ExitStatus execute(const ExportCommand& command, const Context& /*context*/) {
     print_result(campaign.toml());
     return ExitStatus::done;
   }
-  if (command.table == "runs") {
-    print_csv<RunRow>([&](auto add) { for_each_run_row(campaign, add); });
-  } else if (command.table == "ffs") {
-    print_csv<FfsRow>([&](auto add) { for_each_ffs_row(campaign, add); });
-  } else if (command.table == "growth") {
-    print_csv<GrowthRow>([&](auto add) { for_each_growth_row(campaign, add); });
-  } else {
-    print_csv<PointRow>([&](auto add) { std::ranges::for_each(point_rows(campaign), add); });
-  }
+  print_table(campaign, command.table);
   if (!campaign.complete()) {
     log_warning(fmt::format(
         "{} is incomplete. Short runs finish first, so do not average these; 'pottsnuc status' "

@@ -25,19 +25,17 @@ JobRecord::JobRecord(Campaign& campaign, const Invocation& invocation)
 void JobRecord::update(std::string_view outcome) {
   std::vector<std::string> words{"pottsnuc"};
   for (const char* const word : invocation_.words.subspan(1)) words.push_back(shell_word(word));
-  campaign_.jobs.back() =
-      JsonObject()
-          .add("started", started_)
-          .add("host", host_name())
-          .add("ranks", invocation_.ranks)
-          .add("slurm_job", slurm_job_id())
-          .add("version", version())
-          .add("commit", commit())
-          .add("command", fmt::format("{}", fmt::join(words, " ")))
-          .add("seconds", std::round(seconds_between(invocation_.began, Clock::now()) * 1e3) / 1e3)
-          .add("runs", campaign_.finished() - finished_before_)
-          .add("outcome", outcome)
-          .text();
+  const double seconds = seconds_between(invocation_.began, Clock::now());
+  campaign_.jobs.back() = json_line({{"started", started_},
+                                     {"host", host_name()},
+                                     {"ranks", invocation_.ranks},
+                                     {"slurm_job", slurm_job_id()},
+                                     {"version", version()},
+                                     {"commit", commit()},
+                                     {"command", fmt::format("{}", fmt::join(words, " "))},
+                                     {"seconds", std::round(seconds * 1e3) / 1e3},
+                                     {"runs", campaign_.finished() - finished_before_},
+                                     {"outcome", outcome}});
 }
 
 }  // namespace pottsnuc

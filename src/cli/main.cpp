@@ -3,13 +3,13 @@
 #include <cstdlib>
 #include <exception>
 
-#include "campaign/input_error.hpp"
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/signals.hpp"
 #include "cli/text.hpp"
 #include "parallel/launcher.hpp"
 #include "parallel/worker_pool.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc {
 namespace {

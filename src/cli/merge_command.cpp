@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
-#include "campaign/input_error.hpp"
 #include "campaign/merge.hpp"
 #include "cli/advice_text.hpp"
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
+#include "points/input_error.hpp"
 #include "store/store.hpp"
 
 namespace pottsnuc {

@@ -8,6 +8,7 @@
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
+#include "methods/all_settings.hpp"
 
 namespace pottsnuc {
 
@@ -50,20 +51,20 @@ void Progress::show() {
 }
 
 void Progress::warn_of_endless_points() {
-  constexpr double kPatienceSeconds = 3;
+  constexpr double kQuietSeconds = 3;
   double seconds = 0;
   for (const PointRecord& record : campaign_.points) seconds += record.seconds();
   for (std::size_t point = 0; point < campaign_.points.size(); ++point) {
     const PointRecord& record = campaign_.points[point];
-    if (record.seconds() < kPatienceSeconds || !is_not_ending(record)) continue;
-    if (record.seconds() < 3 * warned_at_[point]) continue;
+    if (record.seconds() < std::max(kQuietSeconds, 3 * warned_at_[point])) continue;
+    const auto advice = advice_if_endless(record);
+    if (!advice) continue;
     warned_at_[point] = record.seconds();
-    log_warning(
-        fmt::format("point {} ({}), after {:.3g} sweeps and {:.0f}% of the computing time: {}\n"
-                    "Stop this job first, which loses nothing.",
-                    point, describe(record.settings()), static_cast<double>(record.longest_run()),
-                    100 * record.seconds() / seconds,
-                    advice_text(advice_on(record).front(), std::span(&point, 1), resume_)));
+    log_warning(fmt::format(
+        "point {} ({}), after {:.3g} sweeps and {:.0f}% of the computing time: {}\n"
+        "Stop this job first, which loses nothing.",
+        point, describe(record.settings()), static_cast<double>(record.longest_run()),
+        100 * record.seconds() / seconds, advice_text(*advice, std::span(&point, 1), resume_)));
   }
 }
 

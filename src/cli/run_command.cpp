@@ -5,8 +5,7 @@
 #include <thread>
 
 #include "campaign/extend.hpp"
-#include "campaign/input_error.hpp"
-#include "campaign/missing.hpp"
+#include "campaign/wanted_runs.hpp"
 #include "cli/advice_text.hpp"
 #include "cli/commands.hpp"
 #include "cli/forecast.hpp"
@@ -14,6 +13,7 @@
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -74,7 +74,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
   std::optional<Plan> plan;
   if (!command.resume) {
     plan = read_plan(command.campaign_file, command.options);
-    std::ranges::for_each(plan->doubts, log_warning);
+    std::ranges::for_each(plan->warnings, log_warning);
   }
   if (command.dry_run || command.forecast) return look_ahead(plan, command, context);
   if (command.output.empty()) throw InputError("run needs a file for its results. Add -o FILE.h5.");
@@ -83,7 +83,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
   std::optional<Campaign> campaign = store.load();
   const bool changed = adopt(campaign, plan, command);
   require_memory(*campaign, context.world.memory());
-  reopen_missing(*campaign);
+  reopen_missing(campaign->points);
 
   JobResult result;
   if (changed || !campaign->complete() || store.has_journal()) {
@@ -94,7 +94,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
       throw;
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(fmt::format(
-          "{}. Results stored so far are intact: once that is mended, run the same command again.",
+          "{}. Results stored so far are intact: once that is fixed, run the same command again.",
           error.what()));
     }
   }

@@ -12,11 +12,11 @@
 #include <fstream>
 #include <sstream>
 
-#include "campaign/input_error.hpp"
 #include "cli/log.hpp"
 #include "cli/text.hpp"
 #include "input/duration.hpp"
 #include "parallel/messages.hpp"
+#include "points/input_error.hpp"
 
 // A job inherits the variables of the job that submitted it, and SLURM replaces only those that
 // apply to the new one. SLURM_JOB_ID always does, so squeue is asked for the rest.

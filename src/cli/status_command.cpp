@@ -10,7 +10,7 @@
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
-#include "store/rows.hpp"
+#include "store/points_table.hpp"
 #include "store/store.hpp"
 
 namespace pottsnuc {
@@ -51,53 +51,59 @@ std::int64_t stored_sweeps(const PointRecord& record) {
   return sweeps;
 }
 
-std::string point_json(PointRow row, const PointRecord& record, std::string_view resume) {
-  const Estimate found = estimate(record);
-  std::vector<std::string> advice;
-  const auto point = static_cast<std::size_t>(row.point);
-  for (const Advice& piece : advice_on(record)) {
-    advice.push_back(JsonObject::quote(advice_text(piece, std::span(&point, 1), resume)));
+Json point_json(const Campaign& campaign, std::size_t point, std::string_view resume) {
+  Json object;
+  for (const Cell& cell : point_row(campaign, point)) {
+    Json& item = object[std::string(cell.column)];
+    std::visit(Overloaded{[](const Grid&) {}, [&](const auto& value) { item = value; }},
+               cell.value);
   }
-  JsonObject object;
-  row.columns([&](std::string_view name, const auto& value, auto...) { object.add(name, value); });
-  return object.add("complete", record.complete())
-      .add("unfinished", record.unfinished().size())
-      .add("longest_run", record.longest_run())
-      .add("core_seconds", record.seconds())
-      .add("core_seconds_left", seconds_left(record))
-      .add_json("estimate", JsonObject()
-                                .add("provisional", !is_final(record))
-                                .add("mean", found.mean)
-                                .add("stderr", found.error)
-                                .add("dispersion", found.dispersion)
-                                .add("lower_bound", found.lower_bound)
-                                .text())
-      .add_json("advice", fmt::format("[{}]", fmt::join(advice, ", ")))
-      .text();
+  const PointRecord& record = campaign.points[point];
+  const Estimate found = estimate(record);
+  object["complete"] = record.complete();
+  object["unfinished"] = record.unfinished().size();
+  object["longest_run"] = record.longest_run();
+  object["core_seconds"] = record.seconds();
+  object["core_seconds_left"] = seconds_left(record);
+  object["estimate"] = {{"provisional", !is_final(record)},
+                        {"mean", found.mean},
+                        {"stderr", found.error},
+                        {"dispersion", found.dispersion},
+                        {"lower_bound", found.lower_bound}};
+  object["advice"] = Json::array();
+  for (const Advice& advice : advice_on(record)) {
+    object["advice"].push_back(advice_text(advice, std::span(&point, 1), resume));
+  }
+  return object;
 }
 
+/// Null if there was no job, or if a user has replaced its record with something that is not JSON.
+Json last_job_json(const Campaign& campaign) {
+  if (campaign.jobs.empty() || !Json::accept(campaign.jobs.back())) return nullptr;
+  return Json::parse(campaign.jobs.back());
+}
+
+/// The totals are on the first line, and each point is on a line of its own.
 std::string status_json(const Campaign& campaign, const std::vector<Part>& parts) {
-  std::vector<std::string> points;
   const std::string resume = resume_for_all(parts);
+  std::vector<std::string> points;
   std::int64_t sweeps = 0;
-  for (const PointRow& row : point_rows(campaign)) {
-    const PointRecord& record = campaign.points[points.size()];
-    points.push_back(point_json(row, record, resume));
+  for (const PointRecord& record : campaign.points) {
+    points.push_back(json_line(point_json(campaign, points.size(), resume)));
     sweeps += stored_sweeps(record);
   }
   const WorkLeft left = work_left(campaign);
-  return JsonObject()
-             .add("complete", all_complete(parts))
-             .add("running", std::ranges::any_of(parts, &Part::running))
-             .add("seed", static_cast<std::uint64_t>(campaign.seed))
-             .add("replicas", campaign.replicas())
-             .add("finished", campaign.finished())
-             .add("sweeps", sweeps)
-             .add("core_seconds_left", left.unknown_points > 0 ? kUnknown : left.core_seconds)
-             .add_json("last_job", campaign.jobs.empty() ? "null" : campaign.jobs.back())
-             .add_json("points", fmt::format("[\n{}\n]", fmt::join(points, ",\n")))
-             .text() +
-         '\n';
+  std::string totals =
+      json_line({{"complete", all_complete(parts)},
+                 {"running", std::ranges::any_of(parts, &Part::running)},
+                 {"seed", static_cast<std::uint64_t>(campaign.seed)},
+                 {"replicas", campaign.replicas()},
+                 {"finished", campaign.finished()},
+                 {"sweeps", sweeps},
+                 {"core_seconds_left", left.unknown_points > 0 ? kUnknown : left.core_seconds},
+                 {"last_job", last_job_json(campaign)}});
+  totals.pop_back();  // the closing brace follows the points
+  return fmt::format("{}, \"points\": [\n{}\n]}}\n", totals, fmt::join(points, ",\n"));
 }
 
 std::string state_line(const Part& part) {

@@ -7,12 +7,10 @@
 #include <cmath>
 #include <set>
 
-#include "campaign/cautions.hpp"
-#include "campaign/estimate.hpp"
-#include "campaign/moments.hpp"
-#include "campaign/precision.hpp"
-#include "cli/advice.hpp"
+#include "campaign/results.hpp"
 #include "cli/text.hpp"
+#include "methods/all_settings.hpp"
+#include "methods/registry.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -34,7 +32,7 @@ std::string remark(const PointRecord& record) {
     parts.emplace_back("given up");
   } else if (record.awaits_choice() && !record.unfinished().empty()) {
     parts.emplace_back("choosing the method");
-  } else if (is_not_ending(record)) {
+  } else if (advice_if_endless(record)) {
     parts.push_back(
         fmt::format("no end after {:.3g} sweeps", static_cast<double>(record.longest_run())));
   } else if (record.finished() == 0) {
@@ -46,7 +44,7 @@ std::string remark(const PointRecord& record) {
 }
 
 /// The lines that explain the marks which a table uses.
-using Legend = std::set<std::string_view>;
+using Legend = std::set<std::string>;
 
 /// The mean and D[t].
 std::pair<std::string, std::string> estimate_cells(const PointRecord& record, Legend& legend) {
@@ -61,9 +59,9 @@ std::pair<std::string, std::string> estimate_cells(const PointRecord& record, Le
     legend.insert("~ provisional: an estimate that allows for unfinished and censored runs\n");
   }
   const std::string mean = with_error(found.mean, found.error);
-  if (record.settings().method == Method::growth) {
-    legend.insert("G: the area of a droplet grows as G t^2\n");
-    return {"G " + (mark.empty() ? "= " : mark) + mean, "-"};
+  if (const Quantity quantity = method_of(record.settings()).quantity(); !quantity.symbol.empty()) {
+    legend.insert(fmt::format("{}: {}\n", quantity.symbol, quantity.meaning));
+    return {fmt::format("{} {}{}", quantity.symbol, mark.empty() ? "= " : mark, mean), "-"};
   }
   if (std::isnan(found.dispersion)) return {mark + mean, "-"};
   return {mark + mean, mark + with_error(found.dispersion, kUnknown)};
@@ -87,8 +85,13 @@ std::string relaxation_cell(const PointRecord& record) {
 
 Cells naming_cells(std::size_t point, const PointRecord& record) {
   const double field = record.settings().model.field;
-  return {fmt::to_string(point), describe(record.settings()),
-          field == 0 ? "-" : fmt::format("{:.4g}", 1 / field)};
+  std::string settings = describe(record.settings());
+  if (record.point().ising_units) {
+    const IsingUnits ising(record.settings().model);
+    settings += fmt::format(" (kT/J={:g} J/kT={:g} H/J={:g})", ising.temperature,
+                            1 / ising.temperature, ising.field);
+  }
+  return {fmt::to_string(point), settings, field == 0 ? "-" : fmt::format("{:.4g}", 1 / field)};
 }
 
 WorkLeft work_left(const Campaign& campaign) {

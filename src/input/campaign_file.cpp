@@ -6,9 +6,9 @@
 
 #include "input/encoding.hpp"
 #include "input/keys.hpp"
-#include "input/refuse.hpp"
 #include "input/screen.hpp"
 #include "input/text.hpp"
+#include "points/refuse.hpp"
 
 namespace pottsnuc::input {
 namespace {
@@ -44,6 +44,7 @@ std::string syntax_advice(std::string_view line, std::string_view complaint) {
   if (key == "seed" && std::all_of(value.begin(), value.end(), is_digit))
     return fmt::format("a TOML integer is below 2^63, so use quotes: seed = \"{}\"", value);
   if (has(value, "\"") || has(value, "'")) return "";
+  if (has(value, "%")) return "a percentage goes in quotes, like precision = \"10%\"";
   if (has(value, ":") || (value[0] >= 'a' && value[0] <= 'z'))
     return "words and ranges go in quotes, like \"glauber\" or \"0.3:0.7:0.05\"";
   if (has_bare_point(value)) return "TOML needs a digit on each side of a point, as in 0.5 and 1.0";
@@ -69,6 +70,10 @@ std::string scalar_text(const toml::node& node, const Entry& entry) {
   if (const auto* text = node.as_string()) return text->get();
   if (const auto* whole = node.as_integer()) return fmt::to_string(whole->get());
   if (const auto* real = node.as_floating_point()) return fmt::to_string(real->get());
+  const Setting* const setting = find_key(entry).setting;
+  if (node.is_boolean() && setting != nullptr && std::holds_alternative<Flag>(setting->domain)) {
+    return node.value_or(false) ? "yes" : "no";
+  }
   refuse("{}: {} takes {}; a range goes in quotes, like \"0.3:0.7:0.05\"", entry.place, entry.key,
          node.is_boolean() ? "no true or false, but a number or a word"
                            : "a number, a word in quotes or a flat list of those");
@@ -77,7 +82,7 @@ std::string scalar_text(const toml::node& node, const Entry& entry) {
 Entry to_entry(std::string_view key, const toml::node& node, std::string place) {
   Entry entry{.key = std::string(key), .text = "", .place = std::move(place)};
   // The key comes first, so that a misspelt [[scan]] is not reported as a wrong value.
-  const bool is_seed = find_key(entry).about.name == "seed";
+  const bool is_seed = find_key(entry).name == "seed";
   if (is_seed && node.is_floating_point() && node.value_or(0.0) >= 0x1p53)
     refuse("{}: a floating-point seed this large loses digits; write it digit by digit",
            entry.place);

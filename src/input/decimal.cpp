@@ -5,9 +5,9 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "campaign/limits.hpp"
-#include "input/refuse.hpp"
 #include "input/text.hpp"
+#include "points/limits.hpp"
+#include "points/refuse.hpp"
 
 namespace pottsnuc::input {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "input/decimal.hpp"
-#include "input/refuse.hpp"
 #include "input/text.hpp"
+#include "points/refuse.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -90,7 +90,7 @@ double parse_duration(std::string_view text, std::string_view option) {
   const bool has_unit = !typed.empty() && typed.back() >= 'a' && typed.back() <= 'z';
   const double seconds = has_unit ? with_units(typed) : slurm_form(typed);
   if (!(seconds >= kShortest && seconds <= kLongest)) {
-    input::refuse(
+    refuse(
         "{}: {} is not a duration between 1 ms and 100 years; write it like 90s, 10m, 1h30m, "
         "02:00:00 or 1-12:00:00 (a bare number is minutes)",
         option, input::in_quotes(text));

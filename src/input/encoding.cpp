@@ -10,8 +10,8 @@
 #include <memory>
 #include <system_error>
 
-#include "campaign/limits.hpp"
-#include "input/refuse.hpp"
+#include "points/limits.hpp"
+#include "points/refuse.hpp"
 
 namespace pottsnuc::input {
 namespace {

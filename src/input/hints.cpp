@@ -16,9 +16,11 @@ struct Meaning {
 /// Symbols, and the words of other programs.
 constexpr auto kMeanings = std::to_array<Meaning>({
     {"l side length width lattice lattice_size linear_size nx ny lx ly", {"size", ""}},
-    {"t temp kt", {"temperature", "it is T/Tc, not kT/J"}},
-    {"beta k j coupling inverse_temperature", {"temperature", "it is T/Tc, which is beta_c/beta"}},
-    {"h b magnetic_field external_field", {"fields", "it is h = H/kT"}},
+    {"t temp kt", {"temperature", "it is T/Tc, not kT/J; for kT/J at q = 2 use ising_temperature"}},
+    {"beta k j coupling inverse_temperature",
+     {"temperature", "it is T/Tc, which is beta_c/beta; for J/kT at q = 2 use ising_beta"}},
+    {"h b magnetic_field external_field",
+     {"fields", "it is in units of kT; for the Ising model h = 2H/kT, or use ising_fields"}},
     {"inverse_h inv_h invh", {"inverse_fields", ""}},
     {"n r runs nruns n_runs samples nsamples repeats realizations realisations trajectories",
      {"replicas", ""}},
@@ -42,7 +44,7 @@ constexpr auto kMeanings = std::to_array<Meaning>({
     {"config input toml", {"", "name a campaign file with no option before it"}},
     {"resume continue restart append", {"", "the same command continues a campaign by itself"}},
     {"force overwrite", {"", "results are never overwritten, so remove the file or name another"}},
-    {"boundary boundaries bc periodic helical", {"", "the boundaries are always helical"}},
+    {"boundaries bc pbc periodic helical open", {"boundary", "it is helical, periodic or open"}},
     {"d dim dimension dimensions", {"", "the lattice always has two dimensions"}},
 });
 

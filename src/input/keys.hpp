@@ -1,36 +1,26 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "input/campaign_file.hpp"
-#include "input/plan.hpp"
-#include "input/scan.hpp"
+#include "points/setting.hpp"
 
 namespace pottsnuc::input {
 
-/// What a key applies to.
-enum class Scope : std::uint8_t { campaign, any_scan, direct, ffs };
-
+/// A key of a campaign file. Its option is `--` and the name with hyphens.
 struct Key {
-  KeyHelp about;
-  Scope scope;
-  void (*read)(Scan& scan, std::string_view text);
-  /// The value as TOML; empty if there is none to write.
-  std::string (*write)(const Scan& scan);
-
-  [[nodiscard]] bool applies_to(Method method) const {
-    if (scope == Scope::any_scan || scope == Scope::campaign) return scope == Scope::any_scan;
-    return may_run(method, scope == Scope::ffs ? Method::ffs : Method::direct);
-  }
+  std::string_view name;
+  std::string placeholder;  ///< what --help shows after the option, such as LIST
+  std::string_view help;
+  const Setting* setting = nullptr;  ///< null for seed and comment, which belong to no point
 };
 
-/// The one table behind campaign files, options, --help and to_toml().
+/// The settings that users can give, and the keys of the whole campaign, in the order of --help.
 std::span<const Key> keys();
 
-/// Throws an InputError that names the nearest key, if there is no such key.
+/// Throws an InputError that suggests another key, if there is no such key.
 const Key& find_key(const Entry& entry);
 
 }  // namespace pottsnuc::input

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "campaign/point.hpp"
+#include "points/point.hpp"
 
 namespace pottsnuc {
 
@@ -17,17 +17,8 @@ struct Plan {
   std::vector<Point> points;
   std::optional<Seed> seed;
   std::string comment;
-  std::vector<std::string> doubts{};  ///< values that may not have been read as they were meant
+  std::vector<std::string> warnings{};  ///< values that may not have been read as they were meant
 };
-
-/// A campaign key. Its option is `--` and the name with hyphens.
-struct KeyHelp {
-  std::string_view name;
-  std::string_view value;  ///< what --help shows after the option, such as LIST
-  std::string_view help;
-};
-
-std::span<const KeyHelp> campaign_keys();
 
 /// One option as typed, under its key's name.
 struct Override {

@@ -1,25 +1,171 @@
 #include "input/scan.hpp"
 
-#include <utility>
+#include <algorithm>
+
+#include "methods/all_settings.hpp"
+#include "methods/registry.hpp"
+#include "points/limits.hpp"
+#include "points/refuse.hpp"
+#include "policy/choice.hpp"
 
 namespace pottsnuc::input {
+namespace {
 
-Scan scan_of(const Point& point) {
-  const Parameters& model = point.settings.model;
-  Scan scan;
-  scan.q = {model.q};
-  scan.size = {model.size};
-  scan.temperature = {model.temperature};
-  scan.rule = {model.rule};
-  scan.order = {model.order};
-  scan.field = {model.field};
-  scan.common = point;
-  scan.common.settings.model = {};
-  scan.kernel = std::exchange(scan.common.settings.kernel, {});
-  const std::int64_t replicas = point.precision > 0 ? point.max_replicas : point.replicas;
-  if (replicas > 0) scan.replicas = replicas;
-  scan.common.replicas = scan.common.max_replicas = 0;
-  return scan;
+double point_count(const Scan& scan) {
+  double count = 1;
+  for (const auto& [setting, values] : scan) count *= static_cast<double>(values.size());
+  return count;
+}
+
+bool gives(const Scan& scan, std::string_view key) {
+  return std::ranges::any_of(scan, [key](const auto& entry) {
+    return entry.first->key == key || entry.first->instead_of == key;
+  });
+}
+
+/// Works out the numbers of runs from what the user typed. On entry, max_replicas is the typed
+/// number of replicas, or 0 if there was none.
+Point with_run_counts(Point point) {
+  point.chooser = chooser_named(point.settings.method) != nullptr ? point.settings.method : "";
+  if (!point.chooser.empty() && point.precision == 0 && point.max_replicas == 0) {
+    point.precision = kDefaultPrecision;
+  }
+  if (point.precision == 0) point.max_replicas = 0;
+  if (point.max_replicas == 1) refuse("one run has no error; for a precision allow more replicas");
+  point.traces = std::min(point.traces, most_replicas(point));
+  point.snapshots = std::min(point.snapshots, most_replicas(point));
+  return as_asked(point);
+}
+
+void join(Point& kept, const Point& repeat) {
+  widen(kept, repeat);
+  // A spacing that the user gave wins over the automatic one, and the finer of two wins.
+  std::int64_t& spacing = kept.settings.trace_every;
+  const std::int64_t other_spacing = repeat.settings.trace_every;
+  if (spacing == 0 || (other_spacing > 0 && other_spacing < spacing)) spacing = other_spacing;
+  kept.replicas = std::max(kept.replicas, repeat.replicas);
+  kept = as_asked(kept);
+}
+
+/// The samples in one trace, as far as they are known beforehand.
+std::int64_t trace_samples(const RunSettings& settings) {
+  constexpr std::int64_t kUsualSamples = 2048;
+  if (settings.trace_every == 0 || settings.until != Until::max_sweeps) return kUsualSamples;
+  const std::int64_t samples = settings.max_sweeps / settings.trace_every;
+  const std::int64_t most = std::int64_t{kMaxTraceNumbers} / settings.model.q;
+  if (samples > most) {
+    refuse(
+        "{}: a trace would have {} samples, and the limit at this q is {}; raise trace_every "
+        "to {}, or leave it out",
+        describe(settings), samples, most, (settings.max_sweeps + most - 1) / most);
+  }
+  return samples;
+}
+
+void check_total(std::int64_t total, std::int64_t limit, std::string_view what) {
+  if (total > limit) {
+    refuse("the campaign has {} {}, and the limit is {}; ask for fewer", total, what, limit);
+  }
+}
+
+}  // namespace
+
+std::span<const Setting* const> scan_order() {
+  static const std::vector<const Setting*> order = [] {
+    std::vector<const Setting*> rows;
+    for (const Setting& setting : all_settings()) {
+      if (!setting.key.empty()) rows.push_back(&setting);
+    }
+    std::stable_partition(rows.begin(), rows.end(), [](const Setting* row) {
+      return row->key != "fields" && row->instead_of != "fields";
+    });
+    return rows;
+  }();
+  return order;
+}
+
+std::vector<Point> expand(const Scan& scan, const Point& base) {
+  std::vector<Point> points{base};
+  for (const Setting* const setting : scan_order()) {
+    const auto found = scan.find(setting);
+    if (found == scan.end()) continue;
+    std::vector<Point> combined;
+    combined.reserve(points.size() * found->second.size());
+    for (const Point& point : points) {
+      for (const Value& value : found->second) {
+        setting->access.set(combined.emplace_back(point), value);
+      }
+    }
+    points = std::move(combined);
+  }
+  return points;
+}
+
+void PointList::add(const Scan& scan) {
+  const double count = point_count(scan);
+  listed_points_ += count;
+  if (listed_points_ > kMaxPoints) {
+    refuse("the lists make {} points, and the limit is {}; shorten them", listed_points_,
+           kMaxPoints);
+  }
+  for (const auto& [setting, values] : scan) {
+    const auto* const list = std::get_if<std::vector<std::int64_t>>(values.data());
+    listed_numbers_ += list == nullptr ? 0 : count * static_cast<double>(list->size());
+    if (listed_numbers_ > kMaxListedNumbers) {
+      refuse("the points have {} {} in all, and the limit is {}; leave them automatic",
+             listed_numbers_, setting->key, kMaxListedNumbers);
+    }
+  }
+
+  for (Point& point : expand(scan, {})) {
+    for (const Setting& setting : all_settings()) {
+      if (setting.if_missing && !gives(scan, setting.key) &&
+          applies_to(setting, point.settings.method)) {
+        setting.if_missing(point);
+      }
+    }
+    add(std::move(point));
+  }
+}
+
+void PointList::add(Point point) {
+  point = with_run_counts(std::move(point));
+  check_point(point);
+  const auto [place, is_new] = places_.try_emplace(identity(point), points_.size());
+  if (is_new) {
+    points_.push_back(std::move(point));
+  } else {
+    join(points_[place->second], point);
+  }
+}
+
+std::vector<Point> PointList::finish() && {
+  check_totals(points_);
+  return std::move(points_);
+}
+
+void check_totals(std::span<const Point> points) {
+  std::int64_t runs = 0;
+  std::int64_t traces = 0;
+  std::int64_t snapshots = 0;
+  for (const Point& point : points) {
+    runs += point.replicas;
+    traces += point.traces;
+    snapshots += point.snapshots;
+  }
+  check_total(runs, kMaxRuns, "runs (replicas over all points)");
+  check_total(traces, kMaxRecordings, "traces");
+  check_total(snapshots, kMaxRecordings, "snapshots");
+
+  // The limits above keep this sum from overflowing.
+  std::int64_t bytes = 0;
+  for (const Point& point : points) {
+    const Parameters& model = point.settings.model;
+    const int counts = model.q + (point.settings.start == Start::disordered ? 1 : 0);
+    if (point.traces > 0) bytes += point.traces * trace_samples(point.settings) * (8 + 4 * counts);
+    bytes += point.snapshots * site_count(model);
+  }
+  check_total(bytes, kMaxRecordedBytes, "bytes of traces and snapshots");
 }
 
 }  // namespace pottsnuc::input

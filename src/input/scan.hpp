@@ -1,32 +1,44 @@
 #pragma once
 
-#include <optional>
+#include <map>
+#include <span>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
-#include "campaign/point.hpp"
+#include "points/setting.hpp"
 
 namespace pottsnuc::input {
 
-/// The values of all keys. Its points are the combinations of the lists, the last varying fastest.
-struct Scan {
-  std::vector<int> q;
-  std::vector<int> size;
-  std::vector<double> temperature{Parameters{}.temperature};
-  std::vector<Rule> rule{Parameters{}.rule};
-  std::vector<Order> order{Parameters{}.order};
-  std::vector<double> field;
-  std::optional<KernelKind> kernel;  ///< if none is named, each point gets its usual one
-  std::optional<std::int64_t> replicas;
-  Point common;  ///< the rest
+/// The values given for some rows of all_settings(). Its points are all their combinations.
+using Scan = std::map<const Setting*, std::vector<Value>>;
 
-  std::optional<Seed> seed;
-  std::string comment;
+/// The rows that users can give, from the one that varies slowest in a scan to the one that varies
+/// fastest. That is the order of the table, except that the field comes last.
+std::span<const Setting* const> scan_order();
 
-  bool operator==(const Scan&) const = default;
+/// The points of a scan, in order. Settings that the scan lacks are as in `base`.
+std::vector<Point> expand(const Scan& scan, const Point& base);
+
+/// Collects checked points in order, and joins repeated ones. Throws InputError.
+class PointList {
+ public:
+  /// Adds new points. Settings that the scan lacks get their defaults.
+  void add(const Scan& scan);
+  /// Adds a point that has all its settings, with its replicas as the user typed them.
+  void add(Point point);
+  /// Checks the totals, and returns the points.
+  std::vector<Point> finish() &&;
+
+ private:
+  std::vector<Point> points_;
+  std::unordered_map<std::string, std::size_t> places_;
+  // These include repeats. They are doubles because products of list lengths can exceed 2^64.
+  double listed_points_ = 0;
+  double listed_numbers_ = 0;
 };
 
-/// The scan of this point alone.
-Scan scan_of(const Point& point);
+/// Throws InputError if the points together exceed a limit on one campaign.
+void check_totals(std::span<const Point> points);
 
 }  // namespace pottsnuc::input

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "campaign/limits.hpp"
-#include "input/refuse.hpp"
 #include "input/text.hpp"
+#include "points/limits.hpp"
+#include "points/refuse.hpp"
 
 namespace pottsnuc::input {
 namespace {

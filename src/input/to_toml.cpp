@@ -1,72 +1,188 @@
+// Writes a plan as a campaign file.
+
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <string>
-#include <utility>
-#include <vector>
+#include <cstdlib>
+#include <limits>
 
 #include "input/keys.hpp"
 #include "input/plan.hpp"
+#include "input/scan.hpp"
+#include "methods/all_settings.hpp"
 
 namespace pottsnuc {
+
+namespace input {
 namespace {
 
-using input::Key;
-using input::Scan;
-
-/// Joins neighbours that differ in one list alone.
-template <class List>
-void join_along(List Scan::*list, std::vector<Scan>& scans) {
-  std::vector<Scan> joined;
-  List values;  // those of joined.back(), kept apart so that the rest can be compared
-  for (Scan& scan : scans) {
-    const auto value = (scan.*list).front();
-    (scan.*list).clear();
-    if (joined.empty() || joined.back() != scan) {
-      if (!joined.empty()) (joined.back().*list).swap(values);
-      joined.push_back(std::move(scan));
+std::string toml_string(std::string_view text) {
+  std::string result = "\"";
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') {
+      result += {'\\', letter};
+    } else if (letter == '\n') {
+      result += "\\n";
+    } else if (static_cast<unsigned char>(letter) < ' ' || letter == '\x7F') {
+      result += fmt::format("\\u{:04X}", static_cast<int>(letter));
+    } else {
+      result += letter;
     }
-    values.push_back(value);
   }
-  if (!joined.empty()) joined.back().*list = std::move(values);
+  return result + '"';
+}
+
+/// One item stands alone, and a long list is wrapped.
+template <class Item>
+std::string toml_list(const std::vector<Item>& items, const auto& to_text) {
+  constexpr std::size_t kLineLength = 76;
+  if (items.size() == 1) return to_text(items.front());
+  std::string text = "[";
+  std::size_t line_start = 0;
+  for (const Item& item : items) {
+    const std::string next = to_text(item);
+    const bool wrap = text.size() - line_start + next.size() > kLineLength;
+    if (wrap) line_start = text.size();
+    if (&item != items.data()) text += wrap ? ",\n  " : ", ";
+    text += next;
+  }
+  return text + ']';
+}
+
+std::string toml_value(const Value& value) {
+  const auto number = [](auto amount) { return fmt::to_string(amount); };
+  return std::visit(
+      Overloaded{number, [](const std::string& word) { return toml_string(word); },
+                 [&](const std::vector<std::int64_t>& list) { return toml_list(list, number); },
+                 [](const Grid& grid) { return toml_string(value_text(grid)); }},
+      value);
+}
+
+std::string toml_line(const Setting& setting, const std::vector<Value>& values) {
+  return fmt::format("{} = {}\n", setting.key, toml_list(values, toml_value));
+}
+
+/// Consecutive points that one [[scan]] describes.
+struct TomlScan {
+  std::span<const Point> points;
+  Scan values;
+};
+
+/// Joins neighbouring scans that differ in this setting alone.
+void join_along(const Setting* setting, std::vector<TomlScan>& scans) {
+  std::vector<TomlScan> joined;
+  std::vector<std::vector<Value>> lists;  // kept apart, so that the other settings can be compared
+  for (TomlScan& scan : scans) {
+    Value value = std::move(scan.values.extract(setting).mapped().front());
+    if (!joined.empty() && joined.back().values == scan.values) {
+      std::span<const Point>& points = joined.back().points;
+      points = {points.data(), points.size() + scan.points.size()};
+    } else {
+      joined.push_back(std::move(scan));
+      lists.emplace_back();
+    }
+    lists.back().push_back(std::move(value));
+  }
+  for (std::size_t index = 0; index < joined.size(); ++index) {
+    joined[index].values[setting] = std::move(lists[index]);
+  }
   scans = std::move(joined);
 }
 
-std::vector<Scan> scans_of(const std::vector<Point>& points) {
-  std::vector<Scan> scans(points.size());
-  std::transform(points.begin(), points.end(), scans.begin(), input::scan_of);
-  // Going from the list that varies fastest to the slowest keeps the order of the points.
-  join_along(&Scan::field, scans);
-  join_along(&Scan::order, scans);
-  join_along(&Scan::rule, scans);
-  join_along(&Scan::temperature, scans);
-  join_along(&Scan::size, scans);
-  join_along(&Scan::q, scans);
+std::vector<TomlScan> scans_of(const std::vector<Point>& points) {
+  std::vector<TomlScan> scans;
+  for (const Point& point : points) {
+    Scan values;
+    for (const Setting* const setting : scan_order()) {
+      if (setting->instead_of.empty()) values[setting] = {setting->access.get(point)};
+    }
+    scans.push_back({{&point, 1}, std::move(values)});
+  }
+  // Going from the setting that varies fastest to the slowest keeps the order of the points.
+  for (auto row = scan_order().rbegin(); row != scan_order().rend(); ++row) {
+    if ((*row)->scans && (*row)->instead_of.empty()) join_along(*row, scans);
+  }
   return scans;
 }
 
-std::string line(const Key& key, const Scan& scan) {
-  const std::string value = key.write(scan);
-  return value.empty() ? "" : std::string(key.about.name) + " = " + value + '\n';
+/// Whether a reader of the file would miss nothing if the setting were left out.
+bool goes_without_saying(const Setting& setting, const std::vector<Value>& values) {
+  if (values.size() > 1) return false;
+  const Value& value = values.front();
+  const bool is_nothing = value == Value(std::int64_t{0}) || value_text(value).empty();
+  return !setting.accepts(value) ||
+         (value == setting.default_value() && (is_nothing || setting.since > 1));
+}
+
+/// The scan's list for `setting` in the units of `other`, if numbers of up to 15 digits give
+/// exactly the same points.
+std::optional<std::vector<Value>> in_units_of(const Setting& other, const Setting& setting,
+                                              const TomlScan& scan) {
+  std::vector<Value> converted;
+  Point point = scan.points.front();
+  for (const Value& value : scan.values.at(&setting)) {
+    setting.access.set(point, value);
+    const double exact = std::get<double>(other.access.get(point));
+    converted.emplace_back(std::strtod(fmt::format("{:.15g}", exact).c_str(), nullptr));
+    if (!(std::abs(exact) < 1e100) || !other.accepts(converted.back())) return std::nullopt;
+  }
+  Scan changed = scan.values;
+  changed.erase(&setting);
+  changed[&other] = converted;
+  if (expand(changed, {}) != expand(scan.values, {})) return std::nullopt;
+  return converted;
+}
+
+/// The line for one setting, in the units that make its values shortest.
+std::string shortest_line(const Setting& setting, const TomlScan& scan) {
+  const std::vector<Value>& values = scan.values.at(&setting);
+  if (goes_without_saying(setting, values)) return "";
+  std::string line = toml_line(setting, values);
+  std::size_t length = line.size() - setting.key.size();
+  for (const Setting& other : all_settings()) {
+    if (other.instead_of != setting.key) continue;
+    const auto converted = in_units_of(other, setting, scan);
+    if (!converted) continue;
+    const std::string other_line = toml_line(other, *converted);
+    if (other_line.size() - other.key.size() < length) {
+      line = other_line;
+      length = line.size() - other.key.size();
+    }
+  }
+  return line;
+}
+
+std::string campaign_line(std::string_view key, const Plan& plan) {
+  if (key == "comment") {
+    return plan.comment.empty() ? "" : fmt::format("comment = {}\n", toml_string(plan.comment));
+  }
+  if (!plan.seed) return "";
+  // A TOML integer is signed, so a larger seed goes in quotes.
+  const auto seed = static_cast<std::uint64_t>(*plan.seed);
+  const char* const quote = seed > std::numeric_limits<std::int64_t>::max() ? "\"" : "";
+  return fmt::format("seed = {1}{0}{1}\n", seed, quote);
 }
 
 }  // namespace
+}  // namespace input
 
 std::string to_toml(const Plan& plan) {
-  Scan whole;
-  whole.seed = plan.seed;
-  whole.comment = plan.comment;
-  const std::vector<Scan> scans = scans_of(plan.points);
-
+  const std::vector<input::TomlScan> scans = input::scans_of(plan.points);
   std::string top;
   std::vector<std::string> sections(scans.size());
-  for (const Key& key : input::keys()) {
-    if (key.scope == input::Scope::campaign) top += line(key, whole);
+  for (const input::Key& key : input::keys()) {
+    if (key.setting == nullptr) top += input::campaign_line(key.name, plan);
+    if (key.setting == nullptr || !key.setting->instead_of.empty()) continue;
+
     std::vector<std::pair<std::size_t, std::string>> lines;
     for (std::size_t index = 0; index < scans.size(); ++index) {
-      if (key.applies_to(scans[index].common.settings.method))
-        lines.emplace_back(index, line(key, scans[index]));
+      if (applies_to(*key.setting, scans[index].points.front().settings.method)) {
+        lines.emplace_back(index, input::shortest_line(*key.setting, scans[index]));
+      }
     }
+    // A line that all scans share is written once, at the top.
     const auto differs = [&lines](const auto& other) { return other.second != lines[0].second; };
-    if (std::any_of(lines.begin(), lines.end(), differs)) {
+    if (std::ranges::any_of(lines, differs)) {
       for (const auto& [index, text] : lines) sections[index] += text;
     } else if (!lines.empty()) {
       top += lines[0].second;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "methods/all_settings.hpp"
+
 namespace pottsnuc {
 namespace {
 
@@ -95,7 +97,7 @@ Assignment Dispatcher::assignment(const Batch& batch) const {
   const auto begun = record.unfinished().find(batch.first);
   return {.batch = batch,
           .settings = record.settings(),
-          .seed = origin.seed,
+          .seed = stream_seed(origin.seed, record.settings()),
           .first_of_seed = origin.first_replica,
           .traces = record.point().traces,
           .snapshots = record.point().snapshots,

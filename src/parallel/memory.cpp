@@ -8,15 +8,14 @@
 #include <fstream>
 #include <limits>
 
-#include "campaign/input_error.hpp"
+#include "methods/registry.hpp"
+#include "points/input_error.hpp"
 #include "store/output_lock.hpp"
 
 namespace pottsnuc {
 namespace {
 
 constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
-/// The lattice, the kernel's working arrays, and a second copy while a checkpoint is loaded.
-constexpr double kBytesPerSite = 2.25;
 
 std::int64_t available_bytes() {
   std::ifstream info("/proc/meminfo");
@@ -52,15 +51,16 @@ std::string gibibytes(auto bytes) {
   return fmt::format("{:.2f} GiB", static_cast<double>(bytes) / (1 << 30));
 }
 
-using RunsBySize = std::map<int, std::int64_t, std::greater<>>;
+/// The runs that are left, by the bytes that one needs and the size of its lattice, largest first.
+using RunsBySize = std::map<std::pair<double, int>, std::int64_t, std::greater<>>;
 
 /// The worst case is that the node's ranks all have the largest lattices at once.
 void require_lattices_fit(const RunsBySize& runs_by_size, const Memory& node) {
   const std::int64_t one_rank = std::min(node.node_bytes, node.process_bytes);
   std::int64_t ranks = 0;
   double needed = 0;
-  for (const auto& [size, runs] : runs_by_size) {
-    const double each = kBytesPerSite * size * size;
+  for (const auto& [need, runs] : runs_by_size) {
+    const auto [each, size] = need;
     if (each > static_cast<double>(one_rank)) {
       throw InputError(fmt::format(
           "size {} needs {} of memory, and a rank has {} on {}. Lower the size, or ask for more "
@@ -75,7 +75,7 @@ void require_lattices_fit(const RunsBySize& runs_by_size, const Memory& node) {
     throw InputError(fmt::format(
         "size {} on {} ranks of one node needs {} of memory, and {} has {}. Use fewer ranks on "
         "each node, or ask for more memory.",
-        runs_by_size.begin()->first, ranks, gibibytes(needed), node.host,
+        runs_by_size.begin()->first.second, ranks, gibibytes(needed), node.host,
         gibibytes(node.node_bytes)));
   }
 }
@@ -108,8 +108,10 @@ void require_memory(const Campaign& campaign, const std::vector<Memory>& nodes) 
 
   RunsBySize runs_by_size;
   for (const PointRecord& record : campaign.points) {
-    if (record.complete()) continue;
-    runs_by_size[record.settings().model.size] += record.point().replicas - record.finished();
+    if (record.runs_left() == 0) continue;
+    const RunSettings& settings = record.settings();
+    const double bytes = method_of(settings).bytes_per_run(settings);
+    runs_by_size[{bytes, settings.model.size}] += record.runs_left();
   }
   for (const Memory& node : nodes) require_lattices_fit(runs_by_size, node);
 }

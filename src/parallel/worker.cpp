@@ -4,6 +4,8 @@
 #include <new>
 #include <utility>
 
+#include "methods/registry.hpp"
+
 namespace pottsnuc {
 namespace {
 

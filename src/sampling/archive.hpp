@@ -18,7 +18,7 @@ static_assert(std::endian::native == std::endian::little, "stored bytes are litt
 
 /// The version of the campaign file and its journal. A field that an older one lacks is listed
 /// under `if (archive.format() >= N)`.
-inline constexpr std::uint64_t kFormatVersion = 2;
+inline constexpr std::uint64_t kFormatVersion = 3;
 
 using Bytes = std::vector<std::uint8_t>;
 using ByteView = std::span<const std::uint8_t>;
@@ -140,5 +140,12 @@ Bytes encode(const auto&... values) {
 }
 
 void decode(ByteView bytes, auto&... values) { Decoder(bytes).finish(values...); }
+
+template <class T>
+T decode_as(ByteView bytes) {
+  T value{};
+  decode(bytes, value);
+  return value;
+}
 
 }  // namespace pottsnuc

@@ -1,19 +1,15 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "sampling/archive.hpp"
-#include "sampling/ffs_estimate.hpp"
-#include "sampling/growth_estimate.hpp"
-#include "sampling/probe_result.hpp"
 
 namespace pottsnuc {
 
 inline constexpr std::int64_t kNever = -1;
 
-/// What every finished run leaves. It is small because the master holds one for each run.
+/// What every finished run records. It is small because the master holds one for each run.
 struct Summary {
   std::int64_t time = 0;    ///< the nucleation time, or the limit if censored
   std::int64_t sweeps = 0;  ///< all that were made; positive once the run is finished
@@ -27,6 +23,9 @@ struct Summary {
   }
 };
 
+/// The limit on the samples of a trace times q.
+inline constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
+
 /// The number of sites in each state, at some of the sweeps.
 struct Trace {
   std::vector<std::int64_t> sweeps;
@@ -34,32 +33,31 @@ struct Trace {
   std::vector<std::uint32_t> like_bonds;  ///< one for each sample, from disorder only
 
   bool operator==(const Trace&) const = default;
-  /// As checkpoints of format 1 have it. Whoever holds a trace adds its like_bonds.
+  /// Format 1 had no like_bonds, so whoever holds a trace encodes them separately.
   void serialize(auto& archive) { archive(sweeps, counts); }
 };
 
-/// What only some runs leave.
+/// What only some runs record.
 struct Extras {
   Trace trace;
   Bytes snapshot;  ///< a packed lattice
-  Bytes state;     ///< lets a long run that met max_sweeps go on under a higher limit
-  Bytes result;    ///< what the method has measured, in the method's own encoding
-  std::optional<FfsEstimate> ffs;
-  std::optional<GrowthEstimate> growth;
-  std::optional<ProbeResult> probe;
+  Bytes state;     ///< lets a long run that met max_sweeps continue under a higher limit
+  Bytes result;    ///< what the method has measured, as encode() of the method's own type
 
   [[nodiscard]] bool empty() const {
-    return trace.sweeps.empty() && snapshot.empty() && state.empty() && !ffs && !growth && !probe;
+    return trace.sweeps.empty() && snapshot.empty() && state.empty() && result.empty();
   }
-  void serialize(auto& archive) {
-    archive(trace, snapshot, state, ffs);
-    if (archive.format() >= 2) archive(trace.like_bonds, growth, probe);
-  }
+  void serialize(auto& archive) { archive(trace, snapshot, state, trace.like_bonds, result); }
 };
 
 struct Outcome {
   Summary summary;
   Extras extras;
+
+  template <class Result>
+  [[nodiscard]] Result result() const {
+    return decode_as<Result>(extras.result);
+  }
 };
 
 }  // namespace pottsnuc

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <stdexcept>
 
 #include "sampling/outcome.hpp"
 #include "sampling/settings.hpp"
@@ -41,7 +42,12 @@ class Sampler {
   virtual Outcome finish() = 0;
 };
 
-std::unique_ptr<Sampler> make_sampler(const RunSettings& settings);
+/// Thrown by a sampler that finds, while it runs, that it cannot treat its point. The message gives
+/// the remedy.
+class SamplingError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
 
 /// A whole run, for callers that need no checkpoints.
 inline Outcome run_to_end(Sampler& sampler, const RunRequest& request) {

@@ -1,52 +1,98 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
 #include <string_view>
-#include <vector>
 
 #include "kernel/kernel.hpp"
 #include "model/geometry.hpp"
+#include "policy/version.hpp"
+#include "sampling/archive.hpp"
 
 namespace pottsnuc {
 
-/// `automatic` stands for direct runs or forward flux, until a probe has chosen.
-enum class Method : std::uint8_t { direct, ffs, automatic, growth };
 enum class Start : std::uint8_t { ordered, disordered };
 enum class Until : std::uint8_t { nucleation, relaxation, max_sweeps };
-enum class OrderParameter : std::uint8_t { automatic, spins, droplet };
 
-/// Overrides for forward flux sampling. Zero or empty leaves the choice to the program.
-struct FfsSettings {
-  OrderParameter order_parameter = OrderParameter::automatic;
-  std::int64_t basin = 0;
-  std::vector<std::int64_t> interfaces;
-  std::int64_t trials = 0;
-  std::int64_t droplets = 4;  ///< critical droplets to look for in each estimate; 0 is none
+/// The settings that belong to single methods. A method keeps its settings in a struct that has a
+/// `kName`, a `serialize` and an `operator==`, and only that method needs to know the type.
+class MethodOptions {
+ public:
+  template <class Options>
+  [[nodiscard]] Options get() const {
+    Options options;
+    if (const auto found = encoded_.find(Options::kName); found != encoded_.end()) {
+      decode(found->second, options);
+    }
+    return options;
+  }
 
-  bool operator==(const FfsSettings&) const = default;
-  void serialize(auto& archive) { archive(order_parameter, basin, interfaces, trials, droplets); }
+  /// Defaults are not stored, so that equal settings compare equal.
+  template <class Options>
+  void set(const Options& options) {
+    encoded_.erase(std::string(Options::kName));
+    if (options != Options{}) encoded_.emplace(Options::kName, encode(options));
+  }
+
+  /// Changes one member, as in `set(&FfsSettings::trials, 100)`.
+  template <class Options, class T>
+  void set(T Options::*member, std::type_identity_t<T> value) {
+    auto options = get<Options>();
+    options.*member = std::move(value);
+    set(options);
+  }
+
+  bool operator==(const MethodOptions&) const = default;
+
+  void serialize(Encoder& archive) {
+    archive(std::uint64_t{encoded_.size()});
+    for (const auto& [name, bytes] : encoded_) archive(name, bytes);
+  }
+  void serialize(Decoder& archive) {
+    std::uint64_t count = 0;
+    archive(count);
+    encoded_.clear();
+    for (std::string name; count > 0; --count) {
+      archive(name);
+      archive(encoded_[name]);
+    }
+  }
+
+ private:
+  std::map<std::string, Bytes, std::less<>> encoded_;
 };
 
-/// All that decides a run's result, apart from its stream.
+/// Everything that decides a run's result, apart from its random stream.
 struct RunSettings {
   Parameters model;
-  Method method = Method::direct;
+  std::string method = "direct";  ///< a name in methods/registry.cpp
   double threshold = 0.5;
   Until until = Until::nucleation;
   KernelKind kernel = KernelKind::fast;
   Generator generator = Generator::counter;
   std::int64_t max_sweeps = 0;   ///< 0 is no limit
   std::int64_t trace_every = 0;  ///< 0 is automatic
-  FfsSettings ffs;
   Start start = Start::ordered;
   Layout layout{};
+  MethodOptions options{};
+  int policy = kPolicyVersion;
 
   bool operator==(const RunSettings&) const = default;
+
+  /// This encoding is used only in messages to workers, so it may change between releases.
   void serialize(auto& archive) {
     archive(model.q, model.size, model.temperature, model.field, model.rule, model.order, method,
-            threshold, until, kernel, generator, max_sweeps, trace_every, ffs, start);
+            threshold, until, kernel, generator, max_sweeps, trace_every, start, layout.boundary,
+            options, policy);
+    for (Grid* const grid : {&layout.lattice, &layout.pinned}) {
+      Bytes cells(grid->cells().begin(), grid->cells().end());
+      archive(cells);
+      if (!std::ranges::equal(cells, grid->cells())) *grid = Grid(std::move(cells));
+    }
   }
 
   [[nodiscard]] Geometry geometry() const { return Geometry(model, layout); }
@@ -57,6 +103,15 @@ struct RunSettings {
     return static_cast<std::int64_t>(threshold * static_cast<double>(geometry().free_count()) *
                                      (1 + 1e-15));
   }
+
+  /// Whether the run starts in a metastable phase, which must cross a barrier to decay.
+  [[nodiscard]] bool has_metastable_phase() const {
+    const bool driven = start == Start::ordered ? model.field != 0 : model.q > kLastContinuousQ;
+    return driven && model.temperature < 1;
+  }
+
+  /// Up to this q the transition is continuous, so the disordered phase is never metastable.
+  static constexpr int kLastContinuousQ = 4;
 };
 
 /// The words for an enumeration's values, in order, as users type them and files store them.
@@ -67,18 +122,16 @@ inline constexpr std::array<std::string_view, 3> kNames<Rule>{"heat-bath", "glau
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Order>{"sequential", "random"};
 template <>
+inline constexpr std::array<std::string_view, 3> kNames<Boundary>{"helical", "periodic", "open"};
+template <>
 inline constexpr std::array<std::string_view, 3> kNames<KernelKind>{"fast", "reference", "dense"};
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Generator>{"counter", "lcg16807"};
-template <>
-inline constexpr std::array<std::string_view, 4> kNames<Method>{"direct", "ffs", "auto", "growth"};
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Start>{"ordered", "disordered"};
 template <>
 inline constexpr std::array<std::string_view, 3> kNames<Until>{"nucleation", "relaxation",
                                                                "max-sweeps"};
-template <>
-inline constexpr std::array<std::string_view, 3> kNames<OrderParameter>{"auto", "spins", "droplet"};
 
 template <class T>
 concept Named = !kNames<T>.empty();

@@ -10,7 +10,7 @@
 #include <optional>
 #include <sstream>
 
-#include "campaign/input_error.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -3,19 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
-#include "campaign/input_error.hpp"
+#include "points/input_error.hpp"
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/attributes.hpp"
 #include "store/hdf5/copy.hpp"
+#include "store/result_tables.hpp"
 #include "store/run_datasets.hpp"
 
 namespace pottsnuc {
 namespace {
-
-constexpr std::array<std::string_view, 8> kNamesInFormat1{
-    "points", "runs", "origins", "unfinished", "traces", "snapshots", "checkpoints", "ffs"};
 
 struct Addition {
   enum class Kind : std::uint8_t { object, attribute, column };
@@ -86,8 +83,8 @@ class AdditionFinder {
   }
 
   [[nodiscard]] bool is_own(const std::string& parent, const std::string& name) const {
-    if (format_ == 1 && parent.empty() && std::ranges::count(kNamesInFormat1, name) == 0) {
-      return name == "notes" && has_own_notes();
+    if (parent.empty() && first_format_using(name) > format_) {
+      return format_ == 1 && name == "notes" && has_own_notes();
     }
     const std::string path = parent + '/' + name;
     if (is_run_object(old_, path)) return true;

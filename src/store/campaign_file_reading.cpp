@@ -4,13 +4,11 @@
 
 #include "input/encoding.hpp"
 #include "store/campaign_file.hpp"
-#include "store/ffs_tables.hpp"
-#include "store/growth_table.hpp"
 #include "store/hdf5/attributes.hpp"
-#include "store/hdf5/table.hpp"
 #include "store/hdf5/text_attributes.hpp"
+#include "store/points_table.hpp"
 #include "store/read_error.hpp"
-#include "store/rows.hpp"
+#include "store/result_tables.hpp"
 #include "store/run_datasets.hpp"
 
 namespace pottsnuc {
@@ -48,32 +46,6 @@ void require_own_format(hid_t file, const Path& path) {
   }
 }
 
-std::vector<PointRow> read_points(hid_t file, const Path& path, Campaign& campaign) {
-  for (const char* const table : {"points", "origins"}) {
-    if (hdf5::has_link(file, table)) continue;
-    throw DecodeError(fmt::format("/{} was deleted, which alone says what its runs are", table));
-  }
-  std::map<std::int32_t, std::vector<Origin>> origins;
-  hdf5::read_table<OriginRow>(
-      file, "origins", [&](const OriginRow& row) { origins[row.point].push_back(row.origin); });
-  std::vector<PointRow> rows;
-  hdf5::read_table<PointRow>(file, "points", [&](PointRow row) {
-    if (row.point != std::ssize(rows)) throw DecodeError("its points are out of order");
-    rows.push_back(std::move(row));
-  });
-  campaign.points.reserve(rows.size());
-  for (const PointRow& row : rows) {
-    const RunSettings& settings =
-        campaign.points.emplace_back(point_of(row), std::move(origins[row.point])).settings();
-    if (row.stream != stream_name(settings.model.order, settings.kernel, settings.generator)) {
-      throw InputError(fmt::format(
-          "{} uses the random stream '{}', which this program does not have. Use a newer pottsnuc.",
-          path.string(), row.stream));
-    }
-  }
-  return rows;
-}
-
 void read_comment_and_jobs(hid_t file, StoredCampaign& stored) {
   const auto read = [&](const char* name) {
     auto texts = hdf5::read_texts(file, name);
@@ -92,11 +64,11 @@ void read_comment_and_jobs(hid_t file, StoredCampaign& stored) {
 
 /// Damage cannot pass for this: the tables' lengths have checksums, and a lost chunk reads as runs
 /// of no sweeps, which are refused.
-void remark_on_deleted_runs(const std::vector<PointRow>& points, StoredCampaign& stored) {
+void remark_on_deleted_runs(const std::vector<std::int64_t>& listed, StoredCampaign& stored) {
   std::int64_t deleted = 0;
-  for (const PointRow& row : points) {
-    deleted += std::max<std::int64_t>(0, row.finished - stored.campaign.at(row.point).finished());
-  }
+  stored.campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
+    deleted += std::max<std::int64_t>(0, listed[point] - record.finished());
+  });
   if (deleted == 0) return;
   stored.remarks.push_back(
       fmt::format("{} of its finished runs were deleted. They count as not yet run, and 'pottsnuc "
@@ -105,7 +77,7 @@ void remark_on_deleted_runs(const std::vector<PointRow>& points, StoredCampaign&
                   deleted));
 }
 
-StoredCampaign read_contents(hid_t file, const Path& path) {
+StoredCampaign read_contents(const hdf5::Handle& file, const Path& path) {
   require_own_format(file, path);
   StoredCampaign stored;
   stored.revision = {hdf5::read_number(file, "revision"),
@@ -114,18 +86,11 @@ StoredCampaign read_contents(hid_t file, const Path& path) {
   campaign.seed = Seed{hdf5::read_number(file, "seed")};
   read_comment_and_jobs(file, stored);
 
-  const std::vector<PointRow> points = read_points(file, path, campaign);
-  hdf5::read_table<RunRow>(file, "runs", [&](const RunRow& row) {
-    campaign.at(row.name.point).finish(row.name.replica, row.summary);
-  });
-  read_ffs_tables(file, campaign);
-  // Format 1 left the name /growth to its users.
-  if (hdf5::read_number(file, "format_version") > 1) read_growth_table(file, campaign);
-  hdf5::read_table<UnfinishedRow>(file, "unfinished", [&](const UnfinishedRow& row) {
-    campaign.at(row.name.point).note_progress(row.name.replica, row.run);
-  });
+  const std::uint64_t format = hdf5::read_number(file, "format_version");
+  const std::vector<std::int64_t> listed_runs = read_points(file, format, campaign);
+  read_result_tables(file, format, campaign);
   read_run_datasets(file, campaign);
-  remark_on_deleted_runs(points, stored);
+  remark_on_deleted_runs(listed_runs, stored);
   return stored;
 }
 

@@ -7,6 +7,7 @@
 #include <array>
 #include <system_error>
 
+#include "methods/format2_update.hpp"
 #include "store/access.hpp"
 
 namespace pottsnuc {
@@ -90,9 +91,8 @@ JournalReader::JournalReader(std::istream& in) : in_(in) {
 
 void JournalReader::replay(Campaign& campaign) {
   while (const auto payload = next_payload()) {
-    Update update;
-    Decoder(*payload, format_).finish(update);
-    campaign.apply(std::move(update));
+    campaign.apply(format_ <= 2 ? decode_format2_update(*payload, format_)
+                                : decode_as<Update>(*payload));
   }
 }
 

@@ -12,7 +12,7 @@
 #include <mutex>
 #include <sstream>
 
-#include "campaign/input_error.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc {
 namespace {

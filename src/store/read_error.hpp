@@ -4,7 +4,7 @@
 
 #include <system_error>
 
-#include "campaign/input_error.hpp"
+#include "points/input_error.hpp"
 #include "store/posix_file.hpp"
 
 namespace pottsnuc {

@@ -6,7 +6,7 @@
 #include <fstream>
 #include <thread>
 
-#include "campaign/missing.hpp"
+#include "campaign/wanted_runs.hpp"
 #include "store/journal.hpp"
 #include "store/read_error.hpp"
 
@@ -45,7 +45,7 @@ std::optional<StoredCampaign> try_reading(const Path& path) {
 
 void remark_on_gaps(const Path& path, const StoredCampaign& stored, const Notify& notify) {
   for (const std::string& remark : stored.remarks) notify(path.string() + ": " + remark);
-  if (const std::int64_t missing = count_missing(stored.campaign); missing > 0) {
+  if (const std::int64_t missing = count_missing(stored.campaign.points); missing > 0) {
     notify(fmt::format(
         "{}: traces or lattices of {} of its runs are absent. 'pottsnuc resume' makes them again.",
         path.string(), missing));

@@ -7,31 +7,31 @@
 #include <cmath>
 #include <map>
 
+#include "methods/registry.hpp"
 #include "observe/disorder.hpp"
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/copy.hpp"
 #include "store/hdf5/table.hpp"
-#include "store/rows.hpp"
 
 namespace pottsnuc {
 namespace {
 
 bool has_like_bonds(const RunSettings& settings) { return settings.start == Start::disordered; }
 
-hdf5::Columns trace_columns(const RunSettings& settings) {
-  hdf5::Columns columns{hdf5::column_for("sweep", std::int64_t{})};
+Columns trace_columns(const RunSettings& settings) {
+  Columns columns{column_for("sweep", std::int64_t{})};
   for (int state = 1; state <= settings.model.q; ++state) {
-    columns.push_back(hdf5::column_for(fmt::format("m{}", state), double{}));
+    columns.push_back(column_for(fmt::format("m{}", state), double{}));
   }
-  if (has_like_bonds(settings)) columns.push_back(hdf5::column_for("like_bonds", double{}));
+  if (has_like_bonds(settings)) columns.push_back(column_for("like_bonds", double{}));
   return columns;
 }
 
 void write_trace(hid_t file, const std::string& path, const Trace& trace,
                  const RunSettings& settings) {
-  hdf5::RawTableWriter table(file, path, trace_columns(settings));
-  const auto sites = static_cast<double>(site_count(settings.model));
-  const auto bonds = static_cast<double>(bond_count(settings.model));
+  hdf5::DatasetWriter table(file, path, trace_columns(settings));
+  const auto sites = static_cast<double>(settings.geometry().free_count());
+  const auto bonds = static_cast<double>(bond_count(settings.geometry()));
   auto count = trace.counts.begin();
   for (std::size_t sample = 0; sample < trace.sweeps.size(); ++sample) {
     std::uint8_t* cell = table.add_row();
@@ -47,10 +47,10 @@ void write_trace(hid_t file, const std::string& path, const Trace& trace,
 }
 
 Trace read_trace(hid_t file, const std::string& path, const RunSettings& settings) {
-  hdf5::Columns columns = trace_columns(settings);
-  const std::int64_t sites = site_count(settings.model);
+  Columns columns = trace_columns(settings);
+  const std::int64_t sites = settings.geometry().free_count();
   Trace trace;
-  hdf5::read_raw_table(file, path, columns, [&](const std::uint8_t* row) {
+  hdf5::DatasetReader(file).read_packed(path, columns, [&](const std::uint8_t* row) {
     Decoder cells({row, columns.size() * sizeof(double)});
     const auto part_of = [&](std::int64_t whole) {
       double share = 0;
@@ -64,7 +64,8 @@ Trace read_trace(hid_t file, const std::string& path, const RunSettings& setting
       total += trace.counts.emplace_back(part_of(sites));
     }
     if (total != sites) throw DecodeError("the shares in " + path + " do not add up to 1");
-    if (has_like_bonds(settings)) trace.like_bonds.push_back(part_of(bond_count(settings.model)));
+    if (has_like_bonds(settings))
+      trace.like_bonds.push_back(part_of(bond_count(settings.geometry())));
   });
   return trace;
 }
@@ -77,12 +78,22 @@ std::optional<std::int64_t> number_in_path(std::string_view name) {
   return number;
 }
 
-const std::map<std::string_view, std::size_t> kDimensions{
-    {"traces", 1}, {"checkpoints", 1}, {"snapshots", 2}, {"ffs/lattices", 3}};
+/// The groups that hold one dataset for a run, and the dimensions of those datasets.
+const std::map<std::string, std::size_t, std::less<>>& run_groups() {
+  static const auto groups = [] {
+    std::map<std::string, std::size_t, std::less<>> all{
+        {"traces", 1}, {"checkpoints", 1}, {"snapshots", 2}};
+    for (const Method* const method : methods()) {
+      if (const auto lattices = method->storage().lattices) all[lattices->group] = 3;
+    }
+    return all;
+  }();
+  return groups;
+}
 
 bool has_the_form_of(std::string_view group, hid_t dataset) {
   const hdf5::Shape shape = hdf5::shape_of(dataset);
-  if (shape.size() != kDimensions.at(group)) return false;
+  if (shape.size() != run_groups().find(group)->second) return false;
   if (group == "traces") return std::ranges::count(hdf5::column_names(dataset), "sweep") > 0;
   const bool is_square = shape.size() == 1 || shape.back() == shape[shape.size() - 2];
   return is_square && H5Tget_class(hdf5::Handle(H5Dget_type(dataset))) == H5T_INTEGER;
@@ -116,6 +127,32 @@ void for_each_dataset(hid_t file, const std::string& group, Campaign& campaign, 
   }
 }
 
+void write_result_lattices(hid_t file, std::int32_t point, const PointRecord& record) {
+  const auto lattices = method_of(record.settings()).storage().lattices;
+  if (!lattices) return;
+  for (const auto& [replica, extras] : record.extras()) {
+    if (!record.is_finished(replica) || extras.result.empty()) continue;
+    const std::vector<Bytes> packed = lattices->get(extras.result);
+    if (packed.empty() || std::ranges::any_of(packed, &Bytes::empty)) continue;
+    hdf5::write_lattices(file, run_path(lattices->group, point, replica),
+                         {packed.begin(), packed.end()}, record.settings().model, true);
+  }
+}
+
+void read_result_lattices(hid_t file, std::int32_t point, PointRecord& record) {
+  const auto lattices = method_of(record.settings()).storage().lattices;
+  if (!lattices) return;
+  for (const auto& [replica, extras] : record.extras()) {
+    const std::string path = run_path(lattices->group, point, replica);
+    if (extras.result.empty() || lattices->get(extras.result).empty()) continue;
+    if (!is_run_object(file, path)) continue;
+    Extras whole;
+    whole.result =
+        lattices->set(extras.result, hdf5::read_lattices(file, path, record.settings().model));
+    record.attach(replica, std::move(whole));
+  }
+}
+
 /// Such runs start again from their keys.
 void forget_deleted_checkpoints(PointRecord& record) {
   for (const auto& [replica, run] : record.unfinished()) {
@@ -139,7 +176,7 @@ bool is_run_object(hid_t file, const std::string& path) {
     const std::size_t slash = group.rfind('/');
     if (slash == std::string_view::npos || !number_in_path(group.substr(slash + 1))) return false;
     group = group.substr(0, slash);
-    if (!kDimensions.contains(group)) continue;
+    if (!run_groups().contains(group)) continue;
     if (hdf5::kind_at(file, path) != kind) return false;
     return kind == H5I_GROUP || has_the_form_of(group, hdf5::open_dataset(file, path));
   }
@@ -147,8 +184,8 @@ bool is_run_object(hid_t file, const std::string& path) {
 }
 
 void write_run_datasets(hid_t file, const Campaign& campaign) {
-  for (const char* group : {"traces", "snapshots", "checkpoints"}) hdf5::create_group(file, group);
-  for_each_point(campaign, [&](std::int32_t point, const PointRecord& record) {
+  for (const auto& [group, dimensions] : run_groups()) hdf5::create_group(file, group);
+  campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
     const Parameters& model = record.settings().model;
     const auto write_state = [&](std::int64_t replica, const Bytes& state) {
       if (!state.empty()) hdf5::write_bytes(file, run_path("checkpoints", point, replica), state);
@@ -164,6 +201,7 @@ void write_run_datasets(hid_t file, const Campaign& campaign) {
       write_state(replica, extras.state);
     }
     for (const auto& [replica, run] : record.unfinished()) write_state(replica, run.state);
+    write_result_lattices(file, point, record);
   });
 }
 
@@ -189,7 +227,10 @@ void read_run_datasets(hid_t file, Campaign& campaign) {
                        record.keep_state(replica, hdf5::read_bytes(file, path));
                      }
                    });
-  for (PointRecord& record : campaign.points) forget_deleted_checkpoints(record);
+  for (std::int32_t point = 0; point < std::ssize(campaign.points); ++point) {
+    read_result_lattices(file, point, campaign.at(point));
+    forget_deleted_checkpoints(campaign.at(point));
+  }
 }
 
 }  // namespace pottsnuc

@@ -11,7 +11,8 @@ std::string run_path(std::string_view group, std::int64_t point, std::int64_t re
 /// Anything else under such a name is a user's.
 bool is_run_object(hid_t file, const std::string& path);
 
-/// /traces, /snapshots and /checkpoints, which hold a dataset for some of the runs.
+/// /traces, /snapshots, /checkpoints and the lattices in results, which hold a dataset for some of
+/// the runs.
 void write_run_datasets(hid_t file, const Campaign& campaign);
 /// The campaign already has its finished and unfinished runs.
 void read_run_datasets(hid_t file, Campaign& campaign);

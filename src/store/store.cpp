@@ -5,7 +5,7 @@
 
 #include <random>
 
-#include "campaign/input_error.hpp"
+#include "points/input_error.hpp"
 #include "store/additions.hpp"
 #include "store/reading.hpp"
 

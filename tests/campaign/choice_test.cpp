@@ -1,8 +1,8 @@
-#include "campaign/choice.hpp"
+#include "policy/choice.hpp"
 
 #include <gtest/gtest.h>
 
-#include "sampling/sampler.hpp"
+#include "methods/registry.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -10,33 +10,34 @@ namespace {
 RunSettings automatic_at(const Parameters& model) {
   RunSettings settings;
   settings.model = model;
-  settings.method = Method::automatic;
+  settings.method = "auto";
   return settings;
 }
 
 ProbeResult probe_of(const Parameters& model) {
-  return run_to_end(*make_sampler(automatic_at(model)), {}).extras.probe.value_or(ProbeResult{});
+  return run_to_end(*make_sampler(automatic_at(model)), {}).result<ProbeResult>();
 }
 
-Method method_at(const Parameters& model, double precision = 0.1) {
-  return choose_method({.settings = automatic_at(model), .precision = precision}, probe_of(model));
+std::string_view method_at(const Parameters& model) {
+  return chooser_named("auto")->choose({.settings = automatic_at(model), .precision = 0.1},
+                                       encode(probe_of(model)));
 }
 
-TEST(Choice, ShortTimesAreRunAndLongOnesClimbed) {
-  EXPECT_EQ(method_at({2, 16, 0.5, 4}), Method::direct);
-  EXPECT_EQ(method_at({2, 16, 0.5, 1.2}), Method::direct);
-  EXPECT_EQ(method_at({2, 16, 0.5, 0.35}), Method::ffs);
+TEST(Choice, ShortTimesGetDirectRunsAndLongOnesForwardFlux) {
+  EXPECT_EQ(method_at({2, 16, 0.5, 4}), "direct");
+  EXPECT_EQ(method_at({2, 16, 0.5, 1.2}), "direct");
+  EXPECT_EQ(method_at({2, 16, 0.5, 0.35}), "ffs");
 }
 
-TEST(Choice, WithNothingMetastableThereIsNoRace) {
+TEST(Choice, WithNothingMetastableDirectRunsAreChosen) {
   EXPECT_EQ(probe_of({2, 16, 0.5, 0}), ProbeResult{});
-  EXPECT_EQ(method_at({2, 16, 1.2, 0.1}), Method::direct);
+  EXPECT_EQ(method_at({2, 16, 1.2, 0.1}), "direct");
 }
 
 TEST(Choice, ForwardFluxIsNotTakenWhereGrowthWouldShow) {
-  const ProbeResult cheap_climb{.ffs_work = 1, .ffs_rate = 1e-4, .growth_time = 100};
-  EXPECT_EQ(choose_method({.settings = {}, .precision = 0.1}, cheap_climb), Method::ffs);
-  EXPECT_EQ(choose_method({.settings = {}, .precision = 0.01}, cheap_climb), Method::direct);
+  const ProbeResult cheap_estimate{.ffs_work = 1, .ffs_rate = 1e-4, .growth_time = 100};
+  EXPECT_TRUE(prefers_forward_flux(0.1, cheap_estimate));
+  EXPECT_FALSE(prefers_forward_flux(0.01, cheap_estimate));
 }
 
 TEST(Choice, TheProbeFindsTheSameHoweverItIsCutUp) {
@@ -51,7 +52,7 @@ TEST(Choice, TheProbeFindsTheSameHoweverItIsCutUp) {
     }
     const ProbeResult whole = probe_of(model);
     EXPECT_GT(whole.direct_work, 0);
-    EXPECT_EQ(sampler->finish().extras.probe, whole);
+    EXPECT_EQ(sampler->finish().result<ProbeResult>(), whole);
   }
 }
 

@@ -1,12 +1,14 @@
-#include "campaign/estimate.hpp"
+#include "campaign/results.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <random>
 
-#include "campaign/moments.hpp"
 #include "campaign/support.hpp"
+#include "methods/ffs/ffs_estimate.hpp"
+#include "methods/registry.hpp"
+#include "points/estimate.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -44,9 +46,10 @@ TEST(Estimate, OfTheFirstRunsIsThatOfAPointWithNoMore) {
     record.note_progress(record.point().replicas - 1, survived(1));
   }
   for (const std::int64_t count : {3, 30, 39}) {
-    EXPECT_EQ(estimate(campaign.points[0], count).mean, estimate(campaign.points[1], count).mean);
+    EXPECT_EQ(method_named("direct").estimate(campaign.points[0], count).mean,
+              method_named("direct").estimate(campaign.points[1], count).mean);
   }
-  EXPECT_DOUBLE_EQ(estimate(campaign.points[1], 3).mean, 8.0 / 3);
+  EXPECT_DOUBLE_EQ(method_named("direct").estimate(campaign.points[1], 3).mean, 8.0 / 3);
 }
 
 TEST(Estimate, AllowsForRunsThatAreStillGoing) {
@@ -89,11 +92,13 @@ TEST(Estimate, IsNotRaisedByYoungRunsWhenAllTimesAreAlike) {
 
 TEST(Estimate, AveragesForwardFluxRatesWithTheZerosAmongThem) {
   Point point{.settings = {}, .replicas = 2};
-  point.settings.method = Method::ffs;
+  point.settings.method = "ffs";
   PointRecord record(point, {{}});
   for (const std::int64_t replica : {0, 1}) {
     Extras extras;
-    extras.ffs.emplace().rate = 1e-200 * static_cast<double>(replica);
+    FfsEstimate result;
+    result.rate = 1e-200 * static_cast<double>(replica);
+    extras.result = encode(result);
     record.finish(replica, {.sweeps = 1});
     record.attach(replica, extras);
     if (replica == 0) {

@@ -1,4 +1,4 @@
-#include "campaign/lifetime.hpp"
+#include "methods/direct/lifetime.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "campaign/precision.hpp"
+#include "policy/stopping.hpp"
 
 #include <gtest/gtest.h>
 
@@ -7,9 +7,10 @@
 #include <iostream>
 #include <random>
 
-#include "campaign/estimate.hpp"
+#include "campaign/results.hpp"
 #include "campaign/support.hpp"
-#include "sampling/sampler.hpp"
+#include "methods/ffs/ffs_estimate.hpp"
+#include "methods/registry.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -132,13 +133,14 @@ TEST(Precision, OneThatCensoringPutsOutOfReachEndsEarly) {
 
 TEST(Precision, ADropletThatCanWrapRoundTheLatticeGetsEnoughEstimatesToShowItsTail) {
   RunSettings settings;
-  settings.method = Method::ffs;
+  settings.method = "ffs";
   for (const bool large_droplet : {false, true}) {
     const PointRecord record = run_to(0.1, settings, [=](std::int64_t replica) {
       Outcome outcome{{.sweeps = 1}, {}};
-      FfsEstimate& estimate = outcome.extras.ffs.emplace();
+      FfsEstimate estimate;
       estimate.rate = 1 + 0.1 * uniform_of(1, replica);
       estimate.large_droplet = large_droplet;
+      outcome.extras.result = encode(estimate);
       return outcome;
     });
     EXPECT_EQ(record.finished() >= 100, large_droplet);
@@ -147,7 +149,7 @@ TEST(Precision, ADropletThatCanWrapRoundTheLatticeGetsEnoughEstimatesToShowItsTa
 
 struct KnownPoint {
   Parameters model;
-  Method method;
+  const char* method;
   double truth;  ///< exact; or 0 to draw each seed's estimates from a pool, whose mean is the truth
   std::uint64_t seeds;
 };
@@ -159,7 +161,7 @@ TEST_P(SlowPrecision, ErrorsOfRealRunsCoverTheTruth) {
   RunSettings settings;
   settings.model = known.model;
   settings.method = known.method;
-  settings.ffs.droplets = 0;
+  settings.options.set(&FfsSettings::droplets, 0);
   const auto sampler = make_sampler(settings);
   const auto real_run = [&](std::uint64_t seed, std::int64_t replica) {
     return run_to_end(*sampler,
@@ -169,8 +171,7 @@ TEST_P(SlowPrecision, ErrorsOfRealRunsCoverTheTruth) {
   std::vector<Outcome> pool;
   double rates = 0;
   while (known.truth == 0 && std::ssize(pool) < std::llround(kPool)) {
-    rates +=
-        pool.emplace_back(real_run(1, std::ssize(pool))).extras.ffs.value_or(FfsEstimate{}).rate;
+    rates += pool.emplace_back(real_run(1, std::ssize(pool))).result<FfsEstimate>().rate;
   }
   Coverage coverage{pool.empty() ? known.truth : kPool / rates};
   for (std::uint64_t seed = 0; seed < known.seeds; ++seed) {
@@ -183,13 +184,12 @@ TEST_P(SlowPrecision, ErrorsOfRealRunsCoverTheTruth) {
 }
 
 // The truths are those of physics/known_times.hpp.
-INSTANTIATE_TEST_SUITE_P(
-    Known, SlowPrecision,
-    testing::Values(KnownPoint{{2, 4, 0.5, 1.5}, Method::direct, 241.4808, 1000},
-                    KnownPoint{{4, 3, 0.7, -1}, Method::direct, 46.13805, 1000},
-                    KnownPoint{{2, 4, 0.5, 0.5}, Method::ffs, 32488.71, 200},
-                    KnownPoint{{3, 12, 0.5, -1}, Method::ffs, 0, 1000},
-                    KnownPoint{{2, 16, 0.5, 0.5}, Method::ffs, 0, 1000}));
+INSTANTIATE_TEST_SUITE_P(Known, SlowPrecision,
+                         testing::Values(KnownPoint{{2, 4, 0.5, 1.5}, "direct", 241.4808, 1000},
+                                         KnownPoint{{4, 3, 0.7, -1}, "direct", 46.13805, 1000},
+                                         KnownPoint{{2, 4, 0.5, 0.5}, "ffs", 32488.71, 200},
+                                         KnownPoint{{3, 12, 0.5, -1}, "ffs", 0, 1000},
+                                         KnownPoint{{2, 16, 0.5, 0.5}, "ffs", 0, 1000}));
 
 }  // namespace
 }  // namespace pottsnuc

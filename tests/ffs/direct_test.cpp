@@ -19,7 +19,7 @@ constexpr std::array<Parameters, 6> kWithinReachOfBoth{{
 }};
 
 Measured direct_time(RunSettings settings, int runs) {
-  settings.method = Method::direct;
+  settings.method = "direct";
   const auto sampler = make_direct_sampler(settings);
   std::vector<double> times;
   for (int run = 0; run < runs; ++run) {
@@ -47,7 +47,7 @@ TEST(SlowDirect, RunsAgreeForEachQAndSignToAboutOnePercent) {
 
 TEST(Direct, RunsAgreeWhenSpinsAreCounted) {
   RunSettings settings = ffs_settings(kWithinReachOfBoth[3]);
-  settings.ffs.order_parameter = OrderParameter::spins;
+  settings.options.set(&FfsSettings::order_parameter, OrderParameter::spins);
   expect_direct_time(settings, 1000, 32);
 }
 

@@ -25,7 +25,7 @@ double share_that_decays(const RunSettings& settings, const std::vector<State>& 
 TEST(Droplets, HalfOfPlainRunsFromThemDecayAndTheyAreOfEveryStableState) {
   constexpr int kRuns = 100;
   RunSettings settings = ffs_settings({3, 20, 0.5, -0.7});
-  settings.ffs.droplets = 3;
+  settings.options.set(&FfsSettings::droplets, 3);
   std::vector<double> stored;
   std::vector<double> found;
   std::set<State> states;
@@ -52,7 +52,7 @@ TEST(Droplets, TheCriticalSizeIsThatOfTheWulffDroplet) {
   // Its area is 6.5373 / (0.99803 h)², here 73 sites. The prefactor of the rate and the edge's
   // roughness add a share of the order of 3h/A, or 14%.
   RunSettings settings = ffs_settings({2, 31, 0.5, 0.3}, 500);
-  settings.ffs.droplets = 4;
+  settings.options.set(&FfsSettings::droplets, 4);
   const FfsEstimate estimate = estimate_of(settings);
   EXPECT_NEAR(estimate.critical_size, 73, 2 * 0.14 * 73);
   ASSERT_FALSE(estimate.droplets.empty());
@@ -62,7 +62,7 @@ TEST(Droplets, TheCriticalSizeIsThatOfTheWulffDroplet) {
 TEST(Droplets, TheSearchLeavesTheRateAlone) {
   RunSettings settings = ffs_settings({2, 12, 0.5, 0.7}, 100);
   const FfsEstimate without = estimate_of(settings);
-  settings.ffs.droplets = 2;
+  settings.options.set(&FfsSettings::droplets, 2);
   const FfsEstimate with = estimate_of(settings);
   EXPECT_TRUE(without.droplets.empty());
   EXPECT_FALSE(with.droplets.empty());

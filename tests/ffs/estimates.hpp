@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "methods/ffs/ffs_sampler.hpp"
+#include "policy/choice.hpp"
 
 namespace pottsnuc::ffs {
 
@@ -18,9 +19,9 @@ inline RunSettings ffs_settings(const Parameters& model, std::int64_t trials = 0
                                 std::int64_t droplets = 0) {
   RunSettings settings;
   settings.model = model;
-  settings.method = Method::ffs;
-  settings.ffs.trials = trials;
-  settings.ffs.droplets = droplets;
+  settings.method = "ffs";
+  settings.options.set(&FfsSettings::trials, trials);
+  settings.options.set(&FfsSettings::droplets, droplets);
   return settings;
 }
 
@@ -28,8 +29,8 @@ inline RunRequest request_for(const RunSettings& settings, int replica) {
   return {run_key(kTestSeed, settings.model, static_cast<std::uint64_t>(replica))};
 }
 
-inline FfsEstimate estimate_in(const Outcome& outcome) { return outcome.extras.ffs.value(); }
-inline ProbeResult probe_result_in(const Outcome& outcome) { return outcome.extras.probe.value(); }
+inline FfsEstimate estimate_in(const Outcome& outcome) { return outcome.result<FfsEstimate>(); }
+inline ProbeResult probe_result_in(const Outcome& outcome) { return outcome.result<ProbeResult>(); }
 
 inline std::vector<FfsEstimate> estimates_of(const RunSettings& settings, int replicas) {
   const auto sampler = make_ffs_sampler(settings);

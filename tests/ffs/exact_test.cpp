@@ -63,7 +63,7 @@ void expect_exact_lattices(OrderParameter order_parameter, std::int64_t trials, 
     SCOPED_TRACE(exact.row);
     RunSettings settings = ffs_settings(exact.settings.model, trials);
     settings.layout = exact.settings.layout;
-    settings.ffs.order_parameter = order_parameter;
+    settings.options.set(&FfsSettings::order_parameter, order_parameter);
     expect_agreement(time_of(settings, estimates), {exact.value}, precision);
   }
 }
@@ -80,15 +80,15 @@ TEST(SlowExact, BoundariesAndImpuritiesGiveTheExactTimeToHalfAPercent) {
 TEST(Exact, TheLargestDropletGivesTheSameTime) {
   const auto& [model, mean] = kTimesOfEachRuleAndOrder[1];
   RunSettings settings = ffs_settings(model, 4000);
-  settings.ffs.order_parameter = OrderParameter::droplet;
+  settings.options.set(&FfsSettings::order_parameter, OrderParameter::droplet);
   expect_agreement(time_of(settings, 64), {mean}, 0.005);
 }
 
 TEST(Exact, TheUsersBasinAndInterfacesGiveTheSameTime) {
   const auto& [model, mean] = kTimesOfEachRuleAndOrder[0];
   RunSettings settings = ffs_settings(model, 1000);
-  settings.ffs.basin = 1;
-  settings.ffs.interfaces = {3, 4, 6};
+  settings.options.set(&FfsSettings::basin, 1);
+  settings.options.set(&FfsSettings::interfaces, {3, 4, 6});
   expect_agreement(time_of(settings, 128), {mean}, 0.005);
 }
 

@@ -114,15 +114,15 @@ TEST(Limits, ManyStatesEndWithARate) {
 TEST(SlowLimits, ALatticeThatNeverFlipsHasARateOfZero) {
   const RunSettings settings = ffs_settings({2, 8, 0.01, 1});
   const Outcome outcome = run_to_end(*make_ffs_sampler(settings), request_for(settings, 0));
-  EXPECT_EQ(outcome.extras.ffs->rate, 0);
-  EXPECT_TRUE(std::isnan(outcome.extras.ffs->critical_size));
+  EXPECT_EQ(outcome.result<FfsEstimate>().rate, 0);
+  EXPECT_TRUE(std::isnan(outcome.result<FfsEstimate>().critical_size));
   EXPECT_GT(outcome.summary.sweeps, 0);
 }
 
 TEST(QuickOverrides, TheyAreUsedAsGivenAndAStageWithNoSuccessGivesZero) {
   RunSettings settings = ffs_settings({2, 16, 0.5, 0.2}, 20);
-  settings.ffs.basin = 1;
-  settings.ffs.interfaces = {2, 3, 100};
+  settings.options.set(&FfsSettings::basin, 1);
+  settings.options.set(&FfsSettings::interfaces, {2, 3, 100});
   const FfsEstimate estimate = estimate_of(settings);
   EXPECT_EQ(estimate.basin, 1);
   EXPECT_GT(estimate.flux, 0);
@@ -133,16 +133,16 @@ TEST(QuickOverrides, TheyAreUsedAsGivenAndAStageWithNoSuccessGivesZero) {
 
 TEST(QuickOverrides, ABasinThatCannotWorkIsRefused) {
   RunSettings settings = ffs_settings({2, 32, 0.8, 0.1});
-  settings.ffs.order_parameter = OrderParameter::spins;
-  settings.ffs.basin = 1;
+  settings.options.set(&FfsSettings::order_parameter, OrderParameter::spins);
+  settings.options.set(&FfsSettings::basin, 1);
   expect_refusal(settings, "does not come back to the basin, 1.");
-  settings.ffs.basin = 512;
+  settings.options.set(&FfsSettings::basin, 512);
   expect_refusal(settings, "keep it below 512");
 }
 
 TEST(SlowOverrides, AFirstInterfaceOutOfReachIsRefused) {
   RunSettings settings = ffs_settings({2, 31, 0.5, 0.2});
-  settings.ffs.interfaces = {100};
+  settings.options.set(&FfsSettings::interfaces, {100});
   expect_refusal(settings, "the first interface, 100, was not reached");
 }
 

@@ -151,8 +151,9 @@ TEST(Released, APlantedDropletGrowsTheSame) {
   for (const ReleasedGrowth& released : kReleasedGrowth) {
     const RunSettings settings = released_settings(released.model, Start::ordered);
     check_from_start_and_checkpoint(
-        released.name, *make_growth_sampler(settings), settings,
-        [&](const Outcome& outcome) { EXPECT_EQ(outcome.extras.growth, released.estimate); });
+        released.name, *make_growth_sampler(settings), settings, [&](const Outcome& outcome) {
+          EXPECT_EQ(outcome.result<GrowthEstimate>(), released.estimate);
+        });
   }
 }
 

@@ -13,13 +13,13 @@ Bytes bytes_of(const Outcome& outcome) { return encode(outcome.summary, outcome.
 
 /// Cuts the run into steps of 1 to `longest` sweeps, and hands it to another sampler after each.
 void expect_cuts_change_nothing(RunSettings settings, unsigned longest) {
-  settings.ffs.droplets = 1;
+  settings.options.set(&FfsSettings::droplets, 1);
   const RunRequest request = request_for(settings, 0);
   auto sampler = make_ffs_sampler(settings);
   auto other = make_ffs_sampler(settings);
   const Outcome whole = run_to_end(*other, request);
   const double work = other->work();
-  ASSERT_EQ(whole.extras.ffs->droplets.size(), 1U);
+  ASSERT_EQ(whole.result<FfsEstimate>().droplets.size(), 1U);
 
   std::mt19937 random(2);
   int cuts = 0;
@@ -42,7 +42,7 @@ void expect_cuts_change_nothing(RunSettings settings, unsigned longest) {
 
 TEST(QuickResume, CutsAndRestoresChangeNothing) {
   RunSettings settings = ffs_settings({3, 8, 0.6, -0.9}, 100);
-  settings.ffs.order_parameter = OrderParameter::droplet;
+  settings.options.set(&FfsSettings::order_parameter, OrderParameter::droplet);
   expect_cuts_change_nothing(settings, 300);
 }
 
@@ -80,7 +80,7 @@ TEST(Resume, AnEstimateDoesNotDependOnEarlierOnes) {
   const Outcome second = run_to_end(*used, request_for(settings, 1));
   EXPECT_EQ(bytes_of(second),
             bytes_of(run_to_end(*make_ffs_sampler(settings), request_for(settings, 1))));
-  EXPECT_NE(second.extras.ffs->rate, first.extras.ffs->rate);
+  EXPECT_NE(second.result<FfsEstimate>().rate, first.result<FfsEstimate>().rate);
 }
 
 TEST(Resume, AStepMakesNoMoreSweepsThanAskedAndTheStateStaysSmall) {

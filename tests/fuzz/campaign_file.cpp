@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "campaign/input_error.hpp"
 #include "input/plan.hpp"
+#include "points/input_error.hpp"
 #include "support.hpp"
 
 namespace {

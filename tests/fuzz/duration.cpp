@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "campaign/input_error.hpp"
+#include "points/input_error.hpp"
 #include "support.hpp"
 
 /// A duration is refused under the name of its option, or is positive and finite.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "campaign/estimate.hpp"
+#include "campaign/results.hpp"
 #include "support.hpp"
 
 namespace pottsnuc {
@@ -11,7 +11,7 @@ namespace {
 
 Campaign small_campaign() {
   Campaign campaign;
-  for (const Method method : {Method::direct, Method::ffs}) {
+  for (const char* const method : {"direct", "ffs"}) {
     Point point{.settings = {}, .replicas = 8, .traces = 2, .snapshots = 2};
     point.settings.model = {.q = 2, .size = 3, .field = 1};
     point.settings.method = method;

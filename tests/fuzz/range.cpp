@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "campaign/input_error.hpp"
-#include "campaign/limits.hpp"
 #include "input/decimal.hpp"
+#include "points/input_error.hpp"
+#include "points/limits.hpp"
 #include "support.hpp"
 
 /// A list is refused, or holds a bounded number of finite values that can be typed again.

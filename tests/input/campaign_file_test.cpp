@@ -1,6 +1,6 @@
-#include "campaign/limits.hpp"
 #include "input/encoding.hpp"
 #include "input/support.hpp"
+#include "points/limits.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 
-#include "campaign/limits.hpp"
 #include "input/support.hpp"
+#include "methods/all_settings.hpp"
+#include "methods/ffs/ffs_estimate.hpp"
+#include "points/limits.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -76,9 +78,9 @@ TEST(Plan, ADefaultPassesOverTheScansOfTheOtherMethod) {
       plan_of(one_point("traces = 2\n[[scan]]\n[[scan]]\nmethod = 'ffs'"), {{"ffs_trials", "50"}});
   ASSERT_EQ(plan.points.size(), 2);
   EXPECT_EQ(plan.points[0].traces, 2);
-  EXPECT_EQ(plan.points[0].settings.ffs.trials, 0);
+  EXPECT_EQ(plan.points[0].settings.options.get<FfsSettings>().trials, 0);
   EXPECT_EQ(plan.points[1].traces, 0);
-  EXPECT_EQ(plan.points[1].settings.ffs.trials, 50);
+  EXPECT_EQ(plan.points[1].settings.options.get<FfsSettings>().trials, 50);
 }
 
 TEST(Plan, TheEndsOfEachLegalRangeAreAccepted) {
@@ -110,7 +112,7 @@ TEST(Plan, WhatCannotRunIsRefusedWithItsCause) {
            {{{"seed", "18446744073709551616"}}, "from 0 to"},
            {{{"fields", "-0.0"}}, "--max-sweeps"},
            {{{"until", "max_sweeps"}}, "--max-sweeps"},
-           {{{"rng", "lcg16807"}, {"kernel", "fast"}}, "--kernel: the fast kernel cannot"},
+           {{{"rng", "lcg16807"}, {"kernel", "fast"}}, "lcg16807"},
            {{ffs, {"fields", "0"}}, "other than 0"},
            {{ffs, {"max_sweeps", "5"}}, "--max-sweeps: it applies only to method direct"},
            {{{"ffs_trials", "5"}}, "--ffs-trials: it applies only to method ffs"},
@@ -147,11 +149,11 @@ replicas = 4
 seed = 2002
 rule = "glauber"
 order = "sequential"
+method = "direct"
 threshold = 0.5
-until = "nucleation"
 kernel = "fast"
 rng = "counter"
-method = "direct"
+until = "nucleation"
 )");
 }
 

@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
-#include "campaign/input_error.hpp"
 #include "input/plan.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc {
 

@@ -196,7 +196,7 @@ TEST(PackedLattice, RoundTripsAndRefusesAnotherModelsLattice) {
 TEST(Simulate, MakesTheRunOfACampaignAndRefusesBadValues) {
   RunSettings settings;
   settings.model = {.q = 3, .size = 16, .field = -1.5};
-  const Summary run = run_to_end(*make_sampler(settings), full_request(settings, 4)).summary;
+  const Summary run = run_to_end(*make_direct_sampler(settings), full_request(settings, 4)).summary;
   const SimulationResult result = simulate(settings.model, {.seed = 1, .replica = 4});
   EXPECT_EQ(result.time, run.time);
   EXPECT_EQ(result.winner, run.winner);

@@ -13,14 +13,14 @@ namespace {
 RunSettings planting(const Parameters& model, KernelKind kernel = KernelKind::fast) {
   RunSettings settings;
   settings.model = model;
-  settings.method = Method::growth;
+  settings.method = "growth";
   settings.kernel = kernel;
   return settings;
 }
 
 GrowthEstimate grown(const RunSettings& settings, std::uint64_t replica = 0) {
   const RunRequest request{run_key(kSeed, settings.model, replica)};
-  return run_to_end(*make_growth_sampler(settings), request).extras.growth.value();
+  return run_to_end(*make_growth_sampler(settings), request).result<GrowthEstimate>();
 }
 
 TEST(GrowthDroplet, HasTheSameAreaWithHolesAndOtherDropletsWhereverItDrifts) {
@@ -67,7 +67,7 @@ void expect_same_in_pieces(const RunSettings& settings) {
   }
   const GrowthEstimate whole = grown(settings);
   EXPECT_GT(whole.coefficient, 0);
-  EXPECT_EQ(sampler->finish().extras.growth, whole);
+  EXPECT_EQ(sampler->finish().result<GrowthEstimate>(), whole);
 }
 
 TEST(GrowthSampler, ResumesBitForBitUnderEveryRuleOrderAndSign) {

@@ -8,10 +8,11 @@
 #include <map>
 #include <mutex>
 
-#include "campaign/input_error.hpp"
-#include "campaign/limits.hpp"
 #include "input/plan.hpp"
+#include "methods/all_settings.hpp"
 #include "methods/direct/decay.hpp"
+#include "points/input_error.hpp"
+#include "points/limits.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -44,7 +45,7 @@ class Replica {
   Replica(const Plan& plan, std::uint64_t replica)
       : settings_(plan.points.front().settings),
         seed_(plan.seed.value()),
-        key_(run_key(seed_, settings_.model, replica)),
+        key_(run_key(stream_seed(seed_, settings_), settings_.model, replica)),
         decay_(settings_) {
     decay_.start(key_);
   }

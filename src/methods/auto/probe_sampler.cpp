@@ -5,7 +5,6 @@
 
 #include "methods/direct/direct_sampler.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
-#include "methods/ffs/problem.hpp"
 #include "policy/work_model.hpp"
 #include "sampling/checkpoint.hpp"
 
@@ -51,9 +50,9 @@ class ProbeSampler final : public Sampler {
         sweep_work_(WorkModel(settings).metastable_sweep()),
         max_sweeps_(settings.max_sweeps),
         has_given_lattice_(!settings.layout.lattice.empty()) {
-    if (!forward_flux_applies(settings)) return;
+    if (!settings.has_metastable_phase()) return;
     settings.max_sweeps = 0;  // The direct runs are limited by their share of the work instead.
-    settings.ffs.droplets = 0;
+    settings.options.set(&FfsSettings::droplets, 0);
     direct_ = make_direct_sampler(settings);
     ffs_ = make_ffs_sampler(settings);
   }
@@ -113,7 +112,7 @@ class ProbeSampler final : public Sampler {
   Outcome finish() override {
     Outcome outcome;
     outcome.summary.sweeps = std::max<std::int64_t>(sweeps(), 1);
-    outcome.extras.probe = result();
+    outcome.extras.result = encode(result());
     return outcome;
   }
 
@@ -160,11 +159,11 @@ class ProbeSampler final : public Sampler {
       const bool ended = ffs_->advance(budget);
       progress_.ffs_work = ffs_->work();
       progress_.ffs_sweeps = ffs_->sweeps();
-      if (ended) progress_.estimate = ffs_->finish().extras.ffs;
+      if (ended) progress_.estimate = ffs_->finish().result<FfsEstimate>();
       // A given lattice may hold a seed, whose early decays the rate would leave out.
       const bool seeded = ended && has_given_lattice_ && progress_.estimate->no_barrier;
       progress_.ffs_unusable = seeded || exceeds_max_sweeps();
-    } catch (const ffs::SamplingError&) {
+    } catch (const SamplingError&) {
       progress_.ffs_unusable = true;
     }
     progress_.ended = progress_.ffs_unusable;
@@ -214,12 +213,6 @@ double spread_of(const FfsEstimate& estimate) {
   }
   // A droplet that can wrap round the lattice gives rare estimates that are far too high.
   return std::max(kSpreadOverBinomial * std::sqrt(variance), estimate.large_droplet ? 1.0 : 0.0);
-}
-
-bool forward_flux_applies(const RunSettings& settings) {
-  const Parameters& model = settings.model;
-  const bool driven = settings.start == Start::ordered ? model.field != 0 : model.q > 4;
-  return driven && model.temperature < 1;
 }
 
 std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings) {

@@ -3,12 +3,11 @@
 
 #include <memory>
 
+#include "methods/ffs/ffs_estimate.hpp"
+#include "policy/choice.hpp"
 #include "sampling/sampler.hpp"
 
 namespace pottsnuc {
-
-/// Whether the start is metastable, so that forward flux has a barrier to cross.
-bool forward_flux_applies(const RunSettings& settings);
 
 /// Makes one forward-flux estimate, and in turns with it direct runs, by counted work.
 ///

@@ -9,9 +9,6 @@
 
 namespace pottsnuc {
 
-/// The limit on the number of samples times q.
-inline constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
-
 /// Takes samples in bounded memory, although the length of the run is not known in advance. From
 /// disorder it samples the like bonds too.
 ///

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "methods/ffs/ffs_estimate.hpp"
 #include "methods/ffs/trials.hpp"
-#include "sampling/ffs_estimate.hpp"
 
 namespace pottsnuc::ffs {
 

@@ -112,7 +112,7 @@ class FfsSampler final : public Sampler {
     }
     Outcome outcome;
     outcome.summary.sweeps = sweeps();
-    outcome.extras.ffs = std::move(estimate);
+    outcome.extras.result = encode(estimate);
     return outcome;
   }
 

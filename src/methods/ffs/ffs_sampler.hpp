@@ -6,6 +6,7 @@
 
 #include <memory>
 
+#include "methods/ffs/ffs_estimate.hpp"
 #include "sampling/sampler.hpp"
 
 namespace pottsnuc {

@@ -25,7 +25,7 @@ OrderParameter choose_order_parameter(OrderParameter wanted, Level decayed) {
 
 Problem::Problem(const RunSettings& settings)
     : model(settings.model),
-      overrides(settings.ffs),
+      overrides(settings.options.get<FfsSettings>()),
       start(settings.start),
       work(settings),
       free_sites(settings.geometry().free_count()),

@@ -5,19 +5,14 @@
 #include <stdexcept>
 #include <string>
 
+#include "methods/ffs/ffs_estimate.hpp"
 #include "policy/work_model.hpp"
-#include "sampling/settings.hpp"
+#include "sampling/sampler.hpp"
 
 namespace pottsnuc::ffs {
 
 /// A value of the order parameter. Every decayed lattice has the level Problem::decayed.
 using Level = std::int64_t;
-
-/// A point that forward flux sampling cannot treat as it was asked to.
-class SamplingError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 struct Problem {
   explicit Problem(const RunSettings& settings);

@@ -6,7 +6,6 @@
 
 #include "methods/ffs/plan.hpp"
 #include "methods/ffs/trials.hpp"
-#include "sampling/ffs_estimate.hpp"
 
 namespace pottsnuc::ffs {
 

@@ -79,7 +79,7 @@ class GrowthSampler final : public Sampler {
   Outcome finish() override {
     Outcome outcome;
     outcome.summary.sweeps = sweeps();
-    outcome.extras.growth = estimate();
+    outcome.extras.result = encode(estimate());
     return outcome;
   }
 

@@ -1,6 +1,7 @@
 // The growth method: how fast a planted droplet grows.
 #pragma once
 
+#include "methods/growth/growth_estimate.hpp"
 #include "sampling/sampler.hpp"
 
 namespace pottsnuc {

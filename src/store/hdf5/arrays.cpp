@@ -1,6 +1,8 @@
 #include "store/hdf5/arrays.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 
 #include "sampling/packed_lattice.hpp"
 
@@ -43,22 +45,23 @@ std::vector<std::string> link_names(hid_t parent, const std::string& group) {
   return names;
 }
 
-void write_bytes(hid_t parent, const std::string& path, ByteView bytes) {
-  const hsize_t chunk = std::min<hsize_t>(bytes.size(), 1U << 20U);
+void write_bytes(hid_t parent, const std::string& path, ByteView bytes, Shape shape) {
+  if (shape.empty()) shape = {bytes.size()};
+  Shape chunk = shape;
+  chunk[0] = std::min<hsize_t>(shape[0], 1U << 20U);
   const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
-  check(H5Pset_chunk(creation, 1, &chunk));
+  check(H5Pset_chunk(creation, static_cast<int>(chunk.size()), chunk.data()));
   check(H5Pset_fletcher32(creation));
-  Handle dataset =
-      create_dataset(parent, path, H5T_NATIVE_UINT8, make_space({bytes.size()}), creation);
+  Handle dataset = create_dataset(parent, path, H5T_NATIVE_UINT8, make_space(shape), creation);
   check(H5Dwrite(dataset, H5T_NATIVE_UINT8, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()));
   dataset.close();
 }
 
-Bytes read_bytes(hid_t parent, const std::string& path) {
+Bytes read_bytes(hid_t parent, const std::string& path, std::size_t dimensions) {
   const Handle dataset = open_dataset(parent, path);
   const Shape shape = shape_of(dataset);
-  if (shape.size() != 1) throw Error(path + " has the wrong shape");
-  Bytes bytes(shape[0]);
+  if (shape.size() != dimensions) throw Error(path + " has the wrong shape");
+  Bytes bytes(std::accumulate(shape.begin(), shape.end(), hsize_t{1}, std::multiplies{}));
   check(H5Dread(dataset, H5T_NATIVE_UINT8, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()));
   return bytes;
 }

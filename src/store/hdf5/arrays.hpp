@@ -18,9 +18,9 @@ Handle create_dataset(hid_t parent, const std::string& path, hid_t type, hid_t s
                       hid_t creation);
 std::vector<std::string> link_names(hid_t parent, const std::string& group);
 
-/// Opaque bytes, with a checksum.
-void write_bytes(hid_t parent, const std::string& path, ByteView bytes);
-Bytes read_bytes(hid_t parent, const std::string& path);
+/// Bytes with a checksum, as a list unless a shape is given.
+void write_bytes(hid_t parent, const std::string& path, ByteView bytes, Shape shape = {});
+Bytes read_bytes(hid_t parent, const std::string& path, std::size_t dimensions = 1);
 
 /// Packed lattices, as an array of shape L × L, or n × L × L if `stacked`.
 void write_lattices(hid_t parent, const std::string& path, const std::vector<ByteView>& packed,

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "campaign/input_error.hpp"
+#include "points/input_error.hpp"
 
 namespace pottsnuc::hdf5 {
 namespace {

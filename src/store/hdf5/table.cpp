@@ -37,7 +37,6 @@ Handle row_type(const Columns& columns) {
   Handle type(H5Tcreate(H5T_COMPOUND, size));
   std::size_t offset = 0;
   for (const Column& column : columns) {
-    if (column.size == 0) continue;
     check(H5Tinsert(type, column.name.c_str(), offset, cell_type(column)));
     offset += column.size;
   }
@@ -63,25 +62,25 @@ Handle create_table(hid_t parent, const std::string& path, hid_t type, hsize_t c
 
 }  // namespace
 
-RawTableWriter::RawTableWriter(hid_t parent, std::string path, Columns columns)
-    : parent_(parent),
+DatasetWriter::DatasetWriter(hid_t parent, std::string path, Columns columns)
+    : TableWriter(std::move(columns)),
+      parent_(parent),
       path_(std::move(path)),
-      columns_(std::move(columns)),
-      type_(row_type(columns_)),
+      type_(row_type(this->columns())),
       row_size_(H5Tget_size(type_)) {}
 
-std::uint8_t* RawTableWriter::add_row() {
+std::uint8_t* DatasetWriter::add_row() {
   if (rows_.size() >= kChunkBytes) flush();
   rows_.resize(rows_.size() + row_size_);
   return &rows_[rows_.size() - row_size_];
 }
 
-void RawTableWriter::close() {
+void DatasetWriter::close() {
   flush();
   if (dataset_) dataset_->close();
 }
 
-void RawTableWriter::flush() {
+void DatasetWriter::flush() {
   const hsize_t count = rows_.size() / row_size_;
   if (!dataset_) dataset_.emplace(create_table(parent_, path_, type_, std::max<hsize_t>(1, count)));
   if (count == 0) return;
@@ -93,19 +92,17 @@ void RawTableWriter::flush() {
   rows_.clear();
 }
 
-void read_raw_table(hid_t parent, const std::string& path, Columns& columns,
-                    const std::function<void(const std::uint8_t*)>& visit) {
-  const Handle dataset = open_dataset(parent, path);
+void DatasetReader::read_packed(const std::string& path, Columns& columns,
+                                const std::function<void(const std::uint8_t*)>& visit) const {
+  const Handle dataset = open_dataset(parent_, path);
   const Handle stored(H5Dget_type(dataset));
   const Shape shape = shape_of(dataset);
   if (shape.size() != 1) throw Error(path + " is not a table");
   for (Column& column : columns) {
-    // HDF5 would pass over a missing column in silence.
+    // HDF5 would ignore a missing column without an error.
     const int index = H5Tget_member_index(stored, column.name.c_str());
-    if (index < 0) {
-      if (!column.may_be_missing) throw Error(path + " has no column " + column.name);
-      column.size = 0;
-    } else if (column.kind == Column::Kind::text) {
+    if (index < 0) throw Error(path + " has no column " + column.name);
+    if (column.kind == Column::Kind::text) {
       column.size = H5Tget_size(Handle(H5Tget_member_type(stored, static_cast<unsigned>(index))));
     }
   }

@@ -1,0 +1,90 @@
+#include "campaign/results.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "methods/registry.hpp"
+
+namespace pottsnuc {
+namespace {
+
+/// Papers give kT/J, with a bond energy of J for Potts spins and of 2J for Ising spins.
+std::string likely_temperature(const Parameters& model) {
+  const double as_potts = model.temperature * std::log(1 + std::sqrt(model.q));
+  const bool ising = model.q == 2;
+  const double meant = ising ? as_potts / 2 : as_potts;
+  if (meant >= 1) return "";
+  return fmt::format(" If you meant kT/J = {}{}, use --temperature {:.6g}.", model.temperature,
+                     ising ? " of the Ising model" : "", meant);
+}
+
+}  // namespace
+
+Estimate estimate(const PointRecord& record) {
+  return method_of(record.settings()).estimate(record, record.point().replicas);
+}
+
+double seconds_left(const PointRecord& record) {
+  if (record.finished() == 0) return kUnknown;
+  // Unfinished runs count toward the cost, or it would be that of the short runs alone.
+  return record.seconds() / static_cast<double>(record.finished()) *
+         static_cast<double>(record.point().replicas - record.finished());
+}
+
+bool misses_precision(const PointRecord& record) {
+  const double precision = record.point().precision;
+  if (precision == 0 || !record.complete()) return false;
+  const double error = estimate(record).relative_error();
+  return std::isnan(error) || error > precision;
+}
+
+std::vector<Caution> cautions_on(const RunSettings& settings) {
+  const Parameters& model = settings.model;
+  std::vector<Caution> cautions;
+  if (settings.generator == Generator::lcg16807 && model.order == Order::random) {
+    cautions.push_back({"WRONG: lcg16807 in random order",
+                        "lcg16807 gives WRONG times in random order, because each random number is "
+                        "correlated with "
+                        "the choice of the site before it. Use --rng counter, unless that fault is "
+                        "what you study."});
+  }
+  if (settings.start == Start::ordered && model.temperature >= 1) {
+    cautions.push_back(
+        {"not below Tc",
+         fmt::format("the temperature is T/Tc, and at {} nothing is metastable against the field: "
+                     "the ordered state becomes disordered by itself.{}",
+                     model.temperature, likely_temperature(model))});
+  }
+  return cautions;
+}
+
+std::vector<Advice> advice_on_settings(const PointRecord& record) {
+  if (record.point().dropped) return {};
+  std::vector<Advice> advice;
+  for (const Caution& caution : cautions_on(record.settings())) advice.push_back({caution.text});
+  return advice;
+}
+
+std::vector<Advice> advice_on(const PointRecord& record) {
+  if (record.point().dropped) return {};
+  std::vector<Advice> advice = method_of(record.settings()).advice(record);
+  if (misses_precision(record) && record.finished() >= most_replicas(record.point())) {
+    const std::int64_t more = round_count(3 * static_cast<double>(record.finished()), kMaxRuns);
+    advice.push_back({"the precision was not reached within the most replicas.",
+                      {fmt::format("--replicas {}", more)}});
+  }
+  std::ranges::move(advice_on_settings(record), std::back_inserter(advice));
+  return advice;
+}
+
+std::optional<Advice> advice_if_endless(const PointRecord& record) {
+  if (record.runs_left() == 0) return std::nullopt;
+  for (Advice& advice : method_of(record.settings()).advice(record)) {
+    if (advice.endless) return std::move(advice);
+  }
+  return std::nullopt;
+}
+
+}  // namespace pottsnuc

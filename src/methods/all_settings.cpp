@@ -1,0 +1,181 @@
+#include "methods/all_settings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "methods/registry.hpp"
+#include "points/refuse.hpp"
+
+namespace pottsnuc {
+namespace {
+
+/// The rows that say which method a point has. Their values come from the registry.
+std::vector<Setting> method_rows() {
+  Word names;
+  Word choosers{{""}};
+  static std::string help = "How to measure (default direct).";
+  for (const Method* const method : methods()) {
+    names.names.push_back(method->name());
+    if (chooser_named(method->name()) != nullptr) choosers.names.push_back(method->name());
+    help += fmt::format(" {}: {}.", method->name(), method->summary());
+  }
+  // Format 2 had one chooser, and a flag for it. Later formats name the chooser too.
+  const Access has_chooser{[](const Point& point) -> Value { return !point.chooser.empty(); },
+                           [](Point& point, const Value& value) {
+                             point.chooser = std::get<bool>(value) ? "auto" : "";
+                           }};
+  return {{.key = "method",
+           .help = help,
+           .domain = names,
+           .access = member(&RunSettings::method),
+           .resumable = true},
+          {.column = "automatic",
+           .domain = Flag{},
+           .access = has_chooser,
+           .identifies = false,
+           .since = 2},
+          {.column = "chooser",
+           .domain = choosers,
+           .access = member(&Point::chooser),
+           .identifies = false,
+           .since = 3}};
+}
+
+struct SettingsTable {
+  SettingsTable() : rows(common_settings()) {
+    const auto after_start = std::ranges::find(rows, "start", &Setting::key) + 1;
+    const std::vector<Setting> about_method = method_rows();
+    rows.insert(after_start, about_method.begin(), about_method.end());
+    users.resize(rows.size());
+    for (const Method* const method : methods()) {
+      for (Setting& setting : method->settings()) {
+        const auto index = static_cast<std::size_t>(
+            std::ranges::find(rows, setting.key, &Setting::key) - rows.begin());
+        if (index == rows.size()) rows.push_back(std::move(setting));
+        users.resize(rows.size());
+        users[index].insert(method->name());
+      }
+    }
+  }
+
+  std::vector<Setting> rows;
+  std::vector<std::set<std::string_view>> users;  ///< of each row; empty if all methods use it
+};
+
+const SettingsTable& settings_table() {
+  static const SettingsTable table;
+  return table;
+}
+
+bool is_common(const Setting& setting) {
+  const SettingsTable& table = settings_table();
+  return table.users[static_cast<std::size_t>(&setting - table.rows.data())].empty();
+}
+
+bool is_identifying(const Setting& setting) {
+  return setting.identifies && !setting.column.empty();
+}
+
+/// Whether the setting has the value that it would get if the user left it out.
+bool has_usual_value(const Setting& setting, const Point& point) {
+  if (!setting.if_missing) return setting.is_default_in(point);
+  Point usual = point;
+  setting.if_missing(usual);
+  return usual == point;
+}
+
+}  // namespace
+
+std::span<const Setting> all_settings() { return settings_table().rows; }
+
+const Setting* find_setting(std::string_view key) {
+  const auto found = std::ranges::find(all_settings(), key, &Setting::key);
+  return key.empty() || found == all_settings().end() ? nullptr : &*found;
+}
+
+bool applies_to(const Setting& setting, std::string_view method) {
+  const SettingsTable& table = settings_table();
+  const auto& users = table.users[static_cast<std::size_t>(&setting - table.rows.data())];
+  return users.empty() || users.contains(method);
+}
+
+Point with_method(Point point, std::string_view method) {
+  point.settings.method = method;
+  point.chooser = chooser_named(method) != nullptr ? point.settings.method : "";
+  for (const Setting& setting : all_settings()) {
+    if (!applies_to(setting, point.settings.method)) {
+      setting.access.set(point, setting.default_value());
+    }
+  }
+  return point;
+}
+
+std::vector<NamedValue> identity_settings(const Point& point) {
+  const Point asked = as_asked(point);
+  std::vector<NamedValue> values;
+  for (const Setting& setting : all_settings()) {
+    if (is_identifying(setting)) {
+      values.push_back({setting.column, value_text(setting.access.get(asked))});
+    }
+  }
+  return values;
+}
+
+std::string identity(const Point& point) {
+  std::string text;
+  for (const NamedValue& value : identity_settings(point)) text += value.text + ';';
+  return text;
+}
+
+Seed stream_seed(Seed seed, const RunSettings& settings) {
+  const Point point{settings};
+  std::string text;
+  for (const Setting& setting : all_settings()) {
+    if (setting.changes_streams && !setting.is_default_in(point)) {
+      text += fmt::format("{}={};", setting.column, value_text(setting.access.get(point)));
+    }
+  }
+  // The hash of no text is 0.
+  return Seed{static_cast<std::uint64_t>(seed) ^ Grid({text.begin(), text.end()}).digest()};
+}
+
+std::string describe(const RunSettings& settings) {
+  constexpr std::size_t kLongestValue = 10;
+  static const std::set<std::string_view> always_shown{"q", "size", "temperature", "field", "rule"};
+  const Parameters& model = settings.model;
+  std::string text = fmt::format("q={} L={} T/Tc={:g} h={:g} {}", model.q, model.size,
+                                 model.temperature, model.field, name_of(model.rule));
+  const Point point{settings};
+  for (const Setting& setting : all_settings()) {
+    if (!is_identifying(setting) || always_shown.contains(setting.column) ||
+        has_usual_value(setting, point)) {
+      continue;
+    }
+    const std::string value = value_text(setting.access.get(point));
+    if (is_common(setting) && std::holds_alternative<Word>(setting.domain)) {
+      text += ' ' + value;
+    } else if (value.size() <= kLongestValue || std::holds_alternative<Share>(setting.domain)) {
+      text += fmt::format(" {}={}", setting.column, value);
+    } else {
+      text += fmt::format(" {}={}...", setting.column, value.substr(0, kLongestValue - 4));
+    }
+  }
+  return text;
+}
+
+void check_point(const Point& point) {
+  const RunSettings& settings = point.settings;
+  if (point.ising_units && settings.model.q != 2) {
+    refuse("Ising units need q = 2, and q is {}; use temperature and fields instead",
+           settings.model.q);
+  }
+  if (const auto reason = why_unsupported(settings.model.order, settings.kernel, settings.generator,
+                                          settings.layout)) {
+    refuse("{}", *reason);
+  }
+  method_of(settings).check(settings);
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,50 @@
+// The whole table of settings, and what follows from it for a point.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "points/setting.hpp"
+
+namespace pottsnuc {
+
+/// The common settings, `method`, and then each method's own settings.
+std::span<const Setting> all_settings();
+
+/// The row with this campaign key, or null.
+const Setting* find_setting(std::string_view key);
+
+/// Whether points of this method have a use for the setting, which is a row of all_settings().
+bool applies_to(const Setting& setting, std::string_view method);
+
+inline bool method_uses(std::string_view method, std::string_view key) {
+  return applies_to(*find_setting(key), method);
+}
+
+/// The point with another method, and with defaults for the settings that this method lacks.
+Point with_method(Point point, std::string_view method);
+
+struct NamedValue {
+  std::string_view name;
+  std::string text;
+};
+
+/// The settings that tell this point from others, as the user asked for them.
+std::vector<NamedValue> identity_settings(const Point& point);
+
+/// Two points are the same point exactly if this is equal.
+std::string identity(const Point& point);
+
+/// The seed to give to run_key(). It equals the campaign's seed unless a setting that changes the
+/// streams differs from its default, so adding such a setting leaves all older streams as they are.
+Seed stream_seed(Seed seed, const RunSettings& settings);
+
+/// A short text for messages, such as "q=3 L=31 T/Tc=0.5 h=1.25 glauber".
+std::string describe(const RunSettings& settings);
+
+/// Throws InputError, with the reason and the remedy, if the point cannot be run.
+void check_point(const Point& point);
+
+}  // namespace pottsnuc

@@ -1,0 +1,170 @@
+#include "methods/direct/lifetime.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace pottsnuc {
+namespace {
+
+constexpr double kFewestDecays = 5;
+constexpr double kMostLeftToARisingRate = 0.3;
+constexpr double kOneSided95 = 1.645;
+
+/// A step of the Kaplan–Meier curve.
+struct Step {
+  double time = 0;
+  double decays = 0;
+  double ended = 0;  ///< the runs last seen at this time, decayed or not
+  double at_risk = 0;
+  double survival = 0;
+  double cautious = 0;  ///< the survival if two more runs had outlived them all
+};
+using Curve = std::vector<Step>;
+
+Curve kaplan_meier(std::vector<Observation> runs) {
+  std::erase_if(runs, [](const Observation& run) { return run.sweep <= 0; });
+  std::ranges::sort(runs, {}, &Observation::sweep);
+  Curve curve;
+  auto at_risk = static_cast<double>(runs.size());
+  for (const Observation& run : runs) {
+    const auto time = static_cast<double>(run.sweep);
+    if (curve.empty() || curve.back().time != time) {
+      curve.push_back({.time = time, .at_risk = at_risk});
+    }
+    curve.back().decays += run.survived ? 0 : 1;
+    ++curve.back().ended;
+    --at_risk;
+  }
+  double survival = 1;
+  double cautious = 1;
+  for (Step& step : curve) {
+    step.survival = survival *= 1 - step.decays / step.at_risk;
+    step.cautious = cautious *= 1 - step.decays / (step.at_risk + 2);
+  }
+  return curve;
+}
+
+struct Exposure {
+  double decays = 0;
+  double sweeps = 0;
+};
+
+Exposure exposure_after(const Curve& curve, double time) {
+  Exposure seen;
+  for (const Step& step : curve) {
+    if (step.time <= time) continue;
+    seen.decays += step.decays;
+    seen.sweeps += step.ended * (step.time - time);
+  }
+  return seen;
+}
+
+const Step& step_of_decay(const Curve& curve, double number) {
+  return *std::ranges::find_if(curve,
+                               [&](const Step& step) { return (number -= step.decays) <= 0; });
+}
+
+/// Kaplan–Meier holds up to `start`. The runs that outlive it last `wait` more on average.
+struct Tail {
+  double start = 0;
+  double wait = 0;
+  double wait_variance = 0;
+  double window = 0;          ///< the wait is measured after this time
+  double wait_per_decay = 0;  ///< how much shorter one more decay there would make it
+  double unseen = 0;  ///< a share of runs that may outlive the start although the curve lacks it
+};
+
+/// With the rate that was seen times `speedup`; `doubt` is its relative error apart from counting.
+Tail tail_from(double start, double window, Exposure seen, double speedup, double doubt) {
+  const double wait = -1 / std::expm1(speedup * std::log1p(-seen.decays / seen.sweeps));
+  return {.start = start,
+          .wait = wait,
+          .wait_variance = wait * (wait - 1) * (1 / seen.decays + doubt * doubt),
+          .window = window,
+          .wait_per_decay = (wait - 1) / seen.decays};
+}
+
+/// One droplet decides. Its growth takes about as long as the first decay did, and once that no
+/// longer matters the rate is constant.
+std::optional<Tail> constant_rate(const Curve& curve, double decays) {
+  const double first = step_of_decay(curve, 1).time;
+  const double median = step_of_decay(curve, decays / 2).time;
+  const double onset = std::max(2 * first, std::min(median, 6 * first));
+  const Exposure late = exposure_after(curve, onset);
+  if (late.decays < kFewestDecays || late.sweeps < 2 * first * late.decays) return std::nullopt;
+  return tail_from(onset, onset, late, 1, 4 * std::pow(first / curve.back().time, 4));
+}
+
+/// Several droplets grow. The rate goes on rising, the more so the shorter the wait beside the
+/// time.
+std::optional<Tail> rising_rate(const Curve& curve) {
+  const Step& end = curve.back();
+  if (end.cautious > kMostLeftToARisingRate) return std::nullopt;
+  const Step& window = *std::ranges::find_if(
+      curve, [&](const Step& step) { return step.cautious * step.cautious <= end.cautious; });
+  const Exposure late = exposure_after(curve, window.time - 1);
+  const double rise = 0.45 * std::max(1 - 3 * (late.sweeps / late.decays - 1) / end.time, 0.0);
+  Tail tail = tail_from(end.time, window.time - 1, late, 1 + rise, 0.05 + rise / 3);
+  tail.unseen = end.cautious - end.survival;
+  return tail;
+}
+
+Estimate completed(Curve curve, const Tail& tail) {
+  std::erase_if(curve, [&](const Step& step) { return step.time > tail.start; });
+  const double left = curve.back().survival;
+  double next = tail.start + tail.wait;
+  double beyond = 0;  // the area under the curve after a step
+  double variance = left * left * tail.wait_variance + std::pow(tail.unseen * tail.wait, 2);
+  for (auto step = curve.rbegin(); step != curve.rend(); ++step) {
+    beyond += step->survival * (next - step->time);
+    next = step->time;
+    // Greenwood: a decay more or less scales that area.
+    variance += beyond * beyond * step->decays /
+                std::max(step->at_risk * (step->at_risk - step->decays), 1.0);
+    // A decay that also measures the rate lowers the curve and shortens the wait together.
+    if (step->time > tail.window) {
+      variance += 2 * left * tail.wait_per_decay * beyond * step->decays / step->at_risk;
+    }
+  }
+  const double mean = next + beyond;
+  double spread = left * (std::pow(tail.start + tail.wait - mean, 2) + tail.wait * (tail.wait - 1));
+  double before = 1;
+  for (const Step& step : curve) {
+    spread += (before - step.survival) * std::pow(step.time - mean, 2);
+    before = step.survival;
+  }
+  return {.mean = mean, .error = std::sqrt(variance), .dispersion = std::sqrt(spread)};
+}
+
+/// The area under the curve so far, less what luck may have added to it.
+double lower_bound(const Curve& curve) {
+  const Estimate area = completed(curve, {.start = curve.back().time});
+  // The most decays that a constant rate could be expected to give, by Wilson and Hilferty.
+  const Exposure seen = exposure_after(curve, 0);
+  const double shape = seen.decays + 1;
+  const double most =
+      shape * std::pow(1 - 1 / (9 * shape) + kOneSided95 / (3 * std::sqrt(shape)), 3);
+  return std::max(std::min(area.mean - kOneSided95 * area.error, seen.sweeps / most), 1.0);
+}
+
+}  // namespace
+
+Estimate lifetime(std::vector<Observation> runs) {
+  const Curve curve = kaplan_meier(std::move(runs));
+  if (curve.empty()) return {};
+  const double decays = exposure_after(curve, 0).decays;
+  // Runs that were cut off before the first decay tell nothing, and the rest is a plain sample.
+  if (decays >= 2 && step_of_decay(curve, 1).at_risk == decays) {
+    Estimate plain = completed(curve, {.start = curve.back().time});
+    plain.error = plain.dispersion / std::sqrt(decays - 1);
+    return plain;
+  }
+  if (decays >= kFewestDecays) {
+    if (const auto tail = constant_rate(curve, decays)) return completed(curve, *tail);
+    if (const auto tail = rising_rate(curve)) return completed(curve, *tail);
+  }
+  return {.lower_bound = lower_bound(curve)};
+}
+
+}  // namespace pottsnuc

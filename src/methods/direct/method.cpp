@@ -1,0 +1,242 @@
+// Method direct: each run sweeps one lattice until it decays, and gives one nucleation time.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "methods/decay_forecast.hpp"
+#include "methods/direct/direct_sampler.hpp"
+#include "methods/direct/lifetime.hpp"
+#include "methods/method.hpp"
+#include "points/refuse.hpp"
+#include "policy/stopping.hpp"
+
+namespace pottsnuc {
+
+namespace direct {
+namespace {
+
+void check_from_disorder(const RunSettings& settings) {
+  const Parameters& model = settings.model;
+  if (settings.until == Until::relaxation && model.temperature > 1 && model.field == 0) {
+    refuse(
+        "until relaxation waits for the ordered phase, and at T/Tc = {} and h = 0 there is none; "
+        "choose until nucleation or max-sweeps, or a temperature below 1",
+        model.temperature);
+  }
+  if (model.temperature >= 1 && settings.max_sweeps == 0) {
+    refuse(
+        "at T/Tc = {} cooling does not make the ordered phase the more stable one, so a run from "
+        "disorder may never end; set max_sweeps (--max-sweeps), or a temperature below 1",
+        model.temperature);
+  }
+}
+
+std::vector<Observation> observations(const PointRecord& record, std::int64_t runs) {
+  std::vector<Observation> seen;
+  record.for_each_finished([&](std::int64_t replica, const Summary& run) {
+    if (replica < runs) seen.push_back({run.time, run.censored});
+  });
+  for (const auto& [replica, run] : record.unfinished()) {
+    if (replica >= runs) break;
+    seen.push_back(run.time == kNever ? Observation{run.sweeps, true}
+                                      : Observation{run.time, false});
+  }
+  return seen;
+}
+
+/// The plain average if all runs have decayed, and otherwise an estimate that allows for the rest.
+Estimate mean_time(const PointRecord& record, std::int64_t runs) {
+  Moments times;
+  for (std::int64_t replica = 0; replica < runs; ++replica) {
+    if (!record.is_finished(replica) || record.summary(replica).censored) {
+      return lifetime(observations(record, runs));
+    }
+    times.add(static_cast<double>(record.summary(replica).time));
+  }
+  return times.result();
+}
+
+bool has_decay(const PointRecord& record) {
+  return record.finished() > record.censored() ||
+         std::ranges::any_of(record.unfinished(),
+                             [](const auto& entry) { return entry.second.time != kNever; });
+}
+
+/// Whether the runs have gone a long way and none has finished.
+bool may_never_end(const PointRecord& record) {
+  constexpr std::int64_t kManySweeps = 100'000;
+  constexpr double kManySeconds = 3600;  // a large lattice would take days to make those sweeps
+  return record.settings().until != Until::max_sweeps && record.finished() == 0 &&
+         (record.longest_run() >= kManySweeps ||
+          record.seconds() >= kManySeconds * static_cast<double>(record.unfinished().size() + 1));
+}
+
+/// The remedies for runs that take too long: another method, or a limit.
+std::vector<std::string> remedies(const PointRecord& record) {
+  const Point& point = record.point();
+  std::vector<std::string> changes;
+  if (!has_decay(record) && point.chooser.empty() && point.settings.has_metastable_phase()) {
+    changes.emplace_back(point.precision > 0 ? "--method auto" : "--method auto --precision 10%");
+  }
+  changes.push_back(fmt::format(
+      "--max-sweeps {}", round_count(3 * static_cast<double>(record.longest_run()), kMaxSweeps)));
+  return changes;
+}
+
+/// Empty if censoring does not spoil the result.
+std::string censoring_problem(const PointRecord& record) {
+  const Point& point = record.point();
+  const RunSettings& settings = point.settings;
+  const bool should_decay = (settings.model.field != 0 || settings.start == Start::disordered) &&
+                            settings.until != Until::max_sweeps;
+  if (should_decay && !has_decay(record)) return "every run met max_sweeps before it decayed.";
+  if (!record.complete()) return "";
+  const Estimate found = mean_time(record, point.replicas);
+  if (should_decay && !std::isnan(found.lower_bound)) {
+    return "too few runs decayed before max_sweeps to give more than a lower bound.";
+  }
+  const bool precise = found.relative_error() <= point.precision;
+  if (point.precision > 0 && !precise && record.finished() < most_replicas(point)) {
+    return "so many runs met max_sweeps that more of them would not reach the precision.";
+  }
+  return "";
+}
+
+struct RunRow {
+  RunName name;
+  Summary summary;
+  RunOrigin origin;
+
+  void columns(auto&& column) {
+    name.columns(column);
+    column("time", summary.time);
+    column("censored", summary.censored);
+    column("sweeps", summary.sweeps);
+    column("winner", summary.winner);
+    column("relaxation_time", summary.relaxation_time);
+    column("seconds", summary.seconds);
+    origin.columns(column);
+  }
+};
+
+void write_runs(std::int32_t point, const PointRecord& record, TableWriter& table) {
+  record.for_each_finished([&](std::int64_t replica, const Summary& summary) {
+    table.add(RunRow{{point, replica}, summary, RunOrigin::of(record, replica)});
+  });
+}
+
+void read_runs(const TableReader& file, std::span<PointRecord> records) {
+  file.read<RunRow>("runs", [&](const RunRow& row) {
+    record_at(records, row.name.point).finish(row.name.replica, row.summary);
+  });
+}
+
+class DirectMethod final : public Method {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "direct"; }
+  [[nodiscard]] std::string_view summary() const override {
+    return "simulate each run until it decays";
+  }
+
+  [[nodiscard]] std::vector<Setting> settings() const override {
+    return {{.key = "max_sweeps",
+             .help = "Stop (censor) a run that has not decayed by then (default none)",
+             .domain = Count{1, kMaxSweeps, 0},
+             .access = member(&RunSettings::max_sweeps),
+             .identifies = false,
+             .resumable = true},
+            {.key = "until",
+             .help = "When a run ends (default nucleation)",
+             .domain = words_of<Until>(),
+             .access = member(&RunSettings::until)},
+            {.key = "traces",
+             .help = "Record M(s), and like bonds from disorder, for the first N replicas",
+             .domain = Count{0, kMaxRuns},
+             .access = member(&Point::traces),
+             .identifies = false,
+             .resumable = true},
+            {.key = "trace_every",
+             .help = "Sweeps between the samples of a trace (default auto)",
+             .domain = Count{1, kMaxSweeps, 0},
+             .access = member(&RunSettings::trace_every),
+             .identifies = false},
+            {.key = "snapshots",
+             .help = "Store the lattice at nucleation for the first N replicas",
+             .domain = Count{0, kMaxRuns},
+             .access = member(&Point::snapshots),
+             .identifies = false,
+             .resumable = true}};
+  }
+
+  void check(const RunSettings& settings) const override {
+    if (settings.start == Start::disordered) check_from_disorder(settings);
+    if (settings.max_sweeps > 0) return;
+    if (settings.model.field == 0 && settings.start == Start::ordered) {
+      refuse(
+          "a run at h = 0 may never end; set max_sweeps (--max-sweeps), or leave that field out "
+          "(decimals take a point, not a decimal comma)");
+    }
+    if (settings.until == Until::max_sweeps) {
+      refuse("until max-sweeps needs max_sweeps (--max-sweeps)");
+    }
+  }
+
+  [[nodiscard]] std::unique_ptr<Sampler> make_sampler(const RunSettings& settings) const override {
+    return make_direct_sampler(settings);
+  }
+  [[nodiscard]] std::string stream(const RunSettings& settings) const override {
+    return kernel_stream(settings);
+  }
+  [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
+    return one_lattice_bytes(settings);
+  }
+  [[nodiscard]] Quantity quantity() const override { return {}; }
+
+  [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
+    return mean_time(record, runs);
+  }
+
+  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
+    return kFewestDirectRuns;
+  }
+
+  [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
+    if (may_never_end(record)) {
+      Advice advice{
+          has_decay(record)
+              ? "no run has relaxed, so the runs may not be ending. Several stable states "
+                "can share a lattice for very long: limit the runs, or give the point up."
+              : "no run has decayed, so the runs may not be ending. Times grow steeply as "
+                "the field weakens: change the method, limit the runs, or give the point "
+                "up.",
+          remedies(record), true};
+      advice.changes.emplace_back(kGiveUp);
+      return {advice};
+    }
+    const std::string problem = record.censored() > 0 ? censoring_problem(record) : "";
+    if (problem.empty()) return {};
+    return {{problem + " A higher limit continues them.", remedies(record)}};
+  }
+
+  [[nodiscard]] Storage storage() const override {
+    return {.since = 1,
+            .tables = {{"runs", "runs", columns_of<RunRow>(), write_runs}},
+            .read = read_runs};
+  }
+
+  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
+    return forecast_decay(point, DecayMethod::direct, seconds);
+  }
+};
+
+}  // namespace
+}  // namespace direct
+
+const Method& direct_method() {
+  static const direct::DirectMethod method;
+  return method;
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,229 @@
+// Method ffs: each run is one independent estimate of the nucleation rate by forward flux sampling.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "methods/decay_forecast.hpp"
+#include "methods/ffs/ffs_estimate.hpp"
+#include "methods/ffs/ffs_sampler.hpp"
+#include "methods/method.hpp"
+#include "points/refuse.hpp"
+#include "policy/choice.hpp"
+#include "policy/stopping.hpp"
+
+namespace pottsnuc {
+
+namespace ffs {
+namespace {
+
+constexpr std::int64_t kMaxSites = std::int64_t{kMaxSize} * kMaxSize;
+constexpr std::int64_t kMaxTrials = 10'000'000;
+constexpr std::int64_t kMaxDroplets = 1'000;
+
+constexpr std::string_view kStageColumn = "stage";
+constexpr std::string_view kDropletColumn = "droplet";
+
+void check_from_disorder(const RunSettings& settings, const FfsSettings& asked) {
+  const Parameters& model = settings.model;
+  if (model.q <= RunSettings::kLastContinuousQ) {
+    refuse(
+        "at q = {} the transition is continuous, so disorder is never metastable and method ffs "
+        "has no barrier to cross; choose method direct, or q above 4",
+        model.q);
+  }
+  if (model.temperature >= 1) {
+    refuse(
+        "method ffs from disorder needs a temperature below 1: at T/Tc = {} it is not cold enough "
+        "for a droplet of order to grow; with method direct and max_sweeps any temperature runs",
+        model.temperature);
+  }
+  if (asked.order_parameter == OrderParameter::spins) {
+    refuse(
+        "ffs_order_parameter spins counts the sites that have left the initial state, and a "
+        "disordered start has no such state; choose droplet or auto");
+  }
+}
+
+void check_interfaces(const RunSettings& settings, const FfsSettings& asked) {
+  if (!asked.interfaces.empty() && asked.interfaces.front() <= asked.basin) {
+    refuse("ffs_interfaces start at {}, but must lie above ffs_basin = {}",
+           asked.interfaces.front(), asked.basin);
+  }
+  const std::int64_t sites = settings.geometry().free_count();
+  const std::int64_t decayed = sites - settings.nucleated_count();
+  if (asked.basin > 0 && asked.basin >= decayed) {
+    refuse("ffs_basin = {} must be less than {}, at which the lattice has decayed", asked.basin,
+           decayed);
+  }
+  if (!asked.interfaces.empty() && asked.interfaces.back() > sites) {
+    refuse("ffs_interfaces reach {}, but the lattice has only {} sites", asked.interfaces.back(),
+           sites);
+  }
+}
+
+/// Rates are averaged, and not times, because it is the rate that each estimate gives without bias.
+Estimate from_rates(const std::vector<FfsEstimate>& estimates) {
+  if (estimates.empty()) return {};
+  const double scale = std::ranges::max(estimates, {}, &FfsEstimate::rate).rate;
+  if (scale == 0) return {.mean = std::numeric_limits<double>::infinity()};
+  Moments scaled;  // the squares of the rates themselves can underflow
+  for (const FfsEstimate& estimate : estimates) scaled.add(estimate.rate / scale);
+  const Estimate rate = scaled.result();
+  const double time = 1 / (rate.mean * scale);
+  return {.mean = time, .error = time * rate.error / rate.mean};
+}
+
+bool growth_spoils_precision(const Point& point, const FfsEstimate& found) {
+  // Half the rate leaves room for the random error of the one estimate that chose the method.
+  return point.precision > 0 && found.rate > 0 &&
+         !rate_gives_time(point.precision, found.rate / 2, found.growth_time);
+}
+
+std::vector<Bytes> droplet_lattices(ByteView result) {
+  std::vector<Bytes> lattices;
+  for (CriticalDroplet& droplet : decode_as<FfsEstimate>(result).droplets) {
+    lattices.push_back(std::move(droplet.lattice));
+  }
+  return lattices;
+}
+
+Bytes with_droplet_lattices(ByteView result, std::vector<Bytes> lattices) {
+  auto estimate = decode_as<FfsEstimate>(result);
+  if (lattices.size() != estimate.droplets.size()) {
+    throw DecodeError("an array in ffs/lattices does not match ffs/droplets");
+  }
+  for (std::size_t index = 0; index < lattices.size(); ++index) {
+    estimate.droplets[index].lattice = std::move(lattices[index]);
+  }
+  return encode(estimate);
+}
+
+class FfsMethod final : public Method {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "ffs"; }
+  [[nodiscard]] std::string_view summary() const override {
+    return "the rate of rare nucleation, by forward flux sampling";
+  }
+
+  [[nodiscard]] std::vector<Setting> settings() const override {
+    return {{.key = "ffs_order_parameter",
+             .help = "Count all changed spins, or those of the largest droplet (default auto)",
+             .domain = words_of<OrderParameter>(),
+             .access = member(&FfsSettings::order_parameter)},
+            {.key = "ffs_basin",
+             .help = "Edge of the metastable basin, in sites (default auto)",
+             .domain = Count{1, kMaxSites, 0},
+             .access = member(&FfsSettings::basin)},
+            {.key = "ffs_interfaces",
+             .help = "Rising interfaces above the basin, in sites (default auto)",
+             .domain = RisingCounts{kMaxSites},
+             .access = member(&FfsSettings::interfaces)},
+            {.key = "ffs_trials",
+             .help = "Trials from each interface (default auto)",
+             .domain = Count{1, kMaxTrials, 0},
+             .access = member(&FfsSettings::trials),
+             .resumable = true},
+            {.key = "ffs_droplets",
+             .help = "Critical droplets to look for in each estimate (default 4)",
+             .domain = Count{0, kMaxDroplets},
+             .access = member(&FfsSettings::droplets)}};
+  }
+
+  void check(const RunSettings& settings) const override {
+    const auto asked = settings.options.get<FfsSettings>();
+    if (settings.start == Start::disordered) {
+      check_from_disorder(settings, asked);
+    } else if (settings.model.field == 0) {
+      refuse("method ffs needs a field other than 0, where no state is metastable");
+    }
+    check_interfaces(settings, asked);
+  }
+
+  [[nodiscard]] std::unique_ptr<Sampler> make_sampler(const RunSettings& settings) const override {
+    return make_ffs_sampler(settings);
+  }
+  [[nodiscard]] std::string stream(const RunSettings& settings) const override {
+    return kernel_stream(settings);
+  }
+  [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
+    return one_lattice_bytes(settings);
+  }
+  [[nodiscard]] Quantity quantity() const override { return {}; }
+
+  [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
+    return from_rates(record.results<FfsEstimate>(runs));
+  }
+
+  /// A droplet that can wrap around the lattice has a second way over the barrier. About one
+  /// estimate in thirty finds it, so 20 estimates would often miss that tail. This is part of
+  /// version 1 of the stopping rule.
+  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
+    constexpr std::int64_t kFewestWithATail = 100;
+    const auto large = std::ranges::count_if(record.results<FfsEstimate>(kFewestRuns),
+                                             &FfsEstimate::large_droplet);
+    return 2 * large >= kFewestRuns ? kFewestWithATail : kFewestRuns;
+  }
+
+  [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
+    const Point& point = record.point();
+    const auto estimates = record.results<FfsEstimate>();
+    const auto usually = [&](auto test) { return share_of(estimates, test) >= 0.5; };
+    std::vector<Advice> advice;
+    if (usually(&FfsEstimate::no_barrier)) {
+      advice.push_back(
+          {"there is no barrier to speak of, so this is not a nucleation time. Use direct runs.",
+           {"--method direct"}});
+    }
+    if (usually([&](const FfsEstimate& found) {
+          return found.slow_growth || growth_spoils_precision(point, found);
+        })) {
+      advice.push_back(
+          {"growth takes a noticeable part of the time, so 1/rate is less than the decay time. Use "
+           "direct runs.",
+           {"--method direct"}});
+    }
+    if (usually(&FfsEstimate::large_droplet)) {
+      advice.push_back(
+          {"the critical droplet is too large for the lattice, so the time is not that of a large "
+           "system, and its error may be too small. Use a larger size.",
+           {larger_size(point.settings)}});
+    }
+    if (usually([](const FfsEstimate& found) { return found.rate == 0; })) {
+      const auto trials = static_cast<double>(point.settings.options.get<FfsSettings>().trials);
+      advice.push_back(
+          {"in most estimates no trial got through, and they count as zero rates. Use more trials.",
+           {fmt::format("--ffs-trials {}", round_count(std::max(10 * trials, 1e4), kMaxTrials))}});
+    }
+    if (record.complete() && record.finished() < kFewestRuns) {
+      advice.push_back(
+          {"rates have a heavy tail, so the error from fewer than 20 estimates is often too small.",
+           {fmt::format("--replicas {}", kFewestRuns)}});
+    }
+    return advice;
+  }
+
+  [[nodiscard]] Storage storage() const override {
+    Storage storage = StorageOf<FfsEstimate>("ffs/estimates", "ffs")
+                          .with_list<kStageColumn>("ffs/stages", &FfsEstimate::stages)
+                          .with_list<kDropletColumn>("ffs/droplets", &FfsEstimate::droplets)
+                          .since(1);
+    storage.lattices = {"ffs/lattices", droplet_lattices, with_droplet_lattices};
+    return storage;
+  }
+
+  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
+    return forecast_decay(point, DecayMethod::ffs, seconds);
+  }
+};
+
+}  // namespace
+}  // namespace ffs
+
+const Method& ffs_method() {
+  static const ffs::FfsMethod method;
+  return method;
+}
+
+}  // namespace pottsnuc

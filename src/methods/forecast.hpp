@@ -1,0 +1,55 @@
+// Timed trial runs, from which methods forecast their cost. Nothing here enters a stored result.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "points/estimate.hpp"
+#include "points/point.hpp"
+#include "sampling/outcome.hpp"
+
+namespace pottsnuc {
+
+/// What a point is likely to give and to cost.
+struct Forecast {
+  enum class Basis : std::uint8_t { sound, rough, lower_bound };
+
+  std::string method;  ///< for a chooser, the method that it is likely to choose
+  Basis basis = Basis::sound;
+  double mean = kUnknown;  ///< as in Estimate
+  double runs = 0;
+  double run_seconds = 0;
+  double probe_seconds = 0;
+  std::vector<std::string> remarks{};  ///< such as a cheaper way to get the same result
+
+  [[nodiscard]] double core_seconds() const { return probe_seconds + runs * run_seconds; }
+};
+
+/// The runs that a point will get if one run has the relative standard deviation `spread`.
+double likely_runs(const Point& point, std::int64_t fewest, double spread);
+
+/// The CPU time of this thread. Trials use it so that a busy login node does not distort them.
+double processor_seconds();
+
+class Deadline {
+ public:
+  explicit Deadline(double seconds) : end_(processor_seconds() + seconds) {}
+  [[nodiscard]] double seconds_left() const { return end_ - processor_seconds(); }
+
+ private:
+  double end_;
+};
+
+struct Trial {
+  std::vector<Outcome> finished;
+  double seconds = 0;                  ///< including the run that was left unfinished
+  std::int64_t unfinished_sweeps = 0;  ///< of that run
+};
+
+/// The stream of a trial run. No run of a campaign has it.
+StreamKey trial_key(const Parameters& model, std::size_t run);
+
+/// Makes runs by settings.method until there are `runs` of them or the time is up.
+Trial try_runs(const RunSettings& settings, std::int64_t runs, double seconds);
+
+}  // namespace pottsnuc

@@ -1,0 +1,28 @@
+#include "methods/method.hpp"
+
+#include <fmt/format.h>
+
+namespace pottsnuc {
+
+std::string kernel_stream(const RunSettings& settings) {
+  return std::string(
+      stream_name(settings.model.order, settings.kernel, settings.generator, settings.layout));
+}
+
+double one_lattice_bytes(const RunSettings& settings) {
+  // The lattice, the kernel's bit maps, and a second copy while a checkpoint is loaded.
+  constexpr double kBytesPerSite = 2.25;
+  return kBytesPerSite * static_cast<double>(site_count(settings.model));
+}
+
+std::string larger_size(const RunSettings& settings) {
+  return fmt::format("--size {}", std::min(2 * settings.model.size, kMaxSize));
+}
+
+std::int64_t round_count(double count, std::int64_t most) {
+  std::int64_t round = 1;
+  while (static_cast<double>(round) < count && round < most) round *= 10;
+  return std::min(round, most);
+}
+
+}  // namespace pottsnuc

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "sampling/settings.hpp"
+
+namespace pottsnuc {
+
+/// One combination of settings, and how many runs to make of it.
+struct Point {
+  RunSettings settings;
+  std::int64_t replicas = 100;
+  std::int64_t traces = 0;
+  std::int64_t snapshots = 0;
+  double precision = 0;           ///< if set, `replicas` grows until stderr / mean is at most this
+  std::int64_t max_replicas = 0;  ///< the limit of that growth; 0 leaves it to the program
+  /// The method that the user asked for, if it is one that chooses among others, such as "auto".
+  /// settings.method has the same name until the choice is made.
+  std::string chooser{};
+  bool dropped = false;      ///< the user gave the point up, so no more of it is run
+  bool ising_units = false;  ///< tables also show its temperature and field in Ising units
+
+  bool operator==(const Point&) const = default;
+};
+
+/// The most runs that the point can get.
+std::int64_t most_replicas(const Point& point);
+
+/// The point as the user asked for it: without the method that was chosen for it, and without the
+/// runs that its precision has added.
+Point as_asked(Point point);
+
+/// Makes `kept` also ask for everything that `other` asks for, apart from its replicas.
+void widen(Point& kept, const Point& other);
+
+/// Whether the limit `higher` allows more than `lower`, where 0 is no limit.
+inline bool limit_exceeds(std::int64_t higher, std::int64_t lower) {
+  return lower != 0 && (higher == 0 || higher > lower);
+}
+
+/// kT/J and H/J of the Ising model E = −JΣss − HΣs that equals this Potts model with q = 2.
+struct IsingUnits {
+  /// Onsager's kTc/J = 2 / ln(1 + √2).
+  static constexpr double kCriticalTemperature = 2.269185314213022;
+
+  explicit IsingUnits(const Parameters& model)
+      : temperature(model.temperature * kCriticalTemperature),
+        field(model.field * temperature / 2) {}
+
+  double temperature;
+  double field;
+};
+
+}  // namespace pottsnuc

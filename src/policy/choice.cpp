@@ -1,0 +1,31 @@
+#include "policy/choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "policy/stopping.hpp"
+
+namespace pottsnuc {
+
+double precision_for_choice(double precision, std::int64_t replicas) {
+  if (precision > 0) return precision;
+  return std::min(kDefaultPrecision, 1 / std::sqrt(static_cast<double>(replicas)));
+}
+
+bool rate_gives_time(double precision, double rate, double growth_time) {
+  // A bias of a quarter of the error lowers the coverage of one error only from 68% to 67%.
+  constexpr double kShareOfTheError = 0.25;
+  return rate * (growth_time + 1) <= kShareOfTheError * precision;
+}
+
+bool prefers_forward_flux(double precision, const ProbeResult& probe) {
+  if (probe.ffs_work == 0 || !rate_gives_time(precision, probe.ffs_rate, probe.growth_time)) {
+    return false;
+  }
+  if (probe.direct_decays == 0) return true;
+  const double direct_run = probe.direct_work / static_cast<double>(probe.direct_decays);
+  return probe.ffs_work * runs_needed(kFewestRuns, precision, probe.ffs_spread) <
+         direct_run * runs_needed(kFewestDirectRuns, precision, probe.direct_spread);
+}
+
+}  // namespace pottsnuc

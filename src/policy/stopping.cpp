@@ -1,0 +1,70 @@
+#include "policy/stopping.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace pottsnuc {
+namespace {
+
+/// Run counts come from the sequence 20, 23, 26, ..., which is the same for every precision. A
+/// precision that is tightened later then ends at the count that it would have reached at once.
+std::int64_t next_in_sequence(std::int64_t count) { return count + (count + 7) / 8; }
+
+/// The runs that the precision takes, judging by the error of the first `runs`.
+double estimated_need(const RunsSoFar& point, std::int64_t runs) {
+  const double excess = point.relative_error(runs) / point.precision;
+  return static_cast<double>(runs) * excess * excess;
+}
+
+/// That estimate has a relative error of about 2/√runs. This is the estimate less one such error.
+double minimum_need(const RunsSoFar& point, std::int64_t runs) {
+  const double need = estimated_need(point, runs) / (1 + 2 / std::sqrt(static_cast<double>(runs)));
+  return std::isnan(need) ? 0 : need;
+}
+
+bool more_runs_cannot_help(const RunsSoFar& point) {
+  if (point.censored == point.runs) return true;
+  constexpr std::int64_t kRunsBeforeGivingUp = 200;
+  if (point.runs < kRunsBeforeGivingUp) return false;
+  // Four times the runs should halve the error. When runs are censored, it can level off instead.
+  constexpr double kLevelledOff = 0.85;
+  const double error = point.relative_error(point.runs);
+  return std::isnan(error) ||
+         (point.censored > 0 && error > kLevelledOff * point.relative_error(point.runs / 4));
+}
+
+}  // namespace
+
+double runs_needed(std::int64_t fewest, double precision, double spread) {
+  return std::max(static_cast<double>(fewest), spread * spread / (precision * precision));
+}
+
+double default_run_limit(double precision) {
+  constexpr double kWidestSpread = 10;
+  return std::max(1e3, std::round(runs_needed(kFewestDirectRuns, precision, kWidestSpread)));
+}
+
+std::int64_t next_run_count(const RunsSoFar& point) {
+  if (point.runs >= point.most) return point.runs;
+
+  // What any earlier count showed to be needed is still required. Otherwise a point would stop just
+  // when its spread happened to look small, and would report too small an error.
+  double required = std::max(static_cast<double>(point.fewest), minimum_need(point, point.runs));
+  std::int64_t count = kFewestRuns;
+  for (; count <= point.runs; count = next_in_sequence(count)) {
+    required = std::max(required, minimum_need(point, count));
+  }
+
+  const auto made = static_cast<double>(point.runs);
+  const bool precise_enough = estimated_need(point, point.runs) <= made && required <= made;
+  if (precise_enough || more_runs_cannot_help(point)) return point.runs;
+
+  // With censored runs the count at most doubles, to see whether the error still falls.
+  if (point.censored > 0) required = std::min(required, 2 * made);
+  while (static_cast<double>(count) < required && count < point.most) {
+    count = next_in_sequence(count);
+  }
+  return std::min(count, point.most);
+}
+
+}  // namespace pottsnuc

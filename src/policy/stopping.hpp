@@ -1,0 +1,36 @@
+// The stopping rule, version 1: how many runs a point gets when the user asks for a precision.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+namespace pottsnuc {
+
+/// With fewer runs, the standard error itself is too uncertain.
+inline constexpr std::int64_t kFewestRuns = 20;
+/// Waiting times have such a skewed distribution that they need more.
+inline constexpr std::int64_t kFewestDirectRuns = 50;
+
+/// The number of runs that a precision takes, if one run has the relative standard deviation
+/// `spread`.
+double runs_needed(std::int64_t fewest, double precision, double spread);
+
+/// The limit on the runs of a point whose user gave a precision and no limit.
+double default_run_limit(double precision);
+
+/// A point whose runs so far have all finished.
+struct RunsSoFar {
+  double precision = 0;  ///< the goal for the relative standard error
+  std::int64_t runs = 0;
+  std::int64_t censored = 0;
+  std::int64_t fewest = 0;  ///< the method's minimum
+  std::int64_t most = 0;
+  /// The relative standard error that the first n runs give, or NaN if they give none.
+  std::function<double(std::int64_t)> relative_error;
+};
+
+/// The total number of runs that the point should have next; `runs` means that it stops. The answer
+/// depends on the results alone, so it is the same for any number of ranks and after any restart.
+std::int64_t next_run_count(const RunsSoFar& point);
+
+}  // namespace pottsnuc
