@@ -35,6 +35,7 @@ SETTINGS = {
     "pinned": "",
     "free_sites": 0,
     "chooser": "",
+    "policy": 1,
     "ising_units": False,
     **{one.name: one.default or 0 for method in METHODS.values() for one in method.settings},
 }

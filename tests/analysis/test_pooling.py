@@ -39,6 +39,11 @@ CASES = {
         f"{ISING} --method auto --seed 1",
         f"{ISING} --precision 10% --seed 1",
     ],
+    "different boundaries": [
+        f"{DIRECT} --fields 2 --replicas 5 --boundary helical,open --seed 1",
+        f"{DIRECT} --fields 2 --replicas 5 --boundary periodic,open --seed 2",
+        f"{DIRECT} --fields 2 --replicas 3 --boundary open --seed 1",
+    ],
     "forward flux beside direct runs": [
         f"{FLUX} --replicas 2 --seed 1",
         f"{DIRECT} --fields 2 --replicas 5 --seed 1",

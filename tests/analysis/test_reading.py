@@ -132,3 +132,9 @@ def test_a_new_method_is_read_pooled_and_estimated_from_its_definition_alone(mad
     assert list(campaign.table("dice/throws")["replica"]) == [0, 1, 2, 3]
     point = pottsnuc.Analysis(campaign).points.iloc[0]
     assert list(point[["estimate", "mean", "warning"]]) == ["complete", 3, "loaded"]
+
+
+def test_a_users_column_in_an_older_format_is_not_taken_for_a_setting(made_up):
+    made_up.direct([5], boundary="my own")
+    point = pottsnuc.load(made_up.write(format_version=2)).points.iloc[0]
+    assert (point["boundary"], point["user_boundary"]) == ("helical", "my own")

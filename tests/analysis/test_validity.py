@@ -12,7 +12,7 @@ from pottsnuc._pages.opening import notices
 from pottsnuc._pages.report import findings
 
 QUENCH = {"start": "disordered", "field": 0.0, "rule": "heat-bath"}
-NOT_UNIFORM = [{"boundary": "open"}, {"lattice": "0123456789ab"}, {"pinned": "ba9876543210"}]
+NOT_UNIFORM = [{"boundary": "open"}, {"lattice": "lattice-01234567"}, {"pinned": "pinned-76543210"}]
 
 
 def ising_time(x, size=31):

@@ -96,10 +96,12 @@ SETTINGS = {setting.name: setting for setting in (
     Setting("automatic", Scope.EFFORT, 2, False),
     Setting("dropped", Scope.EFFORT, 2, False, pool=_smallest),
     Setting("boundary", Scope.FAMILY, 3, "helical", phrase="{} boundaries"),
-    Setting("lattice", Scope.FAMILY, 3, "", phrase="lattice {:.8}"),
-    Setting("pinned", Scope.FAMILY, 3, "", phrase="pinned sites {:.8}"),
+    # These are "lattice-" or "pinned-" and a hash of the contents, of which 8 digits are shown.
+    Setting("lattice", Scope.FAMILY, 3, "", phrase="{:.16}"),
+    Setting("pinned", Scope.FAMILY, 3, "", phrase="{:.15}"),
     Setting("free_sites", Scope.EFFORT, 3, _all_sites),
     Setting("chooser", Scope.EFFORT, 3, _only_chooser),
+    Setting("policy", Scope.EFFORT, 3, 1),
     Setting("ising_units", Scope.EFFORT, 3, False, pool=_largest),
 )}
 # fmt: on

@@ -72,7 +72,7 @@ def _phrase(name: str, value: Any) -> str:
         return f"h {'=><'[value]} 0"
     if name == "inverse_field":
         return f"1/|h| = {value:.4g}" if math.isfinite(value) else ""
-    return SETTINGS[name].phrase.format("none" if value == "" else value)
+    return f"no {name} file" if value == "" else SETTINGS[name].phrase.format(value)
 
 
 def at(row: Row, columns: Sequence[str]) -> str:

@@ -69,7 +69,10 @@ def read_points(file: h5py.File) -> pd.DataFrame:
     """Return /points, with the columns of the newest format."""
     version = file.attrs["format_version"]
     required = [setting.name for setting in all_settings() if setting.since <= version]
-    return with_defaults(_table(file, "points", [*_POINT_COUNTS, *required]))
+    points = _table(file, "points", [*_POINT_COUNTS, *required])
+    # A user may have added a column whose name a later format gave to a setting.
+    taken = {one.name: f"user_{one.name}" for one in all_settings() if one.since > version}
+    return with_defaults(points.rename(columns=taken))
 
 
 def with_defaults(points: pd.DataFrame) -> pd.DataFrame:

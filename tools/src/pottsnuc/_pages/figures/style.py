@@ -1,6 +1,7 @@
 """The style and the labels that all figures share."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -29,6 +30,7 @@ INVERSE_FIELD = "$1/|h|$"
 MEAN_MARK = {"marker": "o", "markersize": 3.2}
 DISPERSION_MARK = {"marker": "D", "markersize": 6.5, "fillstyle": "none", "markeredgewidth": 0.7}
 
+_TITLE_WIDTH, _PANEL_TITLE_WIDTH = 72, 42  # characters
 _LEGEND_OFFSET = 0.5  # inches below the axes, which leaves room for tick labels and the axis label
 # The height in inches that each row of a figure's panels has gained for its legends.
 _LEGEND_ROOM: WeakKeyDictionary[Figure, dict[int, float]] = WeakKeyDictionary()
@@ -177,11 +179,21 @@ def title_of(labels: Row, lines: int = 1) -> str:
     if "field" not in labels:
         physics.append(f"$h {'=><'[labels['sign']]} 0$")
     rest = [symbol(key, labels[key]) for key in _unusual(labels)]
-    title = (", " if lines == 1 else "\n").join(
-        [", ".join(physics), ", ".join([labels["rule"], *rest])]
-    )
-    ising = ", ".join(f"${phrase}$" for phrase in ising_phrases(labels).values())
-    return f"{title}\n{ising}" if ising else title
+    model, ising = [labels["rule"], *rest], [f"${one}$" for one in ising_phrases(labels).values()]
+    groups = [physics + model, ising] if lines == 1 else [physics, model, ising]
+    width = _TITLE_WIDTH if lines == 1 else _PANEL_TITLE_WIDTH
+    return "\n".join(line for group in groups for line in _wrapped(group, width))
+
+
+def _wrapped(phrases: list[str], width: int) -> list[str]:
+    """Join the phrases into lines of about this many printed characters."""
+    lines: list[str] = []
+    for phrase in phrases:
+        if lines and len(re.sub(r"[${}_]", "", f"{lines[-1]}, {phrase}")) <= width:
+            lines[-1] += f", {phrase}"
+        else:
+            lines.append(phrase)
+    return lines
 
 
 def symbol(name: str, value: object) -> str:

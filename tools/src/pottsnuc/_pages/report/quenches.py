@@ -139,7 +139,9 @@ def _over_theory(fit: Row) -> str:
 
 
 def _words(labels: Row) -> str:
-    return quench_figures.title_of(labels).translate(str.maketrans("\n", " ", "${}"))
+    return (
+        quench_figures.title_of(labels).translate(str.maketrans("", "", "${}")).replace("\n", ", ")
+    )
 
 
 def _slug(labels: Row) -> str:
