@@ -95,6 +95,9 @@ void add_job_options(CLI::App& app, RunCommand& command) {
                command.time_limit);
   add_duration(app, "--checkpoint-every", "The most work that a crash can lose (default 5m)",
                command.checkpoint_seconds);
+  add_duration(app, "--progress-every",
+               "Log the progress at this interval (default: a bar, or lines at growing intervals)",
+               command.progress_seconds);
   app.add_flag("--free-master", command.free_master,
                "Keep rank 0 from simulating; for jobs of some hundred ranks and more")
       ->group("This job");

@@ -20,6 +20,7 @@ struct RunCommand {
   std::filesystem::path output;
   std::optional<double> time_limit;
   double checkpoint_seconds = 300;
+  std::optional<double> progress_seconds;
   bool free_master = false;
   bool dry_run = false;
   bool forecast = false;

@@ -56,13 +56,14 @@ JobResult run_job(const RunCommand& command, const Context& context, Campaign& c
   const JobSettings settings{.checkpoint_seconds = command.checkpoint_seconds,
                              .seconds_left = seconds_to_work(command, context.invocation),
                              .free_master = workers < ranks};
-  Progress progress(campaign, command.output, workers);
+  Progress progress(campaign, command.output, workers, command.progress_seconds);
   const auto tick = [&] {
     record.update();
     progress.show();
   };
   JobResult result =
       run_master(context.world, campaign, store, settings, context.stop, {tick, log_warning});
+  progress.show_end();
   if (result.ending == Ending::signal || result.ending == Ending::time_limit) {
     // This is printed first, because a launcher that is exiting may kill the job while it
     // publishes.

@@ -12,10 +12,12 @@
 
 namespace pottsnuc {
 
-Progress::Progress(const Campaign& campaign, const std::filesystem::path& file, int workers)
+Progress::Progress(const Campaign& campaign, const std::filesystem::path& file, int workers,
+                   std::optional<double> interval)
     : campaign_(campaign),
       resume_(resume_text(file)),
       workers_(workers),
+      interval_(interval),
       on_terminal_(log_is_terminal()) {}
 
 Progress::~Progress() { show_live_line(""); }
@@ -29,8 +31,24 @@ void Progress::show() {
     next_line_ = elapsed + std::min(elapsed, kLongestSilence);
     warn_of_endless_points();
   }
-  if (!line_due && !on_terminal_) return;
+  if (interval_) {
+    if (elapsed < next_interval_) return;
+    next_interval_ = elapsed + *interval_;
+    log_info(line());
+  } else if (on_terminal_) {
+    const auto filled =
+        static_cast<std::size_t>(kBarWidth * campaign_.finished() / campaign_.replicas());
+    show_live_line(fmt::format("[{:.<{}}] {}", std::string(filled, '#'), kBarWidth, line()));
+  } else if (line_due) {
+    log_info(line());
+  }
+}
 
+void Progress::show_end() const {
+  if (interval_) log_info(line());
+}
+
+std::string Progress::line() const {
   const WorkLeft left = work_left(campaign_);
   const std::int64_t runs_left = campaign_.replicas() - campaign_.finished();
   const auto busy = static_cast<double>(std::clamp<std::int64_t>(runs_left, 1, workers_));
@@ -39,15 +57,8 @@ void Progress::show() {
           ? "time left unknown"
           : fmt::format("{} {} left", left.unknown_points > 0 ? "over" : "about",
                         duration_text(left.core_seconds / busy));
-  const std::string line = fmt::format("{}/{} runs, {}, {}", campaign_.finished(),
-                                       campaign_.replicas(), duration_text(elapsed), outlook);
-  if (on_terminal_) {
-    const auto filled =
-        static_cast<std::size_t>(kBarWidth * campaign_.finished() / campaign_.replicas());
-    show_live_line(fmt::format("[{:.<{}}] {}", std::string(filled, '#'), kBarWidth, line));
-  } else {
-    log_info(line);
-  }
+  return fmt::format("{}/{} runs, {}, {}", campaign_.finished(), campaign_.replicas(),
+                     duration_text(seconds_between(began_, Clock::now())), outlook);
 }
 
 void Progress::warn_of_endless_points() {

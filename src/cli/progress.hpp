@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "campaign/campaign.hpp"
@@ -13,22 +14,29 @@ namespace pottsnuc {
 /// whose runs are not ending.
 class Progress {
  public:
-  Progress(const Campaign& campaign, const std::filesystem::path& file, int workers);
+  /// With `interval`, a line is logged every so many seconds and at the end, and there is no bar.
+  /// The Python function pottsnuc.run reads those lines.
+  Progress(const Campaign& campaign, const std::filesystem::path& file, int workers,
+           std::optional<double> interval);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
   void show();
+  void show_end() const;
 
  private:
+  [[nodiscard]] std::string line() const;
   void warn_of_endless_points();
 
   const Campaign& campaign_;
   std::string resume_;
   int workers_;
+  std::optional<double> interval_;
   bool on_terminal_;
   Clock::time_point began_ = Clock::now();
   double next_line_ = 10;                    ///< seconds after began_
+  double next_interval_ = 0;                 ///< likewise
   std::map<std::size_t, double> warned_at_;  ///< a point's core-seconds at its last warning
 };
 

@@ -25,11 +25,12 @@ ENDLESS = {"q": 2, "size": 64, "fields": 0.1, "replicas": 2, "seed": 7}
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_the_results_are_those_of_the_command_line(ranks, program):
+def test_the_results_are_those_of_the_command_line(ranks, program, capsys):
     options = "--q 3 --size 15 --fields 2,1.5 --replicas 20 --seed 7"
     subprocess.run([program, "run", *options.split(), "-o", "expected.h5"], check=True)
     campaign = pottsnuc.run(Path("-my runs.h5"), ranks, **SMALL)
     assert campaign.complete
+    assert re.search(r"\r-my runs.h5: 100%.*40/40 runs", capsys.readouterr().err)
     assert json.loads(campaign.attributes["jobs"][0])["ranks"] == ranks
     assert campaign.runs["time"].tolist() == pottsnuc.load("expected.h5").runs["time"].tolist()
 

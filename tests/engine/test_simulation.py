@@ -38,6 +38,8 @@ def assert_follows_the_campaign(campaign, simulation, point, replica):
         {"q": 2, "size": 9, "inverse_fields": 0.8, "rule": "metropolis", "rng": "lcg16807"},
         {"q": 9, "size": 20, "temperature": 0.9, "start": "disordered", "threshold": 0.4},
         {"q": 3, "size": 14, "field": 1.3, "kernel": "dense", "seed": 2**64 - 1},
+        {"q": 2, "size": 10, "ising_beta": 0.6, "ising_fields": 0.5, "boundary": "periodic"},
+        {"q": 3, "size": 11, "field": 1.0, "boundary": "open", "order": "random"},
     ],
     ids=str,
 )

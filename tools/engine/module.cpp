@@ -78,7 +78,7 @@ class Replica {
 
   void load(std::int64_t sweep, const std::string& bytes) {
     const std::vector<State> sites(bytes.begin(), bytes.end());
-    const Geometry geometry = settings_.geometry();
+    const Geometry& geometry = decay_.geometry();
     bool valid = sweep >= 0 && std::ssize(sites) == geometry.site_count();
     for (std::int64_t site = 0; valid && site < geometry.site_count(); ++site) {
       valid = sites[site] < settings_.model.q || geometry.is_vacancy(site);
@@ -106,7 +106,7 @@ class Replica {
 
   /// One byte for each site, which is 1 if the site is updated.
   [[nodiscard]] py::bytes free_sites() const {
-    const Geometry geometry = settings_.geometry();
+    const Geometry& geometry = decay_.geometry();
     std::string mask(geometry.site_count(), '\0');
     for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
       mask[site] = static_cast<char>(geometry.is_free(site));
@@ -115,7 +115,7 @@ class Replica {
   }
 
   [[nodiscard]] std::optional<int> metastable_state() const {
-    if (settings_.start == Start::disordered) return std::nullopt;
+    if (decay_.from_disorder()) return std::nullopt;
     return initial_state(settings_.model);
   }
 

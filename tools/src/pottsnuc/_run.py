@@ -57,7 +57,7 @@ def run(
         raise ValueError(f"{key} writes no campaign to return; use `pottsnuc run {option}` for it")
     if "field" in keys and "fields" not in keys:  # as Simulation calls it
         keys["fields"] = keys.pop("field")
-    flags = {key: keys.pop(key) for key, value in list(keys.items()) if isinstance(value, bool)}
+    free_master = keys.pop("free_master", False)
 
     command = [
         *_launch_command(whole_number("ranks", ranks, 1, 2**31), launcher),
@@ -68,8 +68,8 @@ def run(
     else:
         command += ["run", "--output", _file_argument(output)]
         command += [] if campaign is None else [_file_argument(campaign)]
-    command += [_option(key) for key, wanted in flags.items() if wanted]
-    with as_options(keys) as options:
+    command += ["--free-master"] if free_master else []
+    with as_options({"progress_every": "0.1s"} | keys) as options:
         command += [f"{_option(key)}={text}" for key, text in options.items() if text]
         run_job(command, Path(output).name, progress)
     return load(output)

@@ -45,6 +45,8 @@ def as_options(keys: Mapping[str, Any]) -> Iterator[dict[str, str]]:
 def _text(value: Any) -> str:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
     if isinstance(value, Iterable) and not isinstance(value, str):
         # The space tells the program that the comma is not a decimal comma.
         return ", ".join(map(_text, value))
