@@ -10,7 +10,7 @@ import pytest
 from harness import ROOT, differences, table
 
 POINT = ["--q", "3", "--size", "8"]
-MANUAL = ROOT / "docs/command-line.md"
+MANUAL = ROOT / "docs/reference/command-line.md"
 
 
 @pytest.fixture
