@@ -65,7 +65,7 @@ endif()
 
 pottsnuc_layer(pottsnuc_methods FOLDERS methods ONLY ${program_part} USES pottsnuc_core fmt::fmt)
 pottsnuc_layer(pottsnuc_campaign FOLDERS campaign input USES pottsnuc_methods Threads::Threads
-               PRIVATELY tomlplusplus::tomlplusplus)
+               PRIVATELY tomlplusplus::tomlplusplus ZLIB::ZLIB)
 pottsnuc_layer(pottsnuc_store FOLDERS store USES pottsnuc_campaign Threads::Threads
                PRIVATELY HDF5::HDF5 ZLIB::ZLIB)
 # It names the commit, and each new one would otherwise recompile the whole layer.

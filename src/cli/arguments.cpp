@@ -7,6 +7,7 @@
 
 #include "input/keys.hpp"
 #include "input/text.hpp"
+#include "methods/all_settings.hpp"
 #include "points/input_error.hpp"
 
 namespace pottsnuc {
@@ -55,6 +56,14 @@ bool continues_list(std::string_view word) {
          text.find_first_not_of("0123456789.,:+-e]") == std::string::npos;
 }
 
+/// Whether `word` is one more file of a list, as the shell makes from `--lattice pore*.txt`.
+bool continues_files(std::string_view word) { return is_file(word) && !word.ends_with(".toml"); }
+
+bool takes_files(std::string_view option) {
+  const Setting* const setting = find_setting(input::spelled_with('_', option.substr(2)));
+  return setting != nullptr && std::holds_alternative<SiteValues>(setting->domain);
+}
+
 /// As in `-h 1`, `-h=1` and `-h1`.
 bool is_field_for_help(std::string_view word, std::span<char* const> rest) {
   if (word == "-h") return !rest.empty() && continues_list(rest[0]);
@@ -70,7 +79,8 @@ std::string take_value(const std::string& option, std::span<char* const>& rest) 
   std::string value = rest[0];
   rest = rest.subspan(1);
   if (is_comment || is_output(option)) return value;
-  for (; !rest.empty() && continues_list(rest[0]); rest = rest.subspan(1))
+  const auto continues = takes_files(option) ? continues_files : continues_list;
+  for (; !rest.empty() && continues(rest[0]); rest = rest.subspan(1))
     value += (value.ends_with(',') ? " " : ", ") + std::string(rest[0]);
   return value;
 }

@@ -8,6 +8,7 @@
 #include "input/keys.hpp"
 #include "input/screen.hpp"
 #include "input/text.hpp"
+#include "points/limits.hpp"
 #include "points/refuse.hpp"
 
 namespace pottsnuc::input {
@@ -79,8 +80,15 @@ std::string scalar_text(const toml::node& node, const Entry& entry) {
                            : "a number, a word in quotes or a flat list of those");
 }
 
-Entry to_entry(std::string_view key, const toml::node& node, std::string place) {
-  Entry entry{.key = std::string(key), .text = "", .place = std::move(place)};
+std::string place_of(const toml::node& node, const std::string& file) {
+  return fmt::format("{}:{}", file, node.source().begin.line);
+}
+
+Entry to_entry(std::string_view key, const toml::node& node, const std::string& file) {
+  Entry entry{.key = std::string(key),
+              .text = "",
+              .place = place_of(node, file),
+              .folder = std::filesystem::path(file).parent_path()};
   // The key comes first, so that a misspelt [[scan]] is not reported as a wrong value.
   const bool is_seed = find_key(entry).name == "seed";
   if (is_seed && node.is_floating_point() && node.value_or(0.0) >= 0x1p53)
@@ -98,21 +106,17 @@ Entry to_entry(std::string_view key, const toml::node& node, std::string place) 
     const bool tight = item.is_integer() && item.source().begin == after_comma;
     after_comma = {item.source().end.line, item.source().end.column + 1};
     if (!entry.text.empty()) entry.text += tight ? "," : ", ";
-    entry.text += scalar_text(item, entry);
+    entry.text += entry.items.emplace_back(scalar_text(item, entry));
     entry.is_string = entry.is_string || item.is_string();
   }
   return entry;
-}
-
-std::string place_of(const toml::node& node, const std::string& file) {
-  return fmt::format("{}:{}", file, node.source().begin.line);
 }
 
 Section to_scan(const toml::node& node, const std::string& file) {
   Section scan{.place = place_of(node, file), .entries = {}};
   if (!node.is_table()) refuse("{}: start each scan with a line [[scan]]", scan.place);
   for (const auto& [key, value] : *node.as_table())
-    scan.entries.push_back(to_entry(key.str(), value, place_of(value, file)));
+    scan.entries.push_back(to_entry(key.str(), value, file));
   return scan;
 }
 
@@ -120,12 +124,22 @@ Section to_scan(const toml::node& node, const std::string& file) {
 
 CampaignFile read_campaign_file(const std::filesystem::path& path) {
   const std::string file = path.string();
-  const toml::table table = parse(screen(read_text(path), file), file);
+  constexpr FileKind kKind{.noun = "campaign",
+                           .max_bytes = kMaxFileBytes,
+                           .size_advice = "write long lists as start:stop:step"};
+  const std::string bytes = read_bytes(path, kKind);
+  if (is_hdf5(bytes)) {
+    refuse(
+        "{0}: this is an HDF5 file, not a TOML campaign file; to continue it, use "
+        "`pottsnuc resume {0}`",
+        file);
+  }
+  const toml::table table = parse(screen(decode_text(bytes, file, kKind), file), file);
   CampaignFile campaign;
   campaign.top.place = file;
   for (const auto& [key, value] : table) {
     if (plain(key.str()) != "scan") {
-      campaign.top.entries.push_back(to_entry(key.str(), value, place_of(value, file)));
+      campaign.top.entries.push_back(to_entry(key.str(), value, file));
     } else if (!campaign.scans.empty()) {
       refuse("{}: spell every [[scan]] the same way", place_of(value, file));
     } else if (const toml::array* scans = value.as_array()) {

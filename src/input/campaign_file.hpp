@@ -12,6 +12,8 @@ struct Entry {
   std::string text;   ///< as an option would have it: a list is joined by commas
   std::string place;  ///< "file:line", or empty for an option
   bool is_string = false;
+  std::vector<std::string> items{};  ///< the items, if it was a list in a file
+  std::filesystem::path folder{};    ///< where a relative path in the value starts
 };
 
 struct Section {

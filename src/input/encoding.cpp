@@ -10,7 +10,6 @@
 #include <memory>
 #include <system_error>
 
-#include "points/limits.hpp"
 #include "points/refuse.hpp"
 
 namespace pottsnuc::input {
@@ -54,7 +53,7 @@ bool decode(std::string_view bytes, const char* encoding, std::string& text) {
   return left == 0;
 }
 
-/// A campaign file starts with a byte-order mark or an ASCII letter, and either shows the encoding.
+/// An input file starts with a byte-order mark or an ASCII letter, and either shows the encoding.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.size() < 4) return nullptr;
   if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
@@ -62,33 +61,6 @@ const char* wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return "UTF-16BE";
   if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return "UTF-16LE";
   return nullptr;
-}
-
-std::string read_bytes(const std::filesystem::path& file) {
-  const auto refuse_size = [&] {
-    refuse("{}: the limit for a campaign file is {} MiB; write long lists as start:stop:step",
-           file.string(), kMaxFileBytes >> 20U);
-  };
-  std::ifstream stream(file, std::ios::binary);
-  std::string bytes;
-  std::string chunk(kChunk, '\0');
-  while (stream.read(chunk.data(), kChunk).gcount() > 0) {
-    bytes.append(chunk, 0, static_cast<std::size_t>(stream.gcount()));
-    if (bytes.starts_with("\x89HDF")) {
-      refuse(
-          "{0}: this is an HDF5 file, not a TOML campaign file; to continue it, use "
-          "`pottsnuc resume {0}`",
-          file.string());
-    }
-    std::error_code unknown;  // as for a pipe
-    const auto size = std::filesystem::file_size(file, unknown);
-    if ((unknown ? bytes.size() : size) > kMaxFileBytes) refuse_size();
-  }
-  if (!stream.eof()) {
-    refuse("cannot read the campaign file '{}': {}", file.string(),
-           std::generic_category().message(errno));
-  }
-  return bytes;
 }
 
 std::string with_unix_line_ends(std::string text) {
@@ -120,8 +92,29 @@ std::string to_utf8(std::string_view bytes) {
   return text;
 }
 
-std::string read_text(const std::filesystem::path& file) {
-  const std::string bytes = read_bytes(file);
+std::string read_bytes(const std::filesystem::path& file, const FileKind& kind) {
+  std::error_code unknown;  // a pipe has no size
+  const auto size = std::filesystem::file_size(file, unknown);
+  std::ifstream stream(file, std::ios::binary);
+  std::string bytes;
+  std::string chunk(kChunk, '\0');
+  while (stream.read(chunk.data(), kChunk).gcount() > 0) {
+    bytes.append(chunk, 0, static_cast<std::size_t>(stream.gcount()));
+    // The first bytes of an HDF5 file are enough for the caller to say what it is.
+    if (is_hdf5(bytes)) return bytes;
+    if ((unknown ? bytes.size() : size) > kind.max_bytes) {
+      refuse("{}: the limit for a {} file is {} MiB; {}", file.string(), kind.noun,
+             kind.max_bytes >> 20U, kind.size_advice);
+    }
+  }
+  if (!stream.eof()) {
+    refuse("cannot read the {} file '{}': {}", kind.noun, file.string(),
+           std::generic_category().message(errno));
+  }
+  return bytes;
+}
+
+std::string decode_text(std::string_view bytes, const std::string& file, const FileKind& kind) {
   std::string text;
   bool readable = true;
   if (const char* encoding = wide_encoding(bytes)) {
@@ -132,7 +125,7 @@ std::string read_text(const std::filesystem::path& file) {
     readable = false;
   }
   if (!readable || text.find('\0') != std::string::npos)
-    refuse("{}: this is not a text file; save the campaign as plain text (UTF-8)", file.string());
+    refuse("{}: this is not a text file; save the {} as plain text (UTF-8)", file, kind.noun);
   constexpr std::string_view kMark = "\uFEFF";
   if (text.starts_with(kMark)) text.erase(0, kMark.size());
   return with_unix_line_ends(std::move(text));

@@ -15,7 +15,7 @@ struct Meaning {
 
 /// Symbols, and the words of other programs.
 constexpr auto kMeanings = std::to_array<Meaning>({
-    {"l side length width lattice lattice_size linear_size nx ny lx ly", {"size", ""}},
+    {"l side length width lattice_size linear_size nx ny lx ly", {"size", ""}},
     {"t temp kt", {"temperature", "it is T/Tc, not kT/J; for kT/J at q = 2 use ising_temperature"}},
     {"beta k j coupling inverse_temperature",
      {"temperature", "it is T/Tc, which is beta_c/beta; for J/kT at q = 2 use ising_beta"}},
@@ -33,6 +33,8 @@ constexpr auto kMeanings = std::to_array<Meaning>({
     {"sequential random", {"order", "that is one of its values"}},
     {"ffs forward_flux direct auto growth", {"method", "that is one of its values"}},
     {"init initial quench disordered", {"start", "it is ordered or disordered"}},
+    {"initial_lattice initial_state configuration spins vacancies", {"lattice", ""}},
+    {"mask fixed frozen impurities", {"pinned", ""}},
     {"error tolerance tol accuracy", {"precision", ""}},
     {"time walltime wall_time timeout max_time", {"time_limit", ""}},
     {"out outfile file", {"output", ""}},

@@ -6,6 +6,7 @@
 
 #include "input/campaign_file.hpp"
 #include "input/keys.hpp"
+#include "input/lattice_file.hpp"
 #include "input/scan.hpp"
 #include "input/screen.hpp"
 #include "input/separators.hpp"
@@ -24,7 +25,8 @@ namespace {
 struct Given {
   const Key* key;
   const Entry* entry;
-  std::vector<Value> values{};  ///< empty for a key of the whole campaign
+  std::vector<Value> values{};       ///< empty for a key of the whole campaign
+  std::vector<LatticeFile> files{};  ///< where the values came from, if they are lattices
 
   [[nodiscard]] std::string where() const {
     if (entry->place.empty()) return "--" + spelled_with('-', key->name);
@@ -90,15 +92,22 @@ Given read_entry(const Entry& entry) {
     refuse("{}: {} is ambiguous; {}; in a list, put a space after every comma", given.where(),
            in_quotes(entry.text), kCommaAdvice);
   }
+  const Setting* const setting = given.key->setting;
+  const auto* const sites =
+      setting == nullptr ? nullptr : std::get_if<SiteValues>(&setting->domain);
   try {
-    if (given.key->setting != nullptr) {
-      given.values = read_values(*given.key->setting, entry.text);
+    if (sites != nullptr) {
+      given.files = read_lattice_files(entry, *sites);
+      for (const LatticeFile& file : given.files) given.values.emplace_back(file.grid);
+    } else if (setting != nullptr) {
+      given.values = read_values(*setting, entry.text);
     } else {
       Plan unused;
       read_campaign_key(given, unused);
     }
   } catch (const InputError& error) {
-    const bool comma = (has_comma_in_number(entry.text) || entry.text.starts_with("0,")) &&
+    const bool comma = sites == nullptr &&
+                       (has_comma_in_number(entry.text) || entry.text.starts_with("0,")) &&
                        entry.text.find('.') == std::string::npos;
     if (!comma) refuse("{}: {}", given.where(), error.what());
     refuse("{}: {} (commas separate the values in {}; {})", given.where(), error.what(),
@@ -161,6 +170,18 @@ Scan to_scan(const Layer& layer, std::string_view method) {
   return scan;
 }
 
+/// Checks the lattice files of a scan, and remembers their names.
+void check_files_of_scan(const Layer& layer, std::map<std::uint64_t, std::string>& names) {
+  const auto files_of = [&](std::string_view key) {
+    std::span<const LatticeFile> files;
+    if (layer.contains(key)) files = layer.at(key).files;
+    for (const LatticeFile& file : files) names.emplace(file.grid.digest(), file.name);
+    return files;
+  };
+  check_lattice_files(files_of("lattice"), files_of("pinned"),
+                      layer.contains("q") ? layer.at("q").values : std::vector<Value>());
+}
+
 Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries) {
   const Layer top = to_layer(file.top.entries);
   const Layer options = to_layer(option_entries);
@@ -169,6 +190,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
 
   PointList points;
   std::set<std::string> used_methods;
+  std::map<std::uint64_t, std::string> file_names;
   for (const Section& section : file.scans) {
     const Layer own = to_layer(section.entries);
     const Layer all = over(options, over(own, top));
@@ -177,6 +199,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
     check_keys_of_scan(own, options, method);
     used_methods.insert(method);
     try {
+      check_files_of_scan(all, file_names);
       points.add(to_scan(all, method));
     } catch (const InputError& error) {
       if (section.place.empty()) throw;
@@ -192,6 +215,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
     }
   }
   plan.points = std::move(points).finish();
+  report_lattices(file_names, plan);
   return plan;
 }
 

@@ -18,6 +18,7 @@ struct Plan {
   std::optional<Seed> seed;
   std::string comment;
   std::vector<std::string> warnings{};  ///< values that may not have been read as they were meant
+  std::vector<std::string> notes{};     ///< for the log: how each lattice file was read
 };
 
 /// One option as typed, under its key's name.

@@ -10,7 +10,8 @@
 namespace pottsnuc::input {
 namespace {
 
-constexpr std::size_t kMaxStringBytes = std::size_t{4} << 20U;
+/// This leaves room for the largest inline lattice.
+constexpr std::size_t kMaxStringBytes = std::size_t{8} << 20U;
 constexpr int kMaxKeys = 1'000;  // in one table
 
 /// The length of the TOML string that starts `text`. The parser reports one that is not closed.

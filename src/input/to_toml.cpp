@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "input/keys.hpp"
+#include "input/lattice_file.hpp"
 #include "input/plan.hpp"
 #include "input/scan.hpp"
 #include "methods/all_settings.hpp"
@@ -49,17 +50,20 @@ std::string toml_list(const std::vector<Item>& items, const auto& to_text) {
   return text + ']';
 }
 
-std::string toml_value(const Value& value) {
+std::string toml_value(const Setting& setting, const Value& value) {
   const auto number = [](auto amount) { return fmt::to_string(amount); };
   return std::visit(
       Overloaded{number, [](const std::string& word) { return toml_string(word); },
                  [&](const std::vector<std::int64_t>& list) { return toml_list(list, number); },
-                 [](const Grid& grid) { return toml_string(value_text(grid)); }},
+                 [&](const Grid& grid) {
+                   return toml_string(grid_text(grid, std::get<SiteValues>(setting.domain)));
+                 }},
       value);
 }
 
 std::string toml_line(const Setting& setting, const std::vector<Value>& values) {
-  return fmt::format("{} = {}\n", setting.key, toml_list(values, toml_value));
+  const auto to_text = [&](const Value& value) { return toml_value(setting, value); };
+  return fmt::format("{} = {}\n", setting.key, toml_list(values, to_text));
 }
 
 /// Consecutive points that one [[scan]] describes.

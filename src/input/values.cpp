@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <stdexcept>
 
 #include "input/decimal.hpp"
 #include "input/encoding.hpp"
@@ -160,7 +161,7 @@ struct ValueReader {
   }
 
   Values operator()(const SiteValues& /*sites*/) const {
-    refuse("this setting cannot be given as text");
+    throw std::logic_error("lattices are read by read_lattice_files()");
   }
 };
 

@@ -10,7 +10,8 @@
 
 namespace pottsnuc::input {
 
-/// The values that `text` gives for a setting: one, or several if the setting scans.
+/// The values that `text` gives for a setting: one, or several if the setting scans. Lattices
+/// have their own reader, in lattice_file.hpp.
 std::vector<Value> read_values(const Setting& setting, std::string_view text);
 
 std::vector<std::int64_t> read_counts(std::string_view text, std::int64_t low, std::int64_t high);

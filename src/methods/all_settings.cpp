@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "methods/registry.hpp"
@@ -84,6 +85,24 @@ bool has_usual_value(const Setting& setting, const Point& point) {
   Point usual = point;
   setting.if_missing(usual);
   return usual == point;
+}
+
+void check_layout(const RunSettings& settings) {
+  for (const Grid& grid : {settings.layout.lattice, settings.layout.pinned}) {
+    if (grid.empty()) continue;
+    if (std::ssize(grid.cells()) != site_count(settings.model)) {
+      refuse(
+          "size is {0}, but the given lattice is {1} x {1}, and that sets the size; leave out "
+          "size, "
+          "or run with a lattice file of {0} x {0}",
+          settings.model.size, std::sqrt(grid.cells().size()));
+    }
+    if (settings.start == Start::disordered) {
+      refuse(
+          "start disordered draws every site at random, so it cannot use lattice or pinned; leave "
+          "those out, or leave out start");
+    }
+  }
 }
 
 }  // namespace
@@ -171,6 +190,7 @@ void check_point(const Point& point) {
     refuse("Ising units need q = 2, and q is {}; use temperature and fields instead",
            settings.model.q);
   }
+  check_layout(settings);
   if (const auto reason = why_unsupported(settings.model.order, settings.kernel, settings.generator,
                                           settings.layout)) {
     refuse("{}", *reason);

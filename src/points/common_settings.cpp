@@ -1,6 +1,9 @@
 // The table of the settings that apply to every method. A method lists its own in
 // Method::settings().
 
+#include <algorithm>
+#include <cmath>
+
 #include "points/input_error.hpp"
 #include "points/limits.hpp"
 #include "points/setting.hpp"
@@ -10,6 +13,13 @@ namespace {
 
 std::function<void(Point&)> required(const char* message) {
   return [message](Point&) { throw InputError(message); };
+}
+
+void default_size(Point& point) {
+  const Layout& layout = point.settings.layout;
+  const std::size_t sites = std::max(layout.lattice.cells().size(), layout.pinned.cells().size());
+  if (sites == 0) throw InputError("size is missing; give the side L, like --size 31 or size = 31");
+  point.settings.model.size = static_cast<int>(std::lround(std::sqrt(sites)));
 }
 
 void default_field(Point& point) {
@@ -89,12 +99,13 @@ std::vector<Setting> common_settings() {
        .scans = true,
        .if_missing = required("q is missing; give the number of states, like --q 3 or q = 3")},
       {.key = "size",
-       .help = "Side L of the lattice, 3 to 32768 (required)",
+       .help =
+           "Side L of the lattice, 3 to 32768 (required, unless --lattice or --pinned gives it)",
        .domain = Count{kMinSize, kMaxSize},
        .access = member(&Parameters::size),
        .scans = true,
        .resumable = true,
-       .if_missing = required("size is missing; give the side L, like --size 31 or size = 31")},
+       .if_missing = default_size},
       {.key = "temperature",
        .help = "T/Tc (default 0.5)",
        .domain = Real{kMinTemperature, kMaxTemperature},
@@ -174,18 +185,23 @@ std::vector<Setting> common_settings() {
        .scans = true,
        .changes_streams = true,
        .since = 3},
-      {.column = "lattice",
+      {.key = "lattice",
+       .help = "The initial lattice, or a list: L x L states from 1, with 0 for a vacancy, as "
+               "text, CSV or .npy. At q = 2, Ising spins -1 and +1 are states 1 and 2",
        .domain = SiteValues{.offset = 1},
        .access = member(&Layout::lattice),
+       .scans = true,
        .changes_streams = true,
        .since = 3},
-      {.column = "pinned",
+      {.key = "pinned",
+       .help = "L x L values, or a list of such files; a site marked 1 keeps its initial state",
        .domain = SiteValues{},
        .access = member(&Layout::pinned),
+       .scans = true,
        .changes_streams = true,
        .since = 3},
       {.key = "start",
-       .help = "The initial lattice (default ordered); from disorder the field defaults to 0",
+       .help = "The initial phase (default ordered); from disorder the field defaults to 0",
        .domain = words_of<Start>(),
        .access = member(&RunSettings::start),
        .since = 2},

@@ -87,7 +87,7 @@ TEST(CampaignFile, EachFaultNamesTheLineAndTheCause) {
            {"seed = 1.2345678901234567e18", "digit by digit"},
            {"comment = \"\\u0000\"", "NUL"},
            {"comment = '" + std::string(kMaxCommentBytes + 1, 'x') + "'", "limit"},
-           {"rule = '" + std::string(5 << 20, ',') + "'", "longer than 4 MiB"},
+           {"rule = '" + std::string(9 << 20, ',') + "'", "longer than 8 MiB"},
            {repeated("[[scan]]", kMaxPoints + 1), "more than 100000 scans"},
            {repeated("a = 1 ", 1000), "more than 1000 keys"},
            {"x = " + repeated("[", 100'000), "nested"},

@@ -1,0 +1,27 @@
+// The forms in which a lattice stands in a campaign file itself, so that an exported campaign needs
+// no other file.
+//
+// The readable form lists the rows in parentheses, and N* repeats a value or a row N times:
+// "(5*1) 3*(1 3*2 1) (5*1)" is a square of state 2 in a 5 x 5 lattice. An irregular lattice is
+// written as "zlib:" and the Base64 text of its compressed values, one byte for each site.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "input/number_grid.hpp"
+
+namespace pottsnuc::input {
+
+/// Whether the text begins like one of the two forms.
+bool is_inline_grid(std::string_view text);
+
+/// Throws InputError.
+NumberGrid read_inline_grid(std::string_view text);
+
+/// The text for a square of values. It is in the readable form unless that is long.
+std::string inline_grid(std::span<const std::uint8_t> values);
+
+}  // namespace pottsnuc::input

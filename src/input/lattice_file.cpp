@@ -1,0 +1,246 @@
+#include "input/lattice_file.hpp"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <set>
+#include <tuple>
+
+#include "input/encoding.hpp"
+#include "input/inline_grid.hpp"
+#include "input/text.hpp"
+#include "points/refuse.hpp"
+
+namespace pottsnuc::input {
+namespace {
+
+/// np.savetxt writes 25 bytes for each site, which makes 100 MiB at kMaxGivenSize.
+constexpr FileKind kLatticeFileKind{.noun = "lattice",
+                                    .max_bytes = std::size_t{128} << 20U,
+                                    .size_advice = "save it with np.save, and keep L within 2048"};
+
+std::size_t first_index(const NumberGrid& numbers, auto test) {
+  return static_cast<std::size_t>(std::ranges::find_if(numbers.values, test) -
+                                  numbers.values.begin());
+}
+
+void require_range(const NumberGrid& numbers, int low, int high, std::string_view advice) {
+  const std::size_t index =
+      first_index(numbers, [=](int value) { return value < low || value > high; });
+  if (index == numbers.values.size()) return;
+  refuse("{}: the value is {}; {}", numbers.place(index), numbers.values[index], advice);
+}
+
+/// Turns the numbers into states from 1, with 0 for a vacancy.
+void interpret_states(NumberGrid& numbers, LatticeFile& file) {
+  const std::size_t spin = first_index(numbers, [](int value) { return value == -1; });
+  if (spin < numbers.values.size()) {
+    file.spin_place = numbers.place(spin);
+    require_range(numbers, -1, 1,
+                  "a lattice that contains -1 holds Ising spins, so use only -1, 1, and 0 for a "
+                  "vacancy; or else use the states 1 to q");
+    for (std::int32_t& value : numbers.values) value = value == 1 ? 2 : -value;
+  }
+  require_range(numbers, 0, kMaxStates, "use the states 1 to q, and 0 for a vacancy");
+  const auto highest = std::ranges::max_element(numbers.values);
+  file.highest_state = *highest;
+  file.highest_state_place =
+      numbers.place(static_cast<std::size_t>(highest - numbers.values.begin()));
+}
+
+LatticeFile to_lattice_file(NumberGrid numbers, const SiteValues& kind) {
+  LatticeFile file{.name = numbers.name, .size = numbers.size};
+  if (kind.offset > 0) {
+    interpret_states(numbers, file);
+  } else {
+    require_range(numbers, 0, 1,
+                  "mark a pinned site with 1 and all others with 0, and give the states in the "
+                  "lattice file");
+  }
+  // The subtraction wraps a vacancy's 0 around to kVacancy.
+  std::vector<std::uint8_t> cells(numbers.values.begin(), numbers.values.end());
+  for (std::uint8_t& cell : cells) cell -= kind.offset;
+  file.grid = Grid(std::move(cells));
+  return file;
+}
+
+void refuse_other_formats(std::string_view bytes, const std::string& name) {
+  constexpr auto kFormats = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"PK\x03\x04", "a zip archive, such as .npz or .xlsx"},
+      {"\x1F\x8B", "a gzip file"},
+      {"\x89HDF", "an HDF5 file"},
+      {"\x89PNG", "a PNG image"},
+  });
+  for (const auto& [signature, format] : kFormats) {
+    if (!bytes.starts_with(signature)) continue;
+    refuse("{}: this is {}; save the array as plain text, as CSV or with np.save", name, format);
+  }
+}
+
+std::filesystem::path path_of(std::string_view item, const Entry& entry) {
+  // A shell expands ~ only at the start of a word, and never in a campaign file.
+  const char* const home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): nothing sets it
+  if (item.starts_with("~/") && home != nullptr)
+    return std::filesystem::path(home) / item.substr(2);
+  return entry.folder / item;
+}
+
+bool names_file(std::string_view item, const Entry& entry) {
+  std::error_code absent;
+  return std::filesystem::exists(path_of(item, entry), absent);
+}
+
+LatticeFile read_item(std::string_view item, const Entry& entry, const SiteValues& kind) {
+  if (item.empty()) refuse("a file name is empty; give one, or none for no file");
+  if (item == "none") return {};
+  if (is_inline_grid(item) && !names_file(item, entry)) {
+    return to_lattice_file(read_inline_grid(item), kind);
+  }
+  const std::filesystem::path path = path_of(item, entry);
+  if (!names_file(item, entry) && item.find_first_not_of("0123456789x") == std::string_view::npos) {
+    refuse("there is no file {}; the side of the lattice is given by size", in_quotes(item));
+  }
+  return parse_lattice_file(read_bytes(path, kLatticeFileKind), path.string(), kind);
+}
+
+void check_states(const LatticeFile& lattice, std::int64_t q) {
+  if (!lattice.spin_place.empty() && q != 2) {
+    refuse("{}: -1 is an Ising spin, which needs q = 2, and q is {}; use the states 1 to {}",
+           lattice.spin_place, q, q);
+  }
+  if (lattice.highest_state > q) {
+    refuse("{}: the state {} is above q = {}; raise q, or use the states 1 to {}",
+           lattice.highest_state_place, lattice.highest_state, q, q);
+  }
+}
+
+struct SiteCounts {
+  explicit SiteCounts(const RunSettings& settings) {
+    const Geometry geometry = settings.geometry();
+    const State metastable = initial_state(settings.model);
+    std::int64_t site = 0;
+    for (const State state : geometry.initial_lattice()) {
+      // A positive field favours state 2 alone. Otherwise all other states are equally stable.
+      const bool is_stable = settings.model.field > 0 ? state == 1 : state != metastable;
+      if (state == kVacancy) {
+        ++vacant;
+      } else if (geometry.is_free(site)) {
+        ++free;
+        free_stable += is_stable ? 1 : 0;
+        free_metastable += state == metastable ? 1 : 0;
+      } else {
+        ++pinned;
+        pinned_stable += is_stable ? 1 : 0;
+      }
+      ++site;
+    }
+  }
+
+  std::int64_t free = 0;
+  std::int64_t pinned = 0;
+  std::int64_t vacant = 0;
+  std::int64_t free_metastable = 0;
+  std::int64_t free_stable = 0;
+  std::int64_t pinned_stable = 0;
+};
+
+/// The file names, each with the name under which /points and /lattices have it.
+std::string layout_label(const Layout& layout, const std::map<std::uint64_t, std::string>& names) {
+  std::vector<std::string> parts;
+  for (const auto& [key, grid] :
+       {std::pair{"lattice", layout.lattice}, {"pinned", layout.pinned}}) {
+    if (grid.empty()) continue;
+    parts.push_back(fmt::format("{} ({}-{})", names.at(grid.digest()), key, value_text(grid)));
+  }
+  return fmt::format("{}", fmt::join(parts, " with "));
+}
+
+}  // namespace
+
+LatticeFile parse_lattice_file(std::string_view bytes, const std::string& name,
+                               const SiteValues& kind) {
+  if (is_npy(bytes)) return to_lattice_file(read_npy_grid(bytes, name), kind);
+  refuse_other_formats(bytes, name);
+  return to_lattice_file(read_text_grid(decode_text(bytes, name, kLatticeFileKind), name), kind);
+}
+
+std::vector<LatticeFile> read_lattice_files(const Entry& entry, const SiteValues& kind) {
+  // Commas separate the items, unless they are part of an item.
+  std::vector<std::string_view> items(entry.items.begin(), entry.items.end());
+  if (items.empty()) {
+    const bool is_one_item =
+        entry.text.starts_with('(') || (!entry.text.empty() && names_file(entry.text, entry));
+    items = is_one_item ? std::vector<std::string_view>{entry.text} : split(entry.text, ',');
+  }
+  constexpr std::size_t kMaxListedSites = std::size_t{1} << 26U;
+  std::vector<LatticeFile> files;
+  std::size_t sites = 0;
+  for (const std::string_view item : items) {
+    sites += files.emplace_back(read_item(item, entry, kind)).grid.cells().size();
+    if (sites > kMaxListedSites) {
+      refuse("the files have more than {} sites together; divide them among several campaigns",
+             kMaxListedSites);
+    }
+  }
+  return files;
+}
+
+void check_lattice_files(std::span<const LatticeFile> lattices, std::span<const LatticeFile> masks,
+                         std::span<const Value> q_values) {
+  for (const LatticeFile& lattice : lattices) {
+    for (const Value& q : q_values) check_states(lattice, std::get<std::int64_t>(q));
+    for (const LatticeFile& mask : masks) {
+      if (lattice.grid.empty() || mask.grid.empty() || mask.size == lattice.size) continue;
+      refuse("the mask {0} is {1} x {1}, but {2} is {3} x {3}; {4}", mask.name, mask.size,
+             lattice.name, lattice.size,
+             lattices.size() > 1 && masks.size() > 1
+                 ? "each mask is used with each lattice, so give each pair its own [[scan]]"
+                 : "give a mask of the same size");
+    }
+  }
+}
+
+std::string grid_text(const Grid& grid, const SiteValues& kind) {
+  if (grid.empty()) return "none";
+  std::vector<std::uint8_t> values(grid.cells().begin(), grid.cells().end());
+  for (std::uint8_t& value : values) value += kind.offset;
+  return inline_grid(values);
+}
+
+void report_lattices(const std::map<std::uint64_t, std::string>& names, Plan& plan) {
+  std::set<std::tuple<std::uint64_t, std::uint64_t, bool>> reported;
+  for (const Point& point : plan.points) {
+    const RunSettings& settings = point.settings;
+    const Layout& layout = settings.layout;
+    if (layout.lattice.empty() && layout.pinned.empty()) continue;
+    const bool negative = settings.model.field < 0;
+    if (!reported.emplace(layout.lattice.digest(), layout.pinned.digest(), negative).second)
+      continue;
+
+    const std::string label = layout_label(layout, names);
+    const SiteCounts sites(settings);
+    const std::string metastable =
+        fmt::format("the metastable state is {} at h {} 0", initial_state(settings.model) + 1,
+                    negative ? "<" : ">=");
+    plan.notes.push_back(fmt::format(
+        "{0}: {1} x {1} sites, {2} free, {3} pinned and {4} vacant. Already in a stable state: {5} "
+        "free and {6} pinned ({7})",
+        label, settings.model.size, sites.free, sites.pinned, sites.vacant, sites.free_stable,
+        sites.pinned_stable, metastable));
+    if (sites.vacant > sites.free + sites.pinned) {
+      plan.warnings.push_back(fmt::format(
+          "{}: most sites are vacant. 0 is a vacancy, so if your states count from 0, add 1.",
+          label));
+    }
+    if (sites.free_metastable <= settings.nucleated_count()) {
+      plan.warnings.push_back(fmt::format(
+          "{}: the lattice is past the threshold from the start, since {} and only {} of the {} "
+          "free sites are in it. Check the states and the sign of the field.",
+          label, metastable, sites.free_metastable, sites.free));
+    }
+  }
+}
+
+}  // namespace pottsnuc::input
