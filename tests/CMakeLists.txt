@@ -24,9 +24,11 @@ if(POTTSNUC_SANITIZE)
   # Statistical tests repeat the same code for too long to run under the sanitizers.
   pottsnuc_tests(ffs pottsnuc_core ONLY "Quick*:*/Quick*")
   pottsnuc_tests(ensemble pottsnuc_core hwy::hwy ONLY "Quick*")
+  pottsnuc_tests(free_energy pottsnuc_core ONLY "Quick*")
 else()
   pottsnuc_tests(ffs pottsnuc_core)
   pottsnuc_tests(ensemble pottsnuc_core hwy::hwy)
+  pottsnuc_tests(free_energy pottsnuc_core)
   pottsnuc_tests(physics pottsnuc_core)
 endif()
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "dense_table.hpp"
+#include "free_energy_table.hpp"
 #include "speed_map.hpp"
 
 namespace pottsnuc {
@@ -187,13 +188,14 @@ int main(int argc, char** argv) {
       {"sizes", pottsnuc::print_sizes},
       {"targets", pottsnuc::print_targets},
       {"dense", pottsnuc::print_dense_table},
+      {"free-energy", pottsnuc::print_free_energy_table},
       {"metropolis", pottsnuc::print_metropolis}};
   const auto chosen = [&](const pottsnuc::MapRow& known) { return known.name.starts_with(row); };
   if (argc < 2 || argc > 3 || !tables.contains(argv[1]) ||
       std::ranges::none_of(pottsnuc::kSpeedMap, chosen)) {
     std::fputs(
         "usage: pottsnuc_benchmark map [ROW]|lattices [ROW]|rules|temperatures|sizes|targets|dense|"
-        "metropolis\n",
+        "free-energy|metropolis\n",
         stderr);
     return 2;
   }

@@ -1,0 +1,78 @@
+#include "methods/free_energy/attachment.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "model/portable_math.hpp"
+
+namespace pottsnuc::free_energy {
+
+std::int64_t trial_range(std::span<const double> energies) {
+  const double peak = energies[peak_size(energies)];
+  double width = 0;  // It is √(2π) standard deviations.
+  for (const double energy : energies.subspan(1)) width += portable_exp(energy - peak);
+  return std::max<std::int64_t>(2, std::llround(width / std::sqrt(8 * std::numbers::pi)));
+}
+
+AttachmentTrials::AttachmentTrials(const RunSettings& settings)
+    : geometry_(settings.geometry()),
+      kernel_(make_kernel(settings.model, settings.kernel, settings.generator, settings.layout)),
+      finder_(geometry_) {}
+
+void AttachmentTrials::run(const TaggedLattice::Contents& start, std::int64_t range, StreamKey key,
+                           AttachmentTally& tally) {
+  // A trial cannot be interrupted for a checkpoint, so it must not take long.
+  const std::int64_t most_sweeps =
+      std::max<std::int64_t>(1 << 14, (1 << 26) / geometry_.site_count());
+  followed_ = start.cluster;
+  std::ranges::sort(followed_);
+  tally.spanning += spans_lattice() ? 1 : 0;
+  kernel_->load(key, 0, start.states);
+
+  std::int64_t change = 0;
+  while (std::abs(change) < range && !followed_.empty() && kernel_->sweep() < most_sweeps) {
+    // The intervals grow with the time, so a slow cluster is not searched for at every sweep.
+    kernel_->advance(kernel_->sweep() + 1 + kernel_->sweep() / 8, {});
+    follow(start.states[start.cluster.front()]);
+    change = std::ssize(followed_) - std::ssize(start.cluster);
+  }
+  ++tally.trials;
+  tally.sweeps += kernel_->sweep();
+  tally.squared_change += change * change;
+  tally.unfinished += kernel_->sweep() >= most_sweeps ? 1 : 0;
+}
+
+void AttachmentTrials::follow(State state) {
+  kernel_->find_segments(segments_);
+  const Clusters& clusters = finder_.find(segments_);
+  std::vector<std::int64_t> shared(clusters.list.size());
+  for (std::size_t index = 0; index < clusters.segments.size(); ++index) {
+    const Segment& segment = clusters.segments[index];
+    if (segment.state != state) continue;
+    shared[clusters.cluster_of[index]] += std::ranges::lower_bound(followed_, segment.end()) -
+                                          std::ranges::lower_bound(followed_, segment.start);
+  }
+  followed_.clear();
+  const auto best = std::ranges::max_element(shared);
+  if (best == shared.end() || *best == 0) return;
+  for (const Segment& segment :
+       clusters.segments_of(static_cast<std::int32_t>(best - shared.begin()))) {
+    for (std::uint32_t site = segment.start; site < segment.end(); ++site)
+      followed_.push_back(site);
+  }
+}
+
+/// Whether at most one row, or at most one column, separates the cluster from its periodic image.
+bool AttachmentTrials::spans_lattice() const {
+  if (geometry_.boundary() == Boundary::open) return false;
+  std::vector<std::uint8_t> rows(geometry_.size());
+  std::vector<std::uint8_t> columns(geometry_.size());
+  for (const std::uint32_t site : followed_) {
+    rows[site / geometry_.size()] = 1;
+    columns[site % geometry_.size()] = 1;
+  }
+  return std::ranges::count(rows, 0) <= 1 || std::ranges::count(columns, 0) <= 1;
+}
+
+}  // namespace pottsnuc::free_energy

@@ -1,0 +1,97 @@
+// What one replica measures, and the curve ΔG(n) that follows from one replica or from many.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace pottsnuc::free_energy {
+
+/// Integrals over the time that the tagged cluster spent at one size. By detailed balance,
+/// ⟨N(n+1)⟩ / ⟨N(n)⟩ is growth / time at n, divided by shrinkage / time at n + 1. Size 0 stands for
+/// an untagged lattice, and N(0) for the number of free sites.
+struct SizeTally {
+  double time = 0;
+  double growth = 0;
+  double shrinkage = 0;
+
+  bool operator==(const SizeTally&) const = default;
+  void serialize(auto& archive) { archive(time, growth, shrinkage); }
+  void columns(auto&& column) {
+    column("time", time);
+    column("growth", growth);
+    column("shrinkage", shrinkage);
+  }
+};
+
+/// Sums over the trials that follow a critical cluster under the point's own dynamics. The
+/// attachment rate is squared_change / (2 · sweeps).
+struct AttachmentTally {
+  std::int64_t size = 0;  ///< of the clusters at the start
+  std::int64_t trials = 0;
+  std::int64_t sweeps = 0;
+  std::int64_t squared_change = 0;
+  std::int64_t unfinished = 0;  ///< trials that reached the limit on sweeps
+  std::int64_t spanning = 0;    ///< trials whose cluster reached across the lattice at the start
+
+  bool operator==(const AttachmentTally&) const = default;
+  void serialize(auto& archive) {
+    archive(size, trials, sweeps, squared_change, unfinished, spanning);
+  }
+};
+
+/// The result of one replica, which Extras::result holds.
+struct Measurement {
+  std::vector<SizeTally> sizes;  ///< from 0 to the largest cluster
+  AttachmentTally attachment;
+  std::int64_t round_trips = 0;  ///< from size 0 to the largest cluster and back
+  bool complete = false;         ///< false if the limit on work ended it
+  bool decayed = false;  ///< whether the lattice had left the metastable state by the end
+
+  bool operator==(const Measurement&) const = default;
+  void serialize(auto& archive) { archive(sizes, attachment, round_trips, complete, decayed); }
+  void columns(auto&& column) {
+    column("round_trips", round_trips);
+    column("complete", complete);
+    column("decayed", decayed);
+    column("trial_size", attachment.size);
+    column("trials", attachment.trials);
+    column("trial_sweeps", attachment.sweeps);
+    column("squared_change", attachment.squared_change);
+    column("unfinished", attachment.unfinished);
+    column("spanning", attachment.spanning);
+  }
+};
+
+/// ΔG(n) in units of kT, with ΔG(0) = 0. It ends early at a size that was not sampled.
+std::vector<double> free_energies(std::span<const SizeTally> sizes);
+
+struct Curve {
+  std::vector<double> energies;  ///< as free_energies() gives them
+  std::vector<double> errors;    ///< standard errors; NaN for a single replica
+};
+
+/// The curve of the summed tallies. Summing before dividing leaves no bias that outlasts the growth
+/// of the number of replicas, as averaging their curves would. The errors come from the scatter of
+/// the replicas, by linearizing the estimate.
+Curve pooled_curve(std::span<const Measurement> replicas);
+
+/// The size from 1 up at which `energies` is highest, or 0 if it has no such size.
+std::size_t peak_size(std::span<const double> energies);
+
+/// Whether the curve has fallen from its peak, and ends at least `drop` below it. At low
+/// temperature ΔG(n) dips each time a row of the cluster is completed, so the end is the highest
+/// value within the last row's length.
+bool passes_peak(std::span<const double> energies, double drop = 0);
+
+/// The share of the free sites that are in clusters of the peak's size or more. Unless it is small,
+/// the equilibrium that was sampled is not the metastable state.
+double supercritical_share(std::span<const double> energies);
+
+/// From this share on, supercritical clusters take enough room from the others to shift ΔG(n) by
+/// about as much as its usual error.
+inline constexpr double kNoticeableShare = 0.02;
+/// From this share on, the lattice has in effect decayed, and the peak of the curve is no barrier.
+inline constexpr double kNoBarrierShare = 0.2;
+
+}  // namespace pottsnuc::free_energy
