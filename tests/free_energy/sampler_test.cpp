@@ -12,11 +12,12 @@ TEST(QuickFreeEnergy, ContinuesFromEveryCheckpointToTheSameResult) {
       settings_of({3, 6, 0.5, -1.8},
                   layout_from_rows(Boundary::open, "222222/2a2222/222222/222022/222222/222222"));
   const RunRequest request{run_key(kSeed, settings.model, 3)};
-  const auto whole = make_sampler(settings, 0);
+  const auto whole = make_free_energy_sampler(settings, 0);
   const Outcome expected = run_to_end(*whole, request);
 
   // Two samplers take turns, so that each restores a state that differs from its own.
-  const std::array samplers{make_sampler(settings, 0), make_sampler(settings, 0)};
+  const std::array samplers{make_free_energy_sampler(settings, 0),
+                            make_free_energy_sampler(settings, 0)};
   samplers[0]->start(request);
   std::size_t turn = 0;
   for (; !samplers[turn % 2]->advance(20); ++turn) {
@@ -31,7 +32,7 @@ TEST(QuickFreeEnergy, ContinuesFromEveryCheckpointToTheSameResult) {
 }
 
 TEST(QuickFreeEnergy, RefusesACheckpointOfAnotherRunOrACutOne) {
-  const auto sampler = make_sampler(kSmallBarrier, 10);
+  const auto sampler = make_free_energy_sampler(kSmallBarrier, 10);
   const RunRequest request{run_key(kSeed, kSmallBarrier.model, 0)};
   sampler->start(request);
   sampler->advance(100);

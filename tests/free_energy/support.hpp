@@ -22,7 +22,7 @@ inline RunSettings settings_of(const Parameters& model,
 
 inline std::vector<Measurement> measure(const RunSettings& settings, std::int64_t largest_cluster,
                                         int replicas) {
-  const auto sampler = make_sampler(settings, largest_cluster);
+  const auto sampler = make_free_energy_sampler(settings, largest_cluster);
   std::vector<Measurement> results(replicas);
   for (int replica = 0; replica < replicas; ++replica) {
     const Outcome outcome = run_to_end(*sampler, {run_key(kSeed, settings.model, replica)});

@@ -137,7 +137,7 @@ void print_free_energy_table() {
   RunSettings settings;
   settings.model = kBarrierModel;
   settings.layout.boundary = Boundary::periodic;
-  const auto sampler = free_energy::make_sampler(settings, kBinEdges.back() - 1);
+  const auto sampler = free_energy::make_free_energy_sampler(settings, kBinEdges.back() - 1);
   std::vector<free_energy::Measurement> replicas(kRounds);
   std::vector<UmbrellaWindow> windows;
   for (int bin = -1; bin + 2 < std::ssize(kBinEdges); ++bin) {

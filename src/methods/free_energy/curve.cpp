@@ -32,21 +32,36 @@ Curve pooled_curve(std::span<const Measurement> replicas) {
   }
 
   Curve curve{free_energies(total), {}};
-  curve.errors.assign(curve.energies.size(), 0);
+  length = curve.energies.size();
+  const std::size_t peak = peak_size(curve.energies);
+  std::vector<double> squares(length);
+  std::vector<double> squares_from_peak(length);
+  std::vector<double> influence(length);  // How much one replica raises ΔG(n), to first order.
   for (const Measurement& replica : replicas) {
     const std::vector<SizeTally>& own = replica.sizes;
-    double influence = 0;  // How much this replica raises ΔG(n), to first order.
-    for (std::size_t n = 1; n < curve.errors.size(); ++n) {
-      influence += own[n].shrinkage / total[n].shrinkage - own[n].time / total[n].time;
-      influence -= own[n - 1].growth / total[n - 1].growth - own[n - 1].time / total[n - 1].time;
-      curve.errors[n] += influence * influence;
+    for (std::size_t n = 1; n < length; ++n) {
+      influence[n] =
+          influence[n - 1] + (own[n].shrinkage / total[n].shrinkage - own[n].time / total[n].time) -
+          (own[n - 1].growth / total[n - 1].growth - own[n - 1].time / total[n - 1].time);
+    }
+    for (std::size_t n = 1; n < length; ++n) {
+      squares[n] += influence[n] * influence[n];
+      squares_from_peak[n] += (influence[n] - influence[peak]) * (influence[n] - influence[peak]);
     }
   }
+
   const auto count = static_cast<double>(replicas.size());
-  for (double& error : curve.errors) {
-    error = count > 1 ? std::sqrt(error * count / (count - 1))
-                      : std::numeric_limits<double>::quiet_NaN();
+  const double scale = count > 1 ? count / (count - 1) : std::numeric_limits<double>::quiet_NaN();
+  std::size_t first = peak;
+  std::size_t last = peak;
+  for (std::size_t n = 0; n < length; ++n) {
+    curve.errors.push_back(std::sqrt(scale * squares[n]));
+    if (curve.energies[peak] - curve.energies[n] < std::sqrt(scale * squares_from_peak[n])) {
+      first = std::min(first, n);
+      last = std::max(last, n);
+    }
   }
+  curve.peak_size_error = count > 1 ? static_cast<double>(last - first) / 2 : scale;
   return curve;
 }
 

@@ -46,7 +46,7 @@ struct Measurement {
   AttachmentTally attachment;
   std::int64_t round_trips = 0;  ///< from size 0 to the largest cluster and back
   bool complete = false;         ///< false if the limit on work ended it
-  bool decayed = false;  ///< whether the lattice had left the metastable state by the end
+  bool decayed = false;          ///< whether the lattice had left the metastable state by the end
 
   bool operator==(const Measurement&) const = default;
   void serialize(auto& archive) { archive(sizes, attachment, round_trips, complete, decayed); }
@@ -69,6 +69,9 @@ std::vector<double> free_energies(std::span<const SizeTally> sizes);
 struct Curve {
   std::vector<double> energies;  ///< as free_energies() gives them
   std::vector<double> errors;    ///< standard errors; NaN for a single replica
+  /// Half the range of the sizes whose ΔG is within one standard error of the peak's. Unlike a
+  /// formula for a parabola, this allows for two separate peaks of nearly the same height.
+  double peak_size_error = 0;
 };
 
 /// The curve of the summed tallies. Summing before dividing leaves no bias that outlasts the growth

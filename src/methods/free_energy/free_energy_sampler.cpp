@@ -137,7 +137,6 @@ class FreeEnergySampler final : public Sampler {
   }
 
   [[nodiscard]] double work() const override {
-    constexpr double kEventWork = 150;
     constexpr double kUpdateWork = 8;
     return kEventWork * static_cast<double>(progress_.all_events) +
            kUpdateWork * static_cast<double>(progress_.all_warm_up * geometry_.free_count()) +
@@ -272,7 +271,8 @@ std::int64_t largest_droplet(const Geometry& geometry) {
   return std::max<std::int64_t>(1, geometry.free_count() / 4);
 }
 
-std::unique_ptr<Sampler> make_sampler(const RunSettings& settings, std::int64_t largest_cluster) {
+std::unique_ptr<Sampler> make_free_energy_sampler(const RunSettings& settings,
+                                                  std::int64_t largest_cluster) {
   return std::make_unique<FreeEnergySampler>(settings, largest_cluster);
 }
 

@@ -20,8 +20,12 @@ std::int64_t largest_droplet(const Geometry& geometry);
 /// The search for the peak stops at this size, where one replica takes about half an hour.
 inline constexpr std::int64_t kLargestAutomaticCluster = 10'000;
 
+/// The cost of one event of the walk, in nominal nanoseconds.
+inline constexpr double kEventWork = 150;
+
 /// Extras::result of its runs holds an encoded Measurement. If `largest_cluster` is 0, the curve
 /// ends somewhat past its peak, at the same size in every replica.
-std::unique_ptr<Sampler> make_sampler(const RunSettings& settings, std::int64_t largest_cluster);
+std::unique_ptr<Sampler> make_free_energy_sampler(const RunSettings& settings,
+                                                  std::int64_t largest_cluster);
 
 }  // namespace pottsnuc::free_energy

@@ -10,6 +10,7 @@ from pottsnuc import theory
 from pottsnuc._frames import matching, row_at
 from pottsnuc._methods.direct.avrami import fit_avrami
 from pottsnuc._methods.ffs.droplets import average, droplet_table, droplets_of
+from pottsnuc._methods.free_energy.barriers import barrier_table, curve_table
 from pottsnuc._methods.growth.coefficients import growth_table
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._reading.campaign import Campaign
@@ -106,6 +107,16 @@ class Results:
     def slope_ratios(self) -> pd.DataFrame:
         """The predicted slope ratio R between neighbouring fields."""
         return size_limits.slope_ratios(self.droplet_laws, self.regime_borders)
+
+    @cached_property
+    def free_energy(self) -> pd.DataFrame:
+        """ΔG(n) in units of kT, with a row for each size n of each free-energy point."""
+        return curve_table(self.campaign, self.points)
+
+    @cached_property
+    def barriers(self) -> pd.DataFrame:
+        """The barrier of each free-energy point, and its Becker-Döring rate."""
+        return barrier_table(self.campaign, self.points)
 
     def predict(self, size: float) -> pd.DataFrame:
         """Return ⟨t⟩ at this L, from rates and growth that were measured at any sizes.

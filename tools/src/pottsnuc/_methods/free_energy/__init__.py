@@ -1,0 +1,1 @@
+"""Free energy: each replica is one independent estimate of ΔG(n) and of the attachment rate."""
