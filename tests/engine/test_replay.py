@@ -13,7 +13,7 @@ from pottsnuc._cli import main
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 QUICK = {"q": 2, "size": 12, "fields": 1.0, "replicas": 3, "progress": False}
-STATE_2 = (230, 159, 0)
+STATE_2 = (0, 114, 178)
 
 
 def assert_replays(campaign, runs):

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -18,6 +17,7 @@ from PIL import Image
 
 from pottsnuc._engine.simulation import Simulation, whole_number
 from pottsnuc._pages.figures import style
+from pottsnuc._pages.figures.lattice_colours import key_entry, state_colours
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._types import Array
 
@@ -27,7 +27,7 @@ FRAMES_PER_SECOND = 12.0
 _MOST_FRAMES = 2000
 _LONG_REPLAY_SECONDS = 10
 _LATTICE_PIXELS = 400
-_STATES_IN_KEY = 10
+_CURVES = 7
 # Growth has begun once the lattice has gone this part of the way from its metastable level to the
 # threshold. Smaller changes may be fluctuations.
 _ONSET = 0.03
@@ -148,8 +148,8 @@ def _record(simulation: Simulation, sweeps: int, frames: int) -> _Recording:
 
 
 def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image]:
-    colours = _colours(recording.shares.shape[1], simulation.metastable_state)
-    figure = Figure(figsize=(9, 4.9), dpi=100, layout="constrained")
+    colours, key = _colours(recording, simulation.metastable_state)
+    figure = Figure(figsize=(9.4, 4.9), dpi=100, layout="constrained")
     canvas = FigureCanvasAgg(figure)
     figure.suptitle(
         f"{simulation.description}, seed {simulation.seed}, replica {simulation.replica}", wrap=True
@@ -159,7 +159,9 @@ def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image
     image = left.imshow(colours[recording.lattices[0]], interpolation="nearest")
     label = left.text(0.5, -0.025, "sweep", transform=left.transAxes, ha="center", va="top")
     times = _plot_shares(right, recording, colours, simulation.metastable_state)
-    cursor = right.axvline(times[0], color="black", linewidth=0.8)
+    key += right.get_legend_handles_labels()[0]
+    right.legend(handles=key, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.4)
+    cursor = right.axvline(times[0], color=style.GREY, linewidth=0.8)
 
     # The parts that stay the same are drawn once, which makes each frame about ten times faster.
     changing = [image, *left.spines.values(), label, cursor]
@@ -184,7 +186,7 @@ def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image
 def _plot_shares(
     axes: Axes, recording: _Recording, colours: Array, metastable_state: int | None
 ) -> Array:
-    """Draw the shares and the colour key, and return the position of each frame on the x axis."""
+    """Draw the largest shares, and return the position of each frame on the x axis."""
     # Sweep numbers in the millions would leave no room for the digits that change.
     origin = recording.sweeps[0] if recording.sweeps[0] >= 10_000 else 0
     times = recording.sweeps - origin
@@ -192,17 +194,11 @@ def _plot_shares(
     axes.set_xlabel(f"sweeps after {origin:,}" if origin else "sweep")
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
 
-    peaks = recording.shares.max(axis=0)
-    shown = np.sort(np.argsort(-peaks, kind="stable")[:_STATES_IN_KEY]) + 1
-    for state in shown:
-        colour = style.GREY if state == metastable_state else colours[state]
+    for state in np.argsort(-recording.shares.max(axis=0), kind="stable")[:_CURVES] + 1:
+        colour = "black" if state == metastable_state else colours[state]
         axes.plot(times, recording.shares[:, state - 1], color=colour)
-    key = _key(shown, colours, recording)
     if metastable_state is None:
-        key += axes.plot(times, recording.remaining, "--", color="black", label="unlike bonds")
-    title = f"{len(shown)} largest of {len(peaks)}" if len(shown) < len(peaks) else None
-    place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-    axes.legend(handles=key, title=title, title_fontsize=9, handlelength=1.4, **place)
+        axes.plot(times, recording.remaining, "--", color="black", label="unlike bonds")
     return np.asarray(times)
 
 
@@ -218,29 +214,15 @@ def _palette(colours: Array) -> Image.Image:
     return palette
 
 
-def _colours(q: int, metastable_state: int | None) -> Array:
-    """Return the RGB colour of a vacancy, followed by those of the states."""
-    # Steps of four keep blue apart from green, which are alike as large areas.
-    few = [style.colour(4 * state) for state in range(q)]
-    many = [style.shade(state / q) for state in range(q)]
-    colours = np.array([to_rgb(colour) for colour in ["black", *(few if q < 6 else many)]])
-    if metastable_state:
-        colours[metastable_state] = 1
-    return colours
+def _colours(recording: _Recording, initial: int | None) -> tuple[Array, list[Patch]]:
+    """Return the colour of each value of the lattice, and the key, for the whole movie."""
+    values = recording.shares.shape[1] + 1
+    counts = [np.bincount(lattice.ravel(), minlength=values) for lattice in recording.lattices]
+    colours, key = state_colours(np.max(counts, axis=0), initial, shade_rare=True)
+    for state in np.unique(recording.lattices[0][recording.pinned])[:_CURVES]:
+        key.append(key_entry(f"pinned in {state}", _pinned(colours[state])))
+    return colours, key
 
 
 def _pinned(colour: Array) -> Array:
     return 0.55 * colour
-
-
-def _key(states: Array, colours: Array, recording: _Recording) -> list[Patch]:
-    entries = {f"state {state}": colours[state] for state in states}
-    first = recording.lattices[0]
-    for state in np.unique(first[recording.pinned])[:_STATES_IN_KEY]:
-        entries[f"pinned in {state}"] = _pinned(colours[state])
-    if (first == 0).any():
-        entries["vacancy"] = colours[0]
-    return [
-        Patch(facecolor=colour, edgecolor=style.GREY, label=label)
-        for label, colour in entries.items()
-    ]

@@ -3,22 +3,19 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from pottsnuc._methods.direct.avrami import avrami_law
 from pottsnuc._pages.figures import style
+from pottsnuc._pages.figures.lattice_colours import state_colours
 from pottsnuc._results.results import Results
 from pottsnuc._settings import initial_state
-from pottsnuc._types import Array, Row
+from pottsnuc._types import Row
 
 TRACE_AXES = ("time (sweeps)", r"$M(\sigma)$")
 
 _STATES_DRAWN = 4
 _SNAPSHOT_PIXELS = 1024
-# Blue and green marks alike as large areas, so they are far apart in this order.
-_STATE_COLOURS = [style.colour(index) for index in (0, 4, 3, 1, 2, 5)]
 
 
 def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
@@ -57,30 +54,11 @@ def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
         point = _point(results, run[0])
         step = -(-point["size"] // _SNAPSHOT_PIXELS)
         lattice = results.campaign.snapshot(*run)[::step, ::step]
-        palette, key = _palette(lattice, initial_state(point["field"]))
+        palette, key = state_colours(np.bincount(lattice.ravel()), initial_state(point["field"]))
         axes.imshow(palette[lattice], interpolation="nearest")
         axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
         style.legend(axes, key, handlelength=1)
     return figure
-
-
-def _palette(lattice: Array, initial: int) -> tuple[Array, list[Patch]]:
-    """Return the colour of each state, and the key. Rare states share grey if colours run out."""
-    counts = np.bincount(lattice.ravel())
-    common = [state for state in np.argsort(-counts, kind="stable") if counts[state]]
-    others = [state for state in common if state not in (0, initial)]
-    named = sorted(others[: len(_STATE_COLOURS)])
-    entries = [(f"state {initial} (initial)", "white", [initial])]
-    entries += [(f"state {s}", c, [s]) for s, c in zip(named, _STATE_COLOURS, strict=False)]
-    if rare := others[len(_STATE_COLOURS) :]:
-        entries.append(("other states", "0.7", rare))
-    if counts[0]:
-        entries.append(("vacancy", "black", [0]))
-    palette = np.zeros((max(len(counts), initial + 1), 3))
-    for _, colour, states in entries:
-        palette[states] = to_rgb(colour)
-    outline = {"edgecolor": "black", "linewidth": 0.4}
-    return palette, [Patch(facecolor=c, label=label, **outline) for label, c, _ in entries]
 
 
 def avrami_figure(results: Results, fits: pd.DataFrame) -> Figure:
