@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "model/portable_math.hpp"
 
@@ -23,6 +24,41 @@ double expected_isolated_spins(const Parameters& model) {
 
 double every_site_in_vectors(const RunSettings& settings) { return 100 + 2 * sites_of(settings); }
 
+/// What the fast kernel spends on the isolated spins of a plain lattice, and on finding them.
+double plain_sweep_of(const RunSettings& settings, double isolated_spins) {
+  // The higher the temperature, the more of the isolated spins grow a little before they vanish.
+  const Parameters& model = settings.model;
+  const double per_spin = model.order == Order::random ? 240 : 85 * model.temperature;
+  return 1e-4 * sites_of(settings) + per_spin * isolated_spins;
+}
+
+/// The free sites that lack a neighbour in the metastable state. The kernel cannot skip them.
+double exposed_sites(const RunSettings& settings) {
+  const Geometry geometry = settings.geometry();
+  const std::vector<State> lattice = geometry.initial_lattice();
+  const auto exposes = [&](std::int64_t other) {
+    return other == kNoSite ||
+           (!geometry.is_free(other) && lattice[other] != initial_state(settings.model));
+  };
+  double count = 0;
+  for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
+    if (geometry.is_free(site) && std::ranges::any_of(geometry.neighbours(site), exposes)) ++count;
+  }
+  return count;
+}
+
+/// What other boundaries and impurities add to a sweep of the ordered state. This fits times at
+/// L = 8 to 128 and 0.15 to 0.7 Tc, with edges, walls and vacancies, to about a factor of 4.
+double layout_cost_of(const RunSettings& settings, double isolated_spins) {
+  if (settings.layout.is_plain()) return 0;
+  const double exposed = exposed_sites(settings);
+  const double cost = exposed > 0 ? 80 + 10 * exposed : 0;
+  if (settings.model.order == Order::random) return cost;
+  // The sequential kernel for such lattices skips only whole blocks of 64 sites.
+  return std::min(cost + 10 * plain_sweep_of(settings, isolated_spins),
+                  every_site_in_vectors(settings));
+}
+
 double empty_sweep_of(const RunSettings& settings) {
   if (settings.start == Start::disordered) return every_site_in_vectors(settings);
   // Uniform regions cost almost nothing, except on large lattices, which the kernel scans.
@@ -35,10 +71,7 @@ double metastable_sweep_of(const RunSettings& settings, double isolated_spins) {
   if (settings.kernel == KernelKind::reference || settings.start == Start::disordered) {
     return every_site;
   }
-  // The higher the temperature, the more of the isolated spins grow a little before they vanish.
-  const Parameters& model = settings.model;
-  const double per_spin = model.order == Order::random ? 240 : 85 * model.temperature;
-  return std::min(every_site, 1e-4 * sites_of(settings) + per_spin * isolated_spins);
+  return std::min(every_site, plain_sweep_of(settings, isolated_spins));
 }
 
 }  // namespace
@@ -49,7 +82,11 @@ WorkModel::WorkModel(const RunSettings& settings)
       empty_sweep_(empty_sweep_of(settings)),
       load_(500 + (from_disorder_ ? 1 : 0.1) * sites_of(settings)),
       metastable_sweep_(metastable_sweep_of(settings, isolated_spins_)),
-      per_droplet_width_(settings.model.q == 2 ? 110 : 190) {}
+      per_droplet_width_(settings.model.q == 2 ? 110 : 190) {
+  const double layout_cost = from_disorder_ ? 0 : layout_cost_of(settings, isolated_spins_);
+  empty_sweep_ += layout_cost;
+  metastable_sweep_ += layout_cost;
+}
 
 double WorkModel::planned_sweep(std::int64_t droplet_size) const {
   if (from_disorder_) return empty_sweep_;
