@@ -5,10 +5,10 @@
 #include <optional>
 
 #include "methods/auto/probe_sampler.hpp"
-#include "methods/direct/decay.hpp"
 #include "methods/ffs/plan.hpp"
 #include "policy/choice.hpp"
 #include "policy/stopping.hpp"
+#include "sampling/decay.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -44,6 +44,7 @@ struct ResultTable {
   Columns columns;
   /// Adds the rows of one point that uses the method.
   std::function<void(std::int32_t point, const PointRecord& record, TableWriter& table)> write;
+  std::uint64_t since = 0;  ///< the first file format that has it, if later than Storage::since
 };
 
 /// Lattices that are part of a run's result. The file has them as one array for each run, in

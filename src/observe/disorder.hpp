@@ -18,7 +18,6 @@ std::vector<State> disordered_lattice(StreamKey key, const Parameters& model);
 
 /// The number of nearest-neighbour bonds.
 std::int64_t bond_count(const Geometry& geometry);
-inline std::int64_t bond_count(const Parameters& model) { return bond_count(Geometry(model)); }
 
 /// The number of bonds between two sites in one state. It costs much less than a sweep.
 std::int64_t like_bonds(std::span<const State> lattice, const Geometry& geometry);

@@ -37,18 +37,27 @@ Bytes pack_lattice(std::span<const State> lattice) {
   return packed;
 }
 
+bool lattice_fits(std::span<const State> lattice, const Parameters& model, const Layout& layout) {
+  if (std::ssize(lattice) != site_count(model)) return false;
+  if (layout.lattice.empty()) {
+    State highest = 0;
+    for (const State state : lattice) highest = std::max(highest, state);
+    return highest < model.q;
+  }
+  return std::ranges::equal(lattice, layout.lattice.cells(), [&](State state, State given) {
+    return given == kVacancy ? state == kVacancy : state < model.q;
+  });
+}
+
 std::vector<State> unpack_lattice(ByteView packed, const Parameters& model, const Layout& layout) {
   std::vector<State> lattice(static_cast<std::size_t>(site_count(model)));
   uLongf size = lattice.size();
   const bool whole = uncompress(lattice.data(), &size, packed.data(), packed.size()) == Z_OK &&
                      size == lattice.size();
-  const std::span<const State> given = layout.lattice.cells();
-  bool fits = whole;
-  for (std::size_t site = 0; site < lattice.size(); ++site) {
-    const State state = --lattice[site];
-    fits &= !given.empty() && given[site] == kVacancy ? state == kVacancy : state < model.q;
+  for (State& state : lattice) --state;
+  if (!whole || !lattice_fits(lattice, model, layout)) {
+    throw DecodeError("a stored lattice is damaged");
   }
-  if (!fits) throw DecodeError("a stored lattice is damaged");
   return lattice;
 }
 

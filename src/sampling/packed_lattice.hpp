@@ -13,8 +13,10 @@ namespace pottsnuc {
 /// deflated chunk in the same form.
 Bytes pack_lattice(std::span<const State> lattice);
 
-/// Throws DecodeError unless the bytes hold a whole lattice of this model, with the vacancies
-/// of `layout` and no others.
+/// Whether this is a whole lattice of the model, with the vacancies of `layout` and no others.
+bool lattice_fits(std::span<const State> lattice, const Parameters& model, const Layout& layout);
+
+/// Throws DecodeError unless the bytes hold a lattice that fits.
 std::vector<State> unpack_lattice(ByteView packed, const Parameters& model,
                                   const Layout& layout = {});
 

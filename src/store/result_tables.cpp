@@ -79,7 +79,9 @@ std::uint64_t first_format_using(std::string_view name) {
   for (const Method* const method : methods()) {
     const Storage storage = method->storage();
     for (const ResultTable& table : storage.tables) {
-      if (table.path.substr(0, table.path.find('/')) == name) return storage.since;
+      if (table.path.substr(0, table.path.find('/')) == name) {
+        return std::max(storage.since, table.since);
+      }
     }
   }
   return kFormatVersion + 1;

@@ -147,8 +147,7 @@ void read_result_lattices(hid_t file, std::int32_t point, PointRecord& record) {
     if (extras.result.empty() || lattices->get(extras.result).empty()) continue;
     if (!is_run_object(file, path)) continue;
     Extras whole;
-    whole.result =
-        lattices->set(extras.result, hdf5::read_lattices(file, path, record.settings().model));
+    whole.result = lattices->set(extras.result, hdf5::read_lattices(file, path, record.settings()));
     record.attach(replica, std::move(whole));
   }
 }
@@ -218,7 +217,7 @@ void read_run_datasets(hid_t file, Campaign& campaign) {
     extras.trace = read_trace(file, path, run);
   });
   read_extras("snapshots", [&](Extras& extras, const std::string& path, const RunSettings& run) {
-    extras.snapshot = std::move(hdf5::read_lattices(file, path, run.model).front());
+    extras.snapshot = std::move(hdf5::read_lattices(file, path, run).front());
   });
   for_each_dataset(file, "checkpoints", campaign,
                    [&](PointRecord& record, std::int64_t replica, const std::string& path) {

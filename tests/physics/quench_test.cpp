@@ -1,9 +1,9 @@
 #include <algorithm>
 
-#include "methods/direct/decay.hpp"
 #include "methods/direct/direct_sampler.hpp"
 #include "physics/known_times.hpp"
 #include "physics/statistics.hpp"
+#include "sampling/decay.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <memory>
 
-#include "methods/direct/decay.hpp"
+#include "sampling/decay.hpp"
 #include "timing.hpp"
 
 namespace pottsnuc {

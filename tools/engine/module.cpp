@@ -10,9 +10,9 @@
 
 #include "input/plan.hpp"
 #include "methods/all_settings.hpp"
-#include "methods/direct/decay.hpp"
 #include "points/input_error.hpp"
 #include "points/limits.hpp"
+#include "sampling/decay.hpp"
 
 namespace pottsnuc {
 namespace {

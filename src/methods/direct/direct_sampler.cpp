@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "methods/direct/decay.hpp"
 #include "methods/direct/nucleation_site.hpp"
 #include "methods/direct/trace_recorder.hpp"
 #include "sampling/checkpoint.hpp"
+#include "sampling/decay.hpp"
 #include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc {

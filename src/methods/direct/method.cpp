@@ -127,10 +127,54 @@ void write_runs(std::int32_t point, const PointRecord& record, TableWriter& tabl
   });
 }
 
+/// Where the droplet of a run began. Only runs that nucleated on a layout other than the default
+/// one have such a row.
+struct SiteRow {
+  static constexpr const char* kPath = "nucleation_sites";
+
+  RunName name;
+  std::int32_t row = 0;
+  std::int32_t column = 0;
+
+  void columns(auto&& visit) {
+    name.columns(visit);
+    visit("row", row);
+    visit("column", column);
+  }
+};
+
+void write_sites(std::int32_t point, const PointRecord& record, TableWriter& table) {
+  const int size = record.settings().model.size;
+  for (const auto& [replica, extras] : record.extras()) {
+    if (!record.is_finished(replica) || extras.result.empty()) continue;
+    const auto site = static_cast<std::int32_t>(decode_as<std::int64_t>(extras.result));
+    table.add(SiteRow{{point, replica}, site / size, site % size});
+  }
+}
+
+void read_sites(const TableReader& file, std::span<PointRecord> records) {
+  // Files before format 3 have only the default layout, and in them the name belongs to the user.
+  const auto has_sites = [](const PointRecord& record) {
+    return record.settings().method == "direct" && record.settings().layout != Layout{};
+  };
+  if (std::ranges::none_of(records, has_sites)) return;
+  file.read<SiteRow>(SiteRow::kPath, [&](const SiteRow& site) {
+    PointRecord& record = record_at(records, site.name.point);
+    const std::int64_t size = record.settings().model.size;
+    const auto [least, most] = std::minmax(site.row, site.column);
+    if (!has_sites(record) || site.name.replica < 0 || least < 0 || most >= size) {
+      throw DecodeError("the table nucleation_sites has a row that does not fit its point");
+    }
+    if (!record.is_finished(site.name.replica)) return;  // the user deleted that run
+    record.attach(site.name.replica, {{}, {}, {}, encode(site.row * size + site.column)});
+  });
+}
+
 void read_runs(const TableReader& file, std::span<PointRecord> records) {
   file.read<RunRow>("runs", [&](const RunRow& row) {
     record_at(records, row.name.point).finish(row.name.replica, row.summary);
   });
+  read_sites(file, records);
 }
 
 class DirectMethod final : public Method {
@@ -222,7 +266,8 @@ class DirectMethod final : public Method {
 
   [[nodiscard]] Storage storage() const override {
     return {.since = 1,
-            .tables = {{"runs", "runs", columns_of<RunRow>(), write_runs}},
+            .tables = {{"runs", "runs", columns_of<RunRow>(), write_runs},
+                       {SiteRow::kPath, "nucleation-sites", columns_of<SiteRow>(), write_sites, 3}},
             .read = read_runs};
   }
 

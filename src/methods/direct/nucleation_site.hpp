@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
-#include "methods/direct/decay.hpp"
 #include "observe/clusters.hpp"
+#include "sampling/decay.hpp"
 
 namespace pottsnuc {
 

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "methods/direct/decay.hpp"
+#include "sampling/decay.hpp"
 #include "sampling/outcome.hpp"
 #include "sampling/settings.hpp"
 

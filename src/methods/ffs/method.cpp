@@ -171,7 +171,14 @@ class FfsMethod final : public Method {
     const auto estimates = record.results<FfsEstimate>();
     const auto usually = [&](auto test) { return share_of(estimates, test) >= 0.5; };
     std::vector<Advice> advice;
-    if (usually(&FfsEstimate::no_barrier)) {
+    if (usually([](const FfsEstimate& found) { return found.no_barrier && !found.slow_growth; })) {
+      // Only the test of a seed sets the one flag without the other.
+      advice.push_back(
+          {"the initial lattice holds a seed that often grows at once. The rate is that of the "
+           "metastable state, so direct runs from this lattice would be shorter than 1/rate. Use "
+           "direct runs, or remove the seed.",
+           {"--method direct"}});
+    } else if (usually(&FfsEstimate::no_barrier)) {
       advice.push_back(
           {"there is no barrier to speak of, so this is not a nucleation time. Use direct runs.",
            {"--method direct"}});

@@ -5,9 +5,9 @@
 #include <optional>
 #include <span>
 
-#include "methods/direct/decay.hpp"
 #include "methods/ffs/problem.hpp"
 #include "observe/clusters.hpp"
+#include "sampling/decay.hpp"
 
 namespace pottsnuc::ffs {
 

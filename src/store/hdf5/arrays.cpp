@@ -83,21 +83,24 @@ void write_lattices(hid_t parent, const std::string& path, const std::vector<Byt
   dataset.close();
 }
 
-std::vector<Bytes> read_lattices(hid_t parent, const std::string& path, const Parameters& model) {
+std::vector<Bytes> read_lattices(hid_t parent, const std::string& path,
+                                 const RunSettings& settings) {
   const Handle dataset = open_dataset(parent, path);
-  const auto sites = static_cast<std::size_t>(site_count(model));
+  const auto sites = static_cast<std::size_t>(site_count(settings.model));
   std::vector<State> states(
       static_cast<std::size_t>(check(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))))));
   check(H5Dread(dataset, H5T_NATIVE_UINT8, H5S_ALL, H5S_ALL, H5P_DEFAULT, states.data()));
-  State highest = 0;
-  for (State& state : states) highest = std::max(highest, --state);
-  if (states.empty() || states.size() % sites != 0 || highest >= model.q) {
-    throw Error(path + " does not hold lattices of its point");
-  }
+  for (State& state : states) --state;
   std::vector<Bytes> packed;
-  for (std::size_t first = 0; first < states.size(); first += sites) {
-    packed.push_back(pack_lattice(std::span(states).subspan(first, sites)));
-  }
+  std::span<const State> rest = states;
+  do {
+    const auto lattice = rest.first(std::min(sites, rest.size()));
+    if (!lattice_fits(lattice, settings.model, settings.layout)) {
+      throw Error(path + " does not hold lattices of its point");
+    }
+    packed.push_back(pack_lattice(lattice));
+    rest = rest.subspan(sites);
+  } while (!rest.empty());
   return packed;
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "pottsnuc/model/parameters.hpp"
+#include "sampling/settings.hpp"
 #include "store/hdf5/handle.hpp"
 
 namespace pottsnuc::hdf5 {
@@ -25,6 +26,7 @@ Bytes read_bytes(hid_t parent, const std::string& path, std::size_t dimensions =
 /// Packed lattices, as an array of shape L × L, or n × L × L if `stacked`.
 void write_lattices(hid_t parent, const std::string& path, const std::vector<ByteView>& packed,
                     const Parameters& model, bool stacked);
-std::vector<Bytes> read_lattices(hid_t parent, const std::string& path, const Parameters& model);
+std::vector<Bytes> read_lattices(hid_t parent, const std::string& path,
+                                 const RunSettings& settings);
 
 }  // namespace pottsnuc::hdf5

@@ -45,6 +45,8 @@ class Method:
     # The path of each stored table, with the columns that must be present besides `point` and
     # `replica`. The first table has exactly one row for each finished replica.
     tables: Mapping[str, str]
+    # The first format of each table that was added after `since`.
+    later_tables: Mapping[str, int] = field(default_factory=dict)
     # The groups that hold integer lattices as GROUP/POINT/REPLICA, with their dimension.
     lattices: Mapping[str, int] = field(default_factory=dict)
     # The method's own columns of /points. They distinguish points of this method only.

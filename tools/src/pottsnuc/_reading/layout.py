@@ -87,7 +87,8 @@ def read_tables(file: h5py.File) -> Tables:
     wanted = [(name, columns, 1) for name, columns in _SHARED_TABLES.items()]
     for method in METHODS.values():
         for name, columns in method.tables.items():
-            wanted.append((name, f"point replica {columns}", method.since))
+            since = method.later_tables.get(name, method.since)
+            wanted.append((name, f"point replica {columns}", since))
     tables = {"points": read_points(file)}
     for name, columns, since in wanted:
         if file.attrs["format_version"] >= since and _exists(file, name):

@@ -37,7 +37,11 @@ METHOD = Method(
     marker="o",
     measures=Quantity.DECAY_TIME,
     since=1,
-    tables={"runs": "time censored sweeps winner relaxation_time"},
+    tables={
+        "runs": "time censored sweeps winner relaxation_time",
+        "nucleation_sites": "row column",
+    },
+    later_tables={"nucleation_sites": 3},
     lattices={"snapshots": 2},
     reproducible=("time", "sweeps"),
     cut_off=_cut_off,

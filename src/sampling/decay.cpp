@@ -1,17 +1,11 @@
-#include "methods/direct/decay.hpp"
+#include "sampling/decay.hpp"
 
 #include <algorithm>
 
-#include "sampling/archive.hpp"
+#include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc {
 namespace {
-
-bool states_fit(std::span<const State> states, const Parameters& model) {
-  State highest = 0;
-  for (const State state : states) highest = std::max(highest, state);
-  return std::ssize(states) == site_count(model) && highest < model.q;
-}
 
 bool segments_fit(const SparseLattice& segments, const Parameters& model) {
   const State initial = initial_state(model);
@@ -77,7 +71,7 @@ StoredLattice Decay::store() {
 }
 
 void Decay::load_stored(StreamKey key, std::int64_t sweep, const StoredLattice& lattice) {
-  if (!(from_disorder_ ? states_fit(lattice.states, model_)
+  if (!(from_disorder_ ? lattice_fits(lattice.states, model_, {})
                        : segments_fit(lattice.segments, model_))) {
     throw DecodeError("a stored lattice is damaged");
   }
