@@ -6,6 +6,44 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
+/// A set of sites to update, stored as a list of the 64-site blocks that contain any.
+class SiteList {
+ public:
+  struct Block {
+    std::uint64_t bits;
+    std::int64_t first;
+  };
+
+  /// `storage` must have room for one more block than is added.
+  explicit SiteList(Block* storage) : begin_(storage), end_(storage) {}
+
+  HWY_INLINE void add(std::int64_t block, std::uint64_t bits) {
+    *end_ = {bits, 64 * block};
+    end_ += bits != 0 ? 1 : 0;
+  }
+
+  /// Calls visit(site) in increasing order, and returns the number of sites.
+  template <class Visit>
+  HWY_INLINE std::int64_t for_each(const Visit& visit) {
+    end_->bits = 0;
+    std::int64_t visits = 0;
+    const Block* block = begin_;
+    for (std::uint64_t bits = block->bits; bits != 0; ++visits) {
+      visit(block->first + std::countr_zero(bits));
+      // This moves to the next block without a branch, which could not be predicted.
+      bits &= bits - 1;
+      const std::int64_t exhausted = bits == 0 ? -1 : 0;
+      bits |= block[1].bits & exhausted;
+      block -= exhausted;
+    }
+    return visits;
+  }
+
+ private:
+  Block* begin_;
+  Block* end_;
+};
+
 /// The results of the filter. kUnknown is the number of neighbours whose new states are not yet
 /// known: the left one, and with kUnknown = 2 also the upper one. If such a neighbour is a
 /// candidate, the filter must assume that it ends in a state other than the site's.

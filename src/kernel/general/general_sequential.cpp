@@ -27,7 +27,7 @@ GeneralRun::Bounds class_bounds(const UpdateTable& table, int lost) {
 
 GeneralRun::GeneralRun(const Parameters& model, const Geometry& geometry,
                        MarkTimes::GapSource gap_source)
-    : neighbours(model, geometry.boundary()),
+    : neighbours(model, geometry),
       size(model.size),
       boundary(geometry.boundary()),
       times_per_sweep(sequential_times_per_sweep(geometry)),
@@ -45,19 +45,19 @@ GeneralRun::GeneralRun(const Parameters& model, const Geometry& geometry,
 
   const std::vector<State> states = geometry.initial_lattice();
   for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
-    const std::uint8_t edges = neighbours.edges()[site];
+    const std::uint8_t kind = neighbours.kinds()[site];
     const std::uint64_t bit = std::uint64_t{1} << site % 64;
     if (!geometry.is_free(site)) continue;
     blocks[site / 64].free |= bit;
-    if ((edges & NeighbourTable::kLastColumn) != 0) blocks[site / 64].free_in_last_column |= bit;
-    const Stencil stencil = neighbours.offsets()[edges].stencil(states.data(), site);
+    if ((kind & NeighbourTable::kLastColumn) != 0) blocks[site / 64].free_in_last_column |= bit;
+    const Stencil stencil = neighbours.offsets()[kind].stencil(states.data(), site);
     first_class[site] = kFirstClass[stencil.around.count(kVacancy)];
   }
 }
 
 GeneralSequentialKernel::GeneralSequentialKernel(const Parameters& model, const Layout& layout)
     : Kernel(model, layout),
-      routines_(best_general_routines(geometry().has_missing_neighbours())),
+      routines_(best_general_routines()),
       run_(model, geometry(), routines_.draw_gaps),
       counts_(model.q) {}
 
@@ -65,11 +65,7 @@ void GeneralSequentialKernel::load(StreamKey key, std::int64_t sweep,
                                    std::span<const State> lattice) {
   run_.lattice.assign(lattice);
   geometry().restore_fixed_sites(run_.lattice.states());
-  if (run_.boundary != Boundary::open) {
-    run_.lattice.copy_first_row();
-    run_.lattice.copy_last_row();
-  }
-  skip_ = false;  // a sweep of all blocks finds out which are active
+  start_skipping();
   run_.remaining = counts()[run_.initial];
   begin(key, sweep);
 }
@@ -88,16 +84,27 @@ void GeneralSequentialKernel::begin(StreamKey key, std::int64_t sweep) {
   run_.marks.seek(key, now_);
 }
 
+void GeneralSequentialKernel::start_skipping() {
+  skipping_ = true;
+  std::fill_n(run_.active.begin(), run_.blocks.size(), 1);
+}
+
 void GeneralSequentialKernel::advance(std::int64_t last, Window window) {
   const bool has_marks = run_.table.exact.mark_rate() > 0;
   do {
     if (now_.time > Moment::kLatest) begin(key_, now_.sweep);
-    const std::int64_t busy_blocks = routines_.sweep(run_, now_.time, skip_);
-    // A block costs about three times as much alone as in a chunk, and each busy block makes about
-    // one more active. The threshold affects only the speed (`pottsnuc_benchmark lattices`).
-    skip_ = 6 * busy_blocks < std::ssize(run_.blocks);
+    const SweepSummary summary =
+        (skipping_ ? routines_.sweep_active_blocks : routines_.sweep_all_blocks)(run_, now_.time);
+    // An updated block activates those above and below it. So if half of the blocks are updated,
+    // nearly none can be skipped, and it is faster not to keep track of them.
+    if (2 * summary.updated_blocks > std::ssize(run_.blocks)) {
+      skipping_ = false;
+    } else if (!skipping_) {
+      start_skipping();
+    }
     std::int64_t sweeps = 1;
-    if (busy_blocks == 0 && has_marks && window.contains(run_.remaining)) {
+    if (!summary.any_active && summary.updated_blocks == 0 && has_marks &&
+        window.contains(run_.remaining)) {
       // Nothing can change before the sweep that has the next mark.
       sweeps = std::min((run_.marks.front() - now_.time) / run_.times_per_sweep, last - now_.sweep);
     }

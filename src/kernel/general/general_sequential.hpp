@@ -33,11 +33,6 @@ struct GeneralRun {
   static constexpr std::array<std::uint8_t, 5> kFirstClass{0, 5, 9, 12, 14};
   /// Stands for kFirstClass at a site that is not free. A vector shuffle turns it into 0.
   static constexpr std::uint8_t kNotFree = 128;
-  /// The most blocks that are filtered together, as a chunk. Its 1024 random bytes and its rows of
-  /// states stay in the first-level cache.
-  static constexpr int kChunkBlocks = 16;
-  /// The zero words in front of `candidates`, which stand for the sites before the chunk.
-  static constexpr int kMargin = kChunkBlocks + 1;
 
   /// Indexed by whether a site is in the field's state, and then by its class. An unmarked update
   /// can change the site only if min(top byte, 254) is below the entry.
@@ -66,25 +61,28 @@ struct GeneralRun {
 
   Uniforms uniforms;
   MarkTimes marks;
-  /// Its extra rows hold kVacancy if the boundary is open, and are otherwise always up to date.
+  /// Its extra rows hold kVacancy if the boundary is open, and are otherwise copied in each sweep.
   PaddedLattice lattice;
   /// 1 for each active block, followed by padding for vector loads.
   std::vector<std::uint8_t> active;
   std::int64_t remaining = 0;
-  /// One bit for each site of the present chunk. Between chunks, `marked` is all 0.
-  std::array<std::uint64_t, kChunkBlocks> marked{};
-  std::array<std::uint64_t, kMargin + kChunkBlocks> candidates{};
+};
+
+struct SweepSummary {
+  std::int64_t updated_blocks = 0;  ///< those that had a candidate
+  bool any_active = false;          ///< whether any block may have been active
 };
 
 /// The inner loops, compiled for one instruction set. All instruction sets give the same results.
 struct GeneralRoutines {
   MarkTimes::GapSource draw_gaps;
   void (*count_free_sites)(std::span<const State>, const Geometry&, std::span<std::int64_t> counts);
-  std::int64_t (*sweep)(GeneralRun&, std::int64_t time, bool skip);
+  SweepSummary (*sweep_all_blocks)(GeneralRun&, std::int64_t time);
+  SweepSummary (*sweep_active_blocks)(GeneralRun&, std::int64_t time);
 };
 
 /// The routines for the best instruction set that this CPU has.
-GeneralRoutines best_general_routines(bool missing_neighbours);
+GeneralRoutines best_general_routines();
 
 class GeneralSequentialKernel final : public Kernel {
  public:
@@ -102,12 +100,14 @@ class GeneralSequentialKernel final : public Kernel {
  private:
   /// Sets the clock and the random streams to the beginning of a sweep.
   void begin(StreamKey key, std::int64_t sweep);
+  void start_skipping();
 
   GeneralRoutines routines_;
   GeneralRun run_;
   StreamKey key_;
   Moment now_;
-  bool skip_ = false;  ///< whether the next sweep skips the inactive blocks
+  bool skipping_ =
+      false;  ///< whether inactive blocks are skipped; if not, run_.active is out of date
   std::vector<std::int64_t> counts_;
 };
 

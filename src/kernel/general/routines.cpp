@@ -18,9 +18,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-GeneralRoutines general_routines(bool missing_neighbours) {
-  return {draw_gaps, count_free_sites,
-          missing_neighbours ? general::sweep<true> : general::sweep<false>};
+GeneralRoutines general_routines() {
+  return {draw_gaps, count_free_sites, general::sweep<false>, general::sweep<true>};
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE
@@ -31,9 +30,7 @@ namespace pottsnuc {
 
 HWY_EXPORT(general_routines);
 
-GeneralRoutines best_general_routines(bool missing_neighbours) {
-  return HWY_DYNAMIC_DISPATCH(general_routines)(missing_neighbours);
-}
+GeneralRoutines best_general_routines() { return HWY_DYNAMIC_DISPATCH(general_routines)(); }
 
 }  // namespace pottsnuc
 #endif

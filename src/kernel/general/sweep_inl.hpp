@@ -11,7 +11,7 @@ namespace pottsnuc::HWY_NAMESPACE::general {
 struct FilterInputs {
   HWY_INLINE explicit FilterInputs(const GeneralRun& run)
       : lattice(run.lattice.data()),
-        edges(run.neighbours.edges()),
+        kinds(run.neighbours.kinds()),
         first_class(run.first_class.data()),
         bounds(run.bounds.data()),
         size(run.size),
@@ -20,7 +20,7 @@ struct FilterInputs {
         missing(run.boundary == Boundary::open ? kVacancy : 0) {}
 
   const State* lattice;
-  const std::uint8_t* edges;
+  const std::uint8_t* kinds;
   const std::uint8_t* first_class;
   const GeneralRun::Bounds* bounds;
   std::int64_t size;
@@ -46,7 +46,7 @@ class BlockFilter {
   std::uint64_t free_ = 0;
 };
 #else
-/// The classes of the sites of one block, as they are before its chunk is updated.
+/// The classes of the sites of one block, as they are before it is updated.
 class BlockFilter {
  public:
   HWY_INLINE BlockFilter(const FilterInputs& inputs, std::int64_t block,
@@ -56,7 +56,7 @@ class BlockFilter {
     for (int k = 0; k < kVectors; ++k) {
       const std::int64_t first = 64 * block + std::int64_t{k} * kLanes;
       const State* const site = inputs.lattice + first;
-      const ByteVector edges = load(inputs.edges + first);
+      const ByteVector edges = load(inputs.kinds + first);
       const ByteVector self = load(site);
       const auto equals = [&](std::uint8_t edge, std::int64_t across, int step) HWY_ATTR {
         const ByteVector beyond = hn::Or(load(site + across), hn::Set(d, inputs.missing));
@@ -107,137 +107,83 @@ class BlockFilter {
 };
 #endif
 
-/// Finds the sites that may change because a neighbour earlier in the same chunk may change.
+/// Finds the sites of a block that may change because an earlier site of the same block does.
 class Dependents {
  public:
-  HWY_INLINE explicit Dependents(const GeneralRun& run) : rounds_(63 / run.size + 1) {
+  HWY_INLINE explicit Dependents(const GeneralRun& run) : rounds_(63 / run.size) {
     // The first site has neighbours across both edges, and they come later in the sweep.
     const auto [right, left, up, down] =
         run.neighbours.offsets()[NeighbourTable::kFirstColumn | NeighbourTable::kFirstRow]
             .neighbours;
-    below_ = Shift(down);
-    across_row_ = Shift(left);
-    across_column_ = Shift(up);
+    const auto factor = [](std::int32_t offset) {
+      return 0 < offset && offset < 64 ? std::uint64_t{1} << offset : 0;
+    };
+    below_ = factor(down);
+    across_row_ = factor(left);
+    across_column_ = factor(up);
   }
 
-  /// The candidates of a block, given the `sites` that may change as the lattice stands. `block`
-  /// points just past the candidates of the chunk's earlier blocks, to a word that is 0.
+  /// Extends `sites` by all those that may change as a consequence.
   [[nodiscard]] HWY_INLINE std::uint64_t extend(std::uint64_t sites, const BlockFilter& filter,
-                                                GeneralRun::Block masks,
-                                                const std::uint64_t* block) const {
-    const std::uint64_t after_one = filter.may_change(1);
-    const std::uint64_t after_two = filter.may_change(2);
+                                                GeneralRun::Block masks) const {
+    // A candidate can make its right neighbour a candidate, and so on, like a carry in an adder.
     // Neighbours across an edge are few, so they become candidates without a test.
-    sites |= across_row_.from_earlier(block) & masks.free_in_last_column;
-    std::uint64_t below = below_.from_earlier(block);
-    // Each round makes one more row of the block final.
-    for (std::int64_t round = rounds_;;) {
-      // A candidate can make its right neighbour a candidate, and so on, like a carry in an adder.
-      sites |= below & after_one;
-      const std::uint64_t if_left = after_one | (below & after_two);
-      sites |= if_left & carries(sites, sites | if_left, block[-1] >> 63U);
-      sites |= across_row_.within(sites) & masks.free_in_last_column;
-      if (--round == 0) return sites;
-      below |= below_.within(sites);
-      sites |= across_column_.within(sites) & masks.free;
+    const auto extend_along_rows = [&](std::uint64_t if_left) HWY_ATTR {
+      sites |= if_left & carries(sites, sites | if_left, 0);
+      sites |= sites * across_row_ & masks.free_in_last_column;
+    };
+    const std::uint64_t after_one = filter.may_change(1);
+    extend_along_rows(after_one);
+    if (rounds_ == 0) return sites;
+
+    // The block holds several rows, and each round makes one more of them final.
+    const std::uint64_t after_two = filter.may_change(2);
+    for (std::int64_t round = 0; round < rounds_; ++round) {
+      const std::uint64_t below = sites * below_;
+      sites |= (below & after_one) | (sites * across_column_ & masks.free);
+      extend_along_rows(after_one | (below & after_two));
     }
+    return sites;
   }
 
  private:
-  /// Moves a set of sites forward by a fixed distance. A distance of 0 stands for a missing
-  /// neighbour, and gives no sites.
-  class Shift {
-   public:
-    Shift() = default;
-    explicit Shift(std::int32_t distance)
-        : factor_(0 < distance && distance < 64 ? std::uint64_t{1} << distance : 0),
-          words_(distance == 0 ? GeneralRun::kMargin
-                               : std::min((distance + 63) / 64, GeneralRun::kMargin)),
-          bits_(static_cast<unsigned>(-distance) % 64) {}
-
-    [[nodiscard]] HWY_INLINE std::uint64_t within(std::uint64_t sites) const {
-      return sites * factor_;
-    }
-    [[nodiscard]] HWY_INLINE std::uint64_t from_earlier(const std::uint64_t* block) const {
-      return bits_from(block - words_, bits_);
-    }
-
-   private:
-    std::uint64_t factor_ = 0;
-    int words_ = 0;
-    unsigned bits_ = 0;
-  };
-
   std::int64_t rounds_;
-  Shift below_;
-  Shift across_row_;
-  Shift across_column_;
+  /// Multiplying a set of sites by one of these shifts it to their neighbours. A factor is 0 if
+  /// those neighbours are missing, or too far away to be in the same block.
+  std::uint64_t below_;
+  std::uint64_t across_row_;
+  std::uint64_t across_column_;
 };
 
-/// Updates `count` consecutive blocks, in the sweep that began at `time`. It first finds all their
-/// candidates and then updates those, because the CPU can overlap the work within each loop.
-/// Returns the number of blocks that are active or have a candidate.
-template <bool kMissingNeighbours>
-HWY_INLINE std::int64_t update_chunk(GeneralRun& run, const Dependents& dependents,
-                                     std::int64_t first_block, std::int64_t count,
-                                     std::int64_t time) {
-  const std::int64_t first = 64 * first_block;
-  const Uniforms uniforms = run.uniforms;
-  HWY_ALIGN std::uint64_t words[8 * GeneralRun::kChunkBlocks];
-  SplitMix source = uniforms.top_bytes();
-  source.discard(uniforms.update(time + first) / 8);
-  fill_words(Words(), source, 8 * count, words);
-  const auto* const top_bytes = reinterpret_cast<const std::uint8_t*>(words);
-
-  std::uint64_t* const marked = run.marked.data();
-  const std::int64_t end = time + std::min(first + 64 * count, run.times_per_sweep);
-  bool any_marked = false;
-  for (; run.marks.front() < end; run.marks.pop()) {
-    const std::int64_t i = run.marks.front() - time - first;
-    marked[i >> 6] |= std::uint64_t{1} << (i & 63);
-    any_marked = true;
-  }
-
-  std::uint8_t* const active = run.active.data();
-  std::uint64_t* const candidates = run.candidates.data() + GeneralRun::kMargin;
-  SiteList::Block storage[GeneralRun::kChunkBlocks + 1];
-  SiteList sites(storage);
-  const FilterInputs inputs(run);
-  const GeneralRun::Block* const masks = run.blocks.data() + first_block;
-  std::int64_t busy_blocks = 0;
-  for (std::int64_t k = 0; k < count; ++k) {
-    const BlockFilter filter(inputs, first_block + k, top_bytes + 64 * k);
-    candidates[k] = 0;
-    candidates[k] = dependents.extend(filter.may_change(0) | (marked[k] & masks[k].free), filter,
-                                      masks[k], candidates + k);
-    sites.add(k, candidates[k]);
-    const bool is_active = filter.is_active();
-    busy_blocks += int{is_active} | int{candidates[k] != 0};
-    active[first_block + k] = is_active ? 1 : 0;
-  }
-
+/// Updates the `candidates` of the block that begins at site `first` and at `time`. With kActivate,
+/// it also makes the blocks of their neighbours active. Returns the change in the number of sites
+/// in the initial state.
+template <bool kActivate>
+HWY_INLINE int update_candidates(GeneralRun& run, std::int64_t first, std::uint64_t candidates,
+                                 std::uint64_t marked, const std::uint8_t* top_bytes,
+                                 std::int64_t time) {
   // A store of a state may alias anything, so this loop works with local copies.
-  const TableUpdate<kMissingNeighbours> update(run.table);
-  const NeighbourTable::Offsets* const offsets_by_edges = run.neighbours.offsets();
-  const std::uint8_t* const edges = run.neighbours.edges();
-  State* const lattice = run.lattice.data();
+  const TableUpdate update(run.table);
+  const NeighbourTable::Offsets* const offsets = run.neighbours.offsets();
+  const std::uint8_t* const kinds = run.neighbours.kinds() + first;
+  State* const states = run.lattice.data() + first;
   const State initial = run.initial;
-  std::int64_t gained = 0;
-  sites.for_each([&](std::int64_t i) HWY_ATTR {
-    const std::int64_t site = first + i;
-    const NeighbourTable::Offsets& offsets = offsets_by_edges[edges[site]];
-    const Stencil stencil = offsets.stencil(lattice, site);
-    HWY_UNROLL(5)
-    for (const std::int64_t affected : stencil.sites) active[affected >> 6] = 1;
-    const bool is_marked = (marked[i >> 6] >> (i & 63) & 1U) != 0;
-    const State after = update(stencil.around, is_marked, top_bytes[i], uniforms, time + site);
-    lattice[site + offsets.copy] = after;
-    lattice[site] = after;
-    gained += int{after == initial} - int{stencil.around[Neighbourhood::kSelf] == initial};
-  });
-  run.remaining += gained;
-  if (any_marked) std::fill_n(marked, count, 0);
-  return busy_blocks;
+  int gained = 0;
+  for (; candidates != 0; candidates &= candidates - 1) {
+    const std::int64_t i = std::countr_zero(candidates);
+    const Stencil stencil = offsets[kinds[i]].stencil(states, i);
+    const State before = stencil.around[Neighbourhood::kSelf];
+    const State after = update(stencil.around, (marked >> i & 1U) != 0, top_bytes[i], run.uniforms,
+                               time + i, stencil.first_missing);
+    states[i] = after;
+    gained += int{after == initial} - int{before == initial};
+    if constexpr (kActivate) {
+      std::uint8_t* const active = run.active.data() + first / 64;
+      HWY_UNROLL(5)
+      for (const std::int64_t affected : stencil.sites) active[affected >> 6] = 1;
+    }
+  }
+  return gained;
 }
 
 /// The first active block from `block` on, or `limit` if that comes first.
@@ -251,28 +197,62 @@ HWY_INLINE std::int64_t next_active_block(const std::uint8_t* active, std::int64
   return limit;
 }
 
-/// Makes the sweep that begins at `time`, and returns the number of blocks that were active or had
-/// a candidate. With `skip`, it visits only the active and the marked blocks, one at a time.
-template <bool kMissingNeighbours>
-std::int64_t sweep(GeneralRun& run, std::int64_t time, bool skip) {
+/// Makes the sweep that begins at `time`. With kSkip it visits only the active and the marked
+/// blocks, and keeps GeneralRun::active up to date.
+template <bool kSkip>
+SweepSummary sweep(GeneralRun& run, std::int64_t time) {
   const Dependents dependents(run);
+  const FilterInputs inputs(run);
   const std::int64_t blocks = std::ssize(run.blocks);
-  // The last row reads the first, so a chunk ends before the last row's first block.
-  const std::int64_t last_row = (run.size * run.size - run.size) / 64;
-  std::int64_t busy_blocks = 0;
-  for (std::int64_t block = 0, count = 1; block < blocks; block += count) {
-    if (skip) {
-      const std::int64_t mark = run.marks.front() - time;
-      block = next_active_block(run.active.data(), block,
-                                mark < run.times_per_sweep ? mark >> 6 : blocks);
-      if (block == blocks) break;
-    } else {
-      count = std::min<std::int64_t>(GeneralRun::kChunkBlocks,
-                                     (block < last_row ? last_row : blocks) - block);
-    }
-    busy_blocks += update_chunk<kMissingNeighbours>(run, dependents, block, count, time);
+  const std::int64_t end = time + run.times_per_sweep;
+  SplitMix all_words = run.uniforms.top_bytes();
+  all_words.discard(run.uniforms.update(time) / 8);
+  // The filter reads the old last row above the first, and the new first row below the last.
+  std::int64_t copy_first_row_at = blocks;
+  if (run.boundary != Boundary::open) {
+    run.lattice.copy_last_row();
+    copy_first_row_at = (run.size * run.size - run.size) / 64;
   }
-  return busy_blocks;
+
+  SweepSummary summary{.any_active = !kSkip};
+  for (std::int64_t block = 0;; ++block) {
+    if constexpr (kSkip) {
+      const std::int64_t mark = run.marks.front();
+      block = next_active_block(run.active.data(), block, mark < end ? (mark - time) >> 6 : blocks);
+    }
+    if (HWY_UNLIKELY(block >= copy_first_row_at)) {
+      if (block == blocks) break;
+      run.lattice.copy_first_row();
+      copy_first_row_at = blocks;
+    }
+
+    HWY_ALIGN std::uint64_t words[8];
+    SplitMix source = all_words;
+    source.discard(std::size(words) * block);
+    fill_words(Words(), source, std::size(words), words);
+    const auto* const top_bytes = reinterpret_cast<const std::uint8_t*>(words);
+    const BlockFilter filter(inputs, block, top_bytes);
+    std::uint64_t candidates = filter.may_change(0);
+    if constexpr (kSkip) {
+      const bool is_active = filter.is_active();
+      run.active[block] = is_active ? 1 : 0;
+      summary.any_active |= is_active;
+    }
+
+    const std::int64_t first_time = time + 64 * block;
+    std::uint64_t marked = 0;
+    for (; run.marks.front() < std::min(first_time + 64, end); run.marks.pop()) {
+      marked |= std::uint64_t{1} << (run.marks.front() - first_time);
+    }
+    candidates |= marked & run.blocks[block].free;
+    if (candidates == 0) continue;
+
+    ++summary.updated_blocks;
+    candidates = dependents.extend(candidates, filter, run.blocks[block]);
+    run.remaining +=
+        update_candidates<kSkip>(run, 64 * block, candidates, marked, top_bytes, first_time);
+  }
+  return summary;
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE::general

@@ -45,7 +45,7 @@ HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t 
     const std::int64_t down = std::min(site + run.size, run.sites - 1);
     for (const std::int64_t near : {site, up, down}) hwy::Prefetch(run.lattice.data() + near);
     for (const std::int64_t near : {up, down}) hwy::Prefetch(classes + near);
-    if (!kPlain) hwy::Prefetch(run.neighbours->edges() + site);
+    if (!kPlain) hwy::Prefetch(run.neighbours->kinds() + site);
   }
 }
 
@@ -56,18 +56,22 @@ template <bool kPlain, bool kByClass>
 std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t updates) {
   // At two bytes a site, smaller lattices fit in a 512 KiB second-level cache.
   constexpr std::int64_t kSitesInCache = 200'000;
-  const TableUpdate<!kPlain> update(run.plain_table);
+  const TableUpdate update(run.plain_table);
   State* const lattice = run.lattice.data();
   std::uint8_t* const classes = run.active.classes.data();
   std::int64_t* const counts = run.counts.data();
   const std::int64_t size = run.size;
   const auto stay_above = run.stay_above;
+  // A number that is not a free site stops the search below, and is replaced there. That costs a
+  // mispredicted branch, so if such numbers are common they are all replaced beforehand.
+  const bool many_fixed = 16 * (run.sites - run.updates) > run.sites;
+  const bool few_fixed = !kPlain && !many_fixed && run.updates < run.sites;
   std::int64_t changes = 0;
   RandomBatch batch;
   for (; updates > 0; updates -= RandomBatch::kUpdates, words.discard(2 * RandomBatch::kUpdates)) {
     const std::int64_t count = std::min(RandomBatch::kUpdates, updates);
     batch.draw(words, count, run.updates);
-    if (!kPlain && run.updates < run.sites) {
+    if (!kPlain && many_fixed) {
       for (std::uint64_t& site : std::span(batch.sites, count))
         site = run.free_site(static_cast<std::int64_t>(site));
     }
@@ -76,11 +80,14 @@ std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t up
     for (std::int64_t k = 0;; ++k) {
       while (kByClass && HWY_LIKELY(batch.words[k] > stay_above[classes[batch.sites[k]]])) ++k;
       if (k == count) break;
-      const auto site = static_cast<std::int64_t>(batch.sites[k]);
+      auto site = static_cast<std::int64_t>(batch.sites[k]);
+      if (few_fixed && HWY_UNLIKELY(classes[site] == ActiveSites::kNotFree))
+        site = run.substitutes[site];
       const Stencil stencil =
           kPlain ? Stencil::helical(lattice, site, size) : run.stencil<false>(site);
       const State before = stencil.around[Neighbourhood::kSelf];
-      const State after = update(stencil.around, {.v = batch.words[k] >> 1U});
+      const State after =
+          update(stencil.around, {.v = batch.words[k] >> 1U}, stencil.first_missing);
       lattice[site] = after;
       --counts[before];
       ++counts[after];

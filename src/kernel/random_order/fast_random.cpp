@@ -37,7 +37,8 @@ RandomRun::RandomRun(const Parameters& model, const Geometry& geometry,
     substitutes.resize(site + 1);
     substitutes[site] = static_cast<std::uint32_t>(substitute++);
   }
-  if (!geometry.is_plain()) neighbours.emplace(model, geometry.boundary());
+  if (!geometry.is_plain()) neighbours.emplace(model, geometry);
+  stay_above[ActiveSites::kNotFree] = ~std::uint64_t{0};
   for (const UpdateTable::Row& row : plain_table.exact.rows()) {
     std::uint64_t& bound = stay_above[ActiveSites::class_of(row.example)];
     // A random word is v followed by one more bit.

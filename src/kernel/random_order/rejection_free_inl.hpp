@@ -10,7 +10,7 @@ template <bool kPlain>
 HWY_INLINE void update_site(RandomRun& run, std::int64_t site, Draw draw) {
   const Stencil stencil = run.stencil<kPlain>(site);
   const State before = stencil.around[Neighbourhood::kSelf];
-  const State after = TableUpdate<!kPlain>(run.marked_table)(stencil.around, draw);
+  const State after = TableUpdate(run.marked_table)(stencil.around, draw, stencil.first_missing);
   if (after == before) return;
   run.lattice.data()[site] = after;
   --run.counts[before];

@@ -89,7 +89,7 @@ struct RandomRun {
   template <bool kPlain>
   [[nodiscard, gnu::always_inline]] Stencil stencil(std::int64_t site) const {
     if constexpr (kPlain) return Stencil::helical(lattice.data(), site, size);
-    return neighbours->offsets()[neighbours->edges()[site]].stencil(lattice.data(), site);
+    return neighbours->offsets()[neighbours->kinds()[site]].stencil(lattice.data(), site);
   }
 
   std::int64_t size;

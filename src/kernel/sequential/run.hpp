@@ -13,6 +13,11 @@
 
 namespace pottsnuc {
 
+/// The 64 bits that start at bit `shift` of a word and continue into the next word.
+inline std::uint64_t bits_from(const std::uint64_t* word, unsigned shift) {
+  return word[0] >> shift | word[1] << 1U << (63 - shift);
+}
+
 /// One bit for each site, set if the site is a defect, which means that it is not in the initial
 /// state. A word covers a block of 64 sites. Like a PaddedLattice, the map has room for a row on
 /// either side.

@@ -9,11 +9,6 @@
 
 namespace pottsnuc {
 
-/// The 64 bits that start at bit `shift` of a word and continue into the next word.
-inline std::uint64_t bits_from(const std::uint64_t* word, unsigned shift) {
-  return word[0] >> shift | word[1] << 1U << (63 - shift);
-}
-
 /// A lattice with one extra row before it and one after it. When these hold copies of the last and
 /// the first row, the helical neighbours of every site are at the fixed offsets ±1 and ±L, which
 /// vector loads need.

@@ -82,8 +82,8 @@ HWY_NOINLINE inline State update_from_all_bits(const ByteTable& table, unsigned 
 }
 
 /// Gives the same result as UpdateTable::next(), but uses the fine bits of v only if the top byte
-/// does not decide.
-template <bool kMissingNeighbours = false>
+/// does not decide. The caller supplies Neighbourhood::first_missing(), which never changes for a
+/// site.
 class TableUpdate {
  public:
   explicit TableUpdate(const ByteTable& table)
@@ -92,16 +92,17 @@ class TableUpdate {
         shifts_(table.shifts.data()) {}
 
   HWY_INLINE State operator()(Neighbourhood around, bool marked, unsigned byte,
-                              const Uniforms& uniforms, std::int64_t time) const {
-    const unsigned row = row_of(around);
+                              const Uniforms& uniforms, std::int64_t time,
+                              unsigned first_missing = 0) const {
+    const unsigned row = row_of_pattern_[UpdateTable::index(pattern_of(around), first_missing)];
     const unsigned shift = shifts_[ByteTable::index(row, marked, byte)];
     if (HWY_LIKELY(shift != ByteTable::kUndecided))
       return static_cast<State>(around.bytes >> shift);
     return update_from_all_bits(table_, row, around, {marked, uniforms.v(time, byte)});
   }
 
-  HWY_INLINE State operator()(Neighbourhood around, Draw draw) const {
-    const unsigned row = row_of(around);
+  HWY_INLINE State operator()(Neighbourhood around, Draw draw, unsigned first_missing = 0) const {
+    const unsigned row = row_of_pattern_[UpdateTable::index(pattern_of(around), first_missing)];
     const unsigned shift = shifts_[ByteTable::index(row, draw.marked, draw.v >> Draw::kFineBits)];
     if (HWY_LIKELY(shift != ByteTable::kUndecided))
       return static_cast<State>(around.bytes >> shift);
@@ -109,54 +110,9 @@ class TableUpdate {
   }
 
  private:
-  [[nodiscard]] HWY_INLINE unsigned row_of(Neighbourhood around) const {
-    // A word with no set bit has 64 trailing zeros, which gives slot 0, as first_missing() does.
-    const unsigned first_missing =
-        kMissingNeighbours ? std::countr_zero(equal_slots(around, kVacancy)) / 8 % 8 : 0;
-    return row_of_pattern_[UpdateTable::index(pattern_of(around), first_missing)];
-  }
-
   const ByteTable& table_;
   const std::uint16_t* row_of_pattern_;
   const std::uint8_t* shifts_;
-};
-
-/// A set of sites to update, stored as a list of the 64-site blocks that contain any.
-class SiteList {
- public:
-  struct Block {
-    std::uint64_t bits;
-    std::int64_t first;
-  };
-
-  /// `storage` must have room for one more block than is added.
-  explicit SiteList(Block* storage) : begin_(storage), end_(storage) {}
-
-  HWY_INLINE void add(std::int64_t block, std::uint64_t bits) {
-    *end_ = {bits, 64 * block};
-    end_ += bits != 0 ? 1 : 0;
-  }
-
-  /// Calls visit(site) in increasing order, and returns the number of sites.
-  template <class Visit>
-  HWY_INLINE std::int64_t for_each(const Visit& visit) {
-    end_->bits = 0;
-    std::int64_t visits = 0;
-    const Block* block = begin_;
-    for (std::uint64_t bits = block->bits; bits != 0; ++visits) {
-      visit(block->first + std::countr_zero(bits));
-      // This moves to the next block without a branch, which could not be predicted.
-      bits &= bits - 1;
-      const std::int64_t exhausted = bits == 0 ? -1 : 0;
-      bits |= block[1].bits & exhausted;
-      block -= exhausted;
-    }
-    return visits;
-  }
-
- private:
-  Block* begin_;
-  Block* end_;
 };
 
 }  // namespace pottsnuc::HWY_NAMESPACE
