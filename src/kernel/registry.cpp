@@ -14,8 +14,18 @@
 namespace pottsnuc {
 namespace {
 
-/// Plain lattices are helical and have only free sites. General lattices are all others.
-enum class Lattices : std::uint8_t { plain, general };
+/// The lattices that a kernel supports.
+enum class Lattices : std::uint8_t {
+  plain,     ///< helical, with only free sites
+  periodic,  ///< periodic, with only free sites
+  general,   ///< all that are not plain
+};
+
+bool includes(Lattices lattices, const Layout& layout) {
+  if (lattices != Lattices::periodic) return layout.is_plain() == (lattices == Lattices::plain);
+  return layout.boundary == Boundary::periodic &&
+         Layout{Boundary::helical, layout.lattice, layout.pinned}.is_plain();
+}
 
 struct KernelEntry {
   KernelKind kind;
@@ -43,6 +53,7 @@ constexpr auto kKernels = [] {
       {fast, counter, sequential, general, "general-seq-1", construct<GeneralSequentialKernel>},
       {fast, counter, random, general, "general-skip-1", construct<FastRandomKernel>},
       {dense, counter, sequential, plain, "dense-1", construct<DenseKernel>},
+      {dense, counter, sequential, periodic, "dense-periodic-1", construct<DenseKernel>},
       {reference, counter, sequential, plain, "sequential-1", construct<SequentialReference>},
       {reference, counter, random, plain, "random-plain-1", construct<RandomReference>},
       {reference, counter, sequential, general, "general-seq-1", construct<SequentialReference>},
@@ -66,10 +77,9 @@ bool has_free_site(const Layout& layout) {
 
 const KernelEntry* find_kernel(Order order, KernelKind kind, Generator generator,
                                const Layout& layout) {
-  const Lattices lattices = layout.is_plain() ? Lattices::plain : Lattices::general;
   const auto* const found = std::ranges::find_if(kKernels, [&](const KernelEntry& entry) {
     return entry.kind == kind && entry.generator == generator && entry.order == order &&
-           entry.lattices == lattices;
+           includes(entry.lattices, layout);
   });
   return found == kKernels.end() ? nullptr : found;
 }
@@ -90,7 +100,7 @@ std::string reason_for_refusal(Order order, KernelKind kind, Generator generator
   if (!has_order) {
     return kernel + "sweeps in sequential order only; for random order choose kernel fast";
   }
-  return kernel + "needs helical boundaries, and no vacancies or pinned sites; choose kernel fast";
+  return kernel + "cannot have open boundaries, vacancies or pinned sites; choose kernel fast";
 }
 
 }  // namespace

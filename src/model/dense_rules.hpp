@@ -1,6 +1,6 @@
 #pragma once
 
-// The three update rules, in the form that the dense kernel uses (stream dense-1).
+// The three update rules, in the form that the dense kernel uses.
 //
 // In a sequential sweep each site depends on the new state of its left neighbour, which prevents
 // updating a row in parallel. This form therefore makes all random choices without looking at the

@@ -4,8 +4,9 @@
 
 namespace pottsnuc {
 
-void sweep_site_by_site(const DenseRules& rules, const DenseDraws& draws, std::int64_t size,
+void sweep_site_by_site(const DenseRules& rules, const DenseDraws& draws, const Geometry& geometry,
                         State* lattice) {
+  const std::int64_t size = geometry.size();
   constexpr std::int64_t kWidth = DenseDraws::kStripWidth;
   std::vector<Xoshiro> generators;
   while (std::ssize(generators) * kWidth < size) {
@@ -26,7 +27,7 @@ void sweep_site_by_site(const DenseRules& rules, const DenseDraws& draws, std::i
       const UniformChoice choice{
           .coarse = static_cast<std::uint16_t>(words[2 + place % 2] >> place / 2 * 16),
           .fine = draws.fine_choice_bits(site)};
-      lattice[site] = rules.next(Neighbourhood::at(lattice, site, size), bits, choice);
+      lattice[site] = rules.next(Neighbourhood::at(lattice, site, geometry), bits, choice);
     }
   }
 }

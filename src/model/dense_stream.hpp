@@ -1,6 +1,7 @@
 #pragma once
 
-// The random numbers of the stream dense-1, defined without reference to vector instructions.
+// The random numbers of the dense kernel's streams, defined without reference to vector
+// instructions.
 
 #include <array>
 #include <bit>
@@ -54,8 +55,9 @@ class DenseDraws {
   SplitMix fine_;
 };
 
-/// Makes one sweep site by site. This defines the stream, and is used on CPUs with no vector unit.
-void sweep_site_by_site(const DenseRules& rules, const DenseDraws& draws, std::int64_t size,
+/// Makes one sweep site by site. Every site must be free, and have four neighbours. This defines
+/// the streams, and is used on CPUs with no vector unit.
+void sweep_site_by_site(const DenseRules& rules, const DenseDraws& draws, const Geometry& geometry,
                         State* lattice);
 
 }  // namespace pottsnuc

@@ -1,15 +1,10 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 
 #include "model/geometry.hpp"
 
 namespace pottsnuc {
-
-inline std::array<std::int64_t, 4> neighbours(std::int64_t site, std::int64_t size) {
-  return helical_neighbours(site, size);
-}
 
 /// The states that one update depends on, packed into a word. Each byte is called a slot. The slot
 /// of a missing neighbour holds kVacancy.
@@ -33,12 +28,6 @@ struct Neighbourhood {
   /// That of a quiet site, which is a site with four neighbours in its own state.
   static constexpr Neighbourhood quiet(State state) {
     return of(state, state, state, state, state);
-  }
-
-  /// That of a site of a plain lattice.
-  static Neighbourhood at(const State* lattice, std::int64_t site, std::int64_t size) {
-    const auto [right, left, up, down] = helical_neighbours(site, size);
-    return of(lattice[site], lattice[right], lattice[left], lattice[up], lattice[down]);
   }
 
   static Neighbourhood at(const State* lattice, std::int64_t site, const Geometry& geometry) {

@@ -175,8 +175,9 @@ TEST(KernelTable, RefusesWhatAKernelCannotDoAndSaysWhy) {
   expect_refusal(Order::sequential, fast, Generator::lcg16807, {}, "fast kernel cannot use rng");
   expect_refusal(Order::sequential, dense, Generator::lcg16807, {}, "dense kernel cannot use rng");
   expect_refusal(Order::random, dense, Generator::counter, {}, "sequential order only");
-  expect_refusal(Order::sequential, dense, Generator::counter, {Boundary::open, {}, {}}, "helical");
-  expect_refusal(Order::sequential, dense, Generator::counter, {Boundary::helical, {}, one_pinned},
+  expect_refusal(Order::sequential, dense, Generator::counter, {Boundary::open, {}, {}},
+                 "open bound");
+  expect_refusal(Order::sequential, dense, Generator::counter, {Boundary::periodic, {}, one_pinned},
                  "pinned sites");
   const Grid others_vacant({255, 255, 255, 255, 0, 255, 255, 255, 255});
   expect_refusal(Order::random, fast, Generator::counter,

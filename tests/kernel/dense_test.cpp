@@ -123,15 +123,17 @@ TEST(DenseGenerator, IsXoshiro256PlusPlus) {
     EXPECT_EQ(words(), known);
 }
 
-void expect_scalar_trajectory(const Parameters& model, RandomInputs& random, std::int64_t updates) {
+void expect_scalar_trajectory(const Parameters& model, RandomInputs& random, std::int64_t updates,
+                              Boundary boundary) {
+  const Layout layout{boundary, {}, {}};
   const DenseRules rules(model);
-  const auto kernel = make_kernel(model, KernelKind::dense, Generator::counter);
+  const auto kernel = make_kernel(model, KernelKind::dense, Generator::counter, layout);
   const StreamKey key = random.key();
   const auto first = random.pick<std::int64_t>({0, 1'000'000'007, std::int64_t{1} << 62});
   std::vector<State> lattice = random.lattice(model);
   kernel->load(key, first, lattice);
   for (std::int64_t sweep = first; sweep <= first + updates / site_count(model); ++sweep) {
-    sweep_site_by_site(rules, DenseDraws(key, sweep), model.size, lattice.data());
+    sweep_site_by_site(rules, DenseDraws(key, sweep), kernel->geometry(), lattice.data());
     kernel->advance(sweep + 1, {});
     ASSERT_TRUE(std::ranges::equal(kernel->lattice(), lattice)) << describe(model);
   }
@@ -147,14 +149,15 @@ TEST_P(DenseVectors, EqualTheScalarDefinitionOnRandomLatticesAndParameters) {
     if (trial % 2 == 0) model.field = 0;
     if (trial % 10 == 1) model.field = random.pick({-1e6, 1e6});
     if (trial % 7 == 0) model.temperature = random.pick({1e-3, 1e6});
-    expect_scalar_trajectory(model, random, 20'000);
+    expect_scalar_trajectory(model, random, 20'000,
+                             trial % 3 == 0 ? Boundary::periodic : Boundary::helical);
   }
 }
 
 TEST_P(DenseVectors, EqualTheScalarDefinitionOnRowsOfSeveralChunks) {
   RandomInputs random(GetParam());
-  expect_scalar_trajectory({20, 1031, 1, 0}, random, 0);
-  expect_scalar_trajectory({3, 1090, 0.9, 0.1, Rule::metropolis}, random, 0);
+  expect_scalar_trajectory({20, 1031, 1, 0}, random, 0, Boundary::helical);
+  expect_scalar_trajectory({3, 1090, 0.9, 0.1, Rule::metropolis}, random, 0, Boundary::periodic);
 }
 
 INSTANTIATE_TEST_SUITE_P(, DenseVectors, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),

@@ -1,6 +1,8 @@
 // Stored campaigns continue only while a stream's name keeps its meaning. If one of these fails,
 // keep the old stream and add the new one under a new name; never edit a fingerprint.
 
+#include <functional>
+
 #include "kernel/support.hpp"
 
 namespace pottsnuc {
@@ -26,12 +28,12 @@ Layout golden_layout(const Parameters& model, Boundary boundary) {
 /// FNV-1a over lattices along a run of each model.
 std::uint64_t fingerprint(Order order, KernelKind kind, Generator generator,
                           const std::vector<Parameters>& models = kGoldenModels,
-                          std::optional<Boundary> boundary = {}) {
+                          const std::function<Layout(const Parameters&)>& layout_of = {}) {
   std::uint64_t hash = 0xcbf29ce484222325;
   for (Parameters model : models) {
     model.order = order;
     const auto kernel =
-        make_kernel(model, kind, generator, boundary ? golden_layout(model, *boundary) : Layout());
+        make_kernel(model, kind, generator, layout_of ? layout_of(model) : Layout());
     kernel->start(run_key(Seed{2002}, model, 7));
     for (int stage = 1; stage <= 8; ++stage) {
       kernel->advance(stage * (1 + 15'000 / site_count(model)), {});
@@ -44,7 +46,8 @@ std::uint64_t fingerprint(Order order, KernelKind kind, Generator generator,
 std::uint64_t general_fingerprint(Order order, KernelKind kind, Generator generator) {
   std::uint64_t sum = 0;
   for (const Boundary boundary : {Boundary::helical, Boundary::periodic, Boundary::open}) {
-    sum += fingerprint(order, kind, generator, kGoldenModels, boundary);
+    sum += fingerprint(order, kind, generator, kGoldenModels,
+                       [=](const Parameters& model) { return golden_layout(model, boundary); });
   }
   return sum;
 }
@@ -81,6 +84,17 @@ TEST_P(GoldenTrajectories, OfTheDenseKernelAreUnchanged) {
                 Order::sequential, KernelKind::dense, Generator::counter,
                 {{20, 70, 1.3, 0}, {3, 9, 1, 0, Rule::glauber}, {7, 33, 1.1, 0, Rule::metropolis}}),
             5640068867771340574U);
+}
+
+TEST_P(GoldenTrajectories, OfTheDenseKernelOnPeriodicLatticesAreUnchanged) {
+  const auto periodic = [](const Parameters& /*model*/) {
+    return Layout{Boundary::periodic, {}, {}};
+  };
+  EXPECT_EQ(stream_name(Order::sequential, KernelKind::dense, Generator::counter, periodic({})),
+            "dense-periodic-1");
+  EXPECT_EQ(fingerprint(Order::sequential, KernelKind::dense, Generator::counter, kGoldenModels,
+                        periodic),
+            1348029574594249368U);
 }
 
 INSTANTIATE_TEST_SUITE_P(, GoldenTrajectories,

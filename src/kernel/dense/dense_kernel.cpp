@@ -4,12 +4,13 @@
 
 namespace pottsnuc {
 
-DenseWorkspace::DenseWorkspace(const Parameters& model) : size_(model.size) {
+DenseWorkspace::DenseWorkspace(const Geometry& geometry)
+    : geometry_(geometry), size_(geometry.size()) {
   const auto in_whole_vectors = [](std::int64_t count) {
     return (count + kWidestVector - 1) / kWidestVector * kWidestVector;
   };
   const std::int64_t row = in_whole_vectors(size_);
-  const std::int64_t padded = row + in_whole_vectors(site_count(model)) + row + kWidestVector;
+  const std::int64_t padded = row + in_whole_vectors(geometry.site_count()) + row + kWidestVector;
   storage_.resize(2 * padded + kWidestVector);
   const auto to_boundary = -reinterpret_cast<std::uintptr_t>(storage_.data()) % kWidestVector;
   lattice_ = storage_.data() + to_boundary + row;
@@ -37,7 +38,7 @@ void DenseWorkspace::seed_strips(const DenseDraws& draws, std::int64_t strips) {
 }
 
 DenseKernel::DenseKernel(const Parameters& model, const Layout& layout)
-    : Kernel(model, layout), routines_(best_dense_routines()), rules_(model), space_(model) {}
+    : Kernel(model, layout), routines_(best_dense_routines()), rules_(model), space_(geometry()) {}
 
 void DenseKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {
   if (lattice.data() != space_.lattice()) std::ranges::copy(lattice, space_.lattice());

@@ -6,6 +6,9 @@
 // the random choices of all sites without it (model/dense_rules.hpp), which leaves each site's new
 // state as a function of its left neighbour's. It then applies these functions to the whole row
 // repeatedly until nothing changes. That fixed point is the result of the sequential sweep.
+//
+// It supports helical (stream dense-1) and periodic (dense-periodic-1) lattices whose sites are all
+// free.
 #pragma once
 
 #include <cstdint>

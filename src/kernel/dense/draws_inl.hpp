@@ -3,6 +3,7 @@
 
 #include <array>
 #include <bit>
+#include <utility>
 
 #include "kernel/dense/workspace.hpp"
 
@@ -136,6 +137,16 @@ class Draws {
           {coarse[0][lane], coarse[1][lane], source_.draws.fine_alias_bits(site_ + lane)});
     }
     return load(exact.data());
+  }
+
+  /// The random bits of one site, for the scalar DenseRules::next().
+  [[nodiscard]] HWY_INLINE std::pair<AliasTable::Bits, UniformChoice> of_lane(
+      std::int64_t lane) const {
+    const std::int64_t site = site_ + lane;
+    return {{to_array(Bytes(), high_)[lane], to_array(Bytes(), low_)[lane],
+             source_.draws.fine_alias_bits(site)},
+            {to_array(Pairs(), lane % 2 == 0 ? even_ : odd_)[lane / 2],
+             source_.draws.fine_choice_bits(site)}};
   }
 
  private:

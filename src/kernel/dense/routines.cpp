@@ -24,7 +24,7 @@ namespace pottsnuc::HWY_NAMESPACE {
 #if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
 namespace dense {
 inline void sweep(const DenseRules& rules, const DenseDraws& draws, DenseWorkspace& space) {
-  sweep_site_by_site(rules, draws, space.size(), space.lattice());
+  sweep_site_by_site(rules, draws, space.geometry(), space.lattice());
 }
 }  // namespace dense
 #endif

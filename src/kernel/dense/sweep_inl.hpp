@@ -42,8 +42,8 @@ class RowChunk {
   /// Repeatedly updates all sites from the present states of their left neighbours, and stores the
   /// result from `first` on. Each pass makes at least one more site final, and the only fixed point
   /// is the result of sequential order.
-  HWY_INLINE void solve(std::int64_t vectors, State* first) {
-    const ByteVector leftmost = all(first[-1]);
+  HWY_INLINE void solve(std::int64_t vectors, State left_of_first, State* first) {
+    const ByteVector leftmost = all(left_of_first);
     // The first passes do not test for the fixed point, so no vector waits for the one before it.
     for (int pass = 0; pass < Updates::kUsualPasses; ++pass) {
       ByteVector before = leftmost;
@@ -85,12 +85,15 @@ HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
   const std::int64_t sites = size * size;
   State* const old = space.lattice();
   State* const next = space.next_lattice();
+  const bool periodic = space.geometry().boundary() == Boundary::periodic;
+  std::pair<AliasTable::Bits, UniformChoice> last_draws;
   RowChunk<Updates, kMostVectors> chunk;
   // The first row's upper neighbours are the old last row, and the last row's lower neighbours are
   // the new first row.
   std::copy_n(old + sites - size, size, next - size);
   for (std::int64_t row = 0; row < sites; row += size) {
     if (row == size) std::copy_n(next, size, old + sites);
+    const std::int64_t last = row + size - 1;
     for (std::int64_t first = 0; first < size; first += kMostVectors * kLanes) {
       const std::int64_t vectors =
           kMostVectors == 1 ? 1 : std::min(kMostVectors, (size - first + kLanes - 1) / kLanes);
@@ -101,9 +104,20 @@ HWY_FLATTEN void sweep_rows(const DenseRules& rules, const DenseDraws& draws,
                                  .right = load(old + site + 1),
                                  .up = load(next + site - size),
                                  .down = load(old + site + size)};
-        chunk.prepare(k, Updates(around, Draws(source, generators, column, site)));
+        const Draws vector_draws(source, generators, column, site);
+        chunk.prepare(k, Updates(around, vector_draws));
+        if (HWY_UNLIKELY(periodic) && column + kLanes >= size)
+          last_draws = vector_draws.of_lane(size - 1 - column);
       }
-      chunk.solve(vectors, next + row + first);
+      const State* const left = periodic && first == 0 ? old + last : next + row + first - 1;
+      chunk.solve(vectors, *left, next + row + first);
+    }
+    if (HWY_UNLIKELY(periodic)) {
+      // The vectors gave the last site its helical right neighbour. No other site of the row
+      // depends on it, so it can simply be updated again, beside the new first site.
+      const auto around = Neighbourhood::of(old[last], next[row], next[last - 1], next[last - size],
+                                            old[last + size]);
+      next[last] = rules.next(around, last_draws.first, last_draws.second);
     }
   }
   space.swap_lattices();

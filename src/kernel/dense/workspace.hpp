@@ -22,10 +22,12 @@ class DenseWorkspace {
     std::array<std::array<std::uint64_t, kStripsInBlock>, 4> state;
   };
 
-  explicit DenseWorkspace(const Parameters& model);
+  /// The geometry must outlive the workspace.
+  explicit DenseWorkspace(const Geometry& geometry);
   DenseWorkspace(const DenseWorkspace&) = delete;
   DenseWorkspace& operator=(const DenseWorkspace&) = delete;
 
+  [[nodiscard]] const Geometry& geometry() const { return geometry_; }
   [[nodiscard]] std::int64_t size() const { return size_; }
   /// Both lattices have room for a row before them, and for a row and a vector after them.
   [[nodiscard]] State* lattice() const { return lattice_; }
@@ -38,6 +40,7 @@ class DenseWorkspace {
  private:
   void seed_strips(const DenseDraws& draws, std::int64_t strips);
 
+  const Geometry& geometry_;
   std::int64_t size_;
   std::vector<Generators> generators_;
   std::vector<State> storage_;

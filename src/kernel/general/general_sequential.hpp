@@ -106,8 +106,8 @@ class GeneralSequentialKernel final : public Kernel {
   GeneralRun run_;
   StreamKey key_;
   Moment now_;
-  bool skipping_ =
-      false;  ///< whether inactive blocks are skipped; if not, run_.active is out of date
+  /// Whether inactive blocks are skipped. While they are not, run_.active is out of date.
+  bool skipping_ = false;
   std::vector<std::int64_t> counts_;
 };
 

@@ -45,7 +45,10 @@ HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t 
     const std::int64_t down = std::min(site + run.size, run.sites - 1);
     for (const std::int64_t near : {site, up, down}) hwy::Prefetch(run.lattice.data() + near);
     for (const std::int64_t near : {up, down}) hwy::Prefetch(classes + near);
-    if (!kPlain) hwy::Prefetch(run.neighbours->kinds() + site);
+    if constexpr (!kPlain) {
+      hwy::Prefetch(run.neighbours->kinds() + site);
+      hwy::Prefetch(&run.substitutes[classes[site] == ActiveSites::kNotFree ? site : 0]);
+    }
   }
 }
 
