@@ -65,7 +65,7 @@ class Skipper {
 
   /// Logs a new defect, records it for its dependents and queues the candidates.
   HWY_INLINE void add(std::int64_t time, State state) {
-    record(time, state, SkipState::kNoLookahead);
+    log_defect(time, state, SkipState::kNoLookahead);
     queue(time, pending_.add<kRecordedAtOnce>(time, state));
   }
 
@@ -79,7 +79,7 @@ class Skipper {
     if (next_state == initial_) return true;
     if (HWY_UNLIKELY(!pending_.add_if_first<kRecordedAtOnce>(time, next_state))) return false;
     const auto candidates = static_cast<unsigned>(lookahead >> 8U);
-    record(time, next_state, candidates);
+    log_defect(time, next_state, candidates);
     queue(time, candidates & kRecordedAtOnce);
     return true;
   }
@@ -106,7 +106,7 @@ class Skipper {
     return true;
   }
 
-  HWY_INLINE void record(std::int64_t time, State state, unsigned candidates) {
+  HWY_INLINE void log_defect(std::int64_t time, State state, unsigned candidates) {
     const std::int64_t place = skip_.end++ & skip_.log_mask;
     skip_.log[place] = time << 8U | state;
     if (kShortRing) skip_.candidates[place] = static_cast<std::uint8_t>(candidates);

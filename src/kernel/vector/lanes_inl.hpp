@@ -11,6 +11,7 @@
 #include <bit>
 #include <span>
 
+#include "kernel/vector/targets.hpp"
 #include "model/generators.hpp"
 #include "model/geometry.hpp"
 
@@ -35,11 +36,11 @@ HWY_INLINE std::uint64_t low_bits(std::int64_t count) {
 
 /// The position of the n-th set bit, counting from 0. There must be more than n.
 HWY_INLINE int nth_bit(std::uint64_t bits, std::int64_t n) {
-#if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX3 && !defined(HWY_DISABLE_BMI2_FMA)
-  // Every CPU with AVX-512 has a fast pdep. The AVX2 code must avoid it, because AMD's Zen 1 and
-  // Zen 2 run it in microcode, at up to about 300 cycles.
-  return std::countr_zero(_pdep_u64(std::uint64_t{1} << n, bits));
-#else
+#if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX2 && !defined(HWY_DISABLE_BMI2_FMA)
+  if (HWY_TARGET <= HWY_AVX3 || HWY_LIKELY(kPdepIsFast)) {
+    return std::countr_zero(_pdep_u64(std::uint64_t{1} << n, bits));
+  }
+#endif
   // The byte is found from running totals of the bytes' bit counts (Vigna's broadword selection),
   // and the bit within it from a table.
   static constexpr auto kNthBitOfByte = [] {
@@ -60,7 +61,6 @@ HWY_INLINE int nth_bit(std::uint64_t bits, std::int64_t n) {
   const int shift = std::countr_zero(beyond) - 7;
   const auto before = static_cast<std::int64_t>(totals << 8U >> shift & 255U);
   return shift + kNthBitOfByte[bits >> shift & 255U][n - before];
-#endif
 }
 
 using Bytes = hn::CappedTag<std::uint8_t, 64>;

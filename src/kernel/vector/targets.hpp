@@ -9,3 +9,21 @@
 #define HWY_DISABLED_TARGETS \
   (HWY_SSSE3 | (HWY_AVX3 - 1) | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #endif
+
+#ifdef __x86_64__
+#include <cpuid.h>
+
+namespace pottsnuc {
+
+/// AMD's CPUs before Zen 3 (families 15h to 18h) have AVX2, but run its pdep instruction in
+/// microcode, which takes hundreds of cycles. All others, including all with AVX-512, take about 3.
+inline const bool kPdepIsFast = [] {
+  unsigned signature = 0;
+  unsigned unused = 0;
+  __get_cpuid(1, &signature, &unused, &unused, &unused);
+  const unsigned family = (signature >> 8U & 0xFU) + (signature >> 20U & 0xFFU);
+  return family < 0x15 || family > 0x18;
+}();
+
+}  // namespace pottsnuc
+#endif
