@@ -12,7 +12,12 @@ std::string kernel_stream(const RunSettings& settings) {
 double one_lattice_bytes(const RunSettings& settings) {
   // The lattice, the kernel's bit maps, and a second copy while a checkpoint is loaded.
   constexpr double kBytesPerSite = 2.25;
-  return kBytesPerSite * static_cast<double>(site_count(settings.model));
+  // Lattices that are not plain add tables of the sites' kinds, and lists of the sites that are
+  // not free.
+  const Layout& layout = settings.layout;
+  const bool has_grids = !layout.lattice.empty() || !layout.pinned.empty();
+  const double tables = layout.is_plain() ? 0 : (has_grids ? 7 : 3);
+  return (kBytesPerSite + tables) * static_cast<double>(site_count(settings.model));
 }
 
 std::string larger_size(const RunSettings& settings) {
