@@ -9,13 +9,16 @@ const Method& direct_method();
 const Method& ffs_method();
 const Method& auto_method();
 const Method& growth_method();
+const Method& ensemble_method();
+const Method& fastest_method();
 const Method& free_energy_method();
 
 namespace {
 
 std::vector<const Method*>& registered_methods() {
   static std::vector<const Method*> list{
-      &direct_method(), &ffs_method(), &auto_method(), &growth_method(), &free_energy_method(),
+      &direct_method(),   &ffs_method(),     &auto_method(),        &growth_method(),
+      &ensemble_method(), &fastest_method(), &free_energy_method(),
   };
   return list;
 }

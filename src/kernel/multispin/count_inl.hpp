@@ -1,13 +1,12 @@
 // Counts sites in every lane at once.
 
+#include <algorithm>
 #include <bit>
 
 #include "kernel/multispin/tables.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::multispin::HWY_NAMESPACE {
-
-inline constexpr int kCountDigits = 20;
 
 /// A carry-save adder. It adds the marks of 2^kLevel sites to the digits below kLevel, and returns
 /// the carry.
@@ -31,15 +30,14 @@ HWY_INLINE void add_carry(Bits* digits, int first, int end, Bits carry) {
   }
 }
 
-/// For each lane, counts the free sites that `marks` selects. Its `part` is set to the byte offset
-/// of the vector in hand.
+/// For each lane, counts the free sites that `marks` selects, and writes the binary digits of the
+/// counts to `totals`. It sets marks.part to the byte offset of the vector in hand.
 template <class Marks>
-HWY_INLINE void count_marks(const Tables& tables, Marks marks, LaneCounts& counts) {
+HWY_INLINE void count_marks(const Tables& tables, Marks marks, Plane* totals) {
   constexpr int kLevel = 4;
   const Site* const sites = tables.sites.data();
   const std::size_t count = tables.sites.size();
   const auto used_digits = static_cast<int>(std::bit_width(count));
-  std::array<Plane, 64> totals{};
   for (marks.part = 0; marks.part < sizeof(Plane); marks.part += kVectorBytes) {
     Bits low[kLevel];
     Bits high[kCountDigits];
@@ -51,12 +49,17 @@ HWY_INLINE void count_marks(const Tables& tables, Marks marks, LaneCounts& count
     }
     for (int k = 0; k < kLevel; ++k) high[k] = low[k];
     for (; done < count; ++done) add_carry(high, 0, used_digits, marks(sites[done]));
-    for (int k = 0; k < used_digits; ++k) store(high[k], bytes_of(&totals[k]) + marks.part);
+    for (int k = 0; k < kCountDigits; ++k) store(high[k], bytes_of(&totals[k]) + marks.part);
   }
-  transpose(totals.data());
+}
+
+inline void unpack_counts(const Plane* digits, LaneCounts& counts) {
+  std::array<Plane, 64> block{};
+  std::copy_n(digits, kCountDigits, block.begin());
+  transpose(block.data());
   for (int word = 0; word < Plane::kWords; ++word) {
     for (int bit = 0; bit < 64; ++bit) {
-      counts[64 * word + bit] = static_cast<std::uint32_t>(totals[bit].words[word]);
+      counts[64 * word + bit] = static_cast<std::uint32_t>(block[bit].words[word]);
     }
   }
 }
@@ -79,9 +82,34 @@ struct ChangedMarks {
   }
 };
 
+/// Marks those of them that have at least kLike neighbours in their own state.
+template <int kPlanes, int kLike>
+struct ClusteredMarks : ChangedMarks<kPlanes> {
+  HWY_INLINE ClusteredMarks(const Tables& tables, const Plane* planes)
+      : ChangedMarks<kPlanes>(tables, planes) {}
+
+  HWY_INLINE Bits operator()(const Site& site) const {
+    const std::uint8_t* const bytes = this->lattice + this->part;
+    const auto own = Code<kPlanes>::at(bytes + site.position);
+    Bits like[4];
+    for (int k = 0; k < 4; ++k) {
+      const auto neighbour = Code<kPlanes>::at(bytes + site.neighbours[k]);
+      like[k] = kPlanes == 1 ? neighbour.digits[0] : hn::Not(neighbour.differs(own));
+    }
+    const Bits changed = ChangedMarks<kPlanes>::operator()(site);
+    if constexpr (kLike == 1) return changed & (like[0] | like[1] | like[2] | like[3]);
+    if constexpr (kLike == 2) return changed & at_least_two(like[0], like[1], like[2], like[3]);
+    return changed &
+           select(like[3], majority(like[0], like[1], like[2]), like[0] & like[1] & like[2]);
+  }
+};
+
 template <int kPlanes>
-void count_changed(const Tables& tables, const Plane* planes, LaneCounts& counts) {
-  count_marks(tables, ChangedMarks<kPlanes>(tables, planes), counts);
+void count_sites(const Tables& tables, const Plane* planes, int like, Plane* digits) {
+  if (like == 0) count_marks(tables, ChangedMarks<kPlanes>(tables, planes), digits);
+  if (like == 1) count_marks(tables, ClusteredMarks<kPlanes, 1>(tables, planes), digits);
+  if (like == 2) count_marks(tables, ClusteredMarks<kPlanes, 2>(tables, planes), digits);
+  if (like == 3) count_marks(tables, ClusteredMarks<kPlanes, 3>(tables, planes), digits);
 }
 
 }  // namespace pottsnuc::multispin::HWY_NAMESPACE

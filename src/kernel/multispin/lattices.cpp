@@ -51,7 +51,34 @@ std::vector<State> Lattices::lattice(int lane) const {
 void Lattices::sweep() { routines_.sweep(tables_, random_, planes_.data()); }
 
 void Lattices::count_changed(LaneCounts& counts) const {
-  routines_.count_changed(tables_, planes_.data(), counts);
+  std::array<Plane, kCountDigits> digits;
+  routines_.count_sites(tables_, planes_.data(), 0, digits.data());
+  routines_.unpack_counts(digits.data(), counts);
+}
+
+LaneSet Lattices::changed_at_least(std::int64_t count) const {
+  std::array<Plane, kCountDigits> digits;
+  routines_.count_sites(tables_, planes_.data(), 0, digits.data());
+  // The comparison goes up from the lowest digit, so the highest digit that differs decides it.
+  LaneSet lanes = LaneSet::all();
+  for (int k = 0; k < kCountDigits; ++k) {
+    const std::uint64_t clear = (count >> k & 1) - 1;
+    for (int w = 0; w < Plane::kWords; ++w) {
+      const std::uint64_t digit = digits[k].words[w];
+      lanes.words[w] = (lanes.words[w] & digit) | (clear & (lanes.words[w] | digit));
+    }
+  }
+  return lanes;
+}
+
+void Lattices::count_clustered(int like, LaneCounts& counts) {
+  // Missing neighbours take the metastable state meanwhile, so that no counted site is like them.
+  const std::size_t missing = geometry_.site_count();
+  write(missing, LaneSet::all(), initial_state(tables_.model));
+  std::array<Plane, kCountDigits> digits;
+  routines_.count_sites(tables_, planes_.data(), like, digits.data());
+  routines_.unpack_counts(digits.data(), counts);
+  write(missing, LaneSet::all(), tables_.recode(0));
 }
 
 void Lattices::copy(std::span<const LaneCopy> copies) {

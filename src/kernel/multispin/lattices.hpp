@@ -35,6 +35,11 @@ class Lattices {
 
   /// For each lane, counts the free sites outside the metastable state.
   void count_changed(LaneCounts& counts) const;
+  /// The lanes in which that count is at least `count`. This is faster than count_changed().
+  [[nodiscard]] LaneSet changed_at_least(std::int64_t count) const;
+  /// Counts only those of the sites that have at least `like` neighbours in their own state, for
+  /// `like` from 0 to 3.
+  void count_clustered(int like, LaneCounts& counts);
 
   /// Makes up to kLanes copies of lattices, in the order given. This costs about as much as one
   /// sweep, so callers should collect their copies.

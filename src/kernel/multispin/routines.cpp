@@ -19,7 +19,7 @@ namespace pottsnuc::multispin::HWY_NAMESPACE {
 
 template <int kPlanes>
 Routines routines_with(Circuit circuit) {
-  Routines routines{nullptr, count_changed<kPlanes>, copy_lanes, rotate_lanes};
+  Routines routines{nullptr, count_sites<kPlanes>, unpack_counts, copy_lanes, rotate_lanes};
   if constexpr (kPlanes == 1) {
     routines.sweep = circuit == Circuit::ising_metropolis ? sweep_with<IsingMetropolis>
                                                           : sweep_with<IsingHeatBath>;

@@ -22,12 +22,6 @@ Circuit circuit_for(const Parameters& model) {
   return model.q == 3 ? Circuit::three_state_heat_bath : Circuit::heat_bath;
 }
 
-/// Above 16 states all eight planes are used, so that fewer loops have to be compiled.
-int planes_for(int q) {
-  const auto needed = static_cast<int>(std::bit_width(static_cast<unsigned>(q - 1)));
-  return needed <= 4 ? needed : 8;
-}
-
 /// Lists the probabilities that a circuit needs at a site with some neighbours missing. The
 /// circuits see a missing neighbour as one with code 0, and the probabilities correct for that.
 class ProbabilityList {
@@ -169,6 +163,11 @@ std::vector<Odds> list_sites(const Parameters& model, const Geometry& geometry,
 }
 
 }  // namespace
+
+int planes_for(int q) {
+  const auto needed = static_cast<int>(std::bit_width(static_cast<unsigned>(q - 1)));
+  return needed <= 4 ? needed : 8;
+}
 
 Tables::Tables(const Parameters& parameters, const Geometry& geometry)
     : model(parameters),

@@ -51,6 +51,9 @@ inline constexpr auto kNeighbourOrders = [] {
   return orders;
 }();
 
+/// The planes that a site takes. Above 16 states it is 8, so that fewer loops have to be compiled.
+int planes_for(int q);
+
 /// A free site. Positions are byte offsets from the first plane of the lattice.
 struct Site {
   std::uint32_t position = 0;

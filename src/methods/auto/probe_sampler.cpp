@@ -109,6 +109,10 @@ class ProbeSampler final : public Sampler {
     return direct_ ? direct_sweeps() + progress_.ffs_sweeps : 0;
   }
 
+  [[nodiscard]] double work() const override {
+    return direct_ ? static_cast<double>(direct_sweeps()) * sweep_work_ + progress_.ffs_work : 0;
+  }
+
   Outcome finish() override {
     Outcome outcome;
     outcome.summary.sweeps = std::max<std::int64_t>(sweeps(), 1);

@@ -11,6 +11,7 @@ from pottsnuc._methods.interface import Method, Quantity
 _FOLDERS = (
     "ffs",
     "growth",
+    "ensemble",
     "free_energy",
     "direct",
 )

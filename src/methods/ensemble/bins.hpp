@@ -1,0 +1,44 @@
+// The order parameter of the weighted ensemble, and its division into bins.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "kernel/multispin/lattices.hpp"
+#include "sampling/settings.hpp"
+
+namespace pottsnuc::ensemble {
+
+using multispin::kLanes;
+
+using Bin = std::uint8_t;
+inline constexpr int kMostBins = 256;
+using LaneBins = std::array<Bin, kLanes>;
+
+/// Roughly, the odds that a single flipped spin gains a neighbour before it vanishes.
+double growth_odds(const Parameters& model);
+
+/// The order parameter counts the free sites outside the metastable state that have at least
+/// like_neighbours() neighbours in their own state. It stands in for the size of the largest
+/// droplet, which would be far more expensive to find.
+class Bins {
+ public:
+  explicit Bins(const RunSettings& settings);
+
+  /// The smallest number, up to 3, for which the metastable state usually has no such site. So the
+  /// count sees single spins on a cold lattice, and ignores the small clusters of a warm one.
+  [[nodiscard]] int like_neighbours() const { return like_neighbours_; }
+  [[nodiscard]] int count() const { return static_cast<int>(lowest_levels_.size()); }
+  /// The smallest value of the order parameter in a bin.
+  [[nodiscard]] std::int64_t lowest_level(int bin) const { return lowest_levels_[bin]; }
+
+  void assign(multispin::Lattices& lattices, LaneBins& bins) const;
+
+ private:
+  int like_neighbours_;
+  std::vector<Bin> bin_of_level_;
+  std::vector<std::int64_t> lowest_levels_;
+};
+
+}  // namespace pottsnuc::ensemble

@@ -1,0 +1,105 @@
+#include "methods/ensemble/ensemble_estimate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernel/multispin/lanes.hpp"
+
+namespace pottsnuc::ensemble {
+namespace {
+
+Estimate mean_over(std::span<const EnsembleEstimate> estimates, auto value) {
+  Moments moments;
+  for (const EnsembleEstimate& estimate : estimates) moments.add(value(estimate));
+  return moments.result();
+}
+
+/// The exponential tail that the estimates share. The rates are pooled, and not their inverses,
+/// because it is the rate that each estimate gives without bias.
+struct Tail {
+  double survival;
+  double lifetime = 0;
+
+  explicit Tail(std::span<const EnsembleEstimate> estimates)
+      : survival(mean_over(estimates, [](auto& each) { return each.survival; }).mean) {
+    const double flux =
+        mean_over(estimates, [](auto& each) { return each.survival * each.rate; }).mean;
+    if (flux > 0) lifetime = survival / flux;
+  }
+};
+
+}  // namespace
+
+Estimate pooled(std::span<const EnsembleEstimate> estimates) {
+  if (estimates.empty()) return {};
+  const auto count_of = [&](EnsembleEnding ending) {
+    return std::ranges::count(estimates, ending, &EnsembleEstimate::ending);
+  };
+  const double area = mean_over(estimates, [](auto& each) { return each.area; }).mean;
+  if (count_of(EnsembleEnding::unsteady) > 0) return {.lower_bound = area};
+
+  const Tail tail(estimates);
+  Estimate found{.mean = area + tail.survival * tail.lifetime};
+  // Times are in units of the mean from here on, since their squares could overflow.
+  const double unit = 1 / found.mean;
+  const double lifetime = tail.lifetime * unit;
+  // Each estimate's effect on the mean, to first order, gives the error.
+  found.error = found.mean * mean_over(estimates, [&](auto& each) {
+                               return each.area * unit +
+                                      lifetime * each.survival * (2 - each.rate * tail.lifetime);
+                             }).error;
+  const double square = mean_over(estimates, [&](auto& each) {
+                          const double steps =
+                              (2 * static_cast<double>(each.end) - 1) * unit + 2 * lifetime;
+                          return each.moment * unit * unit + each.survival * lifetime * steps;
+                        }).mean;
+  found.dispersion = found.mean * std::sqrt(std::max(square - 1, 0.0));
+
+  // Where many droplets grow at once, the late rate of the few survivors is no nucleation rate.
+  if (2 * count_of(EnsembleEnding::steady) > std::ssize(estimates) && tail.lifetime > 0 &&
+      found.dispersion >= found.mean / 2) {
+    found.rate = 1 / tail.lifetime;
+    found.rate_error =
+        found.rate * mean_over(estimates, [&](auto& each) {
+                       return each.survival / tail.survival * (each.rate * tail.lifetime - 1);
+                     }).error;
+    found.growth_share = std::max(1 - lifetime, 0.0);
+  }
+  return found;
+}
+
+double likely_spread(const EnsembleEstimate& estimate) {
+  const Estimate found = pooled({&estimate, 1});
+  const double tail_share = 1 - estimate.area / found.mean;
+  const double of_plain_lanes = found.dispersion / found.mean / std::sqrt(multispin::kLanes);
+  return std::max(tail_share * estimate.rate_spread, of_plain_lanes);
+}
+
+bool rate_drifts(std::span<const EnsembleEstimate> estimates) {
+  const Estimate found = pooled(estimates);
+  if (std::isnan(found.rate) || estimates.size() < 10) return false;
+  const Tail tail(estimates);
+  const Estimate drift = mean_over(estimates, [&](auto& each) {
+    return each.survival * (each.rate - each.early_rate) * tail.lifetime * tail.lifetime /
+           found.mean;
+  });
+  return std::abs(drift.mean) > std::max(4.5 * drift.error, 0.005);
+}
+
+double observed_spread(std::span<const EnsembleEstimate> estimates) {
+  return pooled(estimates).relative_error() * std::sqrt(static_cast<double>(estimates.size()));
+}
+
+bool has_heavy_tail(std::span<const EnsembleEstimate> estimates) {
+  if (std::ranges::any_of(estimates, &EnsembleEstimate::too_cold)) return true;
+  // A wide spread is harmless once no single estimate has a tenth of the total rate.
+  double total = 0;
+  double highest = 0;
+  for (const EnsembleEstimate& estimate : estimates) {
+    total += estimate.rate;
+    highest = std::max(highest, estimate.rate);
+  }
+  return observed_spread(estimates) > 0.6 && highest > total / 10;
+}
+
+}  // namespace pottsnuc::ensemble

@@ -1,0 +1,93 @@
+// What one weighted ensemble measures, and how several are pooled.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "points/estimate.hpp"
+#include "sampling/settings.hpp"
+
+namespace pottsnuc {
+
+/// Why an ensemble stopped.
+enum class EnsembleEnding : std::uint8_t {
+  steady,    ///< it measured a steady decay rate
+  decayed,   ///< almost all of its weight decayed before the rate became steady
+  unsteady,  ///< it reached the limit on its work, and gives only a lower bound on ⟨t⟩
+};
+
+template <>
+inline constexpr std::array<std::string_view, 3> kNames<EnsembleEnding>{"steady", "decayed",
+                                                                        "unsteady"};
+
+/// One point of the survival curve S(t), the probability that the nucleation time exceeds t.
+struct SurvivalSample {
+  std::int64_t time = 0;
+  double survival = 0;
+
+  bool operator==(const SurvivalSample&) const = default;
+  void serialize(auto& archive) { archive(time, survival); }
+  void columns(auto&& column) {
+    column("time", time);
+    column("survival", survival);
+  }
+};
+
+/// One independent estimate of the survival curve. It is measured up to the time `end`, and falls
+/// by the share `rate` in each sweep after that.
+struct EnsembleEstimate {
+  EnsembleEnding ending = EnsembleEnding::unsteady;
+  std::int64_t burn_in = 0;  ///< the sweeps before the rate was measured
+  std::int64_t end = 0;
+  double area = 0;      ///< the sum of S(t) over t < end
+  double moment = 0;    ///< the sum of (2t + 1) S(t) over t < end, which gives ⟨t²⟩
+  double survival = 1;  ///< S(end)
+  double rate = 0;
+  double early_rate = 0;  ///< in the first half of the measurement
+  double rate_spread =
+      0;  ///< the relative error of the rate, roughly, from parts of the measurement
+  double transit_time = 0;  ///< the mean sweeps from leaving the basin to the threshold
+  bool too_cold = false;    ///< see ensemble::is_too_cold()
+  /// S at times that all estimates share. Times at which it still rounds to 1 are left out.
+  std::vector<SurvivalSample> curve;
+
+  bool operator==(const EnsembleEstimate&) const = default;
+  void serialize(auto& archive) {
+    archive(ending, burn_in, end, area, moment, survival, rate, early_rate, rate_spread,
+            transit_time, too_cold, curve);
+  }
+  void columns(auto&& column) {
+    column("ending", ending);
+    column("burn_in", burn_in);
+    column("end", end);
+    column("area", area);
+    column("moment", moment);
+    column("survival", survival);
+    column("rate", rate);
+    column("early_rate", early_rate);
+    column("rate_spread", rate_spread);
+    column("transit_time", transit_time);
+    column("too_cold", too_cold);
+  }
+};
+
+namespace ensemble {
+
+/// ⟨t⟩ with its error, D[t] and the rate. If any estimate is unsteady, there is only a lower bound.
+Estimate pooled(std::span<const EnsembleEstimate> estimates);
+
+/// The likely relative standard deviation of ⟨t⟩ between estimates like this one.
+double likely_spread(const EnsembleEstimate& estimate);
+
+/// Whether the rate differs between the halves of the measurement by enough to bias ⟨t⟩.
+bool rate_drifts(std::span<const EnsembleEstimate> estimates);
+
+/// The relative standard deviation of ⟨t⟩ between these estimates.
+double observed_spread(std::span<const EnsembleEstimate> estimates);
+
+/// Whether rare, very high rates make the standard error untrustworthy.
+bool has_heavy_tail(std::span<const EnsembleEstimate> estimates);
+
+}  // namespace ensemble
+}  // namespace pottsnuc

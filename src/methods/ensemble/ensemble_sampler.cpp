@@ -1,0 +1,133 @@
+#include "methods/ensemble/ensemble_sampler.hpp"
+
+#include "methods/ensemble/population.hpp"
+#include "methods/ensemble/schedule.hpp"
+
+namespace pottsnuc::ensemble {
+namespace {
+
+/// The cost of one sweep of all walkers and of one resampling, in nominal nanoseconds, from
+/// measured times. They decide when a run gives up, so they belong to the method's versioned
+/// stream.
+struct Costs {
+  double sweep;
+  double resampling;
+
+  explicit Costs(const RunSettings& settings) {
+    const Parameters& model = settings.model;
+    const double planes = multispin::planes_for(model.q);
+    double update = 45 + 13 * planes;
+    if (model.q == 2) update = model.rule == Rule::metropolis ? 25 : 18;
+    if (model.q == 3 && model.rule == Rule::heat_bath) update = 42;
+    const Geometry geometry = settings.geometry();
+    sweep = 300 + update * static_cast<double>(geometry.free_count());
+    resampling = 8000 + (3 + 13 * planes) * static_cast<double>(geometry.site_count());
+  }
+};
+
+class ResumableEnsemble final : public EnsembleSampler {
+ public:
+  ResumableEnsemble(const RunSettings& settings, double work_limit)
+      : costs_(settings),
+        work_limit_(work_limit),
+        too_cold_(is_too_cold(settings.model)),
+        population_(settings) {}
+
+  void start(const RunRequest& request) override {
+    population_.start(request.key);
+    progress_ = Progress();
+    progress_.key = request.key;
+  }
+
+  void restore(const RunRequest& request, ByteView state) override {
+    Decoder decoder(state);
+    std::uint8_t version = 0;
+    decoder(version);
+    if (version != kCheckpointVersion) throw DecodeError("unknown kind of ensemble checkpoint");
+    decoder(progress_);
+    if (progress_.key != request.key) throw DecodeError("the checkpoint is that of another run");
+    population_.restore(decoder);
+    decoder.finish();
+  }
+
+  bool advance(std::int64_t sweeps) override {
+    Schedule& schedule = progress_.schedule;
+    for (; sweeps > 0 && !schedule.has_ended(); --sweeps) {
+      if (schedule.record(population_.sweep())) population_.adapt(schedule.recent_transit_time());
+      if (population_.is_extinct()) schedule.end_as_decayed();
+      if (!schedule.has_ended() && schedule.is_undecided() && is_hopeless()) schedule.give_up();
+    }
+    return schedule.has_ended();
+  }
+
+  Bytes save() override {
+    Bytes state;
+    Encoder encoder(state);
+    encoder(kCheckpointVersion, progress_);
+    population_.save(encoder);
+    return state;
+  }
+
+  [[nodiscard]] std::int64_t sweeps() const override { return population_.time(); }
+  [[nodiscard]] double work() const override {
+    return costs_.sweep * static_cast<double>(sweeps()) +
+           costs_.resampling * static_cast<double>(population_.resamplings());
+  }
+
+  [[nodiscard]] double likely_sweeps() const override { return progress_.schedule.likely_end(); }
+
+  Outcome finish() override {
+    Outcome outcome;
+    outcome.summary.sweeps = sweeps();
+    EnsembleEstimate estimate = progress_.schedule.estimate();
+    estimate.too_cold = too_cold_;
+    outcome.extras.result = encode(estimate);
+    return outcome;
+  }
+
+ private:
+  static constexpr std::uint8_t kCheckpointVersion = 1;
+
+  struct Progress {
+    StreamKey key;
+    Schedule schedule;
+
+    void serialize(auto& archive) { archive(key, schedule); }
+  };
+
+  /// A run that has seen no decay, and has reached no higher bin in the last three quarters of its
+  /// time, gives up long before the limit.
+  [[nodiscard]] bool is_hopeless() const {
+    const bool stalled = progress_.schedule.recent_transit_time() == 0 &&
+                         sweeps() > 4 * population_.time_of_highest_bin();
+    return work() > (stalled ? work_limit_ / 40 : work_limit_);
+  }
+
+  Costs costs_;
+  double work_limit_;
+  bool too_cold_;
+  Population population_;
+  Progress progress_;
+};
+
+}  // namespace
+
+bool supports(const RunSettings& settings) {
+  return settings.start == Start::ordered && settings.model.size <= multispin::kLargestSize &&
+         settings.kernel == KernelKind::fast && settings.generator == Generator::counter;
+}
+
+bool is_too_cold(const Parameters& model) { return growth_odds(model) < 0.012; }
+
+double bytes_per_run(const RunSettings& settings) {
+  const double planes = multispin::planes_for(settings.model.q);
+  return 1e6 +
+         3 * planes * sizeof(multispin::Plane) * static_cast<double>(site_count(settings.model));
+}
+
+}  // namespace pottsnuc::ensemble
+
+std::unique_ptr<pottsnuc::EnsembleSampler> pottsnuc::make_ensemble_sampler(
+    const RunSettings& settings, double work_limit) {
+  return std::make_unique<ensemble::ResumableEnsemble>(settings, work_limit);
+}

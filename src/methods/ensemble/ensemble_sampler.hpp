@@ -1,0 +1,36 @@
+// The weighted ensemble of Huber and Kim, on the multispin kernel.
+#pragma once
+
+#include <memory>
+
+#include "sampling/sampler.hpp"
+
+namespace pottsnuc {
+
+/// One run is one whole ensemble, and its result is an EnsembleEstimate. Its sweeps are those of
+/// the ensemble, each of which advances all the walkers.
+class EnsembleSampler : public Sampler {
+ public:
+  /// A rough guess of the sweeps that the run in hand will have made when it ends.
+  [[nodiscard]] virtual double likely_sweeps() const = 0;
+};
+
+/// Needs ensemble::supports(settings). A run whose burn-in has taken `work_limit` nominal
+/// nanoseconds gives up, so every run ends.
+std::unique_ptr<EnsembleSampler> make_ensemble_sampler(const RunSettings& settings,
+                                                       double work_limit = 120e9);
+
+namespace ensemble {
+
+/// Whether the start, the size, the kernel and the generator allow this method.
+bool supports(const RunSettings& settings);
+
+/// Whether droplets grow so rarely that sweeps which add several sites at once carry the rate. The
+/// ensemble is resampled only between sweeps, so it can miss those.
+bool is_too_cold(const Parameters& model);
+
+/// The memory that one run needs, including two copies of its checkpoint.
+double bytes_per_run(const RunSettings& settings);
+
+}  // namespace ensemble
+}  // namespace pottsnuc

@@ -1,0 +1,129 @@
+#include "methods/ensemble/population.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <utility>
+
+namespace pottsnuc::ensemble {
+
+Population::Population(const RunSettings& settings)
+    : decayed_count_(settings.geometry().free_count() - settings.nucleated_count()),
+      lattices_(settings.model, settings.geometry()),
+      bins_(settings) {}
+
+void Population::start(StreamKey key) {
+  const StreamKey own = derive_key(key, Purpose::ensemble);
+  lattices_.start(own);
+  state_ = State();
+  state_.key = own;
+  state_.allocation = Allocation(bins_);
+  LaneBins bins;
+  bins_.assign(lattices_, bins);
+  state_.walkers.bins.assign(bins.begin(), bins.end());
+}
+
+Flux Population::sweep() {
+  lattices_.sweep();
+  ++state_.time;
+  const Flux flux = remove_decayed();
+  if (state_.time - state_.last_resampling >= state_.interval && !is_extinct()) resample();
+  return flux;
+}
+
+Flux Population::remove_decayed() {
+  Walkers& walkers = state_.walkers;
+  const multispin::LaneSet decayed = lattices_.changed_at_least(decayed_count_);
+  Flux flux;
+  for (int word = 0; word < multispin::Plane::kWords; ++word) {
+    for (std::uint64_t bits = decayed.words[word]; bits != 0; bits &= bits - 1) {
+      const int lane = 64 * word + std::countr_zero(bits);
+      const double weight = std::exchange(walkers.weights[lane], 0);
+      state_.allocation.add_move(walkers.bins[lane], bins_.count(), weight);
+      flux.hazard += weight;
+      flux.transit += weight * (state_.time - walkers.basin_times[lane]);
+    }
+  }
+  const double before = state_.total_weight;
+  // Subtraction would lose precision when most of the weight decays.
+  state_.total_weight = flux.hazard < before / 8
+                            ? before - flux.hazard
+                            : std::accumulate(walkers.weights.begin(), walkers.weights.end(), 0.0);
+  return {std::min(flux.hazard / before, 1.0), flux.transit / before};
+}
+
+Population::Shares Population::move_to_new_bins() {
+  Walkers& walkers = state_.walkers;
+  LaneBins bins;
+  bins_.assign(lattices_, bins);
+
+  // The weights are scaled to a sum of 1, so that they do not underflow as the survival falls.
+  const double scale = 1 / state_.total_weight;
+  for (double& weight : walkers.weights) weight *= scale;
+  Shares shares{};
+  for (int lane = 0; lane < kLanes; ++lane) {
+    shares[bins[lane]] += walkers.weights[lane];
+    state_.allocation.add_move(walkers.bins[lane], bins[lane], walkers.weights[lane]);
+  }
+  state_.total_weight = std::accumulate(shares.begin(), shares.begin() + bins_.count(), 0.0);
+  std::ranges::copy(bins, walkers.bins.begin());
+
+  const int basin = state_.allocation.basin();
+  const std::int32_t now = state_.time;
+  std::int32_t* const basin_times = walkers.basin_times.data();
+  for (int lane = 0; lane < kLanes; ++lane) {
+    basin_times[lane] = bins[lane] <= basin ? now : basin_times[lane];
+  }
+  for (int bin = state_.highest_bin + 1; bin < bins_.count(); ++bin) {
+    if (shares[bin] == 0) continue;
+    state_.highest_bin = bin;
+    state_.time_of_highest_bin = now;
+  }
+  return shares;
+}
+
+void Population::resample() {
+  const Shares shares = move_to_new_bins();
+  // The moving average covers the last tenth of the run.
+  state_.allocation.update(shares, std::min(1.0, 10.0 * state_.interval / state_.time));
+  const auto importances = state_.allocation.importances();
+  const double scores =
+      std::inner_product(importances.begin(), importances.end(), shares.begin(), 0.0);
+  SplitMix random(derive_key(state_.key, Purpose::ensemble, 0, state_.resamplings).low);
+  const auto copies = resampler_.resample(state_.walkers, importances, scores, random);
+  lattices_.copy(copies);
+  lattices_.translate_at_random();
+
+  state_.last_resampling = state_.time;
+  ++state_.resamplings;
+  ++state_.recent_resamplings;
+  state_.recent_copies += std::ssize(copies);
+}
+
+void Population::adapt(double transit_time) {
+  state_.allocation.learn();
+  if (state_.recent_resamplings < 4) return;
+  // Resampling costs about as much as a sweep. It is worth that when it splits a tenth to a quarter
+  // of the walkers. On a cold lattice few are split because droplets are rare, not because they
+  // are slow, so the interval must also stay short beside the transit time.
+  const std::int64_t copies = state_.recent_copies / state_.recent_resamplings;
+  std::int32_t& interval = state_.interval;
+  if (copies < kLanes / 10 && interval < transit_time / 64) interval += (interval + 1) / 2;
+  if (copies > kLanes / 4) interval -= (interval + 1) / 3;
+  state_.recent_resamplings = state_.recent_copies = 0;
+}
+
+void Population::save(Encoder& encoder) const { encoder(state_, lattices_.save()); }
+
+void Population::restore(Decoder& decoder) {
+  std::vector<std::uint64_t> words;
+  decoder(state_, words);
+  const Walkers& walkers = state_.walkers;
+  const bool fits = walkers.weights.size() == kLanes && walkers.bins.size() == kLanes &&
+                    walkers.basin_times.size() == kLanes &&
+                    std::ranges::max(walkers.bins) < bins_.count() && state_.highest_bin >= 0 &&
+                    state_.allocation.fits(bins_) && lattices_.restore(words);
+  if (!fits) throw DecodeError("the ensemble's checkpoint does not fit its point");
+}
+
+}  // namespace pottsnuc::ensemble

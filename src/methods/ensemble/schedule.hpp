@@ -1,0 +1,57 @@
+// When an ensemble's burn-in and measurement end, and what it records meanwhile.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "methods/ensemble/ensemble_estimate.hpp"
+#include "methods/ensemble/population.hpp"
+
+namespace pottsnuc::ensemble {
+
+/// Builds an EnsembleEstimate from the flux of each sweep.
+///
+/// The burn-in is divided into blocks that grow by a quarter each. Once the flux is steady
+/// over three blocks and the initial state has been forgotten, the times of the measurement are
+/// fixed. It begins one block later, so that the droplets which prompted the decision do not bias
+/// it.
+class Schedule {
+ public:
+  /// Records one sweep. Returns whether it ends a block, after which the population should adapt.
+  bool record(const Flux& flux);
+  /// Ends the run, because no walker is left.
+  void end_as_decayed();
+  /// Ends a run that is still in its burn-in, without a result.
+  void give_up();
+
+  [[nodiscard]] bool has_ended() const { return ended_; }
+  /// Whether the times of the measurement are still to be fixed.
+  [[nodiscard]] bool is_undecided() const { return batch_length_ == 0; }
+  /// A guess of the time at which the run will end.
+  [[nodiscard]] double likely_end() const;
+  /// The mean transit time in the last block that saw a decay, or 0 if none has.
+  [[nodiscard]] double recent_transit_time() const { return recent_transit_time_; }
+  [[nodiscard]] const EnsembleEstimate& estimate() const { return estimate_; }
+
+  void serialize(auto& archive) {
+    archive(estimate_, next_sample_, block_start_, block_end_, block_, rates_, batch_length_,
+            recent_transit_time_, ended_);
+  }
+
+ private:
+  void decide_if_steady(double rate);
+  void end_batch();
+
+  EnsembleEstimate estimate_;
+  std::int64_t next_sample_ = 1;
+  std::int64_t block_start_ = 0;
+  std::int64_t block_end_ = 16;
+  Flux block_;
+  /// The mean hazard in each block of the burn-in, and later in each batch of the measurement.
+  std::vector<double> rates_;
+  std::int64_t batch_length_ = 0;
+  double recent_transit_time_ = 0;
+  bool ended_ = false;
+};
+
+}  // namespace pottsnuc::ensemble

@@ -1,0 +1,99 @@
+#include "methods/ensemble/walkers.hpp"
+
+#include <algorithm>
+
+namespace pottsnuc::ensemble {
+namespace {
+
+// Merging adds variance, so walkers whose scores lie between these limits are left alone.
+constexpr double kLowestScore = 0.6;
+constexpr double kHighestScore = 1.7;
+
+}  // namespace
+
+std::span<const multispin::LaneCopy> Resampler::resample(Walkers& walkers,
+                                                         std::span<const double> importances,
+                                                         double scores, SplitMix& random) {
+  const double scale = walkers.fill * kLanes / scores;
+  for (std::size_t bin = 0; bin < importances.size(); ++bin) {
+    inverse_ideal_weights_[bin] = scale * importances[bin];
+  }
+  classify(walkers);
+  merge(walkers, random);
+  // The aim is that 1% of the lanes stay idle, so that few splits have to wait.
+  const double surplus = std::max(split(walkers) / double{kLanes} - 0.01, -0.5);
+  walkers.fill = std::clamp(walkers.fill * (1 + 0.2 * surplus), 0.25, 4.0);
+  return std::span(copies_).first(copy_count_);
+}
+
+void Resampler::classify(const Walkers& walkers) {
+  const double* const weights = walkers.weights.data();
+  const Bin* const bins = walkers.bins.data();
+  int light = 0;
+  int heavy = 0;
+  // The comparisons are unpredictable, so the lists are filled without branches.
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const double score = weights[lane] * inverse_ideal_weights_[bins[lane]];
+    light_[light] = heavy_[heavy] = static_cast<std::uint16_t>(lane);
+    light += static_cast<int>(score < kLowestScore);
+    heavy += static_cast<int>(score > kHighestScore);
+  }
+  light_count_ = light;
+  heavy_count_ = heavy;
+}
+
+void Resampler::merge(Walkers& walkers, SplitMix& random) {
+  double* const weights = walkers.weights.data();
+  std::array<std::int16_t, kMostBins> waiting;
+  waiting.fill(-1);
+  idle_count_ = 0;
+  for (const std::uint16_t lane : std::span(light_).first(light_count_)) {
+    const Bin bin = walkers.bins[lane];
+    const int other = waiting[bin];
+    if (weights[lane] == 0) {
+      idle_[idle_count_++] = lane;
+    } else if (other < 0) {
+      waiting[bin] = static_cast<std::int16_t>(lane);
+    } else {
+      // One of the two survives, chosen by weight. Masks replace branches that are unpredictable.
+      const double sum = weights[lane] + weights[other];
+      const double uniform =
+          static_cast<double>(static_cast<std::int64_t>(random() >> 11U)) * 0x1p-53;
+      const int kept = other ^ ((lane ^ other) & -static_cast<int>(uniform * sum < weights[lane]));
+      const int freed = lane ^ other ^ kept;
+      weights[kept] = sum;
+      weights[freed] = 0;
+      idle_[idle_count_++] = static_cast<std::uint16_t>(freed);
+      waiting[bin] = static_cast<std::int16_t>(
+          kept | -static_cast<int>(sum * inverse_ideal_weights_[bin] >= kLowestScore));
+    }
+  }
+}
+
+/// Returns the number of idle lanes less the number that the heavy walkers asked for.
+int Resampler::split(Walkers& walkers) {
+  const auto heavy = std::span(heavy_).first(heavy_count_);
+  const auto extra_copies = [&](int lane) {
+    return walkers.weights[lane] * inverse_ideal_weights_[walkers.bins[lane]] - 1;
+  };
+  double wanted = 0;
+  for (const int lane : heavy) wanted += extra_copies(lane);
+  const double granted = wanted > idle_count_ ? idle_count_ / wanted : 1;
+
+  copy_count_ = 0;
+  double due = 0.499;  // Carrying the remainder along rounds the total to the nearest number.
+  for (const std::uint16_t lane : heavy) {
+    due += granted * extra_copies(lane);
+    const int end = static_cast<int>(due);
+    walkers.weights[lane] /= 1 + end - copy_count_;
+    for (; copy_count_ < end; ++copy_count_) copies_[copy_count_] = {lane, idle_[copy_count_]};
+  }
+  for (const auto [from, to] : std::span(copies_).first(copy_count_)) {
+    walkers.weights[to] = walkers.weights[from];
+    walkers.bins[to] = walkers.bins[from];
+    walkers.basin_times[to] = walkers.basin_times[from];
+  }
+  return idle_count_ - static_cast<int>(wanted);
+}
+
+}  // namespace pottsnuc::ensemble

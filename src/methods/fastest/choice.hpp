@@ -1,0 +1,38 @@
+// The choice that method fastest makes. A file stores each point's choice, so a later release may
+// change these rules.
+#pragma once
+
+#include <string_view>
+
+#include "policy/choice.hpp"
+#include "sampling/settings.hpp"
+
+namespace pottsnuc::fastest {
+
+/// What short trials of the three methods found. Work is in the nominal nanoseconds of
+/// Sampler::work().
+struct Findings {
+  /// Whether the probe of method auto ended, and what it found.
+  bool has_others = false;
+  ProbeResult others;
+  /// The work of one ensemble, measured or extrapolated. It is 0 if the ensemble cannot be used.
+  double ensemble_work = 0;
+  double ensemble_spread = 0;  ///< the relative standard deviation of one ensemble's ⟨t⟩
+  /// ⟨t⟩ and D[t], from the ensemble or from direct runs. They are 0 if neither gave them.
+  double mean = 0;
+  double dispersion = 0;
+
+  bool operator==(const Findings&) const = default;
+  void serialize(auto& archive) {
+    archive(has_others, others, ensemble_work, ensemble_spread, mean, dispersion);
+  }
+};
+
+/// The work of one direct run whose time has this mean and dispersion.
+double direct_run_work(const RunSettings& settings, double mean, double dispersion);
+
+/// The name of the method that gives ⟨t⟩ at this precision for the least work.
+std::string_view cheapest_method(const RunSettings& settings, double precision,
+                                 const Findings& found);
+
+}  // namespace pottsnuc::fastest

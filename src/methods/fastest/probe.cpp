@@ -1,0 +1,178 @@
+#include "methods/fastest/probe.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "kernel/multispin/lanes.hpp"
+#include "methods/auto/probe_sampler.hpp"
+#include "methods/ensemble/ensemble_estimate.hpp"
+#include "methods/ensemble/ensemble_sampler.hpp"
+#include "methods/fastest/choice.hpp"
+#include "policy/work_model.hpp"
+
+namespace pottsnuc::fastest {
+namespace {
+
+/// The probe of method auto gives a third of its work to forward flux. So at this ratio to the
+/// ensemble's work, one estimate of each kind advances equally.
+constexpr double kOthersShare = 3;
+/// Once the others have ended, the ensemble may reach this multiple of their work, since its
+/// smaller variance can still make it the cheapest. The whole probe then costs less than their
+/// fewest runs.
+constexpr double kEnsembleAllowance = 2;
+/// An ensemble that is noisier than this has a heavy tail, and is not chosen.
+constexpr double kLargestSpread = 0.5;
+
+/// Advances a sampler by a number of sweeps that depends on its own progress alone, so that the
+/// probe's result does not depend on where it pauses. A turn takes at most about 20 ms.
+bool take_turn(Sampler& sampler) {
+  const double part = std::min(1.0 / 8, 2e7 / std::max(sampler.work(), 1.0));
+  return sampler.advance(1 +
+                         static_cast<std::int64_t>(part * static_cast<double>(sampler.sweeps())));
+}
+
+class Probe final : public Sampler {
+ public:
+  explicit Probe(const RunSettings& settings)
+      : settings_(settings),
+        request_{derive_key(run_key(Seed{}, settings.model, 0), Purpose::probe, 3)},
+        others_(make_probe_sampler(settings)) {
+    if (ensemble_competes(settings)) ensemble_ = make_ensemble_sampler(settings);
+  }
+
+  void start(const RunRequest& /*request*/) override {
+    progress_ = Progress();
+    others_->start(request_);
+    if (ensemble_) ensemble_->start(request_);
+  }
+
+  void restore(const RunRequest& /*request*/, ByteView state) override {
+    Bytes others;
+    Bytes ensemble;
+    decode(state, progress_, others, ensemble);
+    if (!progress_.others) others_->restore(request_, others);
+    if (ensemble_) ensemble_->restore(request_, ensemble);
+  }
+
+  bool advance(std::int64_t budget) override {
+    const std::int64_t last = sweeps() + budget;
+    for (Turn turn = next_turn(); turn != Turn::none && sweeps() < last; turn = next_turn()) {
+      if (turn == Turn::ensemble) {
+        if (take_turn(*ensemble_))
+          progress_.ensemble = ensemble_->finish().result<EnsembleEstimate>();
+      } else {
+        if (take_turn(*others_)) progress_.others = others_->finish().result<ProbeResult>();
+        progress_.others_work = others_->work();
+        progress_.others_sweeps = others_->sweeps();
+      }
+    }
+    return next_turn() == Turn::none;
+  }
+
+  Bytes save() override {
+    return encode(progress_, progress_.others ? Bytes{} : others_->save(),
+                  ensemble_ ? ensemble_->save() : Bytes{});
+  }
+
+  [[nodiscard]] std::int64_t sweeps() const override {
+    return progress_.others_sweeps + (ensemble_ ? ensemble_->sweeps() : 0);
+  }
+  [[nodiscard]] double work() const override {
+    return progress_.others_work + (ensemble_ ? ensemble_->work() : 0);
+  }
+
+  Outcome finish() override {
+    Outcome outcome;
+    outcome.summary.sweeps = std::max<std::int64_t>(sweeps(), 1);
+    outcome.extras.result = encode(findings());
+    return outcome;
+  }
+
+ private:
+  enum class Turn : std::uint8_t { none, ensemble, others };
+
+  struct Progress {
+    std::optional<ProbeResult> others;
+    std::optional<EnsembleEstimate> ensemble;
+    double others_work = 0;
+    std::int64_t others_sweeps = 0;
+
+    void serialize(auto& archive) { archive(others, ensemble, others_work, others_sweeps); }
+  };
+
+  /// The spread of the ensemble that has ended, or nothing if it gave no usable result.
+  [[nodiscard]] std::optional<double> ensemble_spread() const {
+    if (!progress_.ensemble || progress_.ensemble->ending == EnsembleEnding::unsteady) return {};
+    const double spread = ensemble::likely_spread(*progress_.ensemble);
+    return spread <= kLargestSpread ? std::optional(spread) : std::nullopt;
+  }
+
+  [[nodiscard]] Turn next_turn() const {
+    if (ensemble_ && !progress_.ensemble) {
+      const double work = ensemble_->work();
+      if (!progress_.others) {
+        return kOthersShare * work <= progress_.others_work ? Turn::ensemble : Turn::others;
+      }
+      // If the others ended with no result at all, only the ensemble can give one.
+      const bool alone = progress_.others->direct_decays == 0 && progress_.others->ffs_work == 0;
+      return alone || work < kEnsembleAllowance * progress_.others_work ? Turn::ensemble
+                                                                        : Turn::none;
+    }
+    if (progress_.others) return Turn::none;
+    const auto spread = ensemble_spread();
+    if (!spread) return Turn::others;
+    // A forward-flux estimate has a spread of at least about 0.15, so it can beat a noisier
+    // ensemble even if it takes longer.
+    const double allowed =
+        kOthersShare * ensemble_->work() * std::max(1.0, std::pow(*spread / 0.15, 2));
+    return progress_.others_work < allowed ? Turn::others : Turn::none;
+  }
+
+  [[nodiscard]] Findings findings() const {
+    Findings found{.has_others = progress_.others.has_value(),
+                   .others = progress_.others.value_or(ProbeResult{})};
+    if (const auto spread = ensemble_spread()) {
+      const Estimate times = ensemble::pooled({&*progress_.ensemble, 1});
+      found.ensemble_work = ensemble_->work();
+      found.ensemble_spread = *spread;
+      found.mean = times.mean;
+      found.dispersion = times.dispersion;
+    } else if (ensemble_ && !progress_.ensemble && found.others.direct_decays >= 2) {
+      extrapolate_ensemble(found);
+    }
+    return found;
+  }
+
+  /// Where direct runs decay this quickly, the ensemble is as precise as one run for each lane, and
+  /// it ends within a few mean times.
+  void extrapolate_ensemble(Findings& found) const {
+    const ProbeResult& direct = found.others;
+    found.mean = direct.direct_work / WorkModel(settings_).metastable_sweep() /
+                 static_cast<double>(direct.direct_decays);
+    found.dispersion = direct.direct_spread * found.mean;
+    const auto made = static_cast<double>(std::max<std::int64_t>(ensemble_->sweeps(), 1));
+    const double sweeps = std::max(made, std::min(ensemble_->likely_sweeps(), 3 * found.mean));
+    found.ensemble_work = ensemble_->work() * sweeps / made;
+    found.ensemble_spread = direct.direct_spread / std::sqrt(multispin::kLanes);
+  }
+
+  RunSettings settings_;
+  RunRequest request_;
+  std::unique_ptr<Sampler> others_;
+  std::unique_ptr<EnsembleSampler> ensemble_;  ///< null where the ensemble does not apply
+  Progress progress_;
+};
+
+}  // namespace
+
+bool ensemble_competes(const RunSettings& settings) {
+  return settings.has_metastable_phase() && ensemble::supports(settings) &&
+         !ensemble::is_too_cold(settings.model);
+}
+
+std::unique_ptr<Sampler> make_probe(const RunSettings& settings) {
+  return std::make_unique<Probe>(settings);
+}
+
+}  // namespace pottsnuc::fastest

@@ -1,0 +1,1 @@
+"""The weighted ensemble: whole survival curves, one for each replica."""
