@@ -20,6 +20,7 @@ from pottsnuc._settings import DYNAMICS, FAMILY, inhomogeneity
 from pottsnuc._statistics.least_squares import Solution, solve
 from pottsnuc._types import Array, Row
 
+RATE_METHODS = ("ffs", "ensemble")
 SMALLEST_DROPLET = 20  # sites, by A/h²; points in stronger fields are not fitted
 
 # The smallest deviation from theory that each answer must resolve at three standard errors.
@@ -120,8 +121,8 @@ def log_waits(points: pd.DataFrame) -> tuple[Array, Array, Array]:
 
 
 def _series(results: Results) -> list[tuple[Row, pd.DataFrame]]:
-    points = matching(usable(results.points, "wait"), {"method": "ffs"})
-    points = points[points["wait_error"] > 0]
+    points = usable(results.points, "wait")
+    points = points[points["method"].isin(RATE_METHODS) & (points["wait_error"] > 0)]
     return [
         (family, independent(_weak(rows, family)))
         for family, rows in grouped(points, FAMILY)

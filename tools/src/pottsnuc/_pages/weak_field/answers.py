@@ -8,6 +8,7 @@ import pandas as pd
 
 from pottsnuc._pages.tables import with_error
 from pottsnuc._results.results import Results
+from pottsnuc._results.weak_field import RATE_METHODS
 from pottsnuc._statistics.least_squares import solve
 
 RULE = (
@@ -15,7 +16,8 @@ RULE = (
     "within 2 errors, and 3 errors are no more than the smallest deviation that matters, which is "
     "stated for each question. Otherwise the data cannot decide. A poor fit (p < 0.01) widens its "
     "error by √(χ²/dof). The models and ranges were fixed before the campaign was run: "
-    "forward-flux and growth points with no warning, whose critical droplet has A/h² ≥ 20 sites."
+    "forward-flux, ensemble and growth points with no warning, whose critical droplet has "
+    "A/h² ≥ 20 sites."
 )
 YES, NO, UNDECIDED = "yes", "no", "undecided"
 
@@ -62,6 +64,6 @@ def weighted_mean(values: list[float], errors: list[float]) -> tuple[float, floa
 
 
 def seconds_of(results: Results, points: pd.Series) -> float:
-    """Return the computing time of these forward-flux or growth points."""
-    tables = (results.campaign.ffs_estimates, results.campaign.growth_estimates)
+    """Return the computing time of these forward-flux, ensemble or growth points."""
+    tables = [results.campaign.table(f"{name}/estimates") for name in (*RATE_METHODS, "growth")]
     return float(sum(t["seconds"][t["point"].isin(points)].sum() for t in tables if "seconds" in t))

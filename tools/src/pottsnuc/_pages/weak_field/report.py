@@ -87,7 +87,7 @@ def _exponent(page: Page, results: Results, verdicts: _Verdicts) -> None:
     page.heading("The prefactor")
     question = "Is b+c 3?"
     if not (limits := list(weak_field.exponents(results))):
-        verdicts.add_undecided(question, "forward flux in four weak fields")
+        verdicts.add_undecided(question, "rates in four weak fields")
         return
     answer = verdicts.pooled(limits, [1] * len(limits), 3, weak_field.EXPONENT_RESOLUTION)
     verdicts.add(question, answer, "with a term that vanishes with h, it is")
@@ -111,7 +111,7 @@ def _sign_ratio(page: Page, results: Results, verdicts: _Verdicts) -> None:
     for limit, patches in zip(limits, table["with_patches"], strict=True):
         others = limit.family["q"] - 1
         both = matching(results.points, {key: limit.family[key] for key in FAMILY if key != "sign"})
-        seconds = seconds_of(results, both["point"][both["method"] == "ffs"])
+        seconds = seconds_of(results, both["point"][both["method"].isin(weak_field.RATE_METHODS)])
         resolution = weak_field.SIGN_RESOLUTION * others
         answer = Answer(limit.value, limit.error, others, resolution, seconds)
         where = settings(limit.family, ["q", *varying(table, FAMILY[2:])])
@@ -127,7 +127,7 @@ def _droplet(page: Page, results: Results, verdicts: _Verdicts) -> None:
     page.heading("The amplitude and the shape")
     question = "Is A that of theory?"
     if not (limits := list(weak_field.amplitudes(results))):
-        verdicts.add_undecided(question, "forward flux in four weak fields")
+        verdicts.add_undecided(question, "rates in four weak fields")
         return
     wulff = [weak_field.amplitude_of(limit.family) for limit in limits]
     answer = verdicts.pooled(limits, wulff, 1, weak_field.AMPLITUDE_RESOLUTION)
