@@ -123,6 +123,8 @@ read_status() {
   [[ -e $output ]] || return
   json=$("$pottsnuc" status --json -- "$output")
   state=$?
+  # The campaign needs one more job if its last results are only in the journal.
+  [[ $state == 0 && -e $output.journal ]] && state=3
   stored=$(grep -oE '"(finished|sweeps)": *[0-9]+' <<<"$json" | head -n 2 | grep -v ': *0$')
   last_job=$(grep -oE '"last_job":.*"outcome": *"[a-z ]*"' <<<"$json")
 }

@@ -24,8 +24,10 @@ std::vector<std::int64_t> runs_with_missing_parts(const PointRecord& record) {
     const auto found = record.extras().find(replica);
     const Extras& has = found == record.extras().end() ? none : found->second;
     const std::int64_t number = replica - record.origin_of(replica).first_replica;
-    const bool lacks_trace = number < point.traces && has.trace.sweeps.empty();
-    const bool lacks_snapshot = number < point.snapshots && !run.censored && has.snapshot.empty();
+    const bool lacks_trace = number < point.traces && has.trace.sweeps.empty() &&
+                             !record.left_in_file().traces.contains(replica);
+    const bool lacks_snapshot = number < point.snapshots && !run.censored && has.snapshot.empty() &&
+                                !record.left_in_file().snapshots.contains(replica);
     const bool lacks_lattice = lattices && !has.result.empty() &&
                                std::ranges::any_of(lattices->get(has.result), &Bytes::empty);
     if ((records_traces && (lacks_trace || lacks_snapshot)) || lacks_lattice) {

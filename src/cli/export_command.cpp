@@ -87,7 +87,7 @@ void print_table(const Campaign& campaign, const std::string& name) {
 }  // namespace
 
 ExitStatus execute(const ExportCommand& command, const Context& /*context*/) {
-  const Campaign campaign = read_campaign(command.file, log_warning);
+  const Campaign campaign = read_campaign(command.file, log_warning, ReadTraces::none);
   if (command.table == "campaign") {
     print_result(campaign.toml());
     return ExitStatus::done;

@@ -10,6 +10,7 @@
 #include "parallel/launcher.hpp"
 #include "parallel/worker_pool.hpp"
 #include "points/input_error.hpp"
+#include "store/store.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -100,6 +101,7 @@ int run_program(std::span<char* const> words) {
 
   static const std::atomic<bool> never{false};
   if (request.is_job) block_stop_signals();
+  if (request.world.start_mpi) initialize_hdf5();
   World world(request.world);
   const std::atomic<bool>& stop = request.is_job ? catch_stop_signals() : never;
 

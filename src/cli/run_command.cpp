@@ -42,7 +42,9 @@ ExitStatus look_ahead(const std::optional<Plan>& plan, const RunCommand& command
   std::optional<Campaign> campaign;
   if (!command.output.empty()) {
     if (command.dry_run) require_writable_folder(follow_links(command.output));
-    if (is_there(command.output)) campaign = read_campaign(command.output);
+    if (is_there(command.output)) {
+      campaign = read_campaign(command.output, notify_nobody, ReadTraces::none);
+    }
   }
   adopt(campaign, plan, command);
   log_cautions(*campaign);

@@ -142,7 +142,7 @@ ExitStatus execute(const StatusCommand& command, const Context& /*context*/) {
   std::vector<Part> parts;
   std::vector<Campaign> inputs;
   for (const Path& file : command.files) {
-    const Campaign& input = inputs.emplace_back(read_campaign(file, log_warning));
+    const Campaign& input = inputs.emplace_back(read_campaign(file, log_warning, ReadTraces::none));
     parts.push_back(
         {file, OutputLock::is_held(file), input.finished(), input.replicas(), input.seed});
   }

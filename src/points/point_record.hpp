@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <map>
+#include <set>
 #include <vector>
 
 #include "points/limits.hpp"
@@ -15,6 +16,12 @@ namespace pottsnuc {
 struct Origin {
   std::int64_t first_replica = 0;
   Seed seed{};
+};
+
+/// The replicas whose trace or snapshot is in the campaign file, but was not read into memory.
+struct LeftInFile {
+  std::set<std::int64_t> traces;
+  std::set<std::int64_t> snapshots;
 };
 
 /// One point and all that is known of its runs. Functions that take data throw DecodeError if it
@@ -76,6 +83,8 @@ class PointRecord {
   }
   [[nodiscard]] const std::map<std::int64_t, Extras>& extras() const { return extras_; }
   [[nodiscard]] const std::map<std::int64_t, Unfinished>& unfinished() const { return unfinished_; }
+  [[nodiscard]] const LeftInFile& left_in_file() const { return left_in_file_; }
+  LeftInFile& left_in_file() { return left_in_file_; }
 
   [[nodiscard]] std::int64_t finished() const { return finished_; }
   [[nodiscard]] std::int64_t censored() const { return censored_; }
@@ -99,6 +108,7 @@ class PointRecord {
   std::deque<Summary> summaries_;  ///< by replica; a deque grows without a second copy
   std::map<std::int64_t, Extras> extras_;
   std::map<std::int64_t, Unfinished> unfinished_;
+  LeftInFile left_in_file_;
   std::int64_t finished_ = 0;
   std::int64_t censored_ = 0;
   double seconds_ = 0;

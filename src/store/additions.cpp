@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "points/input_error.hpp"
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/attributes.hpp"
 #include "store/hdf5/copy.hpp"
+#include "store/points_table.hpp"
 #include "store/result_tables.hpp"
 #include "store/run_datasets.hpp"
 
@@ -40,56 +42,106 @@ struct FoundAdditions {
 /// has one of the program's names, because this version of HDF5 may be unable to read it.
 class AdditionFinder {
  public:
-  AdditionFinder(hid_t old, hid_t fresh)
-      : old_(old), fresh_(fresh), format_(hdf5::read_number(old, "format_version")) {}
+  AdditionFinder(hid_t old, hid_t fresh, WriteDeadline& deadline)
+      : old_(old),
+        fresh_(fresh),
+        format_(hdf5::read_number(old, "format_version")),
+        deadline_(deadline) {}
 
   FoundAdditions find() && {
-    visit("");
+    visit("", true);
     return std::move(found_);
   }
 
  private:
-  void visit(const std::string& path) {  // NOLINT(misc-no-recursion): four levels at most
+  using Names = std::vector<std::string>;
+
+  /// `is_direct` is false once the path has gone through a soft or external link.
+  // NOLINTNEXTLINE(misc-no-recursion): four levels at most
+  void visit(const std::string& path, bool is_direct) {
     const hdf5::Handle object = hdf5::open_object(old_, path);
-    std::optional<hdf5::Handle> counterpart;
-    if (hdf5::has_link(fresh_, path)) {
-      counterpart.emplace(hdf5::open_object(fresh_, path));
-      found_.rewritten.push_back(path);
-    }
-    const auto note_extra = [&](Addition::Kind kind, auto names_of) {
-      const std::vector<std::string> names = names_of(object);
-      const auto known =
-          counterpart && !names.empty() ? names_of(*counterpart) : std::vector<std::string>();
-      for (const std::string& name : names) {
-        if (std::ranges::count(known, name) == 0) found_.additions.push_back({kind, path, name});
-      }
-    };
-    try {
-      note_extra(Addition::Kind::attribute, hdf5::attribute_names);
-    } catch (const hdf5::Error& error) {
-      found_.additions.push_back({Addition::Kind::attribute, path, "", error});
-    }
-    if (H5Iget_type(object) == H5I_DATASET && counterpart) {
-      note_extra(Addition::Kind::column, hdf5::column_names);
-    }
+    const bool is_rewritten = hdf5::has_link(fresh_, path);
+    if (is_rewritten && is_direct) found_.rewritten.push_back(path);
+    find_attributes(object, path, is_rewritten);
+    if (H5Iget_type(object) == H5I_DATASET) find_columns(hdf5::column_names(object), path);
     if (H5Iget_type(object) != H5I_GROUP) return;
+    if (is_point_group(old_, path)) return visit_runs(object, path, is_direct);
     for (const std::string& name : hdf5::link_names(object, ".")) {
-      if (is_own(path, name)) {
-        visit(fmt::format("{}/{}", path, name));
+      if (format_ == 1 && path.empty() && name == "notes" && has_own_notes()) {
+        find_attributes(hdf5::open_object(old_, name), "/notes", false);
+      } else if (is_own(path, name)) {
+        visit(fmt::format("{}/{}", path, name), is_direct && hdf5::is_hard_link(object, name));
       } else {
         found_.additions.push_back({Addition::Kind::object, path, name});
       }
     }
   }
 
-  [[nodiscard]] bool is_own(const std::string& parent, const std::string& name) const {
-    if (parent.empty() && first_format_using(name) > format_) {
-      return format_ == 1 && name == "notes" && has_own_notes();
+  /// A point may have millions of datasets, so this opens each once, and its counterpart in the new
+  /// file only if it has other columns than the one before.
+  void visit_runs(hid_t group, const std::string& point_path, bool is_direct) {
+    Names rewritten =
+        hdf5::has_link(fresh_, point_path) ? hdf5::link_names(fresh_, point_path) : Names{};
+    std::ranges::sort(rewritten);
+    Names names = hdf5::link_names(group, ".");
+    // Numeric order is the order in the file, which makes the best use of HDF5's cache.
+    std::ranges::sort(names, {}, [](const std::string& name) {
+      return std::pair<std::size_t, std::string_view>(name.size(), name);
+    });
+    Names usual_columns;
+    for (const std::string& name : names) {
+      deadline_.check();
+      const auto dataset = open_run_dataset(group, point_path, name);
+      if (!dataset) {
+        found_.additions.push_back({Addition::Kind::object, point_path, name});
+        continue;
+      }
+      const std::string path = fmt::format("{}/{}", point_path, name);
+      const bool is_rewritten = std::ranges::binary_search(rewritten, name);
+      if (is_rewritten && is_direct && hdf5::is_hard_link(group, name)) {
+        found_.rewritten.push_back(path);
+      }
+      find_attributes(*dataset, path, is_rewritten);
+      Names columns = hdf5::column_names(*dataset);
+      if (is_rewritten && columns != usual_columns && !find_columns(columns, path)) {
+        usual_columns = std::move(columns);
+      }
     }
+  }
+
+  void find_attributes(hid_t object, const std::string& path, bool is_rewritten) {
+    try {
+      const Names names = hdf5::attribute_names(object);
+      if (names.empty()) return;
+      add_unknown(Addition::Kind::attribute, path, names,
+                  is_rewritten ? hdf5::attribute_names(hdf5::open_object(fresh_, path)) : Names{});
+    } catch (const hdf5::Error& error) {
+      found_.additions.push_back({Addition::Kind::attribute, path, "", error});
+    }
+  }
+
+  /// Returns whether a user has added any.
+  bool find_columns(const Names& columns, const std::string& path) {
+    // In an older format, a user may have taken a name that /points has gained since.
+    const Names known = path == "/points" ? point_column_names(format_)
+                                          : hdf5::column_names(hdf5::open_object(fresh_, path));
+    return add_unknown(Addition::Kind::column, path, columns, known);
+  }
+
+  bool add_unknown(Addition::Kind kind, const std::string& path, const Names& names,
+                   const Names& known) {
+    const std::size_t before = found_.additions.size();
+    for (const std::string& name : names) {
+      if (std::ranges::count(known, name) == 0) found_.additions.push_back({kind, path, name});
+    }
+    return found_.additions.size() > before;
+  }
+
+  [[nodiscard]] bool is_own(const std::string& parent, const std::string& name) const {
+    if (parent.empty() && first_format_using(name) > format_) return false;
     const std::string path = parent + '/' + name;
-    if (is_run_object(old_, path)) return true;
-    return hdf5::has_link(fresh_, path) && !is_run_object(fresh_, path) &&
-           hdf5::kind_at(old_, path) == hdf5::kind_at(fresh_, path);
+    if (is_point_group(old_, path)) return true;
+    return hdf5::has_link(fresh_, path) && hdf5::kind_at(old_, path) == hdf5::kind_at(fresh_, path);
   }
 
   /// Format 1 repeats the comment and the jobs in /notes, unless a user has put something there.
@@ -109,6 +161,7 @@ class AdditionFinder {
   hid_t old_;
   hid_t fresh_;
   std::uint64_t format_;
+  WriteDeadline& deadline_;
   FoundAdditions found_;
 };
 
@@ -132,29 +185,30 @@ void explain_failure(const std::string& addition, const Path& file, auto&& actio
 
 class AdditionCopier {
  public:
-  AdditionCopier(const Path& old, hid_t fresh, Notify notify)
-      : old_name_(old.string()),
-        old_(hdf5::open_file(old)),
+  AdditionCopier(hid_t old, hid_t fresh, const WriteContext& context)
+      : old_name_(context.predecessor.string()),
+        old_(old),
         fresh_(fresh),
-        notify_(std::move(notify)),
+        notify_(context.notify),
         copier_(old_, fresh) {}
 
-  CopiedAdditions copy_all() && {
+  CopiedAdditions copy_all(WriteDeadline& deadline) && {
     warn_of_user_block();
-    const auto [additions, rewritten] = AdditionFinder(old_, fresh_).find();
+    const auto [additions, rewritten] = AdditionFinder(old_, fresh_, deadline).find();
     if (additions.empty()) return {};
     for (const std::string& path : rewritten) copier_.add_rewritten(path);
     for (const Addition& addition : additions) {
       attempt(addition.description(), [&] {
         if (addition.obstacle) throw hdf5::Error(*addition.obstacle);
         if (addition.kind == Addition::Kind::object) copy_object(addition);
+        if (addition.kind == Addition::Kind::column) copy_table_with(addition);
       });
     }
     for (const hdf5::Copy& object : copied_.objects) {
       attempt(object.path, [&] { copier_.complete(object); });
     }
     for (const Addition& addition : additions) {
-      if (addition.kind != Addition::Kind::object) copy_attribute_or_column(addition);
+      if (addition.kind == Addition::Kind::attribute) copy_attribute(addition);
     }
     return std::move(copied_);
   }
@@ -174,13 +228,18 @@ class AdditionCopier {
     notify_(fmt::format("the user block at the start of {} cannot be kept", old_name_));
   }
 
-  void copy_object(const Addition& addition) {
-    const std::string path = addition.description();
+  [[nodiscard]] std::string free_name_for(const std::string& path) const {
     std::string new_path = path;
     while (hdf5::has_link(fresh_, new_path) ||
            (new_path != path && hdf5::has_link(old_, new_path))) {
       new_path += "_user";
     }
+    return new_path;
+  }
+
+  void copy_object(const Addition& addition) {
+    const std::string path = addition.description();
+    const std::string new_path = free_name_for(path);
     if (new_path != path) {
       notify_(fmt::format("the program needs the name {}, so yours is kept as {}", path, new_path));
     }
@@ -191,11 +250,21 @@ class AdditionCopier {
     std::ranges::move(copier_.copy_tree({path, new_path}), std::back_inserter(copied_.objects));
   }
 
-  void copy_attribute_or_column(const Addition& addition) {
-    if (addition.kind == Addition::Kind::column || !hdf5::has_link(fresh_, addition.parent)) {
-      notify_(fmt::format(
-          "{} in {} cannot be kept, because the program {} that object", addition.description(),
-          old_name_, addition.kind == Addition::Kind::column ? "rewrites" : "no longer needs"));
+  /// A user's column has no values for new rows, so the old table is kept beside the new one.
+  void copy_table_with(const Addition& column) {
+    const auto [table, is_new] = kept_tables_.emplace(column.parent, free_name_for(column.parent));
+    if (is_new)
+      copier_.copy_old_version(
+          copied_.objects.emplace_back(hdf5::Copy{table->first, table->second}));
+    notify_(fmt::format("{} in {} cannot stay in that table, so the old table is kept as {}",
+                        column.description(), old_name_, table->second));
+  }
+
+  void copy_attribute(const Addition& addition) {
+    if (!hdf5::has_link(fresh_, addition.parent)) {
+      notify_(
+          fmt::format("{} in {} cannot be kept, because the program no longer needs that object",
+                      addition.description(), old_name_));
       return;
     }
     attempt(addition.description(), [&] {
@@ -205,17 +274,18 @@ class AdditionCopier {
   }
 
   std::string old_name_;
-  hdf5::Handle old_;
+  hid_t old_;
   hid_t fresh_;
   Notify notify_;
   hdf5::Copier copier_;
   CopiedAdditions copied_;
+  std::map<std::string, std::string> kept_tables_;
 };
 
 }  // namespace
 
-CopiedAdditions carry_additions(const Path& old, hid_t fresh, const Notify& notify) {
-  return AdditionCopier(old, fresh, notify).copy_all();
+CopiedAdditions copy_additions(hid_t old, hid_t fresh, WriteContext& context) {
+  return AdditionCopier(old, fresh, context).copy_all(context.deadline);
 }
 
 void verify_additions(const Path& old, hid_t fresh, const CopiedAdditions& copied) {
@@ -236,7 +306,8 @@ std::vector<std::string> list_additions(const Path& old, const Path& fresh) {
   const hdf5::Handle old_file = hdf5::open_file(old);
   const hdf5::Handle fresh_file = hdf5::open_file(fresh);
   std::vector<std::string> descriptions;
-  for (const Addition& addition : AdditionFinder(old_file, fresh_file).find().additions) {
+  WriteDeadline none;
+  for (const Addition& addition : AdditionFinder(old_file, fresh_file, none).find().additions) {
     descriptions.push_back(addition.description());
   }
   return descriptions;

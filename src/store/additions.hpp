@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "store/context.hpp"
 #include "store/hdf5/copy.hpp"
-#include "store/notify.hpp"
 
 namespace pottsnuc {
 
@@ -19,7 +19,7 @@ struct CopiedAdditions {
 
 /// Copies the additions of the file `old` into `fresh`, and warns of those that cannot be kept.
 /// Throws InputError, which names the addition, if HDF5 cannot copy one.
-CopiedAdditions carry_additions(const Path& old, hid_t fresh, const Notify& notify);
+CopiedAdditions copy_additions(hid_t old, hid_t fresh, WriteContext& context);
 
 /// Compares the copies in the file `fresh`, which must have been closed and opened again, with
 /// their originals. Throws InputError, which names the addition, if one differs.

@@ -35,18 +35,49 @@ void write_root(hid_t file, const Campaign& campaign, Revision revision) {
   hdf5::write_number(file, "previous_revision", revision.previous);
 }
 
+/// Adds to `file` what only its predecessor has: unread traces and snapshots, and users' additions.
+CopiedAdditions copy_from_predecessor(hid_t file, const Campaign& campaign, Revision revision,
+                                      WriteContext& context) {
+  if (!std::filesystem::exists(context.predecessor)) return {};
+  const hdf5::Handle old = hdf5::open_file(context.predecessor);
+  // If another file has been put in its place, the next job makes the unread datasets again.
+  if (hdf5::read_number(old, "revision") == revision.previous) {
+    copy_run_datasets(old, file, campaign, context.deadline);
+  }
+  return copy_additions(old, file, context);
+}
+
+/// Reads the tables back. The runs are left out if a second copy of them would need much memory.
+void verify_tables(const hdf5::Handle& file, const Campaign& campaign) {
+  constexpr std::int64_t kMaxVerifiedRuns = 1'000'000;
+  Campaign found;
+  read_points(file, kFormatVersion, found);
+  const bool with_runs = campaign.finished() <= kMaxVerifiedRuns;
+  if (with_runs) read_result_tables(file, kFormatVersion, found);
+  if (found.points.size() != campaign.points.size() ||
+      (with_runs && found.finished() != campaign.finished())) {
+    throw DecodeError("it lacks points or runs");
+  }
+}
+
 }  // namespace
 
 void write_campaign_file(const Path& path, const Campaign& campaign, Revision revision,
-                         const Path& predecessor, const Notify& notify) {
+                         WriteContext context) {
   try {
     hdf5::Handle file = hdf5::create_file(path);
     write_root(file, campaign, revision);
     write_points(file, campaign);
     write_result_tables(file, campaign);
-    write_run_datasets(file, campaign);
-    if (std::filesystem::exists(predecessor)) carry_additions(predecessor, file, notify);
+    write_run_datasets(file, campaign, context.deadline);
+    const CopiedAdditions additions = copy_from_predecessor(file, campaign, revision, context);
     file.close();
+
+    const hdf5::Handle written = hdf5::open_file(path);
+    verify_tables(written, campaign);
+    verify_additions(context.predecessor, written, additions);
+  } catch (const DecodeError& error) {
+    throw std::runtime_error(fmt::format("cannot read back {}: {}", path.string(), error.what()));
   } catch (const hdf5::Error& error) {
     throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), error.what()));
   }

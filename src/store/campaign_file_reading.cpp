@@ -5,14 +5,22 @@
 #include "input/encoding.hpp"
 #include "store/campaign_file.hpp"
 #include "store/hdf5/attributes.hpp"
+#include "store/hdf5/inspect.hpp"
 #include "store/hdf5/text_attributes.hpp"
 #include "store/points_table.hpp"
-#include "store/read_error.hpp"
 #include "store/result_tables.hpp"
 #include "store/run_datasets.hpp"
 
 namespace pottsnuc {
 namespace {
+
+std::string_view remedy_for(std::error_code cause) {
+  if (cause == std::errc::permission_denied) return "Its owner must make it readable for you.";
+  if (cause == std::errc::no_such_file_or_directory || cause == std::errc::not_a_directory) {
+    return "Give the path of a campaign's HDF5 file.";
+  }
+  return "Try again once the file system works.";
+}
 
 void require_hdf5_file(const Path& path) {
   std::error_code cause;
@@ -22,10 +30,10 @@ void require_hdf5_file(const Path& path) {
         "cannot use {}: it is not an ordinary file. Give the path of a campaign's HDF5 file.",
         path.string()));
   }
-  PosixFile(path, O_RDONLY).close();  // not every HDF5 tells why it cannot open a file
+  PosixFile(path, O_RDONLY).close();  // some versions of HDF5 do not say why it cannot open a file
   if (hdf5::lacks_signature(path)) {
     throw InputError(fmt::format(
-        "{} is not an HDF5 file, so it is no campaign's results. It is left as it is; name another "
+        "{} is not an HDF5 file, so it cannot be a campaign. It is left as it is; name another "
         "file.",
         path.string()));
   }
@@ -62,8 +70,8 @@ void read_comment_and_jobs(hid_t file, StoredCampaign& stored) {
   stored.campaign.jobs = read("jobs");
 }
 
-/// Damage cannot pass for this: the tables' lengths have checksums, and a lost chunk reads as runs
-/// of no sweeps, which are refused.
+/// Damage cannot be mistaken for a deletion: the tables' lengths have checksums, and a lost chunk
+/// reads as runs of zero sweeps, which are refused.
 void remark_on_deleted_runs(const std::vector<std::int64_t>& listed, StoredCampaign& stored) {
   std::int64_t deleted = 0;
   stored.campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
@@ -72,12 +80,11 @@ void remark_on_deleted_runs(const std::vector<std::int64_t>& listed, StoredCampa
   if (deleted == 0) return;
   stored.remarks.push_back(
       fmt::format("{} of its finished runs were deleted. They count as not yet run, and 'pottsnuc "
-                  "resume' makes "
-                  "them again.",
+                  "resume' makes them again.",
                   deleted));
 }
 
-StoredCampaign read_contents(const hdf5::Handle& file, const Path& path) {
+StoredCampaign read_contents(const hdf5::Handle& file, const Path& path, ReadTraces traces) {
   require_own_format(file, path);
   StoredCampaign stored;
   stored.revision = {hdf5::read_number(file, "revision"),
@@ -89,14 +96,19 @@ StoredCampaign read_contents(const hdf5::Handle& file, const Path& path) {
   const std::uint64_t format = hdf5::read_number(file, "format_version");
   const std::vector<std::int64_t> listed_runs = read_points(file, format, campaign);
   read_result_tables(file, format, campaign);
-  read_run_datasets(file, campaign);
+  read_run_datasets(file, campaign, traces);
   remark_on_deleted_runs(listed_runs, stored);
   return stored;
 }
 
 }  // namespace
 
-StoredCampaign read_campaign_file(const Path& path) {
+ReadError::ReadError(const Path& path, std::error_code cause)
+    : InputError(
+          fmt::format("cannot read {}: {}. {}", path.string(), cause.message(), remedy_for(cause))),
+      cause_(cause) {}
+
+StoredCampaign read_campaign_file(const Path& path, ReadTraces traces) {
   hdf5::require_compression();
   const auto refuse = [&](const std::exception& error) {
     return InputError(fmt::format(
@@ -106,11 +118,17 @@ StoredCampaign read_campaign_file(const Path& path) {
   };
   try {
     require_hdf5_file(path);
-    return read_contents(hdf5::open_file(path), path);
+    return read_contents(hdf5::open_file(path), path, traces);
   } catch (const std::system_error& error) {
     throw ReadError(path, error.code());
   } catch (const hdf5::Error& error) {
     if (error.system_cause()) throw ReadError(path, error.system_cause());
+    if (hdf5::is_newer_format(error)) {
+      throw InputError(fmt::format(
+          "{} is damaged, or {} ({}). It is left as it is; use a copy from before that, or build "
+          "pottsnuc with the newer HDF5.",
+          path.string(), hdf5::newer_format_text(), error.what()));
+    }
     throw refuse(error);
   } catch (const DecodeError& error) {
     throw refuse(error);

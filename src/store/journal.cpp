@@ -73,7 +73,7 @@ JournalReader::JournalReader(std::istream& in) : in_(in) {
   require_good_stream();
   size_ = static_cast<std::uint64_t>(end);
 
-  // A torn start is a piece of the marker, or the zeros that a power cut can leave.
+  // An interrupted first write leaves part of the marker, or zeros after a power cut.
   Bytes start(std::min<std::size_t>(kMarker.size(), size_));
   seek(0);
   read(start);

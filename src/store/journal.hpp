@@ -3,7 +3,7 @@
 // The journal holds what has happened since the HDF5 file was last written. It is a series of
 // records: a marker, the payload's CRC-32 and length, a CRC-32 of those three, and the payload.
 // The first payload is the revision of the HDF5 file that it continues, and from format 2 on the
-// format version; each other is an Update.
+// format version; each later payload is an Update.
 
 #include <cstdint>
 #include <istream>
@@ -19,10 +19,10 @@ Bytes journal_record(ByteView payload);
 
 class JournalWriter {
  public:
-  /// Creates the file, which must not exist, with the access of `model` if that does.
+  /// Creates the file, which must not exist, with the permissions of `model` if that exists.
   JournalWriter(const Path& path, std::uint64_t revision, const Path& model = {});
 
-  /// Survives the end of the process at once, and a power cut after sync().
+  /// The record survives the end of the process at once, and a power cut after sync().
   void append(const Update& update);
   void sync();
   [[nodiscard]] std::uint64_t size() const { return size_; }
@@ -35,13 +35,13 @@ class JournalWriter {
   std::uint64_t synced_size_ = 0;
 };
 
-/// Drops a torn tail, and throws DecodeError on any other damage. A read that fails is a
-/// std::system_error.
+/// Ignores an incomplete last record, which a kill can leave, and throws DecodeError on any other
+/// damage. A failed read throws std::system_error.
 class JournalReader {
  public:
   explicit JournalReader(std::istream& in);
 
-  /// Empty if the journal was torn before it said anything.
+  /// Nothing if even the first record is incomplete.
   [[nodiscard]] std::optional<std::uint64_t> revision() const { return revision_; }
   void replay(Campaign& campaign);
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "store/access.hpp"
-#include "store/notify.hpp"
+#include "store/context.hpp"
 
 namespace pottsnuc {
 

@@ -257,6 +257,14 @@ Columns point_columns(const Campaign& campaign) {
   return columns;
 }
 
+std::vector<std::string> point_column_names(std::uint64_t format) {
+  std::vector<std::string> names;
+  for (const Column& column : columns_of<PointStatus>()) names.push_back(column.name);
+  if (format >= 3) names.emplace_back("free_sites");
+  for (const Setting* const setting : settings_in(format)) names.emplace_back(setting->column);
+  return names;
+}
+
 void add_point_rows(const Campaign& campaign, TableWriter& table) {
   for (std::size_t point = 0; point < campaign.points.size(); ++point) {
     std::uint8_t* place = table.add_row();
@@ -290,7 +298,8 @@ std::vector<std::int64_t> read_points(const hdf5::Handle& file, std::uint64_t fo
   const hdf5::DatasetReader tables(file);
   for (const char* const table : {"points", "origins"}) {
     if (tables.has_table(table)) continue;
-    throw DecodeError(fmt::format("/{} was deleted, which alone says what its runs are", table));
+    throw DecodeError(
+        fmt::format("/{} was deleted, and the runs cannot be interpreted without it", table));
   }
   std::map<std::int32_t, std::vector<Origin>> origins;
   tables.read<OriginRow>("origins",

@@ -23,6 +23,8 @@ std::vector<Cell> point_row(const Campaign& campaign, std::size_t point);
 
 /// The columns of /points, wide enough for this campaign.
 Columns point_columns(const Campaign& campaign);
+/// The columns that /points has in a file of this format.
+std::vector<std::string> point_column_names(std::uint64_t format);
 void add_point_rows(const Campaign& campaign, TableWriter& table);
 
 /// Writes /points, /origins, and /lattices with each lattice and mask that a point uses.

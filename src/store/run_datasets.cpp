@@ -49,6 +49,7 @@ void write_trace(hid_t file, const std::string& path, const Trace& trace,
 Trace read_trace(hid_t file, const std::string& path, const RunSettings& settings) {
   Columns columns = trace_columns(settings);
   const std::int64_t sites = settings.geometry().free_count();
+  const std::int64_t bonds = has_like_bonds(settings) ? bond_count(settings.geometry()) : 0;
   Trace trace;
   hdf5::DatasetReader(file).read_packed(path, columns, [&](const std::uint8_t* row) {
     Decoder cells({row, columns.size() * sizeof(double)});
@@ -64,13 +65,16 @@ Trace read_trace(hid_t file, const std::string& path, const RunSettings& setting
       total += trace.counts.emplace_back(part_of(sites));
     }
     if (total != sites) throw DecodeError("the shares in " + path + " do not add up to 1");
-    if (has_like_bonds(settings))
-      trace.like_bonds.push_back(part_of(bond_count(settings.geometry())));
+    if (has_like_bonds(settings)) trace.like_bonds.push_back(part_of(bonds));
   });
   return trace;
 }
 
-/// Empty unless the name is a number as the program writes it.
+std::string run_path(std::string_view group, std::int64_t point, std::int64_t replica) {
+  return fmt::format("{}/{}/{}", group, point, replica);
+}
+
+/// Nothing unless the name is a number as the program writes it, without a sign or leading zeros.
 std::optional<std::int64_t> number_in_path(std::string_view name) {
   std::int64_t number = -1;
   std::from_chars(name.data(), name.data() + name.size(), number);
@@ -91,40 +95,101 @@ const std::map<std::string, std::size_t, std::less<>>& run_groups() {
   return groups;
 }
 
+/// For the group of one point, such as "/traces/3", the name "traces". Otherwise nothing.
+std::optional<std::string_view> run_group_of(std::string_view point_path) {
+  if (point_path.starts_with('/')) point_path.remove_prefix(1);
+  const std::size_t slash = point_path.rfind('/');
+  if (slash == std::string_view::npos || !number_in_path(point_path.substr(slash + 1)) ||
+      !run_groups().contains(point_path.substr(0, slash))) {
+    return std::nullopt;
+  }
+  return point_path.substr(0, slash);
+}
+
 bool has_the_form_of(std::string_view group, hid_t dataset) {
   const hdf5::Shape shape = hdf5::shape_of(dataset);
   if (shape.size() != run_groups().find(group)->second) return false;
-  if (group == "traces") return std::ranges::count(hdf5::column_names(dataset), "sweep") > 0;
+  if (group == "traces") {
+    const hdf5::Handle type(H5Dget_type(dataset));
+    return H5Tget_class(type) == H5T_COMPOUND && H5Tget_member_index(type, "sweep") >= 0;
+  }
   const bool is_square = shape.size() == 1 || shape.back() == shape[shape.size() - 2];
   return is_square && H5Tget_class(hdf5::Handle(H5Dget_type(dataset))) == H5T_INTEGER;
 }
 
-/// The numbers of the program's own objects in `group`.
+/// The links in `group` whose names are numbers.
 std::vector<std::int64_t> numbered_links(hid_t file, const std::string& group) {
   std::vector<std::int64_t> numbers;
   if (hdf5::kind_at(file, group) != H5I_GROUP) return numbers;
   for (const std::string& name : hdf5::link_names(file, group)) {
-    const auto number = number_in_path(name);
-    if (number && is_run_object(file, fmt::format("{}/{}", group, name)))
-      numbers.push_back(*number);
+    if (const auto number = number_in_path(name)) numbers.push_back(*number);
   }
+  std::ranges::sort(numbers);  // in this order the datasets lie one after another in the file
   return numbers;
 }
 
-/// Calls visit(record, replica, path) for each run's dataset under `group`.
-void for_each_dataset(hid_t file, const std::string& group, Campaign& campaign, auto&& visit) {
+/// Calls visit(record, replica, path) for each run's dataset under `group`. With `trust_names`, a
+/// link that names a run of the campaign is not opened to see whether it is the program's.
+void for_each_dataset(hid_t file, const std::string& group, Campaign& campaign, bool trust_names,
+                      auto&& visit) {
   for (const std::int64_t point : numbered_links(file, group)) {
-    for (const std::int64_t replica : numbered_links(file, fmt::format("{}/{}", group, point))) {
+    const std::string point_path = fmt::format("{}/{}", group, point);
+    const std::vector<std::int64_t> replicas = numbered_links(file, point_path);
+    if (replicas.empty()) continue;
+    const hdf5::Handle point_group = hdf5::open_object(file, point_path);
+    for (const std::int64_t replica : replicas) {
+      const bool is_known =
+          point < std::ssize(campaign.points) && replica < campaign.at(point).point().replicas;
+      if (!(is_known && trust_names) &&
+          !open_run_dataset(point_group, point_path, std::to_string(replica))) {
+        continue;
+      }
       const std::string path = run_path(group, point, replica);
-      if (point >= std::ssize(campaign.points) || replica >= campaign.at(point).point().replicas) {
+      if (!is_known) {
         throw DecodeError(fmt::format(
-            "/{} names a run that it does not have; if you added that, give it a name that is not "
-            "a number",
+            "/{} names a run that the campaign does not have; if you added it, give it a name that "
+            "is not a number",
             path));
       }
       visit(campaign.at(point), replica, path);
     }
   }
+}
+
+bool has_few_traces_and_snapshots(hid_t file) {
+  constexpr std::size_t kFew = 2000;  // these take a fraction of a second to read
+  std::size_t count = 0;
+  for (const std::string group : {"traces", "snapshots"}) {
+    for (const std::int64_t point : numbered_links(file, group)) {
+      count += numbered_links(file, fmt::format("{}/{}", group, point)).size();
+    }
+  }
+  return count <= kFew;
+}
+
+/// Copies the given runs' datasets of one point, still compressed, unless `file` has newer ones.
+void copy_unread(hid_t old, hid_t file, const std::string& point_path,
+                 const std::set<std::int64_t>& replicas, WriteDeadline& deadline) {
+  if (replicas.empty() || hdf5::kind_at(old, point_path) != H5I_GROUP) return;
+  if (!hdf5::has_link(file, point_path)) hdf5::create_group(file, point_path);
+  const std::vector<std::int64_t> written = numbered_links(file, point_path);
+  const hdf5::Handle from = hdf5::open_object(old, point_path);
+  hdf5::Handle to = hdf5::open_object(file, point_path);
+  const hdf5::Handle options = hdf5::without_attributes();  // those are additions
+  for (const std::int64_t replica : numbered_links(old, point_path)) {
+    if (!replicas.contains(replica) || std::ranges::binary_search(written, replica)) continue;
+    deadline.check();
+    const std::string name = std::to_string(replica);
+    try {
+      hdf5::check(H5Ocopy(from, name.c_str(), to, name.c_str(), options, H5P_DEFAULT));
+    } catch (const hdf5::Error& error) {
+      if (error.system_cause()) throw;
+      throw hdf5::Error(fmt::format(
+          "/{}/{} is damaged ({}); delete it from the campaign file to have it made again",
+          point_path, name, error.what()));
+    }
+  }
+  to.close();
 }
 
 void write_result_lattices(hid_t file, std::int32_t point, const PointRecord& record) {
@@ -142,17 +207,21 @@ void write_result_lattices(hid_t file, std::int32_t point, const PointRecord& re
 void read_result_lattices(hid_t file, std::int32_t point, PointRecord& record) {
   const auto lattices = method_of(record.settings()).storage().lattices;
   if (!lattices) return;
+  const std::string point_path = fmt::format("{}/{}", lattices->group, point);
+  if (!is_point_group(file, point_path)) return;
+  const hdf5::Handle group = hdf5::open_object(file, point_path);
   for (const auto& [replica, extras] : record.extras()) {
-    const std::string path = run_path(lattices->group, point, replica);
+    const std::string name = std::to_string(replica);
     if (extras.result.empty() || lattices->get(extras.result).empty()) continue;
-    if (!is_run_object(file, path)) continue;
+    if (!hdf5::has_link(group, name) || !open_run_dataset(group, point_path, name)) continue;
+    const std::string path = run_path(lattices->group, point, replica);
     Extras whole;
     whole.result = lattices->set(extras.result, hdf5::read_lattices(file, path, record.settings()));
     record.attach(replica, std::move(whole));
   }
 }
 
-/// Such runs start again from their keys.
+/// A run whose checkpoint was deleted starts again from its first sweep.
 void forget_deleted_checkpoints(PointRecord& record) {
   for (const auto& [replica, run] : record.unfinished()) {
     if (!run.state.empty() || run.saved_sweeps == 0) continue;
@@ -164,25 +233,28 @@ void forget_deleted_checkpoints(PointRecord& record) {
 
 }  // namespace
 
-std::string run_path(std::string_view group, std::int64_t point, std::int64_t replica) {
-  return fmt::format("{}/{}/{}", group, point, replica);
+bool is_point_group(hid_t file, const std::string& path) {
+  return run_group_of(path) && hdf5::kind_at(file, path) == H5I_GROUP;
 }
 
-bool is_run_object(hid_t file, const std::string& path) {
-  std::string_view group = path;
-  if (group.starts_with('/')) group.remove_prefix(1);
-  for (const H5I_type_t kind : {H5I_GROUP, H5I_DATASET}) {
-    const std::size_t slash = group.rfind('/');
-    if (slash == std::string_view::npos || !number_in_path(group.substr(slash + 1))) return false;
-    group = group.substr(0, slash);
-    if (!run_groups().contains(group)) continue;
-    if (hdf5::kind_at(file, path) != kind) return false;
-    return kind == H5I_GROUP || has_the_form_of(group, hdf5::open_dataset(file, path));
-  }
-  return false;
+std::optional<hdf5::Handle> open_run_dataset(hid_t point_group, const std::string& point_path,
+                                             const std::string& name) {
+  const auto group = run_group_of(point_path);
+  if (!group || !number_in_path(name) || !hdf5::has_target(point_group, name)) return std::nullopt;
+  hdf5::Handle object = hdf5::open_object(point_group, name);
+  if (H5Iget_type(object) != H5I_DATASET || !has_the_form_of(*group, object)) return std::nullopt;
+  return object;
 }
 
-void write_run_datasets(hid_t file, const Campaign& campaign) {
+void copy_run_datasets(hid_t old, hid_t file, const Campaign& campaign, WriteDeadline& deadline) {
+  campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
+    const LeftInFile& unread = record.left_in_file();
+    copy_unread(old, file, fmt::format("traces/{}", point), unread.traces, deadline);
+    copy_unread(old, file, fmt::format("snapshots/{}", point), unread.snapshots, deadline);
+  });
+}
+
+void write_run_datasets(hid_t file, const Campaign& campaign, WriteDeadline& deadline) {
   for (const auto& [group, dimensions] : run_groups()) hdf5::create_group(file, group);
   campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
     const Parameters& model = record.settings().model;
@@ -191,9 +263,11 @@ void write_run_datasets(hid_t file, const Campaign& campaign) {
     };
     for (const auto& [replica, extras] : record.extras()) {
       if (!extras.trace.sweeps.empty()) {
+        deadline.check();
         write_trace(file, run_path("traces", point, replica), extras.trace, record.settings());
       }
       if (!extras.snapshot.empty()) {
+        deadline.check();
         hdf5::write_lattices(file, run_path("snapshots", point, replica), {extras.snapshot}, model,
                              false);
       }
@@ -204,22 +278,30 @@ void write_run_datasets(hid_t file, const Campaign& campaign) {
   });
 }
 
-void read_run_datasets(hid_t file, Campaign& campaign) {
-  const auto read_extras = [&](const std::string& group, auto read) {
-    for_each_dataset(file, group, campaign,
+void read_run_datasets(hid_t file, Campaign& campaign, ReadTraces wanted) {
+  const bool read_all = wanted == ReadTraces::all ||
+                        (wanted == ReadTraces::if_few && has_few_traces_and_snapshots(file));
+  const auto read_extras = [&](const std::string& group, auto unread, auto read) {
+    for_each_dataset(file, group, campaign, wanted == ReadTraces::none,
                      [&](PointRecord& record, std::int64_t replica, const std::string& path) {
+                       if (!read_all) {
+                         (record.left_in_file().*unread).insert(replica);
+                         return;
+                       }
                        Extras extras;
                        read(extras, path, record.settings());
                        record.attach(replica, std::move(extras));
                      });
   };
-  read_extras("traces", [&](Extras& extras, const std::string& path, const RunSettings& run) {
-    extras.trace = read_trace(file, path, run);
-  });
-  read_extras("snapshots", [&](Extras& extras, const std::string& path, const RunSettings& run) {
-    extras.snapshot = std::move(hdf5::read_lattices(file, path, run).front());
-  });
-  for_each_dataset(file, "checkpoints", campaign,
+  read_extras("traces", &LeftInFile::traces,
+              [&](Extras& extras, const std::string& path, const RunSettings& run) {
+                extras.trace = read_trace(file, path, run);
+              });
+  read_extras("snapshots", &LeftInFile::snapshots,
+              [&](Extras& extras, const std::string& path, const RunSettings& run) {
+                extras.snapshot = std::move(hdf5::read_lattices(file, path, run).front());
+              });
+  for_each_dataset(file, "checkpoints", campaign, false,
                    [&](PointRecord& record, std::int64_t replica, const std::string& path) {
                      // A checkpoint is of no use once its run's row has been deleted.
                      if (record.is_finished(replica) || record.unfinished().contains(replica)) {

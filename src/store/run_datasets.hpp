@@ -1,20 +1,28 @@
 #pragma once
 
+// The datasets that belong to single runs: GROUP/POINT/REPLICA, where GROUP is traces, snapshots,
+// checkpoints, or the group in which a method stores lattices.
+
+#include <optional>
+
 #include "campaign/campaign.hpp"
+#include "store/context.hpp"
 #include "store/hdf5/handle.hpp"
 
 namespace pottsnuc {
 
-/// `group`/point/replica.
-std::string run_path(std::string_view group, std::int64_t point, std::int64_t replica);
-/// Whether `path` is a run's dataset, or the group of a point's, by its name and by its form.
-/// Anything else under such a name is a user's.
-bool is_run_object(hid_t file, const std::string& path);
+/// Whether `path` is a group GROUP/POINT.
+bool is_point_group(hid_t file, const std::string& path);
+/// Opens a member of such a group if it has the name and the form of a run's dataset. Any other
+/// member is a user's.
+std::optional<hdf5::Handle> open_run_dataset(hid_t point_group, const std::string& point_path,
+                                             const std::string& name);
 
-/// /traces, /snapshots, /checkpoints and the lattices in results, which hold a dataset for some of
-/// the runs.
-void write_run_datasets(hid_t file, const Campaign& campaign);
-/// The campaign already has its finished and unfinished runs.
-void read_run_datasets(hid_t file, Campaign& campaign);
+/// Writes the datasets that the campaign has in memory.
+void write_run_datasets(hid_t file, const Campaign& campaign, WriteDeadline& deadline);
+/// Then adds those that were left unread in the file `old`.
+void copy_run_datasets(hid_t old, hid_t file, const Campaign& campaign, WriteDeadline& deadline);
+/// The campaign must already have its finished and unfinished runs.
+void read_run_datasets(hid_t file, Campaign& campaign, ReadTraces wanted);
 
 }  // namespace pottsnuc

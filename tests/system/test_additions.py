@@ -173,3 +173,19 @@ def test_a_dataset_whose_fill_value_an_earlier_version_damaged_is_repaired(file,
     (warning,) = rewrite()
     assert "/labels in out.h5 is kept, except for the fill value" in warning
     assert list(table("out.h5", "labels")) == [b"first", b"none", b"none"]
+
+
+@pytest.mark.parametrize("place", ["numbers", "text", "attribute"])
+def test_a_wrong_copy_does_not_replace_the_file(pottsnuc, fault, file, place):
+    marker = "to be garbled"
+    if place == "attribute":
+        file["runs"].attrs["mine"] = marker
+    else:
+        file["mine"] = marker if place == "text" else np.frombuffer(marker.encode(), "u1")
+    file.close()
+    before = Path("out.h5").read_bytes()
+    log = pottsnuc("run", *MORE, "-o", "out.h5", env=fault("garble", ".draft"), expect=2).stderr
+    assert "mine" in log
+    assert "the copy differs in its values" in log
+    assert Path("out.h5").read_bytes() == before
+    assert pottsnuc.files() == ["out.h5"]

@@ -183,6 +183,21 @@ def test_what_has_no_place_in_the_next_file_is_named(pottsnuc):
     said = warnings(pottsnuc("run", *MORE, "-o", "out.h5"))
     assert "the column weight of /runs" in said
     assert "the attribute best of /" in said
+    assert list(table("out.h5", "runs_user")["weight"]) == [1] * 80
+
+
+def test_what_a_user_named_like_a_part_of_a_later_format_is_kept(pottsnuc):
+    shutil.copy(ROOT / "tests/fixtures/v2/interrupted.h5", "out.h5")
+    with edit() as file:
+        points = file.pop("points")[:]
+        file["points"] = append_fields(points, "boundary", np.full(len(points), 7), usemask=False)
+        file["lattices/mine"] = [1.5]
+    said = warnings(pottsnuc("resume", "out.h5", "--time-limit", "0.1s"))
+    assert "the column boundary of /points" in said
+    assert "kept as /lattices_user" in said
+    assert set(table("out.h5", "points_user")["boundary"]) == {7}
+    assert set(table("out.h5", "points")["boundary"]) == {b"helical"}
+    assert list(table("out.h5", "lattices_user/mine")) == [1.5]
 
 
 @pytest.mark.usefixtures("small")

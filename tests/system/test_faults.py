@@ -90,3 +90,15 @@ def test_a_file_system_without_flock_works(pottsnuc, fault):
     pottsnuc("run", *MORE, "-o", "out.h5", env=without)
     pottsnuc("status", "out.h5", env=without)
     assert differences("out.h5", "whole.h5") == []
+
+
+def test_a_dropped_point_needs_no_memory(pottsnuc):
+    def limit_memory():
+        resource.setrlimit(resource.RLIMIT_AS, (1_500_000 * 1024,) * 2)
+
+    sizes = ("--q", 2, "--size", "8,30000", "--fields", 3)
+    pottsnuc("run", *sizes, "--time-limit", "0.001s", "-o", "out.h5")
+    refusal = pottsnuc("resume", "out.h5", preexec_fn=limit_memory, expect=2).stderr
+    assert "size 30000 needs" in refusal
+    pottsnuc("resume", "out.h5", "--drop", 1, preexec_fn=limit_memory)
+    assert pottsnuc.status("out.h5")["complete"]

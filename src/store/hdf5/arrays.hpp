@@ -14,7 +14,7 @@ using Shape = std::vector<hsize_t>;
 Handle make_space(const Shape& shape);
 Shape shape_of(hid_t dataset);
 Handle open_dataset(hid_t parent, const std::string& path);
-/// Also makes the groups on the way.
+/// Also creates missing parent groups.
 Handle create_dataset(hid_t parent, const std::string& path, hid_t type, hid_t space,
                       hid_t creation);
 std::vector<std::string> link_names(hid_t parent, const std::string& group);

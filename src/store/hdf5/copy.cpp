@@ -43,6 +43,12 @@ void copy_comment(hid_t original, hid_t copy) {
 
 }  // namespace
 
+Handle without_attributes() {
+  Handle options(H5Pcreate(H5P_OBJECT_COPY));
+  check(H5Pset_copy_object(options, H5O_COPY_WITHOUT_ATTR_FLAG));
+  return options;
+}
+
 void Copier::add_rewritten(const std::string& path) {
   const hobj_ref_t address = address_of(from_, path);
   new_paths_.emplace(address, path.empty() ? "/" : path);
@@ -81,6 +87,10 @@ std::vector<Copy> Copier::copy_tree(const Copy& root) {
   return made;
 }
 
+void Copier::copy_old_version(const Copy& dataset) {
+  copy_dataset(open_object(from_, dataset.path), dataset, H5P_DEFAULT);
+}
+
 void Copier::copy_group(hid_t group, const std::string& new_path, hid_t link_creation) const {
   // The original's properties cannot be reused, because they include addresses in the old file.
   const Handle original(H5Gget_create_plist(group));
@@ -106,8 +116,7 @@ void Copier::copy_dataset(hid_t dataset, const Copy& object, hid_t link_creation
     if (!can_unpack) throw Error("this library lacks its compression filter");
     if (is_external) throw Error("its values are addresses that are stored in an external file");
   } else if (check(H5Tcommitted(type)) == 0 || !can_unpack || is_external) {
-    const Handle options(H5Pcreate(H5P_OBJECT_COPY));
-    check(H5Pset_copy_object(options, H5O_COPY_WITHOUT_ATTR_FLAG));
+    const Handle options = without_attributes();
     check(
         H5Ocopy(from_, object.path.c_str(), to_, object.new_path.c_str(), options, link_creation));
     return;

@@ -11,6 +11,9 @@
 
 namespace pottsnuc::hdf5 {
 
+/// Options for H5Ocopy that leave the attributes out.
+Handle without_attributes();
+
 /// Where an object is in the old file and in the new one.
 struct Copy {
   std::string path;
@@ -33,6 +36,8 @@ class Copier {
   /// Creates everything under `root`, without attributes, and lists the objects that it made.
   /// Soft and external links are copied as links, because their targets may be absent.
   std::vector<Copy> copy_tree(const Copy& root);
+  /// Like copy_tree(), for the old version of a rewritten dataset.
+  void copy_old_version(const Copy& dataset);
   /// Copies the attributes of an object from copy_tree(), and any values that contain addresses.
   void complete(const Copy& object);
   void copy_attribute(const Copy& object, const std::string& name);

@@ -11,25 +11,14 @@
 namespace pottsnuc::hdf5 {
 namespace {
 
-void prepare_library() {
-  [[maybe_unused]] static const bool prepared = [] {
-    // After a failed close, HDF5's own clean-up at exit can crash.
-    H5dont_atexit();
-    // Files are replaced, never changed, so HDF5's locks protect nothing. They would only fail on
-    // Lustre and NFS, and against a notebook. Unlike the property, the variable works in all 1.10.
-    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);  // NOLINT(concurrency-mt-unsafe)
-    return H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
-  }();
-}
-
 Handle file_access() {
-  prepare_library();
+  initialize_library();
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_fapl_sec2(access));  // whatever HDF5_DRIVER says
   return access;
 }
 
-/// HDF5 buries the system's error number in a long line about addresses and buffers.
+/// Extracts the system's error number, which HDF5 reports only within a long description.
 Error error_from(std::string_view description) {
   constexpr std::string_view kLead = "errno = ";
   const std::size_t lead = description.find(kLead);
@@ -42,12 +31,23 @@ Error error_from(std::string_view description) {
 }
 
 H5I_type_t kind_behind(hid_t parent, const std::string& link) {
-  const bool leads_somewhere = link.empty() || is_hard_link(parent, link) ||
-                               H5Oexists_by_name(parent, link.c_str(), H5P_DEFAULT) > 0;
-  return leads_somewhere ? H5Iget_type(open_object(parent, link)) : H5I_BADID;
+  return link.empty() || has_target(parent, link) ? H5Iget_type(open_object(parent, link))
+                                                  : H5I_BADID;
 }
 
 }  // namespace
+
+void initialize_library() {
+  [[maybe_unused]] static const bool initialized = [] {
+    // After a failed close, HDF5's own clean-up at exit can crash.
+    H5dont_atexit();
+    // Files are replaced, never changed, so HDF5's locks protect nothing. They would only fail on
+    // Lustre and NFS, or while a notebook has the file open. The environment variable works in
+    // every release of 1.10, unlike the equivalent property.
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);  // NOLINT(concurrency-mt-unsafe)
+    return H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
+  }();
+}
 
 void throw_last_error() {
   std::string cause = "HDF5 gave no reason";
@@ -64,7 +64,7 @@ std::string library_version() {
 }
 
 void require_compression() {
-  prepare_library();
+  initialize_library();
   if (H5Zfilter_avail(H5Z_FILTER_DEFLATE) > 0) return;
   throw InputError(fmt::format(
       "this HDF5 library ({}) was built without zlib, so it can neither write nor read a campaign. "
@@ -73,17 +73,18 @@ void require_compression() {
 }
 
 bool lacks_signature(const Path& path) {
-  prepare_library();
+  initialize_library();
   return check(H5Fis_hdf5(path.c_str())) == 0;
 }
 
 Handle create_file(const Path& path) {
   const Handle access = file_access();
   // The 1.8 layout has checksums on its metadata. Later ones add an "open for writing" mark, which
-  // a notebook could leave behind, and which then keeps every reader out.
-  // Only what users have added may need the upper bound.
+  // a notebook could leave set, and which then prevents anyone from opening the file. The upper
+  // bound matters only for objects that users have added.
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_LATEST));
-  check(H5Pset_fclose_degree(access, H5F_CLOSE_SEMI));  // no close is put off, and so unchecked
+  // Otherwise HDF5 would defer the close while any object is open, and its errors would be lost.
+  check(H5Pset_fclose_degree(access, H5F_CLOSE_SEMI));
   return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
 }
 
@@ -118,6 +119,10 @@ bool is_hard_link(hid_t parent, const std::string& path) {
   H5L_info_t link{};
   check(H5Lget_info(parent, path.c_str(), &link, H5P_DEFAULT));
   return link.type == H5L_TYPE_HARD;
+}
+
+bool has_target(hid_t parent, const std::string& link) {
+  return is_hard_link(parent, link) || H5Oexists_by_name(parent, link.c_str(), H5P_DEFAULT) > 0;
 }
 
 H5I_type_t kind_at(hid_t parent, const std::string& path) {
