@@ -16,7 +16,11 @@ FENCE = re.compile(
 
 @dataclass
 class Example:
-    """A fenced block, with the HTML comment before it: `not run: REASON` or `file: NAME`."""
+    """A fenced block, with the HTML comment before it.
+
+    `not run: REASON` skips the block, `file: NAME` saves it, and `output` says that the last shell
+    block printed it.
+    """
 
     line: int
     language: str

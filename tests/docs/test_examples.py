@@ -17,14 +17,18 @@ def run_shell(code, where):
         command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=600
     )
     assert result.returncode == 0, f"{where}\n{code}\n{result.stdout}{result.stderr}"
+    return result.stdout
 
 
 def run_examples(text, name):
     variables = {"__name__": "__main__"}
+    printed = ""
     for example in examples(text):
         where = f"{name}:{example.line}"
         if example.file:
             Path(example.file).write_text(example.code)
+        if example.mark == "output":
+            assert example.code in printed, f"{where}: the last command printed\n{printed}"
         if example.skipped or example.language in ONLY_SHOWN:
             continue
         if example.language == "toml":
@@ -33,7 +37,7 @@ def run_examples(text, name):
         elif example.file:
             continue
         elif example.language == "sh":
-            run_shell(example.code, where)
+            printed = run_shell(example.code, where)
         elif example.language == "python":
             exec(compile(example.code, where, "exec"), variables)
         else:
@@ -75,3 +79,10 @@ def test_a_wrong_example_fails_unless_it_is_marked(language, code, checkout):
     with pytest.raises(AssertionError):
         run_examples(block, "page")
     run_examples(f"<!-- not run: wrong -->\n{block}", "page")
+
+
+def test_output_that_a_page_shows_must_be_what_the_command_prints(checkout):
+    page = "```sh\necho 1\n```\n<!-- output -->\n```text\n{}\n```\n"
+    run_examples(page.format(1), "page")
+    with pytest.raises(AssertionError):
+        run_examples(page.format(2), "page")
