@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from user import run, use_installation, use_library
+from user import SMALL_CAMPAIGN, TOP, run, use_installation, use_library
 
 pytestmark = pytest.mark.slow
 
@@ -31,6 +31,16 @@ def test_clang_and_a_parallel_hdf5_will_do(build_and_install, repository, tmp_pa
     assert use_installation(prefix, tmp_path) == expected_times
     commit = run("git", "-C", repository, "rev-parse", "--short=12", "HEAD").strip()
     assert commit in run(prefix / "bin/pottsnuc", "--version")
+
+    # After a failed write, a parallel HDF5 that was started after MPI crashes in MPI_Finalize.
+    shim = tmp_path / "shim.so"
+    run("cc", "-shared", "-fPIC", "-o", shim, TOP / "tests/system/fault_shim.c", "-ldl")
+    full_disk = "FAULT_CALLS=positioned FAULT_FILES=.draft FAULT_AFTER=10 FAULT_ERRNO=28"
+    script = f'LD_PRELOAD=./shim.so {full_disk} mpirun -np 2 "$@" 2>&1; echo "status $?"'
+    job = (prefix / "bin/pottsnuc", "run", *SMALL_CAMPAIGN, "-o", "full.h5")
+    log = run("sh", "-c", script, "sh", *job, cwd=tmp_path)
+    assert "No space left on device" in log
+    assert log.endswith("status 1\n")
 
 
 @pytest.mark.skipif("POTTSNUC_SOURCES" not in os.environ, reason="POTTSNUC_SOURCES is not set")
