@@ -43,6 +43,15 @@ def test_numpy_values_reach_the_program_exactly():
     assert (points["temperature"] == 0.6).all()
 
 
+def test_several_arrays_scan(capsys):
+    lattices = np.ones((3, 8, 8), int)
+    lattices[1, 0, :2] = lattices[2, 0, :4] = 2
+    campaign = pottsnuc.run("a.h5", q=2, fields=2, lattice=lattices, replicas=2)
+    stored = [campaign.stored_lattice(name) for name in campaign.points["lattice"]]
+    np.testing.assert_array_equal(stored, lattices)
+    assert ".npy" not in capsys.readouterr().err
+
+
 def test_a_campaign_is_extended_by_the_same_keys_or_by_the_changes_alone():
     first = pottsnuc.run("a.h5", **SMALL).runs
     assert len(pottsnuc.run("a.h5", **SMALL | {"replicas": 25}).runs) == 50
@@ -62,6 +71,7 @@ def test_keys_override_a_campaign_file():
         ({"q": 1}, "^--q: 1 is not a whole number from 2 to 255$"),
         pytest.param({"q": 1, "ranks": 2}, "^--q: 1 is not .* to 255$", marks=pytest.mark.slow),
         ({"replcas": 3}, "--replicas"),
+        ({"temperature": []}, "--temperature: a number is missing"),
         ({"ranks": 0}, "ranks: 0 is not"),
         ({"dry_run": True}, "pottsnuc run --dry-run"),
     ],

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -51,12 +52,39 @@ def test_the_trajectory_is_that_of_the_same_replica_in_a_campaign(keys):
     assert_follows_the_campaign(campaign, campaign.replay(0, 1), 0, 1)
 
 
+@pytest.mark.parametrize("order, dtype", [("sequential", float), ("random", np.int8)])
+def test_arrays_give_the_trajectory_of_the_same_lattice_files(order, dtype):
+    lattice = np.ones((12, 12), int)
+    lattice[2:4, 3:8], lattice[9, :5] = 2, 0
+    pinned = np.zeros((12, 12), bool)
+    pinned[2, 3:5] = pinned[7, 7] = True
+    np.savetxt("lattice.txt", lattice)
+    np.savetxt("pinned.txt", pinned)
+    keys = {"q": 3, "field": 0.9, "boundary": "periodic", "order": order, "seed": 4}
+    recorded = keys | {"replicas": 2, "traces": 2, "snapshots": 2}
+    campaign = pottsnuc.run("a.h5", **recorded, lattice="lattice.txt", pinned=Path("pinned.txt"))
+
+    arrays = {"lattice": np.asfortranarray(lattice, dtype), "pinned": pinned.tolist()}
+    simulation = Simulation(**keys, **arrays)
+    np.testing.assert_array_equal(simulation.lattice, lattice)
+    np.testing.assert_array_equal(simulation.free, (lattice > 0) & ~pinned)
+    assert pottsnuc.run("b.h5", **recorded, **arrays).runs["time"].equals(campaign.runs["time"])
+    arrays["lattice"][:] = 3  # The simulation must not depend on the caller's array any more.
+    assert_follows_the_campaign(campaign, simulation, 0, 0)
+    assert_follows_the_campaign(campaign, campaign.replay(0, 1), 0, 1)
+
+
 def test_a_new_simulation_is_in_the_metastable_state():
     simulation = Simulation(3, 5, -1.0, 0.6, seed=1)
     assert (simulation.sweep, simulation.metastable_state, simulation.remaining) == (0, 2, 1)
     np.testing.assert_array_equal(simulation.lattice, np.full((5, 5), 2))
     np.testing.assert_array_equal(simulation.shares, [0, 1, 0])
     assert "T/Tc=0.6" in repr(simulation)
+
+
+def test_states_that_count_from_zero_get_the_warning_of_the_program():
+    with pytest.warns(UserWarning, match="^lattice .* most sites are vacant"):
+        Simulation(q=2, field=1, lattice=np.eye(8))
 
 
 def test_the_lattice_is_a_copy():
@@ -153,9 +181,14 @@ def test_a_bad_value_gets_the_message_of_the_program(wrong, program):
         ({"fields": 2}, "keep one"),
         ({"method": "ffs"}, "use pottsnuc.run"),
         ({"replica": -1}, "replica: -1 is not a whole number"),
+        ({"lattice": np.full((12, 12), 3)}, r"^lattice\[0, 0\]: the state 3 is above"),
+        ({"lattice": np.full((12, 12), 1.5)}, r" lattice\[0, 0\]: 1.5 is not"),
+        ({"lattice": np.ones(144)}, r"shape \(144,\)"),
+        ({"lattice": [[1, 1], [1]]}, "rows of lattice differ in length"),
+        ({"pinned": np.zeros((5, 5))}, "size is 12, but .* is 5 x 5"),
+        ({"pinned": np.full((12, 12), "x")}, "give an array of integers"),
         ({"seed": -1}, "-1 is not a whole number"),
     ],
-    ids=str,
 )
 def test_arguments_that_do_not_describe_one_run_are_refused(wrong, message):
     with pytest.raises(ValueError, match=message):

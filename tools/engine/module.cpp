@@ -44,6 +44,7 @@ class Replica {
  public:
   Replica(const Plan& plan, std::uint64_t replica)
       : settings_(plan.points.front().settings),
+        warnings_(plan.warnings),
         seed_(plan.seed.value()),
         key_(run_key(stream_seed(seed_, settings_), settings_.model, replica)),
         decay_(settings_) {
@@ -120,10 +121,12 @@ class Replica {
   }
 
   [[nodiscard]] const RunSettings& settings() const { return settings_; }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] std::uint64_t seed() const { return static_cast<std::uint64_t>(seed_); }
 
  private:
   RunSettings settings_;
+  std::vector<std::string> warnings_;
   Seed seed_;
   StreamKey key_;
   Decay decay_;
@@ -156,6 +159,7 @@ void define_module(py::module_& module) {
       .def("remaining", &Replica::remaining)
       .def("free_sites", &Replica::free_sites)
       .def("metastable_state", &Replica::metastable_state)
+      .def("warnings", &Replica::warnings)
       .def("seed", &Replica::seed)
       .def("size", [](const Replica& self) { return self.settings().model.size; })
       .def("describe", [](const Replica& self) { return describe(self.settings()); });

@@ -70,7 +70,9 @@ def run(
         command += [] if campaign is None else [_file_argument(campaign)]
     command += ["--free-master"] if free_master else []
     with as_options({"progress_every": "0.1s"} | keys) as options:
-        command += [f"{_option(key)}={text}" for key, text in options.items() if text]
+        for key, text in options.items():
+            # The = keeps a value that begins with a hyphen from being read as an option.
+            command += [f"{_option(key)}={text}"] if text else [_option(key), ""]
         run_job(command, Path(output).name, progress)
     return load(output)
 

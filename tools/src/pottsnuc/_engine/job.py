@@ -11,6 +11,7 @@ from contextlib import closing
 from typing import Any
 
 from pottsnuc._engine.installation import EngineError, missing_library_advice
+from pottsnuc._engine.options import without_array_files
 
 _BAD_INPUT = 2
 _PR_SET_PDEATHSIG = 1
@@ -95,7 +96,7 @@ class _Log:
     def follow(self, process: "subprocess.Popen[str]") -> None:
         """Read until the job closes its standard error."""
         for line in process.stderr or ():
-            text = line.rstrip("\n")
+            text = without_array_files(line.rstrip("\n"))
             if stamp := _TIME_STAMP.match(text):
                 self.job_started = True
                 text = text[stamp.end() :]

@@ -13,14 +13,14 @@ import numpy as np
 from pottsnuc._types import Array
 
 _GRID_KEYS = ("lattice", "pinned")
+_FOLDER_PREFIX = "pottsnuc-arrays-"
 
 
 @contextmanager
 def as_options(keys: Mapping[str, Any]) -> Iterator[dict[str, str]]:
     """Give the text of each key that is not None.
 
-    Arrays for `lattice` and `pinned` are written to files that last until the block ends. If a
-    ValueError from the block names such a file, the name is replaced by a description.
+    Arrays for `lattice` and `pinned` are written to files that last until the block ends.
     """
     options, folder = {}, None
     with ExitStack() as stack:
@@ -28,18 +28,19 @@ def as_options(keys: Mapping[str, Any]) -> Iterator[dict[str, str]]:
             if value is None:
                 continue
             if key in _GRID_KEYS:
-                folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+                folder = folder or Path(
+                    stack.enter_context(tempfile.TemporaryDirectory(prefix=_FOLDER_PREFIX))
+                )
                 options[key] = ",".join(_grid_files(key, value, folder))
             else:
                 options[key] = _text(value)
-        try:
-            yield options
-        except ValueError as error:
-            if folder is None or str(folder) not in str(error):
-                raise
-            pattern = rf"'?{re.escape(str(folder))}/([\w-]+)\.npy'?"
-            message = re.sub(pattern, lambda file: file[1].replace("-", " "), str(error))
-            raise ValueError(message) from None
+        yield options
+
+
+def without_array_files(message: str) -> str:
+    """Replace each temporary file in a message of the program by the argument that it holds."""
+    file = rf"'?{re.escape(tempfile.gettempdir())}/{_FOLDER_PREFIX}\w+/([\w\[\]]+)\.npy'?"
+    return re.sub(file, r"\1", message)
 
 
 def _text(value: Any) -> str:
@@ -61,10 +62,8 @@ def _grid_files(key: str, value: Any, folder: Path) -> list[str]:
         if isinstance(grid, str | os.PathLike):
             names.append(os.fspath(grid))
         else:
-            file = folder / (
-                f"the-{key}-array.npy" if len(grids) == 1 else f"{key}-array-{index}.npy"
-            )
-            np.save(file, _integer_grid(key, grid))
+            file = folder / (f"{key}.npy" if len(grids) == 1 else f"{key}[{index}].npy")
+            np.save(file, _as_array(key, grid))
             names.append(str(file))
     return names
 
@@ -77,21 +76,11 @@ def _is_several_grids(value: Any) -> bool:
     return isinstance(value[0], str | os.PathLike) or np.asarray(value[0], object).ndim == 2
 
 
-def _integer_grid(key: str, grid: Any) -> Array:
-    """`np.ones` and `np.loadtxt` give floats, which are accepted if they are whole numbers."""
-    if isinstance(grid, list | tuple) and len({np.size(row) for row in grid}) > 1:
+def _as_array(key: str, grid: Any) -> Array:
+    """Check only that the grid can be saved as numbers. The program checks its shape and values."""
+    if isinstance(grid, list | tuple) and len({np.shape(row) for row in grid}) > 1:
         raise ValueError(f"the rows of {key} differ in length; give an L x L array")
     array = np.asarray(grid)
-    if array.ndim != 2:
-        raise ValueError(f"{key} has the shape {array.shape}; give an L x L array or a file name")
-    if array.dtype.kind in "biu":
-        return np.ascontiguousarray(array)
-    if array.dtype.kind != "f":
+    if array.dtype.kind not in "biuf":
         raise ValueError(f"{key} has the type {array.dtype}; give an array of integers")
-    whole = (np.abs(array) < 2**15) & (array == np.round(array))
-    if not whole.all():
-        row, column = np.argwhere(~whole)[0]
-        raise ValueError(
-            f"{key}[{row}, {column}] is {array[row, column]}; give small whole numbers only"
-        )
-    return np.ascontiguousarray(array, np.int16)
+    return array

@@ -2,13 +2,14 @@
 
 import copy
 import secrets
+import warnings
 import zlib
 from typing import Any
 
 import numpy as np
 
 from pottsnuc._engine.installation import compiled_module
-from pottsnuc._engine.options import as_options
+from pottsnuc._engine.options import as_options, without_array_files
 from pottsnuc._types import Array
 
 # The program draws seeds of this length too, since they survive conversion to a double.
@@ -51,7 +52,6 @@ class Simulation:
         replica: int = 0,
         **keys: Any,
     ) -> None:
-        engine = compiled_module()
         if (method := keys.pop("method", "direct")) != "direct":
             raise ValueError(
                 f"a Simulation makes one direct run; for method '{method}' use pottsnuc.run"
@@ -70,9 +70,18 @@ class Simulation:
             "seed": seed,
         }
         self._replica = whole_number("replica", replica, 0)
+        self._start()
+        for warning in self._engine.warnings():
+            warnings.warn(without_array_files(warning), stacklevel=2)
+
+    def _start(self) -> None:
+        engine = compiled_module()
         self._max_sweeps: int = engine.MAX_SWEEPS
         with as_options(self._keys) as options:
-            self._engine = engine.Replica(options, self._replica)
+            try:
+                self._engine = engine.Replica(options, self._replica)
+            except ValueError as error:
+                raise ValueError(without_array_files(str(error))) from None
 
     def run(self, sweeps: int = 1) -> "Simulation":
         """Make this many more sweeps, whether or not the lattice nucleates, and return self.
@@ -158,11 +167,12 @@ class Simulation:
 
     def __getstate__(self) -> dict[str, Any]:
         sweep, sites = self._engine.save()
-        keys = self._keys | {"replica": self._replica}
-        return {"keys": keys, "sweep": sweep, "sites": zlib.compress(sites, 1)}
+        packed = zlib.compress(sites, 1)
+        return {"keys": self._keys, "replica": self._replica, "sweep": sweep, "sites": packed}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Simulation.__init__(self, **state["keys"])
+        self._keys, self._replica = state["keys"], state["replica"]
+        self._start()
         self._engine.load(state["sweep"], zlib.decompress(state["sites"]))
 
     def _square(self, sites: bytes) -> Array:

@@ -160,7 +160,9 @@ def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image
     label = left.text(0.5, -0.025, "sweep", transform=left.transAxes, ha="center", va="top")
     times = _plot_shares(right, recording, colours, simulation.metastable_state)
     key += right.get_legend_handles_labels()[0]
-    right.legend(handles=key, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.4)
+    right.legend(
+        handles=key, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.4, frameon=False
+    )
     cursor = right.axvline(times[0], color=style.GREY, linewidth=0.8)
 
     # The parts that stay the same are drawn once, which makes each frame about ten times faster.
@@ -220,7 +222,7 @@ def _colours(recording: _Recording, initial: int | None) -> tuple[Array, list[Pa
     counts = [np.bincount(lattice.ravel(), minlength=values) for lattice in recording.lattices]
     colours, key = state_colours(np.max(counts, axis=0), initial, shade_rare=True)
     for state in np.unique(recording.lattices[0][recording.pinned])[:_CURVES]:
-        key.append(key_entry(f"pinned in {state}", _pinned(colours[state])))
+        key.append(key_entry(f"state {state}, pinned", _pinned(colours[state])))
     return colours, key
 
 
