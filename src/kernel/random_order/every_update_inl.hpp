@@ -52,46 +52,59 @@ HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t 
   }
 }
 
+/// Draws the next `count` updates, and prepares them for the search in update_random_sites().
+template <bool kPlain, bool kByClass>
+HWY_INLINE void prepare_batch(RandomRun& run, SplitMix words, std::int64_t count,
+                              RandomBatch& batch) {
+  // At two bytes a site, smaller lattices fit in a 512 KiB second-level cache.
+  constexpr std::int64_t kSitesInCache = 200'000;
+  batch.draw(words, count, run.updates);
+  // A number that is not a free site stops the search, and is replaced there. That costs a
+  // mispredicted branch, so if more than one in 16 is such a number they are all replaced here.
+  if (!kPlain && 16 * (run.sites - run.updates) > run.sites) {
+    for (std::uint64_t& site : std::span(batch.sites, count)) {
+      site = run.free_site(static_cast<std::int64_t>(site));
+    }
+  }
+  if (kByClass && run.sites > kSitesInCache) prefetch<kPlain>(run, batch, count);
+  batch.sites[count] = batch.words[count] = 0;  // a sentinel that ends the search
+}
+
+/// The stencil of the free site that a drawn number stands for, on a lattice that is not plain.
+HWY_INLINE Stencil general_stencil(const RandomRun& run, std::int64_t number) {
+  if (run.updates < run.sites &&
+      HWY_UNLIKELY(run.active.classes[number] == ActiveSites::kNotFree)) {
+    number = run.substitutes[number];
+  }
+  return run.stencil<false>(number);
+}
+
 /// Makes `updates` updates, and returns the number that changed a site. With kByClass, most updates
 /// end after one comparison with the bound for their site's class. Without it, the classes are not
 /// kept up to date.
 template <bool kPlain, bool kByClass>
 std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t updates) {
-  // At two bytes a site, smaller lattices fit in a 512 KiB second-level cache.
-  constexpr std::int64_t kSitesInCache = 200'000;
   const TableUpdate update(run.plain_table);
   State* const lattice = run.lattice.data();
   std::uint8_t* const classes = run.active.classes.data();
   std::int64_t* const counts = run.counts.data();
   const std::int64_t size = run.size;
   const auto stay_above = run.stay_above;
-  // A number that is not a free site stops the search below, and is replaced there. That costs a
-  // mispredicted branch, so if such numbers are common they are all replaced beforehand.
-  const bool many_fixed = 16 * (run.sites - run.updates) > run.sites;
-  const bool few_fixed = !kPlain && !many_fixed && run.updates < run.sites;
   std::int64_t changes = 0;
   RandomBatch batch;
   for (; updates > 0; updates -= RandomBatch::kUpdates, words.discard(2 * RandomBatch::kUpdates)) {
     const std::int64_t count = std::min(RandomBatch::kUpdates, updates);
-    batch.draw(words, count, run.updates);
-    if (!kPlain && many_fixed) {
-      for (std::uint64_t& site : std::span(batch.sites, count))
-        site = run.free_site(static_cast<std::int64_t>(site));
-    }
-    if (kByClass && run.sites > kSitesInCache) prefetch<kPlain>(run, batch, count);
-    batch.sites[count] = batch.words[count] = 0;  // a sentinel for the search below
+    prepare_batch<kPlain, kByClass>(run, words, count, batch);
     for (std::int64_t k = 0;; ++k) {
       while (kByClass && HWY_LIKELY(batch.words[k] > stay_above[classes[batch.sites[k]]])) ++k;
       if (k == count) break;
-      auto site = static_cast<std::int64_t>(batch.sites[k]);
-      if (few_fixed && HWY_UNLIKELY(classes[site] == ActiveSites::kNotFree))
-        site = run.substitutes[site];
+      const auto number = static_cast<std::int64_t>(batch.sites[k]);
       const Stencil stencil =
-          kPlain ? Stencil::helical(lattice, site, size) : run.stencil<false>(site);
+          kPlain ? Stencil::helical(lattice, number, size) : general_stencil(run, number);
       const State before = stencil.around[Neighbourhood::kSelf];
       const State after =
           update(stencil.around, {.v = batch.words[k] >> 1U}, stencil.first_missing);
-      lattice[site] = after;
+      lattice[stencil.sites[Neighbourhood::kSelf]] = after;
       --counts[before];
       ++counts[after];
       changes += after != before ? 1 : 0;
