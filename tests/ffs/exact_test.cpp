@@ -69,7 +69,7 @@ void expect_exact_lattices(OrderParameter order_parameter, std::int64_t trials, 
 }
 
 TEST(Exact, BoundariesAndImpuritiesGiveTheExactTime) {
-  expect_exact_lattices(OrderParameter::droplet, 1000, 16, 0.025);
+  expect_exact_lattices(OrderParameter::droplet, 2000, 32, 0.025);
 }
 
 TEST(SlowExact, BoundariesAndImpuritiesGiveTheExactTimeToHalfAPercent) {

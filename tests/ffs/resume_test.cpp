@@ -12,14 +12,15 @@ namespace {
 Bytes bytes_of(const Outcome& outcome) { return encode(outcome.summary, outcome.extras); }
 
 /// Cuts the run into steps of 1 to `longest` sweeps, and hands it to another sampler after each.
-void expect_cuts_change_nothing(RunSettings settings, unsigned longest) {
-  settings.options.set(&FfsSettings::droplets, 1);
+void expect_cuts_change_nothing(RunSettings settings, unsigned longest, int droplets = 1) {
+  settings.options.set(&FfsSettings::droplets, droplets);
   const RunRequest request = request_for(settings, 0);
   auto sampler = make_ffs_sampler(settings);
   auto other = make_ffs_sampler(settings);
   const Outcome whole = run_to_end(*other, request);
   const double work = other->work();
-  ASSERT_EQ(whole.result<FfsEstimate>().droplets.size(), 1U);
+  ASSERT_EQ(std::ssize(estimate_in(whole).droplets), droplets);
+  ASSERT_FALSE(estimate_in(whole).no_barrier);  // which would skip the later phases
 
   std::mt19937 random(2);
   int cuts = 0;
@@ -56,7 +57,7 @@ TEST(QuickResume, CutsAndRestoresChangeNothingWithImpuritiesAndASeed) {
   RunSettings settings = ffs_settings({3, 6, 0.5, 0.6}, 60);
   settings.layout =
       layout_from_rows(Boundary::periodic, "111111/1a1101/111111/11c111/111121/111111");
-  expect_cuts_change_nothing(settings, 100);
+  expect_cuts_change_nothing(settings, 100, 0);
 }
 
 TEST(Resume, CutsAfterSingleSweepsChangeNothing) {

@@ -1,4 +1,4 @@
-"""The table of the sites where the droplets of direct runs began."""
+"""What runs on lattices with edges and impurities store: nucleation sites and vacancies."""
 
 import h5py
 import numpy as np
@@ -41,3 +41,18 @@ def test_a_site_outside_the_lattice_is_refused(pottsnuc):
     refused = pottsnuc("status", "edited.h5", expect=None)
     assert refused.returncode not in (0, 3)
     assert "nucleation_sites" in refused.stderr
+
+
+def test_stored_lattices_keep_their_vacancies_when_a_campaign_is_continued(pottsnuc):
+    lattice = np.ones((12, 12), int)
+    lattice[3, 4:6] = 0
+    np.savetxt("holes.txt", lattice)
+    point = ("run", "--q", 2, "--fields", 0.7, "--lattice", "holes.txt", "--seed", 1)
+    for name, options in {
+        "snapshots/0/0": ("--snapshots", 1, "--traces", 1, "--until", "relaxation"),
+        "ffs/lattices/0/0": ("--method", "ffs"),
+    }.items():
+        file = name[0] + ".h5"
+        pottsnuc(*point, *options, "--replicas", 1, "-o", file)
+        pottsnuc("resume", file, "--replicas", 2)
+        assert np.all((table(file, name) == 0) == (lattice == 0))

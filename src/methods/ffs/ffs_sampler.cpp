@@ -45,19 +45,20 @@ std::optional<Configuration> seed_of(const RunSettings& settings) {
   return Configuration{0, decay.store()};
 }
 
-/// The critical size is where half of the trials return to the basin. That only defines a size if
-/// the basin is the metastable state. It is not if there is no barrier, or if the lattice often
-/// decays during the basin run and the basin reaches well up the barrier.
+/// The critical size is where half of the trials return to the basin. It has no meaning if the
+/// basin was measured on lattices that were decaying, since it then follows the basin.
+///
+/// The limits separate two fields of the Ising model at kT = 2 and L = 32. At H = 0.09 the lattice
+/// decays 0.5 to 0.9 times in a basin run, and the size ranges from 41 to 164. At H = 0.07 it
+/// decays 0.2 to 0.4 times, and the size is near 70 except where the basin is very high.
 bool critical_size_is_defined(const FfsEstimate& estimate, const Problem& problem) {
-  // For the Ising model at kT = 2 and L = 32, H = 0.09 has 0.5 to 0.9 decays in a basin run, and
-  // its size follows the basin from 41 to 164. H = 0.07 has 0.2 to 0.4, and a steady size.
-  constexpr double kTolerableDecays = 0.4;
+  const auto basin = static_cast<double>(estimate.basin);
+  if (estimate.no_barrier && basin > 0.5 * estimate.critical_size) return false;
   const auto basin_run_sweeps =
       static_cast<double>((BasinRun::kWarmUp + BasinRun::kSamples) * problem.fluctuation_time);
-  const bool often_decays =
-      estimate.slow_growth && estimate.rate * basin_run_sweeps > kTolerableDecays;
-  const bool high_basin = 5 * static_cast<double>(estimate.basin) > estimate.critical_size;
-  return !estimate.no_barrier && !(often_decays && high_basin);
+  const bool often_decays = estimate.rate * basin_run_sweeps > 0.4;
+  const bool often_grows = estimate.rate * estimate.growth_time > 0.2;
+  return !(often_decays && often_grows && basin > 0.2 * estimate.critical_size);
 }
 
 class FfsSampler final : public Sampler {
