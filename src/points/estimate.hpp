@@ -13,6 +13,8 @@ struct Estimate {
   double error = kUnknown;
   double dispersion = kUnknown;   ///< D[t], the standard deviation of the nucleation time
   double lower_bound = kUnknown;  ///< of the mean, if censored runs give no more than that
+  double upper_bound =
+      kUnknown;  ///< of the mean, such as a probability that is too small to measure
 
   double rate = kUnknown;  ///< the nucleation rate of the whole lattice, per sweep
   double rate_error = kUnknown;

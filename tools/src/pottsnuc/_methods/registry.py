@@ -12,6 +12,7 @@ _FOLDERS = (
     "ffs",
     "growth",
     "ensemble",
+    "committor",
     "free_energy",
     "direct",
 )

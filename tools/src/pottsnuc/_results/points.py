@@ -20,7 +20,7 @@ from pottsnuc._types import Array, Row
 ESTIMATES = [
     *("mean", "stderr", "dispersion", "dispersion_error", "ratio", "ratio_error"),
     *("wait", "wait_error", "exponential_p", "extrapolated", "lower_bound"),
-    *("critical_size", "critical_size_error", "growth_share"),
+    *("critical_size", "critical_size_error", "growth_share", "upper_bound"),
 ]
 
 GENERATOR_WARNING = "lcg16807 gives wrong times in random order"
@@ -65,7 +65,8 @@ def _estimate(campaign: Campaign, point: Row) -> Row:
 
 def _kind(point: Row, row: Row) -> str:
     if "mean" not in row:
-        return "lower bound" if "lower_bound" in row else "none"
+        bounds = [f"{side} bound" for side in ("lower", "upper") if f"{side}_bound" in row]
+        return " and ".join(bounds) or "none"
     if point["finished"] < point["replicas"]:
         return "provisional"
     return "censored" if point["censored"] else "complete"

@@ -1,0 +1,62 @@
+// The committor: the probability that the initial lattice decays before it falls back to the
+// metastable state.
+//
+// One replica starts a trial in every lane of the multispin kernel, and runs until all of them have
+// ended. The lanes are correlated, so only the replicas are independent samples.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+
+#include "sampling/sampler.hpp"
+
+namespace pottsnuc {
+
+struct CommittorSettings {
+  static constexpr std::string_view kName = "committor";
+  static constexpr std::int64_t kAutomaticBasin = -1;
+
+  /// A trial has fallen back once at most this many free sites are outside the metastable state.
+  std::int64_t basin = kAutomaticBasin;
+  /// A trial that has not ended after this many sweeps is left undecided.
+  std::int64_t sweeps = 100'000;
+
+  bool operator==(const CommittorSettings&) const = default;
+  void serialize(auto& archive) { archive(basin, sweeps); }
+};
+
+/// The result of one replica.
+struct CommittorTrials {
+  std::int64_t trials = 0;
+  std::int64_t decayed = 0;
+  std::int64_t undecided = 0;
+  /// The trials that had fallen back, and then decayed while other trials were still running.
+  std::int64_t late_decays = 0;
+  std::int64_t basin = 0;  ///< the value that was used
+  /// The basin is automatic, and the number of changed sites did not level off while it was
+  /// measured.
+  bool basin_drifts = false;
+  bool starts_in_basin = false;
+
+  void serialize(auto& archive) {
+    archive(trials, decayed, undecided, late_decays, basin, basin_drifts, starts_in_basin);
+  }
+  void columns(auto&& column) {
+    column("trials", trials);
+    column("decayed", decayed);
+    column("undecided", undecided);
+    column("late_decays", late_decays);
+    column("basin", basin);
+    column("basin_drifts", basin_drifts);
+    column("starts_in_basin", starts_in_basin);
+  }
+};
+
+/// The number of free sites outside the metastable state at which a lattice has decayed.
+std::int64_t changed_sites_at_threshold(const RunSettings& settings);
+
+/// Needs a size of at most multispin::kLargestSize.
+std::unique_ptr<Sampler> make_committor_sampler(const RunSettings& settings);
+
+}  // namespace pottsnuc

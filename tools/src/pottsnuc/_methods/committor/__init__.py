@@ -1,0 +1,1 @@
+"""The committor: the probability that a given lattice decays."""

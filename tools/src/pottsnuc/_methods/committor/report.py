@@ -1,0 +1,93 @@
+"""The report's section on committors."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pottsnuc._frames import grouped, row_at
+from pottsnuc._methods.committor.method import METHOD, TRIALS
+from pottsnuc._pages.figures import style
+from pottsnuc._pages.page import Page
+from pottsnuc._pages.report.selection import limited
+from pottsnuc._pages.tables import number, with_error
+from pottsnuc._pages.words import counted
+from pottsnuc._results.layouts import layout_of
+from pottsnuc._results.results import Results
+from pottsnuc._settings import FAMILY
+from pottsnuc._types import Row
+
+_SETTINGS = [*FAMILY, "size", "field"]
+# The points of one series in the figure differ in their initial lattice alone.
+_SERIES = [name for name in _SETTINGS if name != "lattice"]
+_MOST_SERIES = 7
+
+
+def committors(page: Page, results: Results) -> None:
+    """Add the committors, and draw them against the size of the seed."""
+    table = _table(results)
+    if table.empty:
+        return
+    page.heading("Committors")
+    page.text(
+        "The committor is the probability that the initial lattice decays before it falls back to "
+        "the metastable state. It has fallen back once at most `basin` free sites are outside that "
+        "state, and `seed sites` is their number at the start. Bounds have 95% confidence."
+    )
+    page.table("committors", table)
+    page.finding(_finding(table))
+    if table["seed_sites"].nunique() > 1:
+        series = limited(page, grouped(table, _SERIES), _MOST_SERIES)
+        caption = "The committor against the size of the seed. Triangles are bounds."
+        page.figure("committors", _figure(series), caption, main=True)
+
+
+def _table(results: Results) -> pd.DataFrame:
+    points = results.points
+    points = points[(points["method"] == METHOD.name) & (points["decays"] > 0)]
+    if points.empty:
+        return points
+    campaign = results.campaign
+    return points[["point", *_SETTINGS]].assign(
+        seed_sites=[layout_of(campaign, row).seed_sites for row in points.to_dict("records")],
+        basin=points["point"].map(campaign.table(TRIALS).groupby("point")["basin"].first()),
+        replicas=points["decays"],
+        committor=points["mean"],
+        committor_error=points["stderr"],
+        **points[["lower_bound", "upper_bound", "warning"]],
+    )
+
+
+def _finding(table: pd.DataFrame) -> str:
+    distance = (table["committor"] - 0.5).abs().fillna(np.inf)
+    point = row_at(table, int(distance.argmin()))
+    text = f"is {_value(point)}, for a seed of {counted(point['seed_sites'], 'site')}"
+    if len(table) > 1 and np.isfinite(point["committor"]):
+        text = f"nearest to 1/2 {text}"
+    if len(table) > 1:
+        text += f" (point {point['point']})"
+    return f"The committor {text}." + (f" Warning: {point['warning']}." if point["warning"] else "")
+
+
+def _value(point: Row) -> str:
+    if np.isfinite(point["committor"]):
+        return with_error(point["committor"], point["committor_error"])
+    bounds = {"at least": point["lower_bound"], "at most": point["upper_bound"]}
+    return " and ".join(f"{words} {number(x)}" for words, x in bounds.items() if np.isfinite(x))
+
+
+def _figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
+    title = style.title_of(series[0][0]) if len(series) == 1 else ""
+    figure, axes = style.single(title, "sites in the seed", "committor")
+    axes.axhline(0.5, color=style.GREY, linewidth=0.6, linestyle=":")
+    for index, (labels, rows) in enumerate(series):
+        marks = style.open_mark(index)
+        label = style.title_of(labels) if len(series) > 1 else None
+        style.mark(axes, rows, ("seed_sites", "committor", "committor_error"), label=label, **marks)
+        for bound, marker in (("lower_bound", "^"), ("upper_bound", "v")):
+            axes.plot(rows["seed_sites"], rows[bound], marker, color=marks["color"], markersize=4)
+    axes.set(ylim=(-0.03, 1.03))
+    style.legend(axes)
+    return figure
+
+
+SECTIONS = (committors,)
