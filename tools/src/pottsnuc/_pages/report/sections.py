@@ -7,7 +7,7 @@ of the page through `Page.finding` and `Page.figure(main=True)`.
 from pottsnuc._methods import registry
 from pottsnuc._pages.opening import new_page
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report import fits, quenches, survival, times
+from pottsnuc._pages.report import fits, lattices, quenches, survival, times
 from pottsnuc._results.results import Results
 
 _SECTIONS = (
@@ -17,6 +17,8 @@ _SECTIONS = (
     times.regimes,
     fits.fits,
     *(section for module in registry.modules("report") for section in module.SECTIONS),
+    lattices.lattices,
+    lattices.nucleation_sites,
     survival.survival,
 )
 

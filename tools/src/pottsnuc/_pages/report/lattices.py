@@ -1,0 +1,76 @@
+"""The report's sections on given lattices, and on where nucleation happened."""
+
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+import pandas as pd
+
+from pottsnuc._frames import grouped, row_at, rows_of
+from pottsnuc._pages.figures import layout_figures, style
+from pottsnuc._pages.page import Page
+from pottsnuc._pages.report.selection import MAX_PANELS, limited
+from pottsnuc._results.layouts import layout_of
+from pottsnuc._results.results import Results
+from pottsnuc._settings import inhomogeneity
+
+_Item = TypeVar("_Item")
+_MOST_LATTICES = 6 * MAX_PANELS
+_MOST_MAPS = 2 * MAX_PANELS
+_MOST_POINTS_NAMED = 4
+
+
+def lattices(page: Page, results: Results) -> None:
+    """Draw each lattice, so that the reader can tell which one a point's hash stands for."""
+    points = results.points
+    points = points[(points["lattice"] != "") | (points["pinned"] != "")]
+    if points.empty:
+        return
+    page.heading("Lattices")
+    groups = [rows for _, rows in grouped(points, ["lattice", "pinned", "sign"])]
+    groups.sort(key=lambda rows: rows["point"].min())
+    panels = [
+        (_title(rows), layout_of(results.campaign, row_at(rows, 0)))
+        for rows in limited(page, groups, _MOST_LATTICES)
+    ]
+    caption = "The initial lattices, with the first row at the top. Pinned sites are darker."
+    for name, part in _figures("lattices", panels):
+        page.figure(name, layout_figures.layouts_figure(part), caption)
+
+
+def nucleation_sites(page: Page, results: Results) -> None:
+    """Map the nucleation sites of direct runs on lattices whose sites are not all equivalent."""
+    sites = results.campaign.table("nucleation_sites")
+    points = results.points[results.points["point"].isin(sites["point"])].to_dict("records")
+    points = [point for point in points if inhomogeneity(point)]
+    if not points:
+        return
+    page.heading("Where nucleation happened")
+    page.save("nucleation-sites", sites)
+    maps = [
+        (
+            f"point {point['point']}: {style.title_of(point, lines=2)}",
+            layout_of(results.campaign, point),
+            rows_of(sites, point["point"]),
+        )
+        for point in limited(page, points, _MOST_MAPS)
+    ]
+    caption = (
+        "For each direct run, the centre of the droplet that went on to grow, at about the time "
+        "when it became critical."
+    )
+    for name, part in _figures("nucleation-sites", maps):
+        page.figure(name, layout_figures.sites_figure(part), caption)
+
+
+def _figures(name: str, panels: Sequence[_Item]) -> Iterator[tuple[str, list[_Item]]]:
+    """Divide the panels among figures, of which the second and later ones are numbered."""
+    for number, start in enumerate(range(0, len(panels), MAX_PANELS), 1):
+        yield f"{name}-{number}" if number > 1 else name, list(panels[start : start + MAX_PANELS])
+
+
+def _title(points: pd.DataFrame) -> str:
+    first, numbers = row_at(points, 0), points["point"].tolist()
+    names = ", ".join(style.symbol(key, first[key]) for key in ("lattice", "pinned") if first[key])
+    listed = ", ".join(map(str, numbers[:_MOST_POINTS_NAMED]))
+    more = ", ..." if len(numbers) > _MOST_POINTS_NAMED else ""
+    return f"{names}\n$L = {first['size']}$, point{'s' * (len(numbers) > 1)} {listed}{more}"
