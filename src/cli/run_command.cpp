@@ -76,6 +76,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
   std::optional<Plan> plan;
   if (!command.resume) {
     plan = read_plan(command.campaign_file, command.options);
+    std::ranges::for_each(plan->notes, log_info);
     std::ranges::for_each(plan->warnings, log_warning);
   }
   if (command.dry_run || command.forecast) return look_ahead(plan, command, context);

@@ -1,0 +1,76 @@
+"""Campaigns on given lattices, with files as NumPy and pandas write them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from harness import differences, table
+
+MODEL = ["--q", 2, "--fields", 1.5, "--seed", 1]
+
+
+@pytest.fixture
+def lattice():
+    """No reflection or rotation maps it to itself, so a transposed reading would show."""
+    states = np.ones((8, 8), int)
+    states[1, 2:5] = 2
+    states[6, 0] = 0
+    return states
+
+
+def test_every_way_of_saving_a_lattice_gives_the_same_point(pottsnuc, lattice):
+    np.savetxt("default.txt", lattice, header="a seed")
+    np.savetxt("spins.txt", np.choose(lattice, [0, -1, 1]), "%+d")
+    pd.DataFrame(lattice).to_csv("pandas.csv")
+    pd.DataFrame(lattice * 1.0).to_csv("german.csv", sep=";", decimal=",", index=False)
+    pd.DataFrame(lattice).to_csv("excel.txt", sep="\t", encoding="utf-16", header=False)
+    np.save("columns.npy", np.asfortranarray(lattice))
+    for index, kind in enumerate(["i1", "u1", "<i2", ">i4", ">u8", "f4", ">f8"]):
+        np.save(f"type{index}.npy", lattice.astype(kind))
+    np.save("signed.npy", np.choose(lattice, [0, -1, 1]).astype("i2"))
+    files = pottsnuc.files()
+    np.save("mask.npy", lattice == 2)
+    # The files are separate words, as after a shell has expanded a pattern.
+    done = pottsnuc("run", *MODEL, "--lattice", *files, "--pinned", "mask.npy", "-o", "out.h5")
+
+    assert "60 free, 3 pinned and 1 vacant" in done.stderr
+    assert "stable state: 0 free and 3 pinned" in done.stderr
+    (point,) = table("out.h5", "points")
+    assert (point["size"], point["free_sites"]) == (8, 60)
+    assert (table("out.h5", "lattices/" + point["lattice"].decode()) == lattice).all()
+    assert (table("out.h5", "lattices/" + point["pinned"].decode()) == (lattice == 2)).all()
+
+
+def test_a_campaign_resumes_and_is_repeated_without_its_lattice_files(pottsnuc, lattice):
+    folder = Path("input")
+    folder.mkdir()
+    np.savetxt(folder / "seed, small.txt", lattice)
+    np.save(folder / "diluted.npy", np.random.default_rng(1).random((40, 40)) < 0.8)
+    (folder / "c.toml").write_text('lattice = ["seed, small.txt", "diluted.npy"]')
+    pottsnuc("run", folder / "c.toml", *MODEL, "--replicas", 3, "-o", "first.h5")
+    for file in folder.iterdir():
+        file.unlink()
+
+    pottsnuc("resume", "first.h5", "--replicas", 6, ranks=2)
+    exported = pottsnuc("export", "first.h5", "--table", "campaign").stdout
+    assert len(exported) < 1000
+    Path("again.toml").write_text(exported)
+    pottsnuc("run", "again.toml", "-o", "again.h5")
+    assert list(table("again.h5", "points")["size"]) == [8, 40]
+    assert differences("first.h5", "again.h5") == []
+
+    refused = pottsnuc("resume", "first.h5", "--points", 0, "--size", 16, expect=2)
+    assert "the given lattice is 8 x 8" in refused.stderr
+
+
+def test_a_point_is_known_by_the_contents_of_its_lattice(pottsnuc, lattice):
+    run = ["run", *MODEL, "--replicas", 2, "-o", "out.h5", "--lattice"]
+    for name in ("a.txt", "renamed.txt"):
+        np.savetxt(name, lattice)
+        pottsnuc(*run, name)
+    assert len(table("out.h5", "points")) == 1
+    np.savetxt("a.txt", lattice.T)
+    assert "lattice was" in pottsnuc(*run, "a.txt", expect=2).stderr
+    pottsnuc(*run, "renamed.txt,a.txt")
+    assert len(table("out.h5", "points")) == 2
