@@ -69,7 +69,8 @@ Json point_json(const Campaign& campaign, std::size_t point, std::string_view re
                         {"mean", found.mean},
                         {"stderr", found.error},
                         {"dispersion", found.dispersion},
-                        {"lower_bound", found.lower_bound}};
+                        {"lower_bound", found.lower_bound},
+                        {"upper_bound", found.upper_bound}};
   object["advice"] = Json::array();
   for (const Advice& advice : advice_on(record)) {
     object["advice"].push_back(advice_text(advice, std::span(&point, 1), resume));
