@@ -7,10 +7,10 @@
 #include <set>
 #include <unordered_map>
 
+#include "campaign/change.hpp"
 #include "campaign/wanted_runs.hpp"
 #include "methods/all_settings.hpp"
 #include "points/input_error.hpp"
-#include "points/limits.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -112,7 +112,8 @@ void agree_on_methods(std::vector<Campaign>& inputs) {
       for (PointRecord& record : input.points) {
         if (record.point().chooser.empty() || record.awaits_choice() == decided) continue;
         const std::string own = record.settings().method;
-        const std::string method = chosen.emplace(identity(record.point()), own).first->second;
+        const std::string method =
+            chosen.emplace(identity(as_asked(record.point())), own).first->second;
         if (!decided) {
           record.choose(method);
         } else if (method != own) {
@@ -129,6 +130,7 @@ Campaign merge(std::vector<Campaign> inputs) {
   Campaign merged;
   merged.seed = inputs.at(0).seed;
   agree_on_methods(inputs);
+  Totals largest_input;
   std::vector<std::string> comments;
   std::vector<Sources> groups;
   std::unordered_map<std::string, std::size_t> group_of;
@@ -138,6 +140,7 @@ Campaign merge(std::vector<Campaign> inputs) {
     }
   };
   for (Campaign& input : inputs) {
+    largest_input.raise_to(totals_of(input));
     add_once(comments, input.comment);
     for (const std::string& job : input.jobs) add_once(merged.jobs, job);
     for (PointRecord& record : input.points) {
@@ -149,11 +152,7 @@ Campaign merge(std::vector<Campaign> inputs) {
   merged.comment = fmt::format("{}", fmt::join(comments, "\n"));
   merged.points.reserve(groups.size());
   for (const Sources& sources : groups) merged.points.push_back(join(sources));
-  if (std::ssize(merged.points) > kMaxPoints || merged.replicas() > kMaxRuns) {
-    throw InputError(fmt::format(
-        "the inputs add up to {} points and {} runs, and a file holds {} and {}. Merge fewer.",
-        merged.points.size(), merged.replicas(), kMaxPoints, kMaxRuns));
-  }
+  totals_of(merged).check(largest_input);
   return merged;
 }
 

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
 
 namespace pottsnuc {
@@ -77,6 +79,22 @@ std::vector<Advice> advice_on(const PointRecord& record) {
   }
   std::ranges::move(advice_on_settings(record), std::back_inserter(advice));
   return advice;
+}
+
+std::vector<std::vector<std::size_t>> lookalike_points(std::span<const PointRecord> records) {
+  std::map<std::string, std::vector<std::size_t>> by_description;
+  for (std::size_t point = 0; point < records.size(); ++point) {
+    by_description[describe(records[point].settings())].push_back(point);
+  }
+  std::vector<std::vector<std::size_t>> groups;
+  for (auto& entry : by_description) {
+    std::vector<std::size_t>& points = entry.second;
+    const auto differs = [&](std::size_t point) {
+      return records[point].settings().model != records[points[0]].settings().model;
+    };
+    if (std::ranges::any_of(points, differs)) groups.push_back(std::move(points));
+  }
+  return groups;
 }
 
 std::optional<Advice> advice_if_endless(const PointRecord& record) {

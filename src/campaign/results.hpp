@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "methods/method.hpp"
@@ -34,6 +36,10 @@ std::vector<Advice> advice_on_settings(const PointRecord& record);
 
 /// All that the user should know about the point.
 std::vector<Advice> advice_on(const PointRecord& record);
+
+/// The groups of different points that would be described in the same words, because their
+/// temperatures or fields agree to six digits.
+std::vector<std::vector<std::size_t>> lookalike_points(std::span<const PointRecord> records);
 
 /// The advice for a point that may never finish, if it is such a point.
 std::optional<Advice> advice_if_endless(const PointRecord& record);

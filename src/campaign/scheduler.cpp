@@ -10,12 +10,16 @@ namespace {
 constexpr double kMaxBatchRuns = 1 << 18;  // bounds a message at about 8 MB
 constexpr double kShortestBatchSeconds = 0.005;
 constexpr double kShortestTurnSeconds = 1;
-// Making way means packing and sending the lattice, which must stay a small part of a turn.
+// Switching to another run means packing and sending the lattice, which must stay a small part of a
+// turn.
 constexpr double kTurnSecondsPerSite = 2e-6;
 /// A point with no finished run may never have one. Past so many seconds, its time counts fourfold.
 constexpr double kSecondsOfGrace = 10;
-/// A share of the job that is not worth any trouble.
-constexpr double kTrifle = 0.01;
+/// Idle time below this share of the job is not worth holding runs back for.
+constexpr double kNegligibleShare = 0.01;
+
+/// A waiting time exceeds this many times its mean once in 5e8 runs.
+constexpr double kOverdueFactor = 20;
 
 }  // namespace
 
@@ -39,21 +43,43 @@ Scheduler::Scheduler(const Campaign& campaign, int workers, double batch_seconds
 std::optional<Batch> Scheduler::next() {
   const auto point = choose_point();
   if (!point) return std::nullopt;
-  Queue& waiting = queue(*point);
-  const auto [first, range_end] = *waiting.ranges.begin();
-  std::int64_t end =
-      std::min({range_end, first + batch_size(*point), record(*point).origin_end(first)});
-  const auto& begun = record(*point).unfinished();
-  if (const auto later = begun.upper_bound(first); later != begun.end()) {
-    end = std::min(end, later->first);
-  }
-
-  waiting.ranges.erase(first);
-  if (end < range_end) waiting.ranges[end] = range_end;
-  waiting.waiting -= end - first;
-  ++waiting.workers;
+  const Batch batch = take_batch(*point);
+  queue(*point).waiting -= batch.count;
+  ++queue(*point).workers;
   rerank(*point);
-  return Batch{*point, first, end - first};
+  return batch;
+}
+
+Batch Scheduler::take_batch(std::int64_t point) {
+  Queue& waiting = queue(point);
+  const auto& begun = record(point).unfinished();
+  while (!waiting.ranges.empty()) {
+    const auto [first, range_end] = *waiting.ranges.begin();
+    const bool overdue = is_overdue(point, first);
+    std::int64_t end = std::min(
+        {range_end, first + (overdue ? 1 : batch_size(point)), record(point).origin_end(first)});
+    if (const auto later = begun.upper_bound(first); later != begun.end()) {
+      end = std::min(end, later->first);
+    }
+    waiting.ranges.erase(first);
+    if (end < range_end) waiting.ranges[end] = range_end;
+    if (!overdue) return {point, first, end - first};
+    waiting.postponed.emplace(begun.at(first).seconds, first);
+  }
+  return {point, waiting.postponed.extract(waiting.postponed.begin()).value().second, 1};
+}
+
+bool Scheduler::is_overdue(std::int64_t point, std::int64_t replica) const {
+  const PointRecord& runs = record(point);
+  const auto run = runs.unfinished().find(replica);
+  if (run == runs.unfinished().end() || run->second.seconds < kShortestTurnSeconds) return false;
+  if (runs.finished() > 0) {
+    return run->second.seconds >
+           kOverdueFactor * runs.finished_seconds() / static_cast<double>(runs.finished());
+  }
+  // There is nothing to compare with, so other runs are tried. Each gets four times as long as the
+  // last, which keeps the checkpoints few where all runs are long.
+  return run->second.seconds > std::pow(4.0, static_cast<double>(runs.unfinished().size()));
 }
 
 void Scheduler::account(const Batch& unused, double seconds, bool worker_is_free) {
@@ -64,9 +90,14 @@ void Scheduler::account(const Batch& unused, double seconds, bool worker_is_free
   rerank(unused.point);
 }
 
-bool Scheduler::should_yield(std::int64_t point, double held_seconds) const {
+bool Scheduler::should_yield(const Batch& run, double held_seconds) const {
+  const std::int64_t point = run.point;
   const auto sites = static_cast<double>(site_count(record(point).settings().model));
   if (held_seconds < std::max(kShortestTurnSeconds, kTurnSecondsPerSite * sites)) return false;
+  if (const Queue& waiting = queue(point); waiting.waiting > 0 && is_overdue(point, run.first)) {
+    const double seconds = record(point).unfinished().at(run.first).seconds;
+    if (!waiting.ranges.empty() || seconds > 2 * waiting.postponed.begin()->first) return true;
+  }
   if (turns_.empty()) return false;
   const auto [rank, other] = *turns_.begin();
   return 2 * rank < queue(point).rank && !is_filler(other);
@@ -141,9 +172,9 @@ bool Scheduler::is_filler(std::int64_t point) const {
   // The longest of W waiting times is about ln W times their mean.
   const double longest = by_cost_.rbegin()->first;
   const double idle_at_the_end = longest * workers_ * std::log(workers_);
-  const double trifle = kTrifle * (seconds_spent_ + seconds_waiting_);
+  const double negligible = kNegligibleShare * (seconds_spent_ + seconds_waiting_);
   return waiting.cost < longest && waiting.seconds_waiting <= idle_at_the_end &&
-         idle_at_the_end > trifle && runs.seconds() + waiting.seconds_waiting > trifle;
+         idle_at_the_end > negligible && runs.seconds() + waiting.seconds_waiting > negligible;
 }
 
 std::optional<std::int64_t> Scheduler::choose_point() {

@@ -21,9 +21,13 @@ struct Batch {
 
 /// Decides what runs next, from the costs that the campaign has recorded so far.
 ///
-/// The point that has had the least time goes next, so cheap points finish early and dear ones
-/// advance together. That alone would leave only long runs for the end, and most workers idle
-/// while the last of them finish. So where that matters, some shorter runs are held back as filler.
+/// The point that has had the least computing time goes next, so cheap points finish early and
+/// expensive ones advance together. That alone would leave only long runs for the end, and most
+/// workers would be idle while the last of them finish. Where that matters, some shorter runs are
+/// held back to fill that time.
+///
+/// Within a point, runs go in the order of their numbers. A run that takes far longer than the
+/// point's other runs may never end, so it is postponed until the others have been made.
 class Scheduler {
  public:
   /// Batches of short runs are sized to last about `batch_seconds`.
@@ -33,18 +37,21 @@ class Scheduler {
   /// Call after the campaign has taken in a worker's update. `unused` is the part of its batch
   /// that it neither finished nor goes on with.
   void account(const Batch& unused, double seconds, bool worker_is_free);
-  /// Whether a run that has held its worker so long should make way for another point.
-  [[nodiscard]] bool should_yield(std::int64_t point, double held_seconds) const;
+  /// Whether a run that has held its worker so long should be saved, so that the worker can switch
+  /// to another point or another run.
+  [[nodiscard]] bool should_yield(const Batch& run, double held_seconds) const;
 
  private:
   struct Queue {
     std::map<std::int64_t, std::int64_t> ranges;  ///< the waiting replicas: first to end
-    std::int64_t waiting = 0;
+    /// The waiting runs that are overdue, by the seconds that they have had.
+    std::set<std::pair<double, std::int64_t>> postponed;
+    std::int64_t waiting = 0;  ///< in both of those
     std::int64_t offered = 0;  ///< replicas from here on have not been in the queue
     bool probing = false;
     int workers = 0;
     double rank = 0;  ///< its key in turns_
-    double cost = 0;  ///< seconds a run; 0 until one has finished
+    double cost = 0;  ///< the seconds of one run; 0 until one has finished
     double seconds_waiting = 0;
   };
   using Ranking = std::set<std::pair<double, std::int64_t>>;
@@ -52,6 +59,8 @@ class Scheduler {
   [[nodiscard]] const PointRecord& record(std::int64_t point) const;
   Queue& queue(std::int64_t point);
   [[nodiscard]] const Queue& queue(std::int64_t point) const;
+  Batch take_batch(std::int64_t point);
+  [[nodiscard]] bool is_overdue(std::int64_t point, std::int64_t replica) const;
   void enqueue(const Batch& batch);
   void offer_new_runs(std::int64_t point);
   void rerank(std::int64_t point);

@@ -60,6 +60,15 @@ void log_advice(const Campaign& campaign, std::string_view resume) {
   log_by_point(campaign, advice_on, resume);
 }
 
-void log_cautions(const Campaign& campaign) { log_by_point(campaign, advice_on_settings, ""); }
+void log_cautions(const Campaign& campaign) {
+  log_by_point(campaign, advice_on_settings, "");
+  for (const std::vector<std::size_t>& points : lookalike_points(campaign.points)) {
+    log_warning(fmt::format(
+        "{} differ only beyond the sixth digit of the temperature or the field. They count as "
+        "different points, so their runs are not pooled. To pool runs, type the same value for "
+        "all.",
+        points_text(points)));
+  }
+}
 
 }  // namespace pottsnuc

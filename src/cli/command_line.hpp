@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "campaign/amend.hpp"
+#include "campaign/requests.hpp"
 
 namespace pottsnuc {
 

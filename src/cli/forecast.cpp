@@ -23,19 +23,20 @@ constexpr double kOutOfReach = 1e6 * kHour;
 std::string forecast_table(const Campaign& campaign, const std::vector<Forecast>& forecasts) {
   std::vector<std::vector<std::string>> rows{{"point", "settings", "1/h", "method", "likely <t>",
                                               "runs", "on one core", "core-hours", ""}};
+  const auto names = naming_cells(campaign);
   for (const Forecast& forecast : forecasts) {
-    const std::size_t point = rows.size() - 1;
     const bool bound = forecast.basis == Forecast::Basis::lower_bound;
     const std::string mark = bound ? "≥ " : "";
     const std::string_view symbol = method_named(forecast.method).quantity().symbol;
     const std::string mean = fmt::format("{}{}{}{:.{}g}", symbol, symbol.empty() ? "" : " = ", mark,
                                          forecast.mean, forecast.mean < 1e3 ? 3 : 2);
-    auto& row = rows.emplace_back(naming_cells(point, campaign.points[point]));
-    row.insert(row.end(),
-               {forecast.method, std::isnan(forecast.mean) ? "-" : mean,
-                fmt::format("{:.0f}", forecast.runs), mark + duration_text(forecast.core_seconds()),
-                fmt::format("{:.2g}", forecast.core_seconds() / kHour),
-                forecast.basis == Forecast::Basis::rough ? "rough" : ""});
+    auto& row = rows.emplace_back(names[rows.size() - 1]);
+    row.insert(row.end(), {forecast.method, std::isnan(forecast.mean) ? "-" : mean,
+                           fmt::format("{:.0f}", forecast.runs),
+                           (bound || forecast.cost_is_lower_bound ? "≥ " : "") +
+                               duration_text(forecast.core_seconds()),
+                           fmt::format("{:.2g}", forecast.core_seconds() / kHour),
+                           forecast.basis == Forecast::Basis::rough ? "rough" : ""});
   }
   return aligned(rows, "><><>>>><");
 }
@@ -91,10 +92,15 @@ std::string remarks(const std::vector<Forecast>& forecasts) {
 std::string forecast_text(const Campaign& campaign, double seconds, const std::atomic<bool>& stop) {
   const std::vector<Forecast> forecasts = forecast_points(campaign, seconds, stop);
   double total = 0;
-  for (const Forecast& forecast : forecasts) total += forecast.core_seconds();
+  bool at_least = false;
+  for (const Forecast& forecast : forecasts) {
+    total += forecast.core_seconds();
+    at_least =
+        at_least || forecast.cost_is_lower_bound || forecast.basis == Forecast::Basis::lower_bound;
+  }
   return forecast_table(campaign, forecasts) +
-         fmt::format("In all: {:.2g} core-hours, or {} on one core like this one\n", total / kHour,
-                     duration_text(total)) +
+         fmt::format("In all: {}{:.2g} core-hours, or {} on one core like this one\n",
+                     at_least ? "at least " : "", total / kHour, duration_text(total)) +
          allocation_text(forecasts) + remarks(forecasts);
 }
 

@@ -34,6 +34,7 @@ ExitStatus execute(const MergeCommand& command, const Context& context) {
   log_info(fmt::format("{}: {} from the {} in {}", command.output.string(),
                        counted(merged.finished(), "finished run"), runs_read,
                        counted(std::ssize(command.inputs), "file")));
+  log_cautions(merged);
   if (overlap) {
     log_warning(
         "some inputs have the same seed and point, so their runs are the same ones, and count "

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <thread>
 
-#include "campaign/extend.hpp"
+#include "campaign/requests.hpp"
 #include "campaign/wanted_runs.hpp"
 #include "cli/advice_text.hpp"
 #include "cli/commands.hpp"
@@ -20,8 +20,8 @@ namespace {
 
 /// Brings the stored campaign, or else a new one, in line with the plan or, without one, with what
 /// `resume` asks for; true if that changed it.
-bool adopt(std::optional<Campaign>& campaign, const std::optional<Plan>& plan,
-           const RunCommand& command) {
+bool apply_command(std::optional<Campaign>& campaign, const std::optional<Plan>& plan,
+                   const RunCommand& command) {
   if (!plan && !campaign) {
     throw InputError(fmt::format("there is no {} to resume. Start it with 'pottsnuc run'.",
                                  command.output.string()));
@@ -32,7 +32,11 @@ bool adopt(std::optional<Campaign>& campaign, const std::optional<Plan>& plan,
   try {
     return extend(*campaign, *plan);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", command.output.string(), error.what()));
+    throw InputError(fmt::format("{}: {}{}", command.output.string(), error.what(),
+                                 campaign->points.empty()
+                                     ? ""
+                                     : "\nTo continue the campaign as it is stored, use:\n  " +
+                                           resume_text(command.output)));
   }
 }
 
@@ -46,7 +50,7 @@ ExitStatus look_ahead(const std::optional<Plan>& plan, const RunCommand& command
       campaign = read_campaign(command.output, notify_nobody, ReadTraces::none);
     }
   }
-  adopt(campaign, plan, command);
+  apply_command(campaign, plan, command);
   log_cautions(*campaign);
   if (command.dry_run) {
     require_memory(*campaign, context.world.memory());
@@ -84,7 +88,7 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
 
   Store store(command.output, log_warning);
   std::optional<Campaign> campaign = store.load();
-  const bool changed = adopt(campaign, plan, command);
+  const bool changed = apply_command(campaign, plan, command);
   require_memory(*campaign, context.world.memory());
   reopen_missing(campaign->points);
 

@@ -60,6 +60,7 @@ Json point_json(const Campaign& campaign, std::size_t point, std::string_view re
   }
   const PointRecord& record = campaign.points[point];
   const Estimate found = estimate(record);
+  const auto sites = static_cast<double>(record.settings().geometry().free_count());
   object["complete"] = record.complete();
   object["unfinished"] = record.unfinished().size();
   object["longest_run"] = record.longest_run();
@@ -70,7 +71,11 @@ Json point_json(const Campaign& campaign, std::size_t point, std::string_view re
                         {"stderr", found.error},
                         {"dispersion", found.dispersion},
                         {"lower_bound", found.lower_bound},
-                        {"upper_bound", found.upper_bound}};
+                        {"upper_bound", found.upper_bound},
+                        {"rate", found.rate / sites},
+                        {"rate_error", found.rate_error / sites},
+                        {"critical_size", found.critical_size},
+                        {"critical_size_error", found.critical_size_error}};
   object["advice"] = Json::array();
   for (const Advice& advice : advice_on(record)) {
     object["advice"].push_back(advice_text(advice, std::span(&point, 1), resume));

@@ -47,10 +47,11 @@ std::string remark(const PointRecord& record) {
 using Legend = std::set<std::string>;
 
 /// The mean and D[t].
-std::pair<std::string, std::string> estimate_cells(const PointRecord& record, Legend& legend) {
-  const Estimate found = estimate(record);
+std::pair<std::string, std::string> estimate_cells(const PointRecord& record, const Estimate& found,
+                                                   Legend& legend) {
   if (!std::isnan(found.lower_bound)) {
-    legend.insert("≥ a lower bound: too few runs have decayed to tell how long the rest last\n");
+    legend.insert(
+        "≥ a lower bound: the runs that have decayed do not tell how long the rest last\n");
     return {"≥ " + with_error(found.lower_bound, kUnknown), "-"};
   }
   if (std::isnan(found.mean)) return {"-", "-"};
@@ -65,6 +66,24 @@ std::pair<std::string, std::string> estimate_cells(const PointRecord& record, Le
   }
   if (std::isnan(found.dispersion)) return {mark + mean, "-"};
   return {mark + mean, mark + with_error(found.dispersion, kUnknown)};
+}
+
+std::string rate_cell(const PointRecord& record, const Estimate& found, Legend& legend) {
+  constexpr double kNoticeableGrowth = 0.1;
+  if (!(found.rate > 0 && found.rate_error > 0)) return "-";
+  const auto sites = static_cast<double>(record.settings().geometry().free_count());
+  std::string cell = with_error(found.rate / sites, found.rate_error / sites);
+  if (found.growth_share < kNoticeableGrowth || std::isnan(found.growth_share)) return cell;
+  legend.insert(
+      "g growth takes over 10% of <t>. The rate is that of decays at late times, which is higher "
+      "than 1 / (sites * <t>).\n");
+  return "g " + cell;
+}
+
+std::string critical_size_cell(const Estimate& found, Legend& legend) {
+  if (std::isnan(found.critical_size)) return "-";
+  legend.insert("n*: the sites in a critical droplet\n");
+  return with_error(found.critical_size, found.critical_size_error);
 }
 
 /// The mean over the finished runs, if all of them have relaxed.
@@ -83,15 +102,24 @@ std::string relaxation_cell(const PointRecord& record) {
 
 }  // namespace
 
-Cells naming_cells(std::size_t point, const PointRecord& record) {
-  const double field = record.settings().model.field;
-  std::string settings = describe(record.settings());
-  if (record.point().ising_units) {
-    const IsingUnits ising(record.settings().model);
-    settings += fmt::format(" (kT/J={:g} J/kT={:g} H/J={:g})", ising.temperature,
-                            1 / ising.temperature, ising.field);
+std::vector<Cells> naming_cells(const Campaign& campaign) {
+  std::set<std::size_t> need_all_digits;
+  for (const std::vector<std::size_t>& group : lookalike_points(campaign.points)) {
+    need_all_digits.insert(group.begin(), group.end());
   }
-  return {fmt::to_string(point), settings, field == 0 ? "-" : fmt::format("{:.4g}", 1 / field)};
+  std::vector<Cells> rows;
+  for (const PointRecord& record : campaign.points) {
+    const Parameters& model = record.settings().model;
+    std::string settings = describe(record.settings(), need_all_digits.contains(rows.size()));
+    if (record.point().ising_units) {
+      const IsingUnits ising(model);
+      settings += fmt::format(" (kT/J={:g} J/kT={:g} H/J={:g})", ising.temperature,
+                              1 / ising.temperature, ising.field);
+    }
+    rows.push_back({fmt::to_string(rows.size()), settings,
+                    model.field == 0 ? "-" : fmt::format("{:.4g}", 1 / model.field)});
+  }
+  return rows;
 }
 
 WorkLeft work_left(const Campaign& campaign) {
@@ -108,31 +136,38 @@ WorkLeft work_left(const Campaign& campaign) {
 }
 
 std::string results_table(const Campaign& campaign) {
-  std::vector<Cells> rows{{"point", "settings", "1/h", "runs", "<t> ± error", "D[t]", ""}};
-  const bool any_relaxing = std::ranges::any_of(campaign.points, [](const PointRecord& record) {
-    return record.settings().until != Until::nucleation;
-  });
-  if (any_relaxing) rows[0].insert(rows[0].end() - 1, "relaxation");
+  std::vector<Cells> rows = naming_cells(campaign);
   Legend legend;
-  for (const PointRecord& record : campaign.points) {
-    Cells& row = rows.emplace_back(naming_cells(rows.size() - 1, record));
-    row.push_back(fmt::format("{}/{}", record.finished(), record.point().replicas));
-    const auto [mean, dispersion] = estimate_cells(record, legend);
-    row.insert(row.end(), {mean, dispersion});
-    if (any_relaxing) row.push_back(relaxation_cell(record));
-    row.push_back(remark(record));
+  for (std::size_t point = 0; point < rows.size(); ++point) {
+    const PointRecord& record = campaign.points[point];
+    const Estimate found = estimate(record);
+    const auto [mean, dispersion] = estimate_cells(record, found, legend);
+    rows[point].insert(rows[point].end(),
+                       {fmt::format("{}/{}", record.finished(), record.point().replicas), mean,
+                        dispersion, relaxation_cell(record), rate_cell(record, found, legend),
+                        critical_size_cell(found, legend), remark(record)});
   }
-  return aligned(rows, any_relaxing ? "><>>>>><" : "><>>>><") +
+  rows.insert(rows.begin(), {"point", "settings", "1/h", "runs", "<t> ± error", "D[t]",
+                             "relaxation", "rate per site", "n*", ""});
+
+  // The three columns before the last are shown only if some point has a value for them.
+  for (const std::ptrdiff_t column : {8, 7, 6}) {
+    const auto is_empty = [column](const Cells& row) { return row[column] == "-"; };
+    if (!std::all_of(rows.begin() + 1, rows.end(), is_empty)) continue;
+    for (Cells& row : rows) row.erase(row.begin() + column);
+  }
+  return aligned(rows, "><" + std::string(rows[0].size() - 3, '>') + '<') +
          fmt::format("{}", fmt::join(legend, ""));
 }
 
 std::string points_table(const Campaign& campaign) {
   std::vector<Cells> rows{
       {"point", "settings", "1/h", "replicas", "traces", "snapshots", "max_sweeps"}};
+  const std::vector<Cells> names = naming_cells(campaign);
   for (const PointRecord& record : campaign.points) {
     const Point& point = record.point();
     const std::int64_t limit = point.settings.max_sweeps;
-    Cells& row = rows.emplace_back(naming_cells(rows.size() - 1, record));
+    Cells& row = rows.emplace_back(names[rows.size() - 1]);
     row.insert(row.end(),
                {replicas_cell(point), fmt::to_string(point.traces), fmt::to_string(point.snapshots),
                 limit == 0 ? "none" : fmt::to_string(limit)});

@@ -19,7 +19,7 @@ std::string results_table(const Campaign& campaign);
 /// A table of each point's settings.
 std::string points_table(const Campaign& campaign);
 
-/// The columns that name a point in any table: its number, its settings and 1/h.
-std::vector<std::string> naming_cells(std::size_t point, const PointRecord& record);
+/// The first cells of each point's row in any table: its number, its settings and 1/h.
+std::vector<std::vector<std::string>> naming_cells(const Campaign& campaign);
 
 }  // namespace pottsnuc

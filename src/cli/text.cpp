@@ -46,12 +46,14 @@ std::string with_error(double value, double error) {
   if (!(error > 0)) {
     return fmt::format(fmt::runtime(error == 0 ? "{:.6g} ± 0" : "{:.4g}"), value);
   }
-  const int exponent = value < 1e6 ? 0 : static_cast<int>(std::log10(value));
+  const double size = std::max(std::abs(value), error);
+  const bool is_long = value >= 1e6 || size < 1e-3;
+  const int exponent = is_long ? static_cast<int>(std::floor(std::log10(size))) : 0;
   const double scale = std::pow(10.0, exponent);
   const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(error / scale))));
   const std::string pair =
       fmt::format("{:.{}f} ± {:.{}f}", value / scale, decimals, error / scale, decimals);
-  return exponent == 0 ? pair : fmt::format("({})e+{:02}", pair, exponent);
+  return exponent == 0 ? pair : fmt::format("({})e{:+03}", pair, exponent);
 }
 
 std::string shell_word(std::string_view word) {

@@ -6,6 +6,7 @@
 #include "methods/registry.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
+#include "points/totals.hpp"
 #include "policy/choice.hpp"
 
 namespace pottsnuc::input {
@@ -47,25 +48,13 @@ void join(Point& kept, const Point& repeat) {
   kept = as_asked(kept);
 }
 
-/// The samples in one trace, as far as they are known beforehand.
-std::int64_t trace_samples(const RunSettings& settings) {
-  constexpr std::int64_t kUsualSamples = 2048;
-  if (settings.trace_every == 0 || settings.until != Until::max_sweeps) return kUsualSamples;
-  const std::int64_t samples = settings.max_sweeps / settings.trace_every;
+void check_trace_length(const RunSettings& settings) {
   const std::int64_t most = std::int64_t{kMaxTraceNumbers} / settings.model.q;
-  if (samples > most) {
-    refuse(
-        "{}: a trace would have {} samples, and the limit at this q is {}; raise trace_every "
-        "to {}, or leave it out",
-        describe(settings), samples, most, (settings.max_sweeps + most - 1) / most);
-  }
-  return samples;
-}
-
-void check_total(std::int64_t total, std::int64_t limit, std::string_view what) {
-  if (total > limit) {
-    refuse("the campaign has {} {}, and the limit is {}; ask for fewer", total, what, limit);
-  }
+  if (trace_samples(settings) <= most) return;
+  refuse(
+      "{}: a trace would have {} samples, and the limit at this q is {}; raise trace_every to {}, "
+      "or leave it out",
+      describe(settings), trace_samples(settings), most, (settings.max_sweeps + most - 1) / most);
 }
 
 }  // namespace
@@ -140,32 +129,13 @@ void PointList::add(Point point) {
 }
 
 std::vector<Point> PointList::finish() && {
-  check_totals(points_);
+  Totals totals;
+  for (const Point& point : points_) {
+    if (point.traces > 0) check_trace_length(point.settings);
+    totals.add(point);
+  }
+  totals.check({});
   return std::move(points_);
-}
-
-void check_totals(std::span<const Point> points) {
-  std::int64_t runs = 0;
-  std::int64_t traces = 0;
-  std::int64_t snapshots = 0;
-  for (const Point& point : points) {
-    runs += point.replicas;
-    traces += point.traces;
-    snapshots += point.snapshots;
-  }
-  check_total(runs, kMaxRuns, "runs (replicas over all points)");
-  check_total(traces, kMaxRecordings, "traces");
-  check_total(snapshots, kMaxRecordings, "snapshots");
-
-  // The limits above keep this sum from overflowing.
-  std::int64_t bytes = 0;
-  for (const Point& point : points) {
-    const Parameters& model = point.settings.model;
-    const int counts = model.q + (point.settings.start == Start::disordered ? 1 : 0);
-    if (point.traces > 0) bytes += point.traces * trace_samples(point.settings) * (8 + 4 * counts);
-    bytes += point.snapshots * site_count(model);
-  }
-  check_total(bytes, kMaxRecordedBytes, "bytes of traces and snapshots");
 }
 
 }  // namespace pottsnuc::input

@@ -38,7 +38,4 @@ class PointList {
   double listed_numbers_ = 0;
 };
 
-/// Throws InputError if the points together exceed a limit on one campaign.
-void check_totals(std::span<const Point> points);
-
 }  // namespace pottsnuc::input

@@ -132,11 +132,11 @@ Point with_method(Point point, std::string_view method) {
 }
 
 std::vector<NamedValue> identity_settings(const Point& point) {
-  const Point asked = as_asked(point);
+  const Point resolved = point.chooser.empty() ? point : with_method(point, point.settings.method);
   std::vector<NamedValue> values;
   for (const Setting& setting : all_settings()) {
     if (is_identifying(setting)) {
-      values.push_back({setting.column, value_text(setting.access.get(asked))});
+      values.push_back({setting.column, value_text(setting.access.get(resolved))});
     }
   }
   return values;
@@ -160,12 +160,15 @@ Seed stream_seed(Seed seed, const RunSettings& settings) {
   return Seed{static_cast<std::uint64_t>(seed) ^ Grid({text.begin(), text.end()}).digest()};
 }
 
-std::string describe(const RunSettings& settings) {
+std::string describe(const RunSettings& settings, bool all_digits) {
   constexpr std::size_t kLongestValue = 10;
   static const std::set<std::string_view> always_shown{"q", "size", "temperature", "field", "rule"};
   const Parameters& model = settings.model;
-  std::string text = fmt::format("q={} L={} T/Tc={:g} h={:g} {}", model.q, model.size,
-                                 model.temperature, model.field, name_of(model.rule));
+  const auto real = [all_digits](double value) {
+    return all_digits ? fmt::to_string(value) : fmt::format("{:g}", value);
+  };
+  std::string text = fmt::format("q={} L={} T/Tc={} h={} {}", model.q, model.size,
+                                 real(model.temperature), real(model.field), name_of(model.rule));
   const Point point{settings};
   for (const Setting& setting : all_settings()) {
     if (!is_identifying(setting) || always_shown.contains(setting.column) ||

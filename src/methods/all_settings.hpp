@@ -31,18 +31,20 @@ struct NamedValue {
   std::string text;
 };
 
-/// The settings that tell this point from others, as the user asked for them.
+/// The settings that tell this point from others.
 std::vector<NamedValue> identity_settings(const Point& point);
 
-/// Two points are the same point exactly if this is equal.
+/// Two points are the same point exactly if this is equal: they then make the same runs from the
+/// same seed. A point that has chosen its method is the same as one that names this method.
 std::string identity(const Point& point);
 
 /// The seed to give to run_key(). It equals the campaign's seed unless a setting that changes the
 /// streams differs from its default, so adding such a setting leaves all older streams as they are.
 Seed stream_seed(Seed seed, const RunSettings& settings);
 
-/// A short text for messages, such as "q=3 L=31 T/Tc=0.5 h=1.25 glauber".
-std::string describe(const RunSettings& settings);
+/// A short text for messages, such as "q=3 L=31 T/Tc=0.5 h=1.25 glauber". The temperature and
+/// the field have six digits, or `all_digits`.
+std::string describe(const RunSettings& settings, bool all_digits = false);
 
 /// Throws InputError, with the reason and the remedy, if the point cannot be run.
 void check_point(const Point& point);

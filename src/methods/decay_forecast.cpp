@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "methods/auto/probe_sampler.hpp"
+#include "methods/direct/lifetime.hpp"
 #include "methods/ffs/plan.hpp"
 #include "policy/choice.hpp"
 #include "policy/stopping.hpp"
@@ -19,6 +20,7 @@ using Basis = Forecast::Basis;
 constexpr int kLargestDirectTrial = 128;
 constexpr int kLargestFfsTrial = 64;
 constexpr std::int64_t kEnoughDecays = 8;
+constexpr double kLongestDirectTrial = 2;   // seconds
 constexpr double kCheapRunSeconds = 0.005;  // forward flux cannot beat such runs
 
 /// The two parts of ⟨t⟩ on a lattice of one size.
@@ -96,7 +98,8 @@ double sweep_seconds(const RunSettings& full, double spacing = 0) {
   return each * std::pow(static_cast<double>(full.model.size) / settings.model.size, 2);
 }
 
-Finding try_direct_runs(const RunSettings& settings, double seconds) {
+Finding try_direct_runs(RunSettings settings, double seconds) {
+  settings.until = Until::nucleation;  // what follows nucleation is timed by check_cost()
   const Trial trial = try_runs(settings, 100, seconds);
   double decays = 0;
   auto watched = static_cast<double>(trial.unfinished_sweeps);
@@ -108,13 +111,18 @@ Finding try_direct_runs(const RunSettings& settings, double seconds) {
     ++decays;
     shortest = std::min(shortest, time);
   }
+  // One trapped run can take all the trial's time, and its time is then only a lower bound.
+  const bool endless = decays > 0 &&
+                       static_cast<double>(trial.unfinished_sweeps) > 0.99 * watched &&
+                       may_get_trapped(settings);
   const double mean = std::max(1.0, watched / std::max(decays, 1.0));
   const double growth = decays >= 2 ? std::min(shortest, mean) : 0;
   const auto ended = static_cast<double>(trial.finished.size());
   return {.times = {static_cast<double>(settings.model.size), mean - growth, growth},
-          .basis = decays >= kEnoughDecays ? Basis::sound
-                   : decays > 0            ? Basis::rough
-                                           : Basis::lower_bound,
+          .basis = endless                   ? Basis::lower_bound
+                   : decays >= kEnoughDecays ? Basis::sound
+                   : decays > 0              ? Basis::rough
+                                             : Basis::lower_bound,
           .run_seconds = ended >= kEnoughDecays ? trial.seconds / ended : 0,
           .growth_seen = 4 * (mean - growth) < decays * growth};
 }
@@ -188,8 +196,7 @@ Forecast by_direct_runs(const Point& point, const Finding& found) {
   const double spread = decayed < 0.02 ? 0 : times.wait / times.mean() / std::sqrt(decayed);
   forecast.runs = likely_runs(point, kFewestDirectRuns, spread);
 
-  if (point.chooser.empty() && settings.has_metastable_phase() && forecast.core_seconds() > 3600 &&
-      forecast.mean > 1e6) {
+  if (another_method_may_serve(point) && forecast.core_seconds() > 3600 && forecast.mean > 1e6) {
     forecast.remarks.emplace_back("--method auto may cost far less.");
   }
   if (settings.kernel == KernelKind::fast && settings.model.order == Order::sequential &&
@@ -212,12 +219,56 @@ Forecast by_forward_flux(const Point& point, const Finding& found) {
           .run_seconds = found.run_seconds * ratio * ratio};
 }
 
-bool takes_forward_flux(const Point& point, DecayMethod method, const Finding& found) {
-  if (method != DecayMethod::cheaper) return method == DecayMethod::ffs;
-  const DecayTimes times = found.times.scaled_to(point.settings.model.size);
-  return rate_gives_time(precision_for_choice(point.precision, point.replicas), 1 / times.wait,
-                         times.growth) &&
-         by_forward_flux(point, found).core_seconds() < by_direct_runs(point, found).core_seconds();
+/// How the probe of method auto would judge the point. Each number favours forward flux if it is
+/// below 1, and the probe takes forward flux if both do.
+struct Comparison {
+  double growth = 0;  ///< the part of ⟨t⟩ that growth takes, over the part that is allowed
+  double cost = 0;    ///< that of forward flux over that of direct runs
+
+  Comparison(const Point& point, const Finding& found) {
+    const DecayTimes times = found.times.scaled_to(point.settings.model.size);
+    growth = (times.growth + 1) / times.wait /
+             allowed_growth_share(precision_for_choice(point.precision, point.replicas));
+    cost =
+        by_forward_flux(point, found).core_seconds() / by_direct_runs(point, found).core_seconds();
+  }
+
+  [[nodiscard]] bool favours_forward_flux() const { return std::max(growth, cost) < 1; }
+
+  /// The probe and the forecast each judge by one estimate, so near the limits they can disagree.
+  void add_remarks(const Point& point, const Finding& found, Forecast& forecast) const {
+    const double margin = found.basis == Basis::sound ? 3 : 10;
+    if (std::max(growth, cost) > 1 / margin && std::max(growth, cost) < margin) {
+      forecast.basis = Basis::rough;
+      forecast.cost_is_lower_bound = forecast.cost_is_lower_bound || cost * 3 < 1;
+      forecast.remarks.emplace_back(
+          "the forecast cannot tell which method will be chosen, so the cost may differ.");
+    }
+    if (growth > 1 / margin && cost < 1 && can_be_halved(point.settings)) {
+      forecast.remarks.emplace_back(kSmallerLatticeHint);
+    }
+  }
+};
+
+/// Times the point's own runs where that is affordable. The model of by_direct_runs() knows little
+/// about what follows nucleation, when domains can coarsen for very long or freeze.
+void check_cost(const Point& point, double seconds, Forecast& forecast) {
+  constexpr int kLargestTimed = 2048;
+  RunSettings settings = point.settings;
+  settings.method = "direct";
+  const bool ends_at_nucleation = settings.until == Until::nucleation;
+  if (settings.model.size > kLargestTimed || forecast.run_seconds > seconds / 4) {
+    forecast.cost_is_lower_bound = settings.until == Until::relaxation;
+    return;
+  }
+  const std::int64_t runs = ends_at_nucleation ? kEnoughDecays : 4 * kEnoughDecays;
+  const Trial trial = try_runs(settings, runs, seconds);
+  std::int64_t longest = 0;
+  for (const Outcome& run : trial.finished) longest = std::max(longest, run.summary.sweeps);
+  const auto finished = static_cast<double>(trial.finished.size());
+  forecast.run_seconds = trial.seconds / std::max(finished, 1.0);
+  forecast.cost_is_lower_bound = trial.unfinished_sweeps > 3 * longest ||
+                                 (settings.until == Until::relaxation && finished < kEnoughDecays);
 }
 
 }  // namespace
@@ -235,18 +286,13 @@ Forecast forecast_decay(const Point& point, DecayMethod method, double seconds) 
   const bool ffs_may_win = method == DecayMethod::cheaper && direct.run_seconds > kCheapRunSeconds;
   const bool ffs_applies = method == DecayMethod::ffs || settings.has_metastable_phase();
 
+  std::optional<Finding> by_rate;
   if ((!known || ffs_may_win) && ffs_applies) {
     const RunSettings small_ffs = trial_settings(settings, "ffs", kLargestFfsTrial);
-    const bool reduced = small_ffs.model.size < size;
-    auto found = try_forward_flux(small_ffs, Deadline(deadline.seconds_left() / (reduced ? 2 : 1)));
-    if (found && takes_forward_flux(point, method, *found)) {
-      if (reduced) {
-        found = try_forward_flux(trial_settings(settings, "ffs", size), deadline).value_or(*found);
-      }
-      return by_forward_flux(point, *found);
-    }
-    if (found) {
-      direct = {found->times, found->basis, 1, direct.run_seconds};
+    const double share = small_ffs.model.size < size ? 0.5 : 1;
+    by_rate = try_forward_flux(small_ffs, Deadline(share * deadline.seconds_left()));
+    if (by_rate) {
+      direct = {by_rate->times, by_rate->basis, 1, direct.run_seconds};
     } else if (direct.basis == Basis::lower_bound && method != DecayMethod::direct) {
       return {.method = "ffs",
               .basis = Basis::lower_bound,
@@ -254,11 +300,27 @@ Forecast forecast_decay(const Point& point, DecayMethod method, double seconds) 
               .run_seconds = seconds};
     }
   } else if (direct.basis != Basis::sound) {
-    direct = try_direct_runs(small, std::min(2.0, deadline.seconds_left()));
+    direct = try_direct_runs(small, std::min(kLongestDirectTrial, deadline.seconds_left()));
   }
 
-  Forecast forecast = by_direct_runs(point, direct);
-  if (full_size && direct.run_seconds > 0) forecast.run_seconds = direct.run_seconds;
+  std::optional<Comparison> comparison;
+  if (by_rate && method == DecayMethod::cheaper) comparison.emplace(point, *by_rate);
+  Forecast forecast;
+  if (by_rate && (comparison ? comparison->favours_forward_flux() : method == DecayMethod::ffs)) {
+    if (by_rate->times.size < size) {
+      by_rate =
+          try_forward_flux(trial_settings(settings, "ffs", size), deadline).value_or(*by_rate);
+    }
+    forecast = by_forward_flux(point, *by_rate);
+  } else {
+    forecast = by_direct_runs(point, direct);
+    if (full_size && direct.run_seconds > 0 && settings.until == Until::nucleation) {
+      forecast.run_seconds = direct.run_seconds;
+    } else {
+      check_cost(point, std::min(kLongestDirectTrial, deadline.seconds_left()), forecast);
+    }
+  }
+  if (comparison) comparison->add_remarks(point, *by_rate, forecast);
   return forecast;
 }
 

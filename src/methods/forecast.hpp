@@ -20,6 +20,7 @@ struct Forecast {
   double runs = 0;
   double run_seconds = 0;
   double probe_seconds = 0;
+  bool cost_is_lower_bound = false;    ///< even where `basis` says that the mean is known
   std::vector<std::string> remarks{};  ///< such as a cheaper way to get the same result
 
   [[nodiscard]] double core_seconds() const { return probe_seconds + runs * run_seconds; }

@@ -4,6 +4,20 @@
 
 namespace pottsnuc {
 
+std::vector<Advice> Chooser::advice(const PointRecord& record) const {
+  constexpr double kLongSeconds = 60;
+  constexpr std::int64_t kManySweeps = 100'000'000'000;
+  if (record.seconds() < kLongSeconds && record.longest_run() < kManySweeps) return {};
+  const std::int64_t limit = record.settings().max_sweeps;
+  return {
+      {"the trial runs that choose the method take long, and may not be ending. At a very low "
+       "temperature or in a very weak field every method is slow: name the method yourself, "
+       "or give the point up.",
+       {"--method ffs", limit > 0 ? "--method direct" : "--method direct --max-sweeps 1000000000",
+        kGiveUp},
+       true}};
+}
+
 std::string kernel_stream(const RunSettings& settings) {
   return std::string(
       stream_name(settings.model.order, settings.kernel, settings.generator, settings.layout));

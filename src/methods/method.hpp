@@ -76,6 +76,8 @@ class Chooser : public Method {
   /// The name of a method, given Extras::result of the probe.
   [[nodiscard]] virtual std::string_view choose(const Point& point, ByteView probe) const = 0;
 
+  /// Reports a probe that takes long.
+  [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override;
   [[nodiscard]] Quantity quantity() const final { return {}; }
   [[nodiscard]] Estimate estimate(const PointRecord& /*record*/,
                                   std::int64_t /*runs*/) const final {

@@ -61,7 +61,8 @@ void Dispatcher::receive(int worker, Report report) {
   if (!report.holds_run) {
     idle_.push_back(worker);
     --busy_;
-  } else if (stopping_ || (idle_.empty() && scheduler_.should_yield(point, state.held_seconds))) {
+  } else if (stopping_ ||
+             (idle_.empty() && scheduler_.should_yield(state.batch, state.held_seconds))) {
     send_(worker, instruction(Instruction::Kind::return_run));
   } else {
     send_(worker, instruction(Instruction::Kind::continue_run));

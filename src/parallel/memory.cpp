@@ -98,7 +98,12 @@ Memory local_memory() {
 
 void require_memory(const Campaign& campaign, const std::vector<Memory>& nodes) {
   const std::int64_t master = std::min(nodes.front().node_bytes, nodes.front().process_bytes);
-  const std::int64_t runs_left = campaign.replicas() - campaign.finished();
+  // The runs that a precision has added do not count. They did not keep the campaign from starting,
+  // so they must not keep it from continuing.
+  std::int64_t runs_left = 0;
+  for (const PointRecord& record : campaign.points) {
+    runs_left += std::min(record.runs_left(), as_asked(record.point()).replicas);
+  }
   if (runs_left * std::int64_t{sizeof(Summary)} > master) {
     throw InputError(fmt::format(
         "the results of {} runs need {} of memory, and there is {}. Lower replicas, or split the "

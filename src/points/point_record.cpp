@@ -59,6 +59,7 @@ void PointRecord::finish(std::int64_t replica, const Summary& summary) {
   ++finished_;
   censored_ += summary.censored ? 1 : 0;
   seconds_ += summary.seconds;
+  finished_seconds_ += summary.seconds;
   if (const auto begun = unfinished_.extract(replica)) seconds_ -= begun.mapped().seconds;
 }
 
@@ -117,6 +118,7 @@ void PointRecord::require_replica(std::int64_t replica) const {
 void PointRecord::reopen(std::int64_t replica) {
   const Summary run = std::exchange(summaries_[static_cast<std::size_t>(replica)], {});
   --finished_;
+  finished_seconds_ -= run.seconds;
   censored_ -= run.censored ? 1 : 0;
   Unfinished& reopened = unfinished_[replica];
   reopened.sweeps = run.sweeps;

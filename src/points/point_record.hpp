@@ -95,6 +95,7 @@ class PointRecord {
   }
   /// Computing time so far, unfinished runs included.
   [[nodiscard]] double seconds() const { return seconds_; }
+  [[nodiscard]] double finished_seconds() const { return finished_seconds_; }
   /// One past the highest replica that has begun.
   [[nodiscard]] std::int64_t begun_end() const;
   /// The sweeps of the longest run, finished or not.
@@ -112,6 +113,7 @@ class PointRecord {
   std::int64_t finished_ = 0;
   std::int64_t censored_ = 0;
   double seconds_ = 0;
+  double finished_seconds_ = 0;
 };
 
 }  // namespace pottsnuc

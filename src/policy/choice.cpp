@@ -12,10 +12,14 @@ double precision_for_choice(double precision, std::int64_t replicas) {
   return std::min(kDefaultPrecision, 1 / std::sqrt(static_cast<double>(replicas)));
 }
 
-bool rate_gives_time(double precision, double rate, double growth_time) {
+double allowed_growth_share(double precision) {
   // A bias of a quarter of the error lowers the coverage of one error only from 68% to 67%.
   constexpr double kShareOfTheError = 0.25;
-  return rate * (growth_time + 1) <= kShareOfTheError * precision;
+  return kShareOfTheError * precision;
+}
+
+bool rate_gives_time(double precision, double rate, double growth_time) {
+  return rate * (growth_time + 1) <= allowed_growth_share(precision);
 }
 
 bool prefers_forward_flux(double precision, const ProbeResult& probe) {

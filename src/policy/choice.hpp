@@ -31,6 +31,9 @@ struct ProbeResult {
 /// the precision that so many waiting times would give.
 double precision_for_choice(double precision, std::int64_t replicas);
 
+/// The largest part of ⟨t⟩ that may be left out at this precision.
+double allowed_growth_share(double precision);
+
 /// Whether 1/rate is ⟨t⟩ at this precision, although it leaves out the growth time.
 bool rate_gives_time(double precision, double rate, double growth_time);
 

@@ -44,6 +44,12 @@ double default_run_limit(double precision) {
   return std::max(1e3, std::round(runs_needed(kFewestDirectRuns, precision, kWidestSpread)));
 }
 
+std::int64_t run_count_at_least(std::int64_t runs) {
+  std::int64_t count = kFewestRuns;
+  while (count < runs) count = next_in_sequence(count);
+  return count;
+}
+
 std::int64_t next_run_count(const RunsSoFar& point) {
   if (point.runs >= point.most) return point.runs;
 

@@ -18,6 +18,9 @@ double runs_needed(std::int64_t fewest, double precision, double spread);
 /// The limit on the runs of a point whose user gave a precision and no limit.
 double default_run_limit(double precision);
 
+/// The first count, from `runs` on, at which the rule looks at the error.
+std::int64_t run_count_at_least(std::int64_t runs);
+
 /// A point whose runs so far have all finished.
 struct RunsSoFar {
   double precision = 0;  ///< the goal for the relative standard error

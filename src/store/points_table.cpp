@@ -305,6 +305,10 @@ std::vector<std::int64_t> read_points(const hdf5::Handle& file, std::uint64_t fo
   tables.read<OriginRow>("origins",
                          [&](const OriginRow& row) { origins[row.point].push_back(row.origin); });
 
+  if (Columns derived{column_for("free_sites", std::int64_t{})}; format >= 3) {
+    // The program does not need this column, but a file that lacks it has been edited.
+    tables.read_packed("points", derived, [](const std::uint8_t*) {});
+  }
   std::vector<Point> points = read_settings(file, format);
   std::vector<std::int64_t> finished;
   campaign.points.reserve(points.size());

@@ -80,8 +80,6 @@ def assert_pooled_as_merged(run, paths):
 
 @pytest.mark.parametrize("case", CASES)
 def test_parts_pool_as_the_program_merges_them(run, case):
-    if case == "a chosen and a given method":
-        pytest.xfail("`merge` still keeps these as two points")
     paths = [run(f"part-{index}.h5", command) for index, command in enumerate(CASES[case])]
     pooled = assert_pooled_as_merged(run, paths)
     assert any("count once" in note for note in pooled.notes) == (case != "a job array")

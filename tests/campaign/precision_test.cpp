@@ -113,6 +113,19 @@ TEST(Precision, ATighterOneEndsWhereItWouldHaveFromTheStartWhereverTheJobStopped
   }
 }
 
+TEST(Precision, ARaisedLimitEndsWhereItWouldHaveFromTheStart) {
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    Campaign campaign;
+    for (const std::int64_t limit : {55 + static_cast<std::int64_t>(seed), std::int64_t{0}}) {
+      Plan plan = plan_to(0.1, {});
+      plan.points[0].max_replicas = limit;
+      extend(campaign, plan);
+      carry_on(campaign, waiting_times(seed));
+    }
+    ASSERT_EQ(campaign.finished(), run_to(0.1, {}, waiting_times(seed)).finished());
+  }
+}
+
 TEST(Precision, ALooserOneKeepsTheRunsAndAddsNone) {
   Campaign campaign;
   extend(campaign, plan_to(0.01, {}));

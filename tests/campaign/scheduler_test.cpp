@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "campaign/amend.hpp"
+#include "campaign/requests.hpp"
 #include "campaign/support.hpp"
 
 namespace pottsnuc {
@@ -91,13 +91,13 @@ TEST(Scheduler, PassesOverAPointThatWasGivenUp) {
 }
 
 TEST(Scheduler, LetsOtherPointsPastARunThatDoesNotEnd) {
-  Campaign campaign = campaign_with({5, 5});
+  Campaign campaign = campaign_with({1, 5});
   Scheduler scheduler(campaign, 1, 0.25);
   const Batch endless = scheduler.next().value();
   campaign.at(0).note_progress(0, survived(1000, 10));
   scheduler.account({0, 1, 0}, 10, false);
-  EXPECT_FALSE(scheduler.should_yield(0, 0.5));
-  ASSERT_TRUE(scheduler.should_yield(0, 10));
+  EXPECT_FALSE(scheduler.should_yield({0, 0, 1}, 0.5));
+  ASSERT_TRUE(scheduler.should_yield({0, 0, 1}, 10));
   scheduler.account(endless, 0, true);
 
   while (!campaign.at(1).complete()) {
@@ -106,7 +106,26 @@ TEST(Scheduler, LetsOtherPointsPastARunThatDoesNotEnd) {
     report(campaign, scheduler, batch, batch.count, 1);
   }
   EXPECT_EQ(scheduler.next().value().first, endless.first);
-  EXPECT_FALSE(scheduler.should_yield(0, 1000));
+  EXPECT_FALSE(scheduler.should_yield({0, 0, 1}, 1000));
+}
+
+TEST(Scheduler, ARunThatMayNeverEndWaitsUntilThePointsOtherRunsAreMade) {
+  for (const bool one_has_finished : {false, true}) {
+    Campaign campaign = campaign_with({4});
+    if (one_has_finished) campaign.points[0].finish(3, {.time = 1, .sweeps = 1, .seconds = 0.1F});
+    Scheduler scheduler(campaign, 1, 1e-3);
+    const Batch stuck = scheduler.next().value();
+    campaign.points[0].note_progress(stuck.first, survived(1000, 1.5));
+    EXPECT_FALSE(scheduler.should_yield(stuck, 1.5));
+    campaign.points[0].note_progress(stuck.first, survived(3000, 5));
+    ASSERT_TRUE(scheduler.should_yield(stuck, 5));
+
+    scheduler.account(stuck, 5, true);
+    for (const std::int64_t replica : {1, 2}) EXPECT_EQ(scheduler.next().value().first, replica);
+    if (!one_has_finished) scheduler.next();
+    EXPECT_EQ(scheduler.next().value().first, stuck.first);
+    EXPECT_FALSE(scheduler.should_yield(stuck, 100));
+  }
 }
 
 }  // namespace

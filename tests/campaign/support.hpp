@@ -1,6 +1,6 @@
 #pragma once
 
-#include "campaign/extend.hpp"
+#include "campaign/requests.hpp"
 
 namespace pottsnuc {
 

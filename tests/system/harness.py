@@ -168,12 +168,19 @@ def results(path):
         for column in data.dtype.names or [None]:
             if column != "seconds":
                 values = data[column] if column else data
+                if values.dtype.kind == "S":  # a new method can widen a column
+                    values = values.astype(f"S{np.char.str_len(values).max(initial=1)}")
+                if column == "critical_size" and "no_barrier" in data.dtype.names:
+                    values = values[~data["no_barrier"]]  # up to 1.1.0 these had a meaningless size
                 found[name, column] = (values.shape, np.ascontiguousarray(values).tobytes())
 
     with h5py.File(path, "r") as file:
         file.visititems(take)
-        for name in ("complete", "seed", "campaign", "generator"):
+        for name in ("complete", "seed", "generator"):
             found["attribute", name] = file.attrs[name]
+        # The order of the keys within a scan has no meaning.
+        scans = file.attrs["campaign"].split("[[scan]]")
+        found["attribute", "campaign"] = repr([sorted(scan.splitlines()) for scan in scans])
     return found
 
 

@@ -101,3 +101,63 @@ def test_each_piece_of_advice_is_a_command_that_works(pottsnuc, options, words):
         points = len(table("my run.h5", "points"))
         pottsnuc(*command[1:], "--time-limit", "0.05s")
         assert len(table("my run.h5", "points")) == points
+
+
+def live_points(file):
+    points = table(file, "points")
+    return [(row["method"].decode(), row["precision"]) for row in points if not row["dropped"]]
+
+
+def test_changing_the_method_back_continues_the_first_point(pottsnuc):
+    point = ("--q", 2, "--size", 12, "--fields", 1.5, "--replicas", 20, "--seed", 1)
+    pottsnuc("run", *point, "-o", "a.h5")
+    advice = pottsnuc("resume", "a.h5", "--points", 0, "--method", "ffs").stderr
+    assert "resume a.h5 --points 1 --method direct" in advice
+    pottsnuc("resume", "a.h5", "--points", 1, "--method", "direct")
+    assert table("a.h5", "points")["dropped"].tolist() == [False, True]
+
+
+def test_a_repeated_change_of_method_applies_its_other_options(pottsnuc):
+    pottsnuc("run", "--q", 2, "--size", 8, "--fields", 1, "--replicas", 2, "-o", "a.h5")
+    for precision in (0.1, 0.02):
+        change = ("--points", 0, "--method", "ffs", "--precision", precision)
+        pottsnuc("resume", "a.h5", *change, "--time-limit", "0.05s")
+        assert live_points("a.h5") == [("ffs", precision)]
+
+
+def test_naming_the_method_that_was_chosen_keeps_the_runs(pottsnuc):
+    point = ("run", "--q", 2, "--size", 8, "--fields", 2, "--seed", 1, "--precision", "10%")
+    pottsnuc(*point, "--method", "auto", "-o", "a.h5")
+    shutil.copy("a.h5", "b.h5")
+    pottsnuc(*point, "-o", "direct.h5")
+    pottsnuc(*point, "-o", "a.h5")
+    pottsnuc("resume", "b.h5", "--points", 0, "--method", "direct")
+    assert differences("a.h5", "direct.h5") == differences("b.h5", "direct.h5") == []
+
+
+def test_the_first_command_names_resume_once_it_no_longer_fits(pottsnuc):
+    first = ("run", "--q", 2, "--size", 8, "--fields", 2, "--replicas", 5, "-o", "a.h5")
+    pottsnuc(*first)
+    pottsnuc("resume", "a.h5", "--replicas", 10)
+    command = shlex.split(pottsnuc(*first, expect=2).stderr.splitlines()[-1])
+    assert command == ["pottsnuc", "resume", "a.h5"]
+    assert "is complete" in pottsnuc(*command[1:]).stderr
+
+
+@pytest.mark.parametrize("asked", ["--until relaxation", "--traces 1", "--snapshots 1"])
+def test_advice_keeps_what_only_direct_runs_give(pottsnuc, asked):
+    options = f"{NEVER} --max-sweeps 100 {asked}".split()
+    advice = pottsnuc("run", *options, "--seed", 1, "-o", "a.h5").stderr
+    assert "--max-sweeps 1000" in advice
+    assert "--method" not in advice
+
+
+def test_a_frozen_run_lets_the_others_go_on_and_is_reported(pottsnuc):
+    stripes = "--q 2 --size 16 --start disordered --temperature 0.1 --until relaxation"
+    job = pottsnuc.start("run", *stripes.split(), "--replicas", 4, "--seed", 1, "-o", "a.h5")
+    status = pottsnuc.wait_for(
+        "a.h5", lambda status: status["finished"] + status["points"][0]["unfinished"] == 4
+    )
+    job.destroy()
+    assert 1 < status["finished"] < 4
+    assert "--max-sweeps" in status["points"][0]["advice"][0]

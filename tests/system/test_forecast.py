@@ -47,3 +47,22 @@ def test_a_stored_campaign_is_forecast_from_where_it_stands(pottsnuc):
     assert rows_of(pottsnuc("resume", "a.h5", "--forecast"))[0][2] == 0
     assert rows_of(pottsnuc("resume", "a.h5", "--replicas", 100, "--forecast"))[0][2] == 70
     assert Path("a.h5").read_bytes() == before
+
+
+def forecast(pottsnuc, options):
+    """The point's row, and the whole text."""
+    text = pottsnuc("run", *options.split(), "--seed", 1, "--forecast", "--time-limit", "1s").stdout
+    return text.splitlines()[1], text
+
+
+def test_runs_that_can_freeze_give_the_nucleation_time_and_a_lower_bound_on_the_cost(pottsnuc):
+    stripes = "--q 2 --size 16 --start disordered --temperature 0.1 --until relaxation"
+    row, text = forecast(pottsnuc, stripes)
+    time = re.search(r"direct +(\S+) +100 +≥ ", row)
+    assert 2.9 / 1.5 < float(time[1]) < 2.9 * 1.5
+    assert "In all: at least" in text
+
+
+def test_a_droplet_that_is_too_large_to_try_gives_a_lower_bound(pottsnuc):
+    row, _ = forecast(pottsnuc, "--method growth --q 2 --size 3000 --fields 0.02 --replicas 8")
+    assert "≥" in row

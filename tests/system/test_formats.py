@@ -7,6 +7,7 @@ import h5py
 import pytest
 from campaigns import SMALL
 from harness import ROOT, differences, results
+from numpy.lib import recfunctions
 
 VERSIONS = sorted((ROOT / "tests/fixtures").glob("v*"))
 
@@ -51,3 +52,14 @@ def test_a_stored_campaign_can_be_repeated_from_its_seed(pottsnuc):
     pottsnuc("run", "campaign.toml", "-o", "again.h5")
     pottsnuc("merge", "complete.h5", "-o", "rewritten.h5")
     assert_alike_once_continued(pottsnuc, "again.h5", "rewritten.h5")
+
+
+def test_a_file_that_lacks_a_column_of_its_own_format_is_refused(pottsnuc, stored):
+    columns = [column for name, column in stored if name == "points"]
+    for column in columns:
+        shutil.copy("complete.h5", "cut.h5")
+        with h5py.File("cut.h5", "r+") as file:
+            rows = recfunctions.drop_fields(file.pop("points")[()], column, usemask=False)
+            file["points"] = rows
+        assert f"has no column {column}" in pottsnuc("resume", "cut.h5", expect=2).stderr
+    assert len(columns) >= 28

@@ -1,13 +1,15 @@
 """Options and campaign files as they reach the real program. tests/input has the details."""
 
 import functools
+import json
 import re
 import resource
+import subprocess
 from pathlib import Path
 
 import h5py
 import pytest
-from harness import ROOT, differences, table
+from harness import BINARY, ROOT, differences, table
 
 POINT = ["--q", "3", "--size", "8"]
 MANUAL = ROOT / "docs/reference/command-line.md"
@@ -111,3 +113,38 @@ def test_the_manual_and_the_help_list_the_same_options(run):
     helped = set(re.findall(r"^  (?:-\w,)?(--[a-z-]+)", run("--help").stdout, re.MULTILINE))
     documented = set(re.findall(r"^\| (?:`-\w`, )?`(--[a-z-]+)`", MANUAL.read_text(), re.MULTILINE))
     assert helped - {"--help"} == documented
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ('start = "random"', "the nearest is disordered"),
+        ('start = "hot"', "the nearest is disordered"),
+        ("precision = 10%", 'in quotes, like precision = "10%"'),
+        ("H = 0.1", "h = 2H/kT"),
+        ("ising_beta = 0.5", "Ising units need q = 2"),
+    ],
+)
+def test_a_hint_says_what_was_meant(pottsnuc, line, words):
+    (pottsnuc.folder / "c.toml").write_text(f"q = 3\nsize = 8\nfields = 1\n{line}\n")
+    assert words in pottsnuc("run", "c.toml", "--dry-run", expect=2).stderr
+
+
+def test_ising_units_give_the_same_points_and_are_shown_and_exported(pottsnuc):
+    ising = ("--q", 2, "--size", 8, "--ising-beta", "0.5,0.625", "--ising-fields", 0.6)
+    done = pottsnuc("run", *ising, "--replicas", 2, "-o", "a.h5")
+    assert "kT/J=1.6 J/kT=0.625 H/J=0.6" in done.stdout
+    points = pottsnuc.status("a.h5")["points"]
+    assert [point["temperature"] for point in points] == pytest.approx([0.881374, 0.705099])
+    assert [point["field"] for point in points] == pytest.approx([0.6, 0.75])
+    campaign = pottsnuc("export", "a.h5", "--table", "campaign").stdout
+    assert "ising_fields = 0.6" in campaign
+    (pottsnuc.folder / "again.toml").write_text(campaign)
+    assert "is complete" in pottsnuc("run", "again.toml", "-o", "a.h5").stderr
+
+
+def test_status_gives_valid_json_for_a_file_name_in_latin_1(pottsnuc):
+    name = b"caf\xe9.h5".decode(errors="surrogateescape")
+    pottsnuc("run", "--q", 2, "--size", 4, "--fields", 2, "--replicas", 2, "-o", name)
+    text = subprocess.check_output([BINARY, "status", "--json", name]).decode("utf-8")
+    assert json.loads(text)["last_job"]["command"].endswith(".h5'")

@@ -73,3 +73,20 @@ def test_merge_overwrites_nothing_and_refuses_inputs_that_disagree(pottsnuc):
         file["runs"][3] = row
     assert "replica 3" in pottsnuc("merge", "a.h5", "b.h5", "-o", "c.h5", expect=2).stderr
     assert not Path("c.h5").exists()
+
+
+def test_a_chosen_method_and_the_same_method_by_name_are_one_point(pottsnuc):
+    point = ("run", "--q", 2, "--size", 16, "--fields", 1, "--seed", 1)
+    pottsnuc(*point, "--method", "auto", "-o", "auto.h5")
+    pottsnuc(*point, "--precision", "10%", "-o", "direct.h5")
+    pottsnuc("merge", "auto.h5", "direct.h5", "-o", "both.h5")
+    assert differences("both.h5", "auto.h5") == []
+
+
+def test_fields_that_differ_in_the_last_digit_are_told_apart_with_a_warning(pottsnuc):
+    for file, field in [("a.h5", "0.9"), ("b.h5", "0.8999999999999999")]:
+        pottsnuc("run", "--q", 2, "--size", 4, "--fields", field, "--replicas", 2, "-o", file)
+    done = pottsnuc("merge", "a.h5", "b.h5", "-o", "both.h5")
+    assert "h=0.9 " in done.stdout
+    assert "h=0.8999999999999999 " in done.stdout
+    assert "points 0, 1 differ only beyond the sixth digit" in done.stderr

@@ -5,7 +5,7 @@
 #include <random>
 #include <utility>
 
-#include "campaign/extend.hpp"
+#include "campaign/requests.hpp"
 #include "parallel/communication_thread.hpp"
 #include "parallel/dispatcher.hpp"
 #include "store/store.hpp"

@@ -51,10 +51,6 @@ class AutoMethod final : public Chooser {
     return prefers_forward_flux(precision, decode_as<ProbeResult>(probe)) ? "ffs" : "direct";
   }
 
-  [[nodiscard]] std::vector<Advice> advice(const PointRecord& /*record*/) const override {
-    return {};
-  }
-
   [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
     Forecast forecast = forecast_decay(point, DecayMethod::cheaper, seconds);
     // A probe makes one estimate and twice that work in direct runs, or about eight direct runs.

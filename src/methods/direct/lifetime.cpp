@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace pottsnuc {
 namespace {
 
 constexpr double kFewestDecays = 5;
-constexpr double kMostLeftToARisingRate = 0.3;
+constexpr double kMostSurvivingForARisingRate = 0.3;
 constexpr double kOneSided95 = 1.645;
 
 /// A step of the Kaplan–Meier curve.
@@ -18,7 +19,7 @@ struct Step {
   double ended = 0;  ///< the runs last seen at this time, decayed or not
   double at_risk = 0;
   double survival = 0;
-  double cautious = 0;  ///< the survival if two more runs had outlived them all
+  double padded_survival = 0;  ///< the survival if there were two more runs that never decay
 };
 using Curve = std::vector<Step>;
 
@@ -37,10 +38,10 @@ Curve kaplan_meier(std::vector<Observation> runs) {
     --at_risk;
   }
   double survival = 1;
-  double cautious = 1;
+  double padded_survival = 1;
   for (Step& step : curve) {
     step.survival = survival *= 1 - step.decays / step.at_risk;
-    step.cautious = cautious *= 1 - step.decays / (step.at_risk + 2);
+    step.padded_survival = padded_survival *= 1 - step.decays / (step.at_risk + 2);
   }
   return curve;
 }
@@ -72,17 +73,21 @@ struct Tail {
   double wait_variance = 0;
   double window = 0;          ///< the wait is measured after this time
   double wait_per_decay = 0;  ///< how much shorter one more decay there would make it
-  double unseen = 0;  ///< a share of runs that may outlive the start although the curve lacks it
+  double hidden_share =
+      0;  ///< a share of runs that may outlive the start although the curve lacks it
 };
 
-/// With the rate that was seen times `speedup`; `doubt` is its relative error apart from counting.
-Tail tail_from(double start, double window, Exposure seen, double speedup, double doubt) {
-  const double wait = -1 / std::expm1(speedup * std::log1p(-seen.decays / seen.sweeps));
-  return {.start = start,
-          .wait = wait,
-          .wait_variance = wait * (wait - 1) * (1 / seen.decays + doubt * doubt),
-          .window = window,
-          .wait_per_decay = (wait - 1) / seen.decays};
+/// The tail with the observed rate times `rate_factor`. `systematic_error` is the relative error of
+/// that rate, apart from the error of counting decays.
+Tail tail_from(double start, double window, Exposure seen, double rate_factor,
+               double systematic_error) {
+  const double wait = -1 / std::expm1(rate_factor * std::log1p(-seen.decays / seen.sweeps));
+  return {
+      .start = start,
+      .wait = wait,
+      .wait_variance = wait * (wait - 1) * (1 / seen.decays + systematic_error * systematic_error),
+      .window = window,
+      .wait_per_decay = (wait - 1) / seen.decays};
 }
 
 /// One droplet decides. Its growth takes about as long as the first decay did, and once that no
@@ -100,22 +105,23 @@ std::optional<Tail> constant_rate(const Curve& curve, double decays) {
 /// time.
 std::optional<Tail> rising_rate(const Curve& curve) {
   const Step& end = curve.back();
-  if (end.cautious > kMostLeftToARisingRate) return std::nullopt;
-  const Step& window = *std::ranges::find_if(
-      curve, [&](const Step& step) { return step.cautious * step.cautious <= end.cautious; });
+  if (end.padded_survival > kMostSurvivingForARisingRate) return std::nullopt;
+  const Step& window = *std::ranges::find_if(curve, [&](const Step& step) {
+    return step.padded_survival * step.padded_survival <= end.padded_survival;
+  });
   const Exposure late = exposure_after(curve, window.time - 1);
   const double rise = 0.45 * std::max(1 - 3 * (late.sweeps / late.decays - 1) / end.time, 0.0);
   Tail tail = tail_from(end.time, window.time - 1, late, 1 + rise, 0.05 + rise / 3);
-  tail.unseen = end.cautious - end.survival;
+  tail.hidden_share = end.padded_survival - end.survival;
   return tail;
 }
 
-Estimate completed(Curve curve, const Tail& tail) {
+Estimate with_tail(Curve curve, const Tail& tail) {
   std::erase_if(curve, [&](const Step& step) { return step.time > tail.start; });
   const double left = curve.back().survival;
   double next = tail.start + tail.wait;
   double beyond = 0;  // the area under the curve after a step
-  double variance = left * left * tail.wait_variance + std::pow(tail.unseen * tail.wait, 2);
+  double variance = left * left * tail.wait_variance + std::pow(tail.hidden_share * tail.wait, 2);
   for (auto step = curve.rbegin(); step != curve.rend(); ++step) {
     beyond += step->survival * (next - step->time);
     next = step->time;
@@ -137,9 +143,25 @@ Estimate completed(Curve curve, const Tail& tail) {
   return {.mean = mean, .error = std::sqrt(variance), .dispersion = std::sqrt(spread)};
 }
 
-/// The area under the curve so far, less what luck may have added to it.
+/// Tests whether the decay rate falls after `time`. If time is summed over all runs at risk, decays
+/// at a constant rate are spread uniformly over it, and those at a falling rate come early.
+bool rate_falls_after(const Curve& curve, double time) {
+  constexpr double kSignificance = 5;  // standard deviations, so that chance does not cause it
+  double exposure = 0;
+  double decays = 0;
+  double exposure_at_decays = 0;
+  for (const Step& step : curve) {
+    if (step.time <= time) continue;
+    exposure += step.at_risk * (step.time - std::exchange(time, step.time));
+    decays += step.decays;
+    exposure_at_decays += step.decays * (exposure - step.at_risk / 2);
+  }
+  return (0.5 - exposure_at_decays / (decays * exposure)) * std::sqrt(12 * decays) > kSignificance;
+}
+
+/// A 95% lower limit, from the area under the curve so far.
 double lower_bound(const Curve& curve) {
-  const Estimate area = completed(curve, {.start = curve.back().time});
+  const Estimate area = with_tail(curve, {.start = curve.back().time});
   // The most decays that a constant rate could be expected to give, by Wilson and Hilferty.
   const Exposure seen = exposure_after(curve, 0);
   const double shape = seen.decays + 1;
@@ -150,19 +172,59 @@ double lower_bound(const Curve& curve) {
 
 }  // namespace
 
-Estimate lifetime(std::vector<Observation> runs) {
+bool may_get_trapped(const RunSettings& settings) {
+  // A seed in a given lattice either grows soon, or shrinks and leaves a metastable lattice.
+  if (!settings.layout.lattice.empty()) return true;
+  if (settings.start == Start::ordered) return false;
+  // After a quench, walls between domains can freeze. A wall across the lattice has about L unlike
+  // bonds. Trapped runs were seen with thresholds that leave room for up to five such walls.
+  constexpr double kSafeWalls = 8;
+  const Parameters& model = settings.model;
+  return settings.threshold * (1 - 1 / std::sqrt(model.q)) * 2 * model.size < kSafeWalls;
+}
+
+void add_late_rate(const std::vector<Observation>& runs, Estimate& found) {
+  // A narrower distribution means that many droplets grow at once, and has no constant rate.
+  constexpr double kLeastRelativeSpread = 0.5;
+  constexpr double kShortestMetastableTime = 10;
+  if (!(found.dispersion >= kLeastRelativeSpread * found.mean)) return;
+  if (found.mean < kShortestMetastableTime) return;
+  std::vector<std::int64_t> times;
+  for (const Observation& run : runs) {
+    if (!run.survived) times.push_back(run.sweep);
+  }
+  const auto quartile = times.begin() + (std::ssize(times) - 1) / 4;
+  std::nth_element(times.begin(), quartile, times.end());
+  Exposure late;
+  for (const Observation& run : runs) {
+    if (run.sweep <= *quartile) continue;
+    late.decays += run.survived ? 0 : 1;
+    late.sweeps += static_cast<double>(run.sweep - *quartile);
+  }
+  if (late.decays < kFewestDecays) return;
+  const double wait = late.sweeps / late.decays;
+  found.rate = 1 / wait;
+  found.rate_error = std::sqrt(wait * (wait - 1) / late.decays) / (wait * wait);
+  // The mean and the wait share three quarters of their runs, which halves the error of their
+  // ratio.
+  const double share = 1 - wait / found.mean;
+  if (share >= 3 * found.rate_error * wait * wait / found.mean / 2) found.growth_share = share;
+}
+
+Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped) {
   const Curve curve = kaplan_meier(std::move(runs));
   if (curve.empty()) return {};
   const double decays = exposure_after(curve, 0).decays;
   // Runs that were cut off before the first decay tell nothing, and the rest is a plain sample.
   if (decays >= 2 && step_of_decay(curve, 1).at_risk == decays) {
-    Estimate plain = completed(curve, {.start = curve.back().time});
+    Estimate plain = with_tail(curve, {.start = curve.back().time});
     plain.error = plain.dispersion / std::sqrt(decays - 1);
     return plain;
   }
-  if (decays >= kFewestDecays) {
-    if (const auto tail = constant_rate(curve, decays)) return completed(curve, *tail);
-    if (const auto tail = rising_rate(curve)) return completed(curve, *tail);
+  if (decays >= kFewestDecays && !may_be_trapped) {
+    auto tail = constant_rate(curve, decays);
+    if (!tail) tail = rising_rate(curve);
+    if (tail && !rate_falls_after(curve, tail->window)) return with_tail(curve, *tail);
   }
   return {.lower_bound = lower_bound(curve)};
 }

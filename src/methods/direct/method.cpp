@@ -11,6 +11,7 @@
 #include "methods/method.hpp"
 #include "points/refuse.hpp"
 #include "policy/stopping.hpp"
+#include "policy/work_model.hpp"
 
 namespace pottsnuc {
 
@@ -51,7 +52,7 @@ Estimate mean_time(const PointRecord& record, std::int64_t runs) {
   Moments times;
   for (std::int64_t replica = 0; replica < runs; ++replica) {
     if (!record.is_finished(replica) || record.summary(replica).censored) {
-      return lifetime(observations(record, runs));
+      return lifetime(observations(record, runs), may_get_trapped(record.settings()));
     }
     times.add(static_cast<double>(record.summary(replica).time));
   }
@@ -64,25 +65,65 @@ bool has_decay(const PointRecord& record) {
                              [](const auto& entry) { return entry.second.time != kNever; });
 }
 
-/// Whether the runs have gone a long way and none has finished.
-bool may_never_end(const PointRecord& record) {
+/// Empty unless a run has gone so far that it may never end.
+std::string endless_run_problem(const PointRecord& record) {
   constexpr std::int64_t kManySweeps = 100'000;
   constexpr double kManySeconds = 3600;  // a large lattice would take days to make those sweeps
-  return record.settings().until != Until::max_sweeps && record.finished() == 0 &&
-         (record.longest_run() >= kManySweeps ||
-          record.seconds() >= kManySeconds * static_cast<double>(record.unfinished().size() + 1));
+  if (record.settings().until == Until::max_sweeps) return "";
+  std::int64_t longest_unfinished = 0;
+  for (const auto& entry : record.unfinished()) {
+    longest_unfinished = std::max(longest_unfinished, entry.second.sweeps);
+  }
+  const auto begun = static_cast<double>(record.unfinished().size());
+  if (longest_unfinished < kManySweeps &&
+      record.seconds() - record.finished_seconds() < kManySeconds * (begun + 1)) {
+    return "";
+  }
+
+  if (record.finished() == 0) {
+    return has_decay(record)
+               ? "no run has relaxed, so the runs may not be ending. Several stable states can "
+                 "share a lattice for very long: limit the runs with --max-sweeps, or give the "
+                 "point up."
+               : "no run has decayed, so the runs may not be ending. Times grow steeply as the "
+                 "field weakens: change the method, limit the runs, or give the point up.";
+  }
+  // By chance alone, a waiting time is hardly ever this much longer than all of the others.
+  const double factor = record.finished() >= 5 ? 30 : 1000;
+  std::int64_t longest_finished = 0;
+  record.for_each_finished([&](std::int64_t, const Summary& run) {
+    if (!run.censored) longest_finished = std::max(longest_finished, run.sweeps);
+  });
+  if (longest_finished == 0 ||
+      static_cast<double>(longest_unfinished) < factor * static_cast<double>(longest_finished)) {
+    return "";
+  }
+  return "a run has lasted far longer than those that have finished, and may not be ending. Walls "
+         "between domains can freeze: limit the runs with --max-sweeps, or give the point up.";
 }
 
 /// The remedies for runs that take too long: another method, or a limit.
 std::vector<std::string> remedies(const PointRecord& record) {
   const Point& point = record.point();
   std::vector<std::string> changes;
-  if (!has_decay(record) && point.chooser.empty() && point.settings.has_metastable_phase()) {
+  if (!has_decay(record) && another_method_may_serve(point)) {
     changes.emplace_back(point.precision > 0 ? "--method auto" : "--method auto --precision 10%");
   }
   changes.push_back(fmt::format(
       "--max-sweeps {}", round_count(3 * static_cast<double>(record.longest_run()), kMaxSweeps)));
   return changes;
+}
+
+/// Whether a chooser took direct runs, which then cost over a minute of nominal work, for the wait
+/// for one droplet.
+bool is_expensive_choice(const PointRecord& record) {
+  constexpr double kNominalMinute = 6e10;
+  if (record.point().chooser.empty() || !can_be_halved(record.settings())) return false;
+  const Estimate found = mean_time(record, record.point().replicas);
+  return found.dispersion > 0.8 * found.mean &&
+         found.mean * static_cast<double>(record.point().replicas) *
+                 WorkModel(record.settings()).metastable_sweep() >
+             kNominalMinute;
 }
 
 /// Empty if censoring does not spoil the result.
@@ -95,7 +136,10 @@ std::string censoring_problem(const PointRecord& record) {
   if (!record.complete()) return "";
   const Estimate found = mean_time(record, point.replicas);
   if (should_decay && !std::isnan(found.lower_bound)) {
-    return "too few runs decayed before max_sweeps to give more than a lower bound.";
+    return may_get_trapped(settings)
+               ? "with this start, runs can get trapped for far longer than the others take, so "
+                 "runs that met max_sweeps allow only a lower bound."
+               : "too few runs decayed before max_sweeps to give more than a lower bound.";
   }
   const bool precise = found.relative_error() <= point.precision;
   if (point.precision > 0 && !precise && record.finished() < most_replicas(point)) {
@@ -239,7 +283,14 @@ class DirectMethod final : public Method {
   [[nodiscard]] Quantity quantity() const override { return {}; }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    return mean_time(record, runs);
+    Estimate found = mean_time(record, runs);
+    const RunSettings& settings = record.settings();
+    const bool coarsens = settings.start == Start::disordered && may_get_trapped(settings);
+    // The stopping rule asks for many smaller numbers of runs, and does not need the rate.
+    if (runs == record.point().replicas && settings.has_metastable_phase() && !coarsens) {
+      add_late_rate(observations(record, runs), found);
+    }
+    return found;
   }
 
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
@@ -247,17 +298,14 @@ class DirectMethod final : public Method {
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
-    if (may_never_end(record)) {
-      Advice advice{
-          has_decay(record)
-              ? "no run has relaxed, so the runs may not be ending. Several stable states "
-                "can share a lattice for very long: limit the runs, or give the point up."
-              : "no run has decayed, so the runs may not be ending. Times grow steeply as "
-                "the field weakens: change the method, limit the runs, or give the point "
-                "up.",
-          remedies(record), true};
+    if (const std::string problem = endless_run_problem(record); !problem.empty()) {
+      Advice advice{problem, remedies(record), true};
       advice.changes.emplace_back(kGiveUp);
       return {advice};
+    }
+    if (record.censored() == 0 && is_expensive_choice(record)) {
+      return {{std::string(kSmallerLatticeHint),
+               {fmt::format("--size {}", record.settings().model.size / 2)}}};
     }
     const std::string problem = record.censored() > 0 ? censoring_problem(record) : "";
     if (problem.empty()) return {};

@@ -72,7 +72,33 @@ Estimate from_rates(const std::vector<FfsEstimate>& estimates) {
   for (const FfsEstimate& estimate : estimates) scaled.add(estimate.rate / scale);
   const Estimate rate = scaled.result();
   const double time = 1 / (rate.mean * scale);
-  return {.mean = time, .error = time * rate.error / rate.mean};
+  return {.mean = time,
+          .error = time * rate.error / rate.mean,
+          .rate = rate.mean * scale,
+          .rate_error = rate.error * scale};
+}
+
+/// Adds what the estimates in which trials got through say about the droplet.
+void add_droplet_properties(const std::vector<FfsEstimate>& estimates, Estimate& found) {
+  Moments growth_times;
+  Moments sizes;
+  int positive_rates = 0;
+  int known_sizes = 0;
+  for (const FfsEstimate& estimate : estimates) {
+    if (!(estimate.rate > 0)) continue;
+    ++positive_rates;
+    if (!std::isnan(estimate.growth_time)) growth_times.add(estimate.growth_time);
+    if (std::isnan(estimate.critical_size)) continue;
+    ++known_sizes;
+    sizes.add(estimate.critical_size);
+  }
+  const double growth_time = growth_times.result().mean;
+  found.growth_share = growth_time / (growth_time + found.mean);
+  // If most estimates found no critical size, the remaining ones are not representative.
+  if (2 * known_sizes > positive_rates) {
+    found.critical_size = sizes.result().mean;
+    found.critical_size_error = sizes.result().error;
+  }
 }
 
 bool growth_spoils_precision(const Point& point, const FfsEstimate& found) {
@@ -153,7 +179,12 @@ class FfsMethod final : public Method {
   [[nodiscard]] Quantity quantity() const override { return {}; }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    return from_rates(record.results<FfsEstimate>(runs));
+    const auto estimates = record.results<FfsEstimate>(runs);
+    Estimate found = from_rates(estimates);
+    // Without a barrier there is no nucleation rate, and no critical droplet.
+    if (share_of(estimates, &FfsEstimate::no_barrier) >= 0.5) return {found.mean, found.error};
+    add_droplet_properties(estimates, found);
+    return found;
   }
 
   /// A droplet that can wrap around the lattice has a second way over the barrier. About one

@@ -116,17 +116,22 @@ class GrowthMethod final : public Method {
   }
 
   [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
-    constexpr int kLargestTrial = 256;
+    constexpr int kUsualTrialSize = 256;
     constexpr double kUsualSpread = 0.1;
+    // A smaller lattice is tried, but one that still gives the droplet room to grow.
     RunSettings small = point.settings;
-    small.model.size = std::min(small.model.size, kLargestTrial);
+    small.model.size =
+        std::min(small.model.size, std::max(kUsualTrialSize, 2 * least_growth_size(small.model)));
     const Trial trial = try_runs(small, 2, seconds);
     Forecast forecast{.method = "growth",
                       .basis = Forecast::Basis::lower_bound,
                       .runs = likely_runs(point, kFewestRuns, kUsualSpread),
                       .run_seconds = trial.seconds};
-    if (trial.finished.empty()) return forecast;
     const double ratio = static_cast<double>(point.settings.model.size) / small.model.size;
+    if (trial.finished.empty()) {
+      forecast.run_seconds *= ratio;
+      return forecast;
+    }
     forecast.basis = ratio > 1 ? Forecast::Basis::rough : Forecast::Basis::sound;
     forecast.mean = trial.finished[0].result<GrowthEstimate>().coefficient;
     // The sweeps grow as L, and the cost of one grows as L to L².

@@ -45,10 +45,11 @@ class Sample:
         return _tally(times, index, self.decayed)
 
 
-def moments(sample: Sample, *, whole: bool = False) -> Row:
+def moments(sample: Sample, *, whole: bool = False, may_be_trapped: bool = False) -> Row:
     """Return the mean, the dispersion and their ratio with errors, or else a lower bound.
 
-    A single run gives a mean only if the sample is `whole`: no further runs were requested.
+    A single run gives a mean only if the sample is `whole`: no further runs were requested. If
+    runs `may_be_trapped`, those that decayed say nothing about how long the censored ones last.
     """
     if len(sample.times) == 0:
         return {}
@@ -57,7 +58,7 @@ def moments(sample: Sample, *, whole: bool = False) -> Row:
     if len(decays) >= (1 if whole else 2) and (sample.times[~sample.decayed] < decays.min()).all():
         return _plain_moments(decays)
     tally = sample.tally()
-    if tail := lifetime.choose_tail(tally):
+    if not may_be_trapped and (tail := lifetime.choose_tail(tally)):
         return _completed_moments(sample, tally, tail)
     return {"lower_bound": lifetime.lower_bound(tally)}
 
@@ -121,8 +122,11 @@ def _completed_moments(sample: Sample, tally: lifetime.Tally, tail: lifetime.Tai
         rest = replace(tally, decays=tally.decays - out.decays, ended=tally.ended - out.ended)
         partial.append(shape(rest, tail))
     values = shape(tally, tail)
-    doubt = shape(tally, replace(tail, speedup=tail.speedup * (1 + tail.doubt))) - values
-    errors = np.hypot(np.std(partial, axis=0) * np.sqrt(blocks - 1), doubt)
+    systematic = (
+        shape(tally, replace(tail, rate_factor=tail.rate_factor * (1 + tail.systematic_error)))
+        - values
+    )
+    errors = np.hypot(np.std(partial, axis=0) * np.sqrt(blocks - 1), systematic)
     mean, error, _ = lifetime.completed(tally, tail)
     return _named(np.append(mean, values), np.append(error, errors), float(tally.survival[-1]))
 

@@ -7,6 +7,8 @@ from pottsnuc._methods.interface import Method, PointRows, Quantity
 from pottsnuc._statistics.survival import Sample, moments, survival_curve, waiting_time
 from pottsnuc._types import Array, Row
 
+_SAFE_WALLS = 8
+
 
 def _sample(rows: PointRows) -> Sample:
     """Collect the times of finished and unfinished runs, since short runs finish first."""
@@ -18,10 +20,17 @@ def _sample(rows: PointRows) -> Sample:
     return Sample(times[times > 0].astype(float), decayed[times > 0])
 
 
+def _may_get_trapped(point: Row) -> bool:
+    """Apply the program's rule in methods/direct/lifetime.cpp, which gives the reasons."""
+    walls = point["threshold"] * (1 - 1 / np.sqrt(point["q"])) * 2 * point["size"]
+    return bool(point["lattice"] or (point["start"] == "disordered" and walls < _SAFE_WALLS))
+
+
 def _estimate(point: Row, rows: PointRows) -> Row:
     sample = _sample(rows)
     complete = point["finished"] == point["replicas"]
-    return {"decays": sample.decays, **moments(sample, whole=complete), **waiting_time(sample)}
+    found = moments(sample, whole=complete, may_be_trapped=_may_get_trapped(point))
+    return {"decays": sample.decays, **found, **waiting_time(sample)}
 
 
 def _cut_off(runs: pd.DataFrame, points: pd.DataFrame) -> Array:
