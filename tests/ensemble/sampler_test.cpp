@@ -1,0 +1,148 @@
+// The parts of the ensemble, its checkpoints, and what it does where it cannot give a time.
+#include <hwy/targets.h>
+
+#include "ensemble/estimates.hpp"
+#include "methods/ensemble/schedule.hpp"
+#include "methods/ensemble/walkers.hpp"
+
+namespace pottsnuc::ensemble {
+namespace {
+
+TEST(QuickResampler, KeepsEachBinsWeightExactlyAndEachWalkersOnAverage) {
+  SplitMix random(1);
+  Walkers before;
+  const std::vector<double> importances{1, 30, 1000};
+  std::array<double, 3> bin_weights{};
+  double scores = 0;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const int bin = lane % 3;
+    before.bins[lane] = static_cast<Bin>(bin);
+    before.weights[lane] = std::pow(lane % 7, 3) / importances[bin];
+    before.basin_times[lane] = lane % 7;  // This labels the walkers by their weight.
+    bin_weights.at(bin) += before.weights[lane];
+    scores += before.weights[lane] * importances[bin];
+  }
+  const auto score_with_label = [&](const Walkers& walkers, int label) {
+    double total = 0;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      if (walkers.basin_times[lane] == label)
+        total += walkers.weights[lane] * importances[walkers.bins[lane]];
+    }
+    return total;
+  };
+
+  Resampler resampler;
+  std::vector<double> light_scores;
+  for (int trial = 0; trial < 400; ++trial) {
+    Walkers after = before;
+    ASSERT_GT(resampler.resample(after, importances, scores, random).size(), 100U);
+    std::array<double, 3> found{};
+    for (int lane = 0; lane < kLanes; ++lane) found.at(after.bins[lane]) += after.weights[lane];
+    for (int bin = 0; bin < 3; ++bin) ASSERT_NEAR(found.at(bin) / bin_weights.at(bin), 1, 1e-12);
+    light_scores.push_back(score_with_label(after, 3));
+  }
+  expect_sharp_agreement(mean_of(light_scores), {score_with_label(before, 3)});
+}
+
+TEST(QuickSchedule, AConstantHazardGivesTheGeometricDistribution) {
+  for (const double hazard : {0.3, 1e-3, 1e-200}) {
+    Schedule schedule;
+    while (!schedule.has_ended()) schedule.record({hazard, 10 * hazard});
+    const Estimate found = pooled({&schedule.estimate(), 1});
+    EXPECT_NEAR(found.mean * hazard, 1, 1e-9);
+    EXPECT_NEAR(found.dispersion * hazard, std::sqrt(1 - hazard), 1e-9);
+    EXPECT_NEAR(found.rate / hazard, 1, 1e-9);
+  }
+}
+
+TEST(QuickSchedule, AFluxThroughALongLivedIntermediateStateIsNeverTakenAsSteady) {
+  // The intermediate state fills at a constant rate, so its walkers left the basin at uniform
+  // times.
+  Schedule schedule;
+  for (int time = 1; time < 20'000; ++time)
+    schedule.record({1e-20 * time, 1e-20 * time * time / 2});
+  EXPECT_TRUE(schedule.is_undecided());
+}
+
+TEST(QuickPooling, WarnsOfADriftingRateAndOfAHeavyTail) {
+  std::vector<EnsembleEstimate> estimates(20);
+  for (std::size_t k = 0; k < estimates.size(); ++k) {
+    estimates[k].ending = EnsembleEnding::steady;
+    estimates[k].rate = k % 2 == 0 ? 1.1e-9 : 0.9e-9;
+    estimates[k].early_rate = 1e-9;
+  }
+  EXPECT_FALSE(rate_drifts(estimates));
+  EXPECT_FALSE(has_heavy_tail(estimates));
+  for (EnsembleEstimate& estimate : estimates) estimate.early_rate = 0.8e-9;
+  EXPECT_TRUE(rate_drifts(estimates));
+  estimates[0].rate = 1e-8;
+  EXPECT_TRUE(has_heavy_tail(estimates));
+}
+
+TEST(QuickEnsemble, PausesCheckpointsAndInstructionSetsDoNotChangeTheResult) {
+  const RunSettings settings{.model = {3, 6, 0.7, -0.9, Rule::heat_bath, Order::random}};
+  const RunRequest request = nth_request(settings, 0);
+  const EnsembleEstimate whole = estimates_of(settings, 1).front();
+  ASSERT_EQ(whole.ending, EnsembleEnding::steady);
+
+  const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  auto sampler = make_ensemble_sampler(settings);
+  run_to_end(*sampler, nth_request(settings, 1));
+  sampler->start(request);
+  for (std::size_t step = 0; !sampler->advance(23); ++step) {
+    const Bytes state = sampler->save();
+    hwy::SetSupportedTargetsForTest(targets[step % targets.size()]);
+    sampler = make_ensemble_sampler(settings);
+    hwy::SetSupportedTargetsForTest(0);
+    sampler->restore(request, state);
+  }
+  EXPECT_EQ(sampler->finish().result<EnsembleEstimate>(), whole);
+}
+
+TEST(QuickEnsemble, RefusesTheCheckpointOfAnotherRunOrSize) {
+  const RunSettings settings{.model = {2, 6, 0.5, 1}};
+  const RunRequest request = nth_request(settings, 0);
+  const auto sampler = make_ensemble_sampler(settings);
+  sampler->start(request);
+  sampler->advance(5);
+  const Bytes state = sampler->save();
+  EXPECT_THROW(sampler->restore(nth_request(settings, 1), state), DecodeError);
+  EXPECT_THROW(sampler->restore(request, ByteView(state).first(state.size() - 1)), DecodeError);
+  EXPECT_THROW(make_ensemble_sampler({.model = {2, 7, 0.5, 1}})->restore(request, state),
+               DecodeError);
+}
+
+TEST(QuickEnsemble, AFrozenLatticeEndsWithOnlyALowerBound) {
+  const RunSettings settings{.model = {2, 4, 0.01, 1}};
+  const auto sampler = make_ensemble_sampler(settings, 1e8);
+  const auto estimate = run_to_end(*sampler, nth_request(settings, 0)).result<EnsembleEstimate>();
+  EXPECT_EQ(estimate.ending, EnsembleEnding::unsteady);
+  EXPECT_LT(sampler->work(), 1e7);
+  const Estimate found = pooled({&estimate, 1});
+  EXPECT_TRUE(std::isnan(found.mean));
+  EXPECT_EQ(found.lower_bound, static_cast<double>(sampler->sweeps()));
+}
+
+TEST(QuickEnsemble, ALatticeThatDecaysAtOnceTakesOneSweep) {
+  const Estimate found = pooled(estimates_of({.model = {5, 4, 0.5, 1000}}, 2));
+  EXPECT_EQ(found.mean, 1);
+  EXPECT_EQ(found.dispersion, 0);
+}
+
+TEST(QuickEnsemble, AVeryLowTemperatureIsTooColdUnlessTheFieldIsStrong) {
+  EXPECT_TRUE(is_too_cold({2, 4, 0.25, 1}));
+  EXPECT_TRUE(is_too_cold({3, 3, 0.25, -1}));
+  EXPECT_FALSE(is_too_cold({2, 48, 0.5, 0.1}));
+  EXPECT_FALSE(is_too_cold({2, 48, 0.25, 4}));
+}
+
+TEST(QuickEnsemble, NeedsUnder50MBAtSize64) {
+  EXPECT_LT(bytes_per_run({.model = {255, 64, 0.5, 1}}), 50e6);
+  const RunSettings settings{.model = {255, 16, 0.5, 1}};
+  const auto sampler = make_ensemble_sampler(settings);
+  sampler->start(nth_request(settings, 0));
+  EXPECT_LT(3 * static_cast<double>(sampler->save().size()), bytes_per_run(settings));
+}
+
+}  // namespace
+}  // namespace pottsnuc::ensemble
