@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "dense_table.hpp"
+#include "ensemble_table.hpp"
 #include "free_energy_table.hpp"
 #include "speed_map.hpp"
 
@@ -18,29 +19,6 @@ namespace pottsnuc {
 namespace {
 
 const char* name_of(Order order) { return order == Order::random ? "random" : "sequential"; }
-
-void print_header(const std::vector<std::string>& columns) {
-  for (const std::string& column : columns) std::printf("| %s ", column.c_str());
-  std::puts("|");
-  for (std::size_t k = 0; k < columns.size(); ++k) std::printf("|---");
-  std::puts("|");
-}
-
-/// The best instruction set of this CPU, and AVX2 if that is another one that it has.
-std::vector<std::int64_t> main_targets() {
-  const std::vector<std::int64_t> all = hwy::SupportedAndGeneratedTargets();
-  if (std::find(all.begin() + 1, all.end(), HWY_AVX2) == all.end()) return {all.front()};
-  return {all.front(), HWY_AVX2};
-}
-
-std::vector<std::string> with_names(std::vector<std::string> columns,
-                                    const std::vector<std::int64_t>& targets) {
-  for (const std::int64_t target : targets) {
-    const std::string name = hwy::TargetName(target);
-    columns.push_back(name.starts_with("AVX3") ? "AVX-512" + name.substr(4) : name);
-  }
-  return columns;
-}
 
 /// Prints a line with the baseline's speed and the ratio to it for each instruction set.
 std::vector<double> print_point(const MapRow& row, const Runs& runs,
@@ -188,14 +166,18 @@ int main(int argc, char** argv) {
       {"sizes", pottsnuc::print_sizes},
       {"targets", pottsnuc::print_targets},
       {"dense", pottsnuc::print_dense_table},
+      {"ensemble", [&] { pottsnuc::print_ensemble_gains(row); }},
+      {"multispin", pottsnuc::print_multispin_speeds},
       {"free-energy", pottsnuc::print_free_energy_table},
       {"metropolis", pottsnuc::print_metropolis}};
   const auto chosen = [&](const pottsnuc::MapRow& known) { return known.name.starts_with(row); };
-  if (argc < 2 || argc > 3 || !tables.contains(argv[1]) ||
-      std::ranges::none_of(pottsnuc::kSpeedMap, chosen)) {
+  const bool known_row = argc == 3 && std::string(argv[1]) == "ensemble"
+                             ? row == "warm" || row == "cold"
+                             : std::ranges::any_of(pottsnuc::kSpeedMap, chosen);
+  if (argc < 2 || argc > 3 || !tables.contains(argv[1]) || !known_row) {
     std::fputs(
         "usage: pottsnuc_benchmark map [ROW]|lattices [ROW]|rules|temperatures|sizes|targets|dense|"
-        "free-energy|metropolis\n",
+        "ensemble [warm|cold]|multispin|free-energy|metropolis\n",
         stderr);
     return 2;
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdio>
 #include <ctime>
 #include <memory>
 
@@ -38,6 +39,8 @@ void take_turn(Workload& workload, Account& account) {
   account.whole_nanoseconds = account.nanoseconds;
 }
 
+}  // namespace
+
 Layout layout_of(const Runs& runs) {
   if (runs.shape == Shape::plain) return {};
   Layout layout;
@@ -61,7 +64,29 @@ Layout layout_of(const Runs& runs) {
   return layout;
 }
 
-}  // namespace
+double processor_time() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+void print_header(const std::vector<std::string>& columns) {
+  for (const std::string& column : columns) std::printf("| %s ", column.c_str());
+  std::puts("|");
+  for (std::size_t k = 0; k < columns.size(); ++k) std::printf("|---");
+  std::puts("|");
+}
+
+std::vector<std::int64_t> main_targets() {
+  const std::vector<std::int64_t> all = hwy::SupportedAndGeneratedTargets();
+  if (std::find(all.begin() + 1, all.end(), HWY_AVX2) == all.end()) return {all.front()};
+  return {all.front(), HWY_AVX2};
+}
+
+std::vector<std::string> with_names(std::vector<std::string> columns,
+                                    const std::vector<std::int64_t>& targets) {
+  for (const std::int64_t target : targets) {
+    const std::string name = hwy::TargetName(target);
+    columns.push_back(name.starts_with("AVX3") ? "AVX-512" + name.substr(4) : name);
+  }
+  return columns;
+}
 
 Workload fast_runs(const Runs& runs, std::int64_t target) {
   hwy::SetSupportedTargetsForTest(target);  // a kernel chooses its loops when it is made

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <string>
 #include <vector>
 
 #include "kernel/kernel.hpp"
@@ -28,6 +29,8 @@ struct Runs {
   Shape shape = Shape::plain;
 };
 
+Layout layout_of(const Runs& runs);
+
 struct Slice {
   double updates = 0;  ///< those that it stands for, skipped or not
   bool ends_run = false;
@@ -46,5 +49,18 @@ Workload baseline_runs(const Runs& runs);
 /// Updates a nanosecond, over whole runs. The workloads take turns, so that all meet the same clock
 /// speeds and the same load from outside.
 std::vector<double> speeds(std::vector<Workload> workloads, double seconds_each);
+
+/// The CPU time of this process, in seconds.
+double processor_time();
+
+/// Prints the first two lines of a Markdown table.
+void print_header(const std::vector<std::string>& columns);
+
+/// The best instruction set of this CPU, and AVX2 if that is another one that it has.
+std::vector<std::int64_t> main_targets();
+
+/// The columns, followed by the names of the instruction sets.
+std::vector<std::string> with_names(std::vector<std::string> columns,
+                                    const std::vector<std::int64_t>& targets);
 
 }  // namespace pottsnuc
