@@ -197,7 +197,7 @@ Forecast by_direct_runs(const Point& point, const Finding& found) {
   forecast.runs = likely_runs(point, kFewestDirectRuns, spread);
 
   if (another_method_may_serve(point) && forecast.core_seconds() > 3600 && forecast.mean > 1e6) {
-    forecast.remarks.emplace_back("--method auto may cost far less.");
+    forecast.remarks.emplace_back("--method fastest may cost far less.");
   }
   if (settings.kernel == KernelKind::fast && settings.model.order == Order::sequential &&
       settings.geometry().is_plain() && forecast.core_seconds() > 1) {

@@ -109,7 +109,7 @@ def test_a_point_that_does_not_end_is_shown_with_advice(pottsnuc):
     assert status["points"][0]["estimate"]["mean"] is None
     shown = pottsnuc("status", "out.h5", expect=3)
     assert "no end after" in shown.stdout
-    assert "--method auto" in shown.stderr
+    assert "--method fastest" in shown.stderr
     send(signal.SIGUSR1, job.pid)
     assert "--max-sweeps" in job.finish().stderr
     assert not pottsnuc.status("out.h5")["running"]

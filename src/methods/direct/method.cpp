@@ -107,7 +107,8 @@ std::vector<std::string> remedies(const PointRecord& record) {
   const Point& point = record.point();
   std::vector<std::string> changes;
   if (!has_decay(record) && another_method_may_serve(point)) {
-    changes.emplace_back(point.precision > 0 ? "--method auto" : "--method auto --precision 10%");
+    changes.emplace_back(point.precision > 0 ? "--method fastest"
+                                             : "--method fastest --precision 10%");
   }
   changes.push_back(fmt::format(
       "--max-sweeps {}", round_count(3 * static_cast<double>(record.longest_run()), kMaxSweeps)));

@@ -47,10 +47,6 @@ class FastestMethod final : public Chooser {
                            decode_as<Findings>(probe));
   }
 
-  [[nodiscard]] std::vector<Advice> advice(const PointRecord& /*record*/) const override {
-    return {};
-  }
-
   [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
     if (!ensemble_competes(point.settings)) return method_named("auto").forecast(point, seconds);
     const Deadline deadline(seconds);
