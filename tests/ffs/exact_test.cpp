@@ -64,17 +64,19 @@ void expect_exact_lattices(OrderParameter order_parameter, std::int64_t trials, 
     RunSettings settings = ffs_settings(exact.settings.model, trials);
     settings.layout = exact.settings.layout;
     settings.options.set(&FfsSettings::order_parameter, order_parameter);
-    expect_agreement(time_of(settings, estimates), {exact.value}, precision);
+    // Estimates over the one high barrier have more than twice the spread of the others.
+    const int factor = exact.value > 1000 ? 4 : 1;
+    expect_agreement(time_of(settings, factor * estimates), {exact.value}, precision);
   }
 }
 
 TEST(Exact, BoundariesAndImpuritiesGiveTheExactTime) {
-  expect_exact_lattices(OrderParameter::droplet, 2000, 32, 0.025);
+  expect_exact_lattices(OrderParameter::droplet, 2000, 24, 0.02);
 }
 
 TEST(SlowExact, BoundariesAndImpuritiesGiveTheExactTimeToHalfAPercent) {
-  expect_exact_lattices(OrderParameter::automatic, 10'000, 64, 0.005);
-  expect_exact_lattices(OrderParameter::droplet, 10'000, 64, 0.005);
+  expect_exact_lattices(OrderParameter::automatic, 10'000, 40, 0.005);
+  expect_exact_lattices(OrderParameter::droplet, 10'000, 40, 0.005);
 }
 
 TEST(Exact, TheLargestDropletGivesTheSameTime) {
