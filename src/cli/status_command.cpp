@@ -124,7 +124,7 @@ std::string work_line(const Campaign& campaign) {
   std::vector<std::string> items;
   if (left.core_seconds > 0) items.push_back(duration_text(left.core_seconds) + " on one core");
   if (left.unknown_points > 0) {
-    items.push_back(counted(left.unknown_points, "point") + " with no finished run to judge by");
+    items.push_back(counted(left.unknown_points, "point") + " whose time left is unknown");
   }
   return items.empty() ? "" : fmt::format("Work left: {}\n", fmt::join(items, ", and "));
 }

@@ -97,7 +97,9 @@ std::string relaxation_cell(const PointRecord& record) {
     ++relaxed;
   });
   if (relaxed < record.finished()) return fmt::format("only {} relaxed", relaxed);
-  return (record.complete() ? "" : "~ ") + with_error(times.result().mean, times.result().error);
+  // Short runs finish first, so the mean is too low until all have finished.
+  if (!record.complete()) return "over " + with_error(times.result().mean, kUnknown);
+  return with_error(times.result().mean, times.result().error);
 }
 
 }  // namespace
@@ -126,7 +128,7 @@ WorkLeft work_left(const Campaign& campaign) {
   WorkLeft left;
   for (const PointRecord& record : campaign.points) {
     if (record.runs_left() == 0) continue;
-    if (record.finished() == 0) {
+    if (record.finished() == 0 || (!record.unfinished().empty() && advice_if_endless(record))) {
       ++left.unknown_points;
     } else {
       left.core_seconds += seconds_left(record);

@@ -8,7 +8,8 @@ namespace pottsnuc {
 
 struct WorkLeft {
   double core_seconds = 0;
-  std::int64_t unknown_points = 0;  ///< have no finished run to judge by, and are not counted
+  std::int64_t unknown_points =
+      0;  ///< have no finished run to judge by, or may never end, and are not counted
 };
 
 WorkLeft work_left(const Campaign& campaign);

@@ -266,9 +266,11 @@ void check_cost(const Point& point, double seconds, Forecast& forecast) {
   std::int64_t longest = 0;
   for (const Outcome& run : trial.finished) longest = std::max(longest, run.summary.sweeps);
   const auto finished = static_cast<double>(trial.finished.size());
-  forecast.run_seconds = trial.seconds / std::max(finished, 1.0);
   forecast.cost_is_lower_bound = trial.unfinished_sweeps > 3 * longest ||
                                  (settings.until == Until::relaxation && finished < kEnoughDecays);
+  // With no run finished, a third of the time observed is the 95% lower limit of a waiting time.
+  forecast.run_seconds =
+      trial.seconds / (forecast.cost_is_lower_bound ? finished + 3 : std::max(finished, 1.0));
 }
 
 }  // namespace
