@@ -77,7 +77,7 @@ class AdditionFinder {
     }
   }
 
-  /// A point may have millions of datasets, so this opens each once, and its counterpart in the new
+  /// A point may have 100,000 datasets, so this opens each once, and its counterpart in the new
   /// file only if it has other columns than the one before.
   void visit_runs(hid_t group, const std::string& point_path, bool is_direct) {
     Names rewritten =

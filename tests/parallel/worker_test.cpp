@@ -45,15 +45,15 @@ std::vector<std::int64_t> times_in(const Report& report) {
 class WorkerTest : public testing::Test {
  protected:
   Report run_on_new_worker(const Assignment& assignment) {
-    return Worker(stop_).execute(order(Kind::begin, kOneHour, assignment));
+    return Worker(stop).execute(order(Kind::begin, kOneHour, assignment));
   }
 
-  std::atomic<bool> stop_{false};
-  Worker worker_{stop_};
+  std::atomic<bool> stop{false};
+  Worker worker{stop};
 };
 
 TEST_F(WorkerTest, FinishesABatchThatFitsIntoItsSlice) {
-  const Report report = worker_.execute(order(Kind::begin, kOneHour, short_runs(4, 6)));
+  const Report report = worker.execute(order(Kind::begin, kOneHour, short_runs(4, 6)));
   EXPECT_EQ(report.update.point, 3);
   EXPECT_EQ(report.update.first_replica, 4);
   EXPECT_EQ(report.update.finished.size(), 6);
@@ -64,8 +64,8 @@ TEST_F(WorkerTest, FinishesABatchThatFitsIntoItsSlice) {
 
 TEST_F(WorkerTest, ResultsDependOnTheSeedAndTheNumberUnderThatSeedAlone) {
   const auto whole = times_in(run_on_new_worker(short_runs(0, 20)));
-  worker_.execute(order(Kind::begin, 0, long_runs(1)));
-  const Report tail = worker_.execute(order(Kind::begin, kOneHour, short_runs(12, 8)));
+  worker.execute(order(Kind::begin, 0, long_runs(1)));
+  const Report tail = worker.execute(order(Kind::begin, kOneHour, short_runs(12, 8)));
   EXPECT_THAT(times_in(tail), testing::ElementsAreArray(whole.begin() + 12, whole.end()));
 
   Assignment merged = short_runs(100, 20);
@@ -89,19 +89,19 @@ TEST_F(WorkerTest, RecordsTracesAndSnapshotsOfTheFirstRunsOfASeed) {
 }
 
 TEST_F(WorkerTest, KeepsOnlyTheCurrentRunWhenTheSliceEnds) {
-  Report report = worker_.execute(order(Kind::begin, 0, long_runs(3)));
+  Report report = worker.execute(order(Kind::begin, 0, long_runs(3)));
   ASSERT_TRUE(report.holds_run);
   EXPECT_GT(report.update.current.value_or(Unfinished{}).sweeps, 0);
   EXPECT_THAT(report.update.current.value_or(Unfinished{}).state, testing::IsEmpty());
 
-  report = worker_.execute(order(Kind::continue_run, kOneHour));
+  report = worker.execute(order(Kind::continue_run, kOneHour));
   EXPECT_EQ(report.update.first_replica, 0);
   EXPECT_EQ(report.update.finished.size(), 1);
   EXPECT_FALSE(report.holds_run);
 }
 
 TEST_F(WorkerTest, SendsACheckpointWhenTheNextReportWouldBeTooLate) {
-  const Report report = worker_.execute({Kind::begin, 0, 0, long_runs(1)});
+  const Report report = worker.execute({Kind::begin, 0, 0, long_runs(1)});
   const Unfinished run = report.update.current.value_or(Unfinished{});
   EXPECT_TRUE(report.holds_run);
   EXPECT_THAT(run.state, testing::Not(testing::IsEmpty()));
@@ -109,14 +109,14 @@ TEST_F(WorkerTest, SendsACheckpointWhenTheNextReportWouldBeTooLate) {
 }
 
 TEST_F(WorkerTest, AReturnedRunContinuesOnAnotherWorkerWithTheSameResult) {
-  worker_.execute(order(Kind::begin, 0, long_runs(1)));
-  const Report returned = worker_.execute(order(Kind::return_run, kOneHour));
+  worker.execute(order(Kind::begin, 0, long_runs(1)));
+  const Report returned = worker.execute(order(Kind::return_run, kOneHour));
   EXPECT_FALSE(returned.holds_run);
 
   Assignment continued = long_runs(1);
   continued.resumed = returned.update.current.value_or(Unfinished{});
   continued.resumed.seconds = kOneHour;
-  Worker other(stop_);
+  Worker other(stop);
   const Report first_step = other.execute(order(Kind::begin, 0, continued));
   EXPECT_GT(first_step.update.current.value_or(Unfinished{}).sweeps, continued.resumed.sweeps);
   const Update end = other.execute(order(Kind::continue_run, kOneHour)).update;
@@ -126,8 +126,8 @@ TEST_F(WorkerTest, AReturnedRunContinuesOnAnotherWorkerWithTheSameResult) {
 }
 
 TEST_F(WorkerTest, SavesAndReturnsItsRunAfterAStopSignal) {
-  stop_ = true;
-  const Report report = worker_.execute(order(Kind::begin, kOneHour, long_runs(2)));
+  stop = true;
+  const Report report = worker.execute(order(Kind::begin, kOneHour, long_runs(2)));
   EXPECT_TRUE(report.signalled);
   EXPECT_FALSE(report.holds_run);
   EXPECT_THAT(report.update.current.value_or(Unfinished{}).state, testing::Not(testing::IsEmpty()));
@@ -136,11 +136,11 @@ TEST_F(WorkerTest, SavesAndReturnsItsRunAfterAStopSignal) {
 TEST_F(WorkerTest, ReportsAFailureAndCanWorkAfterwards) {
   Assignment damaged = short_runs(7, 2);
   damaged.resumed.state = {99, 1, 2};
-  const Report report = worker_.execute(order(Kind::begin, kOneHour, damaged));
+  const Report report = worker.execute(order(Kind::begin, kOneHour, damaged));
   EXPECT_NE(report.failure, "");
   EXPECT_EQ(report.update.next_replica(), 7);
   EXPECT_FALSE(report.holds_run);
-  EXPECT_EQ(times_in(worker_.execute(order(Kind::begin, kOneHour, short_runs(7, 2)))),
+  EXPECT_EQ(times_in(worker.execute(order(Kind::begin, kOneHour, short_runs(7, 2)))),
             times_in(run_on_new_worker(short_runs(7, 2))));
 }
 

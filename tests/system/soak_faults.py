@@ -53,9 +53,9 @@ class Victim:
     def wait_for_work(self):
         self.wait(lambda: "to do" in self.log.read_text())
 
-    def is_written_off(self, rank):
-        news = re.findall(rf".*ranks? (?:\d+, )*{rank}(?:, \d+)* on .*", self.log.read_text())
-        return bool(news) and "no answer" in news[-1]
+    def is_excluded(self, rank):
+        lines = re.findall(rf".*ranks? (?:\d+, )*{rank}(?:, \d+)* on .*", self.log.read_text())
+        return bool(lines) and "no answer" in lines[-1]
 
     def a_worker(self):
         return self.draw.randrange(1, self.size)
@@ -75,21 +75,21 @@ class Victim:
 
     def stop_a_worker_for_a_while(self):
         rank = self.a_worker()
-        self.wait(lambda: not self.is_written_off(rank))
+        self.wait(lambda: not self.is_excluded(rank))
         if self.is_over():
             return None
         send(signal.SIGSTOP, self.pids[rank])
-        self.wait(lambda: self.is_written_off(rank))
+        self.wait(lambda: self.is_excluded(rank))
         send(signal.SIGCONT, self.pids[rank])
         return "a worker stopped until its work was handed on"
 
     def cut_a_host_for_a_while(self):
         rank = self.a_worker()
-        self.wait(lambda: not self.is_written_off(rank))
+        self.wait(lambda: not self.is_excluded(rank))
         if self.is_over():
             return None
         self.hosts("cut", self.places[rank])
-        self.wait(lambda: self.is_written_off(rank))
+        self.wait(lambda: self.is_excluded(rank))
         self.hosts("mend", self.places[rank])
         return "a host cut off until its work was handed on"
 

@@ -171,7 +171,7 @@ def test_a_dataset_whose_fill_value_an_earlier_version_damaged_is_repaired(file,
         other.create_dataset("labels", (3,), TEXT, fillvalue="none")[0] = "first"
         other.copy("labels", file)
     (warning,) = rewrite()
-    assert "/labels in out.h5 is kept, except for the fill value" in warning
+    assert "/labels in out.h5 is kept, except for the damaged fill value" in warning
     assert list(table("out.h5", "labels")) == [b"first", b"none", b"none"]
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from campaigns import SHORT_TIMEOUT
-from harness import differences, send, wait_until
+from harness import differences, send, table, wait_until
 from slurm_study import (
     ARRAY,
     CAMPAIGN,
@@ -213,3 +213,13 @@ def test_jobs_that_meet_their_wall_time_are_requeued(cluster):
         wait_until(lambda job=job: job["Restarts"] == "1" or "giving up" in job.log())
         assert [other for other in jobs if other in job.log()] == [sign]
         assert "incomplete; requeueing" in job.log()
+
+
+def test_a_campaign_that_is_complete_only_in_its_journal_is_requeued(cluster, pottsnuc, fault):
+    killed_in_the_last_write = fault("fsync", ".draft", after=1)
+    variables = " ".join(map("=".join, killed_in_the_last_write.items()))
+    study = (*STUDY, "--max-sweeps=9", "-o", "study.h5")
+    job = cluster.submit(CAMPAIGN, *study, POTTSNUC_LAUNCHER=f"env {variables}")
+    job.wait_for_requeue()
+    assert pottsnuc.status("study.h5")["complete"]
+    assert len(table("study.h5", "runs")) == 0

@@ -107,7 +107,7 @@ void Copier::copy_dataset(hid_t dataset, const Copy& object, hid_t link_creation
   const Handle type(H5Dget_type(dataset));
   auto creation = creation_properties(dataset);
   if (!creation) {
-    losses_.insert("the fill value of " + object.path + ", which was damaged");
+    losses_.insert("the damaged fill value of " + object.path);
     creation.emplace(plain_creation_for(dataset));
   }
   const bool can_unpack = check(H5Pall_filters_avail(*creation)) > 0;
