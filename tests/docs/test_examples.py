@@ -60,7 +60,7 @@ def checkout(program, tmp_path, monkeypatch):
     (tmp_path / "build/release").symlink_to(program.parent)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{program.parent}:/usr/bin:{os.environ['PATH']}")
-    monkeypatch.setenv("PYTHONPATH", str(TOP / "tools/src"))
+    monkeypatch.setenv("PYTHONPATH", f"{TOP}/tools/src:{program.parent}/python")
     monkeypatch.setenv("MPLBACKEND", "Agg")
     return tmp_path
 

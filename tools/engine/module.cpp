@@ -141,9 +141,9 @@ std::unique_ptr<Replica> make_replica(const Options& options, std::uint64_t repl
 void define_module(py::module_& module) {
   module.doc() = "The compiled part of pottsnuc.Simulation. This interface is private.";
   module.attr("MAX_SWEEPS") = kMaxSweeps;
-  py::register_local_exception_translator([](std::exception_ptr thrown) {  // NOLINT: its signature
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
-      std::rethrow_exception(thrown);
+      if (thrown) std::rethrow_exception(std::move(thrown));
     } catch (const InputError& error) {
       PyErr_SetString(PyExc_ValueError, error.what());
     }
