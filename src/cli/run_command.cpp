@@ -40,6 +40,15 @@ bool apply_command(std::optional<Campaign>& campaign, const std::optional<Plan>&
   }
 }
 
+std::vector<std::size_t> points_with_unread_traces(const std::optional<Campaign>& campaign) {
+  std::vector<std::size_t> points;
+  for (std::size_t point = 0; campaign && point < campaign->points.size(); ++point) {
+    const LeftInFile& unread = campaign->points[point].left_in_file();
+    if (!unread.traces.empty() || !unread.snapshots.empty()) points.push_back(point);
+  }
+  return points;
+}
+
 /// --dry-run and --forecast, which write nothing.
 ExitStatus look_ahead(const std::optional<Plan>& plan, const RunCommand& command,
                       const Context& context) {
@@ -88,7 +97,13 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
 
   Store store(command.output, log_warning);
   std::optional<Campaign> campaign = store.load();
+  const std::vector<std::size_t> unread = points_with_unread_traces(campaign);
   const bool changed = apply_command(campaign, plan, command);
+  if (points_with_unread_traces(campaign) != unread) {
+    // Removing a point has renumbered later ones, and unread traces are copied by their numbers.
+    campaign = store.load(ReadTraces::all);
+    apply_command(campaign, plan, command);
+  }
   require_memory(*campaign, context.world.memory());
   reopen_missing(campaign->points);
 

@@ -53,7 +53,7 @@ struct SettingsTable {
     for (const Method* const method : methods()) {
       for (Setting& setting : method->settings()) {
         const auto index = static_cast<std::size_t>(
-            std::ranges::find(rows, setting.key, &Setting::key) - rows.begin());
+            std::ranges::find(rows, setting.name(), &Setting::name) - rows.begin());
         if (index == rows.size()) rows.push_back(std::move(setting));
         users.resize(rows.size());
         users[index].insert(method->name());

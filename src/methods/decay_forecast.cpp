@@ -46,7 +46,8 @@ struct Finding {
   Basis basis = Basis::sound;
   double spread = 1;       ///< of one estimate by forward flux
   double run_seconds = 0;  ///< of one run on the trial's lattice; 0 if too few have ended
-  /// The shortest of n direct runs also waits for 1/n of the mean wait, which can hide its growth.
+  /// Whether the shortest run gives the growth time. The shortest of n runs also waits for 1/n of
+  /// the mean wait, so that must be small compared with it.
   bool growth_seen = false;
 };
 
@@ -273,6 +274,29 @@ void check_cost(const Point& point, double seconds, Forecast& forecast) {
       trial.seconds / (forecast.cost_is_lower_bound ? finished + 3 : std::max(finished, 1.0));
 }
 
+/// by_forward_flux(), after a trial on the full lattice if there is time for one.
+Forecast refined_by_forward_flux(const Point& point, Finding found, const Deadline& deadline) {
+  if (const int size = point.settings.model.size; found.times.size < size) {
+    found = try_forward_flux(trial_settings(point.settings, "ffs", size), deadline).value_or(found);
+  }
+  return by_forward_flux(point, found);
+}
+
+/// by_direct_runs(), with the cost of real runs where it is known or can be measured.
+Forecast refined_by_direct_runs(const Point& point, const Finding& found,
+                                const Deadline& deadline) {
+  Forecast forecast = by_direct_runs(point, found);
+  const RunSettings& settings = point.settings;
+  const bool full_size =
+      trial_settings(settings, "direct", kLargestDirectTrial).model == settings.model;
+  if (full_size && found.run_seconds > 0 && settings.until == Until::nucleation) {
+    forecast.run_seconds = found.run_seconds;
+  } else {
+    check_cost(point, std::min(kLongestDirectTrial, deadline.seconds_left()), forecast);
+  }
+  return forecast;
+}
+
 }  // namespace
 
 Forecast forecast_decay(const Point& point, DecayMethod method, double seconds) {
@@ -307,21 +331,10 @@ Forecast forecast_decay(const Point& point, DecayMethod method, double seconds) 
 
   std::optional<Comparison> comparison;
   if (by_rate && method == DecayMethod::cheaper) comparison.emplace(point, *by_rate);
-  Forecast forecast;
-  if (by_rate && (comparison ? comparison->favours_forward_flux() : method == DecayMethod::ffs)) {
-    if (by_rate->times.size < size) {
-      by_rate =
-          try_forward_flux(trial_settings(settings, "ffs", size), deadline).value_or(*by_rate);
-    }
-    forecast = by_forward_flux(point, *by_rate);
-  } else {
-    forecast = by_direct_runs(point, direct);
-    if (full_size && direct.run_seconds > 0 && settings.until == Until::nucleation) {
-      forecast.run_seconds = direct.run_seconds;
-    } else {
-      check_cost(point, std::min(kLongestDirectTrial, deadline.seconds_left()), forecast);
-    }
-  }
+  const bool takes_ffs =
+      comparison ? comparison->favours_forward_flux() : method == DecayMethod::ffs;
+  Forecast forecast = by_rate && takes_ffs ? refined_by_forward_flux(point, *by_rate, deadline)
+                                           : refined_by_direct_runs(point, direct, deadline);
   if (comparison) comparison->add_remarks(point, *by_rate, forecast);
   return forecast;
 }

@@ -59,7 +59,7 @@ struct ResultLattices {
 
 /// How a method's finished runs are stored in the campaign file and exported.
 struct Storage {
-  std::uint64_t since = kFormatVersion;  ///< the first file format that has these tables
+  std::uint64_t since = 1;  ///< the first file format that has these tables
   std::vector<ResultTable> tables{};
   /// Enters the stored runs into the records of all points. Throws DecodeError on damage.
   std::function<void(const TableReader& file, std::span<PointRecord> records)> read{};

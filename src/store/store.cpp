@@ -127,9 +127,9 @@ Store::Store(const Path& path, Notify notify)
   hdf5::require_compression();
 }
 
-std::optional<Campaign> Store::load() {
+std::optional<Campaign> Store::load(ReadTraces traces) {
   if (is_there(path_)) {
-    StoredCampaign stored = read_with_journal(path_, notify_, ReadTraces::if_few);
+    StoredCampaign stored = read_with_journal(path_, notify_, traces);
     revision_ = stored.revision.current;
     return std::move(stored.campaign);
   }

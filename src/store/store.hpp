@@ -31,7 +31,7 @@ class Store {
   explicit Store(const Path& path, Notify notify = notify_nobody);
 
   /// The stored campaign, if there is one.
-  std::optional<Campaign> load();
+  std::optional<Campaign> load(ReadTraces traces = ReadTraces::if_few);
   /// Whether a job that was killed has left a journal, which the next publish() replaces.
   [[nodiscard]] bool has_journal() const;
 

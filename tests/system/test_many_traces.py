@@ -44,6 +44,18 @@ def test_unread_traces_are_kept_replaced_or_made_again(pottsnuc, many_traces):
     assert differences("out.h5", "whole.h5") == []
 
 
+def test_unread_traces_follow_their_point_when_an_earlier_one_is_removed(pottsnuc, many_traces):
+    pottsnuc(
+        "run", "--q", 2, "--size", 30, "--fields", 0.1, "--time-limit", "1ms", "-o", "other.h5"
+    )
+    with h5py.File("other.h5", "r+") as file:
+        del file["unfinished"], file["checkpoints"]  # its point has then not begun
+        file.attrs["seed"] = table(many_traces, "origins")["seed"][0]
+    pottsnuc("merge", "other.h5", many_traces, "-o", "out.h5")
+    pottsnuc("run", *MANY, "--replicas", 2000, "--max-sweeps", 60, "-o", "out.h5")
+    assert differences("out.h5", many_traces) == []
+
+
 @pytest.mark.slow
 def test_the_time_limit_holds_with_50000_traces(pottsnuc):
     pottsnuc("run", *POINT, "--traces", 50_000, "--replicas", 50_000, "-o", "out.h5")

@@ -5,6 +5,7 @@
 #include "model/generators.hpp"
 #include "points/refuse.hpp"
 #include "policy/stopping.hpp"
+#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -37,7 +38,7 @@ class DiceSampler final : public Sampler {
   }
   void restore(const RunRequest& request, ByteView state) override {
     key_ = request.key;
-    decode(state, made_, total_);
+    decode_checkpoint(state, made_, total_);
   }
   bool advance(std::int64_t sweeps) override {
     SplitMix words(key_.low);
@@ -47,7 +48,7 @@ class DiceSampler final : public Sampler {
     }
     return made_ == throws_;
   }
-  Bytes save() override { return encode(made_, total_); }
+  Bytes save() override { return encode_checkpoint(made_, total_); }
   [[nodiscard]] std::int64_t sweeps() const override { return made_; }
   Outcome finish() override {
     Outcome outcome;
@@ -76,7 +77,7 @@ class DiceMethod final : public Method {
              .access = member(&DiceSettings::throws),
              .scans = true,
              .changes_streams = true,
-             .since = kFormatVersion}};
+             .since = 3}};
   }
   void check(const RunSettings& settings) const override {
     if (settings.model.q > 20) refuse("no die has {} faces; use q of 20 or less", settings.model.q);
@@ -107,7 +108,7 @@ class DiceMethod final : public Method {
   }
 
   [[nodiscard]] Storage storage() const override {
-    return StorageOf<DiceResult>("dice/runs", "dice").since(kFormatVersion);
+    return StorageOf<DiceResult>("dice/runs", "dice").since(3);
   }
   [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
     return {.method = "dice",
