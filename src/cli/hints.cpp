@@ -48,7 +48,7 @@ std::string explain_command(std::string_view word, const std::vector<CommandOpti
   for (const auto& [words, advice] : kOtherCommands) {
     if (has(input::split(words, ' '), name)) return fmt::format("{}; {}", lead, advice);
   }
-  if (const auto near = input::nearest(name, names); input::is_slip_for(name, near)) {
+  if (const auto near = input::nearest(name, names); input::is_typo_for(name, near)) {
     return fmt::format("{}; the nearest is {}", lead, near);
   }
   return fmt::format("{}; {} one of {}", lead, word.starts_with('-') ? "options follow" : "give",

@@ -6,7 +6,8 @@
 
 #include "input/encoding.hpp"
 #include "input/keys.hpp"
-#include "input/screen.hpp"
+#include "input/prepare_toml.hpp"
+#include "input/separators.hpp"
 #include "input/text.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
@@ -29,13 +30,14 @@ bool has_bare_point(std::string_view value) {
   return false;
 }
 
-/// What the writer of a line that is not TOML most likely meant.
-std::string syntax_advice(std::string_view line, std::string_view complaint) {
+/// Advice on a line that is not valid TOML, chosen by the line and by the parser's message.
+std::string syntax_advice(std::string_view line, std::string_view parser_message) {
   const auto has = [](std::string_view text, std::string_view part) {
     return text.find(part) != std::string_view::npos;
   };
-  if (has(complaint, "redefine")) return "give each key once, and start each scan with [[scan]]";
-  if (has(complaint, "escape"))
+  if (has(parser_message, "redefine"))
+    return "give each key once, and start each scan with [[scan]]";
+  if (has(parser_message, "escape"))
     return "put text with a backslash in 'single quotes', and save the file as UTF-8";
   const std::size_t equals = line.find('=');
   if (equals == std::string_view::npos) return "write key = value, or [[scan]] to start a scan";
@@ -50,7 +52,7 @@ std::string syntax_advice(std::string_view line, std::string_view complaint) {
     return "words and ranges go in quotes, like \"glauber\" or \"0.3:0.7:0.05\"";
   if (has_bare_point(value)) return "TOML needs a digit on each side of a point, as in 0.5 and 1.0";
   // Someone who writes a decimal point does not also write a decimal comma.
-  if (has_comma_in_number(value) && !has(value, ".") && !has(complaint, "parsing array"))
+  if (has_comma_in_number(value) && !has(value, ".") && !has(parser_message, "parsing array"))
     return fmt::format("{}; a list goes in brackets, like [3, 5]", kCommaAdvice);
   return "write numbers like 31, 0.5 or 1e6, and lists like [3, 5]";
 }
@@ -89,7 +91,7 @@ Entry to_entry(std::string_view key, const toml::node& node, const std::string& 
               .text = "",
               .place = place_of(node, file),
               .folder = std::filesystem::path(file).parent_path()};
-  // The key comes first, so that a misspelt [[scan]] is not reported as a wrong value.
+  // The key is checked first, so that a misspelt [[scan]] is not reported as a wrong value.
   const bool is_seed = find_key(entry).name == "seed";
   if (is_seed && node.is_floating_point() && node.value_or(0.0) >= 0x1p53)
     refuse("{}: a floating-point seed this large loses digits; write it digit by digit",
@@ -102,7 +104,8 @@ Entry to_entry(std::string_view key, const toml::node& node, const std::string& 
   }
   toml::source_position after_comma{};
   for (const toml::node& item : *list) {
-    // A comma keeps its lack of a space, which may show that it was meant as a decimal one.
+    // Items are joined without a space where the file had none, since that suggests a decimal
+    // comma.
     const bool tight = item.is_integer() && item.source().begin == after_comma;
     after_comma = {item.source().end.line, item.source().end.column + 1};
     if (!entry.text.empty()) entry.text += tight ? "," : ", ";
@@ -134,7 +137,7 @@ CampaignFile read_campaign_file(const std::filesystem::path& path) {
         "`pottsnuc resume {0}`",
         file);
   }
-  const toml::table table = parse(screen(decode_text(bytes, file, kKind), file), file);
+  const toml::table table = parse(prepare_toml(decode_text(bytes, file, kKind), file), file);
   CampaignFile campaign;
   campaign.top.place = file;
   for (const auto& [key, value] : table) {

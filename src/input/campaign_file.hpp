@@ -26,7 +26,7 @@ struct CampaignFile {
   std::vector<Section> scans;
 };
 
-/// Checks the syntax, but neither keys nor values. Throws InputError.
+/// Checks the syntax and the names of the keys, but not their values. Throws InputError.
 CampaignFile read_campaign_file(const std::filesystem::path& path);
 
 }  // namespace pottsnuc::input

@@ -45,7 +45,7 @@ std::optional<int> read_exponent(std::string_view text) {
   return sign * value;
 }
 
-/// How many values start:stop:step has; 0 if the step leads nowhere.
+/// The number of values in start:stop:step, which is 0 if the step does not lead toward stop.
 Digits range_length(Digits start, Digits stop, Digits step) {
   if (step == 0 || (stop != start && (stop < start) != (step < 0))) return 0;
   return (stop - start) / step + 1;

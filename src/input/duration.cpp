@@ -49,7 +49,7 @@ double unit_seconds(std::string_view name) {
   return kInvalid;
 }
 
-/// `90s`, `1h30m`, `2 days`; units fall from left to right.
+/// Reads `90s`, `1h30m` or `2 days`. Larger units must come first.
 double with_units(std::string_view text) {
   const auto take = [&](std::string_view letters) {
     const std::string_view part = text.substr(0, text.find_first_not_of(letters));
@@ -68,7 +68,7 @@ double with_units(std::string_view text) {
   return seconds;
 }
 
-/// M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
+/// Reads SLURM's forms: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
 double slurm_form(std::string_view text) {
   const std::size_t dash = text.find('-');
   const bool has_days = dash != std::string_view::npos;

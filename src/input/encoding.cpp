@@ -19,8 +19,8 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kChunk = 1 << 16;
 
-/// The length of the UTF-8 sequence that starts `bytes`, or 0. iconv would pass some that Unicode,
-/// and so TOML and Python, forbid.
+/// The length of the UTF-8 sequence that starts `bytes`, or 0. This does not use iconv, which
+/// accepts some sequences that Unicode forbids and that TOML and Python therefore reject.
 std::size_t utf8_length(std::string_view bytes) {
   const auto lead = static_cast<unsigned char>(bytes[0]);
   const auto length = static_cast<std::size_t>(std::countl_one(lead));
@@ -53,7 +53,8 @@ bool decode(std::string_view bytes, const char* encoding, std::string& text) {
   return left == 0;
 }
 
-/// An input file starts with a byte-order mark or an ASCII letter, and either shows the encoding.
+/// The name of the encoding if it is UTF-16 or UTF-32, or else null. An input file starts with a
+/// byte-order mark or an ASCII character, and the first bytes of either identify the encoding.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.size() < 4) return nullptr;
   if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";

@@ -8,13 +8,13 @@
 namespace pottsnuc::input {
 namespace {
 
-struct Meaning {
+struct Synonyms {
   std::string_view words;
   Hint hint;
 };
 
-/// Symbols, and the words of other programs.
-constexpr auto kMeanings = std::to_array<Meaning>({
+/// Symbols from papers and option names of other programs, with the key that each corresponds to.
+constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
     {"l side length width lattice_size linear_size nx ny lx ly", {"size", ""}},
     {"t temp kt", {"temperature", "it is T/Tc, not kT/J; for kT/J at q = 2 use ising_temperature"}},
     {"beta k j coupling inverse_temperature",
@@ -59,16 +59,16 @@ Hint hint_for(std::string_view typed, std::span<const std::string_view> known) {
         std::ranges::find_if(known, [&](auto name) { return fits(spelled_with('_', name)); });
     return found == known.end() ? std::string_view() : *found;
   };
-  for (const Meaning& meaning : kMeanings) {
-    if (std::ranges::count(split(meaning.words, ' '), word) == 0) continue;
-    const auto name = first_that([&](const std::string& one) { return one == meaning.hint.name; });
-    if (!name.empty() || meaning.hint.name.empty()) return {name, meaning.hint.note};
+  for (const Synonyms& synonyms : kSynonymsOfKeys) {
+    if (std::ranges::count(split(synonyms.words, ' '), word) == 0) continue;
+    const auto name = first_that([&](const std::string& one) { return one == synonyms.hint.name; });
+    if (!name.empty() || synonyms.hint.name.empty()) return {name, synonyms.hint.note};
   }
   if (word.size() < 3 || known.empty()) return {};
   const auto shortened = first_that([&](const std::string& one) { return one.starts_with(word); });
   if (!shortened.empty()) return {shortened, ""};
   const std::string_view near = nearest(word, known);
-  if (is_slip_for(word, spelled_with('_', near))) return {near, ""};
+  if (is_typo_for(word, spelled_with('_', near))) return {near, ""};
   return {first_that([&](const std::string& one) { return one.ends_with('_' + word); }), ""};
 }
 

@@ -12,8 +12,8 @@ struct Hint {
   std::string_view note;  ///< how it differs from what was typed, or what to do instead
 };
 
-/// By meaning first, as for L, beta or threads, and then by spelling. A name that is merely the
-/// least unlike is no hint. Hyphens and underscores count as the same.
+/// Looks for a synonym first, such as L, beta or threads, and then for a similar spelling. If no
+/// known name is close, the hint is empty. Hyphens and underscores count as the same.
 Hint hint_for(std::string_view typed, std::span<const std::string_view> known);
 
 }  // namespace pottsnuc::input

@@ -8,7 +8,6 @@
 #include "input/keys.hpp"
 #include "input/lattice_file.hpp"
 #include "input/scan.hpp"
-#include "input/screen.hpp"
 #include "input/separators.hpp"
 #include "input/text.hpp"
 #include "input/values.hpp"
@@ -22,7 +21,7 @@ namespace input {
 namespace {
 
 /// An entry whose key and value have been checked.
-struct Given {
+struct CheckedEntry {
   const Key* key;
   const Entry* entry;
   std::vector<Value> values{};       ///< empty for a key of the whole campaign
@@ -35,7 +34,7 @@ struct Given {
   [[nodiscard]] bool applies(std::string_view method) const {
     return key->setting != nullptr && applies_to(*key->setting, method);
   }
-  /// A default value is harmless where its key does not apply.
+  /// A key may be given for a method that does not use it, if it has its default value.
   [[nodiscard]] bool is_default() const {
     return values == std::vector{key->setting->default_value()};
   }
@@ -47,12 +46,13 @@ struct Given {
   }
 };
 
-/// The entries of the options, of one scan or of the top of a file, by the setting that they give.
-/// fields and inverse_fields, for example, give the same setting.
-using Layer = std::map<std::string_view, Given>;
+/// The entries of one source (the options, one scan or the top of a file), by the setting they
+/// give. fields and inverse_fields, for example, give the same setting.
+using Layer = std::map<std::string_view, CheckedEntry>;
 
-/// On the command line 1,5 is the way to write a list, but a file has brackets for that.
-bool may_have_decimal_comma(const Given& given) {
+/// On the command line, 1,5 is the normal way to write a list. A file has brackets for lists, so
+/// there the string "1,5" is ambiguous.
+bool may_have_decimal_comma(const CheckedEntry& given) {
   const std::string& text = given.entry->text;
   if (!given.is_list_of_reals()) return false;
   const bool one_comma = std::count(text.begin(), text.end(), ',') == 1;
@@ -78,7 +78,7 @@ void warn_of_separators(const Layer& layer, std::vector<std::string>& warnings) 
   }
 }
 
-void read_campaign_key(const Given& given, Plan& plan) {
+void read_campaign_key(const CheckedEntry& given, Plan& plan) {
   if (given.key->name == "seed") {
     plan.seed = read_seed(given.entry->text);
   } else {
@@ -86,8 +86,8 @@ void read_campaign_key(const Given& given, Plan& plan) {
   }
 }
 
-Given read_entry(const Entry& entry) {
-  Given given{.key = &find_key(entry), .entry = &entry};
+CheckedEntry read_entry(const Entry& entry) {
+  CheckedEntry given{.key = &find_key(entry), .entry = &entry};
   if (may_have_decimal_comma(given)) {
     refuse("{}: {} is ambiguous; {}; in a list, put a space after every comma", given.where(),
            in_quotes(entry.text), kCommaAdvice);
@@ -119,7 +119,7 @@ Given read_entry(const Entry& entry) {
 Layer to_layer(const std::vector<Entry>& entries) {
   Layer layer;
   for (const Entry& entry : entries) {
-    const Given given = read_entry(entry);
+    const CheckedEntry given = read_entry(entry);
     const Setting* const setting = given.key->setting;
     const bool stands_in = setting != nullptr && !setting->instead_of.empty();
     const auto [other, is_new] =
@@ -131,8 +131,8 @@ Layer to_layer(const std::vector<Entry>& entries) {
   return layer;
 }
 
-/// `upper`, and whatever else `lower` gives.
-Layer over(Layer upper, const Layer& lower) {
+/// The entries of `upper`, and those entries of `lower` that it does not override.
+Layer overriding(Layer upper, const Layer& lower) {
   upper.insert(lower.begin(), lower.end());
   return upper;
 }
@@ -143,7 +143,7 @@ std::string method_in(const Layer& layer, const std::string& otherwise) {
 }
 
 /// Refuses a setting that none of these methods uses.
-void require_use(const Given& given, const std::set<std::string>& used) {
+void require_use(const CheckedEntry& given, const std::set<std::string>& used) {
   const auto applies = [&given](std::string_view method) { return given.applies(method); };
   if (given.is_default() || std::ranges::any_of(used, applies)) return;
   refuse(
@@ -186,14 +186,14 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
   const Layer top = to_layer(file.top.entries);
   const Layer options = to_layer(option_entries);
   Plan plan;
-  warn_of_separators(over(options, top), plan.warnings);
+  warn_of_separators(overriding(options, top), plan.warnings);
 
   PointList points;
   std::set<std::string> used_methods;
   std::map<std::uint64_t, std::string> file_names;
   for (const Section& section : file.scans) {
     const Layer own = to_layer(section.entries);
-    const Layer all = over(options, over(own, top));
+    const Layer all = overriding(options, overriding(own, top));
     const std::string method = method_in(all, RunSettings{}.method);
     warn_of_separators(own, plan.warnings);
     check_keys_of_scan(own, options, method);
@@ -207,7 +207,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
     }
   }
 
-  for (const auto& [name, given] : over(options, top)) {
+  for (const auto& [name, given] : overriding(options, top)) {
     if (given.key->setting == nullptr) {
       read_campaign_key(given, plan);
     } else {
@@ -229,7 +229,8 @@ std::vector<Entry> to_entries(std::span<const Override> options) {
 
 Point amend(Point point, const Layer& options) {
   point = with_method(point, method_in(options, point.settings.method));
-  // The number of replicas so far was a goal, and must not become the limit of a new precision.
+  // PointList expects the replicas as a user would type them. The number that a point had without
+  // a precision must not become the limit of a precision that is added now.
   if (point.precision == 0 && !options.contains("precision")) point.max_replicas = point.replicas;
   if (point.precision > 0) {
     point.replicas = point.max_replicas > 0 ? point.max_replicas : Point{}.replicas;

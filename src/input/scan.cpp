@@ -40,7 +40,7 @@ Point with_run_counts(Point point) {
 
 void join(Point& kept, const Point& repeat) {
   widen(kept, repeat);
-  // A spacing that the user gave wins over the automatic one, and the finer of two wins.
+  // A spacing that the user gave replaces the automatic one. Of two given ones, the finer is kept.
   std::int64_t& spacing = kept.settings.trace_every;
   const std::int64_t other_spacing = repeat.settings.trace_every;
   if (spacing == 0 || (other_spacing > 0 && other_spacing < spacing)) spacing = other_spacing;

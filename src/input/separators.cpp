@@ -16,7 +16,9 @@ std::optional<long long> integer_in(std::string_view text) {
   return value;
 }
 
-/// A list goes on to a value of like size, or to the other sign; decimals are often quarters.
+/// Whether "before,after" is more likely one decimal number than a list of two. In a list, the
+/// second value is usually of similar size or has the opposite sign. The digits after a decimal
+/// comma are often 0, 5, 25 or 75.
 bool is_one_number(std::string_view before, std::string_view after) {
   const auto whole = integer_in(before);
   const auto part = integer_in(after);
@@ -45,6 +47,26 @@ std::optional<std::string> without_thousands_point(std::string_view count) {
     return std::nullopt;
   }
   return text.erase(text.size() - 4, 1);
+}
+
+bool has_comma_in_number(std::string_view text) {
+  for (std::size_t at = 1; at + 1 < text.size(); ++at) {
+    if (text[at] == ',' && is_digit(text[at - 1]) && is_digit(text[at + 1])) return true;
+  }
+  return false;
+}
+
+bool mixes_commas(std::string_view list) {
+  if (list.find('.') != std::string_view::npos || !has_comma_in_number(list)) return false;
+  bool spaced = false;
+  int in_a_row = 0;
+  for (std::size_t at = 0; at + 1 < list.size(); ++at) {
+    if (list[at] != ',') continue;
+    in_a_row = is_digit(list[at + 1]) ? in_a_row + 1 : 0;
+    if (in_a_row > 1) return false;  // no number has two decimal commas
+    spaced = spaced || list[at + 1] == ' ' || list[at + 1] == '\n';
+  }
+  return spaced;
 }
 
 }  // namespace pottsnuc::input

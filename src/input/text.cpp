@@ -102,7 +102,7 @@ std::string_view nearest(std::string_view word, std::span<const std::string_view
   });
 }
 
-bool is_slip_for(std::string_view typed, std::string_view meant) {
+bool is_typo_for(std::string_view typed, std::string_view meant) {
   const bool shuffled = typed.size() == meant.size() && std::ranges::is_permutation(typed, meant);
   return shuffled || 3 * edit_distance(typed.substr(0, kLongestQuote), meant) <= meant.size();
 }

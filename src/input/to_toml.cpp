@@ -33,7 +33,7 @@ std::string toml_string(std::string_view text) {
   return result + '"';
 }
 
-/// One item stands alone, and a long list is wrapped.
+/// A single item is written without brackets, and a long list is wrapped.
 template <class Item>
 std::string toml_list(const std::vector<Item>& items, const auto& to_text) {
   constexpr std::size_t kLineLength = 76;
@@ -109,8 +109,9 @@ std::vector<TomlScan> scans_of(const std::vector<Point>& points) {
   return scans;
 }
 
-/// Whether a reader of the file would miss nothing if the setting were left out.
-bool goes_without_saying(const Setting& setting, const std::vector<Value>& values) {
+/// Whether to leave the setting out: it is unset, or it has a default that is either empty or newer
+/// than format 1.
+bool can_be_omitted(const Setting& setting, const std::vector<Value>& values) {
   if (values.size() > 1) return false;
   const Value& value = values.front();
   const bool is_nothing = value == Value(std::int64_t{0}) || value_text(value).empty();
@@ -140,7 +141,7 @@ std::optional<std::vector<Value>> in_units_of(const Setting& other, const Settin
 /// The line for one setting, in the units that make its values shortest.
 std::string shortest_line(const Setting& setting, const TomlScan& scan) {
   const std::vector<Value>& values = scan.values.at(&setting);
-  if (goes_without_saying(setting, values)) return "";
+  if (can_be_omitted(setting, values)) return "";
   std::string line = toml_line(setting, values);
   std::size_t length = line.size() - setting.key.size();
   for (const Setting& other : all_settings()) {

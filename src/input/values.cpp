@@ -119,7 +119,7 @@ struct ValueReader {
   }
 
   Values operator()(const Precision& /*precision*/) const {
-    constexpr double kFinest = 1e-4;  // which takes 1e8 direct runs
+    constexpr double kFinest = 1e-4;  // This takes 1e8 direct runs.
     const std::string word = plain(text);
     if (word == "none") return {0.0};
     const bool percent = word.ends_with('%');

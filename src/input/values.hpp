@@ -1,4 +1,5 @@
-// Readers for each kind of value. They throw an InputError that does not say where the value stood.
+// Readers for each kind of value. They throw an InputError that does not give the place of the
+// value.
 #pragma once
 
 #include <cstdint>

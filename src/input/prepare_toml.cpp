@@ -1,8 +1,9 @@
-#include "input/screen.hpp"
+#include "input/prepare_toml.hpp"
 
 #include <algorithm>
 #include <cstdint>
 
+#include "input/separators.hpp"
 #include "input/text.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
@@ -31,11 +32,11 @@ std::size_t string_length(std::string_view text) {
   return text.size();
 }
 
-class Screen {
+class TomlPreparer {
  public:
-  explicit Screen(const std::string& file) : file_(file) {}
+  explicit TomlPreparer(const std::string& file) : file_(file) {}
 
-  /// Handles what starts `text`, and returns its length.
+  /// Consumes the comment, string or character that starts `text`, and returns its length.
   std::size_t take(std::string_view text) {
     const char letter = text.front();
     if (letter == '#') return std::min(text.find('\n'), text.size());
@@ -46,7 +47,7 @@ class Screen {
       result_ += text.substr(0, length);
       return length;
     }
-    if (static_cast<unsigned char>(letter) >= 0x80) return take_pasted(text);
+    if (static_cast<unsigned char>(letter) >= 0x80) return take_non_ascii(text);
     result_ += letter;
     follow_nesting(letter);
     count(letter);
@@ -56,9 +57,9 @@ class Screen {
   std::string result() && { return std::move(result_); }
 
  private:
-  /// TOML has only ASCII outside strings, and toml++ 3.3 has undefined behaviour on some of the
-  /// rest.
-  std::size_t take_pasted(std::string_view text) {
+  /// TOML allows only ASCII outside strings, and toml++ 3.3 has undefined behaviour on some other
+  /// characters, so none may reach it.
+  std::size_t take_non_ascii(std::string_view text) {
     const std::size_t dash = dash_length(text);
     const std::size_t length = std::max(dash, blank_length(text));
     if (length == 0) {
@@ -128,30 +129,10 @@ class Screen {
 
 }  // namespace
 
-std::string screen(std::string_view text, const std::string& file) {
-  Screen screen(file);
-  while (!text.empty()) text.remove_prefix(screen.take(text));
-  return std::move(screen).result();
-}
-
-bool has_comma_in_number(std::string_view text) {
-  for (std::size_t at = 1; at + 1 < text.size(); ++at) {
-    if (text[at] == ',' && is_digit(text[at - 1]) && is_digit(text[at + 1])) return true;
-  }
-  return false;
-}
-
-bool mixes_commas(std::string_view list) {
-  if (list.find('.') != std::string_view::npos || !has_comma_in_number(list)) return false;
-  bool spaced = false;
-  int in_a_row = 0;
-  for (std::size_t at = 0; at + 1 < list.size(); ++at) {
-    if (list[at] != ',') continue;
-    in_a_row = is_digit(list[at + 1]) ? in_a_row + 1 : 0;
-    if (in_a_row > 1) return false;  // no number has two decimal commas
-    spaced = spaced || list[at + 1] == ' ' || list[at + 1] == '\n';
-  }
-  return spaced;
+std::string prepare_toml(std::string_view text, const std::string& file) {
+  TomlPreparer preparer(file);
+  while (!text.empty()) text.remove_prefix(preparer.take(text));
+  return std::move(preparer).result();
 }
 
 }  // namespace pottsnuc::input
