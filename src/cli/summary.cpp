@@ -45,10 +45,32 @@ std::string remark(const PointRecord& record) {
 
 /// The lines that explain the marks which a table uses.
 using Legend = std::set<std::string>;
+constexpr const char* kProvisionalLegend =
+    "~ provisional: an estimate that allows for unfinished and censored runs\n";
+
+/// The value or the bounds of a quantity other than the nucleation time.
+std::string quantity_cell(const PointRecord& record, const Estimate& found, Legend& legend) {
+  const Quantity quantity = method_of(record.settings()).quantity();
+  const bool has_lower = !std::isnan(found.lower_bound);
+  const bool has_upper = !std::isnan(found.upper_bound);
+  if (std::isnan(found.mean) && !has_lower && !has_upper) return "-";
+  legend.insert(fmt::format("{}: {}\n", quantity.symbol, quantity.meaning));
+  const std::string lower = with_error(found.lower_bound, kUnknown);
+  const std::string upper = with_error(found.upper_bound, kUnknown);
+  if (has_lower && has_upper) return fmt::format("{} ≤ {} ≤ {}", lower, quantity.symbol, upper);
+  if (has_lower) return fmt::format("{} ≥ {}", quantity.symbol, lower);
+  if (has_upper) return fmt::format("{} ≤ {}", quantity.symbol, upper);
+  if (!is_final(record)) legend.insert(kProvisionalLegend);
+  return fmt::format("{} {} {}", quantity.symbol, is_final(record) ? '=' : '~',
+                     with_error(found.mean, found.error));
+}
 
 /// The mean and D[t].
 std::pair<std::string, std::string> estimate_cells(const PointRecord& record, const Estimate& found,
                                                    Legend& legend) {
+  if (!method_of(record.settings()).quantity().symbol.empty()) {
+    return {quantity_cell(record, found, legend), "-"};
+  }
   if (!std::isnan(found.lower_bound)) {
     legend.insert(
         "≥ a lower bound: the runs that have decayed do not tell how long the rest last\n");
@@ -56,14 +78,8 @@ std::pair<std::string, std::string> estimate_cells(const PointRecord& record, co
   }
   if (std::isnan(found.mean)) return {"-", "-"};
   const std::string mark = is_final(record) ? "" : "~ ";
-  if (!mark.empty()) {
-    legend.insert("~ provisional: an estimate that allows for unfinished and censored runs\n");
-  }
+  if (!mark.empty()) legend.insert(kProvisionalLegend);
   const std::string mean = with_error(found.mean, found.error);
-  if (const Quantity quantity = method_of(record.settings()).quantity(); !quantity.symbol.empty()) {
-    legend.insert(fmt::format("{}: {}\n", quantity.symbol, quantity.meaning));
-    return {fmt::format("{} {}{}", quantity.symbol, mark.empty() ? "= " : mark, mean), "-"};
-  }
   if (std::isnan(found.dispersion)) return {mark + mean, "-"};
   return {mark + mean, mark + with_error(found.dispersion, kUnknown)};
 }

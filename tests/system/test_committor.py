@@ -54,7 +54,9 @@ def test_the_automatic_basin_is_the_median_of_the_metastable_state(pottsnuc):
 )
 def test_a_committor_that_the_trials_do_not_determine_is_a_bound(pottsnuc, options, kind, words):
     point = ["--fields", 0.9, "--temperature", 0.4, "--replicas", 20]
-    assert words in pottsnuc(*COMMITTOR, *point, *options, "-o", "out.h5").stderr
+    done = pottsnuc(*COMMITTOR, *point, *options, "-o", "out.h5")
+    assert words in done.stderr
+    assert ("p ≤" in done.stdout) == ("upper" in kind)
     shown = pottsnuc.status("out.h5")["points"][0]["estimate"]
     found = package.Analysis(package.load("out.h5")).points.iloc[0]
     assert shown["mean"] is shown["stderr"] is None
