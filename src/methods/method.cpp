@@ -38,6 +38,13 @@ std::string larger_size(const RunSettings& settings) {
   return fmt::format("--size {}", std::min(2 * settings.model.size, kMaxSize));
 }
 
+Advice use_larger_lattice(std::string problem, const RunSettings& settings) {
+  if (settings.layout.lattice.empty() && settings.layout.pinned.empty()) {
+    return {std::move(problem) + " Use a larger size.", {larger_size(settings)}};
+  }
+  return {std::move(problem) + " Start another campaign with a lattice file that has more room."};
+}
+
 std::int64_t round_count(double count, std::int64_t most) {
   std::int64_t round = 1;
   while (static_cast<double>(round) < count && round < most) round *= 10;

@@ -95,6 +95,9 @@ std::string kernel_stream(const RunSettings& settings);
 double one_lattice_bytes(const RunSettings& settings);
 /// The option that doubles the size, for Advice::changes.
 std::string larger_size(const RunSettings& settings);
+/// The advice for a `problem` that a larger lattice solves. It offers larger_size() unless a
+/// lattice file sets the size.
+Advice use_larger_lattice(std::string problem, const RunSettings& settings);
 /// The first of 1, 10, 100, ... that is at least `count`, but no more than `most`.
 std::int64_t round_count(double count, std::int64_t most);
 

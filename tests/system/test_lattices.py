@@ -74,3 +74,11 @@ def test_a_point_is_known_by_the_contents_of_its_lattice(pottsnuc, lattice):
     assert "lattice was" in pottsnuc(*run, "a.txt", expect=2).stderr
     pottsnuc(*run, "renamed.txt,a.txt")
     assert len(table("out.h5", "points")) == 2
+
+
+def test_a_given_lattice_that_is_too_small_is_not_offered_another_size(pottsnuc):
+    weak = ["run", "--q", 2, "--fields", 0.3, "--method", "ffs", "--replicas", 2, "--seed", 1]
+    assert "--size 8" in pottsnuc(*weak, "--size", 4, "-o", "plain.h5").stderr
+    advice = pottsnuc(*weak, "--lattice", "4*(4*1)", "-o", "given.h5").stderr
+    assert "a lattice file that has more room" in advice
+    assert "--size" not in advice

@@ -223,10 +223,10 @@ class FfsMethod final : public Method {
            {"--method direct"}});
     }
     if (usually(&FfsEstimate::large_droplet)) {
-      advice.push_back(
-          {"the critical droplet is too large for the lattice, so the time is not that of a large "
-           "system, and its error may be too small. Use a larger size.",
-           {larger_size(point.settings)}});
+      advice.push_back(use_larger_lattice(
+          "the critical droplet is too large for the lattice, so the time is not that of a large "
+          "system, and its error may be too small.",
+          point.settings));
     }
     if (usually([](const FfsEstimate& found) { return found.rate == 0; })) {
       const auto trials = static_cast<double>(point.settings.options.get<FfsSettings>().trials);

@@ -101,11 +101,11 @@ void advise_on_length(const RunSettings& settings, const std::vector<Measurement
   }
   if (largest > room || often_spans_lattice(replicas) ||
       (largest == room && !passed && settings.model.field != 0)) {
-    advice.push_back(
-        {fmt::format("the cluster is too large for the lattice, so ΔG(n) is not that of a droplet "
-                     "in a large system{}. Use a larger size.",
-                     passed ? "" : ", and the curve has not passed the top of a barrier"),
-         {larger_size(settings)}});
+    advice.push_back(use_larger_lattice(
+        fmt::format("the cluster is too large for the lattice, so ΔG(n) is not that of a droplet "
+                    "in a large system{}.",
+                    passed ? "" : ", and the curve has not passed the top of a barrier"),
+        settings));
   }
   if (passed && supercritical_share(curve.energies) > kNoticeableShare) {
     advice.push_back(
