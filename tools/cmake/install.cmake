@@ -41,7 +41,7 @@ if(TARGET pottsnuc_engine)
   install(TARGETS pottsnuc_engine DESTINATION ${python_folder} OPTIONAL)
 endif()
 install(DIRECTORY jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/pottsnuc USE_SOURCE_PERMISSIONS
-        FILES_MATCHING PATTERN *.toml PATTERN *.sbatch)
+        FILES_MATCHING PATTERN *.toml PATTERN *.sbatch PATTERN *.txt)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 set(completions ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
