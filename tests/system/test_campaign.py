@@ -49,7 +49,7 @@ def test_the_file_holds_what_the_manual_says(pottsnuc):
     assert "<t> ± error" in done.stdout
     assert pottsnuc.files() == ["out.h5"]
     with h5py.File("out.h5") as file:
-        assert (file.attrs["format_version"], file.attrs["seed"]) == (2, 11)
+        assert (file.attrs["format_version"], file.attrs["seed"]) == (3, 11)
         assert file.attrs["complete"]
         assert file.attrs["comment"] == "é <b>"
         assert [json.loads(job)["outcome"] for job in file.attrs["jobs"]] == ["complete"]
@@ -109,7 +109,7 @@ def test_a_point_that_does_not_end_is_shown_with_advice(pottsnuc):
     assert status["points"][0]["estimate"]["mean"] is None
     shown = pottsnuc("status", "out.h5", expect=3)
     assert "no end after" in shown.stdout
-    assert "--method fastest" in shown.stderr
+    assert "--max-sweeps" in shown.stderr
     send(signal.SIGUSR1, job.pid)
     assert "--max-sweeps" in job.finish().stderr
     assert not pottsnuc.status("out.h5")["running"]

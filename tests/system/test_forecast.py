@@ -18,7 +18,7 @@ def rows_of(done):
     [
         ("--size 4 --fields 1.5", "direct", 241.5),
         ("--size 31 --fields 0.3", "direct", 1.945e10),
-        ("--size 31 --fields 0.3 --method fastest", "ffs", 1.945e10),
+        ("--size 31 --fields 0.3 --method auto", "ffs", 1.945e10),
         ("--size 500 --inverse-fields 2.25", "direct", 2.3e4),
         ("--size 3000 --inverse-fields 2", "direct", 2455),
     ],
