@@ -14,7 +14,7 @@ struct Campaign {
   Seed seed{};
   std::string comment;
   std::vector<PointRecord> points;
-  std::vector<std::string> jobs;  ///< one JSON object for each
+  std::vector<std::string> jobs;  ///< one JSON object for each job that has run
 
   /// Throws DecodeError if there is no such point.
   PointRecord& at(std::int64_t point);

@@ -12,7 +12,7 @@ namespace pottsnuc {
 namespace {
 
 /// Why `asked` cannot replace the stored point; empty if it can.
-std::string objection(const PointRecord& record, const Point& asked) {
+std::string reason_to_refuse(const PointRecord& record, const Point& asked) {
   const Point& old = record.point();
   const auto lowered = [](std::string_view key, auto before, std::int64_t after,
                           std::int64_t least) {
@@ -52,14 +52,16 @@ std::string objection(const PointRecord& record, const Point& asked) {
 std::int64_t runs_still_required(const Point& old, const Point& asked) {
   if (old.precision < asked.precision) return 0;
   const std::int64_t most = most_replicas(asked);
-  // If the old limit held the point back, the rule had required at least the next count of its
-  // sequence. Going on to it makes the point end as it would have with the new limit at once.
-  const bool was_held_back = old.replicas == most_replicas(old) && most > old.replicas;
-  if (was_held_back) return std::min(run_count_at_least(old.replicas), most);
+  // If the point stopped at the old replica limit, the stopping rule required at least its next run
+  // count. Continuing to that count gives the same result as a campaign that had the new limit from
+  // the start.
+  const bool stopped_at_limit = old.replicas == most_replicas(old) && most > old.replicas;
+  if (stopped_at_limit) return std::min(run_count_at_least(old.replicas), most);
   return asked.max_replicas > 0 ? std::min(old.replicas, most) : old.replicas;
 }
 
-/// `asked`, with what running the stored point has decided.
+/// `asked`, with the method, the policy version and the number of runs that the stored point has
+/// already settled on.
 Point with_stored_decisions(const PointRecord& record, Point asked) {
   const Point& old = record.point();
   asked.settings.method = old.settings.method;
@@ -79,7 +81,8 @@ void check_change(const Campaign& campaign, const Change& change) {
     const std::optional<Point>& asked = change.stored.at(index);
     if (asked) totals.add(*asked);
     if (record.begun_end() == 0 || (asked && asked->dropped)) continue;
-    const std::string reason = asked ? objection(record, *asked) : "it is no longer asked for";
+    const std::string reason =
+        asked ? reason_to_refuse(record, *asked) : "it is no longer asked for";
     if (!reason.empty()) throw loss_of_runs(campaign, index, reason);
   }
   for (const Point& point : change.added) totals.add(point);

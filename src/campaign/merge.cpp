@@ -15,10 +15,12 @@
 namespace pottsnuc {
 namespace {
 
+/// The records of one point in the different inputs.
 using Sources = std::vector<PointRecord*>;
 
-/// A point with room for the runs of all sources: one block of replicas for each seed.
-PointRecord make_room(const Sources& sources) {
+/// A record without runs, whose replica numbers cover those of all sources. Each seed gets one
+/// block of consecutive numbers.
+PointRecord empty_merged_record(const Sources& sources) {
   Point joined = sources.front()->point();
   std::vector<Origin> origins;
   std::map<Seed, std::int64_t> block_sizes;
@@ -39,14 +41,15 @@ PointRecord make_room(const Sources& sources) {
   return {joined, origins};
 }
 
-/// Calls visit(source, place) for each source; place(replica) is that run's number in `joined`.
+/// Calls visit(source, merged_replica) for each source. The function merged_replica converts a
+/// replica number of the source to the number of the same run in `joined`.
 void for_each_source(const Sources& sources, const PointRecord& joined, auto&& visit) {
-  std::map<Seed, std::int64_t> firsts;
-  for (const Origin& origin : joined.origins()) firsts[origin.seed] = origin.first_replica;
+  std::map<Seed, std::int64_t> first_replicas;
+  for (const Origin& origin : joined.origins()) first_replicas[origin.seed] = origin.first_replica;
   for (const PointRecord* source : sources) {
     visit(*source, [&](std::int64_t replica) {
       const Origin& origin = source->origin_of(replica);
-      return firsts[origin.seed] + replica - origin.first_replica;
+      return first_replicas[origin.seed] + replica - origin.first_replica;
     });
   }
 }
@@ -59,13 +62,15 @@ void add_finished(PointRecord& joined, std::int64_t replica, const Summary& run)
   const Summary& kept = joined.summary(replica);
   if (kept.time == run.time && kept.sweeps == run.sweeps) return;
   const Origin& origin = joined.origin_of(replica);
-  throw InputError(fmt::format(
-      "the inputs disagree about replica {} of seed {} at {}: time {} after {} sweeps against {} "
-      "after {}. One of them was edited or is damaged; merge without it.",
-      replica - origin.first_replica, static_cast<std::uint64_t>(origin.seed),
-      describe(joined.settings()), kept.time, kept.sweeps, run.time, run.sweeps));
+  throw InputError(
+      fmt::format("the inputs disagree about replica {} of seed {} at {}: one has time {} after {} "
+                  "sweeps, and another has time {} after {} sweeps. One of them was edited or is "
+                  "damaged; merge without it.",
+                  replica - origin.first_replica, static_cast<std::uint64_t>(origin.seed),
+                  describe(joined.settings()), kept.time, kept.sweeps, run.time, run.sweeps));
 }
 
+/// Of two checkpoints of the same run, the later one is kept.
 void add_unfinished(PointRecord& joined, std::int64_t replica, Unfinished run) {
   if (joined.is_finished(replica)) return;
   const auto kept = joined.unfinished().find(replica);
@@ -75,36 +80,39 @@ void add_unfinished(PointRecord& joined, std::int64_t replica, Unfinished run) {
   joined.note_progress(replica, std::move(run));
 }
 
+/// Merges the records of one point. The sources first get the common limit on sweeps, so that a run
+/// that was censored in one input does not conflict with its continuation in another.
 PointRecord join(const Sources& sources) {
-  PointRecord joined = make_room(sources);
+  PointRecord joined = empty_merged_record(sources);
   for (PointRecord* source : sources) {
     Point raised = source->point();
     raised.settings.max_sweeps = joined.settings().max_sweeps;
     change_point(*source, raised);
   }
-  for_each_source(sources, joined, [&](const PointRecord& source, auto place) {
+  for_each_source(sources, joined, [&](const PointRecord& source, auto merged_replica) {
     source.for_each_finished([&](std::int64_t replica, const Summary& run) {
-      add_finished(joined, place(replica), run);
+      add_finished(joined, merged_replica(replica), run);
     });
   });
-  for_each_source(sources, joined, [&](const PointRecord& source, auto place) {
+  for_each_source(sources, joined, [&](const PointRecord& source, auto merged_replica) {
     for (const auto& [replica, run] : source.unfinished()) {
-      add_unfinished(joined, place(replica), run);
+      add_unfinished(joined, merged_replica(replica), run);
     }
     for (const auto& [replica, extras] : source.extras()) {
-      // The trace of a reopened run stops short, so it must not replace a whole one.
+      // The trace of a reopened run is incomplete, so it must not replace a complete one.
       const bool outdated =
-          !source.is_finished(replica) && joined.extras().contains(place(replica));
-      if (!outdated) joined.attach(place(replica), extras);
+          !source.is_finished(replica) && joined.extras().contains(merged_replica(replica));
+      if (!outdated) joined.attach(merged_replica(replica), extras);
     }
   });
   add_runs_for_precision(joined);
   return joined;
 }
 
-/// Under a method that chooses, the first choice for a point holds for the inputs that have made
-/// none. At another precision an input may have chosen otherwise: that one becomes a point of its
-/// method.
+/// Makes the inputs agree on the method of each point that has a chooser, such as auto. Inputs that
+/// have not chosen yet take the choice of the first input that has. An input with another precision
+/// may have chosen differently. Its point then stays separate, as if the user had asked for the
+/// chosen method by name.
 void agree_on_methods(std::vector<Campaign>& inputs) {
   std::unordered_map<std::string, std::string> chosen;
   for (const bool decided : {true, false}) {

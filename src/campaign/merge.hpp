@@ -6,13 +6,13 @@
 
 namespace pottsnuc {
 
-/// Joins campaigns. A run is known by its point, its seed and its number under that seed, and is
-/// kept once. Each point gets the tightest of the inputs' precisions, and the highest of their
-/// limits, which reopens runs that met a lower one. Throws InputError if two inputs disagree about
-/// a run.
+/// Merges campaigns. A run is identified by its point, its seed and its replica number under that
+/// seed, and is kept only once. Each point gets the tightest precision and the highest limits of
+/// any input, so runs that were stopped by a lower limit are reopened. Throws InputError if two
+/// inputs have different results for the same run.
 Campaign merge(std::vector<Campaign> inputs);
 
-/// Whether two of the campaigns have a point with the same seed.
+/// Whether two of the campaigns have the same point with the same seed, and so the same runs.
 bool share_runs(const std::vector<Campaign>& inputs);
 
 }  // namespace pottsnuc

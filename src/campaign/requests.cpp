@@ -19,8 +19,8 @@ namespace {
 class StoredPoints {
  public:
   explicit StoredPoints(const Campaign& campaign) {
-    // A point that was asked for in the same words comes first. Failing that, a request for a
-    // method refers to a point that has chosen this method.
+    // A request refers to the stored point with the same requested method. If there is none, it
+    // refers to a point whose chooser has picked that method.
     for (const bool as_requested : {true, false}) {
       for (std::size_t index = 0; index < campaign.points.size(); ++index) {
         const Point& point = campaign.points[index].point();
@@ -93,8 +93,8 @@ void apply_options(const Campaign& campaign, const std::vector<std::size_t>& num
   sources.reserve(numbers.size());
   for (const std::size_t number : numbers) sources.push_back(stored(number));
 
-  // Where the options lead to a point that the campaign has, they apply to that point, which
-  // keeps its other amounts.
+  // If the options turn a point into one that the campaign already has, they apply to that stored
+  // point. It keeps its own replicas, precision and limits, unless the options set them.
   const StoredPoints known(campaign);
   std::vector<std::optional<std::size_t>> targets;
   for (const Point& point : amended(sources, options)) targets.push_back(known.find(point));
@@ -148,7 +148,8 @@ bool extend(Campaign& campaign, const Plan& plan) {
       change.stored[*place] = point;
     }
   }
-  // A point that names its method continues one that has chosen it, unless the plan lists both.
+  // A point with an explicit method continues a stored point whose chooser picked that method,
+  // unless the plan lists both.
   for (const Point* const point : by_chosen_method) {
     if (const auto place = known.find(*point); place && !change.stored[*place]) {
       change.stored[*place] = *point;

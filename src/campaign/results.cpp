@@ -48,15 +48,14 @@ std::vector<Caution> cautions_on(const RunSettings& settings) {
   if (settings.generator == Generator::lcg16807 && model.order == Order::random) {
     cautions.push_back({"WRONG: lcg16807 in random order",
                         "lcg16807 gives WRONG times in random order, because each random number is "
-                        "correlated with "
-                        "the choice of the site before it. Use --rng counter, unless that fault is "
-                        "what you study."});
+                        "correlated with the choice of the site before it. Use --rng counter, "
+                        "unless that fault is what you study."});
   }
   if (settings.start == Start::ordered && model.temperature >= 1) {
     cautions.push_back(
         {"not below Tc",
-         fmt::format("the temperature is T/Tc, and at {} nothing is metastable against the field: "
-                     "the ordered state becomes disordered by itself.{}",
+         fmt::format("temperatures are in units of Tc. At T/Tc = {} the ordered state is not "
+                     "metastable: it becomes disordered even without a field.{}",
                      model.temperature, likely_temperature(model))});
   }
   return cautions;
@@ -74,7 +73,7 @@ std::vector<Advice> advice_on(const PointRecord& record) {
   std::vector<Advice> advice = method_of(record.settings()).advice(record);
   if (misses_precision(record) && record.finished() >= most_replicas(record.point())) {
     const std::int64_t more = round_count(3 * static_cast<double>(record.finished()), kMaxRuns);
-    advice.push_back({"the precision was not reached within the most replicas.",
+    advice.push_back({"the replica limit was reached before the precision.",
                       {fmt::format("--replicas {}", more)}});
   }
   std::ranges::move(advice_on_settings(record), std::back_inserter(advice));

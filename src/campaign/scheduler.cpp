@@ -9,16 +9,17 @@ namespace {
 
 constexpr double kMaxBatchRuns = 1 << 18;  // bounds a message at about 8 MB
 constexpr double kShortestBatchSeconds = 0.005;
-constexpr double kShortestTurnSeconds = 1;
-// Switching to another run means packing and sending the lattice, which must stay a small part of a
-// turn.
-constexpr double kTurnSecondsPerSite = 2e-6;
-/// A point with no finished run may never have one. Past so many seconds, its time counts fourfold.
-constexpr double kSecondsOfGrace = 10;
-/// Idle time below this share of the job is not worth holding runs back for.
-constexpr double kNegligibleShare = 0.01;
+constexpr double kMinSecondsBeforeSwitch = 1;
+/// Switching to another run means packing and sending the lattice. That must take only a small part
+/// of the time between two switches.
+constexpr double kSecondsPerSiteBeforeSwitch = 2e-6;
+/// A point with no finished run may never get one. The time that it uses beyond this many seconds
+/// therefore counts four times in its priority.
+constexpr double kSecondsBeforePenalty = 10;
+/// Idle time below this fraction of the job is not worth holding runs back for.
+constexpr double kNegligibleFraction = 0.01;
 
-/// A waiting time exceeds this many times its mean once in 5e8 runs.
+/// An exponentially distributed time exceeds this multiple of its mean only once in 5e8 runs.
 constexpr double kOverdueFactor = 20;
 
 }  // namespace
@@ -30,13 +31,13 @@ Scheduler::Scheduler(const Campaign& campaign, int workers, double batch_seconds
       queues_(campaign.points.size()) {
   for (std::int64_t point = 0; point < std::ssize(queues_); ++point) {
     if (record(point).point().dropped) continue;
-    std::int64_t& first = queue(point).offered;
+    std::int64_t& first = queue(point).enqueued_end;
     record(point).for_each_finished([&](std::int64_t replica, const Summary&) {
       enqueue({point, first, replica - first});
       first = replica + 1;
     });
-    offer_new_runs(point);
-    rerank(point);
+    enqueue_new_runs(point);
+    update_priority(point);
   }
 }
 
@@ -46,7 +47,7 @@ std::optional<Batch> Scheduler::next() {
   const Batch batch = take_batch(*point);
   queue(*point).waiting -= batch.count;
   ++queue(*point).workers;
-  rerank(*point);
+  update_priority(*point);
   return batch;
 }
 
@@ -72,13 +73,14 @@ Batch Scheduler::take_batch(std::int64_t point) {
 bool Scheduler::is_overdue(std::int64_t point, std::int64_t replica) const {
   const PointRecord& runs = record(point);
   const auto run = runs.unfinished().find(replica);
-  if (run == runs.unfinished().end() || run->second.seconds < kShortestTurnSeconds) return false;
+  if (run == runs.unfinished().end() || run->second.seconds < kMinSecondsBeforeSwitch) return false;
   if (runs.finished() > 0) {
     return run->second.seconds >
            kOverdueFactor * runs.finished_seconds() / static_cast<double>(runs.finished());
   }
-  // There is nothing to compare with, so other runs are tried. Each gets four times as long as the
-  // last, which keeps the checkpoints few where all runs are long.
+  // With no finished run to compare with, other runs are tried in case this one is stuck. The
+  // allowed time grows fourfold with each run that has begun, so that there are few checkpoints if
+  // all runs are long.
   return run->second.seconds > std::pow(4.0, static_cast<double>(runs.unfinished().size()));
 }
 
@@ -86,21 +88,23 @@ void Scheduler::account(const Batch& unused, double seconds, bool worker_is_free
   seconds_spent_ += seconds;
   if (worker_is_free) --queue(unused.point).workers;
   enqueue(unused);
-  offer_new_runs(unused.point);
-  rerank(unused.point);
+  enqueue_new_runs(unused.point);
+  update_priority(unused.point);
 }
 
 bool Scheduler::should_yield(const Batch& run, double held_seconds) const {
   const std::int64_t point = run.point;
   const auto sites = static_cast<double>(site_count(record(point).settings().model));
-  if (held_seconds < std::max(kShortestTurnSeconds, kTurnSecondsPerSite * sites)) return false;
+  if (held_seconds < std::max(kMinSecondsBeforeSwitch, kSecondsPerSiteBeforeSwitch * sites)) {
+    return false;
+  }
   if (const Queue& waiting = queue(point); waiting.waiting > 0 && is_overdue(point, run.first)) {
     const double seconds = record(point).unfinished().at(run.first).seconds;
     if (!waiting.ranges.empty() || seconds > 2 * waiting.postponed.begin()->first) return true;
   }
-  if (turns_.empty()) return false;
-  const auto [rank, other] = *turns_.begin();
-  return 2 * rank < queue(point).rank && !is_filler(other);
+  if (ready_.empty()) return false;
+  const auto [priority, other] = *ready_.begin();
+  return 2 * priority < queue(point).priority && !should_hold_back(other);
 }
 
 const PointRecord& Scheduler::record(std::int64_t point) const {
@@ -124,76 +128,81 @@ void Scheduler::enqueue(const Batch& batch) {
   waiting.waiting += batch.count;
 }
 
-/// A precision adds runs as it goes. The probe stands in for replica 0 until it has chosen.
-void Scheduler::offer_new_runs(std::int64_t point) {
+/// A point with a precision gains replicas while it runs. A point that has yet to choose its method
+/// has only one run, its probe, which is scheduled as replica 0.
+void Scheduler::enqueue_new_runs(std::int64_t point) {
   Queue& waiting = queue(point);
   const bool probing = record(point).awaits_choice();
-  if (std::exchange(waiting.probing, probing) && !probing) waiting.offered = 0;
+  if (std::exchange(waiting.probing, probing) && !probing) waiting.enqueued_end = 0;
   const std::int64_t end = probing ? 1 : record(point).point().replicas;
-  enqueue({point, waiting.offered, end - waiting.offered});
-  waiting.offered = end;
+  enqueue({point, waiting.enqueued_end, end - waiting.enqueued_end});
+  waiting.enqueued_end = end;
 }
 
-void Scheduler::rerank(std::int64_t point) {
+void Scheduler::update_priority(std::int64_t point) {
   Queue& waiting = queue(point);
-  turns_.erase({waiting.rank, point});
-  filler_.erase({waiting.cost, point});
-  by_cost_.erase({waiting.cost, point});
-  seconds_waiting_ -= waiting.seconds_waiting;
+  ready_.erase({waiting.priority, point});
+  held_back_.erase({waiting.run_seconds, point});
+  incomplete_.erase({waiting.run_seconds, point});
+  queued_work_seconds_ -= waiting.queued_work_seconds;
 
   const auto finished = static_cast<double>(record(point).finished());
-  waiting.cost = finished > 0 ? std::max(1e-9, record(point).seconds() / finished) : 0;
-  waiting.seconds_waiting = waiting.cost * static_cast<double>(waiting.waiting);
-  waiting.rank = rank_of(point);
-  seconds_waiting_ += waiting.seconds_waiting;
-  if (waiting.waiting > 0) turns_.emplace(waiting.rank, point);
-  if (!record(point).complete()) by_cost_.emplace(waiting.cost, point);
+  waiting.run_seconds = finished > 0 ? std::max(1e-9, record(point).seconds() / finished) : 0;
+  waiting.queued_work_seconds = waiting.run_seconds * static_cast<double>(waiting.waiting);
+  waiting.priority = priority_of(point);
+  queued_work_seconds_ += waiting.queued_work_seconds;
+  if (waiting.waiting > 0) ready_.emplace(waiting.priority, point);
+  if (!record(point).complete()) incomplete_.emplace(waiting.run_seconds, point);
 }
 
-double Scheduler::rank_of(std::int64_t point) const {
+double Scheduler::priority_of(std::int64_t point) const {
   const Queue& waiting = queue(point);
-  const double had = record(point).seconds() + waiting.workers * batch_seconds_;
-  if (waiting.cost == 0) return had + 3 * std::max(0.0, had - kSecondsOfGrace);
-  if (record(point).point().precision > 0) return had;
-  // A point that is nearly complete may as well be finished.
-  return std::min(had, (waiting.seconds_waiting + waiting.cost) / 4);
+  const double seconds_used = record(point).seconds() + waiting.workers * batch_seconds_;
+  if (waiting.run_seconds == 0) {
+    return seconds_used + 3 * std::max(0.0, seconds_used - kSecondsBeforePenalty);
+  }
+  if (record(point).point().precision > 0) return seconds_used;
+  // A point with little work left moves ahead, so that its result is available sooner.
+  return std::min(seconds_used, (waiting.queued_work_seconds + waiting.run_seconds) / 4);
 }
 
-bool Scheduler::is_filler(std::int64_t point) const {
+bool Scheduler::should_hold_back(std::int64_t point) const {
   const Queue& waiting = queue(point);
   const PointRecord& runs = record(point);
-  constexpr std::int64_t kEnoughToLookAt = 100;
-  // Under a precision the runs that follow would be held back too.
-  if (waiting.cost == 0 || runs.point().precision > 0 ||
+  constexpr std::int64_t kRunsBeforeHoldingBack = 100;
+  // Holding back a point with a precision would also delay the runs that the stopping rule adds
+  // later. Any other point first starts enough runs to give a provisional result.
+  if (waiting.run_seconds == 0 || runs.point().precision > 0 ||
       runs.point().replicas - waiting.waiting <
-          std::min(kEnoughToLookAt, runs.point().replicas / 8)) {
+          std::min(kRunsBeforeHoldingBack, runs.point().replicas / 8)) {
     return false;
   }
-  // The longest of W waiting times is about ln W times their mean.
-  const double longest = by_cost_.rbegin()->first;
-  const double idle_at_the_end = longest * workers_ * std::log(workers_);
-  const double negligible = kNegligibleShare * (seconds_spent_ + seconds_waiting_);
-  return waiting.cost < longest && waiting.seconds_waiting <= idle_at_the_end &&
-         idle_at_the_end > negligible && runs.seconds() + waiting.seconds_waiting > negligible;
+  // The longest of W exponentially distributed times is about ln W times their mean.
+  const double longest_run_seconds = incomplete_.rbegin()->first;
+  const double idle_at_the_end = longest_run_seconds * workers_ * std::log(workers_);
+  const double negligible = kNegligibleFraction * (seconds_spent_ + queued_work_seconds_);
+  return waiting.run_seconds < longest_run_seconds &&
+         waiting.queued_work_seconds <= idle_at_the_end && idle_at_the_end > negligible &&
+         runs.seconds() + waiting.queued_work_seconds > negligible;
 }
 
 std::optional<std::int64_t> Scheduler::choose_point() {
-  while (!turns_.empty()) {
-    const std::int64_t point = turns_.begin()->second;
-    if (!is_filler(point)) return point;
-    turns_.erase(turns_.begin());
-    filler_.emplace(queue(point).cost, point);
+  while (!ready_.empty()) {
+    const std::int64_t point = ready_.begin()->second;
+    if (!should_hold_back(point)) return point;
+    ready_.erase(ready_.begin());
+    held_back_.emplace(queue(point).run_seconds, point);
   }
-  if (filler_.empty()) return std::nullopt;
-  return filler_.rbegin()->second;
+  if (held_back_.empty()) return std::nullopt;
+  return held_back_.rbegin()->second;
 }
 
 std::int64_t Scheduler::batch_size(std::int64_t point) const {
-  const double cost = queue(point).cost;
-  if (cost == 0) return 1;
+  const double run_seconds = queue(point).run_seconds;
+  if (run_seconds == 0) return 1;
   // Batches shrink as the work runs out, so that all workers end together.
-  const double share = std::max(seconds_waiting_ / (2.0 * workers_), kShortestBatchSeconds);
-  const double runs = std::min(batch_seconds_, share) / cost;
+  const double share = std::max(queued_work_seconds_ / (2.0 * workers_), kShortestBatchSeconds);
+  const double runs = std::min(batch_seconds_, share) / run_seconds;
   return static_cast<std::int64_t>(std::clamp(runs, 1.0, kMaxBatchRuns));
 }
 

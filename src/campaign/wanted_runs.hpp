@@ -1,4 +1,4 @@
-// Which runs a point still needs, beyond those that it has not yet made.
+// Adds runs to reach a precision, and reopens finished runs that must be extended or repeated.
 #pragma once
 
 #include <cstdint>

@@ -18,7 +18,7 @@ std::string advice_text(const Advice& advice, std::span<const std::size_t> point
 
 /// Logs each piece of advice once, with the points that it is about.
 void log_advice(const Campaign& campaign, std::string_view resume);
-/// The same for what can be said before any run.
+/// The same for the advice that depends only on the settings.
 void log_cautions(const Campaign& campaign);
 
 }  // namespace pottsnuc

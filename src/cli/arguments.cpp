@@ -22,7 +22,7 @@ bool is_file(std::string_view word) {
   return std::filesystem::is_regular_file(word, absent);
 }
 
-/// The argument with its option spelled plainly, if it is an option.
+/// The argument with plain hyphens in the option's name, or nothing if it is not an option.
 std::optional<std::string> as_option(std::string_view argument) {
   const std::string_view typed = argument.substr(0, argument.find('='));
   const std::string word = input::spelled_with('-', typed);
@@ -49,7 +49,8 @@ bool takes_value(std::string_view option) {
          (option.starts_with("--") && is_campaign_key(option.substr(2)));
 }
 
-/// Whether the shell has cut `word` off a list, as in `--q 3 5` or `--fields 1, 2`.
+/// Whether `word` continues a list that the shell has split at a space, as in `--q 3 5` or
+/// `--fields 1, 2`.
 bool continues_list(std::string_view word) {
   const std::string text = input::plain(word);
   return !as_option(word) && !is_file(word) && !text.empty() &&

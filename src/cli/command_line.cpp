@@ -91,7 +91,8 @@ void add_key(CLI::App& app, const input::Key& key, std::vector<Override>& option
 
 void add_job_options(CLI::App& app, RunCommand& command) {
   add_duration(app, "--time-limit",
-               "Stop cleanly before this: 90s, 10m, 1-12:00:00. SLURM's limit is found anyway",
+               "Stop cleanly within this time: 90s, 10m, 1-12:00:00. SLURM's time limit is "
+               "detected automatically",
                command.time_limit);
   add_duration(app, "--checkpoint-every", "The most work that a crash can lose (default 5m)",
                command.checkpoint_seconds);
@@ -99,13 +100,13 @@ void add_job_options(CLI::App& app, RunCommand& command) {
                "Log the progress at this interval (default: a bar, or lines at growing intervals)",
                command.progress_seconds);
   app.add_flag("--free-master", command.free_master,
-               "Keep rank 0 from simulating; for jobs of some hundred ranks and more")
+               "Keep rank 0 from simulating; for jobs of several hundred ranks or more")
       ->group("This job");
 }
 
 void add_forecast(CLI::App& app, RunCommand& command) {
   app.add_flag("--forecast", command.forecast,
-               "Try the points for some seconds and tell what they will cost; write nothing");
+               "Estimate the cost from a few seconds of trial runs; write nothing");
 }
 
 void add_run(CLI::App& app, RunCommand& command) {
@@ -134,7 +135,7 @@ void add_resume(CLI::App& app, RunCommand& command) {
   };
   add_points("--points", "Change only these points (default all)", amendment.points);
   add_points("--drop", "Give up these points; what they have stored stays", amendment.drop);
-  add_points("--undrop", "Go on with points that were given up", amendment.undrop);
+  add_points("--undrop", "Continue points that were given up", amendment.undrop);
   add_job_options(app, command);
   app.footer(kResumeExamples);
 }
@@ -155,7 +156,7 @@ std::string help_hint(const CLI::App& app) {
   return fmt::format("See 'pottsnuc {}--help'.", chosen.empty() ? "" : chosen[0]->get_name() + ' ');
 }
 
-/// About the first argument that CLI11 had no use for.
+/// The error message for the first argument that CLI11 did not recognize.
 std::string explain_extra(const CLI::App& app) {
   std::vector<CommandOptions> commands;
   for (const CLI::App* command : app.get_subcommands({})) {

@@ -41,7 +41,7 @@ std::string forecast_table(const Campaign& campaign, const std::vector<Forecast>
   return aligned(rows, "><><>>>><");
 }
 
-/// The options for sbatch. More tasks than these would mostly wait for the longest runs.
+/// The options for sbatch. Any more tasks would mostly wait for the longest runs.
 std::string allocation_text(const std::vector<Forecast>& forecasts) {
   constexpr double kShortestWorthwhile = 120;
   constexpr double kMostTasks = 1024;
@@ -73,7 +73,8 @@ std::string remarks(const std::vector<Forecast>& forecasts) {
     std::vector<std::string> texts = forecast.remarks;
     if (forecast.basis == Forecast::Basis::lower_bound) {
       texts.emplace_back(
-          "too little was seen to tell more. A longer --time-limit lets the forecast try longer.");
+          "the trial runs were too short, so this is only a lower bound. A longer --time-limit "
+          "allows longer trials.");
     }
     if (forecast.core_seconds() > kOutOfReach) {
       texts.emplace_back("out of reach, and left out of the request above.");

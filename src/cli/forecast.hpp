@@ -7,8 +7,8 @@
 
 namespace pottsnuc {
 
-/// Tries the points out for about `seconds` at most, and tells what the rest of the campaign will
-/// cost and what to ask the scheduler for. `stop` hurries it.
+/// Makes trial runs for about `seconds` at most, and reports what the rest of the campaign will
+/// cost and what to request from SLURM. Setting `stop` ends the trials early.
 std::string forecast_text(const Campaign& campaign, double seconds, const std::atomic<bool>& stop);
 
 }  // namespace pottsnuc

@@ -11,7 +11,8 @@ struct CommandOptions {
   std::vector<std::string_view> options;  ///< their long names, without the hyphens
 };
 
-/// Why `word` cannot stand after `command`, which is empty if none was given, and what may.
+/// Explains why `word` is not accepted after `command`, and suggests what is. `command` is empty if
+/// none was given.
 std::string explain_extra(std::string_view word, std::string_view command,
                           const std::vector<CommandOptions>& commands);
 

@@ -88,8 +88,8 @@ JobResult run_job(const RunCommand& command, const Context& context, Campaign& c
       run_master(context.world, campaign, store, settings, context.stop, {tick, log_warning});
   progress.show_end();
   if (result.ending == Ending::signal || result.ending == Ending::time_limit) {
-    // This is printed first, because a launcher that is exiting may kill the job while it
-    // publishes.
+    // This is printed first, because a launcher that is exiting may kill the job while it writes
+    // the HDF5 file.
     log_info(fmt::format("stopping on a {}, with all work saved. Continue with:\n  {}",
                          outcome_name(result.ending), resume_command(command, context.invocation)));
   }

@@ -20,7 +20,7 @@ class JobRecord {
  public:
   JobRecord(Campaign& campaign, const Invocation& invocation);
 
-  /// The default is what stands in the file while the job runs, and stays there if it is killed.
+  /// The default value is stored in the file while the job runs, and stays there if it is killed.
   void update(std::string_view outcome = "running or killed");
 
  private:

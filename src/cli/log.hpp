@@ -15,7 +15,7 @@ void log_error(std::string_view message);
 
 /// Whether a person is watching standard error, directly or through mpirun.
 bool log_is_terminal();
-/// Draws over the last such line. The next message or an empty text erases it.
+/// Shows a progress line in place of the previous one. The next message or an empty text erases it.
 void show_live_line(std::string_view text);
 
 }  // namespace pottsnuc

@@ -61,7 +61,8 @@ void require_own_launcher(const Launcher& launcher, const World& world) {
   if (launcher.processes.value_or(0) <= world.size()) return;
   const char* const remedy =
       launcher.variable.starts_with("SLURM")
-          ? "srun offers nothing that this MPI can use. Add --mpi=pmix or --mpi=pmi2, or use mpirun"
+          ? "srun provides no PMI that this MPI library supports. Add --mpi=pmix or --mpi=pmi2, or "
+            "use mpirun"
           : "it belongs to another MPI than the one pottsnuc was built with. Use that MPI's "
             "mpirun, or srun with the right --mpi";
   throw InputError(fmt::format("the launcher started {} processes ({}), but MPI sees {}: {}.",

@@ -16,7 +16,7 @@
 namespace pottsnuc {
 namespace {
 
-/// One of the files, as it was before they were taken together.
+/// One input file, before the files are merged.
 struct Part {
   Path file;
   bool running = false;
@@ -31,7 +31,8 @@ bool all_complete(const std::vector<Part>& parts) {
   return std::ranges::all_of(parts, &Part::complete);
 }
 
-/// The start of a command that changes the points as the table numbers them.
+/// The start of a resume command in which the points have the numbers that the table shows. Several
+/// files must be merged first for that.
 std::string resume_for_all(const std::vector<Part>& parts) {
   if (parts.size() == 1) return resume_text(parts[0].file);
   std::string command = "pottsnuc merge";
@@ -43,7 +44,7 @@ std::string resume_for_all(const std::vector<Part>& parts) {
   return fmt::format("{} -o {} && {}", command, merged, resume_text(merged));
 }
 
-/// The sweeps that no crash can take back.
+/// The sweeps in finished runs and in checkpoints, which a crash cannot lose.
 std::int64_t stored_sweeps(const PointRecord& record) {
   std::int64_t sweeps = 0;
   record.for_each_finished([&](std::int64_t, const Summary& run) { sweeps += run.sweeps; });

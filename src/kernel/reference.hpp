@@ -38,7 +38,7 @@ class SequentialSource {
   }
 
  private:
-  std::int64_t times_;  ///< in a sweep
+  std::int64_t times_;  ///< the time steps per sweep
   MarkTimes marks_;
   Uniforms uniforms_;
   std::int64_t time_ = 0;

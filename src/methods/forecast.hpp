@@ -12,6 +12,8 @@ namespace pottsnuc {
 
 /// What a point is likely to give and to cost.
 struct Forecast {
+  /// How reliable the forecast is: `sound` if the trials saw enough, `rough` if they saw little or
+  /// were extrapolated, and `lower_bound` if they ended too early to give an estimate.
   enum class Basis : std::uint8_t { sound, rough, lower_bound };
 
   std::string method;  ///< for a chooser, the method that it is likely to choose
@@ -50,7 +52,7 @@ struct Trial {
 /// The stream of a trial run. No run of a campaign has it.
 StreamKey trial_key(const Parameters& model, std::size_t run);
 
-/// Makes runs by settings.method until there are `runs` of them or the time is up.
+/// Makes runs with settings.method until there are `runs` of them or the time is up.
 Trial try_runs(const RunSettings& settings, std::int64_t runs, double seconds);
 
 }  // namespace pottsnuc

@@ -27,9 +27,9 @@ struct Moment {
   std::int64_t time = 0;
 };
 
-/// The number of times in a sweep. Site i has the i-th, whether it is free or not. On a lattice
-/// that is not plain the number is rounded up, so that every sweep begins with a new word of top
-/// bytes.
+/// The number of time steps per sweep. Step i belongs to site i, whether that site is free or not.
+/// Unless Geometry::is_plain(), the number is rounded up to a multiple of 8, so that every sweep
+/// begins with a new random word of top bytes (see Uniforms).
 inline std::int64_t sequential_times_per_sweep(const Geometry& geometry) {
   return geometry.is_plain() ? geometry.site_count() : (geometry.site_count() + 7) / 8 * 8;
 }
@@ -76,7 +76,7 @@ class MarkTimes {
     for (std::size_t k = 0; k < kBatch; ++k) gaps[k] = distribution(words[k]);
   }
 
-  /// `rate` is the probability of a mark, and `sites` is the number of times in a sweep.
+  /// `rate` is the probability of a mark, and `sites` is the number of time steps per sweep.
   /// `gap_source` lets a kernel supply a vectorized draw_gaps.
   MarkTimes(double rate, std::int64_t sites, GapSource gap_source = draw_gaps);
 

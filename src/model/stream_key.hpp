@@ -50,7 +50,6 @@ enum class KernelStream : std::uint8_t {
   lcg16807 = 3,
   random_skip = 4,
   dense = 5,
-  general = 6,
   multispin = 7,
 };
 

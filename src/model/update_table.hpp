@@ -17,7 +17,8 @@ namespace pottsnuc {
 ///
 /// A site changes only if u is small, and p is at least the probability that a quiet site changes.
 /// (A quiet site has four neighbours in its own state.) So a quiet site can change only in a marked
-/// update, and a kernel can skip all its other updates.
+/// update, and a kernel can skip all its other updates. This is thinning: the gaps between marked
+/// updates are geometrically distributed, and are drawn directly.
 struct Draw {
   static constexpr std::uint64_t kOne = std::uint64_t{1} << 63U;
   static constexpr unsigned kFineBits = 55;  ///< the bits of v below its top byte

@@ -61,7 +61,7 @@ class Master {
 
  private:
   void check_stop_conditions() {
-    const double reserve = store_.seconds_to_publish() - unaffordable_reserve_;
+    const double reserve = store_.seconds_to_publish() - unreserved_write_seconds_;
     const double left = settings_.seconds_left - reserve - seconds_between(began_, Clock::now());
     dispatcher_.set_seconds_left(left);
     if (stop_) end(Ending::signal);
@@ -143,9 +143,10 @@ class Master {
   JobSettings settings_;
   const std::atomic<bool>& stop_;
   Clock::time_point began_ = Clock::now();
-  /// At its start a job reserves at most half of its time for publishing, so that it makes
-  /// progress.
-  double unaffordable_reserve_ =
+  /// A job stops early enough to write the HDF5 file. So that it makes progress, it reserves at
+  /// most half of its time for the write as estimated at its start. This is the rest of that
+  /// estimate.
+  double unreserved_write_seconds_ =
       std::max(0.0, store_.seconds_to_publish() - std::max(0.0, settings_.seconds_left) / 2);
   MpirunWatch mpirun_;
   WorkerPool workers_;

@@ -201,17 +201,19 @@ std::vector<Setting> common_settings() {
        .changes_streams = true,
        .since = 3},
       {.key = "start",
-       .help = "The initial phase (default ordered); from disorder the field defaults to 0",
+       .help =
+           "The initial phase (default ordered); with a disordered start the field defaults to 0",
        .domain = words_of<Start>(),
        .access = member(&RunSettings::start),
        .since = 2},
       {.key = "threshold",
-       .help = "Share of the sites left in the initial state at nucleation (default 0.5); from "
-               "disorder, the share of unlike bonds is then X(1 - 1/sqrt(q))",
+       .help = "Fraction of the sites left in the initial state at nucleation (default 0.5). With "
+               "--start disordered, nucleation is when the fraction of unlike bonds falls to "
+               "threshold * (1 - 1/sqrt(q))",
        .domain = Share{},
        .access = member(&RunSettings::threshold)},
       {.key = "kernel",
-       .help = "Default fast, and dense from disorder in sequential order",
+       .help = "Default fast, or dense for a disordered start in sequential order",
        .domain = words_of<KernelKind>(),
        .access = member(&RunSettings::kernel),
        .if_missing = default_kernel},

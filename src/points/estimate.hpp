@@ -11,21 +11,22 @@ inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 struct Estimate {
   double mean = kUnknown;  ///< the method's main quantity, which for most methods is ⟨t⟩
   double error = kUnknown;
-  double dispersion = kUnknown;   ///< D[t], the standard deviation of the nucleation time
-  double lower_bound = kUnknown;  ///< of the mean, if censored runs give no more than that
-  double upper_bound =
-      kUnknown;  ///< of the mean, such as a probability that is too small to measure
+  double dispersion = kUnknown;  ///< D[t], the standard deviation of the nucleation time
+  /// Bounds on the mean, for when the runs cannot determine it: for example, if too many are
+  /// censored, or if a probability is too small to measure.
+  double lower_bound = kUnknown;
+  double upper_bound = kUnknown;
 
   double rate = kUnknown;  ///< the nucleation rate of the whole lattice, per sweep
   double rate_error = kUnknown;
-  double growth_share = kUnknown;  ///< the part of ⟨t⟩ that a droplet spends growing
+  double growth_share = kUnknown;  ///< the fraction of ⟨t⟩ that a droplet spends growing
   double critical_size = kUnknown;
   double critical_size_error = kUnknown;
 
   [[nodiscard]] double relative_error() const { return error / std::abs(mean); }
 };
 
-/// The mean and the spread of independent values, by Welford's algorithm.
+/// The mean and the standard deviation of independent values, by Welford's algorithm.
 class Moments {
  public:
   void add(double value) {

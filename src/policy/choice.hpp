@@ -8,8 +8,8 @@ namespace pottsnuc {
 /// The precision of a point that chooses its method, if the user gave no precision and no replicas.
 inline constexpr double kDefaultPrecision = 0.1;
 
-/// What a short trial of both methods found. Work is in the nominal nanoseconds of
-/// Sampler::work(), so none of this depends on the machine.
+/// What a short trial of both methods found. Work is the modelled cost of Sampler::work(), so none
+/// of this depends on the machine.
 struct ProbeResult {
   std::int64_t direct_decays = 0;
   double direct_work = 0;    ///< of all direct runs, including the one that was left unfinished
@@ -28,13 +28,14 @@ struct ProbeResult {
 };
 
 /// The precision for which the method is chosen. If the user gave replicas and no precision, it is
-/// the precision that so many waiting times would give.
+/// 1/√replicas, the relative error of that many exponentially distributed times, but at most
+/// kDefaultPrecision.
 double precision_for_choice(double precision, std::int64_t replicas);
 
-/// The largest part of ⟨t⟩ that may be left out at this precision.
+/// The largest fraction of ⟨t⟩ that an estimate may neglect at this precision.
 double allowed_growth_share(double precision);
 
-/// Whether 1/rate is ⟨t⟩ at this precision, although it leaves out the growth time.
+/// Whether the growth time is so short that 1/rate equals ⟨t⟩ at this precision.
 bool rate_gives_time(double precision, double rate, double growth_time);
 
 /// Whether forward flux gives ⟨t⟩ at this precision, and takes less work than direct runs.

@@ -7,7 +7,8 @@ namespace pottsnuc {
 namespace {
 
 /// Run counts come from the sequence 20, 23, 26, ..., which is the same for every precision. A
-/// precision that is tightened later then ends at the count that it would have reached at once.
+/// precision that is tightened later then ends at the count that it would have reached if it had
+/// been asked for from the start.
 std::int64_t next_in_sequence(std::int64_t count) { return count + (count + 7) / 8; }
 
 /// The runs that the precision takes, judging by the error of the first `runs`.

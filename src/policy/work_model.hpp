@@ -1,4 +1,5 @@
-// The work model of policy version 1: what sampling costs, in nominal nanoseconds.
+// The work model of policy version 1: what sampling costs, in nominal nanoseconds. These are
+// nanoseconds on a reference core, computed from operation counts and never measured.
 //
 // Forward flux divides its trials among the stages by these costs, and `auto` chooses its method by
 // them. A clock would make both depend on the machine. The formulas and coefficients therefore
@@ -29,17 +30,18 @@ class WorkModel {
  public:
   explicit WorkModel(const RunSettings& settings);
 
-  /// About how many isolated spins are flipped in the ordered metastable state; 0 from disorder.
+  /// About how many isolated spins are flipped in the ordered metastable state. It is 0 with a
+  /// disordered start.
   [[nodiscard]] double isolated_spins() const { return isolated_spins_; }
 
-  // The first model is a rough one, by which a forward-flux pilot plans its trials.
+  // The planning model is a rough one, by which a forward-flux pilot allocates its trials.
 
   /// One sweep of a lattice that holds a droplet of this size.
   [[nodiscard]] double planned_sweep(std::int64_t droplet_size) const;
   /// Loading a stored lattice into the kernel.
   [[nodiscard]] double load() const { return load_; }
 
-  // The second model, by which methods are compared, is a fit to times on a 2.5 GHz core.
+  // The comparison model, by which a method is chosen, is a fit to times on a 2.5 GHz core.
 
   /// One sweep of the metastable state, on which a direct run spends nearly all its time.
   [[nodiscard]] double metastable_sweep() const { return metastable_sweep_; }

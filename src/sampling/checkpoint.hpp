@@ -1,4 +1,5 @@
-// The frame of every sampler's checkpoint: one byte for the format version, and then the values.
+// The common layout of a sampler's checkpoint: one byte for the format version, and then the
+// values.
 //
 // A checkpoint names its own version because it may be carried, unread, into a file of a later
 // format. A field that older checkpoints lack is listed under `if (archive.format() >= N)`.

@@ -41,7 +41,7 @@ struct Trace {
 struct Extras {
   Trace trace;
   Bytes snapshot;  ///< a packed lattice
-  Bytes state;     ///< lets a long run that met max_sweeps continue under a higher limit
+  Bytes state;     ///< lets a long run that reached max_sweeps continue with a higher limit
   Bytes result;    ///< what the method has measured, as encode() of the method's own type
 
   [[nodiscard]] bool empty() const {

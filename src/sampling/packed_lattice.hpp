@@ -9,7 +9,7 @@
 
 namespace pottsnuc {
 
-/// A zlib stream of one byte a site: 1 to q for the states, and 0 for a vacancy. HDF5 stores a
+/// A zlib stream of one byte per site: 1 to q for the states, and 0 for a vacancy. HDF5 stores a
 /// deflated chunk in the same form.
 Bytes pack_lattice(std::span<const State> lattice);
 

@@ -25,7 +25,7 @@ class Sampler {
   virtual ~Sampler() = default;
 
   virtual void start(const RunRequest& request) = 0;
-  /// Goes on from what save() gave for this run. Throws DecodeError on other bytes.
+  /// Continues this run from a state that save() returned. Throws DecodeError on other bytes.
   virtual void restore(const RunRequest& request, ByteView state) = 0;
   /// Makes about `sweeps` sweeps, or fewer if that ends the run, and tells whether it has ended.
   virtual bool advance(std::int64_t sweeps) = 0;
@@ -35,8 +35,9 @@ class Sampler {
   [[nodiscard]] virtual std::int64_t sweeps() const = 0;
   /// The nucleation time of a direct run that has passed it; else kNever.
   [[nodiscard]] virtual std::int64_t nucleation_time() const { return kNever; }
-  /// The cost of a run that has ended, in nominal nanoseconds. It comes from counts alone, so that
-  /// what is decided by it is the same on every machine.
+  /// The cost of a run that has ended, in nominal nanoseconds: the time on a reference core,
+  /// computed from operation counts. Decisions that depend on it are therefore the same on every
+  /// machine.
   [[nodiscard]] virtual double work() const { return 0; }
   /// The result of a run that has ended. The caller fills in the seconds.
   virtual Outcome finish() = 0;

@@ -10,10 +10,13 @@
 
 #include "kernel/kernel.hpp"
 #include "model/geometry.hpp"
-#include "policy/version.hpp"
 #include "sampling/archive.hpp"
 
 namespace pottsnuc {
+
+/// The version of the rules in src/policy that new points get. Each point stores its version in the
+/// file. src/policy/README.md says when to raise it.
+inline constexpr int kPolicyVersion = 1;
 
 enum class Start : std::uint8_t { ordered, disordered };
 enum class Until : std::uint8_t { nucleation, relaxation, max_sweeps };

@@ -30,25 +30,25 @@ bool may_write(const Path& path) {
   return faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) == 0;
 }
 
-/// Whether this process may override the sticky bit, which not every root may. Opening another
-/// user's file with O_NOATIME needs the same privilege.
+/// Whether this process may override the sticky bit, which even root sometimes may not. Opening
+/// another user's file with O_NOATIME needs the same privilege.
 bool acts_as_any_owner(const Path& file) {
   const int descriptor = open(file.c_str(), O_RDONLY | O_NOATIME | O_NONBLOCK | O_CLOEXEC);
   return descriptor >= 0 && close(descriptor) == 0;
 }
 
 /// This includes POSIX and NFS 4 ACLs, which are extended attributes in the namespace "system".
-void copy_extended_attributes(const Path& model, int descriptor) {
+void copy_extended_attributes(const Path& reference_file, int descriptor) {
   fremovexattr(descriptor, "system.posix_acl_access");  // inherited from the folder
   std::string list(XATTR_LIST_MAX, '\0');
-  const ssize_t length = listxattr(model.c_str(), list.data(), list.size());
+  const ssize_t length = listxattr(reference_file.c_str(), list.data(), list.size());
   if (length <= 0) return;
   list.resize(static_cast<std::size_t>(length));
   std::istringstream names(list);
   Bytes value(XATTR_SIZE_MAX);
   for (std::string name; std::getline(names, name, '\0');) {
     if (!name.starts_with("system.") && !name.starts_with("user.")) continue;
-    const ssize_t size = getxattr(model.c_str(), name.c_str(), value.data(), value.size());
+    const ssize_t size = getxattr(reference_file.c_str(), name.c_str(), value.data(), value.size());
     if (size >= 0) fsetxattr(descriptor, name.c_str(), value.data(), std::size_t(size), 0);
   }
 }
@@ -84,11 +84,10 @@ void require_removable(const Path& file) {
   const uid_t user = geteuid();
   if (!found || !folder || (folder->st_mode & S_ISVTX) == 0) return;
   if (user == found->st_uid || user == folder->st_uid || acts_as_any_owner(file)) return;
-  throw InputError(
-      fmt::format("cannot replace {}: it belongs to another user, and its folder is sticky. "
-                  "Continue with a copy "
-                  "of the campaign, or move it to a folder without the sticky bit.",
-                  file.string()));
+  throw InputError(fmt::format(
+      "cannot replace {}: it belongs to another user, and its folder is sticky. Continue with a "
+      "copy of the campaign, or move it to a folder without the sticky bit.",
+      file.string()));
 }
 
 bool is_there(const Path& file) {
@@ -99,16 +98,16 @@ bool is_there(const Path& file) {
                                file.string(), cause.message()));
 }
 
-PosixFile create_like(const Path& path, const Path& model) {
-  // The file starts private, so that nobody can open it before it has the model's permissions.
+PosixFile create_like(const Path& path, const Path& reference_file) {
+  // The file starts private, so that nobody can open it before it has its final permissions.
   PosixFile file(path, O_WRONLY | O_CREAT | O_EXCL,
-                 inspect(model) ? kOwnerReadsAndWrites : kUsualMode);
-  copy_access(model, file);
+                 inspect(reference_file) ? kOwnerReadsAndWrites : kUsualMode);
+  copy_access(reference_file, file);
   return file;
 }
 
-void copy_access(const Path& model, const PosixFile& file) {
-  const auto found = inspect(model);
+void copy_access(const Path& reference_file, const PosixFile& file) {
+  const auto found = inspect(reference_file);
   if (!found) return;
   const int descriptor = file.descriptor();
   mode_t mode = (found->st_mode & ACCESSPERMS) | kOwnerReadsAndWrites;
@@ -117,7 +116,7 @@ void copy_access(const Path& model, const PosixFile& file) {
     // The file stays in another group, which must get no more rights than other users have.
     mode = (mode & ~mode_t{S_IRWXG}) | (mode & (mode << 3U) & S_IRWXG);
   }
-  copy_extended_attributes(model, descriptor);
+  copy_extended_attributes(reference_file, descriptor);
   // Setting the mode, even to the same value, can erase an NFS 4 ACL.
   struct stat now {};
   if (fstat(descriptor, &now) != 0 || (now.st_mode & ACCESSPERMS) != mode) fchmod(descriptor, mode);

@@ -19,13 +19,13 @@ void require_removable(const Path& file);
 /// Like std::filesystem::exists, but throws an InputError with the cause if it cannot tell.
 bool is_there(const Path& file);
 
-/// Creates a file for writing, which must not exist. If `model` does, the file gets its
-/// permissions.
-PosixFile create_like(const Path& path, const Path& model);
+/// Creates a file for writing, which must not exist yet. It gets the permissions of
+/// `reference_file`, if that exists.
+PosixFile create_like(const Path& path, const Path& reference_file);
 
-/// Gives `file` the owner, group, mode, ACL and extended attributes of `model`, as far as the
-/// user's rights and the file system allow. Its owner can always read and write it.
-void copy_access(const Path& model, const PosixFile& file);
+/// Gives `file` the owner, group, mode, ACL and extended attributes of `reference_file`, as far as
+/// the user's rights and the file system allow. Its owner can always read and write it.
+void copy_access(const Path& reference_file, const PosixFile& file);
 
 /// Whether both files exist and belong to different groups.
 bool groups_differ(const Path& first, const Path& second);

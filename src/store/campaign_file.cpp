@@ -40,7 +40,8 @@ CopiedAdditions copy_from_predecessor(hid_t file, const Campaign& campaign, Revi
                                       WriteContext& context) {
   if (!std::filesystem::exists(context.predecessor)) return {};
   const hdf5::Handle old = hdf5::open_file(context.predecessor);
-  // If another file has been put in its place, the next job makes the unread datasets again.
+  // If the predecessor has been replaced by another file, the next job regenerates the unread
+  // datasets.
   if (hdf5::read_number(old, "revision") == revision.previous) {
     copy_run_datasets(old, file, campaign, context.deadline);
   }

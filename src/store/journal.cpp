@@ -50,8 +50,8 @@ Bytes journal_record(ByteView payload) {
   return record;
 }
 
-JournalWriter::JournalWriter(const Path& path, std::uint64_t revision, const Path& model)
-    : file_(create_like(path, model)) {
+JournalWriter::JournalWriter(const Path& path, std::uint64_t revision, const Path& reference_file)
+    : file_(create_like(path, reference_file)) {
   write(encode(revision, kFormatVersion));
   sync_folder_of(path);
 }

@@ -19,8 +19,9 @@ Bytes journal_record(ByteView payload);
 
 class JournalWriter {
  public:
-  /// Creates the file, which must not exist, with the permissions of `model` if that exists.
-  JournalWriter(const Path& path, std::uint64_t revision, const Path& model = {});
+  /// Creates the file, which must not exist, with the permissions of `reference_file` if that
+  /// exists.
+  JournalWriter(const Path& path, std::uint64_t revision, const Path& reference_file = {});
 
   /// The record survives the end of the process at once, and a power cut after sync().
   void append(const Update& update);

@@ -40,7 +40,8 @@ std::string process_space() {
          std::to_string(getuid());  // /proc may hide other users' processes
 }
 
-/// When a process started, which tells it from a later one with its id; empty if it is not running.
+/// The start time of a process, which distinguishes it from a later one with the same id. It is
+/// empty if the process is not running.
 std::string start_time(const std::string& pid) {
   const std::string line = first_line("/proc/" + pid + "/stat");
   std::istringstream fields(line.substr(line.rfind(')') + 1));

@@ -17,8 +17,8 @@
 namespace pottsnuc {
 namespace {
 
-/// The order of the columns that formats 1 and 2 had. Users' scripts may rely on it, so newer
-/// columns follow these.
+/// The order of the columns in formats 1 and 2. Users' scripts may rely on it, so newer columns
+/// follow these.
 constexpr auto kReleasedOrder =
     std::to_array<std::string_view>({"point",        "q",
                                      "size",         "temperature",
@@ -200,7 +200,7 @@ std::vector<Point> read_settings(hid_t file, std::uint64_t format) {
   return points;
 }
 
-/// Checks the settings that are legal one by one against each other.
+/// Checks that settings which are valid individually are also consistent with each other.
 void check_stored_point(const Point& point, const PointStatus& status) {
   const RunSettings& settings = point.settings;
   const auto fits = [&](const Grid& grid) {

@@ -20,7 +20,7 @@ void add_result_rows(const Campaign& campaign, const Method& method, const Resul
 /// a dataset which a user adds can never be taken for it.
 void write_result_tables(const hdf5::Handle& file, const Campaign& campaign);
 
-/// The campaign already has its points.
+/// Reads those tables into a campaign that already has its points.
 void read_result_tables(const hdf5::Handle& file, std::uint64_t format, Campaign& campaign);
 
 /// The first format in which the program uses this top-level name. In an older file, an object

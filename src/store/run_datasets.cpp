@@ -74,7 +74,8 @@ std::string run_path(std::string_view group, std::int64_t point, std::int64_t re
   return fmt::format("{}/{}/{}", group, point, replica);
 }
 
-/// Nothing unless the name is a number as the program writes it, without a sign or leading zeros.
+/// The number in a name, if it is written as the program writes it: without a sign or leading
+/// zeros.
 std::optional<std::int64_t> number_in_path(std::string_view name) {
   std::int64_t number = -1;
   std::from_chars(name.data(), name.data() + name.size(), number);

@@ -20,7 +20,7 @@ std::optional<hdf5::Handle> open_run_dataset(hid_t point_group, const std::strin
 
 /// Writes the datasets that the campaign has in memory.
 void write_run_datasets(hid_t file, const Campaign& campaign, WriteDeadline& deadline);
-/// Then adds those that were left unread in the file `old`.
+/// Copies the datasets that were left unread in the file `old`. Call it after writing the others.
 void copy_run_datasets(hid_t old, hid_t file, const Campaign& campaign, WriteDeadline& deadline);
 /// The campaign must already have its finished and unfinished runs.
 void read_run_datasets(hid_t file, Campaign& campaign, ReadTraces wanted);

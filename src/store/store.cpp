@@ -16,13 +16,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The time between two publications is at least this many times the duration of one. Their total
-/// cost then stays a fixed fraction of the job, however large the file grows.
+/// The time between two rewrites of the HDF5 file is at least this many times the duration of one.
+/// Their total cost then stays a fixed fraction of the job, however large the file grows.
 constexpr double kPublishIntervalFactor = 400;
-/// The journal may grow this much beyond four times the file before that forces a publication.
+/// The journal may grow this much beyond four times the file before that forces a rewrite.
 constexpr std::uint64_t kJournalAllowance = std::uint64_t{1} << 30U;
-/// Cautious figures for predicting how long a publication takes. Writing a small dataset takes
-/// about 100 µs on a recent processor.
+/// Cautious figures for predicting how long a rewrite takes. Writing a small dataset takes about
+/// 100 µs on a recent processor.
 constexpr double kSlowBytesPerSecond = 50e6;
 constexpr double kSlowSecondsPerDataset = 300e-6;
 
@@ -37,8 +37,8 @@ Path journal_path(const Path& campaign) { return beside(campaign, ".journal"); }
 
 /// Returns nothing if the journal belongs to another file.
 std::optional<StoredCampaign> try_reading(const Path& path, ReadTraces traces) {
-  // The journal is opened first. If a job publishes in between, the journal is then older than the
-  // file, which can be recognized and ignored.
+  // The journal is opened first. If a job replaces the HDF5 file in between, the journal is then
+  // older than the file, which can be recognized and ignored.
   std::ifstream in(journal_path(path), std::ios::binary);
   const std::error_code open_error(in.is_open() ? 0 : errno, std::generic_category());
   StoredCampaign stored = read_campaign_file(path, traces);
@@ -74,7 +74,7 @@ void remark_on_gaps(const Path& path, const StoredCampaign& stored, const Notify
 
 /// Reads the HDF5 file at `path`, which is not a symbolic link, and applies its journal.
 StoredCampaign read_with_journal(const Path& path, const Notify& notify, ReadTraces traces) {
-  // A running job may publish during an attempt, even twice.
+  // A running job may replace the file during an attempt, even twice.
   for (int attempt = 1; attempt <= kReadAttempts; ++attempt) {
     try {
       if (auto stored = try_reading(path, traces)) {
@@ -160,7 +160,7 @@ void Store::publish(const Campaign& campaign, WriteDeadline deadline) {
     fs::remove(draft, cause);
     throw;
   }
-  lock_.verify();  // on failure the draft is not removed, since it may now be another job's
+  lock_.verify();  // if this throws, the draft may be another job's, so it stays
   published_size_ = fs::file_size(draft);
   fs::rename(draft, path_, cause);
   if (cause) {

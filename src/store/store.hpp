@@ -25,7 +25,7 @@ void name_additions_left_behind(const Path& input, const Path& output, const Not
 ///
 /// A kill during an HDF5 write can ruin the file, so the file is never changed in place. Results
 /// are appended to the journal at once, and from time to time the whole campaign is published: it
-/// is written to a new file, which is checked and then renamed over the old one.
+/// is written to a new file, FILE.h5.draft, which is checked and then renamed over the old one.
 class Store {
  public:
   explicit Store(const Path& path, Notify notify = notify_nobody);
@@ -35,8 +35,9 @@ class Store {
   /// Whether a job that was killed has left a journal, which the next publish() replaces.
   [[nodiscard]] bool has_journal() const;
 
-  /// Throws InputError if the user has protected the file, or added what cannot be copied.
-  /// After that or DeadlinePassed, the file and the journal are unchanged.
+  /// Rewrites the HDF5 file atomically, and so makes the journal obsolete. Throws InputError if the
+  /// user has write-protected the file, or has added something that cannot be copied. After that
+  /// error or DeadlinePassed, the file and the journal are unchanged.
   void publish(const Campaign& campaign, WriteDeadline deadline = {});
   void append(const Update& update);
   /// Makes the journal survive a power cut.
@@ -63,7 +64,7 @@ class Store {
   Clock::time_point synced_ = Clock::now();
   double publish_seconds_ = 0;
   std::uint64_t published_size_ = 0;
-  std::int64_t journal_datasets_ = 0;  ///< traces and snapshots since the last publication
+  std::int64_t journal_datasets_ = 0;  ///< traces and snapshots since the last publish()
 };
 
 /// 64 bits from the system's source of randomness.

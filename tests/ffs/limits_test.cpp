@@ -157,7 +157,7 @@ TEST(SlowLimits, ATrialThatCannotEndIsAnError) {
       [&] {
         trials.run(trajectory, {&square, 1});
       },
-      ThrowsMessage<SamplingError>(HasSubstr("neither fell back nor went on")));
+      ThrowsMessage<SamplingError>(HasSubstr("neither returned to the basin")));
 }
 
 TEST(QuickOverrides, SpinsAreCountedOnlyWhereTheThresholdIsAFewSitesAway) {

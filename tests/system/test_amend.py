@@ -79,8 +79,8 @@ def test_the_table_shows_relaxation_times_that_were_asked_for(pottsnuc):
     ("options", "words"),
     [
         (f"{NEVER} --time-limit 1s", "may not be ending"),
-        (f"{NEVER} --max-sweeps 100 --precision 10%", "every run met max_sweeps"),
-        ("--q 2 --size 8 --fields 1.5 --precision 2% --replicas 30", "within the most replicas"),
+        (f"{NEVER} --max-sweeps 100 --precision 10%", "every run reached max_sweeps"),
+        ("--q 2 --size 8 --fields 1.5 --precision 2% --replicas 30", "replica limit was reached"),
         ("--q 2 --size 8 --fields 1 --method ffs --replicas 3", "fewer than 20"),
         ("--q 2 --size 20 --fields 2 --method ffs --replicas 2", "Use direct runs"),
         ("--q 2 --size 6 --fields 0.3 --method ffs --replicas 2", "larger size"),

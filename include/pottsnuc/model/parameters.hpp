@@ -4,7 +4,7 @@
 
 namespace pottsnuc {
 
-/// How one site is updated; docs/model.md has the formulas.
+/// How one site is updated; docs/reference/model.md has the formulas.
 enum class Rule : std::uint8_t { heat_bath, glauber, metropolis };
 
 /// Which site is updated next.

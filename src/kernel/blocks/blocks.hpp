@@ -27,7 +27,7 @@ class TransitionTable {
  public:
   static constexpr int kMostStates = 4;
   /// One change costs the filter about as much as this many sites cost the transition table. The
-  /// value is empirical; the row "strong field" of the speed map depends on it.
+  /// value is empirical; the row "strong field" of tools/benchmark/speed_map.hpp depends on it.
   static constexpr int kSitesPerChange = 8;
   /// If a shift has one of these bits set, the update must be made by evaluate().
   static constexpr unsigned kNotLookedUp = 1, kUndecided = 2;

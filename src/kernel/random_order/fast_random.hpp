@@ -62,7 +62,7 @@ class FastRandomKernel final : public Kernel {
   bool tree_known_ = false;
   /// Whether more than a quarter of the last sweep's updates changed their site. Keeping the
   /// classes up to date then costs more than it saves. The threshold is empirical and affects only
-  /// the speed (the row "random, busy" of the speed map).
+  /// the speed (the row "random, busy" of tools/benchmark/speed_map.hpp).
   bool many_changes_ = false;
 
   StreamKey key_;

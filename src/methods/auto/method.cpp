@@ -30,7 +30,8 @@ class AutoMethod final : public Chooser {
              name_of(settings.until));
     }
     if (!settings.has_metastable_phase()) return;
-    // Method ffs refuses one order parameter from disorder that this method has always accepted.
+    // Unlike ffs, auto accepts ffs_order_parameter = spins with a disordered start, because
+    // released versions do.
     RunSettings any_order_parameter = settings;
     any_order_parameter.options.set(&FfsSettings::order_parameter, OrderParameter::automatic);
     method_named("ffs").check(any_order_parameter);

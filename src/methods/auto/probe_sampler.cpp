@@ -133,8 +133,9 @@ class ProbeSampler final : public Sampler {
     void serialize(auto& archive) { archive(direct, ffs_work, ffs_sweeps, estimate); }
   };
 
-  /// Those checkpoints have no version byte. They begin with the number of decays, which is under
-  /// 256, as an 8-byte integer. Later ones have the key in the place of its seven zeros.
+  /// Checkpoints of release 1.1 have no version byte. They begin with the number of decays as a
+  /// 64-bit integer below 256, so bytes 1 to 7 are zero. In later checkpoints those bytes are part
+  /// of the stream key.
   static bool is_from_version_1_1(ByteView state) {
     return state.size() >= 8 && std::ranges::count(state.subspan(1, 7), 0) == 7;
   }
@@ -189,7 +190,8 @@ class ProbeSampler final : public Sampler {
     result.ffs_work = progress_.ffs_work;
     result.ffs_rate = estimate.rate;
     result.ffs_spread = spread_of(estimate);
-    // If no trial got through there is no growth time, and the rate is too low for one to matter.
+    // If no trial reached the last interface, there is no growth time, and the rate is too low for
+    // one to matter.
     result.growth_time = estimate.rate > 0 ? estimate.growth_time : 0;
     return result;
   }

@@ -9,13 +9,14 @@
 
 namespace pottsnuc {
 
-/// Makes one forward-flux estimate, and in turns with it direct runs, by counted work.
+/// Interleaves one forward-flux estimate with direct runs. The work model, and not the clock,
+/// divides the effort between the two.
 ///
 /// The probe's streams depend on the point and not on the seed, so that all parts of a job array
 /// choose the same method. None of its runs enters a result.
 std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings);
 
-/// The likely standard deviation of such estimates, divided by the rate.
+/// The relative standard deviation that the rates of such estimates are likely to have.
 double spread_of(const FfsEstimate& estimate);
 
 }  // namespace pottsnuc

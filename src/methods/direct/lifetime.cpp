@@ -9,7 +9,7 @@ namespace pottsnuc {
 namespace {
 
 constexpr double kFewestDecays = 5;
-constexpr double kMostSurvivingForARisingRate = 0.3;
+constexpr double kMaxSurvivalForRisingRate = 0.3;
 constexpr double kOneSided95 = 1.645;
 
 /// A step of the Kaplan–Meier curve.
@@ -46,6 +46,7 @@ Curve kaplan_meier(std::vector<Observation> runs) {
   return curve;
 }
 
+/// A number of decays, and the total time for which runs were at risk. Their ratio is a decay rate.
 struct Exposure {
   double decays = 0;
   double sweeps = 0;
@@ -61,37 +62,40 @@ Exposure exposure_after(const Curve& curve, double time) {
   return seen;
 }
 
+/// The step at which the cumulative number of decays reaches `number`.
 const Step& step_of_decay(const Curve& curve, double number) {
   return *std::ranges::find_if(curve,
                                [&](const Step& step) { return (number -= step.decays) <= 0; });
 }
 
-/// Kaplan–Meier holds up to `start`. The runs that outlive it last `wait` more on average.
+/// The extrapolation of the survival curve. The Kaplan–Meier estimate is used up to `start`, and
+/// the runs that survive until then have the mean remaining time `wait`.
 struct Tail {
   double start = 0;
   double wait = 0;
   double wait_variance = 0;
-  double window = 0;          ///< the wait is measured after this time
-  double wait_per_decay = 0;  ///< how much shorter one more decay there would make it
-  double hidden_share =
-      0;  ///< a share of runs that may outlive the start although the curve lacks it
+  double fit_start = 0;              ///< `wait` is estimated from the data after this time
+  double wait_change_per_decay = 0;  ///< how much one more decay in those data would shorten `wait`
+  /// The survival probability at `start` that the Kaplan–Meier estimate may have missed. It only
+  /// adds to the variance.
+  double survival_uncertainty = 0;
 };
 
-/// The tail with the observed rate times `rate_factor`. `systematic_error` is the relative error of
-/// that rate, apart from the error of counting decays.
-Tail tail_from(double start, double window, Exposure seen, double rate_factor,
+/// The tail whose decay rate is the observed one times `rate_factor`. `systematic_error` is the
+/// relative error of that rate, in addition to its statistical error.
+Tail tail_from(double start, double fit_start, Exposure seen, double rate_factor,
                double systematic_error) {
   const double wait = -1 / std::expm1(rate_factor * std::log1p(-seen.decays / seen.sweeps));
   return {
       .start = start,
       .wait = wait,
       .wait_variance = wait * (wait - 1) * (1 / seen.decays + systematic_error * systematic_error),
-      .window = window,
-      .wait_per_decay = (wait - 1) / seen.decays};
+      .fit_start = fit_start,
+      .wait_change_per_decay = (wait - 1) / seen.decays};
 }
 
-/// One droplet decides. Its growth takes about as long as the first decay did, and once that no
-/// longer matters the rate is constant.
+/// The tail in the single-droplet regime, where the decay rate is constant at times well beyond the
+/// droplet's growth time. The earliest decay time serves as an estimate of the growth time.
 std::optional<Tail> constant_rate(const Curve& curve, double decays) {
   const double first = step_of_decay(curve, 1).time;
   const double median = step_of_decay(curve, decays / 2).time;
@@ -101,52 +105,58 @@ std::optional<Tail> constant_rate(const Curve& curve, double decays) {
   return tail_from(onset, onset, late, 1, 4 * std::pow(first / curve.back().time, 4));
 }
 
-/// Several droplets grow. The rate goes on rising, the more so the shorter the wait beside the
-/// time.
+/// The tail in the multi-droplet regime, where the decay rate keeps rising. An empirical formula
+/// raises the last measured rate, and raises it more if the mean remaining time is short compared
+/// with the elapsed time.
 std::optional<Tail> rising_rate(const Curve& curve) {
   const Step& end = curve.back();
-  if (end.padded_survival > kMostSurvivingForARisingRate) return std::nullopt;
-  const Step& window = *std::ranges::find_if(curve, [&](const Step& step) {
+  if (end.padded_survival > kMaxSurvivalForRisingRate) return std::nullopt;
+  const Step& fit_start = *std::ranges::find_if(curve, [&](const Step& step) {
     return step.padded_survival * step.padded_survival <= end.padded_survival;
   });
-  const Exposure late = exposure_after(curve, window.time - 1);
+  const Exposure late = exposure_after(curve, fit_start.time - 1);
   const double rise = 0.45 * std::max(1 - 3 * (late.sweeps / late.decays - 1) / end.time, 0.0);
-  Tail tail = tail_from(end.time, window.time - 1, late, 1 + rise, 0.05 + rise / 3);
-  tail.hidden_share = end.padded_survival - end.survival;
+  Tail tail = tail_from(end.time, fit_start.time - 1, late, 1 + rise, 0.05 + rise / 3);
+  tail.survival_uncertainty = end.padded_survival - end.survival;
   return tail;
 }
 
+/// The mean as the area under the curve and its tail, with its standard error and D[t].
 Estimate with_tail(Curve curve, const Tail& tail) {
   std::erase_if(curve, [&](const Step& step) { return step.time > tail.start; });
-  const double left = curve.back().survival;
+  const double surviving = curve.back().survival;
   double next = tail.start + tail.wait;
-  double beyond = 0;  // the area under the curve after a step
-  double variance = left * left * tail.wait_variance + std::pow(tail.hidden_share * tail.wait, 2);
+  double area_after = 0;  // the area under the curve after a step
+  double variance = surviving * surviving * tail.wait_variance +
+                    std::pow(tail.survival_uncertainty * tail.wait, 2);
   for (auto step = curve.rbegin(); step != curve.rend(); ++step) {
-    beyond += step->survival * (next - step->time);
+    area_after += step->survival * (next - step->time);
     next = step->time;
-    // Greenwood: a decay more or less scales that area.
-    variance += beyond * beyond * step->decays /
+    // This is Greenwood's formula for the variance of the area.
+    variance += area_after * area_after * step->decays /
                 std::max(step->at_risk * (step->at_risk - step->decays), 1.0);
-    // A decay that also measures the rate lowers the curve and shortens the wait together.
-    if (step->time > tail.window) {
-      variance += 2 * left * tail.wait_per_decay * beyond * step->decays / step->at_risk;
+    // A decay after fit_start both lowers the curve and shortens the wait, which adds a covariance.
+    if (step->time > tail.fit_start) {
+      variance +=
+          2 * surviving * tail.wait_change_per_decay * area_after * step->decays / step->at_risk;
     }
   }
-  const double mean = next + beyond;
-  double spread = left * (std::pow(tail.start + tail.wait - mean, 2) + tail.wait * (tail.wait - 1));
+  const double mean = next + area_after;
+  double time_variance =
+      surviving * (std::pow(tail.start + tail.wait - mean, 2) + tail.wait * (tail.wait - 1));
   double before = 1;
   for (const Step& step : curve) {
-    spread += (before - step.survival) * std::pow(step.time - mean, 2);
+    time_variance += (before - step.survival) * std::pow(step.time - mean, 2);
     before = step.survival;
   }
-  return {.mean = mean, .error = std::sqrt(variance), .dispersion = std::sqrt(spread)};
+  return {.mean = mean, .error = std::sqrt(variance), .dispersion = std::sqrt(time_variance)};
 }
 
-/// Tests whether the decay rate falls after `time`. If time is summed over all runs at risk, decays
-/// at a constant rate are spread uniformly over it, and those at a falling rate come early.
+/// Tests whether the decay rate falls after `time`. This is the total-time-on-test statistic: as a
+/// function of the time summed over all runs at risk, decays are uniformly distributed if the rate
+/// is constant, and come early if it falls.
 bool rate_falls_after(const Curve& curve, double time) {
-  constexpr double kSignificance = 5;  // standard deviations, so that chance does not cause it
+  constexpr double kSignificance = 5;  // in standard deviations, to rule out false alarms
   double exposure = 0;
   double decays = 0;
   double exposure_at_decays = 0;
@@ -159,25 +169,29 @@ bool rate_falls_after(const Curve& curve, double time) {
   return (0.5 - exposure_at_decays / (decays * exposure)) * std::sqrt(12 * decays) > kSignificance;
 }
 
-/// A 95% lower limit, from the area under the curve so far.
+/// A 95% lower confidence limit for the mean, from the area under the observed part of the curve.
 double lower_bound(const Curve& curve) {
   const Estimate area = with_tail(curve, {.start = curve.back().time});
-  // The most decays that a constant rate could be expected to give, by Wilson and Hilferty.
+  // With few runs, the limit for a constant rate is the safer one. It needs the 95% upper limit of
+  // a Poisson mean, here in the Wilson–Hilferty approximation.
   const Exposure seen = exposure_after(curve, 0);
   const double shape = seen.decays + 1;
-  const double most =
+  const double max_expected_decays =
       shape * std::pow(1 - 1 / (9 * shape) + kOneSided95 / (3 * std::sqrt(shape)), 3);
-  return std::max(std::min(area.mean - kOneSided95 * area.error, seen.sweeps / most), 1.0);
+  return std::max(std::min(area.mean - kOneSided95 * area.error, seen.sweeps / max_expected_decays),
+                  1.0);
 }
 
 }  // namespace
 
 bool may_get_trapped(const RunSettings& settings) {
-  // A seed in a given lattice either grows soon, or shrinks and leaves a metastable lattice.
+  // A seed droplet in a user-supplied lattice either grows soon, or shrinks and leaves a metastable
+  // lattice.
   if (!settings.layout.lattice.empty()) return true;
   if (settings.start == Start::ordered) return false;
   // After a quench, walls between domains can freeze. A wall across the lattice has about L unlike
-  // bonds. Trapped runs were seen with thresholds that leave room for up to five such walls.
+  // bonds. Empirically, runs can get trapped if the threshold allows up to five such walls, so
+  // eight leaves a margin.
   constexpr double kSafeWalls = 8;
   const Parameters& model = settings.model;
   return settings.threshold * (1 - 1 / std::sqrt(model.q)) * 2 * model.size < kSafeWalls;
@@ -185,9 +199,9 @@ bool may_get_trapped(const RunSettings& settings) {
 
 void add_late_rate(const std::vector<Observation>& runs, Estimate& found) {
   // A narrower distribution means that many droplets grow at once, and has no constant rate.
-  constexpr double kLeastRelativeSpread = 0.5;
+  constexpr double kMinRelativeDispersion = 0.5;
   constexpr double kShortestMetastableTime = 10;
-  if (!(found.dispersion >= kLeastRelativeSpread * found.mean)) return;
+  if (!(found.dispersion >= kMinRelativeDispersion * found.mean)) return;
   if (found.mean < kShortestMetastableTime) return;
   std::vector<std::int64_t> times;
   for (const Observation& run : runs) {
@@ -205,17 +219,20 @@ void add_late_rate(const std::vector<Observation>& runs, Estimate& found) {
   const double wait = late.sweeps / late.decays;
   found.rate = 1 / wait;
   found.rate_error = std::sqrt(wait * (wait - 1) / late.decays) / (wait * wait);
-  // The mean and the wait share three quarters of their runs, which halves the error of their
-  // ratio.
-  const double share = 1 - wait / found.mean;
-  if (share >= 3 * found.rate_error * wait * wait / found.mean / 2) found.growth_share = share;
+  // The growth fraction is reported only if it is at least three standard errors. The mean and the
+  // wait have three quarters of their runs in common, which halves the error of their ratio.
+  const double growth_fraction = 1 - wait / found.mean;
+  if (growth_fraction >= 3 * found.rate_error * wait * wait / found.mean / 2) {
+    found.growth_share = growth_fraction;
+  }
 }
 
 Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped) {
   const Curve curve = kaplan_meier(std::move(runs));
   if (curve.empty()) return {};
   const double decays = exposure_after(curve, 0).decays;
-  // Runs that were cut off before the first decay tell nothing, and the rest is a plain sample.
+  // Runs that were censored before the first decay carry no information. If all others have
+  // decayed, they are an ordinary uncensored sample.
   if (decays >= 2 && step_of_decay(curve, 1).at_risk == decays) {
     Estimate plain = with_tail(curve, {.start = curve.back().time});
     plain.error = plain.dispersion / std::sqrt(decays - 1);
@@ -224,7 +241,7 @@ Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped) {
   if (decays >= kFewestDecays && !may_be_trapped) {
     auto tail = constant_rate(curve, decays);
     if (!tail) tail = rising_rate(curve);
-    if (tail && !rate_falls_after(curve, tail->window)) return with_tail(curve, *tail);
+    if (tail && !rate_falls_after(curve, tail->fit_start)) return with_tail(curve, *tail);
   }
   return {.lower_bound = lower_bound(curve)};
 }

@@ -23,8 +23,8 @@ bool may_get_trapped(const RunSettings& settings);
 /// ⟨t⟩ from runs of which some may be censored, or else a lower bound.
 Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped = false);
 
-/// Adds to `found` the decay rate at late times, where growth no longer affects it, if the runs
-/// show a wait for one droplet.
+/// Adds to `found` the decay rate at late times, where growth no longer affects it, if the times
+/// are as widely distributed as in the single-droplet regime.
 void add_late_rate(const std::vector<Observation>& runs, Estimate& found);
 
 }  // namespace pottsnuc

@@ -28,8 +28,8 @@ void check_from_disorder(const RunSettings& settings) {
   }
   if (model.temperature >= 1 && settings.max_sweeps == 0) {
     refuse(
-        "at T/Tc = {} cooling does not make the ordered phase the more stable one, so a run from "
-        "disorder may never end; set max_sweeps (--max-sweeps), or a temperature below 1",
+        "at T/Tc = {} the ordered phase is not stable without a field, so a run with a disordered "
+        "start may never end; set max_sweeps (--max-sweeps), or a temperature below 1",
         model.temperature);
   }
 }
@@ -115,8 +115,8 @@ std::vector<std::string> remedies(const PointRecord& record) {
   return changes;
 }
 
-/// Whether a chooser took direct runs, which then cost over a minute of nominal work, for the wait
-/// for one droplet.
+/// Whether a chooser has picked direct runs in the single-droplet regime, and their modelled cost
+/// exceeds a minute. A smaller lattice may then be cheaper.
 bool is_expensive_choice(const PointRecord& record) {
   constexpr double kNominalMinute = 6e10;
   if (record.point().chooser.empty() || !can_be_halved(record.settings())) return false;
@@ -133,18 +133,18 @@ std::string censoring_problem(const PointRecord& record) {
   const RunSettings& settings = point.settings;
   const bool should_decay = (settings.model.field != 0 || settings.start == Start::disordered) &&
                             settings.until != Until::max_sweeps;
-  if (should_decay && !has_decay(record)) return "every run met max_sweeps before it decayed.";
+  if (should_decay && !has_decay(record)) return "every run reached max_sweeps before it decayed.";
   if (!record.complete()) return "";
   const Estimate found = mean_time(record, point.replicas);
   if (should_decay && !std::isnan(found.lower_bound)) {
     return may_get_trapped(settings)
                ? "with this start, runs can get trapped for far longer than the others take, so "
-                 "runs that met max_sweeps allow only a lower bound."
+                 "runs that reached max_sweeps allow only a lower bound."
                : "too few runs decayed before max_sweeps to give more than a lower bound.";
   }
   const bool precise = found.relative_error() <= point.precision;
   if (point.precision > 0 && !precise && record.finished() < most_replicas(point)) {
-    return "so many runs met max_sweeps that more of them would not reach the precision.";
+    return "so many runs reached max_sweeps that adding runs would not give the precision.";
   }
   return "";
 }
@@ -241,7 +241,8 @@ class DirectMethod final : public Method {
              .domain = words_of<Until>(),
              .access = member(&RunSettings::until)},
             {.key = "traces",
-             .help = "Record M(s), and like bonds from disorder, for the first N replicas",
+             .help = "For the first N replicas, record the fraction of sites in each state over "
+                     "time (and of equal-state bonds, with --start disordered)",
              .domain = Count{0, kMaxRuns},
              .access = member(&Point::traces),
              .identifies = false,
@@ -265,7 +266,7 @@ class DirectMethod final : public Method {
     if (settings.model.field == 0 && settings.start == Start::ordered) {
       refuse(
           "a run at h = 0 may never end; set max_sweeps (--max-sweeps), or leave that field out "
-          "(decimals take a point, not a decimal comma)");
+          "(if you typed 0,5 for 0.5, the decimal comma was read as the list 0, 5)");
     }
     if (settings.until == Until::max_sweeps) {
       refuse("until max-sweeps needs max_sweeps (--max-sweeps)");
@@ -310,7 +311,7 @@ class DirectMethod final : public Method {
     }
     const std::string problem = record.censored() > 0 ? censoring_problem(record) : "";
     if (problem.empty()) return {};
-    return {{problem + " A higher limit continues them.", remedies(record)}};
+    return {{problem + " A higher --max-sweeps continues the censored runs.", remedies(record)}};
   }
 
   [[nodiscard]] Storage storage() const override {

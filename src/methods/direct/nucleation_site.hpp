@@ -13,8 +13,9 @@ namespace pottsnuc {
 /// metastable state therefore costs nothing.
 ///
 /// The largest droplet counts as the same one as before if it covers more than half of the previous
-/// one's sites. The nucleation site is the centre of the last droplet when it was first seen. The
-/// droplets that failed have set the record, so that is usually at about the critical size.
+/// one's sites. The nucleation site is the centre of the last droplet when it was first seen. That
+/// is usually at about the critical size, because earlier subcritical droplets have already taken
+/// the decay almost that far, and no observation is made below its previous maximum.
 class NucleationSiteTracker {
  public:
   explicit NucleationSiteTracker(const Geometry& geometry) : finder_(geometry) {}

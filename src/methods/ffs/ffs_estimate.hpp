@@ -62,11 +62,11 @@ struct CriticalDroplet {
 
 /// One independent forward-flux estimate of the nucleation rate.
 struct FfsEstimate {
-  double rate = 0;  ///< a sweep; the flux times the stages' probabilities
-  double flux = 0;  ///< crossings of the first interface, a sweep
+  double rate = 0;  ///< per sweep; the flux times the stages' probabilities
+  double flux = 0;  ///< crossings of the first interface per sweep
   OrderParameter order_parameter = OrderParameter::spins;
   std::int64_t basin = 0;
-  double critical_size = 0;  ///< the order parameter at which half of the trials decay for good
+  double critical_size = 0;  ///< the order parameter at which half of the trials go on to decay
   double growth_time = 0;    ///< sweeps from there to the threshold
   // Reasons why 1/rate may not be a nucleation time.
   bool no_barrier = false;

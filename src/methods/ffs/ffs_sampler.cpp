@@ -12,14 +12,15 @@
 namespace pottsnuc::ffs {
 namespace {
 
-// The rate is that of the metastable state. If a given lattice holds a seed that grows with the
-// probability p, direct runs take about (1 - p) / rate. These trials look for a p over 2%.
+// The rate is that of the metastable state. If a user-supplied lattice contains a seed droplet that
+// grows with probability p, direct runs take about (1 - p) / rate. These trials test whether p
+// exceeds 2%.
 constexpr std::int64_t kSeedTrials = 256;
 constexpr double kNegligibleSeedGrowth = 0.02;
 
 /// The state of an estimate, apart from its trajectory. Finished phases are emptied.
 struct Progress {
-  /// They come in the order pilot, production, seed (only if the lattice has one), search.
+  /// They come in the order pilot, production, seed (only with a seed droplet), search.
   enum class Phase : std::uint8_t { pilot, production, search, seed };
 
   StreamKey key;
@@ -36,7 +37,7 @@ struct Progress {
   }
 };
 
-/// The given lattice, if any of its free sites starts outside the metastable state.
+/// The user-supplied lattice, if any of its free sites starts outside the metastable state.
 std::optional<Configuration> seed_of(const RunSettings& settings) {
   if (settings.layout.lattice.empty()) return std::nullopt;
   Decay decay(settings);
@@ -46,11 +47,13 @@ std::optional<Configuration> seed_of(const RunSettings& settings) {
 }
 
 /// The critical size is where half of the trials return to the basin. It has no meaning if the
-/// basin was measured on lattices that were decaying, since it then follows the basin.
+/// basin was measured on lattices that were decaying, since it then depends on where the basin's
+/// boundary lies.
 ///
-/// The limits separate two fields of the Ising model at kT = 2 and L = 32. At H = 0.09 the lattice
-/// decays 0.5 to 0.9 times in a basin run, and the size ranges from 41 to 164. At H = 0.07 it
-/// decays 0.2 to 0.4 times, and the size is near 70 except where the basin is very high.
+/// The thresholds are calibrated on the Ising model at kT = 2 and L = 32, to reject H = 0.09 and
+/// accept H = 0.07. At H = 0.09 the lattice decays 0.5 to 0.9 times in a basin run, and the size
+/// ranges from 41 to 164. At H = 0.07 it decays 0.2 to 0.4 times, and the size is near 70 unless
+/// the basin's boundary is very high.
 bool critical_size_is_defined(const FfsEstimate& estimate, const Problem& problem) {
   const auto basin = static_cast<double>(estimate.basin);
   if (estimate.no_barrier && basin > 0.5 * estimate.critical_size) return false;
@@ -130,7 +133,8 @@ class FfsSampler final : public Sampler {
                              .target = problem().decayed,
                              .count = kSeedTrials};
     if (estimate.rate == 0 || estimate.no_barrier) return;
-    // Hardly a trial returns from this level, and stopping there saves most of the growth.
+    // Almost no trial returns to the basin from this level, and stopping there saves most of the
+    // growth.
     const Level grown = std::max(estimate.stages.back().interface,
                                  2 * static_cast<Level>(estimate.critical_size) + 8);
     progress_.search = {progress_.key, production.basin(), std::min(grown, problem().decayed),

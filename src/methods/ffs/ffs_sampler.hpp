@@ -1,4 +1,5 @@
-// Forward flux sampling (FFS), which measures the nucleation rate as a product of likely steps.
+// Forward flux sampling (FFS), which measures the nucleation rate as a flux times a product of
+// probabilities, each large enough to be sampled.
 //
 // One run is one independent estimate. A Pilot makes a Plan, a ProductionRun measures the flux and
 // the probability of each stage, and a DropletSearch looks for critical droplets.
@@ -11,7 +12,7 @@
 
 namespace pottsnuc {
 
-/// advance() throws ffs::SamplingError, with the remedy, if the settings cannot work.
+/// advance() throws SamplingError, with the remedy, if the settings cannot work.
 std::unique_ptr<Sampler> make_ffs_sampler(const RunSettings& settings);
 
 }  // namespace pottsnuc

@@ -11,7 +11,7 @@ namespace {
 // mean. They decide which numbers a seed gives, so they must not change.
 
 constexpr std::int64_t kPilotTrials = 32;
-/// So many successes give the probability of a step to about 25%.
+/// This many successes give the probability of a step to about 25%.
 constexpr std::int64_t kPilotSuccesses = 16;
 /// In units of Problem::fluctuation_time.
 constexpr std::int64_t kPilotWarmUp = 64;
@@ -39,8 +39,9 @@ Level next_given_interface(const Problem& problem, Level level) {
 
 Level first_interface(const Problem& problem, Level basin) {
   if (!problem.overrides.interfaces.empty()) return next_given_interface(problem, basin);
-  // The flux run covers the first level more cheaply than trials would, unless flips are so rare
-  // that waiting for one costs more than loading a few lattices.
+  // The first interface is normally two levels above the basin, because the flux run samples the
+  // step between those levels more cheaply than trials would. It is one level above if flips are so
+  // rare that waiting for one costs more than loading a few lattices.
   const WorkModel& work = problem.work;
   const double cost = work.planned_sweep(0) * static_cast<double>(problem.fluctuation_time);
   const bool frequent = work.isolated_spins() > 0 && cost / work.isolated_spins() < 4 * work.load();

@@ -10,7 +10,8 @@ namespace {
 // The constants in this file affect only the cost and the spread of an estimate, and never its
 // mean. They decide which numbers a seed gives, so they must not change.
 
-/// The largest relative variance of one estimate, by the model below. It is a spread of about 25%.
+/// The largest relative variance of one estimate, by the model below. It corresponds to a standard
+/// deviation of about 25%.
 constexpr double kWantedVariance = 0.06;
 constexpr std::int64_t kLeastTrials = 16;
 /// In units of Problem::fluctuation_time. The warm-up of a flux run is a sixteenth or more of its
@@ -33,8 +34,8 @@ double trial_cost(const Step& step) {
 /// and very many in all others.
 double variance_of(std::span<const Step> steps) {
   // Besides the binomial noise, the lattices that cross differ in their chances to grow. Where the
-  // next steps are hard, the few that jump over them in the same sweep carry much of the rate. The
-  // model takes the jumps over up to three steps to carry 0.3, 0.3² and 0.3³ of it.
+  // next steps are hard, the few that jump over them in the same sweep contribute much of the rate.
+  // The model assumes that jumps over one, two and three steps contribute 0.3, 0.3² and 0.3³ of it.
   constexpr double kShareOfAJump = 0.3;
   double jump_variance = 0;
   double share = 1;
@@ -44,8 +45,9 @@ double variance_of(std::span<const Step> steps) {
     rarity *= odds_against(next) + 1;
     jump_variance += share * (rarity - 1);
   }
-  // At very low temperature no affordable number of trials would catch the rarest jumps. The limit
-  // is on the cost and not on the trials, since the flux run's sweeps then cost almost nothing.
+  // At very low temperature no affordable number of trials would catch the rarest jumps. The
+  // variance from jumps is therefore capped. The cap is a cost and not a number of trials, because
+  // at such temperatures a sweep of the flux run costs almost nothing.
   constexpr double kMostCostForJumps = 5e7;
   const double odds = odds_against(steps[0]);
   return std::min((odds + 1) * (jump_variance + 1) - 1,

@@ -13,7 +13,8 @@ constexpr std::int64_t kSamplesPerDroplet = 4;
 void set_warnings(const Problem& problem, double first_committor, FfsEstimate& estimate) {
   // The rate leaves out the time of growth, which matters from 5% of 1/rate on.
   estimate.slow_growth = estimate.rate * (estimate.growth_time + 1) > 0.05;
-  // Without slow growth, a high first committor only means that the first flip is the barrier.
+  // Without slow growth, a high committor at the first interface only means that the critical
+  // droplet is a single spin.
   estimate.no_barrier = estimate.slow_growth && first_committor > 0.1;
   // From a quarter of the lattice on, a band around it has a shorter edge than a square droplet.
   // The warning begins a little earlier, at a fifth.

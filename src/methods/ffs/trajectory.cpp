@@ -116,7 +116,8 @@ std::int64_t Trajectory::largest_droplet() {
 Level Trajectory::level() {
   if (decayed_ || problem_.decayed == 0) return problem_.decayed;
   const bool counts_spins = problem_.order_parameter == OrderParameter::spins;
-  // From disorder the bonds decide the decay, so even a larger droplet may not have met it.
+  // Only a decayed lattice may have the last level. With a disordered start, decay is defined by
+  // the number of unlike bonds, so a droplet can exceed Problem::decayed before the lattice decays.
   return std::min(counts_spins ? spins() : largest_droplet(), problem_.decayed - 1);
 }
 

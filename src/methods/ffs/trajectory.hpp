@@ -19,8 +19,8 @@ struct Configuration {
 };
 
 /// A lattice is in the basin of the metastable state if it is within both limits. Any basin gives
-/// the same rate. The limit on the spins saves searching for the droplet while that is large. No
-/// lattice is in the default basin.
+/// the same rate. The limit on the spins avoids a cluster search when many spins are flipped. A
+/// default-constructed Basin contains no lattice.
 struct Basin {
   Level level = -1;
   std::int64_t spins = -1;

@@ -59,8 +59,9 @@ Stop Trials::continue_trial(Trajectory& trajectory) {
     const Stop stop = trajectory.advance(basin, records_peak ? peak + 1 : target, kLongestTrial);
     if (stop == Stop::at_last_sweep) {
       throw trajectory.problem().error(
-          "a trial neither fell back nor went on in 1e9 sweeps. The lattice is frozen or cannot "
-          "reach the threshold; raise the temperature, the field or the threshold");
+          "a trial neither returned to the basin nor reached the next interface in 1e9 sweeps. The "
+          "lattice is frozen or cannot reach the threshold; raise the temperature, the field or "
+          "the threshold");
     }
     if (stop != Stop::at_target || !records_peak) return stop;
     peak = trajectory.level();

@@ -37,7 +37,8 @@ struct Sample {
   void serialize(auto& archive) { archive(sweep, area); }
 };
 
-/// The width w, the square root of the area, follows dw/dt = speed (1 - stall_width / w).
+/// The width w, the square root of the area, follows dw/dt = speed (1 - stall_width / w). So
+/// stall_width is the width of the critical droplet, which neither grows nor shrinks.
 struct GrowthLaw {
   double speed = 0;
   double stall_width = 0;

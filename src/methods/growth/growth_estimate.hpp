@@ -8,7 +8,9 @@ namespace pottsnuc {
 struct GrowthEstimate {
   /// G: a large droplet's area grows as G t². NaN if this droplet could not be followed.
   double coefficient = 0;
-  double stall_width = 0;  ///< the root of the area at which curvature would stop the growth
+  /// The critical width in the fitted GrowthLaw: the square root of the area at which curvature
+  /// would stop the growth.
+  double stall_width = 0;
   std::int64_t first_area = 0;
   std::int64_t last_area = 0;
   std::int64_t erased = 0;  ///< sites of other droplets
