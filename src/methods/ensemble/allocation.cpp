@@ -12,7 +12,7 @@ namespace {
 
 /// The part of the walkers that is spread over all occupied bins, whatever the model says. It finds
 /// the way over the barrier at first, and later guards against errors of the model.
-constexpr double kExploringPart = 0.2;
+constexpr double kExploringPart = 0.35;
 /// The factor by which each call of learn() discounts the earlier moves.
 constexpr double kMemory = 0.7;
 
@@ -97,7 +97,7 @@ Allocation::Allocation(const Bins& bins)
   for (int bin = 0; bin < bins.count(); ++bin) {
     // Low bins get more, because their moves up are the rarest.
     const auto level = static_cast<double>(bins.lowest_level(bin));
-    exploring_shares_.push_back(portable_exp(-0.7 * portable_log(level + 3)));
+    exploring_shares_.push_back(portable_exp(-0.85 * portable_log(level + 3)));
   }
 }
 

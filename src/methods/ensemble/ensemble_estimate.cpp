@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernel/multispin/lanes.hpp"
+#include "policy/stopping.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {
@@ -72,7 +73,10 @@ double likely_spread(const EnsembleEstimate& estimate) {
   const Estimate found = pooled({&estimate, 1});
   const double tail_share = 1 - estimate.area / found.mean;
   const double of_plain_lanes = found.dispersion / found.mean / std::sqrt(multispin::kLanes);
-  return std::max(tail_share * estimate.rate_spread, of_plain_lanes);
+  // The parts of one measurement usually miss the rare high rates, and more so the noisier they
+  // are.
+  const double of_rate = estimate.rate_spread * (1 + 5 * estimate.rate_spread);
+  return std::max(tail_share * of_rate, of_plain_lanes);
 }
 
 bool rate_drifts(std::span<const EnsembleEstimate> estimates) {
@@ -88,6 +92,12 @@ bool rate_drifts(std::span<const EnsembleEstimate> estimates) {
 
 double observed_spread(std::span<const EnsembleEstimate> estimates) {
   return pooled(estimates).relative_error() * std::sqrt(static_cast<double>(estimates.size()));
+}
+
+std::int64_t fewest_estimates(double spread) {
+  // Estimates with a wide spread are also skewed, so that 20 of them often give too small an error.
+  constexpr std::int64_t kFewestWithATail = 100;
+  return spread > 0.3 ? kFewestWithATail : kFewestRuns;
 }
 
 bool has_heavy_tail(std::span<const EnsembleEstimate> estimates) {

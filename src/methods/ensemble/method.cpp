@@ -62,12 +62,8 @@ class EnsembleMethod final : public Method {
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     return pooled(record.results<EnsembleEstimate>(runs));
   }
-  /// Estimates with a wide spread are also skewed, so that 20 of them often give too small an
-  /// error.
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
-    constexpr std::int64_t kFewestWithATail = 100;
-    const auto first = record.results<EnsembleEstimate>(kFewestRuns);
-    return observed_spread(first) > 0.3 ? kFewestWithATail : kFewestRuns;
+    return fewest_estimates(observed_spread(record.results<EnsembleEstimate>(kFewestRuns)));
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
@@ -136,7 +132,8 @@ class EnsembleMethod final : public Method {
     }
     forecast.basis = runs > 1 ? Forecast::Basis::sound : Forecast::Basis::rough;
     forecast.mean = found.mean;
-    forecast.runs = likely_runs(point, kFewestRuns, std::sqrt(variance / runs));
+    const double spread = std::sqrt(variance / runs);
+    forecast.runs = likely_runs(point, fewest_estimates(spread), spread);
     return forecast;
   }
 };

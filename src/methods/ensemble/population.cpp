@@ -71,9 +71,12 @@ Population::Shares Population::move_to_new_bins() {
   const int basin = state_.allocation.basin();
   const std::int32_t now = state_.time;
   std::int32_t* const basin_times = walkers.basin_times.data();
+  int excited = 0;
   for (int lane = 0; lane < kLanes; ++lane) {
     basin_times[lane] = bins[lane] <= basin ? now : basin_times[lane];
+    excited += static_cast<int>(bins[lane] > basin);
   }
+  state_.recent_excited += excited;
   for (int bin = state_.highest_bin + 1; bin < bins_.count(); ++bin) {
     if (shares[bin] == 0) continue;
     state_.highest_bin = bin;
@@ -96,21 +99,20 @@ void Population::resample() {
 
   state_.last_resampling = state_.time;
   ++state_.resamplings;
-  ++state_.recent_resamplings;
   state_.recent_copies += std::ssize(copies);
 }
 
 void Population::adapt(double transit_time) {
   state_.allocation.learn();
-  if (state_.recent_resamplings < 4) return;
-  // Resampling costs about as much as a sweep. It is worth that when it splits a tenth to a quarter
-  // of the walkers. On a cold lattice few are split because droplets are rare, not because they
-  // are slow, so the interval must also stay short beside the transit time.
-  const std::int64_t copies = state_.recent_copies / state_.recent_resamplings;
+  // Resampling costs about as much as a sweep, and is worth that when its copies are a seventh to a
+  // quarter of the walkers above the basin. Those in the basin must not count: a long interval
+  // draws walkers there, which would then lengthen it further.
+  const std::int64_t copies = std::exchange(state_.recent_copies, 0);
+  const std::int64_t excited = std::exchange(state_.recent_excited, 0);
   std::int32_t& interval = state_.interval;
-  if (copies < kLanes / 10 && interval < transit_time / 64) interval += (interval + 1) / 2;
-  if (copies > kLanes / 4) interval -= (interval + 1) / 3;
-  state_.recent_resamplings = state_.recent_copies = 0;
+  const std::int32_t longer = interval + (interval + 1) / 2;
+  if (7 * copies < excited && longer < transit_time / 64) interval = longer;
+  if (4 * copies > excited) interval -= (interval + 1) / 3;
 }
 
 void Population::save(Encoder& encoder) const { encoder(state_, lattices_.save()); }

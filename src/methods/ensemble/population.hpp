@@ -58,12 +58,13 @@ class Population {
     std::int32_t highest_bin = 0;
     std::int32_t time_of_highest_bin = 0;
     std::int64_t resamplings = 0;
-    std::int64_t recent_resamplings = 0;
+    // These two are sums over the resamplings since adapt().
+    std::int64_t recent_excited = 0;  ///< lanes above the basin
     std::int64_t recent_copies = 0;
 
     void serialize(auto& archive) {
       archive(key, walkers, allocation, total_weight, time, interval, last_resampling, highest_bin,
-              time_of_highest_bin, resamplings, recent_resamplings, recent_copies);
+              time_of_highest_bin, resamplings, recent_excited, recent_copies);
     }
   };
 
