@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "methods/ensemble/ensemble_estimate.hpp"
 #include "policy/stopping.hpp"
 #include "policy/work_model.hpp"
 
@@ -25,7 +26,9 @@ std::string_view cheapest_method(const RunSettings& settings, double precision,
   const std::string_view other = ffs ? "ffs" : "direct";
   if (found.ensemble_work == 0) return other;
 
-  double least = found.ensemble_work * runs_needed(kFewestRuns, precision, found.ensemble_spread);
+  const double spread = found.ensemble_spread;
+  double least =
+      found.ensemble_work * runs_needed(ensemble::fewest_estimates(spread), precision, spread);
   std::string_view cheapest = "ensemble";
   const auto consider = [&](std::string_view method, double work) {
     if (work >= least) return;

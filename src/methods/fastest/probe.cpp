@@ -22,7 +22,7 @@ constexpr double kOthersShare = 3;
 /// fewest runs.
 constexpr double kEnsembleAllowance = 2;
 /// An ensemble that is noisier than this has a heavy tail, and is not chosen.
-constexpr double kLargestSpread = 0.5;
+constexpr double kLargestSpread = 0.6;
 
 /// Advances a sampler by a number of sweeps that depends on its own progress alone, so that the
 /// probe's result does not depend on where it pauses. A turn takes at most about 20 ms.
@@ -150,11 +150,16 @@ class Probe final : public Sampler {
     const ProbeResult& direct = found.others;
     found.mean = direct.direct_work / WorkModel(settings_).metastable_sweep() /
                  static_cast<double>(direct.direct_decays);
-    found.dispersion = direct.direct_spread * found.mean;
+    // That probe pulls the variance toward 1 as if by two more runs, which would hide how few runs
+    // are needed where many droplets grow at once.
+    const auto runs = static_cast<double>(direct.direct_decays);
+    const double spread =
+        std::sqrt(std::max((runs + 2) * std::pow(direct.direct_spread, 2) - 2, 0.0) / (runs - 1));
+    found.dispersion = spread * found.mean;
     const auto made = static_cast<double>(std::max<std::int64_t>(ensemble_->sweeps(), 1));
     const double sweeps = std::max(made, std::min(ensemble_->likely_sweeps(), 3 * found.mean));
     found.ensemble_work = ensemble_->work() * sweeps / made;
-    found.ensemble_spread = direct.direct_spread / std::sqrt(multispin::kLanes);
+    found.ensemble_spread = spread / std::sqrt(multispin::kLanes);
   }
 
   RunSettings settings_;
