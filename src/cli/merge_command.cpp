@@ -37,8 +37,7 @@ ExitStatus execute(const MergeCommand& command, const Context& context) {
   log_cautions(merged);
   if (overlap) {
     log_warning(
-        "some inputs have the same seed and point, so their runs are the same ones, and count "
-        "once. "
+        "some inputs have the same seed and point. Their runs are identical, and count only once. "
         "For independent runs give each part its own --seed.");
   }
   if (!merged.complete()) {

@@ -18,7 +18,7 @@ namespace {
 using Cells = std::vector<std::string>;
 
 std::string replicas_cell(const Point& point) {
-  if (point.dropped) return "given up";
+  if (point.dropped) return "dropped";
   if (point.precision == 0) return fmt::to_string(point.replicas);
   return fmt::format("to {:g}%, at most {}", 100 * point.precision, most_replicas(point));
 }
@@ -29,14 +29,14 @@ std::string remark(const PointRecord& record) {
   if (record.censored() > 0) parts.push_back(fmt::format("{} censored", record.censored()));
   if (misses_precision(record)) parts.emplace_back("precision not reached");
   if (record.point().dropped) {
-    parts.emplace_back("given up");
+    parts.emplace_back("dropped");
   } else if (record.awaits_choice() && !record.unfinished().empty()) {
     parts.emplace_back("choosing the method");
   } else if (advice_if_endless(record)) {
-    parts.push_back(
-        fmt::format("no end after {:.3g} sweeps", static_cast<double>(record.longest_run())));
+    parts.push_back(fmt::format("still running after {:.3g} sweeps",
+                                static_cast<double>(record.longest_run())));
   } else if (record.finished() == 0) {
-    parts.emplace_back(record.unfinished().empty() ? "not begun" : "begun");
+    parts.emplace_back(record.unfinished().empty() ? "not started" : "started");
   } else if (!record.complete()) {
     parts.push_back(duration_text(seconds_left(record)) + " left");
   }
@@ -46,7 +46,7 @@ std::string remark(const PointRecord& record) {
 /// The lines that explain the marks which a table uses.
 using Legend = std::set<std::string>;
 constexpr const char* kProvisionalLegend =
-    "~ provisional: an estimate that allows for unfinished and censored runs\n";
+    "~ marks a provisional estimate, which allows for unfinished and censored runs\n";
 
 /// The value or the bounds of a quantity other than the nucleation time.
 std::string quantity_cell(const PointRecord& record, const Estimate& found, Legend& legend) {
@@ -73,7 +73,7 @@ std::pair<std::string, std::string> estimate_cells(const PointRecord& record, co
   }
   if (!std::isnan(found.lower_bound)) {
     legend.insert(
-        "≥ a lower bound: the runs that have decayed do not tell how long the rest last\n");
+        "≥ marks a lower bound: the runs that have decayed do not tell how long the rest last\n");
     return {"≥ " + with_error(found.lower_bound, kUnknown), "-"};
   }
   if (std::isnan(found.mean)) return {"-", "-"};
@@ -91,14 +91,14 @@ std::string rate_cell(const PointRecord& record, const Estimate& found, Legend& 
   std::string cell = with_error(found.rate / sites, found.rate_error / sites);
   if (found.growth_share < kNoticeableGrowth || std::isnan(found.growth_share)) return cell;
   legend.insert(
-      "g growth takes over 10% of <t>. The rate is that of decays at late times, which is higher "
+      "g: growth takes over 10% of <t>. The rate is that of decays at late times, which is higher "
       "than 1 / (sites * <t>).\n");
   return "g " + cell;
 }
 
 std::string critical_size_cell(const Estimate& found, Legend& legend) {
   if (std::isnan(found.critical_size)) return "-";
-  legend.insert("n*: the sites in a critical droplet\n");
+  legend.insert("n*: the number of sites in a critical droplet\n");
   return with_error(found.critical_size, found.critical_size_error);
 }
 

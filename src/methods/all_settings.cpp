@@ -16,11 +16,11 @@ namespace {
 std::vector<Setting> method_rows() {
   Word names;
   Word choosers{{""}};
-  static std::string help = "How to measure (default direct).";
+  static std::string help = "How to measure (default direct):";
   for (const Method* const method : methods()) {
     names.names.push_back(method->name());
     if (chooser_named(method->name()) != nullptr) choosers.names.push_back(method->name());
-    help += fmt::format(" {}: {}.", method->name(), method->summary());
+    help += fmt::format("\n{}: {}", method->name(), method->summary());
   }
   // Format 2 had one chooser, and a flag for it. Later formats name the chooser too.
   const Access has_chooser{[](const Point& point) -> Value { return !point.chooser.empty(); },

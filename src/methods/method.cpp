@@ -10,9 +10,9 @@ std::vector<Advice> Chooser::advice(const PointRecord& record) const {
   if (record.seconds() < kLongSeconds && record.longest_run() < kManySweeps) return {};
   const std::int64_t limit = record.settings().max_sweeps;
   return {
-      {"the trial runs that choose the method take long, and may not be ending. At a very low "
+      {"the trial runs that choose the method are taking long, and may never finish. At a very low "
        "temperature or in a very weak field every method is slow: name the method yourself, "
-       "or give the point up.",
+       "or drop the point.",
        {"--method ffs", limit > 0 ? "--method direct" : "--method direct --max-sweeps 1000000000",
         kGiveUp},
        true}};

@@ -108,7 +108,7 @@ def test_a_point_that_does_not_end_is_shown_with_advice(pottsnuc):
     assert status["running"]
     assert status["points"][0]["estimate"]["mean"] is None
     shown = pottsnuc("status", "out.h5", expect=3)
-    assert "no end after" in shown.stdout
+    assert "still running after" in shown.stdout
     assert "--max-sweeps" in shown.stderr
     send(signal.SIGUSR1, job.pid)
     assert "--max-sweeps" in job.finish().stderr

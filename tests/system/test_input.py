@@ -148,3 +148,8 @@ def test_status_gives_valid_json_for_a_file_name_in_latin_1(pottsnuc):
     pottsnuc("run", "--q", 2, "--size", 4, "--fields", 2, "--replicas", 2, "-o", name)
     text = subprocess.check_output([BINARY, "status", "--json", name]).decode("utf-8")
     assert json.loads(text)["last_job"]["command"].endswith(".h5'")
+
+
+@pytest.mark.parametrize("command", ["run", "resume", "status", "export", "merge"])
+def test_the_help_fits_a_terminal_of_100_columns(pottsnuc, command):
+    assert max(map(len, pottsnuc(command, "--help").stdout.splitlines())) <= 100

@@ -211,7 +211,7 @@ class FfsMethod final : public Method {
            {"--method direct"}});
     } else if (usually(&FfsEstimate::no_barrier)) {
       advice.push_back(
-          {"there is no barrier to speak of, so this is not a nucleation time. Use direct runs.",
+          {"there is hardly any barrier, so this is not a nucleation time. Use direct runs.",
            {"--method direct"}});
     }
     if (usually([&](const FfsEstimate& found) {
