@@ -30,6 +30,7 @@ def test_the_curve_does_not_depend_on_ranks_or_on_extending_the_campaign(pottsnu
     assert list(peaks["stderr"]) == pytest.approx(table("one.h5", "points")["stderr"])
 
 
+@pytest.mark.slow
 def test_a_killed_run_goes_on_from_its_checkpoint(pottsnuc):
     point = [*METHOD, "--q", 2, "--size", 44, "--fields", 0.15, "--replicas", 1, "--seed", 1]
     job = pottsnuc.start("run", *point, "--checkpoint-every", "0.1s", "-o", "cut.h5")

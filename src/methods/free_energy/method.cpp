@@ -115,6 +115,27 @@ void advise_on_length(const RunSettings& settings, const std::vector<Measurement
   }
 }
 
+/// The main reason, if any, to distrust the standard error of the barrier.
+void advise_on_sampling(const std::vector<Measurement>& replicas, const Curve& curve, std::vector<Advice>& advice) {
+  // One replica's barrier normally scatters by 0.1 to 0.2 kT.
+  constexpr double kWidestSpread = 0.75;
+  const double spread = curve.errors[peak_size(curve.energies)] * std::sqrt(replicas.size());
+    if (share_of(replicas, &Measurement::decayed) > 0) {
+      advice.push_back(
+          {"in some replicas the lattice left the metastable state, so ΔG(n) is unreliable. Use a "
+           "weaker field or a smaller size."});
+    } else if (share_of(replicas, &Measurement::complete) < 1) {
+      advice.push_back(
+          {"some replicas reached their limit on work before the cluster had grown and dissolved "
+           "often enough, so ΔG(n) may be off by more than its error. Use a higher temperature or "
+           "a smaller largest cluster."});
+    } else if (spread > kWidestSpread) {
+      advice.push_back(
+          {"the replicas scatter widely, so rare lattices carry much of the weight and the error is "
+           "rough. At h < 0 these hold two supercritical clusters side by side. Use more replicas."});
+    }
+}
+
 /// Classical theory for a round droplet, which serves the forecast when no trial run has ended. The
 /// surface tension is exact at q = 2, and vanishes at Tc for every q.
 double likely_critical_size(const Parameters& model) {
@@ -202,16 +223,7 @@ class FreeEnergyMethod final : public Method {
     }
     std::vector<Advice> advice;
     advise_on_length(settings, replicas, curve, advice);
-    if (share_of(replicas, &Measurement::decayed) > 0) {
-      advice.push_back(
-          {"in some replicas the lattice left the metastable state, so ΔG(n) is unreliable. Use a "
-           "weaker field or a smaller size."});
-    } else if (share_of(replicas, &Measurement::complete) < 1) {
-      advice.push_back(
-          {"some replicas reached their limit on work before the cluster had grown and dissolved "
-           "often enough, so ΔG(n) may be off by more than its error. Use a higher temperature or "
-           "a smaller largest cluster."});
-    }
+    advise_on_sampling(replicas, curve, advice);
     return advice;
   }
 

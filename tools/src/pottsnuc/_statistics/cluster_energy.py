@@ -73,10 +73,11 @@ def zeldovich_factor(energies: Array) -> float:
     """Return √(−ΔG″/2π) at the peak, or NaN if the curve does not bend down there.
 
     Second differences would mostly show the completion of rows, so the curvature is that of
-    a + b√n + cn, fitted from half the peak's size to one and a half times that size.
+    a + b√n + cn, fitted from half the peak's size to one and a half times that size. A small
+    cluster gets a wider range, which covers several rows.
     """
     peak = peak_size(energies)
-    reach = max(peak // 2, 2)
+    reach = max(peak // 2, 6)
     sizes = np.arange(max(peak - reach, 1), min(peak + reach + 1, len(energies)))
     if len(sizes) < 3:
         return math.nan

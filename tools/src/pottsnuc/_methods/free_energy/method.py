@@ -15,6 +15,8 @@ SIZES = "free_energy/sizes"
 # lattice is not in the metastable state at all. The program has the same limits.
 _NOTICEABLE_SHARE = 0.02
 _NO_BARRIER_SHARE = 0.2
+# One replica's barrier normally scatters by 0.1 to 0.2 kT.
+_WIDEST_SPREAD = 0.75
 
 
 def tallies_of(sizes: pd.DataFrame) -> Array:
@@ -22,6 +24,15 @@ def tallies_of(sizes: pd.DataFrame) -> Array:
     common = sizes[sizes["n"] <= sizes.groupby("replica")["n"].max().min()]
     values = common.sort_values(["replica", "n"])[cluster_energy.TALLIES].to_numpy(float)
     return np.reshape(values, (common["replica"].nunique(), -1, len(cluster_energy.TALLIES)))
+
+
+def _sampling_fault(estimates: pd.DataFrame, error: float) -> str:
+    """Return the main reason to distrust the standard error of the barrier, or ""."""
+    if estimates["decayed"].any():
+        return "the lattice decayed in some replicas"
+    if not estimates["complete"].all():
+        return "the sampling was cut short"
+    return "the replicas scatter widely" if error * len(estimates) ** 0.5 > _WIDEST_SPREAD else ""
 
 
 def _estimate(point: Row, rows: PointRows) -> Row:
@@ -45,10 +56,10 @@ def _estimate(point: Row, rows: PointRows) -> Row:
         "the curve ends before its peak": not passed,
         "the clusters are too large for the lattice": too_large or spanning,
         "supercritical clusters crowd the lattice": share > _NOTICEABLE_SHARE,
-        "the lattice decayed in some replicas": decayed > 0,
-        "the sampling was cut short": not decayed and not estimates["complete"].all(),
     }
     row["warnings"] = [text for text, flag in flags.items() if flag]
+    if fault := _sampling_fault(estimates, errors[peak]):
+        row["warnings"].append(fault)
     if not passed:
         return {**row, "lower_bound": energies[peak]}
     row.update(mean=energies[peak], stderr=errors[peak])
