@@ -3,6 +3,7 @@
 import io
 import subprocess
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -42,6 +43,20 @@ def test_the_tables_agree_with_the_program_and_with_each_other(run, program):
     assert row["becker_doring_rate"] == pytest.approx(product)
     assert 0 < row["becker_doring_rate_error"] < 0.2 * product
     assert np.isnan(row["measured_rate"])
+
+
+def test_the_program_and_the_package_leave_out_a_replica_that_decayed(run, program):
+    file = run("fe.h5", f"run --method free-energy {POINT} --replicas 4")
+    three = run("three.h5", f"run --method free-energy {POINT} --replicas 3")
+    with h5py.File(file, "r+") as stored:
+        rows = stored["free_energy/estimates"][:]
+        rows["decayed"][3] = True
+        stored["free_energy/estimates"][:] = rows
+    export = [program, "export", "--table", "free-energy"]
+    assert subprocess.check_output([*export, file]) == subprocess.check_output([*export, three])
+    found, expected = (pottsnuc.Analysis(pottsnuc.load(one)).barriers for one in (file, three))
+    pd.testing.assert_frame_equal(found.drop(columns="warning"), expected.drop(columns="warning"))
+    assert "left out" in found["warning"][0]
 
 
 def test_the_report_sets_the_becker_doring_rate_beside_the_measured_one(run, tmp_path):

@@ -82,6 +82,12 @@ def test_a_doubtful_barrier_is_warned_of(pottsnuc, options, words, has_barrier):
     assert len(exported(pottsnuc, "out.h5")) > 0
 
 
+def test_a_low_barrier_between_competing_states_is_warned_of(pottsnuc):
+    point = [*METHOD, "--q", 3, "--size", 14, "--replicas", 4, "--seed", 1]
+    assert "rare pairs" in pottsnuc("run", *point, "--fields", -1, "-o", "minus.h5").stderr
+    assert "warning" not in pottsnuc("run", *point, "--fields", 1, "-o", "plus.h5").stderr
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

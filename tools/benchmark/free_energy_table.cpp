@@ -113,17 +113,20 @@ struct TimedBarrier {
 /// Chains the ratios of neighbouring bins. shares[window] has one value for each round.
 void chain_windows(const std::vector<std::vector<double>>& shares, TimedBarrier& result) {
   const std::size_t bin = kBinEdges.size() - 3;
-  result.barrier = std::log(kBarrierSites * (kBinEdges[bin + 1] - kBinEdges[bin]));
   double variance = 0;
+  double weight = 1;  // of a bin, relative to the lattices whose clusters are all below the first
+  double total = 1;
   for (std::size_t window = 0; window <= bin; ++window) {
     const auto rounds = static_cast<double>(shares[window].size());
     double mean = 0;
     double squares = 0;
     for (const double share : shares[window]) mean += share / rounds;
     for (const double share : shares[window]) squares += std::pow(share - mean, 2);
-    result.barrier -= std::log(mean / (1 - mean));
+    weight *= mean / (1 - mean);
+    total += weight;
     variance += squares / (rounds * (rounds - 1)) / std::pow(mean * (1 - mean), 2);
   }
+  result.barrier = std::log(kBarrierSites * (kBinEdges[bin + 1] - kBinEdges[bin]) * total / weight);
   result.error = std::sqrt(variance);
 }
 

@@ -66,7 +66,8 @@ std::optional<std::size_t> default_end(std::span<const double> energies, bool st
   for (std::size_t end = std::max<std::size_t>(peak_size(energies), 2); end < energies.size();
        ++end) {
     const std::span<const double> curve = energies.first(end + 1);
-    if (!passes_peak(curve) || curve[end] > curve[peak_size(curve)] - 1) continue;
+    // The margin allows for the survey's noise, which can hide a second peak of the same height.
+    if (!passes_peak(curve, 0.3) || curve[end] > curve[peak_size(curve)] - 1) continue;
     if (states_compete || passes_peak(curve, 2) ||
         supercritical_share(curve) > kNoticeableShare / 10)
       return end;
@@ -182,8 +183,12 @@ class FreeEnergySampler final : public Sampler {
                16 * static_cast<double>(length.events);
   }
 
-  /// Small clusters cover about a tenth of the metastable state at 0.95 Tc.
-  [[nodiscard]] bool has_decayed() const { return walk_.lattice().stable_share() > 0.3; }
+  /// Small clusters cover about a tenth of the metastable state at 0.95 Tc. A tiny lattice
+  /// reaches any share by chance and soon returns, so it never counts as decayed.
+  [[nodiscard]] bool has_decayed() const {
+    return walk_.lattice().stable_sites() >
+           std::max<std::int64_t>(32, 3 * geometry_.free_count() / 10);
+  }
 
   void run_block() {
     const StageLength length = length_of(progress_.stage);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
 
 #include "methods/free_energy/curve.hpp"
@@ -37,6 +38,17 @@ std::int64_t asked_largest(const RunSettings& settings) {
   return settings.options.get<FreeEnergySettings>().largest_cluster;
 }
 
+bool mostly_decayed(const std::vector<Measurement>& replicas) {
+  return share_of(replicas, &Measurement::decayed) >= 0.5;
+}
+
+/// Leaves out the replicas whose lattice decayed, since their tallies do not describe the
+/// metastable state. If most have decayed there is no such state, and all are kept.
+std::vector<Measurement> usable(std::vector<Measurement> replicas) {
+  if (!mostly_decayed(replicas)) std::erase_if(replicas, std::mem_fn(&Measurement::decayed));
+  return replicas;
+}
+
 /// A row of `export --table free-energy`.
 struct CurveRow {
   std::int32_t point = 0;
@@ -53,7 +65,7 @@ struct CurveRow {
 };
 
 void write_curve(std::int32_t point, const PointRecord& record, TableWriter& table) {
-  const Curve curve = pooled_curve(record.results<Measurement>());
+  const Curve curve = pooled_curve(usable(record.results<Measurement>()));
   for (std::int32_t n = 1; n < std::ssize(curve.energies); ++n) {
     table.add(CurveRow{point, n, curve.energies[n], curve.errors[n]});
   }
@@ -61,8 +73,8 @@ void write_curve(std::int32_t point, const PointRecord& record, TableWriter& tab
 
 bool has_no_barrier(const RunSettings& settings, const std::vector<Measurement>& replicas,
                     const Curve& curve) {
-  return supercritical_share(curve.energies) > kNoBarrierShare ||
-         share_of(replicas, &Measurement::decayed) >= 0.5 || settings.model.temperature >= 1;
+  return supercritical_share(curve.energies) > kNoBarrierShare || mostly_decayed(replicas) ||
+         settings.model.temperature >= 1;
 }
 
 Estimate barrier_of(const RunSettings& settings, const std::vector<Measurement>& replicas) {
@@ -115,25 +127,36 @@ void advise_on_length(const RunSettings& settings, const std::vector<Measurement
   }
 }
 
+/// About how much pairs of large clusters lower the barrier, in kT. Clusters of two stable states
+/// save about half a barrier by sharing an edge. The factor is a fit to runs at 0.5 Tc with q = 3
+/// to 15. Few replicas meet such a pair, so their scatter usually does not show this effect.
+double effect_of_pairs(const Parameters& model, double barrier) {
+  return model.field < 0 ? 100 * (model.q - 2) * std::exp(-barrier / 2) : 0;
+}
+
 /// The main reason, if any, to distrust the standard error of the barrier.
-void advise_on_sampling(const std::vector<Measurement>& replicas, const Curve& curve, std::vector<Advice>& advice) {
+void advise_on_sampling(const Parameters& model, const std::vector<Measurement>& replicas,
+                        const Curve& curve, std::vector<Advice>& advice) {
   // One replica's barrier normally scatters by 0.1 to 0.2 kT.
   constexpr double kWidestSpread = 0.75;
-  const double spread = curve.errors[peak_size(curve.energies)] * std::sqrt(replicas.size());
-    if (share_of(replicas, &Measurement::decayed) > 0) {
-      advice.push_back(
-          {"in some replicas the lattice left the metastable state, so ΔG(n) is unreliable. Use a "
-           "weaker field or a smaller size."});
-    } else if (share_of(replicas, &Measurement::complete) < 1) {
-      advice.push_back(
-          {"some replicas reached their limit on work before the cluster had grown and dissolved "
-           "often enough, so ΔG(n) may be off by more than its error. Use a higher temperature or "
-           "a smaller largest cluster."});
-    } else if (spread > kWidestSpread) {
-      advice.push_back(
-          {"the replicas scatter widely, so rare lattices carry much of the weight and the error is "
-           "rough. At h < 0 these hold two supercritical clusters side by side. Use more replicas."});
-    }
+  const std::size_t peak = peak_size(curve.energies);
+  const double error = curve.errors[peak];
+  const double pairs = effect_of_pairs(model, curve.energies[peak]);
+  if (share_of(replicas, &Measurement::complete) < 1) {
+    advice.push_back(
+        {"some replicas reached their limit on work before the cluster had grown and dissolved "
+         "often enough, so ΔG(n) may be off by more than its error. Use a higher temperature or "
+         "a smaller largest cluster."});
+  } else if (error * std::sqrt(replicas.size()) > kWidestSpread) {
+    advice.push_back(
+        {"the replicas scatter widely, so rare lattices carry much of the weight and the error is "
+         "rough. Use more replicas."});
+  } else if (pairs > std::max(error, 0.01) && passes_peak(curve.energies)) {
+    advice.push_back({fmt::format(
+        "rare pairs of large clusters, in two stable states, can shift the barrier by about {:.1g} "
+        "kT, which its error does not cover. They vanish in weaker fields.",
+        pairs)});
+  }
 }
 
 /// Classical theory for a round droplet, which serves the forecast when no trial run has ended. The
@@ -199,7 +222,7 @@ class FreeEnergyMethod final : public Method {
   }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    return barrier_of(record.settings(), record.results<Measurement>(runs));
+    return barrier_of(record.settings(), usable(record.results<Measurement>(runs)));
   }
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
     return kFewestRuns;
@@ -207,7 +230,7 @@ class FreeEnergyMethod final : public Method {
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     const RunSettings& settings = record.settings();
-    const auto replicas = record.results<Measurement>();
+    const auto replicas = usable(record.results<Measurement>());
     if (replicas.empty()) return {};
     const Curve curve = pooled_curve(replicas);
     if (has_no_barrier(settings, replicas, curve)) {
@@ -223,7 +246,12 @@ class FreeEnergyMethod final : public Method {
     }
     std::vector<Advice> advice;
     advise_on_length(settings, replicas, curve, advice);
-    advise_on_sampling(replicas, curve, advice);
+    advise_on_sampling(settings.model, replicas, curve, advice);
+    if (std::ssize(replicas) < record.finished()) {
+      advice.push_back(
+          {"in some replicas the lattice left the metastable state, and ΔG(n) leaves them out. Use "
+           "a weaker field or a smaller size."});
+    }
     return advice;
   }
 
@@ -243,7 +271,7 @@ class FreeEnergyMethod final : public Method {
     std::vector<Measurement> replicas;
     replicas.reserve(trial.finished.size());
     for (const Outcome& run : trial.finished) replicas.push_back(run.result<Measurement>());
-    const double barrier = barrier_of(settings, replicas).mean;
+    const double barrier = barrier_of(settings, usable(replicas)).mean;
     Forecast forecast{
         .method = "free-energy",
         .mean = barrier,

@@ -137,9 +137,8 @@ bool TaggedLattice::is_stable(Cell cell) const {
   return stable_states_ > 1 || cell == (metastable_ == kFieldState ? 0 : kFieldState);
 }
 
-double TaggedLattice::stable_share() const {
-  const auto stable = std::ranges::count_if(cells_, [&](Cell cell) { return is_stable(cell); });
-  return static_cast<double>(stable) / static_cast<double>(free_sites_.size());
+std::int64_t TaggedLattice::stable_sites() const {
+  return std::ranges::count_if(cells_, [&](Cell cell) { return is_stable(cell); });
 }
 
 TaggedLattice::Surroundings TaggedLattice::surroundings(std::uint32_t site) const {

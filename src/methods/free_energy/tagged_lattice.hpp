@@ -47,8 +47,8 @@ class TaggedLattice {
   /// The size of the tagged cluster, or 0 if there is none.
   [[nodiscard]] std::size_t size() const { return cluster_.size(); }
 
-  /// The share of the free sites that are in a stable state and not tagged.
-  [[nodiscard]] double stable_share() const;
+  /// The number of free sites that are in a stable state and not tagged.
+  [[nodiscard]] std::int64_t stable_sites() const;
 
   /// The total rate of the moves that add a site, or that remove one. Each move has its heat-bath
   /// rate at zero field. The second rate includes the moves that shrink() refuses. From 0 sites to

@@ -5,14 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pottsnuc._frames import matching, rows_of
-from pottsnuc._methods.free_energy.method import (
-    ESTIMATES,
-    METHOD,
-    SIZES,
-    tallies_of,
-)
+from pottsnuc._frames import matching
+from pottsnuc._methods.free_energy.method import METHOD, usable_replicas
 from pottsnuc._reading.campaign import Campaign
+from pottsnuc._results.points import point_rows
 from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics import cluster_energy
 from pottsnuc._types import Array, Row
@@ -29,7 +25,8 @@ def curve_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
     kinds = {"point": int, "n": int, "free_energy": float, "stderr": float}
     rows: list[tuple[int, int, float, float]] = []
     for point in points["point"][(points["method"] == METHOD.name) & (points["decays"] > 0)]:
-        energies, errors, _ = cluster_energy.pooled_curve(_tallies(campaign, point))
+        _, tallies = usable_replicas(point_rows(campaign, point))
+        energies, errors, _ = cluster_energy.pooled_curve(tallies)
         rows += [(point, n, energies[n], errors[n]) for n in range(1, len(energies))]
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
@@ -46,10 +43,6 @@ def barrier_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _tallies(campaign: Campaign, point: int) -> Array:
-    return tallies_of(rows_of(campaign.table(SIZES), point))
-
-
 def _resampled_curves(tallies: Array) -> Iterator[tuple[Array, Array]]:
     """Yield bootstrap samples: how often each replica is drawn, and the curve that results.
 
@@ -64,8 +57,7 @@ def _resampled_curves(tallies: Array) -> Iterator[tuple[Array, Array]]:
 
 def _kinetics(campaign: Campaign, point: Row) -> Row:
     """Return the quantities of `_DERIVED`, with errors from a bootstrap over the replicas."""
-    tallies = _tallies(campaign, point["point"])
-    trials = rows_of(campaign.table(ESTIMATES), point["point"]).sort_values("replica")
+    trials, tallies = usable_replicas(point_rows(campaign, point["point"]))
     squared_change, sweeps = trials[["squared_change", "trial_sweeps"]].to_numpy(float).T
     # Trials that were cut off show only the fast fluctuations, and would overstate the rate.
     followed = 2 * trials["unfinished"].sum() < trials["trials"].sum()

@@ -33,7 +33,7 @@ def curve_figure(points: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         title = style.title_of(point, lines=2)
         axes.set(title=title, xlabel="$n$", ylabel=r"$\Delta G(n)/kT$", xlim=(0, sizes[-1]))
         axes.set_ylim(bottom=min(0, energies.min()))
-    style.legend(panels[0], loc="lower right")
+    style.legend(panels[0], loc="lower center")
     return figure
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pottsnuc._frames import grouped, row_at
 from pottsnuc._methods.free_energy import figures
+from pottsnuc._methods.free_energy.method import PAIRS_WARNING
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import limited
@@ -44,7 +45,8 @@ def free_energy(page: Page, results: Results) -> None:
             rows.loc[limited(page, list(order), _MOST_CURVES)], results.free_energy
         )
         page.figure(f"free-energy-{style.slug_of(family)}", figure, caption, main=True)
-    _compare_rates(page, barriers[barriers["warning"] == ""])
+    # Pairs of clusters shift the rate by less than the formula itself is likely to be wrong.
+    _compare_rates(page, barriers[barriers["warning"].isin(["", PAIRS_WARNING])])
 
 
 def _highest_barrier(page: Page, known: pd.DataFrame) -> None:
