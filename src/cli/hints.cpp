@@ -41,7 +41,7 @@ std::string_view name_in(std::string_view word) {
 std::string explain_command(std::string_view word, const std::vector<CommandOptions>& commands) {
   std::vector<std::string_view> names;
   for (const CommandOptions& one : commands) names.push_back(one.command);
-  const std::string lead = fmt::format("{} is no command", word);
+  const std::string lead = fmt::format("unknown command {}", word);
   if (word.ends_with(".toml")) return lead + "; put run before it";
   if (word.ends_with(".h5")) return lead + "; put status or resume before it";
   const std::string name = input::plain(word);

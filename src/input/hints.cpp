@@ -4,6 +4,7 @@
 #include <array>
 
 #include "input/text.hpp"
+#include "methods/registry.hpp"
 
 namespace pottsnuc::input {
 namespace {
@@ -31,7 +32,7 @@ constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
     {"algorithm dynamics update", {"rule", ""}},
     {"heat_bath glauber metropolis", {"rule", "that is one of its values"}},
     {"sequential random", {"order", "that is one of its values"}},
-    {"ffs forward_flux direct auto growth", {"method", "that is one of its values"}},
+    {"forward_flux", {"method", "forward flux sampling is its value ffs"}},
     {"init initial quench disordered", {"start", "it is ordered or disordered"}},
     {"initial_lattice initial_state configuration spins vacancies", {"lattice", ""}},
     {"mask fixed frozen impurities", {"pinned", ""}},
@@ -50,6 +51,12 @@ constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
     {"d dim dimension dimensions", {"", "the lattice always has two dimensions"}},
 });
 
+bool is_method_name(std::string_view word) {
+  return std::ranges::any_of(methods(), [word](const Method* method) {
+    return spelled_with('_', method->name()) == word;
+  });
+}
+
 }  // namespace
 
 Hint hint_for(std::string_view typed, std::span<const std::string_view> known) {
@@ -59,6 +66,9 @@ Hint hint_for(std::string_view typed, std::span<const std::string_view> known) {
         std::ranges::find_if(known, [&](auto name) { return fits(spelled_with('_', name)); });
     return found == known.end() ? std::string_view() : *found;
   };
+  if (is_method_name(word) && std::ranges::count(known, "method") > 0) {
+    return {"method", "that is one of its values"};
+  }
   for (const Synonyms& synonyms : kSynonymsOfKeys) {
     if (std::ranges::count(split(synonyms.words, ' '), word) == 0) continue;
     const auto name = first_that([&](const std::string& one) { return one == synonyms.hint.name; });

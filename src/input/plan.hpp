@@ -30,8 +30,8 @@ struct Override {
 /// Reads the campaign file, if there is one, and lets the options override it. Throws InputError.
 Plan read_plan(const std::optional<std::filesystem::path>& file, std::span<const Override> options);
 
-/// The points under other settings, each given to those points that it applies to. Throws
-/// InputError.
+/// Returns the points with the options applied. An option is skipped for the points whose method
+/// does not use it. Throws InputError.
 std::vector<Point> amended(std::vector<Point> points, std::span<const Override> options);
 
 /// A campaign file that read_plan() turns into the same plan.

@@ -32,7 +32,10 @@ Point with_run_counts(Point point) {
     point.precision = kDefaultPrecision;
   }
   if (point.precision == 0) point.max_replicas = 0;
-  if (point.max_replicas == 1) refuse("one run has no error; for a precision allow more replicas");
+  if (point.max_replicas == 1) {
+    refuse(
+        "a precision needs a standard error, and so at least 2 runs; raise replicas (--replicas)");
+  }
   point.traces = std::min(point.traces, most_replicas(point));
   point.snapshots = std::min(point.snapshots, most_replicas(point));
   return as_asked(point);

@@ -60,7 +60,8 @@ class Method {
   [[nodiscard]] virtual Quantity quantity() const = 0;
   /// What the first `runs` replicas give together.
   [[nodiscard]] virtual Estimate estimate(const PointRecord& record, std::int64_t runs) const = 0;
-  /// The fewest runs whose standard error can be trusted; at least kFewestRuns are always made.
+  /// The fewest runs whose standard error can be trusted. A point with a precision gets at least
+  /// this many, and at least kFewestRuns, unless its replica limit is lower.
   [[nodiscard]] virtual std::int64_t fewest_runs(const PointRecord& record) const = 0;
   [[nodiscard]] virtual std::vector<Advice> advice(const PointRecord& record) const = 0;
 

@@ -56,7 +56,7 @@ def test_a_doubtful_coefficient_is_warned_of(pottsnuc, size, field, words):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--fields", 0], "a field other than 0"),
+        (["--fields", 0], "a nonzero field"),
         (["--fields", 1, "--temperature", 1], "a temperature below 1"),
         (["--fields", 1, "--start", "disordered"], "start ordered"),
         (["--fields", 0.1], "use a size of 174 or more"),

@@ -45,7 +45,7 @@ class GrowthMethod final : public Method {
           "it; leave out lattice and pinned, or choose method direct");
     }
     if (model.field == 0) {
-      refuse("method growth needs a field other than 0, where no droplet grows");
+      refuse("method growth needs a nonzero field, because no droplet grows at h = 0");
     }
     if (model.temperature >= 1) {
       refuse("at T/Tc = {} there are no droplets; method growth needs a temperature below 1",
@@ -55,8 +55,10 @@ class GrowthMethod final : public Method {
       refuse("at h = {:g} no lattice has room for a droplet to grow; use a stronger field",
              model.field);
     } else if (model.size < least) {
-      refuse("{}: the droplet has no room to grow; use a size of {} or more, and {} for a sound G",
-             describe(settings), least, std::min(3 * least, kMaxSize));
+      refuse(
+          "{}: the droplet has no room to grow; use a size of {} or more, and {} for a reliable "
+          "growth coefficient G",
+          describe(settings), least, std::min(3 * least, kMaxSize));
     }
   }
 
