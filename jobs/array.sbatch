@@ -7,7 +7,7 @@
 #   sbatch --dependency="afterok:${array%;*}" --kill-on-invalid-dep=yes \
 #     --wrap 'pottsnuc merge FOLDER/part-*.h5 -o study.h5'
 #
-# The arguments after SEED go to `pottsnuc run`. See docs/slurm.md.
+# The arguments after SEED go to `pottsnuc run`. See docs/how-to/cluster.md.
 #
 #SBATCH --job-name=pottsnuc
 #SBATCH --array=0-3

@@ -7,7 +7,8 @@
 #
 # It starts one rank on each core that you ask for. Do not add a number of tasks to the #SBATCH
 # lines below, because SLURM would prefer it to --nodes and --ntasks-per-node on the command line.
-# After the job gives up or is cancelled, the same command continues. See docs/slurm.md.
+# After the job gives up or is cancelled, the same command continues.
+# See docs/how-to/cluster.md.
 #
 #SBATCH --job-name=pottsnuc
 #SBATCH --time=01:00:00

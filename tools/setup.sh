@@ -28,7 +28,7 @@ missing_packages() {
 # Installs the missing ones of the named packages, or fails with the command that would.
 install_packages() {
   if ! command -v apt-get >/dev/null; then
-    echo "This is not Debian or Ubuntu, so nothing is installed; see docs/install.md." >&2
+    echo "This is not Debian or Ubuntu, so nothing is installed; see docs/how-to/install.md." >&2
     return 0
   fi
   local missing package offered=()
@@ -37,7 +37,7 @@ install_packages() {
   if ! as_root true 2>/dev/null; then
     echo "Some packages are missing, and installing them needs root or sudo. Have this run:" >&2
     echo "  apt-get update && apt-get install ${missing[*]}" >&2
-    echo "or build with your cluster's modules, as docs/install.md shows." >&2
+    echo "or build with your cluster's modules, as docs/how-to/install.md shows." >&2
     return 1
   fi
   echo "Installing ${missing[*]}"

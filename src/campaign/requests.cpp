@@ -73,8 +73,8 @@ void check_form(const Amendment& amendment) {
   for (const Override& option : amendment.options) {
     if (!amendment.points.empty() || !find_setting(option.key)->identifies) continue;
     refuse(
-        "--{} {} gives up points and adds others in their place, so name them with --points. To "
-        "add points beside the stored ones, use run with all its settings",
+        "--{} {} replaces stored points, so name them with --points. To add points instead, repeat "
+        "the run command with the new values added",
         input::spelled_with('-', option.key), option.text);
   }
   if (amendment.options.empty() && !amendment.points.empty()) {
@@ -117,7 +117,7 @@ void apply_options(const Campaign& campaign, const std::vector<std::size_t>& num
   for (std::size_t index = 0; index < numbers.size(); ++index) {
     if (targets[index] != numbers[index]) continue;
     if (stored(numbers[index]).dropped) {
-      refuse("point {0} was given up; add --undrop {0} to go on with it", numbers[index]);
+      refuse("point {0} was dropped; add --undrop {0} to continue it", numbers[index]);
     }
     results[index].dropped = false;
     stored(numbers[index]) = results[index];
@@ -186,7 +186,7 @@ bool amend(Campaign& campaign, const Amendment& amendment) {
          ++number) {
       if (!change.stored[number].value().dropped) numbers.push_back(number);
     }
-    if (numbers.empty()) refuse("every point was given up; continue one with --undrop");
+    if (numbers.empty()) refuse("every point was dropped; continue one with --undrop");
     apply_options(campaign, numbers, amendment.options, change);
   }
   return apply_change(campaign, change);

@@ -17,24 +17,32 @@
 namespace pottsnuc {
 namespace {
 
-constexpr const char* kOverview = R"(Examples:
+constexpr const char* kOverview =
+    R"(A point is one combination of settings. A campaign is a set of points with their
+results, stored in one HDF5 file.
+
+Examples:
   mpirun -np 2 pottsnuc run --q 3 --size 31 --inverse-fields 0.5:2:0.25 \
-      --method auto --precision 10% -o q3.h5
+      --method fastest --precision 10% -o q3.h5
   pottsnuc resume q3.h5 --precision 5%
   pottsnuc status q3.h5
   pottsnuc export q3.h5 --table runs > runs.csv
   pottsnuc-analyze report q3.h5 -o report
 
-Exit status: 0 done, or stopped cleanly; 1 failure; 2 bad input; 3 (status) incomplete.
+Exit status: 0 if done or stopped cleanly, 1 after a failure, 2 for bad input.
+'status' exits with 3 if the campaign is incomplete.
 'pottsnuc COMMAND --help' lists a command's options.)";
 
 constexpr const char* kRunExamples = R"(Examples:
   pottsnuc run --q 2 --size 31 --fields 0.8,1,1.25 -o ising.h5
-  pottsnuc run --q 2 --size 31 --fields 0.3 --method ffs --replicas 16 -o weak.h5
+  pottsnuc run --q 2 --size 31 --fields 0.3 --method fastest --precision 5% -o weak.h5
   mpirun -np 64 pottsnuc run campaign.toml --time-limit 12:00:00 -o campaign.h5
 
-The same command starts a campaign, continues it, or says that it is complete. More
-replicas, more points or a higher --max-sweeps extend it. Options override the file.)";
+A list is written 1,2,5 or start:stop:step. Each combination of the listed values is
+one point. Options override the campaign file.
+
+Repeat the command to continue a campaign that was stopped. You may add points, ask
+for more replicas or a tighter precision, or raise --max-sweeps.)";
 
 constexpr const char* kResumeExamples = R"(Examples:
   mpirun -np 64 pottsnuc resume q3.h5
@@ -42,8 +50,8 @@ constexpr const char* kResumeExamples = R"(Examples:
   pottsnuc resume q3.h5 --points 4,5 --method ffs
   pottsnuc resume q3.h5 --drop 6
 
-Another method, size, field or number of trials makes a new point in the place of each of
---points. The old one is given up, and what it has stored stays in the file.)";
+A dropped or replaced point gets no more runs, but its results stay in the file.
+'pottsnuc run --help' explains the settings.)";
 
 std::string option_for(std::string_view key) {
   std::string option = fmt::format("--{}", key);
@@ -110,9 +118,10 @@ void add_forecast(CLI::App& app, RunCommand& command) {
 }
 
 void add_run(CLI::App& app, RunCommand& command) {
-  add_path(app, "campaign", "A campaign file in TOML", command.campaign_file);
-  add_path(app, "-o,--output", "The campaign's HDF5 file", command.output);
-  app.add_flag("--dry-run", command.dry_run, "Check the input and list the points; write nothing");
+  add_path(app, "campaign", "A TOML file with campaign options as its keys", command.campaign_file);
+  add_path(app, "-o,--output", "The HDF5 file for the results", command.output);
+  app.add_flag("--dry-run", command.dry_run,
+               "Check the input and list the points, without writing anything");
   add_forecast(app, command);
   for (const input::Key& key : input::keys()) add_key(app, key, command.options);
   add_job_options(app, command);
@@ -124,7 +133,13 @@ void add_resume(CLI::App& app, RunCommand& command) {
   add_forecast(app, command);
   Amendment& amendment = command.amendment;
   for (const input::Key& key : input::keys()) {
-    if (key.setting != nullptr && key.setting->resumable) add_key(app, key, amendment.options);
+    if (key.setting == nullptr || !key.setting->resumable) continue;
+    // The help of `run` would mislead here, because there are no defaults and no lists.
+    input::Key change = key;
+    change.help = key.setting->identifies ? "Replace each of --points by a point with this value"
+                                          : "Give the points this new value";
+    if (key.setting->scans) change.placeholder = "X";
+    add_key(app, change, amendment.options);
   }
   const auto add_points = [&app](const std::string& name, std::string_view help,
                                  std::string& list) {
@@ -133,9 +148,10 @@ void add_resume(CLI::App& app, RunCommand& command) {
       list = text;
     })->group("Points");
   };
-  add_points("--points", "Change only these points (default all)", amendment.points);
-  add_points("--drop", "Give up these points; what they have stored stays", amendment.drop);
-  add_points("--undrop", "Continue points that were given up", amendment.undrop);
+  add_points("--points", "Change only the points with these numbers (default all)",
+             amendment.points);
+  add_points("--drop", "Make no more runs of these points", amendment.drop);
+  add_points("--undrop", "Continue points that were dropped", amendment.undrop);
   add_job_options(app, command);
   app.footer(kResumeExamples);
 }
@@ -187,13 +203,15 @@ Command parse_command_line(std::span<char* const> arguments) {
   add_resume(resume_app, run);
 
   StatusCommand status;
-  CLI::App& status_app = *app.add_subcommand("status", "Show progress, also while a job runs");
+  CLI::App& status_app = *app.add_subcommand("status", "Show the progress and the results so far");
   std::vector<std::string> inputs;
   status_app.add_option("files", inputs, "The campaign's HDF5 file, or the parts of a job array")
       ->type_name("FILE")
       ->required();
   status_app.add_flag("--json", status.json, "Print JSON, for scripts");
-  status_app.footer("Example:\n  pottsnuc status q3.h5\n\nExits with 3 if it is incomplete.");
+  status_app.footer(
+      "Example:\n  pottsnuc status q3.h5\n\nIt also works while a job runs, and exits with 3 if "
+      "the campaign is incomplete.");
 
   ExportCommand exported;
   CLI::App& export_app =

@@ -61,8 +61,8 @@ std::string allocation_text(const std::vector<Forecast>& forecasts) {
   const double seconds = work / tasks + (tasks > 1 ? longest : 0);
   constexpr double kMargin = 2;
   const auto minutes = std::llround(std::min(kMargin * seconds + 120, kLongestJob) / 60);
-  return fmt::format("Ask for: --ntasks={} --time={}:{:02}:00 (it should take {}{})\n", tasks,
-                     minutes / 60, minutes % 60, duration_text(seconds),
+  return fmt::format("For sbatch, ask for --ntasks={} --time={}:{:02}:00 (it should take {}{})\n",
+                     tasks, minutes / 60, minutes % 60, duration_text(seconds),
                      seconds > kLongestJob ? "; campaign.sbatch requeues until it is done" : "");
 }
 
@@ -77,7 +77,7 @@ std::string remarks(const std::vector<Forecast>& forecasts) {
           "allows longer trials.");
     }
     if (forecast.core_seconds() > kOutOfReach) {
-      texts.emplace_back("out of reach, and left out of the request above.");
+      texts.emplace_back("out of reach, so it is not included in the options for sbatch.");
     }
     for (const std::string& text : texts) points_by_remark[text].push_back(point);
   }

@@ -1,4 +1,4 @@
-"""Campaign files with made-up results, in the layout of docs/file-format.md."""
+"""Campaign files with made-up results, in the layout of docs/reference/file-format.md."""
 
 import h5py
 import numpy as np

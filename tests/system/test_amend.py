@@ -47,7 +47,7 @@ def test_a_point_that_is_given_up_keeps_its_runs_and_stays_given_up(pottsnuc):
     asked = ("run", *NEVER.split(), "-o", "a.h5")
     pottsnuc(*asked, "--time-limit", "0.2s")
     begun = table("a.h5", "unfinished")[0]
-    assert "given up" in pottsnuc("resume", "a.h5", "--drop", 0).stdout
+    assert "dropped" in pottsnuc("resume", "a.h5", "--drop", 0).stdout
     assert "is complete" in pottsnuc(*asked).stderr
     assert table("a.h5", "unfinished")[0] == begun
     pottsnuc("resume", "a.h5", "--undrop", 0, "--time-limit", "0.2s")
@@ -78,7 +78,7 @@ def test_the_table_shows_relaxation_times_that_were_asked_for(pottsnuc):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (f"{NEVER} --time-limit 1s", "may not be ending"),
+        (f"{NEVER} --time-limit 1s", "may never finish"),
         (f"{NEVER} --max-sweeps 100 --precision 10%", "every run reached max_sweeps"),
         ("--q 2 --size 8 --fields 1.5 --precision 2% --replicas 30", "replica limit was reached"),
         ("--q 2 --size 8 --fields 1 --method ffs --replicas 3", "fewer than 20"),

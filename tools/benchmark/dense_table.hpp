@@ -2,7 +2,7 @@
 
 namespace pottsnuc {
 
-/// Prints the speeds of the dense and the fast kernel, side by side: the table of docs/quench.md.
+/// Prints the speeds of the dense and the fast kernel, side by side.
 void print_dense_table();
 
 }  // namespace pottsnuc

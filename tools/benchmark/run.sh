@@ -5,7 +5,7 @@
 # multispin, free-energy and mcising.
 #
 # Builds the benchmark and prints the tables named; by default, map and forward-flux. Speeds are in
-# site updates a nanosecond. docs/performance.md explains them. Run it on an idle machine.
+# site updates a nanosecond. docs/results/performance.md explains them. Run it on an idle machine.
 #
 # forward-flux compares the program with version 1.0.0, which it builds from the clone's history.
 # POTTSNUC and POTTSNUC_1_0 may name built programs instead. PYTHON must have h5py.

@@ -82,11 +82,11 @@ std::string endless_run_problem(const PointRecord& record) {
 
   if (record.finished() == 0) {
     return has_decay(record)
-               ? "no run has relaxed, so the runs may not be ending. Several stable states can "
-                 "share a lattice for very long: limit the runs with --max-sweeps, or give the "
-                 "point up."
-               : "no run has decayed, so the runs may not be ending. Times grow steeply as the "
-                 "field weakens: change the method, limit the runs, or give the point up.";
+               ? "no run has relaxed, so the runs may never finish. Several stable states can "
+                 "share a lattice for very long: limit the runs with --max-sweeps, or drop the "
+                 "point."
+               : "no run has decayed, so the runs may never finish. Times grow steeply as the "
+                 "field weakens: change the method, limit the runs, or drop the point.";
   }
   // By chance alone, a waiting time is hardly ever this much longer than all of the others.
   const double factor = record.finished() >= 5 ? 30 : 1000;
@@ -98,8 +98,8 @@ std::string endless_run_problem(const PointRecord& record) {
       static_cast<double>(longest_unfinished) < factor * static_cast<double>(longest_finished)) {
     return "";
   }
-  return "a run has lasted far longer than those that have finished, and may not be ending. Walls "
-         "between domains can freeze: limit the runs with --max-sweeps, or give the point up.";
+  return "a run has lasted far longer than those that have finished, and may never finish. Walls "
+         "between domains can freeze: limit the runs with --max-sweeps, or drop the point.";
 }
 
 /// The remedies for runs that take too long: another method, or a limit.
@@ -230,34 +230,36 @@ class DirectMethod final : public Method {
   }
 
   [[nodiscard]] std::vector<Setting> settings() const override {
-    return {{.key = "max_sweeps",
-             .help = "Stop (censor) a run that has not decayed by then (default none)",
-             .domain = Count{1, kMaxSweeps, 0},
-             .access = member(&RunSettings::max_sweeps),
-             .identifies = false,
-             .resumable = true},
-            {.key = "until",
-             .help = "When a run ends (default nucleation)",
-             .domain = words_of<Until>(),
-             .access = member(&RunSettings::until)},
-            {.key = "traces",
-             .help = "For the first N replicas, record the fraction of sites in each state over "
-                     "time (and of equal-state bonds, with --start disordered)",
-             .domain = Count{0, kMaxRuns},
-             .access = member(&Point::traces),
-             .identifies = false,
-             .resumable = true},
-            {.key = "trace_every",
-             .help = "Sweeps between the samples of a trace (default auto)",
-             .domain = Count{1, kMaxSweeps, 0},
-             .access = member(&RunSettings::trace_every),
-             .identifies = false},
-            {.key = "snapshots",
-             .help = "Store the lattice at nucleation for the first N replicas",
-             .domain = Count{0, kMaxRuns},
-             .access = member(&Point::snapshots),
-             .identifies = false,
-             .resumable = true}};
+    return {
+        {.key = "max_sweeps",
+         .help =
+             "Stop a direct run after this many sweeps, and count it as censored (default none)",
+         .domain = Count{1, kMaxSweeps, 0},
+         .access = member(&RunSettings::max_sweeps),
+         .identifies = false,
+         .resumable = true},
+        {.key = "until",
+         .help = "When a direct run ends (default nucleation)",
+         .domain = words_of<Until>(),
+         .access = member(&RunSettings::until)},
+        {.key = "traces",
+         .help = "For the first N replicas, record the fraction of sites in each state over "
+                 "time (and of equal-state bonds, with --start disordered)",
+         .domain = Count{0, kMaxRuns},
+         .access = member(&Point::traces),
+         .identifies = false,
+         .resumable = true},
+        {.key = "trace_every",
+         .help = "Sweeps between the samples of a trace (default auto)",
+         .domain = Count{1, kMaxSweeps, 0},
+         .access = member(&RunSettings::trace_every),
+         .identifies = false},
+        {.key = "snapshots",
+         .help = "Store the lattice at nucleation, for the first N direct runs",
+         .domain = Count{0, kMaxRuns},
+         .access = member(&Point::snapshots),
+         .identifies = false,
+         .resumable = true}};
   }
 
   void check(const RunSettings& settings) const override {
