@@ -56,11 +56,20 @@ set(program_part "^methods/([^/]+|[^/]+/method[^/]*)$")
 pottsnuc_layer(pottsnuc_core FOLDERS model kernel observe sampling policy points methods
                EXCEPT ${program_part} PRIVATELY hwy::hwy ZLIB::ZLIB)
 target_compile_features(pottsnuc_core PUBLIC cxx_std_20)
+if(POTTSNUC_SANITIZE)
+  # These routines are inlined into very large functions. With both sanitizers and for every
+  # instruction set they would take over ten minutes to compile.
+  set(options -march=native -DHWY_COMPILE_ONLY_STATIC -fno-sanitize=undefined
+      -fno-sanitize-address-use-after-scope)
+  set_source_files_properties(kernel/multispin/routines.cpp PROPERTIES COMPILE_OPTIONS "${options}")
+endif()
 if(NOT POTTSNUC_PROGRAM)
   return()
 endif()
 if(POTTSNUC_SANITIZE OR POTTSNUC_QUICK_BUILD)
   add_compile_options(-O0)  # optimizing the other layers would take longer than their tests
+elseif(CMAKE_BUILD_TYPE STREQUAL Release)
+  add_compile_options(-O1)  # they do little computing, and this shortens the build
 endif()
 
 pottsnuc_layer(pottsnuc_methods FOLDERS methods ONLY ${program_part} USES pottsnuc_core fmt::fmt)
