@@ -18,12 +18,13 @@ double allowed_growth_share(double precision) {
   return kShareOfTheError * precision;
 }
 
-bool rate_gives_time(double precision, double rate, double growth_time) {
+bool growth_time_is_negligible(double precision, double rate, double growth_time) {
   return rate * (growth_time + 1) <= allowed_growth_share(precision);
 }
 
 bool prefers_forward_flux(double precision, const ProbeResult& probe) {
-  if (probe.ffs_work == 0 || !rate_gives_time(precision, probe.ffs_rate, probe.growth_time)) {
+  if (probe.ffs_work == 0 ||
+      !growth_time_is_negligible(precision, probe.ffs_rate, probe.growth_time)) {
     return false;
   }
   if (probe.direct_decays == 0) return true;

@@ -36,7 +36,7 @@ double precision_for_choice(double precision, std::int64_t replicas);
 double allowed_growth_share(double precision);
 
 /// Whether the growth time is so short that 1/rate equals ⟨t⟩ at this precision.
-bool rate_gives_time(double precision, double rate, double growth_time);
+bool growth_time_is_negligible(double precision, double rate, double growth_time);
 
 /// Whether forward flux gives ⟨t⟩ at this precision, and takes less work than direct runs.
 bool prefers_forward_flux(double precision, const ProbeResult& probe);

@@ -113,7 +113,7 @@ TEST(Plan, WhatCannotRunIsRefusedWithItsCause) {
            {{{"fields", "-0.0"}}, "--max-sweeps"},
            {{{"until", "max_sweeps"}}, "--max-sweeps"},
            {{{"rng", "lcg16807"}, {"kernel", "fast"}}, "lcg16807"},
-           {{ffs, {"fields", "0"}}, "other than 0"},
+           {{ffs, {"fields", "0"}}, "nonzero field"},
            {{ffs, {"max_sweeps", "5"}}, "--max-sweeps: it applies only to method direct"},
            {{{"ffs_trials", "5"}}, "--ffs-trials: it applies only to method ffs"},
            {{ffs, {"ffs_interfaces", "5,9,9"}}, "must rise"},

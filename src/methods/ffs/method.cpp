@@ -35,8 +35,8 @@ void check_from_disorder(const RunSettings& settings, const FfsSettings& asked) 
   }
   if (model.temperature >= 1) {
     refuse(
-        "method ffs from disorder needs a temperature below 1: at T/Tc = {} it is not cold enough "
-        "for a droplet of order to grow; with method direct and max_sweeps any temperature runs",
+        "with a disordered start, method ffs needs a temperature below 1: at T/Tc = {} no ordered "
+        "droplet grows. Method direct with max_sweeps accepts any temperature",
         model.temperature);
   }
   if (asked.order_parameter == OrderParameter::spins) {
@@ -78,7 +78,7 @@ Estimate from_rates(const std::vector<FfsEstimate>& estimates) {
           .rate_error = rate.error * scale};
 }
 
-/// Adds what the estimates in which trials got through say about the droplet.
+/// Adds what the estimates with a nonzero rate say about the droplet.
 void add_droplet_properties(const std::vector<FfsEstimate>& estimates, Estimate& found) {
   Moments growth_times;
   Moments sizes;
@@ -102,9 +102,10 @@ void add_droplet_properties(const std::vector<FfsEstimate>& estimates, Estimate&
 }
 
 bool growth_spoils_precision(const Point& point, const FfsEstimate& found) {
-  // Half the rate leaves room for the random error of the one estimate that chose the method.
+  // The test uses half the rate. Otherwise the statistical error of auto's probe, which is a single
+  // estimate, could cause this warning for a point that auto itself gave to ffs.
   return point.precision > 0 && found.rate > 0 &&
-         !rate_gives_time(point.precision, found.rate / 2, found.growth_time);
+         !growth_time_is_negligible(point.precision, found.rate / 2, found.growth_time);
 }
 
 std::vector<Bytes> droplet_lattices(ByteView result) {
@@ -143,7 +144,7 @@ class FfsMethod final : public Method {
              .domain = Count{1, kMaxSites, 0},
              .access = member(&FfsSettings::basin)},
             {.key = "ffs_interfaces",
-             .help = "Rising interfaces above the basin, in sites (default auto)",
+             .help = "Increasing interfaces above the basin, in sites (default auto)",
              .domain = RisingCounts{kMaxSites},
              .access = member(&FfsSettings::interfaces)},
             {.key = "ffs_trials",
@@ -162,7 +163,7 @@ class FfsMethod final : public Method {
     if (settings.start == Start::disordered) {
       check_from_disorder(settings, asked);
     } else if (settings.model.field == 0) {
-      refuse("method ffs needs a field other than 0, where no state is metastable");
+      refuse("method ffs needs a nonzero field, because no state is metastable at h = 0");
     }
     check_interfaces(settings, asked);
   }
@@ -203,11 +204,12 @@ class FfsMethod final : public Method {
     const auto usually = [&](auto test) { return share_of(estimates, test) >= 0.5; };
     std::vector<Advice> advice;
     if (usually([](const FfsEstimate& found) { return found.no_barrier && !found.slow_growth; })) {
-      // Only the test of a seed sets the one flag without the other.
+      // Only the trials from a user's seed droplet set no_barrier without slow_growth.
       advice.push_back(
-          {"the initial lattice holds a seed that often grows at once. The rate is that of the "
+          {"the initial lattice contains a seed droplet that often grows immediately. The rate is "
+           "that of the "
            "metastable state, so direct runs from this lattice would be shorter than 1/rate. Use "
-           "direct runs, or remove the seed.",
+           "direct runs, or remove the seed droplet.",
            {"--method direct"}});
     } else if (usually(&FfsEstimate::no_barrier)) {
       advice.push_back(
@@ -231,7 +233,8 @@ class FfsMethod final : public Method {
     if (usually([](const FfsEstimate& found) { return found.rate == 0; })) {
       const auto trials = static_cast<double>(point.settings.options.get<FfsSettings>().trials);
       advice.push_back(
-          {"in most estimates no trial got through, and they count as zero rates. Use more trials.",
+          {"in most estimates no trial reached the last interface, so they count as zero rates. "
+           "Use more trials.",
            {fmt::format("--ffs-trials {}", round_count(std::max(10 * trials, 1e4), kMaxTrials))}});
     }
     if (record.complete() && record.finished() < kFewestRuns) {
