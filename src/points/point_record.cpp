@@ -1,7 +1,5 @@
 #include "points/point_record.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -51,7 +49,7 @@ std::int64_t PointRecord::origin_end(std::int64_t replica) const {
 void PointRecord::finish(std::int64_t replica, const Summary& summary) {
   require_replica(replica);
   if (summary.sweeps <= 0 || is_finished(replica)) {
-    throw DecodeError(fmt::format("replica {} has an empty or second result", replica));
+    throw DecodeError("replica " + std::to_string(replica) + " has an empty or second result");
   }
   const auto index = static_cast<std::size_t>(replica);
   if (index >= summaries_.size()) summaries_.resize(index + 1);
@@ -67,7 +65,8 @@ void PointRecord::attach(std::int64_t replica, Extras added) {
   require_replica(replica);
   const auto q = static_cast<std::size_t>(settings().model.q);
   if (added.trace.counts.size() != added.trace.sweeps.size() * q) {
-    throw DecodeError(fmt::format("the trace of replica {} does not have {} states", replica, q));
+    throw DecodeError("the trace of replica " + std::to_string(replica) + " does not have " +
+                      std::to_string(q) + " states");
   }
   Extras& kept = extras_[replica];
   if (!added.trace.sweeps.empty()) kept.trace = std::move(added.trace);
@@ -79,7 +78,7 @@ void PointRecord::attach(std::int64_t replica, Extras added) {
 void PointRecord::note_progress(std::int64_t replica, Unfinished progress) {
   require_replica(replica);
   if (is_finished(replica)) {
-    throw DecodeError(fmt::format("replica {} is both finished and unfinished", replica));
+    throw DecodeError("replica " + std::to_string(replica) + " is both finished and unfinished");
   }
   Unfinished& known = unfinished_[replica];
   // A run that restarts from a checkpoint falls behind what was seen of it.
@@ -111,7 +110,8 @@ std::int64_t PointRecord::longest_run() const {
 
 void PointRecord::require_replica(std::int64_t replica) const {
   if (replica < 0 || replica >= point_.replicas) {
-    throw DecodeError(fmt::format("there is no replica {} among {}", replica, point_.replicas));
+    throw DecodeError("there is no replica " + std::to_string(replica) + " among " +
+                      std::to_string(point_.replicas));
   }
 }
 
