@@ -99,6 +99,17 @@ TEST(QuickEnsemble, PausesCheckpointsAndInstructionSetsDoNotChangeTheResult) {
   EXPECT_EQ(sampler->finish().result<EnsembleEstimate>(), whole);
 }
 
+TEST(EnsembleStream, ASeedKeepsGivingTheReleasedNumbers) {
+  // These were recorded from the stream ensemble-1. A change needs a stream of a new name.
+  const auto rate_at = [](const Parameters& model) {
+    return estimates_of({.model = model}, 1)[0].rate;
+  };
+  EXPECT_EQ(rate_at({2, 12, 0.7, 0.3, Rule::metropolis, Order::random}), 0.0003846181967874871);
+  EXPECT_EQ(rate_at({3, 8, 0.5, -1.5}), 0.0021051847752931513);
+  EXPECT_EQ(rate_at({6, 6, 0.5, 2.2}), 0.0001451295598004545);
+  EXPECT_EQ(rate_at({4, 6, 0.5, -2, Rule::glauber}), 0.0009559575833945391);
+}
+
 TEST(QuickEnsemble, RefusesTheCheckpointOfAnotherRunOrSize) {
   const RunSettings settings{.model = {2, 6, 0.5, 1}};
   const RunRequest request = nth_request(settings, 0);

@@ -59,7 +59,7 @@ struct CountOfFour {
     fours = carry & sum & d;
   }
 
-  /// For each lane, the bit of the argument that its count numbers.
+  /// A multiplexer: each lane selects the argument whose index is its count.
   [[nodiscard]] HWY_INLINE Bits pick(Bits if0, Bits if1, Bits if2, Bits if3, Bits if4) const {
     return select(fours, if4, select(twos, select(ones, if3, if2), select(ones, if1, if0)));
   }

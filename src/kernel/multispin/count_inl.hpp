@@ -8,15 +8,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::multispin::HWY_NAMESPACE {
 
-/// A carry-save adder. It adds the marks of 2^kLevel sites to the digits below kLevel, and returns
-/// the carry.
-template <int kLevel, class Marks>
-HWY_INLINE Bits add_marks(Bits* digits, const Site* sites, const Marks& marks) {
+/// A carry-save adder. It adds the mask bits of 2^kLevel sites to the digits below kLevel, and
+/// returns the carry.
+template <int kLevel, class Mask>
+HWY_INLINE Bits add_sites(Bits* digits, const Site* sites, const Mask& mask) {
   if constexpr (kLevel == 0) {
-    return marks(*sites);
+    return mask(*sites);
   } else {
-    const Bits a = add_marks<kLevel - 1>(digits, sites, marks);
-    const Bits b = add_marks<kLevel - 1>(digits, sites + (1 << (kLevel - 1)), marks);
+    const Bits a = add_sites<kLevel - 1>(digits, sites, mask);
+    const Bits b = add_sites<kLevel - 1>(digits, sites + (1 << (kLevel - 1)), mask);
     const Bits carry = majority(digits[kLevel - 1], a, b);
     digits[kLevel - 1] = hn::Xor3(digits[kLevel - 1], a, b);
     return carry;
@@ -30,26 +30,26 @@ HWY_INLINE void add_carry(Bits* digits, int first, int end, Bits carry) {
   }
 }
 
-/// For each lane, counts the free sites that `marks` selects, and writes the binary digits of the
-/// counts to `totals`. It sets marks.part to the byte offset of the vector in hand.
-template <class Marks>
-HWY_INLINE void count_marks(const Tables& tables, Marks marks, Plane* totals) {
+/// For each lane, counts the free sites that `mask` selects, and writes the binary digits of the
+/// counts to `totals`. It sets mask.part to the byte offset of the vector in hand.
+template <class Mask>
+HWY_INLINE void count_selected(const Tables& tables, Mask mask, Plane* totals) {
   constexpr int kLevel = 4;
   const Site* const sites = tables.sites.data();
   const std::size_t count = tables.sites.size();
   const auto used_digits = static_cast<int>(std::bit_width(count));
-  for (marks.part = 0; marks.part < sizeof(Plane); marks.part += kVectorBytes) {
+  for (mask.part = 0; mask.part < sizeof(Plane); mask.part += kVectorBytes) {
     Bits low[kLevel];
     Bits high[kCountDigits];
     for (Bits& digit : low) digit = no_bits();
     for (Bits& digit : high) digit = no_bits();
     std::size_t done = 0;
     for (; done + (1U << kLevel) <= count; done += 1U << kLevel) {
-      add_carry(high, kLevel, used_digits, add_marks<kLevel>(low, sites + done, marks));
+      add_carry(high, kLevel, used_digits, add_sites<kLevel>(low, sites + done, mask));
     }
     for (int k = 0; k < kLevel; ++k) high[k] = low[k];
-    for (; done < count; ++done) add_carry(high, 0, used_digits, marks(sites[done]));
-    for (int k = 0; k < kCountDigits; ++k) store(high[k], bytes_of(&totals[k]) + marks.part);
+    for (; done < count; ++done) add_carry(high, 0, used_digits, mask(sites[done]));
+    for (int k = 0; k < kCountDigits; ++k) store(high[k], bytes_of(&totals[k]) + mask.part);
   }
 }
 
@@ -64,14 +64,14 @@ inline void unpack_counts(const Plane* digits, LaneCounts& counts) {
   }
 }
 
-/// Marks the sites outside the metastable state, whose code is 0 or 1.
+/// Selects the sites outside the metastable state, whose code is 0 or 1.
 template <int kPlanes>
-struct ChangedMarks {
+struct ChangedSites {
   const std::uint8_t* lattice;
   Bits metastable;
   std::size_t part = 0;
 
-  HWY_INLINE ChangedMarks(const Tables& tables, const Plane* planes)
+  HWY_INLINE ChangedSites(const Tables& tables, const Plane* planes)
       : lattice(bytes_of(planes)),
         metastable(hn::Set(WordTag(), -std::uint64_t{tables.metastable_code})) {}
 
@@ -82,11 +82,11 @@ struct ChangedMarks {
   }
 };
 
-/// Marks those of them that have at least kLike neighbours in their own state.
+/// Selects those of them that have at least kLike neighbours in their own state.
 template <int kPlanes, int kLike>
-struct ClusteredMarks : ChangedMarks<kPlanes> {
-  HWY_INLINE ClusteredMarks(const Tables& tables, const Plane* planes)
-      : ChangedMarks<kPlanes>(tables, planes) {}
+struct ClusteredSites : ChangedSites<kPlanes> {
+  HWY_INLINE ClusteredSites(const Tables& tables, const Plane* planes)
+      : ChangedSites<kPlanes>(tables, planes) {}
 
   HWY_INLINE Bits operator()(const Site& site) const {
     const std::uint8_t* const bytes = this->lattice + this->part;
@@ -96,7 +96,7 @@ struct ClusteredMarks : ChangedMarks<kPlanes> {
       const auto neighbour = Code<kPlanes>::at(bytes + site.neighbours[k]);
       like[k] = kPlanes == 1 ? neighbour.digits[0] : hn::Not(neighbour.differs(own));
     }
-    const Bits changed = ChangedMarks<kPlanes>::operator()(site);
+    const Bits changed = ChangedSites<kPlanes>::operator()(site);
     if constexpr (kLike == 1) return changed & (like[0] | like[1] | like[2] | like[3]);
     if constexpr (kLike == 2) return changed & at_least_two(like[0], like[1], like[2], like[3]);
     return changed &
@@ -106,10 +106,10 @@ struct ClusteredMarks : ChangedMarks<kPlanes> {
 
 template <int kPlanes>
 void count_sites(const Tables& tables, const Plane* planes, int like, Plane* digits) {
-  if (like == 0) count_marks(tables, ChangedMarks<kPlanes>(tables, planes), digits);
-  if (like == 1) count_marks(tables, ClusteredMarks<kPlanes, 1>(tables, planes), digits);
-  if (like == 2) count_marks(tables, ClusteredMarks<kPlanes, 2>(tables, planes), digits);
-  if (like == 3) count_marks(tables, ClusteredMarks<kPlanes, 3>(tables, planes), digits);
+  if (like == 0) count_selected(tables, ChangedSites<kPlanes>(tables, planes), digits);
+  if (like == 1) count_selected(tables, ClusteredSites<kPlanes, 1>(tables, planes), digits);
+  if (like == 2) count_selected(tables, ClusteredSites<kPlanes, 2>(tables, planes), digits);
+  if (like == 3) count_selected(tables, ClusteredSites<kPlanes, 3>(tables, planes), digits);
 }
 
 }  // namespace pottsnuc::multispin::HWY_NAMESPACE

@@ -32,7 +32,7 @@ struct Inputs {
   }
 };
 
-/// The defaults for what a circuit tells the sweep about itself.
+/// The default traits of a circuit.
 template <int kCount>
 struct CircuitTraits {
   static constexpr int kPlanes = kCount;

@@ -69,8 +69,8 @@ class ProbabilityList {
   }
 
   /// The Metropolis rule at q = 2 always leaves the code of lower weight, and leaves the other with
-  /// one of the five probabilities already listed. These five certainties say where code 1 has the
-  /// higher weight.
+  /// one of the five probabilities already listed. These five entries of probability 0 or 1 say
+  /// where code 1 has the higher weight.
   void add_ising_directions() {
     for (int ones = 0; ones <= 4; ++ones) {
       list_.push_back(ising_log_ratio(ones) > 0 ? Odds{1, 0} : Odds{0, 1});

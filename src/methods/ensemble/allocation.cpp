@@ -16,12 +16,12 @@ constexpr double kExploringPart = 0.35;
 /// The factor by which each call of learn() discounts the earlier moves.
 constexpr double kMemory = 0.7;
 
-/// For each bin, and last for the decay, the share of the basin's lifetime that a walker there has
-/// saved. It is empty if no path leads from the basin to the decay.
+/// Returns 1 − T(bin)/T(basin) for each bin and then for the decay, where T is the mean
+/// first-passage time to the decay. It is empty if no path leads from the basin to the decay.
 ///
 /// The bins are eliminated one by one, with no subtraction (the method of Grassmann, Taksar and
 /// Heyman), because the probabilities span hundreds of orders of magnitude.
-std::vector<double> saved_lifetimes(std::vector<double> moves, int bins, int basin) {
+std::vector<double> progress_to_decay(std::vector<double> moves, int bins, int basin) {
   const int width = bins + 1;
   const auto row = [&](int bin) { return std::span(moves).subspan(bin * width, width); };
   std::vector<double> steps(bins);
@@ -58,13 +58,13 @@ std::vector<double> saved_lifetimes(std::vector<double> moves, int bins, int bas
   if (row(basin)[bins] == 0) return {};
 
   const double rate = row(basin)[bins] / steps[basin];
-  std::vector<double> saved(width);
-  saved[bins] = 1;
+  std::vector<double> progress(width);
+  progress[bins] = 1;
   for (auto bin = eliminated.rbegin(); bin != eliminated.rend(); ++bin) {
-    saved[*bin] =
-        std::inner_product(saved.begin(), saved.end(), row(*bin).begin(), -rate * steps[*bin]);
+    progress[*bin] = std::inner_product(progress.begin(), progress.end(), row(*bin).begin(),
+                                        -rate * steps[*bin]);
   }
-  return saved;
+  return progress;
 }
 
 /// The standard deviation of the values under these weights, or 0 if there is no weight.
@@ -103,11 +103,11 @@ Allocation::Allocation(const Bins& bins)
 
 void Allocation::learn() {
   const int bins = count();
-  const std::vector<double> saved = saved_lifetimes(moves_, bins, basin_);
-  for (int bin = 0; bin < bins && !saved.empty(); ++bin) {
+  const std::vector<double> progress = progress_to_decay(moves_, bins, basin_);
+  for (int bin = 0; bin < bins && !progress.empty(); ++bin) {
     const auto moves = std::span(moves_).subspan(bin * (bins + 1UL), bins + 1);
     const bool visited = std::ranges::max(moves) > 0;
-    spreads_[bin] = visited || bin == 0 ? weighted_spread(saved, moves) : spreads_[bin - 1];
+    spreads_[bin] = visited || bin == 0 ? weighted_spread(progress, moves) : spreads_[bin - 1];
   }
   for (double& weight : moves_) weight *= kMemory;
 }

@@ -14,7 +14,7 @@ namespace pottsnuc {
 enum class EnsembleEnding : std::uint8_t {
   steady,    ///< it measured a steady decay rate
   decayed,   ///< almost all of its weight decayed before the rate became steady
-  unsteady,  ///< it reached the limit on its work, and gives only a lower bound on ⟨t⟩
+  unsteady,  ///< it gave up, or measured no decay, so ⟨t⟩ has only a lower bound
 };
 
 template <>

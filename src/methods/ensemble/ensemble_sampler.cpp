@@ -2,6 +2,7 @@
 
 #include "methods/ensemble/population.hpp"
 #include "methods/ensemble/schedule.hpp"
+#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {
@@ -40,14 +41,8 @@ class ResumableEnsemble final : public EnsembleSampler {
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    Decoder decoder(state);
-    std::uint8_t version = 0;
-    decoder(version);
-    if (version != kCheckpointVersion) throw DecodeError("unknown kind of ensemble checkpoint");
-    decoder(progress_);
+    decode_checkpoint(state, progress_, population_);
     if (progress_.key != request.key) throw DecodeError("the checkpoint is that of another run");
-    population_.restore(decoder);
-    decoder.finish();
   }
 
   bool advance(std::int64_t sweeps) override {
@@ -60,13 +55,7 @@ class ResumableEnsemble final : public EnsembleSampler {
     return schedule.has_ended();
   }
 
-  Bytes save() override {
-    Bytes state;
-    Encoder encoder(state);
-    encoder(kCheckpointVersion, progress_);
-    population_.save(encoder);
-    return state;
-  }
+  Bytes save() override { return encode_checkpoint(progress_, population_); }
 
   [[nodiscard]] std::int64_t sweeps() const override { return population_.time(); }
   [[nodiscard]] double work() const override {
@@ -86,8 +75,6 @@ class ResumableEnsemble final : public EnsembleSampler {
   }
 
  private:
-  static constexpr std::uint8_t kCheckpointVersion = 1;
-
   struct Progress {
     StreamKey key;
     Schedule schedule;

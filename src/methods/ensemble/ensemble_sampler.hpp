@@ -25,7 +25,7 @@ namespace ensemble {
 /// Whether the start, the size, the kernel and the generator allow this method.
 bool supports(const RunSettings& settings);
 
-/// Whether droplets grow so rarely that sweeps which add several sites at once carry the rate. The
+/// Whether nucleation proceeds mainly through rare sweeps that add several sites at once. The
 /// ensemble is resampled only between sweeps, so it can miss those.
 bool is_too_cold(const Parameters& model);
 

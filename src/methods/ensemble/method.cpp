@@ -24,7 +24,7 @@ class EnsembleMethod final : public Method {
  public:
   [[nodiscard]] std::string_view name() const override { return "ensemble"; }
   [[nodiscard]] std::string_view summary() const override {
-    return "the time in any field, by a weighted ensemble of lattices";
+    return "the nucleation time at any field strength, by a weighted ensemble";
   }
   [[nodiscard]] std::vector<Setting> settings() const override { return {}; }
 
@@ -81,7 +81,7 @@ class EnsembleMethod final : public Method {
     }
     if (has_heavy_tail(estimates)) {
       advice.push_back(
-          {"rare sweeps that add many sites to a droplet carry much of the rate here, so "
+          {"nucleation here proceeds mainly through rare sweeps that add many sites at once, so "
            "the ensemble's time may be too long and its error too small.",
            {other_method}});
     }

@@ -90,10 +90,10 @@ void Population::resample() {
   // The moving average covers the last tenth of the run.
   state_.allocation.update(shares, std::min(1.0, 10.0 * state_.interval / state_.time));
   const auto importances = state_.allocation.importances();
-  const double scores =
+  const double total_importance =
       std::inner_product(importances.begin(), importances.end(), shares.begin(), 0.0);
   SplitMix random(derive_key(state_.key, Purpose::ensemble, 0, state_.resamplings).low);
-  const auto copies = resampler_.resample(state_.walkers, importances, scores, random);
+  const auto copies = resampler_.resample(state_.walkers, importances, total_importance, random);
   lattices_.copy(copies);
   lattices_.translate_at_random();
 
@@ -115,9 +115,9 @@ void Population::adapt(double transit_time) {
   if (4 * copies > excited) interval -= (interval + 1) / 3;
 }
 
-void Population::save(Encoder& encoder) const { encoder(state_, lattices_.save()); }
+void Population::serialize(Encoder& encoder) const { encoder(state_, lattices_.save()); }
 
-void Population::restore(Decoder& decoder) {
+void Population::serialize(Decoder& decoder) {
   std::vector<std::uint64_t> words;
   decoder(state_, words);
   const Walkers& walkers = state_.walkers;

@@ -42,9 +42,9 @@ class Population {
   /// When a walker last reached a bin above all earlier ones.
   [[nodiscard]] std::int64_t time_of_highest_bin() const { return state_.time_of_highest_bin; }
 
-  void save(Encoder& encoder) const;
+  void serialize(Encoder& encoder) const;
   /// Throws DecodeError if the data do not fit these settings.
-  void restore(Decoder& decoder);
+  void serialize(Decoder& decoder);
 
  private:
   struct State {

@@ -7,8 +7,9 @@
 namespace pottsnuc::ensemble {
 namespace {
 
-/// The burn-in lasts at least this many transit times. It must be well above 2, because a flux that
-/// passes through a long-lived intermediate state has transit times of half the run's length.
+/// The burn-in lasts at least this many transit times. While a long-lived intermediate state is
+/// still filling, the mean transit time is about half of the time so far, so a factor of 2 would
+/// end the burn-in too early.
 constexpr double kTransitsOfBurnIn = 3;
 /// The largest ratio between the rates of the last three blocks of the burn-in.
 constexpr double kSteadyRatio = 3;

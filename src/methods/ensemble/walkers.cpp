@@ -5,16 +5,18 @@
 namespace pottsnuc::ensemble {
 namespace {
 
-// Merging adds variance, so walkers whose scores lie between these limits are left alone.
-constexpr double kLowestScore = 0.6;
-constexpr double kHighestScore = 1.7;
+// Merging adds variance, so a walker is left alone while the ratio of its weight to the ideal one
+// for its bin is between these limits.
+constexpr double kLightRatio = 0.6;
+constexpr double kHeavyRatio = 1.7;
 
 }  // namespace
 
 std::span<const multispin::LaneCopy> Resampler::resample(Walkers& walkers,
                                                          std::span<const double> importances,
-                                                         double scores, SplitMix& random) {
-  const double scale = walkers.fill * kLanes / scores;
+                                                         double total_importance,
+                                                         SplitMix& random) {
+  const double scale = walkers.target_importance * kLanes / total_importance;
   for (std::size_t bin = 0; bin < importances.size(); ++bin) {
     inverse_ideal_weights_[bin] = scale * importances[bin];
   }
@@ -22,7 +24,8 @@ std::span<const multispin::LaneCopy> Resampler::resample(Walkers& walkers,
   merge(walkers, random);
   // The aim is that 1% of the lanes stay idle, so that few splits have to wait.
   const double surplus = std::max(split(walkers) / double{kLanes} - 0.01, -0.5);
-  walkers.fill = std::clamp(walkers.fill * (1 + 0.2 * surplus), 0.25, 4.0);
+  walkers.target_importance =
+      std::clamp(walkers.target_importance * (1 + 0.2 * surplus), 0.25, 4.0);
   return std::span(copies_).first(copy_count_);
 }
 
@@ -33,10 +36,10 @@ void Resampler::classify(const Walkers& walkers) {
   int heavy = 0;
   // The comparisons are unpredictable, so the lists are filled without branches.
   for (int lane = 0; lane < kLanes; ++lane) {
-    const double score = weights[lane] * inverse_ideal_weights_[bins[lane]];
+    const double ratio = weights[lane] * inverse_ideal_weights_[bins[lane]];
     light_[light] = heavy_[heavy] = static_cast<std::uint16_t>(lane);
-    light += static_cast<int>(score < kLowestScore);
-    heavy += static_cast<int>(score > kHighestScore);
+    light += static_cast<int>(ratio < kLightRatio);
+    heavy += static_cast<int>(ratio > kHeavyRatio);
   }
   light_count_ = light;
   heavy_count_ = heavy;
@@ -65,7 +68,7 @@ void Resampler::merge(Walkers& walkers, SplitMix& random) {
       weights[freed] = 0;
       idle_[idle_count_++] = static_cast<std::uint16_t>(freed);
       waiting[bin] = static_cast<std::int16_t>(
-          kept | -static_cast<int>(sum * inverse_ideal_weights_[bin] >= kLowestScore));
+          kept | -static_cast<int>(sum * inverse_ideal_weights_[bin] >= kLightRatio));
     }
   }
 }

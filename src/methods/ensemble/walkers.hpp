@@ -18,20 +18,20 @@ struct Walkers {
   std::vector<std::int32_t> basin_times = std::vector<std::int32_t>(kLanes);
   /// The sum of weight × importance that resampling aims at, in units of kLanes. It adapts so that
   /// the lanes freed by merging match those needed for splitting.
-  double fill = 1;
+  double target_importance = 1;
 
-  void serialize(auto& archive) { archive(weights, bins, basin_times, fill); }
+  void serialize(auto& archive) { archive(weights, bins, basin_times, target_importance); }
 };
 
 /// Merges light walkers in pairs within a bin, and splits heavy ones into the idle lanes. Each bin
 /// keeps its weight exactly, and each lattice keeps its weight on average.
 class Resampler {
  public:
-  /// `scores` is the sum of weight × importance over the walkers. Returns the copies that the
-  /// lattices must follow, which are valid until the next call.
+  /// `total_importance` is the sum of weight × importance over the walkers. Returns the copies that
+  /// the lattices must follow, which are valid until the next call.
   std::span<const multispin::LaneCopy> resample(Walkers& walkers,
-                                                std::span<const double> importances, double scores,
-                                                SplitMix& random);
+                                                std::span<const double> importances,
+                                                double total_importance, SplitMix& random);
 
  private:
   using Lanes = std::array<std::uint16_t, kLanes + 1>;
@@ -40,7 +40,6 @@ class Resampler {
   void merge(Walkers& walkers, SplitMix& random);
   int split(Walkers& walkers);
 
-  /// A walker's score is its weight over the weight that is ideal for its bin.
   std::array<double, kMostBins> inverse_ideal_weights_{};
   Lanes light_{};
   Lanes heavy_{};

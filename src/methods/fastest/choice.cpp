@@ -22,7 +22,7 @@ double direct_run_work(const RunSettings& settings, double mean, double dispersi
 
 std::string_view cheapest_method(const RunSettings& settings, double precision,
                                  const Findings& found) {
-  const bool ffs = found.has_others && prefers_forward_flux(precision, found.others);
+  const bool ffs = found.has_auto_result && prefers_forward_flux(precision, found.auto_result);
   const std::string_view other = ffs ? "ffs" : "direct";
   if (found.ensemble_work == 0) return other;
 
@@ -36,8 +36,8 @@ std::string_view cheapest_method(const RunSettings& settings, double precision,
     cheapest = method;
   };
   if (ffs) {
-    consider("ffs",
-             found.others.ffs_work * runs_needed(kFewestRuns, precision, found.others.ffs_spread));
+    consider("ffs", found.auto_result.ffs_work *
+                        runs_needed(kFewestRuns, precision, found.auto_result.ffs_spread));
   }
   if (found.mean > 0) {
     consider("direct",

@@ -1,5 +1,8 @@
-// The choice that method fastest makes. A file stores each point's choice, so a later release may
-// change these rules.
+// The choice that method fastest makes under policy version 1.
+//
+// Replaying a journal makes the choice again from the probe's result, so this rule and the probe
+// must not change. A later release that chooses differently adds a rule for a new
+// RunSettings::policy.
 #pragma once
 
 #include <string_view>
@@ -13,8 +16,8 @@ namespace pottsnuc::fastest {
 /// Sampler::work().
 struct Findings {
   /// Whether the probe of method auto ended, and what it found.
-  bool has_others = false;
-  ProbeResult others;
+  bool has_auto_result = false;
+  ProbeResult auto_result;
   /// The work of one ensemble, measured or extrapolated. It is 0 if the ensemble cannot be used.
   double ensemble_work = 0;
   double ensemble_spread = 0;  ///< the relative standard deviation of one ensemble's ⟨t⟩
@@ -24,7 +27,7 @@ struct Findings {
 
   bool operator==(const Findings&) const = default;
   void serialize(auto& archive) {
-    archive(has_others, others, ensemble_work, ensemble_spread, mean, dispersion);
+    archive(has_auto_result, auto_result, ensemble_work, ensemble_spread, mean, dispersion);
   }
 };
 

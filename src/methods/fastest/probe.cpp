@@ -10,16 +10,17 @@
 #include "methods/ensemble/ensemble_sampler.hpp"
 #include "methods/fastest/choice.hpp"
 #include "policy/work_model.hpp"
+#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc::fastest {
 namespace {
 
 /// The probe of method auto gives a third of its work to forward flux. So at this ratio to the
 /// ensemble's work, one estimate of each kind advances equally.
-constexpr double kOthersShare = 3;
-/// Once the others have ended, the ensemble may reach this multiple of their work, since its
-/// smaller variance can still make it the cheapest. The whole probe then costs less than their
-/// fewest runs.
+constexpr double kAutoShare = 3;
+/// Once that probe has ended, the ensemble may reach this multiple of its work, since a smaller
+/// variance can still make the ensemble the cheapest. The total is then less than the fewest runs
+/// of a precision cost.
 constexpr double kEnsembleAllowance = 2;
 /// An ensemble that is noisier than this has a heavy tail, and is not chosen.
 constexpr double kLargestSpread = 0.6;
@@ -37,21 +38,21 @@ class Probe final : public Sampler {
   explicit Probe(const RunSettings& settings)
       : settings_(settings),
         request_{derive_key(run_key(Seed{}, settings.model, 0), Purpose::probe, 3)},
-        others_(make_probe_sampler(settings)) {
+        auto_probe_(make_probe_sampler(settings)) {
     if (ensemble_competes(settings)) ensemble_ = make_ensemble_sampler(settings);
   }
 
   void start(const RunRequest& /*request*/) override {
     progress_ = Progress();
-    others_->start(request_);
+    auto_probe_->start(request_);
     if (ensemble_) ensemble_->start(request_);
   }
 
   void restore(const RunRequest& /*request*/, ByteView state) override {
-    Bytes others;
+    Bytes auto_state;
     Bytes ensemble;
-    decode(state, progress_, others, ensemble);
-    if (!progress_.others) others_->restore(request_, others);
+    decode_checkpoint(state, progress_, auto_state, ensemble);
+    if (!progress_.auto_result) auto_probe_->restore(request_, auto_state);
     if (ensemble_) ensemble_->restore(request_, ensemble);
   }
 
@@ -59,27 +60,29 @@ class Probe final : public Sampler {
     const std::int64_t last = sweeps() + budget;
     for (Turn turn = next_turn(); turn != Turn::none && sweeps() < last; turn = next_turn()) {
       if (turn == Turn::ensemble) {
-        if (take_turn(*ensemble_))
+        if (take_turn(*ensemble_)) {
           progress_.ensemble = ensemble_->finish().result<EnsembleEstimate>();
+        }
       } else {
-        if (take_turn(*others_)) progress_.others = others_->finish().result<ProbeResult>();
-        progress_.others_work = others_->work();
-        progress_.others_sweeps = others_->sweeps();
+        if (take_turn(*auto_probe_))
+          progress_.auto_result = auto_probe_->finish().result<ProbeResult>();
+        progress_.auto_work = auto_probe_->work();
+        progress_.auto_sweeps = auto_probe_->sweeps();
       }
     }
     return next_turn() == Turn::none;
   }
 
   Bytes save() override {
-    return encode(progress_, progress_.others ? Bytes{} : others_->save(),
-                  ensemble_ ? ensemble_->save() : Bytes{});
+    return encode_checkpoint(progress_, progress_.auto_result ? Bytes{} : auto_probe_->save(),
+                             ensemble_ ? ensemble_->save() : Bytes{});
   }
 
   [[nodiscard]] std::int64_t sweeps() const override {
-    return progress_.others_sweeps + (ensemble_ ? ensemble_->sweeps() : 0);
+    return progress_.auto_sweeps + (ensemble_ ? ensemble_->sweeps() : 0);
   }
   [[nodiscard]] double work() const override {
-    return progress_.others_work + (ensemble_ ? ensemble_->work() : 0);
+    return progress_.auto_work + (ensemble_ ? ensemble_->work() : 0);
   }
 
   Outcome finish() override {
@@ -90,15 +93,15 @@ class Probe final : public Sampler {
   }
 
  private:
-  enum class Turn : std::uint8_t { none, ensemble, others };
+  enum class Turn : std::uint8_t { none, ensemble, auto_probe };
 
   struct Progress {
-    std::optional<ProbeResult> others;
+    std::optional<ProbeResult> auto_result;
     std::optional<EnsembleEstimate> ensemble;
-    double others_work = 0;
-    std::int64_t others_sweeps = 0;
+    double auto_work = 0;
+    std::int64_t auto_sweeps = 0;
 
-    void serialize(auto& archive) { archive(others, ensemble, others_work, others_sweeps); }
+    void serialize(auto& archive) { archive(auto_result, ensemble, auto_work, auto_sweeps); }
   };
 
   /// The spread of the ensemble that has ended, or nothing if it gave no usable result.
@@ -111,34 +114,34 @@ class Probe final : public Sampler {
   [[nodiscard]] Turn next_turn() const {
     if (ensemble_ && !progress_.ensemble) {
       const double work = ensemble_->work();
-      if (!progress_.others) {
-        return kOthersShare * work <= progress_.others_work ? Turn::ensemble : Turn::others;
+      if (!progress_.auto_result) {
+        return kAutoShare * work <= progress_.auto_work ? Turn::ensemble : Turn::auto_probe;
       }
-      // If the others ended with no result at all, only the ensemble can give one.
-      const bool alone = progress_.others->direct_decays == 0 && progress_.others->ffs_work == 0;
-      return alone || work < kEnsembleAllowance * progress_.others_work ? Turn::ensemble
-                                                                        : Turn::none;
+      // If the probe of method auto ended with no result at all, only the ensemble can give one.
+      const bool alone =
+          progress_.auto_result->direct_decays == 0 && progress_.auto_result->ffs_work == 0;
+      return alone || work < kEnsembleAllowance * progress_.auto_work ? Turn::ensemble : Turn::none;
     }
-    if (progress_.others) return Turn::none;
+    if (progress_.auto_result) return Turn::none;
     const auto spread = ensemble_spread();
-    if (!spread) return Turn::others;
+    if (!spread) return Turn::auto_probe;
     // A forward-flux estimate has a spread of at least about 0.15, so it can beat a noisier
     // ensemble even if it takes longer.
     const double allowed =
-        kOthersShare * ensemble_->work() * std::max(1.0, std::pow(*spread / 0.15, 2));
-    return progress_.others_work < allowed ? Turn::others : Turn::none;
+        kAutoShare * ensemble_->work() * std::max(1.0, std::pow(*spread / 0.15, 2));
+    return progress_.auto_work < allowed ? Turn::auto_probe : Turn::none;
   }
 
   [[nodiscard]] Findings findings() const {
-    Findings found{.has_others = progress_.others.has_value(),
-                   .others = progress_.others.value_or(ProbeResult{})};
+    Findings found{.has_auto_result = progress_.auto_result.has_value(),
+                   .auto_result = progress_.auto_result.value_or(ProbeResult{})};
     if (const auto spread = ensemble_spread()) {
       const Estimate times = ensemble::pooled({&*progress_.ensemble, 1});
       found.ensemble_work = ensemble_->work();
       found.ensemble_spread = *spread;
       found.mean = times.mean;
       found.dispersion = times.dispersion;
-    } else if (ensemble_ && !progress_.ensemble && found.others.direct_decays >= 2) {
+    } else if (ensemble_ && !progress_.ensemble && found.auto_result.direct_decays >= 2) {
       extrapolate_ensemble(found);
     }
     return found;
@@ -147,11 +150,11 @@ class Probe final : public Sampler {
   /// Where direct runs decay this quickly, the ensemble is as precise as one run for each lane, and
   /// it ends within a few mean times.
   void extrapolate_ensemble(Findings& found) const {
-    const ProbeResult& direct = found.others;
+    const ProbeResult& direct = found.auto_result;
     found.mean = direct.direct_work / WorkModel(settings_).metastable_sweep() /
                  static_cast<double>(direct.direct_decays);
-    // That probe pulls the variance toward 1 as if by two more runs, which would hide how few runs
-    // are needed where many droplets grow at once.
+    // The probe of method auto pulls the variance toward 1 as if by two more runs, which would hide
+    // how few runs are needed where many droplets grow at once.
     const auto runs = static_cast<double>(direct.direct_decays);
     const double spread =
         std::sqrt(std::max((runs + 2) * std::pow(direct.direct_spread, 2) - 2, 0.0) / (runs - 1));
@@ -164,7 +167,7 @@ class Probe final : public Sampler {
 
   RunSettings settings_;
   RunRequest request_;
-  std::unique_ptr<Sampler> others_;
+  std::unique_ptr<Sampler> auto_probe_;
   std::unique_ptr<EnsembleSampler> ensemble_;  ///< null where the ensemble does not apply
   Progress progress_;
 };

@@ -11,7 +11,7 @@ from pottsnuc._methods.interface import Method, PointRows, Quantity
 from pottsnuc._types import Array, Row
 
 UNSTEADY = "the decay rate did not become steady"
-HEAVY_TAIL = "rare sweeps carry much of the rate"
+HEAVY_TAIL = "nucleation proceeds mainly through rare sweeps"
 DRIFT = "the decay rate was still changing"
 
 _MAX_SPREAD = 0.6  # between replicas, relative to the mean
