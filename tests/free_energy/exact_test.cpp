@@ -83,10 +83,13 @@ struct TinyLattice {
     return settings_of({q, static_cast<int>(rows.find('/')), temperature, field},
                        layout_from_rows(boundary, rows));
   }
-  [[nodiscard]] std::vector<Measurement> run() const { return measure(settings(), largest, replicas); }
+  [[nodiscard]] std::vector<Measurement> run() const {
+    return measure(settings(), largest, replicas);
+  }
 };
 
-void expect_enumerated_curve(const TinyLattice& tiny, std::span<const Measurement> replicas, double largest_error) {
+void expect_enumerated_curve(const TinyLattice& tiny, std::span<const Measurement> replicas,
+                             double largest_error) {
   const std::vector<double> exact = enumerated_energies(tiny.settings(), tiny.largest);
   const Curve curve = pooled_curve(replicas);
   ASSERT_EQ(curve.energies.size(), exact.size());
@@ -98,7 +101,8 @@ void expect_enumerated_curve(const TinyLattice& tiny, std::span<const Measuremen
 
 // The lattices are warm, so that the background matters and often meets the limit on its clusters.
 // Each has enough replicas to show an error of 2% in ⟨N(n)⟩, which is 0.02 kT.
-const TinyLattice kHelical{"Helical", 2, 0.9, 0.3, Boundary::helical, "1111/1111/1111/1111", 7, 240};
+const TinyLattice kHelical{"Helical", 2,  0.9, 0.3, Boundary::helical, "1111/1111/1111/1111",
+                           7,         240};
 const std::vector<TinyLattice> kTinyLattices{
     {"WallVacancyAndPinnedSites", 2, 0.8, 0.3, Boundary::open, "1111/1b11/1101/a111", 5, 640}};
 const std::vector<TinyLattice> kCostlyTinyLattices{
@@ -141,7 +145,8 @@ void expect_coverage(std::span<const Measurement> replicas, std::size_t n, doubl
 TEST(Errors, CoverTheExactValue) {
   const std::vector<Measurement> replicas = kHelical.run();
   expect_enumerated_curve(kHelical, replicas, 0.02 / kSigmas);
-  expect_coverage(replicas, kHelical.largest, enumerated_energies(kHelical.settings(), kHelical.largest).back());
+  expect_coverage(replicas, kHelical.largest,
+                  enumerated_energies(kHelical.settings(), kHelical.largest).back());
 }
 
 // At h < 0 and so low a barrier, the errors do not cover the effect of rare pairs of clusters, and

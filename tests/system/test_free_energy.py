@@ -82,10 +82,18 @@ def test_a_doubtful_barrier_is_warned_of(pottsnuc, options, words, has_barrier):
     assert len(exported(pottsnuc, "out.h5")) > 0
 
 
+def test_a_curve_that_ends_too_soon_can_be_lengthened(pottsnuc):
+    point = [*METHOD, "--q", 2, "--size", 14, "--fields", 0.8, "--replicas", 2, "--seed", 1]
+    pottsnuc("run", *point, "--largest-cluster", 10, "-o", "out.h5")
+    pottsnuc("resume", "out.h5", "--points", 0, "--largest-cluster", 20)
+    assert exported(pottsnuc, "out.h5")["n"].max() == 20
+    assert np.isfinite(table("out.h5", "points")["mean"][-1])
+
+
 def test_a_low_barrier_between_competing_states_is_warned_of(pottsnuc):
-    point = [*METHOD, "--q", 3, "--size", 14, "--replicas", 4, "--seed", 1]
-    assert "rare pairs" in pottsnuc("run", *point, "--fields", -1, "-o", "minus.h5").stderr
-    assert "warning" not in pottsnuc("run", *point, "--fields", 1, "-o", "plus.h5").stderr
+    point = [*METHOD, "--q", 15, "--size", 12, "--replicas", 4, "--seed", 1]
+    assert "rare pairs" in pottsnuc("run", *point, "--fields", -2, "-o", "minus.h5").stderr
+    assert "warning" not in pottsnuc("run", *point, "--fields", 2, "-o", "plus.h5").stderr
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ constexpr std::size_t kFirstLimit = 4;
 
 enum class Stage : std::uint8_t {
   survey,   ///< raises the limit on the size until the curve has passed its peak
-  confirm,  ///< samples the last limit for longer, in case the peak was noise
+  confirm,  ///< repeats the last limit on a new lattice, in case the peak was noise
   tune,     ///< adapts the bias, and finds the critical size
   measure,  ///< tallies under a fixed bias, and makes the attachment trials
   done,
@@ -39,15 +39,16 @@ struct Progress {
   std::int64_t warm_up_left = 0;  ///< sweeps
   std::int64_t all_warm_up = 0;   ///< sweeps
   std::int64_t all_events = 0;
-  std::int64_t events = 0;  ///< in this stage
+  std::int64_t events = 0;       ///< in this stage
+  std::size_t surveyed_end = 0;  ///< where the survey would end the curve, until that is confirmed
   std::int64_t trial_range = 0;
   std::int64_t trial_spacing = 1;    ///< in rounds of the background at the critical size
   std::int64_t critical_rounds = 0;  ///< such rounds so far
   Measurement result{};
 
   void serialize(auto& archive) {
-    archive(key, stage, warm_up_left, all_warm_up, all_events, events, trial_range, trial_spacing,
-            critical_rounds, result);
+    archive(key, stage, warm_up_left, all_warm_up, all_events, events, surveyed_end, trial_range,
+            trial_spacing, critical_rounds, result);
   }
 };
 
@@ -226,10 +227,11 @@ class FreeEnergySampler final : public Sampler {
     const std::vector<double> energies = free_energies(walk_.tallies());
     const std::optional<std::size_t> end = default_end(energies, states_compete_);
     if (end && progress_.stage == Stage::survey) {
-      start_stage(Stage::confirm);
+      progress_.surveyed_end = *end;
+      start_walk(Stage::confirm, StreamKey{limit, 1}, limit);
     } else if (end || limit == highest_limit_ || energies.size() <= limit || has_decayed() ||
                supercritical_share(energies) > kNoBarrierShare) {
-      start_walk(Stage::tune, progress_.key, end.value_or(limit));
+      start_walk(Stage::tune, progress_.key, std::max(end.value_or(limit), progress_.surveyed_end));
     } else {
       walk_.raise_limit(std::min(limit + limit / 4 + 1, highest_limit_));
       start_stage(Stage::survey);

@@ -180,6 +180,7 @@ class FreeEnergyMethod final : public Method {
                      "past the top of the barrier)",
              .domain = Count{1, kMaxCluster, 0},
              .access = member(&FreeEnergySettings::largest_cluster),
+             .resumable = true,
              .since = 3}};
   }
 
