@@ -63,6 +63,7 @@ class TextRowReader {
   explicit TextRowReader(const std::string& name) : name_(name) {}
 
   void read(std::string_view line, std::size_t number) {
+    refuse_spreadsheet_errors(line, number);
     const std::string text = with_plain_separators(line);
     TextRow row{.line = number};
     std::vector<std::string_view> words;
@@ -112,6 +113,16 @@ class TextRowReader {
   }
 
  private:
+  /// These begin with #, so the rest of their row would otherwise be skipped as a comment.
+  void refuse_spreadsheet_errors(std::string_view line, std::size_t number) const {
+    const std::string_view comment = line.substr(std::min(line.find('#'), line.size()));
+    for (const char* const error : {"#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!"}) {
+      if (!comment.starts_with(error)) continue;
+      refuse("{}:{}: a cell holds the error {}; correct it in the spreadsheet", name_, number,
+             error);
+    }
+  }
+
   const std::string& name_;
   std::vector<TextRow> rows_;
   std::size_t last_header_line_ = 0;

@@ -49,6 +49,7 @@ TEST(LatticeFile, AnErrorGivesTheLineAndTheRemedy) {
            {"1 1 1 1\n1 1 1\n1 1 1", "a.txt:1: this row has 4 values"},
            {"1,1,1\n1,,1\n1,1,1", "a.txt:2: a cell is empty"},
            {"1,1,1,\n,1,1,1\n1,1,1,", "a.txt:2: a cell is empty"},
+           {"#REF!,1,1\n1,1,1\n1,1,1", "a.txt:1: a cell holds the error #REF!"},
            {"1 1 1\n1 1.5 1\n1 1 1", "a.txt:2, column 2: '1.5' is not a small whole number"},
            {"1 1 1\n1 1 nan\n1 1 1", "a.txt:2, column 3: 'nan'"},
            {"1 l 1 1\n1 1 1 1\n1 1 1 1\n1 1 1 1", "line 1 is not all numbers"},
