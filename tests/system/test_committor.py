@@ -23,6 +23,8 @@ def test_the_square_seed_of_gasp_has_its_published_committor(pottsnuc):
     done = pottsnuc(*COMMITTOR, *ising, *dynamics, "--precision", "1%", "-o", "out.h5")
     assert "warning" not in done.stderr
     (point,) = table("out.h5", "points")
+    found = package.Analysis(package.load("out.h5")).points.iloc[0]
+    assert (found["mean"], found["stderr"]) == pytest.approx((point["mean"], point["stderr"]))
     assert point["stderr"] < 0.005
     assert abs(point["mean"] - 0.783) < 3 * np.hypot(point["stderr"], 0.004)
 

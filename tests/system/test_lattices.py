@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from harness import differences, table
 
+import pottsnuc as package
+
 MODEL = ["--q", 2, "--fields", 1.5, "--seed", 1]
 
 
@@ -82,3 +84,17 @@ def test_a_given_lattice_that_is_too_small_is_not_offered_another_size(pottsnuc)
     advice = pottsnuc(*weak, "--lattice", "4*(4*1)", "-o", "given.h5").stderr
     assert "a lattice file that has more room" in advice
     assert "--size" not in advice
+
+
+def test_the_report_draws_each_lattice_and_where_nucleation_happened(pottsnuc):
+    wall = "4*(12*0) 8*(12*1)"
+    pottsnuc("run", *MODEL, "--lattice", f"{wall},12*(12*1)", "--replicas", 30, "-o", "out.h5")
+    figures = package.Analysis(package.load("out.h5")).figures()
+    assert "lattice-times" in figures
+
+    pixels = figures["lattices"].axes[0].images[0].get_array()
+    assert (pixels[:4] == 0).all()
+    assert (pixels[4:] == 1).all()
+    runs = figures["nucleation-sites"].axes[0].images[1].get_array().filled(0)
+    assert runs.sum() == 30
+    assert not runs[:4].any()

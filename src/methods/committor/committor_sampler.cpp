@@ -30,6 +30,7 @@ struct Basin {
 
 /// Measures the median number of changed sites in the metastable state. The random stream depends
 /// on the model alone, so that all replicas, of any seed, estimate the same committor.
+/// Stored results depend on every detail here, so a change needs a new stream name.
 Basin measure_basin(const RunSettings& settings, multispin::Lattices& lattices) {
   constexpr std::size_t kSweeps = 256;
   // After more lanes than this have decayed, growing droplets would raise the median.

@@ -80,7 +80,8 @@ std::vector<Advice> advice_on_basin(const std::vector<CommittorTrials>& replicas
     // A replica without a decay ends too soon to show late decays.
     advice.push_back({fmt::format(
         "the initial lattice is already within the basin of {} changed sites, so trials can count "
-        "as fallen back while their seed survives. Put the seed into a smaller lattice, or lower "
+        "as fallen back while their seed droplet survives. Put the droplet into a smaller lattice, "
+        "or lower "
         "--committor-basin.",
         first.basin)});
   }
@@ -120,7 +121,7 @@ class CommittorMethod final : public Method {
     if (settings.model.size > multispin::kLargestSize) {
       refuse(
           "the lattice is {0} x {0}, and method committor allows a size of at most {1}; put the "
-          "seed into a smaller lattice",
+          "seed droplet into a smaller lattice",
           settings.model.size, multispin::kLargestSize);
     }
     if (settings.kernel != KernelKind::fast || settings.generator != Generator::counter) {

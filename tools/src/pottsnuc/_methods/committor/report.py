@@ -23,7 +23,7 @@ _MOST_SERIES = 7
 
 
 def committors(page: Page, results: Results) -> None:
-    """Add the committors, and draw them against the size of the seed."""
+    """Add the committors, and draw them against the size of the seed droplet."""
     table = _table(results)
     if table.empty:
         return
@@ -37,7 +37,7 @@ def committors(page: Page, results: Results) -> None:
     page.finding(_finding(table))
     if table["seed_sites"].nunique() > 1:
         series = limited(page, grouped(table, _SERIES), _MOST_SERIES)
-        caption = "The committor against the size of the seed. Triangles are bounds."
+        caption = "The committor against the size of the seed droplet. Triangles are bounds."
         page.figure("committors", _figure(series), caption, main=True)
 
 
@@ -60,7 +60,7 @@ def _table(results: Results) -> pd.DataFrame:
 def _finding(table: pd.DataFrame) -> str:
     distance = (table["committor"] - 0.5).abs().fillna(np.inf)
     point = row_at(table, int(distance.argmin()))
-    text = f"is {_value(point)}, for a seed of {counted(point['seed_sites'], 'site')}"
+    text = f"is {_value(point)}, for a seed droplet of {counted(point['seed_sites'], 'site')}"
     if len(table) > 1 and np.isfinite(point["committor"]):
         text = f"nearest to 1/2 {text}"
     if len(table) > 1:
@@ -77,7 +77,7 @@ def _value(point: Row) -> str:
 
 def _figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
     title = style.title_of(series[0][0]) if len(series) == 1 else ""
-    figure, axes = style.single(title, "sites in the seed", "committor")
+    figure, axes = style.single(title, "sites in the seed droplet", "committor")
     axes.axhline(0.5, color=style.GREY, linewidth=0.6, linestyle=":")
     for index, (labels, rows) in enumerate(series):
         marks = style.open_mark(index)

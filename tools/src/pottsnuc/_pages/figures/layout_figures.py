@@ -23,7 +23,7 @@ _RUN_COLOURS = ListedColormap(colormaps["Reds"](np.linspace(0.25, 1, 64)))
 
 def layouts_figure(layouts: list[tuple[str, Layout]]) -> Figure:
     """Draw a panel for each of these titles and layouts."""
-    figure, panels = style.panels(len(layouts), 3, 3.4)
+    figure, panels = style.panels(len(layouts), 2.6, 3.6)
     for axes, (title, layout) in zip(panels, layouts, strict=True):
         style.legend(axes, _draw_layout(axes, layout, title), handlelength=1)
     return figure
@@ -31,7 +31,7 @@ def layouts_figure(layouts: list[tuple[str, Layout]]) -> Figure:
 
 def sites_figure(maps: list[tuple[str, Layout, pd.DataFrame]]) -> Figure:
     """Draw each point's nucleation sites (`row`, `column`) on its lattice."""
-    figure, panels = style.panels(len(maps), 3.5, 3.5)
+    figure, panels = style.panels(len(maps), 3.4, 4)
     for axes, (title, layout, sites) in zip(panels, maps, strict=True):
         key = _draw_layout(axes, layout, title)
         size = len(layout.states)
@@ -50,6 +50,17 @@ def sites_figure(maps: list[tuple[str, Layout, pd.DataFrame]]) -> Figure:
         bar = axes.inset_axes((1.03, 0, 0.04, 1))
         figure.colorbar(image, cax=bar, label="runs", ticks=MaxNLocator(5, integer=True))
         style.legend(axes, key, handlelength=1)
+    return figure
+
+
+def times_figure(series: list[tuple[str, pd.DataFrame]]) -> Figure:
+    """Draw the mean time against the number of the point, for these labels and their points."""
+    figure, axes = style.single("", "point", r"$\langle t\rangle$ (sweeps)")
+    for index, (label, points) in enumerate(series):
+        style.mark(axes, points, ("point", "mean", "stderr"), label=label, **style.open_mark(index))
+    axes.set_yscale("log")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    style.legend(axes)
     return figure
 
 

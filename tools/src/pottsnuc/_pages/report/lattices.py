@@ -6,14 +6,17 @@ from typing import TypeVar
 import pandas as pd
 
 from pottsnuc._frames import grouped, row_at, rows_of
+from pottsnuc._pages import words
 from pottsnuc._pages.figures import layout_figures, style
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import MAX_PANELS, limited
 from pottsnuc._results.layouts import layout_of
+from pottsnuc._results.points import timed
 from pottsnuc._results.results import Results
-from pottsnuc._settings import inhomogeneity
+from pottsnuc._settings import FAMILY, inhomogeneity
 
 _Item = TypeVar("_Item")
+_FILES = ["lattice", "pinned"]
 _MOST_LATTICES = 6 * MAX_PANELS
 _MOST_MAPS = 2 * MAX_PANELS
 _MOST_POINTS_NAMED = 4
@@ -26,15 +29,32 @@ def lattices(page: Page, results: Results) -> None:
     if points.empty:
         return
     page.heading("Lattices")
-    groups = [rows for _, rows in grouped(points, ["lattice", "pinned", "sign"])]
+    groups = [rows for _, rows in grouped(points, [*_FILES, "sign"])]
     groups.sort(key=lambda rows: rows["point"].min())
     panels = [
         (_title(rows), layout_of(results.campaign, row_at(rows, 0)))
         for rows in limited(page, groups, _MOST_LATTICES)
     ]
+    _compare_times(page, results.points)
     caption = "The initial lattices, with the first row at the top. Pinned sites are darker."
     for name, part in _figures("lattices", panels):
         page.figure(name, layout_figures.layouts_figure(part), caption)
+
+
+def _compare_times(page: Page, points: pd.DataFrame) -> None:
+    """Draw the times of points that differ in their lattice alone."""
+    known = timed(points[points["mean"].notna() & (points["warning"] == "")])
+    settings = [name for name in (*FAMILY, "field", "method") if name not in _FILES]
+    names = [name for name in words.varying(known, settings) if name != "method"]
+    series = [
+        (", ".join(filter(None, [words.settings(labels, names), labels["method"]])), rows)
+        for labels, rows in grouped(known, settings)
+        if len(rows[_FILES].drop_duplicates()) > 1
+    ]
+    if series:
+        figure = layout_figures.times_figure(limited(page, series, len(style.COLOURS)))
+        caption = "Mean nucleation time on each lattice. The lattices' pictures list their points."
+        page.figure("lattice-times", figure, caption, main=True)
 
 
 def nucleation_sites(page: Page, results: Results) -> None:
@@ -70,7 +90,7 @@ def _figures(name: str, panels: Sequence[_Item]) -> Iterator[tuple[str, list[_It
 
 def _title(points: pd.DataFrame) -> str:
     first, numbers = row_at(points, 0), points["point"].tolist()
-    names = ", ".join(style.symbol(key, first[key]) for key in ("lattice", "pinned") if first[key])
+    names = ", ".join(style.symbol(key, first[key]) for key in _FILES if first[key])
     listed = ", ".join(map(str, numbers[:_MOST_POINTS_NAMED]))
     more = ", ..." if len(numbers) > _MOST_POINTS_NAMED else ""
     return f"{names}\n$L = {first['size']}$, point{'s' * (len(numbers) > 1)} {listed}{more}"

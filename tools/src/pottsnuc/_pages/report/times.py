@@ -57,12 +57,15 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
     # A scan of temperature or q makes families of one field each, better seen side by side.
     scans = _scans(points)
     scanned = {point for _, rows, _ in scans for point in rows["point"]}
+    # The section on lattices compares given lattices that have one field each.
+    given = points[(points["lattice"] != "") | (points["pinned"] != "")]
+    compared = set(given["point"]) if len(grouped(given, ["lattice", "pinned"])) > 1 else set()
     families = [
         (family, rows)
         for family, rows in grouped(points[points["field"] != 0], FAMILY)
-        if rows["field"].nunique() > 1 or not scanned.issuperset(rows["point"])
+        if rows["field"].nunique() > 1 or not (scanned | compared).issuperset(rows["point"])
     ]
-    scans_lead = 2 * len(scanned) > len(points)
+    scans_lead = 2 * len(scanned | compared) > len(points)
     if len(families) > 1 and not scans_lead:
         _overview(page, pd.concat([rows for _, rows in families]))
     for family, rows in limited(page, families):
