@@ -24,7 +24,11 @@ echo "${COMPREPLY[@]}"
         ("pottsnuc run --rule = g", "glauber"),
         ("pottsnuc run --dry-run ", ""),
         ("pottsnuc status --", "--help --json"),
-        ("pottsnuc export a.h5 --table ", "points runs ffs growth campaign"),
+        (
+            "pottsnuc export a.h5 --table ",
+            "points runs nucleation-sites ffs growth ensemble committor free-energy-runs free-energy "
+            "campaign",
+        ),
         ("pottsnuc resume ", ""),
         ("pottsnuc-analyze rep", "report"),
         ("pottsnuc-analyze movie --p", "--point"),

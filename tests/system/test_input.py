@@ -151,5 +151,8 @@ def test_status_gives_valid_json_for_a_file_name_in_latin_1(pottsnuc):
 
 
 @pytest.mark.parametrize("command", ["run", "resume", "status", "export", "merge"])
-def test_the_help_fits_a_terminal_of_100_columns(pottsnuc, command):
-    assert max(map(len, pottsnuc(command, "--help").stdout.splitlines())) <= 100
+def test_the_help_is_wrapped_at_100_columns(pottsnuc, command):
+    lines = pottsnuc(command, "--help").stdout.splitlines()
+    # An option's choices stay on one line, where the bash completion looks for them.
+    wrapped = [line for line in lines if not re.fullmatch(r"  --\S+ \S+", line)]
+    assert max(map(len, wrapped)) <= 100
