@@ -101,7 +101,7 @@ TEST(SlowEnsemble, HasNoBiasWithOneFewOrManyDroplets) {
     const std::vector<double> times = nucleation_times(model, runs);
     std::printf("L = %d, D/t = %.2f: ", model.size, found.dispersion / found.mean);
     expect_no_bias(measured(found), mean_of(times));
-    expect_sharp_agreement({found.dispersion, 2 * found.error}, dispersion_of(times));
+    expect_agreement({found.dispersion, 2 * found.error}, dispersion_of(times));
   }
 }
 

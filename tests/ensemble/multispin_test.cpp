@@ -218,7 +218,7 @@ TEST(QuickMultispin, TranslationShiftsWholeRowsOfSomePeriodicLattices) {
     auto states = before.lattice(lane);
     int rows = 0;
     for (; rows < model.size && states != lattices.lattice(lane); ++rows) {
-      std::ranges::rotate(states, states.begin() + model.size);
+      std::rotate(states.begin(), states.begin() + model.size, states.end());
     }
     ASSERT_LT(rows, model.size);
     moved += rows > 0 ? 1 : 0;
