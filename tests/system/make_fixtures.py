@@ -4,6 +4,7 @@
 Those of a released version are never made again; they stand for what users have stored.
 """
 
+import shlex
 import shutil
 import sys
 import tempfile
@@ -23,18 +24,29 @@ POINTS = [
     "--seed 1 --q 2 --size 16 --fields 0.45 --method auto --ffs-trials 150 --precision 20%",
     "--seed 1 --q 20 --size 12 --start disordered --temperature 0.98 --method ffs --replicas 2 "
     "--ffs-trials 50 --ffs-droplets 1",
+    f"{COMMON} --q 3 --fields 0.1 --boundary open --max-sweeps 2e5 --replicas 2 "
+    "--lattice '5*(12*1) (5*1 2 6*1) 5*(12*1) (0 11*1)' --pinned '5*(12*0) (5*0 1 6*0) 6*(12*0)'",
+    "--seed 1 --q 2 --size 36 --ising-beta 0.7 --ising-fields 0.15 --boundary periodic "
+    "--method ensemble --replicas 2",
+    "--seed 1 --q 2 --size 36 --temperature 0.7 --fields 0.25 --method fastest --replicas 2",
+    "--seed 1 --q 2 --fields 0 --temperature 0.8 --lattice '16*(48*2) 32*(48*1)' "
+    "--method committor --committor-sweeps 1200 --replicas 2",
+    "--seed 1 --q 2 --size 30 --fields 0.25 --method free-energy --replicas 1",
     "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
 ]
 
 
 def interrupt(pottsnuc, options, file):
-    """Lengthens a time limit until it leaves a run in flight."""
-    for milliseconds in range(10, 1000, 3):
-        (pottsnuc.folder / file).unlink(missing_ok=True)
-        pottsnuc("run", *options.split(), "--time-limit", f"{milliseconds / 1000}s", "-o", file)
+    """Adjusts a time limit until it leaves a run unfinished."""
+    seconds = 0.02
+    for _ in range(200):
+        for name in (file, f"{file}.journal"):
+            (pottsnuc.folder / name).unlink(missing_ok=True)
+        pottsnuc("run", *shlex.split(options), "--time-limit", f"{seconds:.4f}s", "-o", file)
         status = pottsnuc.status(file)
         if status["points"][0]["unfinished"] or status["finished"] > 20:
             return file
+        seconds *= 0.85 if status["complete"] else 1.2
     raise SystemExit(f"could not interrupt {options}")
 
 
@@ -44,7 +56,7 @@ def make(pottsnuc, target):
     pottsnuc("merge", *parts, "-o", "interrupted.h5")
     # The first point's runs may be too short to catch, and a merge begins a probe again.
     points = pottsnuc.status("interrupted.h5")["points"][1:]
-    assert all(point["unfinished"] for point in points if point["method"] != "auto")
+    assert all(point["unfinished"] for point in points if point["method"] != point["chooser"])
 
     shutil.copy(folder / "interrupted.h5", folder / "killed.h5")
     job = pottsnuc.start("resume", "killed.h5", "--checkpoint-every", "0.05s")
