@@ -60,7 +60,11 @@ std::string allocation_text(const std::vector<Forecast>& forecasts) {
   const double tasks = std::exp2(std::floor(std::log2(std::clamp(useful, 1.0, kMostTasks))));
   const double seconds = work / tasks + (tasks > 1 ? longest : 0);
   constexpr double kMargin = 2;
-  const auto minutes = std::llround(std::min(kMargin * seconds + 120, kLongestJob) / 60);
+  // campaign.sbatch begins to stop up to three minutes before the limit.
+  constexpr double kStoppingSeconds = 180;
+  constexpr double kShortestJob = 600;
+  const auto minutes = std::llround(
+      std::clamp(kMargin * seconds + kStoppingSeconds, kShortestJob, kLongestJob) / 60);
   return fmt::format("For sbatch, ask for --ntasks={} --time={}:{:02}:00 (it should take {}{})\n",
                      tasks, minutes / 60, minutes % 60, duration_text(seconds),
                      seconds > kLongestJob ? "; campaign.sbatch requeues until it is done" : "");

@@ -33,7 +33,7 @@ def test_the_likely_time_is_within_a_factor_of_three(pottsnuc, point, method, tr
 
 
 def test_centuries_are_named_and_kept_out_of_the_request(pottsnuc):
-    point = ("--q", 3, "--size", 32, "--fields", "2,0.3")
+    point = ("--q", 3, "--size", 32, "--fields", "2,0.27")
     done = pottsnuc("run", *point, "--forecast", "--time-limit", "4s", ranks=2)
     assert "years" in done.stdout
     assert "point 1: out of reach" in done.stdout

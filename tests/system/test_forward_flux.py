@@ -85,7 +85,7 @@ def test_estimates_in_which_no_trial_gets_through_count_as_zero_rates(pottsnuc):
 @pytest.mark.parametrize(
     ("size", "field", "flag", "words"),
     [
-        (31, 2.5, "no_barrier", "no barrier"),
+        (31, 2.5, "no_barrier", "hardly any barrier"),
         (31, 1.0, "slow_growth", "growth"),
         (10, 0.2, "large_droplet", "too large"),
     ],

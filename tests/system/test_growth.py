@@ -21,7 +21,7 @@ def test_droplets_do_not_depend_on_the_number_of_ranks_or_the_order_of_extension
 
 @pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGKILL])
 def test_a_droplet_goes_on_from_its_checkpoint(pottsnuc, number):
-    point = [*GROWTH, "--q", 2, "--size", 600, "--fields", 0.5, "--replicas", 1, "--seed", 1]
+    point = [*GROWTH, "--q", 2, "--size", 1200, "--fields", 0.5, "--replicas", 1, "--seed", 1]
     job = pottsnuc.start("run", *point, "--checkpoint-every", "0.1s", "-o", "cut.h5")
     pottsnuc.wait_for("cut.h5", lambda status: status["sweeps"] > 0)
     send(number, job.pid)

@@ -82,7 +82,7 @@ def test_merging_parts_of_one_seed_warns(pottsnuc):
         (("--precision", 3), "write 3%"),
         (("--precision", "0"), "like 3% or 0.03"),
         (("--precision", "150%"), "150%"),
-        (("--precision", "5%", "--replicas", 1), "more replicas"),
+        (("--precision", "5%", "--replicas", 1), "raise replicas"),
         (("--method", "auto", "--until", "relaxation"), "use method direct"),
     ],
 )
