@@ -58,7 +58,11 @@ stage_unit() {
 }
 
 stage_sanitize() {
-  CC=clang CXX=clang++ build sanitize && ctest --preset sanitize --parallel "$(nproc)"
+  # Each instruction set takes minutes under the sanitizers, so only --slow builds them all.
+  local flags='-march=native -DHWY_COMPILE_ONLY_STATIC'
+  if $slow; then flags=; fi
+  CC=clang CXX=clang++ build sanitize "-DCMAKE_CXX_FLAGS=$flags" &&
+    ctest --preset sanitize --parallel "$(nproc)"
 }
 
 stage_lint() { POTTSNUC_JOBS=$(build_jobs) tools/lint.sh; }

@@ -37,8 +37,9 @@ while IFS= read -r file; do
   esac
 done < <(find "${paths[@]}" -type f | sort -u)
 
-# Reading the library headers is nearly all of clang-tidy's work, so the files of a folder share
-# one translation unit. Programs and Highway's self-including sources each need their own.
+# Reading the library headers is nearly all of clang-tidy's work, so the files of a folder, or of a
+# few, share one translation unit. Programs and Highway's self-including sources each need their own,
+# and the latter are read for this CPU's instruction set only.
 run_clang_tidy() {
   local units file unit flags
   units=$(mktemp -d build/lint.XXXXXX)
@@ -46,12 +47,16 @@ run_clang_tidy() {
   for file in "${cpp[@]}"; do
     [[ $file == *.cpp || $file == *.hpp && $file != *inl.hpp ]] || continue
     unit=$(cut -d/ -f1,2 <<<"${file/#include\/pottsnuc/src/model}")
+    case $unit in
+      src/kernel | src/observe | src/sampling | src/policy | src/points) unit=src/model ;;
+      src/input) unit=src/campaign ;;
+    esac
     if grep -qE 'foreach_target\.h|LLVMFuzzerTestOneInput|^int main\(' "$file"; then unit=$file; fi
     echo "#include \"$file\"" >>"$units/${unit//\//_}.cpp"
   done
   read -ra flags <<<"$(pkg-config --cflags hdf5 mpi-c python3 spdlog tomlplusplus | sed 's/-I/-isystem /g')"
   flags+=(-std=c++20 -I. -Iinclude -Isrc -Itests -Itools -I"$units" -DOMPI_SKIP_MPICXX
-    '-DTESTS_DIR="tests"' -fno-caret-diagnostics)
+    '-DTESTS_DIR="tests"' -fno-caret-diagnostics -march=native -DHWY_COMPILE_ONLY_STATIC)
   find "$units" -name '*.cpp' -print0 |
     xargs -0 -P "${POTTSNUC_JOBS:-$(nproc)}" -I{} clang-tidy --quiet {} -- "${flags[@]}" ||
     failed+=(clang-tidy)
