@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "kernel/multispin/lanes.hpp"
 
@@ -71,9 +72,14 @@ struct Code {
   Bits digits[kPlanes];
 
   static HWY_INLINE Code at(const std::uint8_t* bytes, std::size_t stride = sizeof(Plane)) {
-    Code code;
-    for (int p = 0; p < kPlanes; ++p) code.digits[p] = load(bytes + p * stride);
-    return code;
+    return at(bytes, stride, std::make_index_sequence<kPlanes>());
+  }
+  /// This avoids the implicit constructor, which is not compiled for the instruction set and so
+  /// cannot make NEON's vectors.
+  template <std::size_t... kIndices>
+  static HWY_INLINE Code at(const std::uint8_t* bytes, std::size_t stride,
+                            std::index_sequence<kIndices...> /*planes*/) {
+    return {{load(bytes + kIndices * stride)...}};
   }
   HWY_INLINE void write(std::uint8_t* bytes) const {
     for (int p = 0; p < kPlanes; ++p) store(digits[p], bytes + p * sizeof(Plane));
