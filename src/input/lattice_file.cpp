@@ -210,35 +210,44 @@ std::string grid_text(const Grid& grid, const SiteValues& kind) {
 }
 
 void report_lattices(const std::map<std::uint64_t, std::string>& names, Plan& plan) {
-  std::set<std::tuple<std::uint64_t, std::uint64_t, bool>> reported;
+  std::set<std::tuple<std::uint64_t, std::uint64_t, bool, double>> examined;
+  // Points that differ only in the threshold would repeat most messages.
+  const auto add_once = [](std::vector<std::string>& messages, std::string text) {
+    if (std::ranges::count(messages, text) == 0) messages.push_back(std::move(text));
+  };
   for (const Point& point : plan.points) {
     const RunSettings& settings = point.settings;
     const Layout& layout = settings.layout;
     if (layout.lattice.empty() && layout.pinned.empty()) continue;
     const bool negative = settings.model.field < 0;
-    if (!reported.emplace(layout.lattice.digest(), layout.pinned.digest(), negative).second)
-      continue;
+    const std::tuple kind{layout.lattice.digest(), layout.pinned.digest(), negative,
+                          settings.threshold};
+    if (!examined.insert(kind).second) continue;
 
     const std::string label = layout_label(layout, names);
     const SiteCounts sites(settings);
     const std::string metastable =
         fmt::format("the metastable state is {} at h {} 0", initial_state(settings.model) + 1,
                     negative ? "<" : ">=");
-    plan.notes.push_back(fmt::format(
-        "{0}: {1} x {1} sites, {2} free, {3} pinned and {4} vacant. Already in a stable state: {5} "
-        "free and {6} pinned ({7})",
-        label, settings.model.size, sites.free, sites.pinned, sites.vacant, sites.free_stable,
-        sites.pinned_stable, metastable));
+    add_once(plan.notes,
+             fmt::format("{0}: {1} x {1} sites, {2} free, {3} pinned and {4} vacant. Already in a "
+                         "stable state: {5} "
+                         "free and {6} pinned ({7})",
+                         label, settings.model.size, sites.free, sites.pinned, sites.vacant,
+                         sites.free_stable, sites.pinned_stable, metastable));
     if (sites.vacant > sites.free + sites.pinned) {
-      plan.warnings.push_back(fmt::format(
-          "{}: most sites are vacant. 0 is a vacancy, so if your states count from 0, add 1.",
-          label));
+      add_once(
+          plan.warnings,
+          fmt::format(
+              "{}: most sites are vacant. 0 is a vacancy, so if your states count from 0, add 1.",
+              label));
     }
     if (sites.free_metastable <= settings.nucleated_count()) {
-      plan.warnings.push_back(fmt::format(
-          "{}: the lattice is past the threshold from the start, since {} and only {} of the {} "
-          "free sites are in it. Check the states and the sign of the field.",
-          label, metastable, sites.free_metastable, sites.free));
+      add_once(plan.warnings,
+               fmt::format("{}: the lattice is past the threshold from the start, since {} and "
+                           "only {} of the {} "
+                           "free sites are in it. Check the states and the sign of the field.",
+                           label, metastable, sites.free_metastable, sites.free));
     }
   }
 }

@@ -43,7 +43,8 @@ std::optional<std::string> with_decimal_points(std::string_view list) {
 
 std::optional<std::string> without_thousands_point(std::string_view count) {
   std::string text = plain(count);
-  if (!text.ends_with(".000") || !std::all_of(text.begin(), text.end() - 4, is_digit)) {
+  if (!text.ends_with(".000") || text.starts_with('0') ||
+      !std::all_of(text.begin(), text.end() - 4, is_digit)) {
     return std::nullopt;
   }
   return text.erase(text.size() - 4, 1);

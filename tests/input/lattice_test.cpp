@@ -82,6 +82,13 @@ TEST(LatticeKeys, WarnOfAWrongConvention) {
               ElementsAre(HasSubstr("the metastable state is 2")));
 }
 
+TEST(LatticeKeys, WarnOfAThresholdThatIsAlreadyPassedInAnyScan) {
+  const Plan plan = plan_of(
+      "q = 2\nfields = 1\nlattice = '2*(3*1) (3*2)'\n[[scan]]\n[[scan]]\nthreshold = 0.9\n");
+  EXPECT_THAT(plan.warnings, ElementsAre(HasSubstr("past the threshold")));
+  EXPECT_EQ(plan.notes.size(), 1);
+}
+
 TEST(LatticeKeys, AreCheckedAgainstTheOtherSettings) {
   for (const auto& [lines, cause] : std::vector<std::pair<std::string, std::string>>{
            {"lattice = '3*(1 3 1)'", "[0, 1]: the state 3 is above q = 2"},

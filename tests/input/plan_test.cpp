@@ -163,6 +163,21 @@ TEST(ToToml, StaysSmallForALargeGrid) {
   EXPECT_LT(to_toml(plan).size(), 2000);
 }
 
+TEST(ToToml, UsesIsingUnitsOnlyForPointsThatHaveThem) {
+  // This temperature is shorter in Ising units.
+  const std::string third = "size = 8\nfields = 1\ntemperature = 0.3333333333333333\n";
+  for (const std::string more : {"q = 2", "q = 3", "q = 2\nising_units = true"}) {
+    const Plan plan = plan_of(third + more);
+    EXPECT_EQ(plan_of(to_toml(plan)).points, plan.points) << more;
+  }
+  EXPECT_THAT(refusal_of(one_point("ising_beta = 0.5\nising_units = false")),
+              HasSubstr("need q = 2"));
+}
+
+TEST(Plan, DoesNotMistakeZeroWithDecimalsForThousands) {
+  EXPECT_TRUE(plan_of(kOnePoint, {{"threshold", "0.000"}}).warnings.empty());
+}
+
 std::string any_scan() {
   std::string text = "[[scan]]\n";
   const auto pick = [&text](std::string_view key, const std::vector<std::string>& values) {

@@ -153,7 +153,7 @@ void advise_on_sampling(const Parameters& model, const std::vector<Measurement>&
          "rough. Use more replicas."});
   } else if (pairs > std::max(error, 0.01) && passes_peak(curve.energies)) {
     advice.push_back({fmt::format(
-        "rare pairs of large clusters, in two stable states, can shift the barrier by about {:.1g} "
+        "rare pairs of large clusters, in two stable states, can shift the barrier by about {:.2g} "
         "kT, which its error does not cover. They vanish in weaker fields.",
         pairs)});
   }
