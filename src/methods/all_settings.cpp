@@ -70,9 +70,10 @@ const SettingsTable& settings_table() {
   return table;
 }
 
-bool is_common(const Setting& setting) {
+/// The methods that use a row of the table. It is empty if all of them do.
+const std::set<std::string_view>& users_of(const Setting& setting) {
   const SettingsTable& table = settings_table();
-  return table.users[static_cast<std::size_t>(&setting - table.rows.data())].empty();
+  return table.users[static_cast<std::size_t>(&setting - table.rows.data())];
 }
 
 bool is_identifying(const Setting& setting) {
@@ -92,9 +93,8 @@ void check_layout(const RunSettings& settings) {
     if (grid.empty()) continue;
     if (std::ssize(grid.cells()) != site_count(settings.model)) {
       refuse(
-          "size is {0}, but the given lattice is {1} x {1}, and that sets the size; leave out "
-          "size, "
-          "or run with a lattice file of {0} x {0}",
+          "size is {0}, but the lattice or pinned file is {1} x {1}, and that sets the size; leave "
+          "out size, or use a file of {0} x {0}",
           settings.model.size, std::sqrt(grid.cells().size()));
     }
     if (settings.start == Start::disordered) {
@@ -115,8 +115,7 @@ const Setting* find_setting(std::string_view key) {
 }
 
 bool applies_to(const Setting& setting, std::string_view method) {
-  const SettingsTable& table = settings_table();
-  const auto& users = table.users[static_cast<std::size_t>(&setting - table.rows.data())];
+  const auto& users = users_of(setting);
   return users.empty() || users.contains(method);
 }
 
@@ -176,7 +175,7 @@ std::string describe(const RunSettings& settings, bool all_digits) {
       continue;
     }
     const std::string value = value_text(setting.access.get(point));
-    if (is_common(setting) && std::holds_alternative<Word>(setting.domain)) {
+    if (users_of(setting).empty() && std::holds_alternative<Word>(setting.domain)) {
       text += ' ' + value;
     } else if (value.size() <= kLongestValue || std::holds_alternative<Share>(setting.domain)) {
       text += fmt::format(" {}={}", setting.column, value);

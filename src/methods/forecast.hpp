@@ -47,6 +47,14 @@ struct Trial {
   std::vector<Outcome> finished;
   double seconds = 0;                  ///< including the run that was left unfinished
   std::int64_t unfinished_sweeps = 0;  ///< of that run
+
+  template <class Result>
+  [[nodiscard]] std::vector<Result> results() const {
+    std::vector<Result> found;
+    found.reserve(finished.size());
+    for (const Outcome& run : finished) found.push_back(run.result<Result>());
+    return found;
+  }
 };
 
 /// The stream of a trial run. No run of a campaign has it.

@@ -2,7 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "policy/stopping.hpp"
+
 namespace pottsnuc {
+
+std::int64_t Method::fewest_runs(const PointRecord& /*record*/) const { return kFewestRuns; }
 
 std::vector<Advice> Chooser::advice(const PointRecord& record) const {
   constexpr double kLongSeconds = 60;
@@ -43,6 +47,13 @@ Advice use_larger_lattice(std::string problem, const RunSettings& settings) {
     return {std::move(problem) + " Use a larger size.", {larger_size(settings)}};
   }
   return {std::move(problem) + " Start another campaign with a lattice file that has more room."};
+}
+
+void advise_on_few_replicas(const PointRecord& record, std::vector<Advice>& advice) {
+  if (!record.complete() || record.finished() >= kFewestRuns) return;
+  advice.push_back(
+      {fmt::format("the error from fewer than {} estimates is often too small.", kFewestRuns),
+       {fmt::format("--replicas {}", kFewestRuns)}});
 }
 
 std::int64_t round_count(double count, std::int64_t most) {

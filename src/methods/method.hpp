@@ -60,9 +60,9 @@ class Method {
   [[nodiscard]] virtual Quantity quantity() const = 0;
   /// What the first `runs` replicas give together.
   [[nodiscard]] virtual Estimate estimate(const PointRecord& record, std::int64_t runs) const = 0;
-  /// The fewest runs whose standard error can be trusted. A point with a precision gets at least
-  /// this many, and at least kFewestRuns, unless its replica limit is lower.
-  [[nodiscard]] virtual std::int64_t fewest_runs(const PointRecord& record) const = 0;
+  /// The fewest runs whose standard error can be trusted, which is kFewestRuns by default and never
+  /// less. A point with a precision gets at least this many, unless its replica limit is lower.
+  [[nodiscard]] virtual std::int64_t fewest_runs(const PointRecord& record) const;
   [[nodiscard]] virtual std::vector<Advice> advice(const PointRecord& record) const = 0;
 
   [[nodiscard]] virtual Storage storage() const = 0;
@@ -84,7 +84,6 @@ class Chooser : public Method {
                                   std::int64_t /*runs*/) const final {
     return {};
   }
-  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const final { return 0; }
   [[nodiscard]] Storage storage() const final { return {}; }
 };
 
@@ -99,6 +98,8 @@ std::string larger_size(const RunSettings& settings);
 /// The advice for a `problem` that a larger lattice solves. It offers larger_size() unless a
 /// lattice file sets the size.
 Advice use_larger_lattice(std::string problem, const RunSettings& settings);
+/// Warns if the point has ended with fewer than kFewestRuns replicas.
+void advise_on_few_replicas(const PointRecord& record, std::vector<Advice>& advice);
 /// The first of 1, 10, 100, ... that is at least `count`, but no more than `most`.
 std::int64_t round_count(double count, std::int64_t most);
 

@@ -56,7 +56,7 @@ std::vector<Candidate> candidates_of(heat_bath::Case site_case, bool has_field) 
 /// the uniform choice, and the rest of its weight through its own slot. A left neighbour adds
 /// exp(2K) - 1 times the weight of its state, and that addition is the weight of copying it.
 void find_probabilities(const Parameters& model, std::vector<Candidate>& candidates) {
-  const double bond = portable_log(1 + std::sqrt(model.q)) / model.temperature;  // 2K
+  const double bond = bond_energy(model);
   const auto log_ratio_to = [&](const Candidate& unit, int neighbours, bool in_field) {
     return bond * (neighbours - unit.neighbours) +
            model.field * ((in_field ? 1 : 0) - (unit.in_field ? 1 : 0));

@@ -20,6 +20,9 @@ class SplitMix {
   SplitMix() = default;
   explicit SplitMix(std::uint64_t seed) : state_(seed + kStep) {}
 
+  /// The seed of a generator that continues from here.
+  [[nodiscard]] std::uint64_t seed() const { return state_ - kStep; }
+
   /// The counter whose hash is word `index`.
   [[nodiscard]] std::uint64_t counter(std::uint64_t index) const { return state_ + index * kStep; }
 
@@ -66,6 +69,11 @@ class Lcg16807 {
 /// One of 0 .. count - 1, each with a probability within 2^-64 of 1 / count.
 inline std::int64_t uniform_below(std::uint64_t word, std::int64_t count) {
   return static_cast<std::int64_t>(Uint128{word} * static_cast<std::uint64_t>(count) >> 64U);
+}
+
+/// Uniform in [0, 1).
+inline double unit_interval(std::uint64_t word) {
+  return static_cast<double>(static_cast<std::int64_t>(word >> 11U)) * 0x1p-53;
 }
 
 /// The geometric distribution: the number of failed trials before the first success.

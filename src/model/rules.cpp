@@ -7,8 +7,12 @@
 
 namespace pottsnuc {
 
+double bond_energy(const Parameters& model) {
+  return portable_log(1 + std::sqrt(model.q)) / model.temperature;
+}
+
 Rules::Rules(const Parameters& model) : rule_(model.rule), q_(model.q) {
-  const double bond = portable_log(1 + std::sqrt(model.q)) / model.temperature;  // 2K
+  const double bond = bond_energy(model);
   for (int bonds = -4; bonds <= 4; ++bonds) {
     for (int fields = -1; fields <= 1; ++fields) {
       ratios_[bonds + 4][fields + 1] = portable_exp(bond * bonds + model.field * fields);

@@ -8,6 +8,9 @@
 
 namespace pottsnuc {
 
+/// 2K, the energy of one unlike bond in units of kT.
+double bond_energy(const Parameters& model);
+
 /// A group of states that have the same weight at one site.
 struct Choice {
   int neighbours = 0;     ///< the number of neighbours in such a state

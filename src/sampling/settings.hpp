@@ -107,6 +107,11 @@ struct RunSettings {
                                      (1 + 1e-15));
   }
 
+  /// The same threshold, as the number of free sites that have left the initial state.
+  [[nodiscard]] std::int64_t decayed_count() const {
+    return geometry().free_count() - nucleated_count();
+  }
+
   /// Whether the run starts in a metastable phase, which must cross a barrier to decay.
   [[nodiscard]] bool has_metastable_phase() const {
     const bool driven = start == Start::ordered ? model.field != 0 : model.q > kLastContinuousQ;

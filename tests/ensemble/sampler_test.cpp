@@ -148,11 +148,12 @@ TEST(QuickEnsemble, AVeryLowTemperatureIsTooColdUnlessTheFieldIsStrong) {
 }
 
 TEST(QuickEnsemble, NeedsUnder50MBAtSize64) {
-  EXPECT_LT(bytes_per_run({.model = {255, 64, 0.5, 1}}), 50e6);
+  EXPECT_LT(multispin::bytes_needed({255, 64, 0.5, 1}), 50e6);
   const RunSettings settings{.model = {255, 16, 0.5, 1}};
   const auto sampler = make_ensemble_sampler(settings);
   sampler->start(nth_request(settings, 0));
-  EXPECT_LT(3 * static_cast<double>(sampler->save().size()), bytes_per_run(settings));
+  EXPECT_LT(3 * static_cast<double>(sampler->save().size()),
+            multispin::bytes_needed(settings.model));
 }
 
 }  // namespace

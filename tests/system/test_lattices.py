@@ -63,7 +63,7 @@ def test_a_campaign_resumes_and_is_repeated_without_its_lattice_files(pottsnuc, 
     assert differences("first.h5", "again.h5") == []
 
     refused = pottsnuc("resume", "first.h5", "--points", 0, "--size", 16, expect=2)
-    assert "the given lattice is 8 x 8" in refused.stderr
+    assert "lattice or pinned file is 8 x 8" in refused.stderr
 
 
 def test_a_point_is_known_by_the_contents_of_its_lattice(pottsnuc, lattice):

@@ -99,9 +99,6 @@ class DiceMethod final : public Method {
     for (const DiceResult& result : record.results<DiceResult>(runs)) averages.add(result.average);
     return averages.result();
   }
-  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
-    return kFewestRuns;
-  }
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     if (record.point().replicas > 1) return {};
     return {{"one run gives no error.", {"--replicas 2"}}};

@@ -4,6 +4,12 @@
 
 namespace pottsnuc::multispin {
 
+double bytes_needed(const Parameters& model) {
+  constexpr double kTables = 1e6;
+  return kTables +
+         3.0 * planes_for(model.q) * sizeof(Plane) * static_cast<double>(site_count(model));
+}
+
 Lattices::Lattices(const Parameters& model, const Geometry& geometry)
     : geometry_(geometry),
       tables_(model, geometry),
@@ -101,7 +107,7 @@ void Lattices::translate_at_random() {
 }
 
 std::vector<std::uint64_t> Lattices::save() const {
-  std::vector<std::uint64_t> words{random_.counter(0) - SplitMix::kStep};
+  std::vector<std::uint64_t> words{random_.seed()};
   for (const Plane& plane : std::span(planes_).first(geometry_.site_count() * tables_.planes)) {
     words.insert(words.end(), plane.words.begin(), plane.words.end());
   }

@@ -13,6 +13,9 @@ namespace pottsnuc::multispin {
 /// The largest L. One set of lattices then takes 8 MiB at q = 2 and 64 MiB at q > 16.
 inline constexpr int kLargestSize = 256;
 
+/// The memory that a Lattices needs, with the two copies that a checkpoint makes.
+double bytes_needed(const Parameters& model);
+
 /// A set of kLanes lattices with the same model and geometry.
 ///
 /// Each lane follows the model's dynamics exactly, and a key gives the same trajectories on every

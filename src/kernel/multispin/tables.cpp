@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "model/portable_math.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc::multispin {
 namespace {
@@ -27,9 +28,7 @@ Circuit circuit_for(const Parameters& model) {
 class ProbabilityList {
  public:
   ProbabilityList(const Parameters& model, int missing)
-      : model_(model),
-        bond_(portable_log(1 + std::sqrt(model.q)) / model.temperature),
-        missing_(missing) {
+      : model_(model), bond_(bond_energy(model)), missing_(missing) {
     switch (circuit_for(model)) {
       case Circuit::ising_heat_bath:
         for (int ones = 0; ones <= 4; ++ones) list_.push_back(acceptance(ising_log_ratio(ones)));

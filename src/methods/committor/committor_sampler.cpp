@@ -35,7 +35,7 @@ Basin measure_basin(const RunSettings& settings, multispin::Lattices& lattices) 
   constexpr std::size_t kSweeps = 256;
   // After more lanes than this have decayed, growing droplets would raise the median.
   constexpr std::size_t kMostDecayed = kLanes / 10;
-  const std::int64_t threshold = changed_sites_at_threshold(settings);
+  const std::int64_t threshold = settings.decayed_count();
   lattices.start(derive_key(run_key(Seed{}, settings.model, 0), Purpose::committor, 1));
   lattices.load(multispin::LaneSet::all(),
                 std::vector<State>(site_count(settings.model), initial_state(settings.model)));
@@ -70,7 +70,7 @@ class CommittorSampler final : public Sampler {
  public:
   explicit CommittorSampler(const RunSettings& settings)
       : options_(settings.options.get<CommittorSettings>()),
-        threshold_(changed_sites_at_threshold(settings)),
+        threshold_(settings.decayed_count()),
         lattices_(settings.model, settings.geometry()),
         basin_(options_.basin == CommittorSettings::kAutomaticBasin
                    ? measure_basin(settings, lattices_)
@@ -153,10 +153,6 @@ class CommittorSampler final : public Sampler {
 
 }  // namespace
 }  // namespace committor
-
-std::int64_t changed_sites_at_threshold(const RunSettings& settings) {
-  return settings.geometry().free_count() - settings.nucleated_count();
-}
 
 std::unique_ptr<Sampler> make_committor_sampler(const RunSettings& settings) {
   return std::make_unique<committor::CommittorSampler>(settings);

@@ -53,9 +53,6 @@ struct CommittorTrials {
   }
 };
 
-/// The number of free sites outside the metastable state at which a lattice has decayed.
-std::int64_t changed_sites_at_threshold(const RunSettings& settings);
-
 /// Needs a size of at most multispin::kLargestSize.
 std::unique_ptr<Sampler> make_committor_sampler(const RunSettings& settings);
 

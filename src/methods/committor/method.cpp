@@ -81,8 +81,7 @@ std::vector<Advice> advice_on_basin(const std::vector<CommittorTrials>& replicas
     advice.push_back({fmt::format(
         "the initial lattice is already within the basin of {} changed sites, so trials can count "
         "as fallen back while their seed droplet survives. Put the droplet into a smaller lattice, "
-        "or lower "
-        "--committor-basin.",
+        "or lower --committor-basin.",
         first.basin)});
   }
   return advice;
@@ -128,7 +127,7 @@ class CommittorMethod final : public Method {
       refuse("method committor has its own kernel and generator; leave out kernel and rng");
     }
     const std::int64_t basin = settings.options.get<CommittorSettings>().basin;
-    if (const std::int64_t threshold = changed_sites_at_threshold(settings); basin >= threshold) {
+    if (const std::int64_t threshold = settings.decayed_count(); basin >= threshold) {
       refuse(
           "committor_basin is {}, but the lattice has decayed once {} sites have changed; use a "
           "smaller basin, or leave it out",
@@ -143,9 +142,7 @@ class CommittorMethod final : public Method {
     return "committor-1";
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
-    // The lattices are copied twice while a checkpoint is made.
-    const double planes = multispin::planes_for(settings.model.q);
-    return 3 * planes * sizeof(multispin::Plane) * static_cast<double>(site_count(settings.model));
+    return multispin::bytes_needed(settings.model);
   }
 
   [[nodiscard]] Quantity quantity() const override {
@@ -153,9 +150,6 @@ class CommittorMethod final : public Method {
   }
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     return estimate_committor(record.results<CommittorTrials>(runs));
-  }
-  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
-    return kFewestRuns;
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
@@ -177,9 +171,8 @@ class CommittorMethod final : public Method {
       advice.push_back(
           {"all trials ended the same way, so there is only a bound, at 95% confidence. It treats "
            "each replica as one trial, and more replicas tighten it."});
-    } else if (record.complete() && record.finished() < kFewestRuns) {
-      advice.push_back({"the error comes from the spread between replicas, and these are too few.",
-                        {fmt::format("--replicas {}", kFewestRuns)}});
+    } else {
+      advise_on_few_replicas(record, advice);
     }
     return advice;
   }
@@ -195,8 +188,7 @@ class CommittorMethod final : public Method {
                       .runs = likely_runs(point, kFewestRuns, 0),
                       .run_seconds = trial.seconds};
     if (trial.finished.empty()) return forecast;
-    std::vector<CommittorTrials> replicas;
-    for (const Outcome& run : trial.finished) replicas.push_back(run.result<CommittorTrials>());
+    const auto replicas = trial.results<CommittorTrials>();
     const Estimate found = estimate_committor(replicas);
     const auto count = static_cast<double>(replicas.size());
     forecast.basis = Forecast::Basis::rough;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/portable_math.hpp"
+#include "model/rules.hpp"
 #include "policy/work_model.hpp"
 
 namespace pottsnuc::ensemble {
@@ -20,7 +21,7 @@ int like_neighbours_for(const RunSettings& settings) {
 }  // namespace
 
 double growth_odds(const Parameters& model) {
-  const double bond = portable_log(1 + std::sqrt(model.q)) / model.temperature;
+  const double bond = bond_energy(model);
   return 4 * portable_exp(std::abs(model.field) - 2 * bond);
 }
 

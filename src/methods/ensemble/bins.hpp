@@ -20,15 +20,12 @@ using LaneBins = std::array<Bin, kLanes>;
 double growth_odds(const Parameters& model);
 
 /// The order parameter counts the free sites outside the metastable state that have at least
-/// like_neighbours() neighbours in their own state. It stands in for the size of the largest
+/// like_neighbours_ neighbours in their own state. It stands in for the size of the largest
 /// droplet, which would be far more expensive to find.
 class Bins {
  public:
   explicit Bins(const RunSettings& settings);
 
-  /// The smallest number, up to 3, for which the metastable state usually has no such site. So the
-  /// count sees single spins on a cold lattice, and ignores the small clusters of a warm one.
-  [[nodiscard]] int like_neighbours() const { return like_neighbours_; }
   [[nodiscard]] int count() const { return static_cast<int>(lowest_levels_.size()); }
   /// The smallest value of the order parameter in a bin.
   [[nodiscard]] std::int64_t lowest_level(int bin) const { return lowest_levels_[bin]; }
@@ -36,6 +33,8 @@ class Bins {
   void assign(multispin::Lattices& lattices, LaneBins& bins) const;
 
  private:
+  /// The smallest number, up to 3, for which the metastable state usually has no such site. So the
+  /// count sees single spins on a cold lattice, and ignores the small clusters of a warm one.
   int like_neighbours_;
   std::vector<Bin> bin_of_level_;
   std::vector<std::int64_t> lowest_levels_;

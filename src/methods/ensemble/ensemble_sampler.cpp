@@ -106,12 +106,6 @@ bool supports(const RunSettings& settings) {
 
 bool is_too_cold(const Parameters& model) { return growth_odds(model) < 0.012; }
 
-double bytes_per_run(const RunSettings& settings) {
-  const double planes = multispin::planes_for(settings.model.q);
-  return 1e6 +
-         3 * planes * sizeof(multispin::Plane) * static_cast<double>(site_count(settings.model));
-}
-
 }  // namespace pottsnuc::ensemble
 
 std::unique_ptr<pottsnuc::EnsembleSampler> pottsnuc::make_ensemble_sampler(

@@ -29,8 +29,5 @@ bool supports(const RunSettings& settings);
 /// ensemble is resampled only between sweeps, so it can miss those.
 bool is_too_cold(const Parameters& model);
 
-/// The memory that one run needs, including two copies of its checkpoint.
-double bytes_per_run(const RunSettings& settings);
-
 }  // namespace ensemble
 }  // namespace pottsnuc

@@ -55,7 +55,7 @@ class EnsembleMethod final : public Method {
     return "ensemble-1";
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
-    return ensemble::bytes_per_run(settings);
+    return multispin::bytes_needed(settings.model);
   }
   [[nodiscard]] Quantity quantity() const override { return {}; }
 
@@ -74,8 +74,8 @@ class EnsembleMethod final : public Method {
     std::vector<Advice> advice;
     if (std::ranges::count(estimates, EnsembleEnding::unsteady, &EnsembleEstimate::ending) > 0) {
       advice.push_back(
-          {"the decay rate did not become steady within the limit on an ensemble's "
-           "work, so there is only a lower bound on the time.",
+          {"the decay rate did not become steady within the limit on an ensemble's work, so there "
+           "is only a lower bound on the time.",
            {other_method, kGiveUp},
            true});
     }
@@ -91,11 +91,7 @@ class EnsembleMethod final : public Method {
            "wrong by more than its error.",
            {other_method}});
     }
-    if (record.complete() && record.finished() < kFewestRuns) {
-      advice.push_back(
-          {fmt::format("the error from fewer than {} estimates is often too small.", kFewestRuns),
-           {fmt::format("--replicas {}", kFewestRuns)}});
-    }
+    advise_on_few_replicas(record, advice);
     return advice;
   }
 
@@ -114,13 +110,12 @@ class EnsembleMethod final : public Method {
                       .run_seconds = trial.seconds};
     if (trial.finished.empty()) return forecast;
 
-    std::vector<EnsembleEstimate> estimates;
+    const auto estimates = trial.results<EnsembleEstimate>();
     double sweeps = 0;
     double variance = 0;
-    for (const Outcome& run : trial.finished) {
-      estimates.push_back(run.result<EnsembleEstimate>());
-      sweeps += static_cast<double>(run.summary.sweeps);
-      variance += std::pow(likely_spread(estimates.back()), 2);
+    for (const EnsembleEstimate& estimate : estimates) {
+      sweeps += static_cast<double>(estimate.end);
+      variance += std::pow(likely_spread(estimate), 2);
     }
     const auto runs = static_cast<double>(estimates.size());
     forecast.run_seconds *= sweeps / (sweeps + static_cast<double>(trial.unfinished_sweeps)) / runs;

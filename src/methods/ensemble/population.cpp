@@ -8,7 +8,7 @@
 namespace pottsnuc::ensemble {
 
 Population::Population(const RunSettings& settings)
-    : decayed_count_(settings.geometry().free_count() - settings.nucleated_count()),
+    : decayed_count_(settings.decayed_count()),
       lattices_(settings.model, settings.geometry()),
       bins_(settings) {}
 

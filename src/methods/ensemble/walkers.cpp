@@ -60,8 +60,7 @@ void Resampler::merge(Walkers& walkers, SplitMix& random) {
     } else {
       // One of the two survives, chosen by weight. Masks replace branches that are unpredictable.
       const double sum = weights[lane] + weights[other];
-      const double uniform =
-          static_cast<double>(static_cast<std::int64_t>(random() >> 11U)) * 0x1p-53;
+      const double uniform = unit_interval(random());
       const int kept = other ^ ((lane ^ other) & -static_cast<int>(uniform * sum < weights[lane]));
       const int freed = lane ^ other ^ kept;
       weights[kept] = sum;

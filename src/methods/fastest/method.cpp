@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "methods/ensemble/ensemble_sampler.hpp"
+#include "kernel/multispin/lattices.hpp"
 #include "methods/fastest/choice.hpp"
 #include "methods/fastest/probe.hpp"
 #include "methods/registry.hpp"
@@ -39,7 +39,7 @@ class FastestMethod final : public Chooser {
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return one_lattice_bytes(settings) +
-           (ensemble_competes(settings) ? ensemble::bytes_per_run(settings) : 0);
+           (ensemble_competes(settings) ? multispin::bytes_needed(settings.model) : 0);
   }
 
   [[nodiscard]] std::string_view choose(const Point& point, ByteView probe) const override {

@@ -52,7 +52,7 @@ void check_interfaces(const RunSettings& settings, const FfsSettings& asked) {
            asked.interfaces.front(), asked.basin);
   }
   const std::int64_t sites = settings.geometry().free_count();
-  const std::int64_t decayed = sites - settings.nucleated_count();
+  const std::int64_t decayed = settings.decayed_count();
   if (asked.basin > 0 && asked.basin >= decayed) {
     refuse("ffs_basin = {} must be less than {}, at which the lattice has decayed", asked.basin,
            decayed);
@@ -207,9 +207,8 @@ class FfsMethod final : public Method {
       // Only the trials from a user's seed droplet set no_barrier without slow_growth.
       advice.push_back(
           {"the initial lattice contains a seed droplet that often grows immediately. The rate is "
-           "that of the "
-           "metastable state, so direct runs from this lattice would be shorter than 1/rate. Use "
-           "direct runs, or remove the seed droplet.",
+           "that of the metastable state, so direct runs from this lattice would be shorter than "
+           "1/rate. Use direct runs, or remove the seed droplet.",
            {"--method direct"}});
     } else if (usually(&FfsEstimate::no_barrier)) {
       advice.push_back(
@@ -237,11 +236,7 @@ class FfsMethod final : public Method {
            "Use more trials.",
            {fmt::format("--ffs-trials {}", round_count(std::max(10 * trials, 1e4), kMaxTrials))}});
     }
-    if (record.complete() && record.finished() < kFewestRuns) {
-      advice.push_back(
-          {"rates have a heavy tail, so the error from fewer than 20 estimates is often too small.",
-           {fmt::format("--replicas {}", kFewestRuns)}});
-    }
+    advise_on_few_replicas(record, advice);
     return advice;
   }
 

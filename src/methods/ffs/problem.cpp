@@ -29,7 +29,7 @@ Problem::Problem(const RunSettings& settings)
       start(settings.start),
       work(settings),
       free_sites(settings.geometry().free_count()),
-      decayed(free_sites - settings.nucleated_count()),
+      decayed(settings.decayed_count()),
       fluctuation_time(fluctuation_time_of(model, start)),
       order_parameter(choose_order_parameter(overrides.order_parameter, decayed)) {}
 

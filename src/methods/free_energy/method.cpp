@@ -10,6 +10,7 @@
 #include "methods/free_energy/curve.hpp"
 #include "methods/free_energy/free_energy_sampler.hpp"
 #include "methods/method.hpp"
+#include "model/rules.hpp"
 #include "points/refuse.hpp"
 #include "policy/stopping.hpp"
 
@@ -162,7 +163,7 @@ void advise_on_sampling(const Parameters& model, const std::vector<Measurement>&
 /// Classical theory for a round droplet, which serves the forecast when no trial run has ended. The
 /// surface tension is exact at q = 2, and vanishes at Tc for every q.
 double likely_critical_size(const Parameters& model) {
-  const double weight = std::pow(1 + std::sqrt(model.q), 1 / model.temperature);
+  const double weight = std::exp(bond_energy(model));
   const double tension = std::log(weight * (weight - 1) / (weight + model.q - 1));
   return std::numbers::pi * std::pow(tension / model.field, 2);
 }
@@ -225,9 +226,6 @@ class FreeEnergyMethod final : public Method {
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     return barrier_of(record.settings(), usable(record.results<Measurement>(runs)));
   }
-  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
-    return kFewestRuns;
-  }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     const RunSettings& settings = record.settings();
@@ -269,9 +267,7 @@ class FreeEnergyMethod final : public Method {
     constexpr double kUsualBarrier = 20;
     const RunSettings& settings = point.settings;
     const Trial trial = try_runs(settings, 2, seconds);
-    std::vector<Measurement> replicas;
-    replicas.reserve(trial.finished.size());
-    for (const Outcome& run : trial.finished) replicas.push_back(run.result<Measurement>());
+    const auto replicas = trial.results<Measurement>();
     const double barrier = barrier_of(settings, usable(replicas)).mean;
     Forecast forecast{
         .method = "free-energy",

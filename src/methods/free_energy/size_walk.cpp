@@ -118,22 +118,22 @@ std::vector<SizeTally> SizeWalk::tallies() const {
 
 Bytes SizeWalk::save() const {
   const TaggedLattice::Contents contents = lattice_.contents();
-  return encode(random_.counter(0), bias_, tallies_, reached_limit_, pack_lattice(contents.states),
+  return encode(random_.seed(), bias_, tallies_, reached_limit_, pack_lattice(contents.states),
                 contents.cluster);
 }
 
 void SizeWalk::restore(ByteView saved) {
-  std::uint64_t counter = 0;
+  std::uint64_t seed = 0;
   Bytes packed;
   TaggedLattice::Contents contents;
-  decode(saved, counter, bias_, tallies_, reached_limit_, packed, contents.cluster);
+  decode(saved, seed, bias_, tallies_, reached_limit_, packed, contents.cluster);
   const auto valid = [](const Bias& bias) {
     return bias.growth > 0 && bias.shrinkage > 0 && std::isfinite(bias.growth + bias.shrinkage);
   };
   if (bias_.size() < 2 || tallies_.size() != bias_.size() || !std::ranges::all_of(bias_, valid)) {
     throw DecodeError("the checkpoint's weights of the cluster sizes are not valid");
   }
-  random_ = SplitMix(counter - SplitMix::kStep);
+  random_ = SplitMix(seed);
   contents.states = unpack_lattice(packed, model_);
   lattice_.set_limit(bias_.size() - 1);
   lattice_.load(contents);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/portable_math.hpp"
+#include "model/rules.hpp"
 #include "sampling/archive.hpp"
 
 namespace pottsnuc::free_energy {
@@ -50,7 +51,7 @@ TaggedLattice::TaggedLattice(const Parameters& model, const Geometry& geometry)
       free_sites_(geometry.free_sites()),
       sites_(geometry.site_count() + 1),
       cells_(sites_.size(), kVacancy | kFixed) {
-  const double bond = portable_log(1 + std::sqrt(model.q)) / model.temperature;
+  const double bond = bond_energy(model);
   for (int gain = -4; gain <= 4; ++gain) {
     rates_[gain + 4] = 1 / (1 + portable_exp(-bond * gain));
     rates_[kFirstShrinkClass + gain + 4] = 1 / (1 + portable_exp(bond * gain));

@@ -12,11 +12,6 @@
 
 namespace pottsnuc::free_energy {
 
-/// Uniform in [0, 1).
-inline double unit_interval(std::uint64_t word) {
-  return static_cast<double>(static_cast<std::int64_t>(word >> 11U)) * 0x1p-53;
-}
-
 /// At most one cluster is tagged. All other sites are called the background.
 ///
 /// The tagged cluster grows by taking a neighbouring site from the metastable state, and shrinks by

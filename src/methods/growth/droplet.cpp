@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "model/portable_math.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc::growth {
 namespace {
@@ -45,7 +46,7 @@ SparseLattice complement(const SparseLattice& region, std::int64_t sites) {
 }  // namespace
 
 double critical_radius(const Parameters& model) {
-  const double bond = portable_log(1 + std::sqrt(model.q)) / model.temperature;
+  const double bond = bond_energy(model);
   const double broken = portable_exp(-bond);
   const double tension = bond + portable_log((1 - broken) / (1 + broken));
   return tension / std::abs(model.field);

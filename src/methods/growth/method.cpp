@@ -83,10 +83,6 @@ class GrowthMethod final : public Method {
     return coefficients.result();
   }
 
-  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
-    return kFewestRuns;
-  }
-
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     const RunSettings& settings = record.settings();
     const auto droplets = record.results<GrowthEstimate>();
