@@ -43,18 +43,16 @@ void add_runs_for_precision(PointRecord& record) {
   if (record.point().precision == 0 || !record.complete()) return;
   Point point = record.point();
   const Method& method = method_of(point.settings);
-  // If runs that were not censored give only a lower bound, more of them would not give an error.
-  const bool bounded =
-      record.censored() == 0 && method.estimate(record, point.replicas).lower_bound > 0;
-  if (bounded) return;
-  point.replicas = next_run_count({.precision = point.precision,
-                                   .runs = point.replicas,
-                                   .censored = record.censored(),
-                                   .fewest = method.fewest_runs(record),
-                                   .most = most_replicas(point),
-                                   .relative_error = [&](std::int64_t runs) {
-                                     return method.estimate(record, runs).relative_error();
-                                   }});
+  point.replicas =
+      next_run_count({.precision = point.precision,
+                      .runs = point.replicas,
+                      .censored = record.censored(),
+                      .fewest = method.fewest_runs(record),
+                      .most = most_replicas(point),
+                      .has_lower_bound = method.estimate(record, point.replicas).lower_bound > 0,
+                      .relative_error = [&](std::int64_t runs) {
+                        return method.estimate(record, runs).relative_error();
+                      }});
   record.set_point(point);
 }
 

@@ -10,6 +10,13 @@ namespace pottsnuc {
 inline constexpr std::int64_t kFewestRuns = 20;
 /// Waiting times have such a skewed distribution that they need more.
 inline constexpr std::int64_t kFewestDirectRuns = 50;
+/// Estimates of a rate need still more if rare ones are far too high, since 20 often miss those.
+inline constexpr std::int64_t kFewestWithHeavyTail = 100;
+
+/// The fewest weighted ensembles, if one has the relative standard deviation `spread`.
+inline std::int64_t fewest_ensembles(double spread) {
+  return spread > 0.3 ? kFewestWithHeavyTail : kFewestRuns;
+}
 
 /// The number of runs that a precision takes, if one run has the relative standard deviation
 /// `spread`.
@@ -28,6 +35,7 @@ struct RunsSoFar {
   std::int64_t censored = 0;
   std::int64_t fewest = 0;  ///< the method's minimum
   std::int64_t most = 0;
+  bool has_lower_bound = false;  ///< the runs give a lower bound instead of a mean
   /// The relative standard error that the first n runs give, or NaN if they give none.
   std::function<double(std::int64_t)> relative_error;
 };

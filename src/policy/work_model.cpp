@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "kernel/multispin/tables.hpp"
 #include "model/portable_math.hpp"
 
 namespace pottsnuc {
@@ -104,6 +105,16 @@ void WorkModel::count_sweeps(WorkCounts& counts, std::int64_t sweeps, std::int64
 double WorkModel::total(const WorkCounts& counts) const {
   return counts.loads * load_ + counts.sweeps * metastable_sweep_ +
          per_droplet_width_ * counts.droplet_widths + 20 * counts.searched_segments;
+}
+
+EnsembleCosts::EnsembleCosts(const RunSettings& settings) {
+  const Parameters& model = settings.model;
+  const double planes = multispin::planes_for(model.q);
+  double update = 45 + 13 * planes;
+  if (model.q == 2) update = model.rule == Rule::metropolis ? 25 : 18;
+  if (model.q == 3 && model.rule == Rule::heat_bath) update = 42;
+  sweep = 300 + update * static_cast<double>(settings.geometry().free_count());
+  resampling = 8000 + (3 + 13 * planes) * sites_of(settings);
 }
 
 }  // namespace pottsnuc

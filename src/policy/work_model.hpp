@@ -58,4 +58,13 @@ class WorkModel {
   double per_droplet_width_;
 };
 
+/// What a weighted ensemble costs, from measured times. These decide when an ensemble gives up, and
+/// which method `fastest` chooses.
+struct EnsembleCosts {
+  explicit EnsembleCosts(const RunSettings& settings);
+
+  double sweep;  ///< of all walkers
+  double resampling;
+};
+
 }  // namespace pottsnuc

@@ -40,7 +40,8 @@ class Encoder {
   [[nodiscard]] static std::uint64_t format() { return kFormatVersion; }
 
  private:
-  void append(const void* data, std::size_t size) {
+  // Where this is inlined, GCC 12 can wrongly warn that the write is out of bounds.
+  [[gnu::noinline]] void append(const void* data, std::size_t size) {
     if (size == 0) return;
     const std::size_t end = out_.size();
     out_.resize(end + size);

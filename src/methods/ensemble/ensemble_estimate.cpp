@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "kernel/multispin/lanes.hpp"
-#include "policy/stopping.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {
@@ -92,12 +91,6 @@ bool rate_drifts(std::span<const EnsembleEstimate> estimates) {
 
 double observed_spread(std::span<const EnsembleEstimate> estimates) {
   return pooled(estimates).relative_error() * std::sqrt(static_cast<double>(estimates.size()));
-}
-
-std::int64_t fewest_estimates(double spread) {
-  // Estimates with a wide spread are also skewed, so that 20 of them often give too small an error.
-  constexpr std::int64_t kFewestWithATail = 100;
-  return spread > 0.3 ? kFewestWithATail : kFewestRuns;
 }
 
 bool has_heavy_tail(std::span<const EnsembleEstimate> estimates) {

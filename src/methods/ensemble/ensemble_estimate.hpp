@@ -86,9 +86,6 @@ bool rate_drifts(std::span<const EnsembleEstimate> estimates);
 /// The relative standard deviation of ⟨t⟩ between these estimates.
 double observed_spread(std::span<const EnsembleEstimate> estimates);
 
-/// The fewest estimates whose standard error can be trusted, if they have this spread.
-std::int64_t fewest_estimates(double spread);
-
 /// Whether rare, very high rates make the standard error untrustworthy.
 bool has_heavy_tail(std::span<const EnsembleEstimate> estimates);
 

@@ -2,29 +2,11 @@
 
 #include "methods/ensemble/population.hpp"
 #include "methods/ensemble/schedule.hpp"
+#include "policy/work_model.hpp"
 #include "sampling/checkpoint.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {
-
-/// The cost of one sweep of all walkers and of one resampling, in nominal nanoseconds, from
-/// measured times. They decide when a run gives up, so they belong to the method's versioned
-/// stream.
-struct Costs {
-  double sweep;
-  double resampling;
-
-  explicit Costs(const RunSettings& settings) {
-    const Parameters& model = settings.model;
-    const double planes = multispin::planes_for(model.q);
-    double update = 45 + 13 * planes;
-    if (model.q == 2) update = model.rule == Rule::metropolis ? 25 : 18;
-    if (model.q == 3 && model.rule == Rule::heat_bath) update = 42;
-    const Geometry geometry = settings.geometry();
-    sweep = 300 + update * static_cast<double>(geometry.free_count());
-    resampling = 8000 + (3 + 13 * planes) * static_cast<double>(geometry.site_count());
-  }
-};
 
 class ResumableEnsemble final : public EnsembleSampler {
  public:
@@ -90,7 +72,7 @@ class ResumableEnsemble final : public EnsembleSampler {
     return work() > (stalled ? work_limit_ / 40 : work_limit_);
   }
 
-  Costs costs_;
+  EnsembleCosts costs_;
   double work_limit_;
   bool too_cold_;
   Population population_;

@@ -63,7 +63,7 @@ class EnsembleMethod final : public Method {
     return pooled(record.results<EnsembleEstimate>(runs));
   }
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
-    return fewest_estimates(observed_spread(record.results<EnsembleEstimate>(kFewestRuns)));
+    return fewest_ensembles(observed_spread(record.results<EnsembleEstimate>(kFewestRuns)));
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
@@ -128,7 +128,7 @@ class EnsembleMethod final : public Method {
     forecast.basis = runs > 1 ? Forecast::Basis::sound : Forecast::Basis::rough;
     forecast.mean = found.mean;
     const double spread = std::sqrt(variance / runs);
-    forecast.runs = likely_runs(point, fewest_estimates(spread), spread);
+    forecast.runs = likely_runs(point, fewest_ensembles(spread), spread);
     return forecast;
   }
 };

@@ -3,10 +3,10 @@
 #include <utility>
 
 #include "kernel/multispin/lattices.hpp"
-#include "methods/fastest/choice.hpp"
 #include "methods/fastest/probe.hpp"
 #include "methods/registry.hpp"
 #include "points/refuse.hpp"
+#include "policy/fastest_choice.hpp"
 
 namespace pottsnuc {
 

@@ -8,7 +8,7 @@
 #include "methods/auto/probe_sampler.hpp"
 #include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ensemble/ensemble_sampler.hpp"
-#include "methods/fastest/choice.hpp"
+#include "policy/fastest_choice.hpp"
 #include "policy/work_model.hpp"
 #include "sampling/checkpoint.hpp"
 

@@ -192,10 +192,9 @@ class FfsMethod final : public Method {
   /// estimate in thirty finds it, so 20 estimates would often miss that tail. This is part of
   /// version 1 of the stopping rule.
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
-    constexpr std::int64_t kFewestWithATail = 100;
     const auto large = std::ranges::count_if(record.results<FfsEstimate>(kFewestRuns),
                                              &FfsEstimate::large_droplet);
-    return 2 * large >= kFewestRuns ? kFewestWithATail : kFewestRuns;
+    return 2 * large >= kFewestRuns ? kFewestWithHeavyTail : kFewestRuns;
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {

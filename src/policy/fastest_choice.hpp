@@ -1,8 +1,4 @@
-// The choice that method fastest makes under policy version 1.
-//
-// Replaying a journal makes the choice again from the probe's result, so this rule and the probe
-// must not change. A later release that chooses differently adds a rule for a new
-// RunSettings::policy.
+// The choice among direct runs, forward flux and the ensemble that method fastest makes, version 1.
 #pragma once
 
 #include <string_view>

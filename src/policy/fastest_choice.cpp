@@ -1,8 +1,7 @@
-#include "methods/fastest/choice.hpp"
+#include "policy/fastest_choice.hpp"
 
 #include <algorithm>
 
-#include "methods/ensemble/ensemble_estimate.hpp"
 #include "policy/stopping.hpp"
 #include "policy/work_model.hpp"
 
@@ -27,8 +26,7 @@ std::string_view cheapest_method(const RunSettings& settings, double precision,
   if (found.ensemble_work == 0) return other;
 
   const double spread = found.ensemble_spread;
-  double least =
-      found.ensemble_work * runs_needed(ensemble::fewest_estimates(spread), precision, spread);
+  double least = found.ensemble_work * runs_needed(fewest_ensembles(spread), precision, spread);
   std::string_view cheapest = "ensemble";
   const auto consider = [&](std::string_view method, double work) {
     if (work >= least) return;
