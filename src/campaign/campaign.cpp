@@ -52,11 +52,11 @@ Plan Campaign::plan() const {
 }
 
 std::string Campaign::toml() const {
-  std::string given_up;
+  std::string dropped;
   std::set<std::uint64_t> other_seeds;
   for (const PointRecord& record : points) {
     if (record.point().dropped) {
-      given_up += fmt::format("# Given up, and left out: {}\n", describe(record.settings()));
+      dropped += fmt::format("# Dropped, and left out: {}\n", describe(record.settings()));
     }
     for (const Origin& origin : record.origins()) {
       if (origin.seed != seed) other_seeds.insert(static_cast<std::uint64_t>(origin.seed));
@@ -66,11 +66,10 @@ std::string Campaign::toml() const {
       other_seeds.empty()
           ? ""
           : fmt::format(
-                "# This cannot repeat the campaign, which was merged from several seeds. To do "
-                "so,\n"
-                "# run each as /origins lists them, and merge. The other seeds: {}\n",
+                "# The campaign was merged from several seeds, and this file repeats only one.\n"
+                "# Run each seed as /origins lists it, and merge. The other seeds: {}\n",
                 fmt::join(other_seeds, ", "));
-  return merged + given_up + to_toml(plan());
+  return merged + dropped + to_toml(plan());
 }
 
 }  // namespace pottsnuc

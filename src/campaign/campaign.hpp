@@ -31,7 +31,7 @@ struct Campaign {
   [[nodiscard]] std::int64_t replicas() const;
   [[nodiscard]] std::int64_t finished() const;
   [[nodiscard]] bool complete() const { return finished() == replicas(); }
-  /// What was asked for, less the points that were given up.
+  /// What was asked for, without the dropped points.
   [[nodiscard]] Plan plan() const;
   /// The plan as a campaign file, with comments on what running that would not repeat.
   [[nodiscard]] std::string toml() const;

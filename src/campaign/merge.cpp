@@ -25,7 +25,7 @@ PointRecord empty_merged_record(const Sources& sources) {
   std::vector<Origin> origins;
   std::map<Seed, std::int64_t> block_sizes;
   for (const PointRecord* source : sources) {
-    widen(joined, source->point());
+    merge_requests(joined, source->point());
     for (const Origin& origin : source->origins()) {
       if (!block_sizes.contains(origin.seed)) origins.push_back(origin);
       std::int64_t& size = block_sizes[origin.seed];

@@ -10,7 +10,7 @@
 namespace pottsnuc {
 
 /// `run`: brings a campaign, new or stored, in line with a plan. Stored points keep their order,
-/// and new ones follow. A point that was given up stays so, whether the plan lists it or not.
+/// and new ones follow. A dropped point stays dropped, whether the plan lists it or not.
 bool extend(Campaign& campaign, const Plan& plan);
 
 /// The changes that `resume` takes. The texts are lists of point numbers.

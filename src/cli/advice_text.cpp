@@ -50,8 +50,8 @@ std::string advice_text(const Advice& advice, std::span<const std::size_t> point
   const std::string list = point_list(points);
   std::string text(advice.text);
   for (const std::string& change : advice.changes) {
-    text += change == kGiveUp ? fmt::format("\n  {} {} {}", resume, change, list)
-                              : fmt::format("\n  {} --points {} {}", resume, list, change);
+    text += change == kDrop ? fmt::format("\n  {} {} {}", resume, change, list)
+                            : fmt::format("\n  {} --points {} {}", resume, list, change);
   }
   return text;
 }

@@ -52,7 +52,7 @@ bool takes_value(std::string_view option) {
 /// Whether `word` continues a list that the shell has split at a space, as in `--q 3 5` or
 /// `--fields 1, 2`.
 bool continues_list(std::string_view word) {
-  const std::string text = input::plain(word);
+  const std::string text = input::normalized(word);
   return !as_option(word) && !is_file(word) && !text.empty() &&
          text.find_first_not_of("0123456789.,:+-e]") == std::string::npos;
 }

@@ -44,7 +44,7 @@ std::string explain_command(std::string_view word, const std::vector<CommandOpti
   const std::string lead = fmt::format("unknown command {}", word);
   if (word.ends_with(".toml")) return lead + "; put run before it";
   if (word.ends_with(".h5")) return lead + "; put status or resume before it";
-  const std::string name = input::plain(word);
+  const std::string name = input::normalized(word);
   for (const auto& [words, advice] : kOtherCommands) {
     if (has(input::split(words, ' '), name)) return fmt::format("{}; {}", lead, advice);
   }

@@ -41,8 +41,8 @@ std::string syntax_advice(std::string_view line, std::string_view parser_message
     return "put text with a backslash in 'single quotes', and save the file as UTF-8";
   const std::size_t equals = line.find('=');
   if (equals == std::string_view::npos) return "write key = value, or [[scan]] to start a scan";
-  const std::string key = plain(line.substr(0, equals));
-  const std::string value = plain(line.substr(equals + 1));
+  const std::string key = normalized(line.substr(0, equals));
+  const std::string value = normalized(line.substr(equals + 1));
   if (value.empty()) return "the value is missing";
   if (key == "seed" && std::all_of(value.begin(), value.end(), is_digit))
     return fmt::format("a TOML integer is below 2^63, so use quotes: seed = \"{}\"", value);
@@ -78,7 +78,7 @@ std::string scalar_text(const toml::node& node, const Entry& entry) {
     return node.value_or(false) ? "yes" : "no";
   }
   refuse("{}: {} takes {}; a range goes in quotes, like \"0.3:0.7:0.05\"", entry.place, entry.key,
-         node.is_boolean() ? "no true or false, but a number or a word"
+         node.is_boolean() ? "a number or a word, not true or false"
                            : "a number, a word in quotes or a flat list of those");
 }
 
@@ -141,7 +141,7 @@ CampaignFile read_campaign_file(const std::filesystem::path& path) {
   CampaignFile campaign;
   campaign.top.place = file;
   for (const auto& [key, value] : table) {
-    if (plain(key.str()) != "scan") {
+    if (normalized(key.str()) != "scan") {
       campaign.top.entries.push_back(to_entry(key.str(), value, file));
     } else if (!campaign.scans.empty()) {
       refuse("{}: spell every [[scan]] the same way", place_of(value, file));

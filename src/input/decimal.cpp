@@ -139,7 +139,7 @@ std::string Decimal::text() const {
 std::vector<Decimal> parse_numbers(std::string_view text) {
   if (std::count(text.begin(), text.end(), ',') > kMaxPoints)
     refuse("the list is too long; the limit is {} values", kMaxPoints);
-  std::string list = plain(text);
+  std::string list = normalized(text);
   if (list.starts_with('[') && list.ends_with(']')) list = list.substr(1, list.size() - 2);
   std::vector<Decimal> values;
   for (const std::string_view item : split(list, ',')) {

@@ -15,7 +15,7 @@ class Decimal {
   using Digits = __int128_t;
 
   Decimal(Digits digits, int exponent);
-  /// Reads `-.2`, `1e6` or `1_000` from plain() text. Throws InputError.
+  /// Reads `-.2`, `1e6` or `1_000` from normalized() text. Throws InputError.
   static Decimal parse(std::string_view text);
 
   /// The nearest double.

@@ -86,7 +86,7 @@ double slurm_form(std::string_view text) {
 }  // namespace
 
 double parse_duration(std::string_view text, std::string_view option) {
-  const std::string typed = input::plain(text);
+  const std::string typed = input::normalized(text);
   const bool has_unit = !typed.empty() && typed.back() >= 'a' && typed.back() <= 'z';
   const double seconds = has_unit ? with_units(typed) : slurm_form(typed);
   if (!(seconds >= kShortest && seconds <= kLongest)) {

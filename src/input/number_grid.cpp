@@ -35,7 +35,7 @@ std::string with_plain_separators(std::string_view line) {
     const bool ends_cell = is_digit(line[at - 1]) || line[at - 1] == '"';
     has_other_separator |= ends_cell && (line[at] == ';' || line[at] == '\t');
   }
-  std::string text = plain(line);
+  std::string text = normalized(line);
   for (char& letter : text) {
     if (letter == ',' && has_other_separator) {
       letter = '.';
@@ -213,7 +213,7 @@ std::size_t npy_size(std::string_view header, const std::string& name) {
   }
   if (lengths.size() != 2) {
     refuse("{}: the array has the shape ({}); save one of L x L, as with array.reshape(L, L)", name,
-           plain(shape.substr(0, shape.find_first_not_of("0123456789, "))));
+           normalized(shape.substr(0, shape.find_first_not_of("0123456789, "))));
   }
   check_shape(name, lengths[0], lengths[1]);
   return lengths[0];

@@ -125,7 +125,7 @@ Layer to_layer(const std::vector<Entry>& entries) {
     const auto [other, is_new] =
         layer.emplace(stands_in ? setting->instead_of : given.key->name, given);
     if (!is_new) {
-      refuse("{} and {} say the same thing; keep one", other->second.where(), given.where());
+      refuse("{} and {} set the same parameter; keep one", other->second.where(), given.where());
     }
   }
   return layer;

@@ -42,7 +42,7 @@ Point with_run_counts(Point point) {
 }
 
 void join(Point& kept, const Point& repeat) {
-  widen(kept, repeat);
+  merge_requests(kept, repeat);
   // A spacing that the user gave replaces the automatic one. Of two given ones, the finer is kept.
   std::int64_t& spacing = kept.settings.trace_every;
   const std::int64_t other_spacing = repeat.settings.trace_every;

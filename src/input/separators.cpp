@@ -30,7 +30,7 @@ bool is_one_number(std::string_view before, std::string_view after) {
 }  // namespace
 
 std::optional<std::string> with_decimal_points(std::string_view list) {
-  const std::string text = plain(list);
+  const std::string text = normalized(list);
   const auto items = split(text, ',');
   if (items.size() % 2 != 0 || text.find(' ') != std::string::npos) return std::nullopt;
   std::string meant;
@@ -42,7 +42,7 @@ std::optional<std::string> with_decimal_points(std::string_view list) {
 }
 
 std::optional<std::string> without_thousands_point(std::string_view count) {
-  std::string text = plain(count);
+  std::string text = normalized(count);
   if (!text.ends_with(".000") || text.starts_with('0') ||
       !std::all_of(text.begin(), text.end() - 4, is_digit)) {
     return std::nullopt;

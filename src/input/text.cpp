@@ -50,7 +50,7 @@ std::size_t blank_length(std::string_view text) {
   return prefix_length(text, kBlanks);
 }
 
-std::string plain(std::string_view text) {
+std::string normalized(std::string_view text) {
   std::string result;
   while (!text.empty()) {
     const std::size_t dash = dash_length(text);
@@ -66,7 +66,7 @@ std::string plain(std::string_view text) {
 }
 
 std::string spelled_with(char joiner, std::string_view text) {
-  std::string word = plain(text);
+  std::string word = normalized(text);
   for (char& letter : word) {
     if (letter == '-' || letter == '_' || letter == ' ') letter = joiner;
   }

@@ -16,9 +16,9 @@ std::size_t dash_length(std::string_view text);
 std::size_t blank_length(std::string_view text);
 
 /// The text in lower case, with ASCII hyphens and spaces, and without spaces at either end.
-std::string plain(std::string_view text);
+std::string normalized(std::string_view text);
 
-/// Like plain(), with `joiner` in place of each hyphen, underscore and space.
+/// Like normalized(), with `joiner` in place of each hyphen, underscore and space.
 std::string spelled_with(char joiner, std::string_view text);
 
 /// The parts between separators, with no spaces at their ends. Empty parts are kept.

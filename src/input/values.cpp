@@ -23,7 +23,7 @@ std::vector<Decimal> read_numbers(std::string_view text, bool is_list) {
   if (text.find_first_of(",:") != std::string_view::npos) {
     refuse("{} is a list, but one value is needed; use a [[scan]] for each", in_quotes(text));
   }
-  return {Decimal::parse(plain(text))};
+  return {Decimal::parse(normalized(text))};
 }
 
 template <class Integer>
@@ -36,7 +36,7 @@ Integer whole(const Decimal& number, Integer low, Integer high) {
 }
 
 bool means_automatic(std::string_view text) {
-  const std::string word = plain(text);
+  const std::string word = normalized(text);
   return word == "auto" || word == "automatic" || word == "none";
 }
 
@@ -120,7 +120,7 @@ struct ValueReader {
 
   Values operator()(const Precision& /*precision*/) const {
     constexpr double kFinest = 1e-4;  // This takes 1e8 direct runs.
-    const std::string word = plain(text);
+    const std::string word = normalized(text);
     if (word == "none") return {0.0};
     const bool percent = word.ends_with('%');
     const Decimal number = read_numbers(percent ? word.substr(0, word.size() - 1) : word, false)[0];

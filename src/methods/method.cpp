@@ -18,7 +18,7 @@ std::vector<Advice> Chooser::advice(const PointRecord& record) const {
        "temperature or in a very weak field every method is slow: name the method yourself, "
        "or drop the point.",
        {"--method ffs", limit > 0 ? "--method direct" : "--method direct --max-sweeps 1000000000",
-        kGiveUp},
+        kDrop},
        true}};
 }
 

@@ -19,14 +19,14 @@ namespace pottsnuc {
 /// A warning about a point, and what the user can do about it.
 struct Advice {
   std::string text;
-  /// Alternative remedies. Each is the options for `resume --points`, or kGiveUp.
+  /// Alternative remedies. Each is the options for `resume --points`, or kDrop.
   std::vector<std::string> changes{};
   bool endless = false;  ///< the point may never finish, so a running job warns of it too
 
   // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads a defaulted comparison
   auto operator<=>(const Advice&) const = default;
 };
-inline constexpr const char* kGiveUp = "--drop";
+inline constexpr const char* kDrop = "--drop";
 
 /// What Estimate::mean is, if it is not the mean nucleation time.
 struct Quantity {

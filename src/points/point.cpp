@@ -22,7 +22,7 @@ Point as_asked(Point point) {
   return point;
 }
 
-void widen(Point& kept, const Point& other) {
+void merge_requests(Point& kept, const Point& other) {
   if (limit_exceeds(other.settings.max_sweeps, kept.settings.max_sweeps)) {
     kept.settings.max_sweeps = other.settings.max_sweeps;
   }

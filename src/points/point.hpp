@@ -18,7 +18,7 @@ struct Point {
   /// The method that the user asked for, if it is one that chooses among others, such as "auto".
   /// settings.method has the same name until the choice is made.
   std::string chooser{};
-  bool dropped = false;      ///< the user gave the point up, so no more of it is run
+  bool dropped = false;      ///< by `resume --drop`, so no more of it is run
   bool ising_units = false;  ///< tables also show its temperature and field in Ising units
 
   bool operator==(const Point&) const = default;
@@ -32,7 +32,7 @@ std::int64_t most_replicas(const Point& point);
 Point as_asked(Point point);
 
 /// Makes `kept` also ask for everything that `other` asks for, apart from its replicas.
-void widen(Point& kept, const Point& other);
+void merge_requests(Point& kept, const Point& other);
 
 /// Whether the limit `higher` allows more than `lower`, where 0 is no limit.
 inline bool limit_exceeds(std::int64_t higher, std::int64_t lower) {

@@ -89,7 +89,7 @@ class PointRecord {
   [[nodiscard]] std::int64_t finished() const { return finished_; }
   [[nodiscard]] std::int64_t censored() const { return censored_; }
   [[nodiscard]] bool complete() const { return finished_ == point_.replicas; }
-  /// The runs that are still wanted. A point that was given up has none.
+  /// The runs that are still wanted. A dropped point has none.
   [[nodiscard]] std::int64_t runs_left() const {
     return point_.dropped ? 0 : point_.replicas - finished_;
   }

@@ -21,7 +21,7 @@ bool lane_bit(const std::uint8_t* plane, int lane) {
 TEST(QuickMasks, EachLaneIsBelowAProbabilityForExactlyThatShareOfTheWords) {
   // The probability is 300.25 strata, so the fraction decides one stratum at a quarter of its
   // range.
-  const std::vector<Odds> probabilities{
+  const std::vector<Probability> probabilities{
       {300.25 / kLanes, 1 - 300.25 / kLanes}, {0x1p-60, 1}, {1, 0x1p-60}};
   const ThresholdMasks masks(probabilities);
   const auto expect_strata = [&](int probability, std::uint64_t fraction, int expected) {

@@ -61,7 +61,7 @@ TEST(QuickSchedule, AFluxThroughALongLivedIntermediateStateIsNeverTakenAsSteady)
   Schedule schedule;
   for (int time = 1; time < 20'000; ++time)
     schedule.record({1e-20 * time, 1e-20 * time * time / 2});
-  EXPECT_TRUE(schedule.is_undecided());
+  EXPECT_TRUE(schedule.awaits_steady_state());
 }
 
 TEST(QuickPooling, WarnsOfADriftingRateAndOfAHeavyTail) {

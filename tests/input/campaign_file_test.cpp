@@ -74,7 +74,7 @@ TEST(CampaignFile, EachFaultNamesTheLineAndTheCause) {
            {"replicas = 1,000", "thousands separator"},
            {"replicas = 2.5", "2.5 is not a whole number"},
            {"replicas = [1, 2]", "one value"},
-           {"traces = true", "no true or false"},
+           {"traces = true", "not true or false"},
            {"temperature = nan", "not a finite number"},
            {"temperature = []", "missing"},
            {"temperature = [[1]]", "flat list"},

@@ -66,7 +66,7 @@ def test_the_parts_of_an_array_are_taken_together(pottsnuc):
     pottsnuc("resume", "all.h5", "--precision", "6%")
     assert len(table("all.h5", "points")) == 3
     assert (relative_errors("all.h5") <= 0.06).all()
-    assert "cannot repeat" in pottsnuc("export", "all.h5", "--table", "campaign").stdout
+    assert "repeats only one" in pottsnuc("export", "all.h5", "--table", "campaign").stdout
 
 
 def test_merging_parts_of_one_seed_warns(pottsnuc):

@@ -39,12 +39,12 @@ struct Threshold {
   int strata;
   std::uint64_t part;  ///< in units of 2^-64 of a stratum
 
-  explicit Threshold(Odds odds) {
+  explicit Threshold(Probability p) {
     const auto scaled = [](double value) {
       return static_cast<Uint128>(std::round(value * 0x1p64));
     };
     const Uint128 whole =
-        odds.yes <= odds.no ? scaled(odds.yes) : (Uint128{1} << 64U) - scaled(odds.no);
+        p.value <= p.complement ? scaled(p.value) : (Uint128{1} << 64U) - scaled(p.complement);
     strata = static_cast<int>(whole >> (64 - kLogLanes));
     part = static_cast<std::uint64_t>(whole << kLogLanes);
   }
@@ -52,7 +52,7 @@ struct Threshold {
 
 }  // namespace
 
-ThresholdMasks::ThresholdMasks(std::span<const Odds> probabilities)
+ThresholdMasks::ThresholdMasks(std::span<const Probability> probabilities)
     : probabilities_(probabilities.size()), cuts_{std::numeric_limits<std::uint64_t>::max()} {
   const std::vector<Threshold> thresholds(probabilities.begin(), probabilities.end());
   for (const Threshold& threshold : thresholds) {

@@ -16,9 +16,9 @@ namespace pottsnuc::multispin {
 
 /// The probabilities of an event and of its complement. Both are given because either can be too
 /// small to be found by subtraction from 1.
-struct Odds {
-  double yes = 0;
-  double no = 1;
+struct Probability {
+  double value = 0;
+  double complement = 1;
 };
 
 /// For each of a list of probabilities, gives the lanes whose uniform number is below it.
@@ -27,7 +27,7 @@ struct Odds {
 /// share the fraction. Probabilities are rounded to a multiple of 2^-64.
 class ThresholdMasks {
  public:
-  explicit ThresholdMasks(std::span<const Odds> probabilities);
+  explicit ThresholdMasks(std::span<const Probability> probabilities);
 
   struct Draw {
     const std::uint8_t* shifted;

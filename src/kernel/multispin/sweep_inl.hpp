@@ -78,7 +78,7 @@ struct IsingMetropolis : CircuitTraits<1> {
   }
 };
 
-/// The two planes mark the two states other than the field's.
+/// A one-hot code: plane k is set for the k-th of the two states on which the field does not act.
 struct ThreeStateHeatBath : CircuitTraits<2> {
   struct Neighbourhood {
     CountOfFour outside_field;

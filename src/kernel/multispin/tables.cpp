@@ -50,11 +50,11 @@ class ProbabilityList {
     }
   }
 
-  [[nodiscard]] const std::vector<Odds>& list() const { return list_; }
+  [[nodiscard]] const std::vector<Probability>& list() const { return list_; }
 
  private:
   /// The probability of accepting a move, from the logarithm of the ratio of the weights.
-  [[nodiscard]] Odds acceptance(double log_ratio) const {
+  [[nodiscard]] Probability acceptance(double log_ratio) const {
     if (model_.rule != Rule::metropolis) {
       return {1 / (1 + portable_exp(-log_ratio)), 1 / (1 + portable_exp(log_ratio))};
     }
@@ -72,7 +72,7 @@ class ProbabilityList {
   /// where code 1 has the higher weight.
   void add_ising_directions() {
     for (int ones = 0; ones <= 4; ++ones) {
-      list_.push_back(ising_log_ratio(ones) > 0 ? Odds{1, 0} : Odds{0, 1});
+      list_.push_back(ising_log_ratio(ones) > 0 ? Probability{1, 0} : Probability{0, 1});
     }
   }
 
@@ -133,17 +133,17 @@ class ProbabilityList {
   Parameters model_;
   double bond_;  ///< 2K
   int missing_;
-  std::vector<Odds> list_;
+  std::vector<Probability> list_;
 };
 
 /// Fills `sites`, and returns the probabilities for the numbers of missing neighbours that occur.
-std::vector<Odds> list_sites(const Parameters& model, const Geometry& geometry,
-                             std::vector<Site>& sites) {
+std::vector<Probability> list_sites(const Parameters& model, const Geometry& geometry,
+                                    std::vector<Site>& sites) {
   const auto position = [&](std::int64_t site) {
     const std::int64_t index = site == kNoSite ? geometry.site_count() : site;
     return static_cast<std::uint32_t>(index * planes_for(model.q) * sizeof(Plane));
   };
-  std::vector<Odds> probabilities;
+  std::vector<Probability> probabilities;
   std::array<int, 5> first_for_missing{-1, -1, -1, -1, -1};
   for (const std::uint32_t site : geometry.free_sites()) {
     const auto neighbours = geometry.neighbours(site);

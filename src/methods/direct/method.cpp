@@ -304,7 +304,7 @@ class DirectMethod final : public Method {
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     if (const std::string problem = endless_run_problem(record); !problem.empty()) {
       Advice advice{problem, remedies(record), true};
-      advice.changes.emplace_back(kGiveUp);
+      advice.changes.emplace_back(kDrop);
       return {advice};
     }
     if (record.censored() == 0 && is_expensive_choice(record)) {

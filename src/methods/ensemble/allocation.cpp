@@ -21,12 +21,12 @@ constexpr double kMemory = 0.7;
 ///
 /// The bins are eliminated one by one, with no subtraction (the method of Grassmann, Taksar and
 /// Heyman), because the probabilities span hundreds of orders of magnitude.
-std::vector<double> progress_to_decay(std::vector<double> moves, int bins, int basin) {
+std::vector<double> scaled_first_passage_times(std::vector<double> moves, int bins, int basin) {
   const int width = bins + 1;
   const auto row = [&](int bin) { return std::span(moves).subspan(bin * width, width); };
-  std::vector<double> steps(bins);
+  std::vector<double> residence_times(bins);
   for (int bin = 0; bin < bins; ++bin)
-    steps[bin] = std::accumulate(row(bin).begin(), row(bin).end(), 0.0);
+    residence_times[bin] = std::accumulate(row(bin).begin(), row(bin).end(), 0.0);
 
   std::vector<int> eliminated;
   std::vector<int> remaining{basin};
@@ -41,28 +41,28 @@ std::vector<double> progress_to_decay(std::vector<double> moves, int bins, int b
     const double total = std::accumulate(exits.begin(), exits.end(), 0.0);
     if (total > 0) {
       for (double& exit : exits) exit /= total;
-      steps[bin] /= total;
+      residence_times[bin] /= total;
     } else {
       // Nothing has been seen to leave this bin, so it is treated like the next one down.
       exits[remaining.back()] = 1;
-      steps[bin] = 0;
+      residence_times[bin] = 0;
     }
     for (const int other : remaining) {
       const double entering = std::exchange(row(other)[bin], 0);
       if (entering == 0) continue;
       for (int to = 0; to < width; ++to) row(other)[to] += entering * exits[to];
-      steps[other] += entering * steps[bin];
+      residence_times[other] += entering * residence_times[bin];
     }
     eliminated.push_back(bin);
   }
   if (row(basin)[bins] == 0) return {};
 
-  const double rate = row(basin)[bins] / steps[basin];
+  const double rate = row(basin)[bins] / residence_times[basin];
   std::vector<double> progress(width);
   progress[bins] = 1;
   for (auto bin = eliminated.rbegin(); bin != eliminated.rend(); ++bin) {
     progress[*bin] = std::inner_product(progress.begin(), progress.end(), row(*bin).begin(),
-                                        -rate * steps[*bin]);
+                                        -rate * residence_times[*bin]);
   }
   return progress;
 }
@@ -103,7 +103,7 @@ Allocation::Allocation(const Bins& bins)
 
 void Allocation::learn() {
   const int bins = count();
-  const std::vector<double> progress = progress_to_decay(moves_, bins, basin_);
+  const std::vector<double> progress = scaled_first_passage_times(moves_, bins, basin_);
   for (int bin = 0; bin < bins && !progress.empty(); ++bin) {
     const auto moves = std::span(moves_).subspan(bin * (bins + 1UL), bins + 1);
     const bool visited = std::ranges::max(moves) > 0;

@@ -72,8 +72,7 @@ double likely_spread(const EnsembleEstimate& estimate) {
   const Estimate found = pooled({&estimate, 1});
   const double tail_share = 1 - estimate.area / found.mean;
   const double of_plain_lanes = found.dispersion / found.mean / std::sqrt(multispin::kLanes);
-  // The parts of one measurement usually miss the rare high rates, and more so the noisier they
-  // are.
+  // Batch means underestimate the error of a heavy-tailed rate, and more so the noisier they are.
   const double of_rate = estimate.rate_spread * (1 + 5 * estimate.rate_spread);
   return std::max(tail_share * of_rate, of_plain_lanes);
 }

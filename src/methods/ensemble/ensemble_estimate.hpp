@@ -44,9 +44,8 @@ struct EnsembleEstimate {
   double moment = 0;    ///< the sum of (2t + 1) S(t) over t < end, which gives ⟨t²⟩
   double survival = 1;  ///< S(end)
   double rate = 0;
-  double early_rate = 0;  ///< in the first half of the measurement
-  double rate_spread =
-      0;  ///< the relative error of the rate, roughly, from parts of the measurement
+  double early_rate = 0;    ///< in the first half of the measurement
+  double rate_spread = 0;   ///< the relative standard error of the rate, from batch means
   double transit_time = 0;  ///< the mean sweeps from leaving the basin to the threshold
   bool too_cold = false;    ///< see ensemble::is_too_cold()
   /// S at times that all estimates share. Times at which it still rounds to 1 are left out.

@@ -32,7 +32,8 @@ class ResumableEnsemble final : public EnsembleSampler {
     for (; sweeps > 0 && !schedule.has_ended(); --sweeps) {
       if (schedule.record(population_.sweep())) population_.adapt(schedule.recent_transit_time());
       if (population_.is_extinct()) schedule.end_as_decayed();
-      if (!schedule.has_ended() && schedule.is_undecided() && is_hopeless()) schedule.give_up();
+      if (!schedule.has_ended() && schedule.awaits_steady_state() && is_hopeless())
+        schedule.give_up();
     }
     return schedule.has_ended();
   }

@@ -76,7 +76,7 @@ class EnsembleMethod final : public Method {
       advice.push_back(
           {"the decay rate did not become steady within the limit on an ensemble's work, so there "
            "is only a lower bound on the time.",
-           {other_method, kGiveUp},
+           {other_method, kDrop},
            true});
     }
     if (has_heavy_tail(estimates)) {

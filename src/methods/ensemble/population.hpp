@@ -13,7 +13,7 @@ namespace pottsnuc::ensemble {
 struct Flux {
   /// Its share of the weight that had survived until then.
   double hazard = 0;
-  /// That share, with each walker's part multiplied by the sweeps since it left the basin.
+  /// The sum over the decayed walkers of that share times the sweeps since they left the basin.
   double transit = 0;
 
   void add(const Flux& other) {

@@ -38,7 +38,7 @@ bool Schedule::record(const Flux& flux) {
   const double rate = block_.hazard / static_cast<double>(time - block_start_);
   rates_.push_back(rate);
   if (rate > 0) recent_transit_time_ = block_.transit / block_.hazard;
-  if (is_undecided()) {
+  if (awaits_steady_state()) {
     decide_if_steady(rate);
   } else if (time == found.burn_in) {
     rates_.clear();
@@ -47,7 +47,7 @@ bool Schedule::record(const Flux& flux) {
   }
   block_ = {};
   block_start_ = time;
-  block_end_ = time + (is_undecided() || time < found.burn_in ? time / 4 : batch_length_);
+  block_end_ = time + (awaits_steady_state() || time < found.burn_in ? time / 4 : batch_length_);
   return true;
 }
 
@@ -66,7 +66,8 @@ void Schedule::decide_if_steady(double rate) {
 }
 
 double Schedule::likely_end() const {
-  if (!is_undecided()) return static_cast<double>(estimate_.burn_in + kBatches * batch_length_);
+  if (!awaits_steady_state())
+    return static_cast<double>(estimate_.burn_in + kBatches * batch_length_);
   const double transit =
       recent_transit_time_ > 0 ? recent_transit_time_ : static_cast<double>(estimate_.end);
   return (1 + kMeasuredBurnIns) * (1 + kTransitsOfBurnIn) * transit;

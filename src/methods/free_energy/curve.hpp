@@ -74,9 +74,8 @@ struct Curve {
   double peak_size_error = 0;
 };
 
-/// The curve of the summed tallies. Summing before dividing leaves no bias that outlasts the growth
-/// of the number of replicas, as averaging their curves would. The errors come from the scatter of
-/// the replicas, by linearizing the estimate.
+/// The curve of the summed tallies. A ratio of sums is a consistent estimator, and the mean of the
+/// replicas' curves is not. The errors come from the scatter of the replicas, by linearization.
 Curve pooled_curve(std::span<const Measurement> replicas);
 
 /// The size from 1 up at which `energies` is highest, or 0 if it has no such size.

@@ -60,9 +60,9 @@ std::int64_t largest_region(const Geometry& geometry) {
 }
 
 /// The size at which the default curve ends, if `energies` reaches it. That is normally 2 kT below
-/// the peak. Behind a low barrier it is sooner, before supercritical clusters crowd the lattice.
-/// So it is if stable states compete: their clusters lower each other's surface energy, and can
-/// cover the lattice as a mosaic in which none exceeds the limit.
+/// the peak. It is sooner if the barrier is low, so that supercritical clusters do not crowd the
+/// lattice. It is also sooner if several stable states compete: their clusters lower each other's
+/// surface energy, and can together cover the lattice although none exceeds the limit.
 std::optional<std::size_t> default_end(std::span<const double> energies, bool states_compete) {
   for (std::size_t end = std::max<std::size_t>(peak_size(energies), 2); end < energies.size();
        ++end) {

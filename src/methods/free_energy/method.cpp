@@ -150,7 +150,8 @@ void advise_on_sampling(const Parameters& model, const std::vector<Measurement>&
          "a smaller largest cluster."});
   } else if (error * std::sqrt(replicas.size()) > kWidestSpread) {
     advice.push_back(
-        {"the replicas scatter widely, so rare lattices carry much of the weight and the error is "
+        {"the replicas scatter widely, so rare configurations dominate the average and the error "
+         "is "
          "rough. Use more replicas."});
   } else if (pairs > std::max(error, 0.01) && passes_peak(curve.energies)) {
     advice.push_back({fmt::format(

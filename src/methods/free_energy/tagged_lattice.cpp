@@ -46,7 +46,7 @@ TaggedLattice::TaggedLattice(const Parameters& model, const Geometry& geometry)
       stable_states_(model.field > 0 ? 1 : model.q - 1),
       heat_bath_(with_heat_bath(model), UpdateTable::Marks::never,
                  geometry.has_missing_neighbours()),
-      quiet_stays_from_(lowest_draw_that_stays(heat_bath_, metastable_)),
+      no_flip_threshold_(lowest_draw_that_stays(heat_bath_, metastable_)),
       field_factor_(portable_exp(std::abs(model.field))),
       free_sites_(geometry.free_sites()),
       sites_(geometry.site_count() + 1),
@@ -76,9 +76,9 @@ TaggedLattice::TaggedLattice(const Parameters& model, const Geometry& geometry)
 // New clusters are proposed where they are most likely in equilibrium. Otherwise one pinned site on
 // a large lattice would seldom be tried.
 void TaggedLattice::prepare_creation(const Geometry& geometry) {
-  creation_ends_.assign(geometry.site_count(), 0);
+  creation_cdf_.assign(geometry.site_count(), 0);
   double total = 0;
-  for (std::uint32_t site = 0; site < creation_ends_.size(); ++site) {
+  for (std::uint32_t site = 0; site < creation_cdf_.size(); ++site) {
     if (geometry.is_free(site)) {
       int metastable = 0;
       int stable = 0;
@@ -87,10 +87,10 @@ void TaggedLattice::prepare_creation(const Geometry& geometry) {
         metastable += state == metastable_ ? 1 : 0;
         stable += is_stable(state) ? 1 : 0;
       }
-      sites_[site].usual_bonds = static_cast<std::int8_t>(std::min(stable - metastable, 0));
-      total += acceptance_[sites_[site].usual_bonds + 8];
+      sites_[site].reference_gain = static_cast<std::int8_t>(std::min(stable - metastable, 0));
+      total += acceptance_[sites_[site].reference_gain + 8];
     }
-    creation_ends_[site] = total;
+    creation_cdf_[site] = total;
   }
   creation_factor_ = stable_states_ * total / static_cast<double>(free_sites_.size());
 }
@@ -197,7 +197,7 @@ double TaggedLattice::growth_rate() const {
 double TaggedLattice::shrink_rate() const {
   if (size() != 1) return total_rate(kFirstShrinkClass);
   const std::uint32_t site = cluster_.front();
-  return acceptance_[sites_[site].usual_bonds - surroundings(site).bond_gain + 8];
+  return acceptance_[sites_[site].reference_gain - surroundings(site).bond_gain + 8];
 }
 
 std::uint32_t TaggedLattice::move_at(int first_class, double position) const {
@@ -235,16 +235,16 @@ bool TaggedLattice::grow(double position, SplitMix& random) {
 }
 
 std::uint32_t TaggedLattice::draw_creation_site(SplitMix& random) const {
-  const double position = unit_interval(random()) * creation_ends_.back();
-  const auto site = std::ranges::upper_bound(creation_ends_, position) - creation_ends_.begin();
+  const double position = unit_interval(random()) * creation_cdf_.back();
+  const auto site = std::ranges::upper_bound(creation_cdf_, position) - creation_cdf_.begin();
   return std::min(static_cast<std::uint32_t>(site), free_sites_.back());
 }
 
 /// The probability that draw_creation_site() gives one of these sites.
 double TaggedLattice::creation_share(std::span<const std::uint32_t> sites) const {
   double weight = 0;
-  for (const std::uint32_t site : sites) weight += acceptance_[sites_[site].usual_bonds + 8];
-  return weight / creation_ends_.back();
+  for (const std::uint32_t site : sites) weight += acceptance_[sites_[site].reference_gain + 8];
+  return weight / creation_cdf_.back();
 }
 
 bool TaggedLattice::create(SplitMix& random) {
@@ -253,7 +253,7 @@ bool TaggedLattice::create(SplitMix& random) {
   cluster_state_ = rank < metastable_ ? rank : rank + 1;
   const Surroundings around = surroundings(site);
   if (cells_[site] != metastable_ || around.touches_untagged ||
-      unit_interval(random()) >= acceptance_[around.bond_gain - sites_[site].usual_bonds + 8]) {
+      unit_interval(random()) >= acceptance_[around.bond_gain - sites_[site].reference_gain + 8]) {
     return false;
   }
   add(site);
@@ -328,7 +328,7 @@ void TaggedLattice::update(std::uint32_t site, std::uint64_t word) {
   const auto around =
       Neighbourhood::of(state(site), state(right), state(left), state(up), state(down));
   const Draw draw{false, word >> 1U};
-  if (around.bytes == Neighbourhood::quiet(metastable_).bytes && draw.v >= quiet_stays_from_)
+  if (around.bytes == Neighbourhood::quiet(metastable_).bytes && draw.v >= no_flip_threshold_)
     return;
   const State next = heat_bath_.next(around, draw);
   if (next == old || (next == cluster_state_ && surroundings(site).touches_tagged)) return;

@@ -86,7 +86,7 @@ class TaggedLattice {
     std::uint32_t move_index = 0;               ///< its place in moves_[move_class]
     std::uint32_t cluster_index = 0;            ///< its place in cluster_
     std::uint8_t move_class = kNoMove;
-    std::int8_t usual_bonds = 0;  ///< bond_gain() when all free sites are metastable; at most 0
+    std::int8_t reference_gain = 0;  ///< bond_gain() when all free sites are metastable; at most 0
   };
 
   struct Surroundings {
@@ -119,13 +119,13 @@ class TaggedLattice {
   State metastable_;
   int stable_states_;  ///< how many there are
   UpdateTable heat_bath_;
-  std::uint64_t quiet_stays_from_;  ///< the lowest draw that leaves a quiet metastable site alone
+  std::uint64_t no_flip_threshold_;  ///< the lowest draw that leaves a quiet metastable site alone
   double field_factor_;
   double creation_factor_ = 0;
   std::array<double, 2 * kBondClasses> rates_{};
   std::array<double, 17> acceptance_{};  ///< min(1, exp(2K·b)) for b from -8 to 8
   std::vector<std::uint32_t> free_sites_;
-  std::vector<double> creation_ends_;  ///< cumulative probabilities, by site
+  std::vector<double> creation_cdf_;  ///< cumulative probabilities, by site
 
   std::vector<Site> sites_;  ///< one extra site stands for every missing neighbour
   std::vector<Cell> cells_;

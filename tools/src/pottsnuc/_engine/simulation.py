@@ -57,7 +57,7 @@ class Simulation:
                 f"a Simulation makes one direct run; for method '{method}' use pottsnuc.run"
             )
         if field is not None and keys.get("fields") is not None:
-            raise ValueError("field and fields say the same thing; keep one")
+            raise ValueError("field and fields set the same parameter; keep one")
         if field is not None:
             keys["fields"] = field
         if seed is None:
