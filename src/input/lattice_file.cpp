@@ -147,12 +147,13 @@ struct SiteCounts {
 };
 
 /// The file names, each with the name under which /points and /lattices have it.
-std::string layout_label(const Layout& layout, const std::map<std::uint64_t, std::string>& names) {
+std::string layout_label(const Layout& layout, const FileNames& names) {
   std::vector<std::string> parts;
   for (const auto& [key, grid] :
        {std::pair{"lattice", layout.lattice}, {"pinned", layout.pinned}}) {
     if (grid.empty()) continue;
-    parts.push_back(fmt::format("{} ({}-{})", names.at(grid.digest()), key, value_text(grid)));
+    parts.push_back(
+        fmt::format("{} ({}-{})", names.at({key, grid.digest()}), key, value_text(grid)));
   }
   return fmt::format("{}", fmt::join(parts, " with "));
 }
@@ -209,7 +210,7 @@ std::string grid_text(const Grid& grid, const SiteValues& kind) {
   return inline_grid(values);
 }
 
-void report_lattices(const std::map<std::uint64_t, std::string>& names, Plan& plan) {
+void report_lattices(const FileNames& names, Plan& plan) {
   std::set<std::tuple<std::uint64_t, std::uint64_t, bool, double>> examined;
   // Points that differ only in the threshold would repeat most messages.
   const auto add_once = [](std::vector<std::string>& messages, std::string text) {
@@ -230,9 +231,8 @@ void report_lattices(const std::map<std::uint64_t, std::string>& names, Plan& pl
         fmt::format("the metastable state is {} at h {} 0", initial_state(settings.model) + 1,
                     negative ? "<" : ">=");
     add_once(plan.notes,
-             fmt::format("{0}: {1} x {1} sites, {2} free, {3} pinned and {4} vacant. Already in a "
-                         "stable state: {5} "
-                         "free and {6} pinned ({7})",
+             fmt::format("{0}: {1} x {1} sites, {2} free, {3} pinned and {4} vacant. "
+                         "Already in a stable state: {5} free and {6} pinned ({7})",
                          label, settings.model.size, sites.free, sites.pinned, sites.vacant,
                          sites.free_stable, sites.pinned_stable, metastable));
     if (sites.vacant > sites.free + sites.pinned) {
@@ -245,8 +245,8 @@ void report_lattices(const std::map<std::uint64_t, std::string>& names, Plan& pl
     if (sites.free_metastable <= settings.nucleated_count()) {
       add_once(plan.warnings,
                fmt::format("{}: the lattice is past the threshold from the start, since {} and "
-                           "only {} of the {} "
-                           "free sites are in it. Check the states and the sign of the field.",
+                           "only {} of the {} free sites are in it. Check the states and the "
+                           "sign of the field.",
                            label, metastable, sites.free_metastable, sites.free));
     }
   }

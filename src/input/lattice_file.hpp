@@ -40,8 +40,11 @@ void check_lattice_files(std::span<const LatticeFile> lattices, std::span<const 
 /// The text that read_lattice_files() turns into this grid without reading a file.
 std::string grid_text(const Grid& grid, const SiteValues& kind);
 
+/// The names of files, by their key (lattice or pinned) and their Grid::digest().
+using FileNames = std::map<std::pair<std::string_view, std::uint64_t>, std::string>;
+
 /// Adds a note with the numbers of free, pinned, vacant and stable sites for each given lattice,
-/// and a warning where those suggest a mistake. `names` has the file names by Grid::digest().
-void report_lattices(const std::map<std::uint64_t, std::string>& names, Plan& plan);
+/// and a warning where those suggest a mistake.
+void report_lattices(const FileNames& names, Plan& plan);
 
 }  // namespace pottsnuc::input

@@ -171,11 +171,11 @@ Scan to_scan(const Layer& layer, std::string_view method) {
 }
 
 /// Checks the lattice files of a scan, and remembers their names.
-void check_files_of_scan(const Layer& layer, std::map<std::uint64_t, std::string>& names) {
+void check_files_of_scan(const Layer& layer, FileNames& names) {
   const auto files_of = [&](std::string_view key) {
     std::span<const LatticeFile> files;
     if (layer.contains(key)) files = layer.at(key).files;
-    for (const LatticeFile& file : files) names.emplace(file.grid.digest(), file.name);
+    for (const LatticeFile& file : files) names.try_emplace({key, file.grid.digest()}, file.name);
     return files;
   };
   check_lattice_files(files_of("lattice"), files_of("pinned"),
@@ -190,7 +190,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
 
   PointList points;
   std::set<std::string> used_methods;
-  std::map<std::uint64_t, std::string> file_names;
+  FileNames file_names;
   for (const Section& section : file.scans) {
     const Layer own = to_layer(section.entries);
     const Layer all = overriding(options, overriding(own, top));

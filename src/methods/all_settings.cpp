@@ -200,4 +200,13 @@ void check_point(const Point& point) {
   method_of(settings).check(settings);
 }
 
+bool can_use(std::string_view method, const Point& point) {
+  try {
+    check_point(with_method(point, method));
+  } catch (const InputError&) {
+    return false;
+  }
+  return true;
+}
+
 }  // namespace pottsnuc

@@ -49,4 +49,7 @@ std::string describe(const RunSettings& settings, bool all_digits = false);
 /// Throws InputError, with the reason and the remedy, if the point cannot be run.
 void check_point(const Point& point);
 
+/// Whether the point would pass that check with this method instead of its own.
+bool can_use(std::string_view method, const Point& point);
+
 }  // namespace pottsnuc

@@ -335,6 +335,8 @@ Forecast forecast_decay(const Point& point, DecayMethod method, double seconds) 
       comparison ? comparison->favours_forward_flux() : method == DecayMethod::ffs;
   Forecast forecast = by_rate && takes_ffs ? refined_by_forward_flux(point, *by_rate, deadline)
                                            : refined_by_direct_runs(point, direct, deadline);
+  // The trials can miss the rare, long runs in which a seed droplet dissolves.
+  if (!takes_ffs && settings.has_seed_droplet()) forecast.basis = Basis::lower_bound;
   if (comparison) comparison->add_remarks(point, *by_rate, forecast);
   return forecast;
 }

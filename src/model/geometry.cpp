@@ -42,6 +42,30 @@ bool Geometry::has_missing_neighbours() const {
   return boundary() == Boundary::open || has_vacancy(layout_.lattice);
 }
 
+std::int64_t Geometry::seed_count() const {
+  std::int64_t count = 0;
+  std::int64_t site = 0;
+  for (const State state : layout_.lattice.cells()) {
+    if (is_free(site++) && state != metastable_state_) ++count;
+  }
+  return count;
+}
+
+std::int64_t Geometry::exposed_count() const {
+  // Only the defects are visited, since an open lattice can have 10⁹ sites.
+  std::vector<std::int64_t> sites;
+  for (const std::uint32_t fixed : fixed_sites_) {
+    if (layout_.lattice.empty() || layout_.lattice.cells()[fixed] == metastable_state_) continue;
+    for (const std::int64_t site : neighbours(fixed)) sites.push_back(site);
+  }
+  for (std::int64_t k = 0; k < size_ && boundary() == Boundary::open; ++k) {
+    sites.insert(sites.end(), {k, site_count() - 1 - k, k * size_, k * size_ + size_ - 1});
+  }
+  std::ranges::sort(sites);
+  return std::count_if(sites.begin(), std::unique(sites.begin(), sites.end()),
+                       [&](std::int64_t site) { return site != kNoSite && is_free(site); });
+}
+
 std::array<std::int64_t, 4> Geometry::general_neighbours(std::int64_t site) const {
   std::array<std::int64_t, 4> sites = helical_neighbours(site, size_);
   if (boundary() != Boundary::helical) {
@@ -79,6 +103,12 @@ std::vector<State> Geometry::initial_lattice() const {
   const std::span<const State> given = layout_.lattice.cells();
   std::vector<State> lattice(given.begin(), given.end());
   lattice.resize(static_cast<std::size_t>(site_count()), metastable_state_);
+  return lattice;
+}
+
+std::vector<State> Geometry::lattice_without_seed() const {
+  std::vector<State> lattice(static_cast<std::size_t>(site_count()), metastable_state_);
+  restore_fixed_sites(lattice);
   return lattice;
 }
 

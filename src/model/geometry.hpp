@@ -86,6 +86,12 @@ class Geometry {
   /// Whether the lattice has an open edge or a vacancy.
   [[nodiscard]] bool has_missing_neighbours() const;
 
+  /// The number of free sites that start outside the metastable state. They form the seed droplet.
+  [[nodiscard]] std::int64_t seed_count() const;
+  /// The number of free sites next to an open edge, a vacancy, or a site that is pinned outside the
+  /// metastable state. Droplets form more easily there.
+  [[nodiscard]] std::int64_t exposed_count() const;
+
   [[nodiscard]] bool is_vacancy(std::int64_t site) const {
     return !layout_.lattice.empty() && layout_.lattice.cells()[site] == kVacancy;
   }
@@ -109,6 +115,8 @@ class Geometry {
 
   /// The lattice at sweep 0 of a run from an ordered start.
   [[nodiscard]] std::vector<State> initial_lattice() const;
+  /// The same with every free site in the metastable state.
+  [[nodiscard]] std::vector<State> lattice_without_seed() const;
 
  private:
   [[nodiscard]] std::array<std::int64_t, 4> general_neighbours(std::int64_t site) const;

@@ -24,6 +24,8 @@ std::string_view cheapest_method(const RunSettings& settings, double precision,
   const bool ffs = found.has_auto_result && prefers_forward_flux(precision, found.auto_result);
   const std::string_view other = ffs ? "ffs" : "direct";
   if (found.ensemble_work == 0) return other;
+  // Only the ensemble finds the rare runs in which a seed droplet dissolves.
+  if (settings.has_seed_droplet()) return "ensemble";
 
   const double spread = found.ensemble_spread;
   double least = found.ensemble_work * runs_needed(fewest_ensembles(spread), precision, spread);

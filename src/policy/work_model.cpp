@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 #include "kernel/multispin/tables.hpp"
 #include "model/portable_math.hpp"
@@ -33,26 +32,12 @@ double plain_sweep_of(const RunSettings& settings, double isolated_spins) {
   return 1e-4 * sites_of(settings) + per_spin * isolated_spins;
 }
 
-/// The free sites that lack a neighbour in the metastable state. The kernel cannot skip them.
-double exposed_sites(const RunSettings& settings) {
-  const Geometry geometry = settings.geometry();
-  const std::vector<State> lattice = geometry.initial_lattice();
-  const auto exposes = [&](std::int64_t other) {
-    return other == kNoSite ||
-           (!geometry.is_free(other) && lattice[other] != initial_state(settings.model));
-  };
-  double count = 0;
-  for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
-    if (geometry.is_free(site) && std::ranges::any_of(geometry.neighbours(site), exposes)) ++count;
-  }
-  return count;
-}
-
 /// What other boundaries and impurities add to a sweep of the ordered state. This fits times at
 /// L = 8 to 128 and 0.15 to 0.7 Tc, with edges, walls and vacancies, to about a factor of 4.
 double layout_cost_of(const RunSettings& settings, double isolated_spins) {
   if (settings.layout.is_plain()) return 0;
-  const double exposed = exposed_sites(settings);
+  // The kernels cannot skip exposed sites.
+  const auto exposed = static_cast<double>(settings.geometry().exposed_count());
   const double cost = exposed > 0 ? 80 + 10 * exposed : 0;
   if (settings.model.order == Order::random) return cost;
   // The sequential kernel for such lattices skips only whole blocks of 64 sites.

@@ -112,6 +112,8 @@ struct RunSettings {
     return geometry().free_count() - nucleated_count();
   }
 
+  [[nodiscard]] bool has_seed_droplet() const { return geometry().seed_count() > 0; }
+
   /// Whether the run starts in a metastable phase, which must cross a barrier to decay.
   [[nodiscard]] bool has_metastable_phase() const {
     const bool driven = start == Start::ordered ? model.field != 0 : model.q > kLastContinuousQ;

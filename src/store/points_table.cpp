@@ -120,6 +120,21 @@ void sort_in_file_order(std::vector<Item>& items, auto name) {
   });
 }
 
+/// Columns that follow from a point's lattice. They are stored for readers in other languages.
+struct SiteCounts {
+  static constexpr std::uint64_t kSince = 3;
+
+  std::int64_t free = 0;
+  std::int64_t seed = 0;
+  std::int64_t exposed = 0;
+
+  void columns(auto&& column) {
+    column("free_sites", free);
+    column("seed_sites", seed);
+    column("exposed_sites", exposed);
+  }
+};
+
 void write_grids(hid_t file, const Campaign& campaign) {
   hdf5::create_group(file, "lattices");
   for (const Setting& setting : all_settings()) {
@@ -230,7 +245,11 @@ std::vector<Cell> point_row(const Campaign& campaign, std::size_t point) {
       .columns([&]<class T>(std::string_view column, const T& value) {
         row.push_back({column, std::conditional_t<std::is_integral_v<T>, std::int64_t, T>(value)});
       });
-  row.push_back({"free_sites", settings.geometry().free_count()});
+  const Geometry geometry = settings.geometry();
+  SiteCounts{geometry.free_count(), geometry.seed_count(), geometry.exposed_count()}.columns(
+      [&](std::string_view column, std::int64_t count) {
+        row.push_back({column, count});
+      });
   for (const Setting* const setting : settings_in(kFormatVersion)) {
     row.push_back({setting->column, stored_value(*setting, record.point())});
   }
@@ -244,7 +263,7 @@ Columns point_columns(const Campaign& campaign) {
     const std::string stream = method_of(record.settings()).stream(record.settings());
     columns.back().size = std::max(columns.back().size, stream.size());
   }
-  columns.push_back(column_for("free_sites", std::int64_t{}));
+  for (const Column& column : columns_of<SiteCounts>()) columns.push_back(column);
   for (const Setting* const setting : settings_in(kFormatVersion)) {
     Column& column = columns.emplace_back(column_of(*setting));
     if (column.kind != Column::Kind::text) continue;
@@ -260,7 +279,9 @@ Columns point_columns(const Campaign& campaign) {
 std::vector<std::string> point_column_names(std::uint64_t format) {
   std::vector<std::string> names;
   for (const Column& column : columns_of<PointStatus>()) names.push_back(column.name);
-  if (format >= 3) names.emplace_back("free_sites");
+  if (format >= SiteCounts::kSince) {
+    for (const Column& column : columns_of<SiteCounts>()) names.push_back(column.name);
+  }
   for (const Setting* const setting : settings_in(format)) names.emplace_back(setting->column);
   return names;
 }
@@ -305,9 +326,9 @@ std::vector<std::int64_t> read_points(const hdf5::Handle& file, std::uint64_t fo
   tables.read<OriginRow>("origins",
                          [&](const OriginRow& row) { origins[row.point].push_back(row.origin); });
 
-  if (Columns derived{column_for("free_sites", std::int64_t{})}; format >= 3) {
-    // The program does not need this column, but a file that lacks it has been edited.
-    tables.read_packed("points", derived, [](const std::uint8_t*) {});
+  if (format >= SiteCounts::kSince) {
+    // The program does not need these columns, but a file that lacks one has been edited.
+    tables.read<SiteCounts>("points", [](const SiteCounts&) {});
   }
   std::vector<Point> points = read_settings(file, format);
   std::vector<std::int64_t> finished;

@@ -34,6 +34,8 @@ SETTINGS = {
     "lattice": "",
     "pinned": "",
     "free_sites": 0,
+    "seed_sites": 0,
+    "exposed_sites": 0,
     "chooser": "",
     "policy": 1,
     "ising_units": False,

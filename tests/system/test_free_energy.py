@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from harness import differences, send, table
 
+import pottsnuc as package
+
 METHOD = ["--method", "free-energy"]
 SMALL = [*METHOD, "--q", 2, "--size", 14, "--fields", "0.8,-0.9"]
 
@@ -108,3 +110,15 @@ def test_a_low_barrier_between_competing_states_is_warned_of(pottsnuc):
 def test_what_cannot_be_measured_is_refused(pottsnuc, options, words):
     done = pottsnuc("run", *METHOD, "--q", 2, "--size", 10, *options, "-o", "out.h5", expect=2)
     assert words in done.stderr
+
+
+def test_a_small_defect_is_crowded_long_before_a_large_lattice_is(pottsnuc):
+    lattice = np.ones((64, 64), int)
+    lattice[6:14:2, 6:14:2] = 0
+    np.save("defect.npy", lattice)
+    point = [*METHOD, "--q", 2, "--fields", 0.6, "--lattice", "defect.npy", "--replicas", 4]
+    done = pottsnuc("run", *point, "--seed", 1, "-o", "out.h5")
+    assert "crowd the lattice or its defects" in done.stderr
+    found = package.Analysis(package.load("out.h5")).points.iloc[0]
+    assert "crowd the lattice" in found["warning"]
+    assert found["exposed_sites"] == 40

@@ -98,3 +98,13 @@ def test_the_report_draws_each_lattice_and_where_nucleation_happened(pottsnuc):
     runs = figures["nucleation-sites"].axes[0].images[1].get_array().filled(0)
     assert runs.sum() == 30
     assert not runs[:4].any()
+
+
+def test_the_log_names_both_files_when_their_cells_are_equal(pottsnuc):
+    states = np.ones((8, 8), int)
+    states[3, 3] = 2
+    np.save("spin.npy", states)
+    np.save("mask.npy", states == 2)
+    done = pottsnuc("run", *MODEL, "--lattice", "spin.npy", "--pinned", "mask.npy", "--dry-run")
+    assert "spin.npy (lattice-" in done.stderr
+    assert "with mask.npy (pinned-" in done.stderr

@@ -37,8 +37,7 @@ Basin measure_basin(const RunSettings& settings, multispin::Lattices& lattices) 
   constexpr std::size_t kMostDecayed = kLanes / 10;
   const std::int64_t threshold = settings.decayed_count();
   lattices.start(derive_key(run_key(Seed{}, settings.model, 0), Purpose::committor, 1));
-  lattices.load(multispin::LaneSet::all(),
-                std::vector<State>(site_count(settings.model), initial_state(settings.model)));
+  lattices.load(multispin::LaneSet::all(), settings.geometry().lattice_without_seed());
 
   std::vector<std::int64_t> medians;  // over the surviving lanes, one for each sweep
   multispin::LaneSet decayed;

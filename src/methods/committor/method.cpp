@@ -194,6 +194,8 @@ class CommittorMethod final : public Method {
     forecast.basis = Forecast::Basis::rough;
     forecast.mean = found.mean;
     forecast.run_seconds /= count;
+    // If no trial has decayed, the probability can be so small that the precision takes far longer.
+    forecast.cost_is_lower_bound = point.precision > 0 && std::isnan(found.mean);
     if (found.error > 0) {
       forecast.runs = likely_runs(point, kFewestRuns, found.relative_error() * std::sqrt(count));
     }

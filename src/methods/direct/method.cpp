@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/all_settings.hpp"
 #include "methods/decay_forecast.hpp"
 #include "methods/direct/direct_sampler.hpp"
 #include "methods/direct/lifetime.hpp"
@@ -149,6 +150,34 @@ std::string censoring_problem(const PointRecord& record) {
   return "";
 }
 
+/// A seed droplet that dissolves leaves a run that waits for a new droplet, and a few such runs can
+/// dominate the mean. They have been sampled if the times spread about as widely as waiting times
+/// do, and if the mean does not rest on a handful of runs.
+bool may_miss_dissolved_seeds(const PointRecord& record) {
+  constexpr double kLeastSpread = 0.7;
+  constexpr std::int64_t kFewestLongRuns = 10;
+  const RunSettings& settings = record.settings();
+  if (!record.complete() || !settings.has_metastable_phase() || !settings.has_seed_droplet()) {
+    return false;
+  }
+  const Estimate found = mean_time(record, record.point().replicas);
+  std::int64_t long_runs = 0;
+  record.for_each_finished([&](std::int64_t, const Summary& run) {
+    if (static_cast<double>(run.time) > found.mean) ++long_runs;
+  });
+  return found.error >= 0 &&
+         (found.dispersion < kLeastSpread * found.mean || long_runs < kFewestLongRuns);
+}
+
+Advice advice_on_seed(const Point& point) {
+  const bool ensemble = point.settings.until == Until::nucleation && can_use("ensemble", point);
+  return {
+      fmt::format("a run whose seed droplet dissolves must wait for a new droplet. Too few such "
+                  "runs were seen to know their share, so <t> may be far too short. Use {}.",
+                  ensemble ? "the ensemble, which finds them" : "more replicas"),
+      ensemble ? std::vector<std::string>{"--method ensemble"} : std::vector<std::string>{}};
+}
+
 struct RunRow {
   RunName name;
   Summary summary;
@@ -291,7 +320,9 @@ class DirectMethod final : public Method {
     const RunSettings& settings = record.settings();
     const bool coarsens = settings.start == Start::disordered && may_get_trapped(settings);
     // The stopping rule asks for many smaller numbers of runs, and does not need the rate.
-    if (runs == record.point().replicas && settings.has_metastable_phase() && !coarsens) {
+    // With a seed droplet, most late decays can still be those of the seed.
+    if (runs == record.point().replicas && settings.has_metastable_phase() && !coarsens &&
+        !settings.has_seed_droplet()) {
       add_late_rate(observations(record, runs), found);
     }
     return found;
@@ -307,6 +338,7 @@ class DirectMethod final : public Method {
       advice.changes.emplace_back(kDrop);
       return {advice};
     }
+    if (may_miss_dissolved_seeds(record)) return {advice_on_seed(record.point())};
     if (record.censored() == 0 && is_expensive_choice(record)) {
       return {{std::string(kSmallerLatticeHint),
                {fmt::format("--size {}", record.settings().model.size / 2)}}};

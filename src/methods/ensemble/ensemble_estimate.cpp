@@ -94,14 +94,18 @@ double observed_spread(std::span<const EnsembleEstimate> estimates) {
 
 bool has_heavy_tail(std::span<const EnsembleEstimate> estimates) {
   if (std::ranges::any_of(estimates, &EnsembleEstimate::too_cold)) return true;
-  // A wide spread is harmless once no single estimate has a tenth of the total rate.
-  double total = 0;
-  double highest = 0;
-  for (const EnsembleEstimate& estimate : estimates) {
-    total += estimate.rate;
-    highest = std::max(highest, estimate.rate);
-  }
-  return observed_spread(estimates) > 0.6 && highest > total / 10;
+  // A wide spread is harmless once no single estimate has a tenth of the total.
+  const auto one_dominates = [&](double EnsembleEstimate::*value) {
+    double total = 0;
+    double highest = 0;
+    for (const EnsembleEstimate& estimate : estimates) {
+      total += estimate.*value;
+      highest = std::max(highest, estimate.*value);
+    }
+    return highest > total / 10;
+  };
+  return observed_spread(estimates) > 0.6 &&
+         (one_dominates(&EnsembleEstimate::rate) || one_dominates(&EnsembleEstimate::survival));
 }
 
 }  // namespace pottsnuc::ensemble

@@ -8,11 +8,18 @@
 namespace pottsnuc::ensemble {
 namespace {
 
+/// A survival this small ends the run. Where a seed droplet has dissolved, the lattice can outlive
+/// the others by many orders of magnitude, so a far smaller share of such lattices matters.
+double negligible_survival(const RunSettings& settings) {
+  return settings.has_seed_droplet() ? 1e-40 : 1e-9;
+}
+
 class ResumableEnsemble final : public EnsembleSampler {
  public:
   ResumableEnsemble(const RunSettings& settings, double work_limit)
       : costs_(settings),
         work_limit_(work_limit),
+        negligible_survival_(negligible_survival(settings)),
         too_cold_(is_too_cold(settings.model)),
         population_(settings) {}
 
@@ -31,7 +38,9 @@ class ResumableEnsemble final : public EnsembleSampler {
     Schedule& schedule = progress_.schedule;
     for (; sweeps > 0 && !schedule.has_ended(); --sweeps) {
       if (schedule.record(population_.sweep())) population_.adapt(schedule.recent_transit_time());
-      if (population_.is_extinct()) schedule.end_as_decayed();
+      if (population_.is_extinct() || schedule.estimate().survival < negligible_survival_) {
+        schedule.end_as_decayed();
+      }
       if (!schedule.has_ended() && schedule.awaits_steady_state() && is_hopeless())
         schedule.give_up();
     }
@@ -75,6 +84,7 @@ class ResumableEnsemble final : public EnsembleSampler {
 
   EnsembleCosts costs_;
   double work_limit_;
+  double negligible_survival_;
   bool too_cold_;
   Population population_;
   Progress progress_;

@@ -10,7 +10,20 @@ namespace pottsnuc::ensemble {
 Population::Population(const RunSettings& settings)
     : decayed_count_(settings.decayed_count()),
       lattices_(settings.model, settings.geometry()),
-      bins_(settings) {}
+      bins_(settings),
+      highest_basin_(settings.has_seed_droplet() ? bin_without_seed(settings) : kMostBins) {}
+
+/// The median bin of lattices that start without the seed droplet. It is the same in all replicas.
+int Population::bin_without_seed(const RunSettings& settings) {
+  constexpr int kSweeps = 64;
+  lattices_.start(derive_key(run_key(Seed{}, settings.model, 0), Purpose::ensemble, 1));
+  lattices_.load(multispin::LaneSet::all(), settings.geometry().lattice_without_seed());
+  for (int sweep = 0; sweep < kSweeps; ++sweep) lattices_.sweep();
+  LaneBins bins;
+  bins_.assign(lattices_, bins);
+  std::ranges::sort(bins);
+  return bins[kLanes / 2];
+}
 
 void Population::start(StreamKey key) {
   const StreamKey own = derive_key(key, Purpose::ensemble);
@@ -68,7 +81,7 @@ Population::Shares Population::move_to_new_bins() {
   state_.total_weight = std::accumulate(shares.begin(), shares.begin() + bins_.count(), 0.0);
   std::ranges::copy(bins, walkers.bins.begin());
 
-  const int basin = state_.allocation.basin();
+  const int basin = std::min(state_.allocation.basin(), highest_basin_);
   const std::int32_t now = state_.time;
   std::int32_t* const basin_times = walkers.basin_times.data();
   int excited = 0;

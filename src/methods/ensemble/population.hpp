@@ -71,6 +71,7 @@ class Population {
   /// The share of the weight in each bin.
   using Shares = std::array<double, kMostBins>;
 
+  int bin_without_seed(const RunSettings& settings);
   Flux remove_decayed();
   Shares move_to_new_bins();
   void resample();
@@ -79,6 +80,9 @@ class Population {
   std::int64_t decayed_count_;
   multispin::Lattices lattices_;
   Bins bins_;
+  /// Walkers that still hold a seed droplet must not count as being in the basin, even while they
+  /// are the majority. Their long transit times then keep the burn-in going until they are gone.
+  int highest_basin_;
   Resampler resampler_;
   State state_;
 };

@@ -16,8 +16,6 @@ constexpr double kSteadyRatio = 3;
 /// The length of the measurement in burn-in times, which wastes a fifth of the work.
 constexpr double kMeasuredBurnIns = 4;
 constexpr int kBatches = 8;
-/// A survival this small ends the run.
-constexpr double kNegligibleSurvival = 1e-9;
 
 }  // namespace
 
@@ -32,8 +30,7 @@ bool Schedule::record(const Flux& flux) {
     next_sample_ += 1 + time / 32;
   }
   block_.add(flux);
-  if (found.survival < kNegligibleSurvival) end_as_decayed();
-  if (ended_ || time < block_end_) return false;
+  if (time < block_end_) return false;
 
   const double rate = block_.hazard / static_cast<double>(time - block_start_);
   rates_.push_back(rate);

@@ -54,6 +54,7 @@ class FastestMethod final : public Chooser {
     by_ensemble.settings.method = "ensemble";
     Forecast ensemble = method_named("ensemble").forecast(by_ensemble, seconds / 2);
     ensemble.probe_seconds = 4 * ensemble.run_seconds;
+    if (point.settings.has_seed_droplet()) return ensemble;
     const Forecast other = method_named("auto").forecast(point, deadline.seconds_left());
     // A cost that is only a lower bound loses to one that is known.
     const auto rank = [](const Forecast& forecast) {

@@ -45,6 +45,7 @@ class Probe final : public Sampler {
   void start(const RunRequest& /*request*/) override {
     progress_ = Progress();
     auto_probe_->start(request_);
+    if (ensemble_ && settings_.has_seed_droplet()) progress_.auto_result.emplace();
     if (ensemble_) ensemble_->start(request_);
   }
 

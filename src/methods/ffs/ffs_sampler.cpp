@@ -12,9 +12,9 @@
 namespace pottsnuc::ffs {
 namespace {
 
-// The rate is that of the metastable state. If a user-supplied lattice contains a seed droplet that
-// grows with probability p, direct runs take about (1 - p) / rate. These trials test whether p
-// exceeds 2%.
+// If a seed droplet grows with probability p, direct runs take about 1 - p times the lifetime of the
+// metastable state. The rate then depends on how often the flux run happens to restart from the
+// seed. These trials test whether p exceeds 2%.
 constexpr std::int64_t kSeedTrials = 256;
 constexpr double kNegligibleSeedGrowth = 0.02;
 
@@ -39,10 +39,9 @@ struct Progress {
 
 /// The user-supplied lattice, if any of its free sites starts outside the metastable state.
 std::optional<Configuration> seed_of(const RunSettings& settings) {
-  if (settings.layout.lattice.empty()) return std::nullopt;
+  if (!settings.has_seed_droplet()) return std::nullopt;
   Decay decay(settings);
   decay.start({});
-  if (decay.droplet_site_count() == 0) return std::nullopt;
   return Configuration{0, decay.store()};
 }
 

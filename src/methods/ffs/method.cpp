@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/all_settings.hpp"
 #include "methods/decay_forecast.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
@@ -205,10 +206,10 @@ class FfsMethod final : public Method {
     if (usually([](const FfsEstimate& found) { return found.no_barrier && !found.slow_growth; })) {
       // Only the trials from a user's seed droplet set no_barrier without slow_growth.
       advice.push_back(
-          {"the initial lattice contains a seed droplet that often grows immediately. The rate is "
-           "that of the metastable state, so direct runs from this lattice would be shorter than "
-           "1/rate. Use direct runs, or remove the seed droplet.",
-           {"--method direct"}});
+          {"the initial lattice contains a seed droplet that often grows immediately, so this is "
+           "neither the time from that lattice nor the lifetime of the metastable state. Use "
+           "another method, or remove the seed droplet.",
+           {can_use("ensemble", point) ? "--method ensemble" : "--method direct"}});
     } else if (usually(&FfsEstimate::no_barrier)) {
       advice.push_back(
           {"there is hardly any barrier, so this is not a nucleation time. Use direct runs.",

@@ -8,6 +8,7 @@ Trajectory::Trajectory(const RunSettings& settings)
     : problem_(settings),
       decay_(settings),
       finder_(decay_.geometry()),
+      has_seed_droplet_(settings.has_seed_droplet()),
       extra_sweep_cost_(settings.kernel == KernelKind::fast
                             ? 0
                             : 5 * static_cast<double>(site_count(settings.model))) {}
@@ -27,7 +28,11 @@ void Trajectory::set_budget(std::int64_t sweeps) {
 
 void Trajectory::begin(StreamKey key) {
   key_ = key;
-  decay_.restart(key_, 0);
+  if (has_seed_droplet_) {
+    decay_.load(key_, 0, decay_.geometry().lattice_without_seed());
+  } else {
+    decay_.restart(key_, 0);
+  }
   after_load();
 }
 

@@ -63,10 +63,12 @@ class Trajectory {
   /// Allows about as much work as `sweeps` sweeps of the metastable state. Then advance() pauses.
   void set_budget(std::int64_t sweeps);
 
-  /// Begins a trajectory at sweep 0, from an initial lattice or from a stored one.
+  /// Begins a trajectory at sweep 0, from an initial lattice or from a stored one. A seed droplet
+  /// is left out, since a short run would otherwise measure it instead of the metastable state.
   void begin(StreamKey key);
   void begin(StreamKey key, const Configuration& start);
-  /// Returns to an initial lattice. The random stream and the sweep number continue.
+  /// Returns to an initial lattice, with any seed droplet, as the next direct run would. The random
+  /// stream and the sweep number continue.
   void restart();
   /// Sweeps until a sweep ends in the basin, or at `target` or above, or until sweep `last`.
   Stop advance(const Basin& basin, Level target, std::int64_t last);
@@ -97,6 +99,7 @@ class Trajectory {
   Problem problem_;
   Decay decay_;
   ClusterFinder finder_;
+  bool has_seed_droplet_;
   /// What a kernel that updates every site adds to the cost of a sweep. It only affects the pauses.
   double extra_sweep_cost_;
   StreamKey key_;

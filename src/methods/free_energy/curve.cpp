@@ -85,4 +85,14 @@ double supercritical_share(std::span<const double> energies) {
   return share;
 }
 
+double crowding(std::span<const double> energies, const Geometry& geometry) {
+  const std::int64_t exposed = geometry.exposed_count();
+  // One cluster takes all of a defect that is smaller than itself.
+  const std::int64_t room =
+      std::max<std::int64_t>(exposed, static_cast<std::int64_t>(peak_size(energies)));
+  const double gain =
+      exposed == 0 ? 1 : static_cast<double>(geometry.free_count()) / static_cast<double>(room);
+  return gain * supercritical_share(energies);
+}
+
 }  // namespace pottsnuc::free_energy

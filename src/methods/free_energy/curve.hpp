@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "model/geometry.hpp"
+
 namespace pottsnuc::free_energy {
 
 /// Integrals over the time that the tagged cluster spent at one size. By detailed balance,
@@ -89,6 +91,10 @@ bool passes_peak(std::span<const double> energies, double drop = 0);
 /// The share of the free sites that are in clusters of the peak's size or more. Unless it is small,
 /// the equilibrium that was sampled is not the metastable state.
 double supercritical_share(std::span<const double> energies);
+
+/// The same share of the places where clusters form. On a lattice with defects these are the
+/// exposed sites, which fill up long before the lattice does.
+double crowding(std::span<const double> energies, const Geometry& geometry);
 
 /// From this share on, supercritical clusters take enough room from the others to shift ΔG(n) by
 /// about as much as its usual error.

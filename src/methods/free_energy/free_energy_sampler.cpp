@@ -63,14 +63,15 @@ std::int64_t largest_region(const Geometry& geometry) {
 /// the peak. It is sooner if the barrier is low, so that supercritical clusters do not crowd the
 /// lattice. It is also sooner if several stable states compete: their clusters lower each other's
 /// surface energy, and can together cover the lattice although none exceeds the limit.
-std::optional<std::size_t> default_end(std::span<const double> energies, bool states_compete) {
+std::optional<std::size_t> default_end(std::span<const double> energies, const Geometry& geometry,
+                                       bool states_compete) {
   for (std::size_t end = std::max<std::size_t>(peak_size(energies), 2); end < energies.size();
        ++end) {
     const std::span<const double> curve = energies.first(end + 1);
     // The margin allows for the survey's noise, which can hide a second peak of the same height.
     if (!passes_peak(curve, 0.3) || curve[end] > curve[peak_size(curve)] - 1) continue;
     if (states_compete || passes_peak(curve, 2) ||
-        supercritical_share(curve) > kNoticeableShare / 10)
+        crowding(curve, geometry) > kNoticeableShare / 10)
       return end;
   }
   return std::nullopt;
@@ -225,7 +226,7 @@ class FreeEnergySampler final : public Sampler {
   void continue_survey() {
     const std::size_t limit = walk_.lattice().limit();
     const std::vector<double> energies = free_energies(walk_.tallies());
-    const std::optional<std::size_t> end = default_end(energies, states_compete_);
+    const std::optional<std::size_t> end = default_end(energies, geometry_, states_compete_);
     if (end && progress_.stage == Stage::survey) {
       progress_.surveyed_end = *end;
       start_walk(Stage::confirm, StreamKey{limit, 1}, limit);

@@ -120,11 +120,12 @@ void advise_on_length(const RunSettings& settings, const std::vector<Measurement
                     passed ? "" : ", and the curve has not passed the top of a barrier"),
         settings));
   }
-  if (passed && supercritical_share(curve.energies) > kNoticeableShare) {
+  if (passed && crowding(curve.energies, settings.geometry()) > kNoticeableShare) {
     advice.push_back(
         {"the barrier is so low, or the largest cluster so far past it, that supercritical "
-         "clusters crowd the lattice and shift ΔG(n). Use a weaker field or a smaller largest "
-         "cluster."});
+         "clusters crowd the lattice or its defects, and shift ΔG(n). Use a weaker field or a "
+         "smaller "
+         "largest cluster."});
   }
 }
 

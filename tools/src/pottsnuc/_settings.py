@@ -100,6 +100,8 @@ SETTINGS = {setting.name: setting for setting in (
     Setting("lattice", Scope.FAMILY, 3, "", phrase="{:.16}"),
     Setting("pinned", Scope.FAMILY, 3, "", phrase="{:.15}"),
     Setting("free_sites", Scope.EFFORT, 3, _all_sites),
+    Setting("seed_sites", Scope.EFFORT, 3, 0),
+    Setting("exposed_sites", Scope.EFFORT, 3, 0),
     Setting("chooser", Scope.EFFORT, 3, _only_chooser),
     Setting("policy", Scope.EFFORT, 3, 1),
     Setting("ising_units", Scope.EFFORT, 3, False, pool=_largest),

@@ -7,7 +7,11 @@ from pottsnuc._methods.interface import Method, PointRows, Quantity
 from pottsnuc._statistics.survival import Sample, moments, survival_curve, waiting_time
 from pottsnuc._types import Array, Row
 
+SEED_WARNING = "too few runs were seen in which the seed droplet dissolves"
+
 _SAFE_WALLS = 8
+_LEAST_SPREAD = 0.7
+_FEWEST_LONG_RUNS = 10
 
 
 def _sample(rows: PointRows) -> Sample:
@@ -30,7 +34,21 @@ def _estimate(point: Row, rows: PointRows) -> Row:
     sample = _sample(rows)
     complete = point["finished"] == point["replicas"]
     found = moments(sample, whole=complete, may_be_trapped=_may_get_trapped(point))
-    return {"decays": sample.decays, **found, **waiting_time(sample)}
+    row = {"decays": sample.decays, **found}
+    if not point["seed_sites"]:
+        return {**row, **waiting_time(sample)}
+    # Most late decays can still be those of the seed, so they give no nucleation rate.
+    if complete and _may_miss_dissolved_seeds(point, found, sample):
+        row["warnings"] = [SEED_WARNING]
+    return row
+
+
+def _may_miss_dissolved_seeds(point: Row, found: Row, sample: Sample) -> bool:
+    """Apply the program's rule in methods/direct/method.cpp, which gives the reasons."""
+    if point["field"] == 0 or point["temperature"] >= 1 or not found.get("stderr", -1) >= 0:
+        return False
+    narrow = found["dispersion"] < _LEAST_SPREAD * found["mean"]
+    return bool(narrow or (sample.times > found["mean"]).sum() < _FEWEST_LONG_RUNS)
 
 
 def _cut_off(runs: pd.DataFrame, points: pd.DataFrame) -> Array:

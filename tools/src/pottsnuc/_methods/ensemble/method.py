@@ -60,7 +60,8 @@ def _estimate(point: Row, rows: PointRows) -> Row:
         extrapolated=0.0,
     )
     wide = _standard_error(on_mean) * np.sqrt(len(estimates)) > _MAX_SPREAD
-    if estimates["too_cold"].any() or (wide and rate.max() > rate.sum() / 10):
+    one_dominates = any(values.max() > values.sum() / 10 for values in (rate, survival))
+    if estimates["too_cold"].any() or (wide and one_dominates):
         row["warnings"].append(HEAVY_TAIL)
     if (estimates["ending"] == "steady").mean() > 0.5 and wait > 0 and ratio >= 0.5:
         row.update(wait=wait, wait_error=wait * _standard_error(on_wait))

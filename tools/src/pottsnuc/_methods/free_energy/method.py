@@ -53,10 +53,13 @@ def _estimate(point: Row, rows: PointRows) -> Row:
     # Clusters of two stable states save about half a barrier by sharing an edge. Few replicas meet
     # such a pair. This is the program's estimate of how much they lower the barrier.
     pairs = 100 * (point["q"] - 2) * np.exp(-energies[peak] / 2) if point["field"] < 0 else 0
+    # Clusters form at the exposed sites, if there are any, and one cluster fills a small defect.
+    room = max(point["exposed_sites"], peak) if point["exposed_sites"] else point["free_sites"]
+    crowding = share * point["free_sites"] / room
     flags = {
         "the curve ends before its peak": not passed,
         "the clusters are too large for the lattice": too_large or spanning,
-        "supercritical clusters crowd the lattice": share > _NOTICEABLE_SHARE,
+        "supercritical clusters crowd the lattice": crowding > _NOTICEABLE_SHARE,
         "the sampling was cut short": not estimates["complete"].all(),
         "the replicas scatter widely": errors[peak] * len(estimates) ** 0.5 > _WIDEST_SPREAD,
         PAIRS_WARNING: passed and pairs > max(errors[peak], 0.01),
