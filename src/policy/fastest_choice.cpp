@@ -7,17 +7,19 @@
 
 namespace pottsnuc::fastest {
 
-double direct_run_work(const RunSettings& settings, double mean, double dispersion) {
-  // The wait is exponential, so it is about D[t], and the rest of the time is growth. Meanwhile
-  // droplets cover about a quarter of the lattice. Their edges cost more in random order.
+namespace {
+
+double direct_run_work(const RunSettings& settings, const Findings& found) {
+  // While droplets grow, they cover about a quarter of the lattice.
   const WorkModel model(settings);
-  const double growth = std::clamp(mean - dispersion, 0.0, 1e9);
+  const double growth = std::clamp(found.growth_time, 0.0, 1e9);
   WorkCounts growing;
   model.count_sweeps(growing, static_cast<std::int64_t>(growth), site_count(settings.model) / 4);
   growing.sweeps = 0;
-  const double edges = (settings.model.order == Order::random ? 4 : 1) * model.total(growing);
-  return model.load() + mean * model.metastable_sweep() + edges;
+  return model.load() + found.mean * model.metastable_sweep() + model.total(growing);
 }
+
+}  // namespace
 
 std::string_view cheapest_method(const RunSettings& settings, double precision,
                                  const Findings& found) {
@@ -41,7 +43,7 @@ std::string_view cheapest_method(const RunSettings& settings, double precision,
   }
   if (found.mean > 0) {
     consider("direct",
-             direct_run_work(settings, found.mean, found.dispersion) *
+             direct_run_work(settings, found) *
                  runs_needed(kFewestDirectRuns, precision, found.dispersion / found.mean));
   }
   return cheapest;

@@ -17,18 +17,18 @@ struct Findings {
   /// The work of one ensemble, measured or extrapolated. It is 0 if the ensemble cannot be used.
   double ensemble_work = 0;
   double ensemble_spread = 0;  ///< the relative standard deviation of one ensemble's ⟨t⟩
-  /// ⟨t⟩ and D[t], from the ensemble or from direct runs. They are 0 if neither gave them.
+  /// ⟨t⟩, D[t] and the growth time, from the ensemble or from direct runs. They are 0 if neither
+  /// gave them.
   double mean = 0;
   double dispersion = 0;
+  double growth_time = 0;
 
   bool operator==(const Findings&) const = default;
   void serialize(auto& archive) {
-    archive(has_auto_result, auto_result, ensemble_work, ensemble_spread, mean, dispersion);
+    archive(has_auto_result, auto_result, ensemble_work, ensemble_spread, mean, dispersion,
+            growth_time);
   }
 };
-
-/// The work of one direct run whose time has this mean and dispersion.
-double direct_run_work(const RunSettings& settings, double mean, double dispersion);
 
 /// The name of the method that gives ⟨t⟩ at this precision for the least work.
 std::string_view cheapest_method(const RunSettings& settings, double precision,

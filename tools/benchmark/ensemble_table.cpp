@@ -82,11 +82,6 @@ std::vector<double> ensemble_costs(const GainPoint& point,
   return seconds;
 }
 
-void print_model(const Parameters& model) {
-  std::printf("| %d, %d, %g, %g | %s, %s |", model.q, model.size, model.temperature, model.field,
-              name_of(model.rule).data(), name_of(model.order).data());
-}
-
 Workload bare_sweeps(const Parameters& model, std::int64_t target) {
   hwy::SetSupportedTargetsForTest(target);
   const auto lattices = std::make_shared<multispin::Lattices>(model, Geometry(model));

@@ -4,12 +4,12 @@
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <ctime>
 #include <vector>
 
 #include "methods/free_energy/curve.hpp"
 #include "methods/free_energy/free_energy_sampler.hpp"
 #include "model/generators.hpp"
+#include "timing.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -130,8 +130,6 @@ void chain_windows(const std::vector<std::vector<double>>& shares, TimedBarrier&
   result.error = std::sqrt(variance);
 }
 
-double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
-
 }  // namespace
 
 void print_free_energy_table() {
@@ -152,14 +150,14 @@ void print_free_energy_table() {
   TimedBarrier plain;
   TimedBarrier tagged;
   for (int round = 0; round < kRounds; ++round) {
-    const double start = cpu_seconds();
+    const double start = processor_time();
     for (std::size_t k = 0; k < windows.size(); ++k)
       shares[k].push_back(windows[k].upper_share(kSweeps));
-    const double middle = cpu_seconds();
+    const double middle = processor_time();
     decode(run_to_end(*sampler, {run_key(Seed{1}, kBarrierModel, round)}).extras.result,
            replicas[round]);
     plain.seconds += middle - start;
-    tagged.seconds += cpu_seconds() - middle;
+    tagged.seconds += processor_time() - middle;
   }
   chain_windows(shares, plain);
   const free_energy::Curve curve = free_energy::pooled_curve(replicas);

@@ -12,13 +12,13 @@
 
 #include "dense_table.hpp"
 #include "ensemble_table.hpp"
+#include "fastest_table.hpp"
 #include "free_energy_table.hpp"
+#include "sampling/settings.hpp"
 #include "speed_map.hpp"
 
 namespace pottsnuc {
 namespace {
-
-const char* name_of(Order order) { return order == Order::random ? "random" : "sequential"; }
 
 /// Prints a line with the baseline's speed and the ratio to it for each instruction set.
 std::vector<double> print_point(const MapRow& row, const Runs& runs,
@@ -101,7 +101,7 @@ void print_rules() {
         workloads.push_back(fast_runs(runs));
       }
       std::printf("| %d, %d, %g | %s |", runs.model.q, runs.model.size, runs.model.field,
-                  name_of(order));
+                  name_of(order).data());
       for (const double speed : speeds(workloads, 0.15)) std::printf(" %.3g |", speed);
       std::puts("");
     }
@@ -112,7 +112,7 @@ void print_temperatures() {
   print_header({"q, L", "Order", "0.3 Tc", "0.6 Tc", "0.7 Tc", "0.9 Tc", "Tc", "3 Tc"});
   for (const Order order : {Order::sequential, Order::random}) {
     for (const auto& [q, size] : {std::pair{2, 8}, {2, 100}, {5, 100}, {20, 100}}) {
-      std::printf("| %d, %d | %s |", q, size, name_of(order));
+      std::printf("| %d, %d | %s |", q, size, name_of(order).data());
       for (const double temperature : {0.3, 0.6, 0.7, 0.9, 1.0, 3.0}) {
         const Runs runs{{q, size, temperature, -0.1, Rule::heat_bath, order}, 200};
         const std::vector<double> found = speeds({fast_runs(runs), baseline_runs(runs)}, 0.05);
@@ -168,6 +168,7 @@ int main(int argc, char** argv) {
       {"dense", pottsnuc::print_dense_table},
       {"ensemble", [&] { pottsnuc::print_ensemble_gains(row); }},
       {"multispin", pottsnuc::print_multispin_speeds},
+      {"fastest", pottsnuc::print_fastest_table},
       {"free-energy", pottsnuc::print_free_energy_table},
       {"metropolis", pottsnuc::print_metropolis}};
   const auto chosen = [&](const pottsnuc::MapRow& known) { return known.name.starts_with(row); };
@@ -177,7 +178,7 @@ int main(int argc, char** argv) {
   if (argc < 2 || argc > 3 || !tables.contains(argv[1]) || !known_row) {
     std::fputs(
         "usage: pottsnuc_benchmark map [ROW]|lattices [ROW]|rules|temperatures|sizes|targets|dense|"
-        "ensemble [warm|cold]|multispin|free-energy|metropolis\n",
+        "ensemble [warm|cold]|multispin|fastest|free-energy|metropolis\n",
         stderr);
     return 2;
   }

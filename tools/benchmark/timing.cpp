@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "model/generators.hpp"
+#include "sampling/settings.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -65,6 +66,11 @@ Layout layout_of(const Runs& runs) {
 }
 
 double processor_time() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+void print_model(const Parameters& model) {
+  std::printf("| %d, %d, %g, %g | %s, %s |", model.q, model.size, model.temperature, model.field,
+              name_of(model.rule).data(), name_of(model.order).data());
+}
 
 void print_header(const std::vector<std::string>& columns) {
   for (const std::string& column : columns) std::printf("| %s ", column.c_str());

@@ -56,6 +56,9 @@ double processor_time();
 /// Prints the first two lines of a Markdown table.
 void print_header(const std::vector<std::string>& columns);
 
+/// Prints the first two cells of a row: the model, and its rule and order.
+void print_model(const Parameters& model);
+
 /// The best instruction set of this CPU, and AVX2 if that is another one that it has.
 std::vector<std::int64_t> main_targets();
 

@@ -55,7 +55,9 @@ class ResumableEnsemble final : public EnsembleSampler {
            costs_.resampling * static_cast<double>(population_.resamplings());
   }
 
-  [[nodiscard]] double likely_sweeps() const override { return progress_.schedule.likely_end(); }
+  [[nodiscard]] double transit_time() const override {
+    return progress_.schedule.recent_transit_time();
+  }
 
   Outcome finish() override {
     Outcome outcome;

@@ -11,8 +11,8 @@ namespace pottsnuc {
 /// the ensemble, each of which advances all the walkers.
 class EnsembleSampler : public Sampler {
  public:
-  /// A rough guess of the sweeps that the run in hand will have made when it ends.
-  [[nodiscard]] virtual double likely_sweeps() const = 0;
+  /// The sweeps that recent decays took from the basin to the threshold, or 0 if there were none.
+  [[nodiscard]] virtual double transit_time() const = 0;
 };
 
 /// Needs ensemble::supports(settings). A run whose burn-in has taken `work_limit` nominal

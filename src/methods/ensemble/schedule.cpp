@@ -62,14 +62,6 @@ void Schedule::decide_if_steady(double rate) {
   batch_length_ = static_cast<std::int64_t>(std::ceil(length / kBatches));
 }
 
-double Schedule::likely_end() const {
-  if (!awaits_steady_state())
-    return static_cast<double>(estimate_.burn_in + kBatches * batch_length_);
-  const double transit =
-      recent_transit_time_ > 0 ? recent_transit_time_ : static_cast<double>(estimate_.end);
-  return (1 + kMeasuredBurnIns) * (1 + kTransitsOfBurnIn) * transit;
-}
-
 void Schedule::end_batch() {
   estimate_.transit_time += block_.transit;
   if (std::ssize(rates_) < kBatches) return;

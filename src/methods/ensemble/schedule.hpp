@@ -27,8 +27,6 @@ class Schedule {
   [[nodiscard]] bool has_ended() const { return ended_; }
   /// Whether the times of the measurement are still to be fixed.
   [[nodiscard]] bool awaits_steady_state() const { return batch_length_ == 0; }
-  /// A guess of the time at which the run will end.
-  [[nodiscard]] double likely_end() const;
   /// The mean transit time in the last block that saw a decay, or 0 if none has.
   [[nodiscard]] double recent_transit_time() const { return recent_transit_time_; }
   [[nodiscard]] const EnsembleEstimate& estimate() const { return estimate_; }

@@ -6,6 +6,7 @@
 
 #include "kernel/multispin/lanes.hpp"
 #include "methods/auto/probe_sampler.hpp"
+#include "methods/ensemble/bins.hpp"
 #include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ensemble/ensemble_sampler.hpp"
 #include "policy/fastest_choice.hpp"
@@ -19,11 +20,21 @@ namespace {
 /// ensemble's work, one estimate of each kind advances equally.
 constexpr double kAutoShare = 3;
 /// Once that probe has ended, the ensemble may reach this multiple of its work, since a smaller
-/// variance can still make the ensemble the cheapest. The total is then less than the fewest runs
-/// of a precision cost.
+/// variance can still make the ensemble the cheapest. The whole probe then still costs less than
+/// the minimum number of runs that follow it.
 constexpr double kEnsembleAllowance = 2;
 /// An ensemble that is noisier than this has a heavy tail, and is not chosen.
 constexpr double kLargestSpread = 0.6;
+
+/// The least relative standard deviation to expect of an ensemble. On a cold lattice, rare sweeps
+/// that add several sites give a heavy tail, which one ensemble usually misses. This is a fit to
+/// the scatter at q = 2 to 15. The other rules grow droplets q - 1 times more slowly, and so have
+/// hardly any such sweeps at q > 2.
+double spread_from_rare_sweeps(const Parameters& model) {
+  if (model.q > 2 && model.rule != Rule::heat_bath) return 0;
+  const double ratio = 0.04 / ensemble::growth_odds(model);
+  return ratio * ratio * ratio;
+}
 
 /// Advances a sampler by a number of sweeps that depends on its own progress alone, so that the
 /// probe's result does not depend on where it pauses. A turn takes at most about 20 ms.
@@ -108,8 +119,10 @@ class Probe final : public Sampler {
   /// The spread of the ensemble that has ended, or nothing if it gave no usable result.
   [[nodiscard]] std::optional<double> ensemble_spread() const {
     if (!progress_.ensemble || progress_.ensemble->ending == EnsembleEnding::unsteady) return {};
-    const double spread = ensemble::likely_spread(*progress_.ensemble);
-    return spread <= kLargestSpread ? std::optional(spread) : std::nullopt;
+    const double spread = std::max(ensemble::likely_spread(*progress_.ensemble),
+                                   spread_from_rare_sweeps(settings_.model));
+    return spread <= kLargestSpread || settings_.has_seed_droplet() ? std::optional(spread)
+                                                                    : std::nullopt;
   }
 
   [[nodiscard]] Turn next_turn() const {
@@ -142,14 +155,14 @@ class Probe final : public Sampler {
       found.ensemble_spread = *spread;
       found.mean = times.mean;
       found.dispersion = times.dispersion;
+      found.growth_time = std::min(progress_.ensemble->transit_time, times.mean);
     } else if (ensemble_ && !progress_.ensemble && found.auto_result.direct_decays >= 2) {
       extrapolate_ensemble(found);
     }
     return found;
   }
 
-  /// Where direct runs decay this quickly, the ensemble is as precise as one run for each lane, and
-  /// it ends within a few mean times.
+  /// Estimates the rest of an ensemble that has not ended, from the direct runs' few decays.
   void extrapolate_ensemble(Findings& found) const {
     const ProbeResult& direct = found.auto_result;
     found.mean = direct.direct_work / WorkModel(settings_).metastable_sweep() /
@@ -159,11 +172,20 @@ class Probe final : public Sampler {
     const auto runs = static_cast<double>(direct.direct_decays);
     const double spread =
         std::sqrt(std::max((runs + 2) * std::pow(direct.direct_spread, 2) - 2, 0.0) / (runs - 1));
-    found.dispersion = spread * found.mean;
+    // A droplet takes at least about 1.5 L steps to grow. Only the heat bath makes one each sweep.
+    const Parameters& model = settings_.model;
+    const double sweeps_per_step = model.rule == Rule::heat_bath ? 1 : model.q - 1;
+    const double growth = std::max(ensemble_->transit_time(), 1.5 * model.size * sweeps_per_step);
+    found.growth_time = std::min(found.mean, growth);
+    // The wait is exponential, so its mean is the least dispersion.
+    found.dispersion = std::max(spread * found.mean, found.mean - found.growth_time);
+
+    // An ensemble lasts about 20 growth times, unless nearly all its weight has decayed by then.
     const auto made = static_cast<double>(std::max<std::int64_t>(ensemble_->sweeps(), 1));
-    const double sweeps = std::max(made, std::min(ensemble_->likely_sweeps(), 3 * found.mean));
+    const double sweeps = std::max(made, std::min(20 * found.growth_time, 3 * found.mean));
     found.ensemble_work = ensemble_->work() * sweeps / made;
-    found.ensemble_spread = spread / std::sqrt(multispin::kLanes);
+    found.ensemble_spread = std::max(found.dispersion / found.mean / std::sqrt(multispin::kLanes),
+                                     spread_from_rare_sweeps(model));
   }
 
   RunSettings settings_;
@@ -177,7 +199,8 @@ class Probe final : public Sampler {
 
 bool ensemble_competes(const RunSettings& settings) {
   return settings.has_metastable_phase() && ensemble::supports(settings) &&
-         !ensemble::is_too_cold(settings.model);
+         !ensemble::is_too_cold(settings.model) &&
+         (settings.has_seed_droplet() || spread_from_rare_sweeps(settings.model) <= kLargestSpread);
 }
 
 std::unique_ptr<Sampler> make_probe(const RunSettings& settings) {

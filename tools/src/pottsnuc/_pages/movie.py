@@ -197,8 +197,9 @@ def _plot_shares(
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
 
     for state in np.argsort(-recording.shares.max(axis=0), kind="stable")[:_CURVES] + 1:
-        colour = "black" if state == metastable_state else colours[state]
-        axes.plot(times, recording.shares[:, state - 1], color=colour)
+        # The metastable state is white in the picture, so its curve needs a key of its own.
+        marks = {"color": "black", "label": f"$M({state})$"} if state == metastable_state else {}
+        axes.plot(times, recording.shares[:, state - 1], **{"color": colours[state], **marks})
     if metastable_state is None:
         axes.plot(times, recording.remaining, "--", color="black", label="unlike bonds")
     return np.asarray(times)

@@ -42,7 +42,7 @@ def traces_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
     for axes, run in zip(panels, runs, strict=True):
         point = _point(results, run[0])
         draw_trace(axes, results.campaign.trace(*run), point["field"])
-        axes.set(title=style.title_of(point, lines=2), ylabel=TRACE_AXES[1])
+        axes.set(title=style.title_of(point, lines=2), ylabel="share")
         style.legend(axes)
     return figure
 

@@ -73,7 +73,7 @@ def _draw_layout(axes: Axes, layout: Layout, title: str) -> list[Patch]:
     pinned_states = np.unique(layout.states[layout.pinned])
     if len(pinned_states) <= 3:
         key += [
-            key_entry(f"pinned in {state}", colours[state] * _PINNED_BRIGHTNESS)
+            key_entry(f"state {state}, pinned", colours[state] * _PINNED_BRIGHTNESS)
             for state in pinned_states
         ]
     # Above this size a site is smaller than a pixel, and must be averaged instead of skipped.

@@ -86,12 +86,16 @@ def plateau_figure(labels: Row, traces: dict[str, pd.DataFrame]) -> Figure:
 
 def lattices_figure(lattices: list[tuple[Row, Array]]) -> Figure:
     """Draw a panel for each lattice, with its ordered regions in colour."""
-    figure, panels = style.panels(len(lattices), 2.8, 3.2)
+    figure, panels = style.panels(len(lattices), 2.8, 3.5)
     for axes, (point, lattice) in zip(panels, lattices, strict=True):
         lattice = lattice[:_MAX_PIXELS, :_MAX_PIXELS]
-        axes.imshow(_colours(lattice, _like_neighbours(lattice)), interpolation="nearest")
+        like = _like_neighbours(lattice)
+        ordered = np.bincount(lattice[like == 4], minlength=int(lattice.max()) + 1)
+        # Steps of the golden ratio, in the order of the ordered areas, keep the main hues apart.
+        hues = (np.argsort(np.argsort(-ordered, kind="stable")) + 1) * 0.618034 % 1
+        axes.imshow(_colours(hues[lattice], like), interpolation="nearest")
         axes.set(title=title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
-        style.legend(axes, _colour_key(lattice), handlelength=1)
+        style.legend(axes, _colour_key(ordered, hues), handlelength=1)
     return figure
 
 
@@ -104,19 +108,16 @@ def _like_neighbours(lattice: Array) -> Array:
     return like
 
 
-def _colours(states: Array, like: Array) -> Array:
-    """Give each state a hue, which is paler for sites with fewer like neighbours."""
+def _colours(hues: Array, like: Array) -> Array:
+    """Return the RGB colours of these hues, paler for sites with fewer like neighbours."""
     strength = np.array([0, 0.04, 0.12, 0.6, 0.9])[like]
-    # Steps of the golden ratio keep the hues of any few states apart.
-    hues = states * 0.618034 % 1
     return np.asarray(hsv_to_rgb(np.stack([hues, strength, 0.97 - 0.2 * strength], axis=-1)))
 
 
-def _colour_key(lattice: Array) -> list[Patch]:
+def _colour_key(ordered: Array, hues: Array) -> list[Patch]:
     """Name the colours of the states with the largest ordered regions."""
-    ordered = np.bincount(lattice[_like_neighbours(lattice) == 4], minlength=1)
     states = [s for s in np.argsort(-ordered)[:_STATES_IN_KEY] if ordered[s] > ordered.max() / 20]
-    colours = _colours(np.array([*states, 0]), np.array([4] * len(states) + [0]))
+    colours = _colours(hues[[*states, 0]], np.array([4] * len(states) + [0]))
     labels = [*(f"state {state}" for state in states), "disordered"]
     return [
         Patch(facecolor=colour, edgecolor="black", linewidth=0.4, label=label)

@@ -49,6 +49,7 @@ def survival(page: Page, results: Results) -> None:
     for family, rows in limited(page, families):
         widest_first = rows.sort_values("ratio", ascending=False)
         drawn = widest_first.iloc[spread(range(len(rows)), _MAX_CURVES)[::-1]]
+        drawn = drawn.sort_values("mean")
         caption = "The fraction of runs that have not yet decayed, with a band of one error."
         caption += omitted(len(drawn), len(rows), "curves; Analysis.survival gives each one")
         figure = _figure(results, family, drawn, len(rows))

@@ -71,7 +71,7 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
     for family, rows in limited(page, families):
         figure = time_figures.times_figure(family, rows, matching(fits, family), main_law(fits))
         caption = (
-            "Mean nucleation time and dispersion. Black lines are fits, over the fitted range."
+            "Mean nucleation time and dispersion. Any black lines are fits, over the fitted range."
         )
         page.figure(f"times-{style.slug_of(family)}", figure, caption, main=not scans_lead)
     for number, (labels, rows, setting) in enumerate(limited(page, scans), 1):
