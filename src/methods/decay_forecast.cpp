@@ -49,6 +49,7 @@ struct Finding {
   /// Whether the shortest run gives the growth time. The shortest of n runs also waits for 1/n of
   /// the mean wait, so that must be small compared with it.
   bool growth_seen = false;
+  double direct_spread = 0;  ///< D[t]/⟨t⟩, if enough direct runs have decayed and none was censored
 };
 
 RunSettings trial_settings(RunSettings settings, std::string_view method, int largest_size) {
@@ -105,12 +106,14 @@ Finding try_direct_runs(RunSettings settings, double seconds) {
   double decays = 0;
   auto watched = static_cast<double>(trial.unfinished_sweeps);
   double shortest = std::numeric_limits<double>::infinity();
+  Moments times;
   for (const Outcome& run : trial.finished) {
     const auto time = static_cast<double>(run.summary.time);
     watched += time;
     if (run.summary.censored) continue;
     ++decays;
     shortest = std::min(shortest, time);
+    times.add(time);
   }
   // One trapped run can take all the trial's time, and its time is then only a lower bound.
   const bool endless = decays > 0 &&
@@ -125,7 +128,10 @@ Finding try_direct_runs(RunSettings settings, double seconds) {
                    : decays > 0              ? Basis::rough
                                              : Basis::lower_bound,
           .run_seconds = ended >= kEnoughDecays ? trial.seconds / ended : 0,
-          .growth_seen = 4 * (mean - growth) < decays * growth};
+          .growth_seen = 4 * (mean - growth) < decays * growth,
+          .direct_spread = decays == ended && decays >= 2 * kEnoughDecays
+                               ? times.result().dispersion / mean
+                               : 0};
 }
 
 struct TimedEstimate {
@@ -194,7 +200,12 @@ Forecast by_direct_runs(const Point& point, const Finding& found) {
   forecast.run_seconds = waiting * sweep_seconds(settings) +
                          (growing > 0 ? growing * sweep_seconds(settings, spacing) : 0);
   // Where hardly any run decays, the stopping rule gives up after the first few.
-  const double spread = decayed < 0.02 ? 0 : times.wait / times.mean() / std::sqrt(decayed);
+  double spread = decayed < 0.02 ? 0 : times.wait / times.mean() / std::sqrt(decayed);
+  if (found.direct_spread > 0) {
+    // Where many droplets grow, the time is no longer exponential, and its spread falls as 1/L.
+    const double ratio = settings.model.size / found.times.size;
+    spread = std::max(found.direct_spread / ratio, ratio > 1 ? spread : 0);
+  }
   forecast.runs = likely_runs(point, kFewestDirectRuns, spread);
 
   if (another_method_may_serve(point) && forecast.core_seconds() > 3600 && forecast.mean > 1e6) {

@@ -49,6 +49,14 @@ def test_a_stored_campaign_is_forecast_from_where_it_stands(pottsnuc):
     assert Path("a.h5").read_bytes() == before
 
 
+def test_the_runs_for_a_precision_are_forecast_where_many_droplets_grow(pottsnuc):
+    point = ("run", "--q", 2, "--size", 32, "--fields", 2, "--precision", "0.5%", "--seed", 1)
+    [(_, _, runs)] = rows_of(pottsnuc(*point, "--forecast"))
+    pottsnuc(*point, "-o", "a.h5")
+    # The variance of the 100 trial runs is good to 15%.
+    assert 0.5 < runs / pottsnuc.status("a.h5")["finished"] < 2
+
+
 def forecast(pottsnuc, options):
     """The point's row, and the whole text."""
     text = pottsnuc("run", *options.split(), "--seed", 1, "--forecast", "--time-limit", "1s").stdout
