@@ -101,14 +101,20 @@ void require_memory(const Campaign& campaign, const std::vector<Memory>& nodes) 
   // The runs that a precision has added do not count. They did not keep the campaign from starting,
   // so they must not keep it from continuing.
   std::int64_t runs_left = 0;
+  std::int64_t result_bytes = 0;
   for (const PointRecord& record : campaign.points) {
-    runs_left += std::min(record.runs_left(), as_asked(record.point()).replicas);
+    // On a lattice other than the default, even a direct run keeps more than its summary.
+    constexpr std::int64_t kExtrasBytes = 250;
+    const bool has_extras = record.settings().layout != Layout{};
+    const std::int64_t runs = std::min(record.runs_left(), as_asked(record.point()).replicas);
+    runs_left += runs;
+    result_bytes += runs * (std::int64_t{sizeof(Summary)} + (has_extras ? kExtrasBytes : 0));
   }
-  if (runs_left * std::int64_t{sizeof(Summary)} > master) {
+  if (result_bytes > master) {
     throw InputError(fmt::format(
         "the results of {} runs need {} of memory, and there is {}. Lower replicas, or split the "
         "campaign.",
-        runs_left, gibibytes(runs_left * std::int64_t{sizeof(Summary)}), gibibytes(master)));
+        runs_left, gibibytes(result_bytes), gibibytes(master)));
   }
 
   RunsBySize runs_by_size;
