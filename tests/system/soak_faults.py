@@ -28,6 +28,7 @@ class Victim:
         with self.log.open("w") as log:
             self.job = pottsnuc.start(*arguments, env=ENVIRONMENT, stderr=log, **how)
         self.pids = {}
+        self.frozen = None
 
     def remove_lock(self):
         """No job runs, but one on another host would watch the lock for 20 s to be sure of that."""
@@ -94,7 +95,8 @@ class Victim:
         return "a host cut off until its work was handed on"
 
     def stop_a_worker(self):
-        send(signal.SIGSTOP, self.pids[self.a_worker()])
+        self.frozen = self.pids[self.a_worker()]
+        send(signal.SIGSTOP, self.frozen)
         self.end_in_good_order()
         return "a worker stopped for good"
 
@@ -128,7 +130,9 @@ class Victim:
         if self.pids:
             wait_until(lambda: not is_running(self.pids[0]))
         if not self.hosts:
-            wait_until(lambda: not any(map(is_running, self.pids.values())))
+            # If a worker froze late in MPI_Finalize, the others exit normally and nothing ends it.
+            awake = set(self.pids.values()) - {self.frozen}
+            wait_until(lambda: not any(map(is_running, awake)))
         self.job.destroy()
         self.job.finish(expect=None)
         if self.hosts:
