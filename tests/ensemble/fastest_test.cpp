@@ -20,6 +20,17 @@ TEST(Fastest, TheChoiceFollowsThePrecisionAndTheField) {
   EXPECT_EQ(cheapest_method(weak, 0.02, findings_for(weak)), "ensemble");
 }
 
+TEST(Fastest, AvoidsTheEnsembleWhereRareSweepsMakeItNoisy) {
+  const RunSettings cold{.model = {15, 16, 0.42, 3.04}};
+  const Findings found = findings_for(cold);
+  EXPECT_EQ(cheapest_method(cold, 0.1, found), "direct");
+  EXPECT_EQ(cheapest_method(cold, 0.01, found), "ffs");
+
+  // Here a direct run takes about 40 microseconds, and the probe ends long before an ensemble.
+  const RunSettings quick{.model = {15, 20, 0.46, 4.62, Rule::heat_bath, Order::random}};
+  EXPECT_EQ(cheapest_method(quick, 0.02, findings_for(quick)), "direct");
+}
+
 TEST(Fastest, NeverChoosesTheEnsembleWhereItDoesNotApply) {
   for (const RunSettings& settings :
        {RunSettings{.model = {2, 300, 0.5, 3}},

@@ -113,9 +113,10 @@ struct MeasuredPoint {
 
 void print_fastest_table() {
   constexpr int kPoints = 60;
-  print_header({"q, L, T/Tc, h", "Dynamics", "Chosen / best, 10%", "Cost ratio",
-                "Chosen / best, 2%", "Cost ratio"});
+  print_header({"q, L, T/Tc, h", "Dynamics", "Chosen / best, 10%", "Seconds", "Chosen / best, 2%",
+                "Seconds"});
   std::vector<double> ratios;
+  int misses = 0;
   for (int number = 0; number < kPoints; ++number) {
     RunSettings settings{.model = random_point(number)};
     settings.options.set(&FfsSettings::droplets, 0);
@@ -127,17 +128,22 @@ void print_fastest_table() {
     for (const double precision : {0.1, 0.02}) {
       const std::string_view chosen = fastest::cheapest_method(settings, precision, found);
       const std::string_view best = measured.best(precision);
-      ratios.push_back((probe_seconds + measured.costs.at(chosen).at(precision)) /
-                       measured.costs.at(best).at(precision));
-      std::printf(" %s / %s | %.2f |", chosen.data(), best.data(), ratios.back());
+      const double least = measured.costs.at(best).at(precision);
+      const double seconds = probe_seconds + measured.costs.at(chosen).at(precision);
+      ratios.push_back(seconds / least);
+      // The probe builds the tables of three kernels, which alone can take a few milliseconds.
+      misses += seconds > 2 * least + 0.01 ? 1 : 0;
+      std::printf(" %s / %s | %.2g / %.2g |", chosen.data(), best.data(), seconds, least);
     }
     std::puts("");
     std::fflush(stdout);
   }
   std::ranges::sort(ratios);
-  std::printf("\nThe median ratio is %.2f and the largest %.2f; %td of %zu exceed 2.\n",
-              ratios[ratios.size() / 2], ratios.back(),
-              std::ranges::count_if(ratios, [](double ratio) { return ratio > 2; }), ratios.size());
+  std::printf(
+      "\nThe median ratio is %.2f and the largest %.2f. Of %zu, %td exceed 2, and %d do so by "
+      "more than 10 ms.\n",
+      ratios[ratios.size() / 2], ratios.back(), ratios.size(),
+      std::ranges::count_if(ratios, [](double ratio) { return ratio > 2; }), misses);
 }
 
 }  // namespace pottsnuc

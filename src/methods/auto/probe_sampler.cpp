@@ -45,9 +45,11 @@ struct DirectTimes {
 
 class ProbeSampler final : public Sampler {
  public:
-  explicit ProbeSampler(RunSettings settings)
-      : key_(run_key(Seed{}, settings.model, 0)),
+  ProbeSampler(RunSettings settings, double patience)
+      : patience_(patience),
+        key_(run_key(Seed{}, settings.model, 0)),
         sweep_work_(WorkModel(settings).metastable_sweep()),
+        size_(settings.model.size),
         max_sweeps_(settings.max_sweeps),
         has_given_lattice_(!settings.layout.lattice.empty()) {
     if (!settings.has_metastable_phase()) return;
@@ -87,7 +89,7 @@ class ProbeSampler final : public Sampler {
     while (!progress_.ended && sweeps() < last) {
       const double share = kDirectShare * progress_.ffs_work / sweep_work_;
       const auto allowed = static_cast<std::int64_t>(share);
-      if (direct_sweeps() < allowed) {
+      if (direct_sweeps() < allowed && !progress_.direct.surely_cheaper()) {
         advance_direct(std::min(allowed - direct_sweeps(), last - sweeps()));
       } else if (progress_.estimate) {
         progress_.ended = true;
@@ -155,7 +157,7 @@ class ProbeSampler final : public Sampler {
     const auto time = static_cast<double>(direct_->sweeps());
     DirectTimes& times = progress_.direct;
     times = {times.count + 1, times.sum + time, times.sum_of_squares + time * time};
-    progress_.ended = times.surely_cheaper();
+    progress_.ended = ffs_has_lost();
     direct_->start(direct_request());
   }
 
@@ -171,7 +173,15 @@ class ProbeSampler final : public Sampler {
     } catch (const SamplingError&) {
       progress_.ffs_unusable = true;
     }
-    progress_.ended = progress_.ffs_unusable;
+    progress_.ended = progress_.ffs_unusable || ffs_has_lost();
+  }
+
+  [[nodiscard]] bool ffs_has_lost() const {
+    const DirectTimes& times = progress_.direct;
+    if (!times.surely_cheaper()) return false;
+    // At a few percent, forward flux needs a wait of 400 growth times, each of about 1.5 L sweeps.
+    const double mean = times.sum / static_cast<double>(times.count);
+    return mean < 600.0 * size_ || progress_.ffs_work >= patience_ * mean * sweep_work_;
   }
 
   [[nodiscard]] bool exceeds_max_sweeps() const {
@@ -185,7 +195,7 @@ class ProbeSampler final : public Sampler {
     result.direct_decays = progress_.direct.count;
     result.direct_work = static_cast<double>(direct_sweeps()) * sweep_work_;
     result.direct_spread = std::sqrt(progress_.direct.relative_variance());
-    if (progress_.direct.surely_cheaper()) return result;
+    if (ffs_has_lost()) return result;
     const FfsEstimate& estimate = progress_.estimate.value();
     result.ffs_work = progress_.ffs_work;
     result.ffs_rate = estimate.rate;
@@ -196,8 +206,10 @@ class ProbeSampler final : public Sampler {
     return result;
   }
 
+  double patience_;
   StreamKey key_;
   double sweep_work_;
+  int size_;
   std::int64_t max_sweeps_;
   bool has_given_lattice_;
   // Both are null where forward flux does not apply, and the probe then ends at once.
@@ -221,8 +233,8 @@ double spread_of(const FfsEstimate& estimate) {
   return std::max(kSpreadOverBinomial * std::sqrt(variance), estimate.large_droplet ? 1.0 : 0.0);
 }
 
-std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings) {
-  return std::make_unique<ProbeSampler>(settings);
+std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings, double patience) {
+  return std::make_unique<ProbeSampler>(settings, patience);
 }
 
 }  // namespace pottsnuc

@@ -14,7 +14,11 @@ namespace pottsnuc {
 ///
 /// The probe's streams depend on the point and not on the seed, so that all parts of a job array
 /// choose the same method. None of its runs enters a result.
-std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings);
+///
+/// It ends as soon as direct runs have proved cheaper at a precision of 10%. Forward flux may still
+/// be cheaper at a tighter one, so `patience` lets the estimate go on alone, up to the work of that
+/// many direct runs.
+std::unique_ptr<Sampler> make_probe_sampler(const RunSettings& settings, double patience = 0);
 
 /// The relative standard deviation that the rates of such estimates are likely to have.
 double spread_of(const FfsEstimate& estimate);

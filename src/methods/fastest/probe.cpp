@@ -23,6 +23,9 @@ constexpr double kAutoShare = 3;
 /// variance can still make the ensemble the cheapest. The whole probe then still costs less than
 /// the minimum number of runs that follow it.
 constexpr double kEnsembleAllowance = 2;
+/// Where there is no ensemble to try, forward flux may take the work of this many direct runs. One
+/// that takes more is no cheaper than they are at any precision.
+constexpr double kPatience = 40;
 /// An ensemble that is noisier than this has a heavy tail, and is not chosen.
 constexpr double kLargestSpread = 0.6;
 
@@ -49,7 +52,7 @@ class Probe final : public Sampler {
   explicit Probe(const RunSettings& settings)
       : settings_(settings),
         request_{derive_key(run_key(Seed{}, settings.model, 0), Purpose::probe, 3)},
-        auto_probe_(make_probe_sampler(settings)) {
+        auto_probe_(make_probe_sampler(settings, ensemble_competes(settings) ? 0 : kPatience)) {
     if (ensemble_competes(settings)) ensemble_ = make_ensemble_sampler(settings);
   }
 
