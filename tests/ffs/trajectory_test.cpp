@@ -19,6 +19,7 @@ std::pair<std::int64_t, std::int64_t> droplet_and_spins(RunSettings settings, Bo
   Trajectory trajectory(settings);
   if (settings.start == Start::ordered) {
     trajectory.begin({});
+    trajectory.restart();  // which, unlike begin(), loads the changed sites
   } else {
     const auto cells = layout.lattice.cells();
     trajectory.begin({}, {0, {.states = {cells.begin(), cells.end()}}});
