@@ -53,13 +53,7 @@ TEST(EnsembleAccuracy, GivesTheSurvivalCurveOfDirectRunsAtAnyThreshold) {
   for (const double threshold : {0.15, 0.8}) {
     const RunSettings settings{.model = {3, 8, 0.7, -1.2, Rule::glauber, Order::random},
                                .threshold = threshold};
-    const auto kernel = make_kernel(settings.model, KernelKind::fast, Generator::counter);
-    std::vector<double> times;
-    for (std::size_t replica = 0; replica < 20'000; ++replica) {
-      kernel->start(nth_request(settings, replica).key);
-      kernel->advance(1'000'000, {.low = settings.nucleated_count() + 1});
-      times.push_back(static_cast<double>(kernel->sweep()));
-    }
+    std::vector<double> times = direct_times(settings, 20'000);
     const auto estimates = estimates_of(settings, 100);
     expect_agreement(measured(pooled(estimates)), mean_of(times));
 
@@ -87,6 +81,17 @@ TEST(EnsembleAccuracy, ASeedThatMayDissolveLeavesTheRateOfThePlainLattice) {
   expect_agreement({seeded.rate, seeded.rate_error}, {plain.rate, plain.rate_error});
   EXPECT_LT(seeded.mean, 0.8 * plain.mean);
   EXPECT_GT(seeded.dispersion, 1.2 * seeded.mean);
+}
+
+TEST(SlowEnsemble, WaitsForTheRateOfTwoNucleationsInSequence) {
+  // Pinned walls divide the lattice into two rooms, and the threshold needs both. The rate rises
+  // for as long as the first one takes.
+  RunSettings settings{.model = {2, 16, 0.5, 1.1}, .threshold = 0.3};
+  std::vector<std::uint8_t> walls(256);
+  for (std::size_t site = 7; site < walls.size(); site += 8) walls[site] = 1;
+  settings.layout = {Boundary::periodic, {}, Grid(walls)};
+  expect_sharp_agreement(measured(pooled(estimates_of(settings, 40, 0.003))),
+                         mean_of(direct_times(settings, 60'000)));
 }
 
 TEST(SlowEnsemble, HasNoBiasWithOneFewOrManyDroplets) {

@@ -12,6 +12,8 @@
 #include <string_view>
 #include <vector>
 
+#include "methods/direct/direct_sampler.hpp"
+#include "physics/statistics.hpp"
 #include "sampling/settings.hpp"
 
 namespace pottsnuc {
@@ -63,6 +65,16 @@ inline std::vector<ExactLattice> exact_lattices() {
   }
   if (table.empty()) throw std::runtime_error("tests/exact_lattices.csv is missing or empty");
   return table;
+}
+
+inline std::vector<double> direct_times(const RunSettings& settings, int runs) {
+  const auto sampler = make_direct_sampler(settings);
+  std::vector<double> times;
+  for (int replica = 0; replica < runs; ++replica) {
+    const Outcome outcome = run_to_end(*sampler, {run_key(kSeed, settings.model, replica)});
+    times.push_back(static_cast<double>(outcome.summary.time));
+  }
+  return times;
 }
 
 }  // namespace pottsnuc

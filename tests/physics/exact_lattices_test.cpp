@@ -8,16 +8,6 @@
 namespace pottsnuc {
 namespace {
 
-std::vector<double> direct_times(const RunSettings& settings, int runs) {
-  const auto sampler = make_direct_sampler(settings);
-  std::vector<double> times;
-  for (int replica = 0; replica < runs; ++replica) {
-    const Outcome outcome = run_to_end(*sampler, {run_key(kSeed, settings.model, replica)});
-    times.push_back(static_cast<double>(outcome.summary.time));
-  }
-  return times;
-}
-
 /// Rows with a time over `longest_sharp` get fewer runs, and are sharp only in the pooled ratio.
 void compare_direct_runs_with_exact_lattices(KernelKind kernel, double longest_sharp) {
   // The dispersion is at most 1.4 times the mean, so 4 standard errors are then under 2%.

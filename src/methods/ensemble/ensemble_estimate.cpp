@@ -8,6 +8,8 @@
 namespace pottsnuc::ensemble {
 namespace {
 
+constexpr double kNegligibleDrift = 0.005;
+
 Estimate mean_over(std::span<const EnsembleEstimate> estimates, auto value) {
   Moments moments;
   for (const EnsembleEstimate& estimate : estimates) moments.add(value(estimate));
@@ -28,15 +30,33 @@ struct Tail {
   }
 };
 
+/// The relative rise of the rate from the first half of the measurement to the whole, if it is
+/// significant, and otherwise 0.
+double drift_of_rate(std::span<const EnsembleEstimate> estimates, const Tail& tail) {
+  if (estimates.size() < 10) return 0;
+  const Estimate drift = mean_over(estimates, [&](auto& each) {
+    return each.survival / tail.survival * (each.rate - each.early_rate) * tail.lifetime;
+  });
+  return std::abs(drift.mean) > 4.5 * drift.error ? std::abs(drift.mean) : 0;
+}
+
+/// Where many droplets grow at once, the late rate of the few survivors is no nucleation rate.
+bool has_exponential_tail(std::span<const EnsembleEstimate> estimates, const Tail& tail,
+                          const Estimate& times) {
+  const auto steady =
+      std::ranges::count(estimates, EnsembleEnding::steady, &EnsembleEstimate::ending);
+  return 2 * steady > std::ssize(estimates) && tail.lifetime > 0 &&
+         times.dispersion >= times.mean / 2;
+}
+
 }  // namespace
 
 Estimate pooled(std::span<const EnsembleEstimate> estimates) {
   if (estimates.empty()) return {};
-  const auto count_of = [&](EnsembleEnding ending) {
-    return std::ranges::count(estimates, ending, &EnsembleEstimate::ending);
-  };
   const double area = mean_over(estimates, [](auto& each) { return each.area; }).mean;
-  if (count_of(EnsembleEnding::unsteady) > 0) return {.lower_bound = area};
+  if (std::ranges::count(estimates, EnsembleEnding::unsteady, &EnsembleEstimate::ending) > 0) {
+    return {.lower_bound = area};
+  }
 
   const Tail tail(estimates);
   Estimate found{.mean = area + tail.survival * tail.lifetime};
@@ -55,9 +75,8 @@ Estimate pooled(std::span<const EnsembleEstimate> estimates) {
                         }).mean;
   found.dispersion = found.mean * std::sqrt(std::max(square - 1, 0.0));
 
-  // Where many droplets grow at once, the late rate of the few survivors is no nucleation rate.
-  if (2 * count_of(EnsembleEnding::steady) > std::ssize(estimates) && tail.lifetime > 0 &&
-      found.dispersion >= found.mean / 2) {
+  if (has_exponential_tail(estimates, tail, found) &&
+      drift_of_rate(estimates, tail) < kNegligibleDrift) {
     found.rate = 1 / tail.lifetime;
     found.rate_error =
         found.rate * mean_over(estimates, [&](auto& each) {
@@ -79,13 +98,11 @@ double likely_spread(const EnsembleEstimate& estimate) {
 
 bool rate_drifts(std::span<const EnsembleEstimate> estimates) {
   const Estimate found = pooled(estimates);
-  if (std::isnan(found.rate) || estimates.size() < 10) return false;
+  if (std::isnan(found.mean)) return false;
   const Tail tail(estimates);
-  const Estimate drift = mean_over(estimates, [&](auto& each) {
-    return each.survival * (each.rate - each.early_rate) * tail.lifetime * tail.lifetime /
-           found.mean;
-  });
-  return std::abs(drift.mean) > std::max(4.5 * drift.error, 0.005);
+  const double tail_share = tail.survival * tail.lifetime / found.mean;
+  return has_exponential_tail(estimates, tail, found) &&
+         tail_share * drift_of_rate(estimates, tail) > kNegligibleDrift;
 }
 
 double observed_spread(std::span<const EnsembleEstimate> estimates) {

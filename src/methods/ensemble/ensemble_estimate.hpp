@@ -74,6 +74,7 @@ struct EnsembleEstimate {
 namespace ensemble {
 
 /// ⟨t⟩ with its error, D[t] and the rate. If any estimate is unsteady, there is only a lower bound.
+/// There is no rate if it was still changing.
 Estimate pooled(std::span<const EnsembleEstimate> estimates);
 
 /// The likely relative standard deviation of ⟨t⟩ between estimates like this one.

@@ -36,6 +36,10 @@ void Population::start(StreamKey key) {
   state_.walkers.bins.assign(bins.begin(), bins.end());
 }
 
+void Population::update_basin() {
+  state_.basin = std::min(state_.allocation.basin(), highest_basin_);
+}
+
 Flux Population::sweep() {
   lattices_.sweep();
   ++state_.time;
@@ -81,7 +85,7 @@ Population::Shares Population::move_to_new_bins() {
   state_.total_weight = std::accumulate(shares.begin(), shares.begin() + bins_.count(), 0.0);
   std::ranges::copy(bins, walkers.bins.begin());
 
-  const int basin = std::min(state_.allocation.basin(), highest_basin_);
+  const int basin = state_.basin;
   const std::int32_t now = state_.time;
   std::int32_t* const basin_times = walkers.basin_times.data();
   int excited = 0;

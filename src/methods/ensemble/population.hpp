@@ -30,6 +30,8 @@ class Population {
   explicit Population(const RunSettings& settings);
 
   void start(StreamKey key);
+  /// Moves the edge of the basin, from which transit times count, to the median walker.
+  void update_basin();
   /// Needs !is_extinct().
   Flux sweep();
   /// Adapts the allocation and the resampling interval to what has been seen since the last call.
@@ -55,6 +57,7 @@ class Population {
     std::int32_t time = 0;
     std::int32_t interval = 1;
     std::int32_t last_resampling = 0;
+    std::int32_t basin = 0;  ///< its highest bin
     std::int32_t highest_bin = 0;
     std::int32_t time_of_highest_bin = 0;
     std::int64_t resamplings = 0;
@@ -63,8 +66,8 @@ class Population {
     std::int64_t recent_copies = 0;
 
     void serialize(auto& archive) {
-      archive(key, walkers, allocation, total_weight, time, interval, last_resampling, highest_bin,
-              time_of_highest_bin, resamplings, recent_excited, recent_copies);
+      archive(key, walkers, allocation, total_weight, time, interval, last_resampling, basin,
+              highest_bin, time_of_highest_bin, resamplings, recent_excited, recent_copies);
     }
   };
 

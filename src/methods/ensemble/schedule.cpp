@@ -11,6 +11,9 @@ namespace {
 /// still filling, the mean transit time is about half of the time so far, so a factor of 2 would
 /// end the burn-in too early.
 constexpr double kTransitsOfBurnIn = 3;
+/// A noisy burn-in can pass that test by chance. So a measurement whose transit time exceeds this
+/// part of the burn-in is discarded. Normally the part is under 0.27.
+constexpr double kLongestMeasuredTransit = 0.5;
 /// The largest ratio between the rates of the last three blocks of the burn-in.
 constexpr double kSteadyRatio = 3;
 /// The length of the measurement in burn-in times, which wastes a fifth of the work.
@@ -66,11 +69,17 @@ void Schedule::end_batch() {
   estimate_.transit_time += block_.transit;
   if (std::ssize(rates_) < kBatches) return;
   const double total = std::accumulate(rates_.begin(), rates_.end(), 0.0);
+  if (total > 0) estimate_.transit_time /= total * static_cast<double>(batch_length_);
+  if (estimate_.transit_time > kLongestMeasuredTransit * static_cast<double>(estimate_.burn_in)) {
+    // The rate was not yet steady, so the burn-in goes on.
+    estimate_.transit_time = 0;
+    batch_length_ = 0;
+    return;
+  }
   estimate_.rate = total / kBatches;
   estimate_.early_rate =
       std::accumulate(rates_.begin(), rates_.begin() + kBatches / 2, 0.0) * 2 / kBatches;
   if (total > 0) {
-    estimate_.transit_time /= total * static_cast<double>(batch_length_);
     Moments relative;
     for (const double rate : rates_) relative.add(rate / estimate_.rate);
     estimate_.rate_spread = relative.result().error;

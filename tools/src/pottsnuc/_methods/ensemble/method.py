@@ -15,6 +15,7 @@ HEAVY_TAIL = "nucleation proceeds mainly through rare sweeps"
 DRIFT = "the decay rate was still changing"
 
 _MAX_SPREAD = 0.6  # between replicas, relative to the mean
+_NEGLIGIBLE_DRIFT = 0.005
 _TAIL_SAMPLES = 200
 _TAIL_LIFETIMES = 12
 
@@ -27,6 +28,12 @@ def _lifetime(estimates: pd.DataFrame) -> float:
     """Return the inverse of the pooled rate, since it is the rate that has no bias."""
     flux = (estimates["survival"] * estimates["rate"]).mean()
     return float(estimates["survival"].mean() / flux) if flux > 0 else 0.0
+
+
+def _drift_of_rate(rises: Array) -> float:
+    """Return the size of the replicas' mean relative rise of the rate, if it is significant."""
+    size = abs(float(rises.mean()))
+    return size if len(rises) >= 10 and size > 4.5 * _standard_error(rises) else 0.0
 
 
 def _estimate(point: Row, rows: PointRows) -> Row:
@@ -64,9 +71,10 @@ def _estimate(point: Row, rows: PointRows) -> Row:
     if estimates["too_cold"].any() or (wide and one_dominates):
         row["warnings"].append(HEAVY_TAIL)
     if (estimates["ending"] == "steady").mean() > 0.5 and wait > 0 and ratio >= 0.5:
-        row.update(wait=wait, wait_error=wait * _standard_error(on_wait))
-        drift = survival * (rate - early_rate) * wait * tail
-        if len(drift) >= 10 and abs(drift.mean()) > max(4.5 * _standard_error(drift), 0.005):
+        drift = _drift_of_rate(survival / survival.mean() * (rate - early_rate) * wait)
+        if drift < _NEGLIGIBLE_DRIFT:
+            row.update(wait=wait, wait_error=wait * _standard_error(on_wait))
+        if drift * survival.mean() * tail > _NEGLIGIBLE_DRIFT:
             row["warnings"].append(DRIFT)
     return row
 
