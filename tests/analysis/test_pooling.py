@@ -39,6 +39,10 @@ CASES = {
         f"{ISING} --method auto --seed 1",
         f"{ISING} --precision 10% --seed 1",
     ],
+    "a chosen and a given method in one file": [
+        f"{ISING} --replicas 20 --seed 1; resume --points 0 --method auto",
+        f"{ISING} --replicas 20 --seed 2",
+    ],
     "different boundaries": [
         f"{DIRECT} --fields 2 --replicas 5 --boundary helical,open --seed 1",
         f"{DIRECT} --fields 2 --replicas 5 --boundary periodic,open --seed 2",
@@ -79,8 +83,13 @@ def assert_pooled_as_merged(run, paths):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_parts_pool_as_the_program_merges_them(run, case):
-    paths = [run(f"part-{index}.h5", command) for index, command in enumerate(CASES[case])]
+def test_parts_pool_as_the_program_merges_them(run, program, case):
+    paths = []
+    for index, commands in enumerate(CASES[case]):
+        command, _, change = commands.partition("; resume ")
+        paths.append(run(f"part-{index}.h5", command))
+        if change:
+            subprocess.run([program, "resume", paths[-1], *change.split()], check=True)
     pooled = assert_pooled_as_merged(run, paths)
     assert any("count once" in note for note in pooled.notes) == (case != "a job array")
     assert len(pooled.unfinished) > 0 or case != "different limits"

@@ -119,9 +119,10 @@ def _renumbered(tables: list[pd.DataFrame], blocks: pd.DataFrame) -> pd.DataFram
         starts = _key(own["stored"], own["stored_first"])
         block = np.searchsorted(starts, _key(table["point"], replica), "right") - 1
         shift = (own["first_replica"] - own["stored_first"]).to_numpy()[block]
-        renumbered.append(
-            table.assign(point=own["point"].to_numpy()[block], replica=replica + shift)
-        )
+        # One file can hold two equal points, if a chooser picked a method that the other names.
+        source = _key(index, table["point"])
+        point = own["point"].to_numpy()[block]
+        renumbered.append(table.assign(point=point, replica=replica + shift, source=source))
     return _stacked(renumbered)
 
 
@@ -135,11 +136,11 @@ def _reopen_cut_off(method: Method, tables: layout.Tables, listed: pd.DataFrame)
         return
     runs, points = tables[method.finished_table], tables["points"]
     lower = listed[listed["max_sweeps"] != points["max_sweeps"].to_numpy()[listed["point"]]]
-    had_lower = np.isin(_key(runs["point"], runs["part"]), _key(lower["point"], lower["part"]))
+    had_lower = np.isin(runs["source"], _key(lower["part"], lower["stored"]))
     reopen = method.cut_off(runs, points) & had_lower
     if reopen.any():
         time = runs["time"].where(runs["censored"] == 0, -1) if "time" in runs else -1
-        reopened = runs.assign(time=time)[reopen]
+        reopened = runs.assign(time=time, saved_sweeps=0)[reopen]
         columns = tables["unfinished"].columns.intersection(reopened.columns)
         unfinished = [rows[columns] for rows in (tables["unfinished"], reopened) if len(rows)]
         tables["unfinished"] = pd.concat(unfinished, ignore_index=True)
@@ -169,9 +170,10 @@ def _each_run_once(tables: layout.Tables) -> layout.Tables:
             table = table[~np.isin(_key(table["point"], table["replica"]), keys)]
             table = table.sort_values(["time", "sweeps"]).drop_duplicates(_RUN, keep="last")
         elif "replica" in table:
-            table = table[table["part"] == table.groupby(_RUN)["part"].transform("min")]
+            table = table[table["source"] == table.groupby(_RUN)["source"].transform("min")]
         order = np.argsort(_key(table["point"], table.get("replica", 0)), kind="stable")
-        kept[name] = table.take(order).drop(columns="part", errors="ignore").reset_index(drop=True)
+        table = table.take(order).drop(columns=["part", "source"], errors="ignore")
+        kept[name] = table.reset_index(drop=True)
     return kept
 
 
