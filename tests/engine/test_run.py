@@ -58,6 +58,7 @@ def test_a_campaign_is_extended_by_the_same_keys_or_by_the_changes_alone():
     runs = pottsnuc.run("a.h5", replicas=30).runs
     assert len(runs) == 60
     assert runs[runs["replica"] < 20]["time"].tolist() == first["time"].tolist()
+    assert list(pottsnuc.run("a.h5", points=[1], size=9).points["dropped"]) == [0, 1, 0]
 
 
 def test_keys_override_a_campaign_file():

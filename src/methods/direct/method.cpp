@@ -108,8 +108,10 @@ std::vector<std::string> remedies(const PointRecord& record) {
   const Point& point = record.point();
   std::vector<std::string> changes;
   if (!has_decay(record) && another_method_may_serve(point)) {
-    changes.emplace_back(point.precision > 0 ? "--method fastest"
-                                             : "--method fastest --precision 10%");
+    // If the choice is direct runs again, they must not stop at the same limit.
+    changes.push_back(fmt::format("--method fastest{}{}",
+                                  point.precision > 0 ? "" : " --precision 10%",
+                                  point.settings.max_sweeps > 0 ? " --max-sweeps none" : ""));
   }
   changes.push_back(fmt::format(
       "--max-sweeps {}", round_count(3 * static_cast<double>(record.longest_run()), kMaxSweeps)));

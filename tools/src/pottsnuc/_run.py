@@ -15,6 +15,7 @@ from pottsnuc._reading.campaign import Campaign, load
 
 # A call that has none of these keys describes no points, so it can only continue a campaign.
 _KEYS_OF_NEW_POINTS = {"q", "size", "lattice"}
+_KEYS_OF_RESUME = {"points", "drop", "undrop"}
 
 
 def run(
@@ -40,7 +41,7 @@ def run(
         **campaign_keys: The options of `pottsnuc run`, with underscores for hyphens. A sequence
             scans. `lattice` and `pinned` may be arrays. A duration needs its unit, as in
             `time_limit="90s"`, or it is read as minutes. Without `campaign`, `q`, `size` and
-            `lattice`, the keys change an existing file as `pottsnuc resume` does.
+            `lattice`, or with `points`, the keys change an existing file as `pottsnuc resume` does.
 
     Raises:
         ValueError: The program refused the input. The message is the program's.
@@ -63,7 +64,8 @@ def run(
         *_launch_command(whole_number("ranks", ranks, 1, 2**31), launcher),
         str(find_program()),
     ]
-    if campaign is None and not keys.keys() & _KEYS_OF_NEW_POINTS and Path(output).exists():
+    is_change = keys.keys() & _KEYS_OF_RESUME or not keys.keys() & _KEYS_OF_NEW_POINTS
+    if campaign is None and is_change and Path(output).exists():
         command += ["resume", _file_argument(output)]
     else:
         command += ["run", "--output", _file_argument(output)]

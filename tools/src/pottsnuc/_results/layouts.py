@@ -22,11 +22,6 @@ class Layout:
         """Mark the sites that are updated."""
         return np.asarray((self.states > 0) & ~self.pinned)
 
-    @property
-    def seed_sites(self) -> int:
-        """The number of free sites that start outside the metastable state."""
-        return int(np.sum(self.free & (self.states != self.metastable_state)))
-
 
 def layout_of(campaign: Campaign, point: Row) -> Layout:
     """Return the layout of a point that has an ordered start."""

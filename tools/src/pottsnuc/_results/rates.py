@@ -38,6 +38,7 @@ def with_rates(points: pd.DataFrame) -> pd.DataFrame:
     decay_time = measures(points, Quantity.DECAY_TIME)
     has_rate = is_rate(points) | (decay_time & (points["ratio"] >= MIN_RATIO))
     has_rate &= ~points["regime"].isin([NOT_METASTABLE, STRONG_FIELD])
+    has_rate &= ~points["warning"].str.contains("no barrier").astype(bool)
     wait = points["wait"].where(has_rate)
     rate = 1 / (wait * points["free_sites"].astype(float))
     growth_share = (1 - wait / points["mean"]).clip(lower=0)

@@ -11,7 +11,6 @@ from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import limited
 from pottsnuc._pages.tables import number, with_error
 from pottsnuc._pages.words import counted
-from pottsnuc._results.layouts import layout_of
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY
 from pottsnuc._types import Row
@@ -47,8 +46,7 @@ def _table(results: Results) -> pd.DataFrame:
     if points.empty:
         return points
     campaign = results.campaign
-    return points[["point", *_SETTINGS]].assign(
-        seed_sites=[layout_of(campaign, row).seed_sites for row in points.to_dict("records")],
+    return points[["point", *_SETTINGS, "seed_sites"]].assign(
         basin=points["point"].map(campaign.table(TRIALS).groupby("point")["basin"].first()),
         replicas=points["decays"],
         committor=points["mean"],
@@ -84,7 +82,9 @@ def _figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
         label = style.title_of(labels) if len(series) > 1 else None
         style.mark(axes, rows, ("seed_sites", "committor", "committor_error"), label=label, **marks)
         for bound, marker in (("lower_bound", "^"), ("upper_bound", "v")):
-            axes.plot(rows["seed_sites"], rows[bound], marker, color=marks["color"], markersize=4)
+            only = rows["committor"].isna().all() and rows[bound].notna().any()
+            bounds = {"color": marks["color"], "markersize": 4, "label": label if only else None}
+            axes.plot(rows["seed_sites"], rows[bound], marker, **bounds)
     axes.set(ylim=(-0.03, 1.03))
     style.legend(axes)
     return figure
