@@ -91,7 +91,7 @@ std::string rate_cell(const PointRecord& record, const Estimate& found, Legend& 
   std::string cell = with_error(found.rate / sites, found.rate_error / sites);
   if (found.growth_share < kNoticeableGrowth || std::isnan(found.growth_share)) return cell;
   legend.insert(
-      "g: the runs clearly show that growth takes over 10% of <t>. The rate is that of decays at "
+      "g: growth takes significantly more than 10% of <t>. The rate is that of decays at "
       "late "
       "times, which is higher than 1 / (sites * <t>).\n");
   return "g " + cell;

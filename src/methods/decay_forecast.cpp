@@ -346,8 +346,12 @@ Forecast forecast_decay(const Point& point, DecayMethod method, double seconds) 
       comparison ? comparison->favours_forward_flux() : method == DecayMethod::ffs;
   Forecast forecast = by_rate && takes_ffs ? refined_by_forward_flux(point, *by_rate, deadline)
                                            : refined_by_direct_runs(point, direct, deadline);
-  // The trials can miss the rare, long runs in which a seed droplet dissolves.
-  if (!takes_ffs && settings.has_seed_droplet()) forecast.basis = Basis::lower_bound;
+  if (!takes_ffs && settings.has_seed_droplet()) {
+    forecast.basis = std::max(forecast.basis, Basis::rough);
+    forecast.cost_is_lower_bound = true;
+    forecast.remarks.emplace_back(
+        "rare runs in which the seed droplet dissolves may take far longer.");
+  }
   if (comparison) comparison->add_remarks(point, *by_rate, forecast);
   return forecast;
 }

@@ -47,7 +47,7 @@ TEST(QuickResampler, KeepsEachBinsWeightExactlyAndEachWalkersOnAverage) {
 TEST(QuickSchedule, AConstantHazardGivesTheGeometricDistribution) {
   for (const double hazard : {0.3, 1e-3, 1e-200}) {
     Schedule schedule;
-    while (!schedule.has_ended()) schedule.record({hazard, 10 * hazard});
+    while (!schedule.has_ended()) schedule.record({hazard, 10 * hazard}, 1e-9);
     const Estimate found = pooled({&schedule.estimate(), 1});
     EXPECT_NEAR(found.mean * hazard, 1, 1e-9);
     EXPECT_NEAR(found.dispersion * hazard, std::sqrt(1 - hazard), 1e-9);
@@ -60,8 +60,21 @@ TEST(QuickSchedule, AFluxThroughALongLivedIntermediateStateIsNeverTakenAsSteady)
   // times.
   Schedule schedule;
   for (int time = 1; time < 20'000; ++time)
-    schedule.record({1e-20 * time, 1e-20 * time * time / 2});
+    schedule.record({1e-20 * time, 1e-20 * time * time / 2}, 1e-9);
   EXPECT_TRUE(schedule.awaits_steady_state());
+}
+
+TEST(QuickSchedule, DiscardsAMeasurementWhoseTransitTimeIsTooLong) {
+  constexpr double kRate = 1e-20;
+  Schedule schedule;
+  while (schedule.awaits_steady_state()) schedule.record({kRate, 10 * kRate}, 1e-9);
+  while (!schedule.awaits_steady_state() && !schedule.has_ended()) {
+    schedule.record({kRate, 1000 * kRate}, 1e-9);
+  }
+  ASSERT_FALSE(schedule.has_ended());
+  while (!schedule.has_ended()) schedule.record({2 * kRate, 2000 * kRate}, 1e-9);
+  EXPECT_GT(schedule.estimate().burn_in, 3000);
+  EXPECT_NEAR(schedule.estimate().rate / kRate, 2, 1e-9);
 }
 
 TEST(QuickPooling, WarnsOfADriftingRateAndOfAHeavyTail) {

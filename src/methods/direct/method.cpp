@@ -172,12 +172,13 @@ bool may_miss_dissolved_seeds(const PointRecord& record) {
 }
 
 Advice advice_on_seed(const Point& point) {
-  const bool ensemble = point.settings.until == Until::nucleation && can_use("ensemble", point);
-  return {
-      fmt::format("a run whose seed droplet dissolves must wait for a new droplet. Too few such "
-                  "runs were seen to know their share, so <t> may be far too short. Use {}.",
-                  ensemble ? "the ensemble, which finds them" : "more replicas"),
-      ensemble ? std::vector<std::string>{"--method ensemble"} : std::vector<std::string>{}};
+  const std::string problem =
+      "a run whose seed droplet dissolves must wait for a new droplet. Too few such runs were seen "
+      "to know their share, so <t> may be far too short.";
+  if (point.settings.until == Until::nucleation && can_use("ensemble", point)) {
+    return {problem + " Use the ensemble, which finds them.", {"--method ensemble"}};
+  }
+  return {problem + " It is right if the time without the seed is not much longer."};
 }
 
 struct RunRow {

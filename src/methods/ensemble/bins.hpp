@@ -33,8 +33,9 @@ class Bins {
   void assign(multispin::Lattices& lattices, LaneBins& bins) const;
 
  private:
-  /// The smallest number, up to 3, for which the metastable state usually has no such site. So the
-  /// count sees single spins on a cold lattice, and ignores the small clusters of a warm one.
+  /// The smallest number, up to 3, for which the metastable state usually has no flipped site with
+  /// that many like neighbours. So the count sees single spins on a cold lattice, and ignores the
+  /// small clusters of a warm one.
   int like_neighbours_;
   std::vector<Bin> bin_of_level_;
   std::vector<std::int64_t> lowest_levels_;

@@ -37,13 +37,12 @@ class ResumableEnsemble final : public EnsembleSampler {
   bool advance(std::int64_t sweeps) override {
     Schedule& schedule = progress_.schedule;
     for (; sweeps > 0 && !schedule.has_ended(); --sweeps) {
-      // The measurement keeps its basin, so that a slow shift of the weight shows in its transit
-      // time.
+      // The basin's edge is fixed during the measurement, so walkers that drift out of it lengthen
+      // the transit time.
       if (schedule.awaits_steady_state()) population_.update_basin();
-      if (schedule.record(population_.sweep())) population_.adapt(schedule.recent_transit_time());
-      if (population_.is_extinct() || schedule.estimate().survival < negligible_survival_) {
-        schedule.end_as_decayed();
-      }
+      if (schedule.record(population_.sweep(), negligible_survival_))
+        population_.adapt(schedule.recent_transit_time());
+      if (population_.is_extinct()) schedule.end_as_decayed();
       if (!schedule.has_ended() && schedule.awaits_steady_state() && is_hopeless())
         schedule.give_up();
     }

@@ -13,7 +13,8 @@ namespace pottsnuc::ensemble {
 struct Flux {
   /// Its share of the weight that had survived until then.
   double hazard = 0;
-  /// The sum over the decayed walkers of that share times the sweeps since they left the basin.
+  /// The sum over the decayed walkers of weight / surviving weight × sweeps since leaving the
+  /// basin.
   double transit = 0;
 
   void add(const Flux& other) {

@@ -22,7 +22,7 @@ constexpr int kBatches = 8;
 
 }  // namespace
 
-bool Schedule::record(const Flux& flux) {
+bool Schedule::record(const Flux& flux, double negligible_survival) {
   EnsembleEstimate& found = estimate_;
   found.area += found.survival;
   found.moment += static_cast<double>(2 * found.end + 1) * found.survival;
@@ -33,7 +33,8 @@ bool Schedule::record(const Flux& flux) {
     next_sample_ += 1 + time / 32;
   }
   block_.add(flux);
-  if (time < block_end_) return false;
+  if (found.survival < negligible_survival) end_as_decayed();
+  if (ended_ || time < block_end_) return false;
 
   const double rate = block_.hazard / static_cast<double>(time - block_start_);
   rates_.push_back(rate);

@@ -18,8 +18,9 @@ namespace pottsnuc::ensemble {
 class Schedule {
  public:
   /// Records one sweep. Returns whether it ends a block, after which the population should adapt.
-  bool record(const Flux& flux);
-  /// Ends the run, because next to no weight is left.
+  /// The run ends if the survival has become negligible.
+  bool record(const Flux& flux, double negligible_survival);
+  /// Ends the run, because no walker is left.
   void end_as_decayed();
   /// Ends a run that is still in its burn-in, without a result.
   void give_up();

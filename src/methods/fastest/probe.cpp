@@ -175,10 +175,11 @@ class Probe final : public Sampler {
     const auto runs = static_cast<double>(direct.direct_decays);
     const double spread =
         std::sqrt(std::max((runs + 2) * std::pow(direct.direct_spread, 2) - 2, 0.0) / (runs - 1));
-    // A droplet takes at least about 1.5 L steps to grow. Only the heat bath makes one each sweep.
+    // Growth takes at least about 1.5 L sweeps with the heat bath, and q - 1 times as many
+    // otherwise.
     const Parameters& model = settings_.model;
-    const double sweeps_per_step = model.rule == Rule::heat_bath ? 1 : model.q - 1;
-    const double growth = std::max(ensemble_->transit_time(), 1.5 * model.size * sweeps_per_step);
+    const double slowdown = model.rule == Rule::heat_bath ? 1 : model.q - 1;
+    const double growth = std::max(ensemble_->transit_time(), 1.5 * model.size * slowdown);
     found.growth_time = std::min(found.mean, growth);
     // The wait is exponential, so its mean is the least dispersion.
     found.dispersion = std::max(spread * found.mean, found.mean - found.growth_time);

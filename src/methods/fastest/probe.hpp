@@ -11,7 +11,8 @@ namespace pottsnuc::fastest {
 bool ensemble_competes(const RunSettings& settings);
 
 /// Runs one ensemble and the probe of method auto in turns, by counted work, until one of them has
-/// ended and the other can no longer be much cheaper. Its result is a Findings.
+/// ended and the other can no longer be much cheaper. With a seed droplet it runs only the
+/// ensemble. Its result is a Findings.
 ///
 /// Its streams depend on the point and not on the seed, so that all parts of a job array choose the
 /// same method. None of its runs enters a result.

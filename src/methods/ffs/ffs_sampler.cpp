@@ -12,8 +12,8 @@
 namespace pottsnuc::ffs {
 namespace {
 
-// If a seed droplet grows with probability p, direct runs take about 1 - p times the lifetime of the
-// metastable state. The rate then depends on how often the flux run happens to restart from the
+// If a seed droplet grows with probability p, direct runs take about 1 - p times the lifetime of
+// the metastable state. The rate then depends on how often the flux run happens to restart from the
 // seed. These trials test whether p exceeds 2%.
 constexpr std::int64_t kSeedTrials = 256;
 constexpr double kNegligibleSeedGrowth = 0.02;

@@ -87,7 +87,7 @@ double supercritical_share(std::span<const double> energies) {
 
 double crowding(std::span<const double> energies, const Geometry& geometry) {
   const std::int64_t exposed = geometry.exposed_count();
-  // One cluster takes all of a defect that is smaller than itself.
+  // A defect has room for at least one critical cluster.
   const std::int64_t room =
       std::max<std::int64_t>(exposed, static_cast<std::int64_t>(peak_size(energies)));
   const double gain =

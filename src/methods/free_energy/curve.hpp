@@ -92,8 +92,8 @@ bool passes_peak(std::span<const double> energies, double drop = 0);
 /// the equilibrium that was sampled is not the metastable state.
 double supercritical_share(std::span<const double> energies);
 
-/// The same share of the places where clusters form. On a lattice with defects these are the
-/// exposed sites, which fill up long before the lattice does.
+/// supercritical_share() relative to the exposed sites instead of all free sites, if there are any.
+/// Clusters form there, and fill them long before they fill the lattice.
 double crowding(std::span<const double> energies, const Geometry& geometry);
 
 /// From this share on, supercritical clusters take enough room from the others to shift ΔG(n) by
