@@ -26,8 +26,8 @@ class AutoMethod final : public Chooser {
   void check(const RunSettings& settings) const override {
     method_named("direct").check(settings);
     if (settings.until != Until::nucleation) {
-      refuse("until {} needs direct runs, which method auto may not choose; use method direct",
-             name_of(settings.until));
+      refuse("until {} needs direct runs, which method {} may not choose; use method direct",
+             name_of(settings.until), settings.method);
     }
     if (!settings.has_metastable_phase()) return;
     // Unlike ffs, auto accepts ffs_order_parameter = spins with a disordered start, because

@@ -5,7 +5,6 @@
 #include "kernel/multispin/lattices.hpp"
 #include "methods/fastest/probe.hpp"
 #include "methods/registry.hpp"
-#include "points/refuse.hpp"
 #include "policy/fastest_choice.hpp"
 
 namespace pottsnuc {
@@ -23,13 +22,7 @@ class FastestMethod final : public Chooser {
     return method_named("auto").settings();
   }
 
-  void check(const RunSettings& settings) const override {
-    if (settings.until != Until::nucleation) {
-      refuse("until {} needs direct runs, which method fastest may not choose; use method direct",
-             name_of(settings.until));
-    }
-    method_named("auto").check(settings);
-  }
+  void check(const RunSettings& settings) const override { method_named("auto").check(settings); }
 
   [[nodiscard]] std::unique_ptr<Sampler> make_sampler(const RunSettings& settings) const override {
     return make_probe(settings);

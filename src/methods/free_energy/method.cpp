@@ -124,8 +124,7 @@ void advise_on_length(const RunSettings& settings, const std::vector<Measurement
     advice.push_back(
         {"the barrier is so low, or the largest cluster so far past it, that supercritical "
          "clusters crowd the lattice or its defects, and shift ΔG(n). Use a weaker field or a "
-         "smaller "
-         "largest cluster."});
+         "smaller largest cluster."});
   }
 }
 
@@ -152,8 +151,7 @@ void advise_on_sampling(const Parameters& model, const std::vector<Measurement>&
   } else if (error * std::sqrt(replicas.size()) > kWidestSpread) {
     advice.push_back(
         {"the replicas scatter widely, so rare configurations dominate the average and the error "
-         "is "
-         "rough. Use more replicas."});
+         "is rough. Use more replicas."});
   } else if (pairs > std::max(error, 0.01) && passes_peak(curve.energies)) {
     advice.push_back({fmt::format(
         "rare pairs of large clusters, in two stable states, can shift the barrier by about {:.2g} "
