@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22...4.4)
-project(pottsnuc VERSION 1.2.0 LANGUAGES C CXX
+project(pottsnuc VERSION 2.0.0 LANGUAGES C CXX
         DESCRIPTION "Decay of metastable states in the 2D q-state Potts model")
 
 set(CMAKE_CXX_STANDARD 20)

@@ -53,7 +53,7 @@ endfunction()
 # The core library has the methods' samplers. Their other parts, which are the files directly in
 # methods/ and those named method*.cpp, write messages with fmt and belong to the program.
 set(program_part "^methods/([^/]+|[^/]+/method[^/]*)$")
-pottsnuc_layer(pottsnuc_core FOLDERS model kernel observe sampling policy points methods
+pottsnuc_layer(pottsnuc_core FOLDERS model kernel observe sampling points methods
                EXCEPT ${program_part} PRIVATELY hwy::hwy ZLIB::ZLIB)
 target_compile_features(pottsnuc_core PUBLIC cxx_std_20)
 if(POTTSNUC_SANITIZE)

@@ -48,7 +48,7 @@ run_clang_tidy() {
     [[ $file == *.cpp || $file == *.hpp && $file != *inl.hpp ]] || continue
     unit=$(cut -d/ -f1,2 <<<"${file/#include\/pottsnuc/src/model}")
     case $unit in
-      src/kernel | src/observe | src/sampling | src/policy | src/points) unit=src/model ;;
+      src/kernel | src/observe | src/sampling | src/points) unit=src/model ;;
       src/input) unit=src/campaign ;;
     esac
     if grep -qE 'foreach_target\.h|LLVMFuzzerTestOneInput|^int main\(' "$file"; then unit=$file; fi

@@ -6,7 +6,7 @@
 
 #include "campaign/wanted_runs.hpp"
 #include "methods/all_settings.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 namespace {

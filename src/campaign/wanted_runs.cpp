@@ -4,7 +4,7 @@
 
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 namespace {

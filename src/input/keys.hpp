@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "input/campaign_file.hpp"
+#include "input/toml_file.hpp"
 #include "points/setting.hpp"
 
 namespace pottsnuc::input {

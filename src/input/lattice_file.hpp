@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "input/campaign_file.hpp"
 #include "input/number_grid.hpp"
 #include "input/plan.hpp"
+#include "input/toml_file.hpp"
 #include "points/setting.hpp"
 
 namespace pottsnuc::input {

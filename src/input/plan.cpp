@@ -4,12 +4,12 @@
 #include <map>
 #include <set>
 
-#include "input/campaign_file.hpp"
 #include "input/keys.hpp"
 #include "input/lattice_file.hpp"
 #include "input/scan.hpp"
 #include "input/separators.hpp"
 #include "input/text.hpp"
+#include "input/toml_file.hpp"
 #include "input/values.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"

@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "methods/all_settings.hpp"
+#include "methods/auto/choice.hpp"
 #include "methods/registry.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
 #include "points/totals.hpp"
-#include "policy/choice.hpp"
 
 namespace pottsnuc::input {
 namespace {

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <optional>
 
+#include "methods/auto/choice.hpp"
 #include "methods/auto/probe_sampler.hpp"
 #include "methods/direct/lifetime.hpp"
-#include "methods/ffs/plan.hpp"
-#include "policy/choice.hpp"
-#include "policy/stopping.hpp"
+#include "methods/ffs/design.hpp"
+#include "points/stopping.hpp"
 #include "sampling/decay.hpp"
 
 namespace pottsnuc {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "methods/registry.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 

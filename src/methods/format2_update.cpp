@@ -1,8 +1,8 @@
 #include "methods/format2_update.hpp"
 
+#include "methods/auto/choice.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/growth/growth_estimate.hpp"
-#include "policy/choice.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 

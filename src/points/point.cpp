@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "points/limits.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 

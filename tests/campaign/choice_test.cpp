@@ -1,4 +1,4 @@
-#include "policy/choice.hpp"
+#include "methods/auto/choice.hpp"
 
 #include <gtest/gtest.h>
 

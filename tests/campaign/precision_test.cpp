@@ -1,4 +1,4 @@
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 #include <gtest/gtest.h>
 

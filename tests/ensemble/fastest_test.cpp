@@ -1,7 +1,7 @@
 // The probe and the choice of method fastest.
 #include "ensemble/estimates.hpp"
+#include "methods/fastest/fastest_choice.hpp"
 #include "methods/fastest/probe.hpp"
-#include "policy/fastest_choice.hpp"
 
 namespace pottsnuc::fastest {
 namespace {

@@ -7,8 +7,8 @@
 #include <cstdio>
 #include <vector>
 
+#include "methods/auto/choice.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
-#include "policy/choice.hpp"
 
 namespace pottsnuc::ffs {
 

@@ -4,7 +4,7 @@
 #include "methods/registry.hpp"
 #include "model/generators.hpp"
 #include "points/refuse.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 #include "sampling/checkpoint.hpp"
 
 namespace pottsnuc {

@@ -10,13 +10,13 @@
 #include "methods/direct/direct_sampler.hpp"
 #include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ensemble/ensemble_sampler.hpp"
+#include "methods/fastest/fastest_choice.hpp"
 #include "methods/fastest/probe.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
 #include "model/generators.hpp"
 #include "model/rules.hpp"
-#include "policy/fastest_choice.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 #include "timing.hpp"
 
 namespace pottsnuc {

@@ -1,11 +1,11 @@
 // Method auto: a probe chooses between direct runs and forward flux for each point.
 
+#include "methods/auto/choice.hpp"
 #include "methods/auto/probe_sampler.hpp"
 #include "methods/decay_forecast.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/registry.hpp"
 #include "points/refuse.hpp"
-#include "policy/choice.hpp"
 
 namespace pottsnuc {
 namespace {

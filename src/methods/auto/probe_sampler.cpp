@@ -5,8 +5,8 @@
 
 #include "methods/direct/direct_sampler.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
-#include "policy/work_model.hpp"
 #include "sampling/checkpoint.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <memory>
 
+#include "methods/auto/choice.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
-#include "policy/choice.hpp"
 #include "sampling/sampler.hpp"
 
 namespace pottsnuc {

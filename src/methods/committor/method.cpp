@@ -10,7 +10,7 @@
 #include "methods/committor/committor_sampler.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 namespace committor {

@@ -11,8 +11,8 @@
 #include "methods/direct/lifetime.hpp"
 #include "methods/method.hpp"
 #include "points/refuse.hpp"
-#include "policy/stopping.hpp"
-#include "policy/work_model.hpp"
+#include "points/stopping.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc {
 

@@ -5,7 +5,7 @@
 
 #include "model/portable_math.hpp"
 #include "model/rules.hpp"
-#include "policy/work_model.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {

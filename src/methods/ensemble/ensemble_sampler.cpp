@@ -2,8 +2,8 @@
 
 #include "methods/ensemble/population.hpp"
 #include "methods/ensemble/schedule.hpp"
-#include "policy/work_model.hpp"
 #include "sampling/checkpoint.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {

@@ -3,9 +3,9 @@
 #include <utility>
 
 #include "kernel/multispin/lattices.hpp"
+#include "methods/fastest/fastest_choice.hpp"
 #include "methods/fastest/probe.hpp"
 #include "methods/registry.hpp"
-#include "policy/fastest_choice.hpp"
 
 namespace pottsnuc {
 

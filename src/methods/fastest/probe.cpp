@@ -9,9 +9,9 @@
 #include "methods/ensemble/bins.hpp"
 #include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ensemble/ensemble_sampler.hpp"
-#include "policy/fastest_choice.hpp"
-#include "policy/work_model.hpp"
+#include "methods/fastest/fastest_choice.hpp"
 #include "sampling/checkpoint.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc::fastest {
 namespace {

@@ -87,7 +87,7 @@ class FfsSampler final : public Sampler {
     trajectory_.set_budget(sweeps);
     if (progress_.phase == Phase::pilot) {
       if (!progress_.pilot.run(trajectory_)) return false;
-      progress_.production = {progress_.key, std::exchange(progress_.pilot, {}).plan()};
+      progress_.production = {progress_.key, std::exchange(progress_.pilot, {}).design()};
       progress_.phase = Phase::production;
     }
     if (progress_.phase == Phase::production) {

@@ -1,8 +1,8 @@
 // Forward flux sampling (FFS), which measures the nucleation rate as a flux times a product of
 // probabilities, each large enough to be sampled.
 //
-// One run is one independent estimate. A Pilot makes a Plan, a ProductionRun measures the flux and
-// the probability of each stage, and a DropletSearch looks for critical droplets.
+// One run is one independent estimate. A Pilot makes a Design, a ProductionRun measures the flux
+// and the probability of each stage, and a DropletSearch looks for critical droplets.
 #pragma once
 
 #include <memory>

@@ -6,13 +6,13 @@
 #include <cmath>
 
 #include "methods/all_settings.hpp"
+#include "methods/auto/choice.hpp"
 #include "methods/decay_forecast.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
 #include "methods/method.hpp"
 #include "points/refuse.hpp"
-#include "policy/choice.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 

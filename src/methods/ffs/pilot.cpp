@@ -111,10 +111,10 @@ bool Pilot::run(Trajectory& trajectory) {
 }
 
 void Pilot::after_basin_run(const Problem& problem) {
-  plan_.basin = std::exchange(basin_run_, {}).basin(problem);
+  design_.basin = std::exchange(basin_run_, {}).basin(problem);
   flux_ = {.key = derive_key(key_, Purpose::ffs_flux),
-           .basin = plan_.basin,
-           .interface = first_interface(problem, plan_.basin.level),
+           .basin = design_.basin,
+           .interface = first_interface(problem, design_.basin.level),
            .warm_up = kPilotWarmUp * problem.fluctuation_time,
            .length = kPilotWarmUp * problem.fluctuation_time};
   phase_ = Phase::flux;
@@ -125,7 +125,7 @@ void Pilot::after_flux_run(const Problem& problem) {
                   .pilot_trials = flux_.length,
                   .pilot_successes = flux_.crossings.count,
                   .pilot_cost = static_cast<double>(flux_.length) *
-                                    problem.work.planned_sweep(plan_.basin.level) +
+                                    problem.work.planned_sweep(design_.basin.level) +
                                 static_cast<double>(flux_.crossings.count) * problem.work.load()};
   // To allocate the trials well, the pilot should also see the rare crossings that jump ahead.
   const bool cheap = problem.overrides.trials == 0 && step.pilot_cost < kCheapFluxRun;
@@ -137,22 +137,23 @@ void Pilot::after_flux_run(const Problem& problem) {
     throw problem.error("the first interface, " + std::to_string(step.target) +
                         ", was not reached in " + std::to_string(flux_.length) +
                         " sweeps; put it just above the basin, " +
-                        std::to_string(plan_.basin.level) + ", or leave the interfaces out");
+                        std::to_string(design_.basin.level) + ", or leave the interfaces out");
   }
   add_step(problem, step, flux_.crossings);
 }
 
 void Pilot::after_exploring(const Problem& problem) {
   std::vector<Level>& peaks = trials_.failed_peaks;
-  if (peaks.empty()) return complete_plan(problem);  // The barrier is passed, and growth remains.
+  if (peaks.empty()) return complete_design(problem);  // The barrier is passed, and growth remains.
   // Taking the 60th percentile of the failures alone keeps the interfaces close together over the
   // top of the barrier.
   std::ranges::sort(peaks);
-  start_trials(Phase::cross, std::max(peaks[peaks.size() * 3 / 5], plan_.steps.back().target + 1));
+  start_trials(Phase::cross,
+               std::max(peaks[peaks.size() * 3 / 5], design_.steps.back().target + 1));
 }
 
 void Pilot::after_crossing(const Problem& problem) {
-  const double sweep_cost = problem.work.planned_sweep(plan_.steps.back().target);
+  const double sweep_cost = problem.work.planned_sweep(design_.steps.back().target);
   const Step step{.target = trials_.target,
                   .pilot_trials = trials_.count,
                   .pilot_successes = trials_.successes,
@@ -166,12 +167,12 @@ void Pilot::after_crossing(const Problem& problem) {
 }
 
 void Pilot::add_step(const Problem& problem, const Step& step, Crossings& crossings) {
-  plan_.steps.push_back(step);
+  design_.steps.push_back(step);
   starts_ = std::exchange(crossings, {}).kept;
   const bool given = !problem.overrides.interfaces.empty();
   if (starts_.empty() || step.target == problem.decayed ||
       (given && problem.overrides.trials > 0)) {
-    complete_plan(problem);
+    complete_design(problem);
   } else if (given) {
     start_trials(Phase::cross, next_given_interface(problem, step.target));
   } else {
@@ -183,18 +184,18 @@ void Pilot::add_step(const Problem& problem, const Step& step, Crossings& crossi
 void Pilot::start_trials(Phase phase, Level target) {
   phase_ = phase;
   trials_ = {.key = derive_key(key_, Purpose::ffs_trial, static_cast<std::uint32_t>(phase),
-                               plan_.steps.size()),
-             .basin = plan_.basin,
+                               design_.steps.size()),
+             .basin = design_.basin,
              .target = target,
              .count = kPilotTrials,
              .record = phase == Phase::explore ? Trials::Record::peaks : Trials::Record::lattices};
 }
 
-void Pilot::complete_plan(const Problem& problem) {
-  while (plan_.steps.back().target < problem.decayed || plan_.steps.size() < 2) {
-    plan_.steps.push_back({.target = next_given_interface(problem, plan_.steps.back().target)});
+void Pilot::complete_design(const Problem& problem) {
+  while (design_.steps.back().target < problem.decayed || design_.steps.size() < 2) {
+    design_.steps.push_back({.target = next_given_interface(problem, design_.steps.back().target)});
   }
-  plan_.allocate_trials(problem);
+  design_.allocate_trials(problem);
   phase_ = Phase::done;
 }
 

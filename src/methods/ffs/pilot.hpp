@@ -1,10 +1,10 @@
-// The pilot run, which makes the plan of a forward-flux estimate.
+// The pilot run, which makes the design of a forward-flux estimate.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "methods/ffs/plan.hpp"
+#include "methods/ffs/design.hpp"
 #include "methods/ffs/trials.hpp"
 
 namespace pottsnuc::ffs {
@@ -30,7 +30,7 @@ struct BasinRun {
   void serialize(auto& archive) { archive(key, levels, spins, begun); }
 };
 
-/// A small forward-flux run on random streams of its own. Only its Plan is kept.
+/// A small forward-flux run on random streams of its own. Only its Design is kept.
 ///
 /// After the basin run and a flux run, it alternates between two sets of trials. Exploring trials
 /// show how far trajectories get from an interface, and the next interface is put where about 40%
@@ -41,10 +41,10 @@ class Pilot {
   explicit Pilot(StreamKey key) : key_(key), basin_run_{derive_key(key, Purpose::ffs_pilot)} {}
 
   bool run(Trajectory& trajectory);
-  [[nodiscard]] const Plan& plan() const { return plan_; }
+  [[nodiscard]] const Design& design() const { return design_; }
 
   void serialize(auto& archive) {
-    archive(key_, phase_, basin_run_, flux_, trials_, starts_, plan_);
+    archive(key_, phase_, basin_run_, flux_, trials_, starts_, design_);
   }
 
  private:
@@ -57,7 +57,7 @@ class Pilot {
   void after_crossing(const Problem& problem);
   void add_step(const Problem& problem, const Step& step, Crossings& crossings);
   void start_trials(Phase phase, Level target);
-  void complete_plan(const Problem& problem);
+  void complete_design(const Problem& problem);
 
   StreamKey key_;
   Phase phase_ = Phase::basin;
@@ -65,7 +65,7 @@ class Pilot {
   FluxRun flux_;
   Trials trials_;
   std::vector<Configuration> starts_;
-  Plan plan_;
+  Design design_;
 };
 
 }  // namespace pottsnuc::ffs

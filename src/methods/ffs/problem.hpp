@@ -6,8 +6,8 @@
 #include <string>
 
 #include "methods/ffs/ffs_estimate.hpp"
-#include "policy/work_model.hpp"
 #include "sampling/sampler.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc::ffs {
 

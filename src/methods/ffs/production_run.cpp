@@ -25,14 +25,14 @@ void set_warnings(const Problem& problem, double first_committor, FfsEstimate& e
 
 }  // namespace
 
-ProductionRun::ProductionRun(StreamKey key, Plan plan) : key_(key), plan_(std::move(plan)) {
-  const Step& step = plan_.steps.front();
+ProductionRun::ProductionRun(StreamKey key, Design design) : key_(key), design_(std::move(design)) {
+  const Step& step = design_.steps.front();
   // The length of the warm-up is random. Otherwise decays at nearly regular intervals would be
   // miscounted in the same way by every estimate.
   const std::int64_t least = step.trials / 16;
   const auto extra = random_index(key, 0, static_cast<std::size_t>(least));
   flux_ = {.key = derive_key(key, Purpose::ffs_flux),
-           .basin = plan_.basin,
+           .basin = design_.basin,
            .interface = step.target,
            .warm_up = least + static_cast<std::int64_t>(extra),
            .length = step.trials};
@@ -55,16 +55,16 @@ bool ProductionRun::run(Trajectory& trajectory) {
 void ProductionRun::start_stage(const Problem& problem, Crossings& crossings) {
   starts_ = std::exchange(crossings.kept, {});
   const std::size_t index = stages_.size() + 1;
-  done_ = starts_.empty() || index >= plan_.steps.size();
+  done_ = starts_.empty() || index >= design_.steps.size();
   if (done_) return starts_.clear();
 
-  const Step& step = plan_.steps[index];
+  const Step& step = design_.steps[index];
   const auto samples =
       std::min(std::ssize(starts_), kSamplesPerDroplet * problem.overrides.droplets);
-  stages_.push_back({.counts = {plan_.steps[index - 1].target, step.target, step.trials},
+  stages_.push_back({.counts = {design_.steps[index - 1].target, step.target, step.trials},
                      .samples = {starts_.begin(), starts_.begin() + samples}});
   trials_ = {.key = derive_key(key_, Purpose::ffs_trial, static_cast<std::uint32_t>(index)),
-             .basin = plan_.basin,
+             .basin = design_.basin,
              .target = step.target,
              .count = step.trials,
              .record = Trials::Record::lattices};
@@ -98,7 +98,7 @@ FfsEstimate ProductionRun::estimate(const Problem& problem) const {
   estimate.flux = flux_.flux();
   estimate.rate = estimate.flux * committor(0);
   estimate.order_parameter = problem.order_parameter;
-  estimate.basin = plan_.basin.level;
+  estimate.basin = design_.basin.level;
   for (const Stage& stage : stages_) estimate.stages.push_back(stage.counts);
   if (estimate.flux == 0 || trials_.successes == 0) {
     estimate.critical_size = estimate.growth_time = std::numeric_limits<double>::quiet_NaN();

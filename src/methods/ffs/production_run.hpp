@@ -1,10 +1,10 @@
-// The production run, which measures the rate by following a plan.
+// The production run, which measures the rate by following a design.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "methods/ffs/plan.hpp"
+#include "methods/ffs/design.hpp"
 #include "methods/ffs/trials.hpp"
 
 namespace pottsnuc::ffs {
@@ -13,17 +13,17 @@ namespace pottsnuc::ffs {
 class ProductionRun {
  public:
   ProductionRun() = default;
-  ProductionRun(StreamKey key, Plan plan);
+  ProductionRun(StreamKey key, Design design);
 
   bool run(Trajectory& trajectory);
 
-  [[nodiscard]] const Basin& basin() const { return plan_.basin; }
+  [[nodiscard]] const Basin& basin() const { return design_.basin; }
   /// Everything except the critical droplets.
   [[nodiscard]] FfsEstimate estimate(const Problem& problem) const;
   /// Lattices from the interfaces on both sides of the barrier's top, the nearer side first.
   [[nodiscard]] std::vector<Configuration> lattices_near_top() const;
 
-  void serialize(auto& archive) { archive(key_, plan_, flux_, trials_, starts_, stages_, done_); }
+  void serialize(auto& archive) { archive(key_, design_, flux_, trials_, starts_, stages_, done_); }
 
  private:
   struct Stage {
@@ -42,7 +42,7 @@ class ProductionRun {
   [[nodiscard]] std::size_t last_below_top() const;
 
   StreamKey key_;
-  Plan plan_;
+  Design design_;
   FluxRun flux_;
   Trials trials_;
   std::vector<Configuration> starts_;

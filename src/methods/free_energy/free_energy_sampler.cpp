@@ -6,8 +6,8 @@
 
 #include "methods/free_energy/attachment.hpp"
 #include "methods/free_energy/size_walk.hpp"
-#include "policy/work_model.hpp"
 #include "sampling/checkpoint.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc::free_energy {
 namespace {

@@ -12,7 +12,7 @@
 #include "methods/method.hpp"
 #include "model/rules.hpp"
 #include "points/refuse.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 

@@ -10,7 +10,7 @@
 #include "methods/growth/growth_sampler.hpp"
 #include "methods/method.hpp"
 #include "points/refuse.hpp"
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 

@@ -1,4 +1,4 @@
-#include "input/campaign_file.hpp"
+#include "input/toml_file.hpp"
 
 #include <toml++/toml.h>
 

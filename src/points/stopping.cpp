@@ -1,4 +1,4 @@
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 #include <algorithm>
 #include <cmath>

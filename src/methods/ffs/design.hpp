@@ -1,4 +1,4 @@
-// The plan of one estimate: its basin, its interfaces, and the number of trials at each.
+// The design of one estimate: its basin, its interfaces, and the number of trials at each.
 #pragma once
 
 #include <cstdint>
@@ -25,7 +25,7 @@ struct Step {
 
 /// Everything that is fixed before the production run starts. None of it may depend on that run's
 /// own trajectories. Stopping at a set number of successes, for example, would bias the rate.
-struct Plan {
+struct Design {
   Basin basin;
   std::vector<Step> steps;
 

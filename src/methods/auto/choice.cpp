@@ -1,9 +1,9 @@
-#include "policy/choice.hpp"
+#include "methods/auto/choice.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "policy/stopping.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc {
 

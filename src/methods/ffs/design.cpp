@@ -1,4 +1,4 @@
-#include "methods/ffs/plan.hpp"
+#include "methods/ffs/design.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -80,7 +80,7 @@ void allocate_optimally(std::span<Step> steps) {
 }  // namespace
 
 // Over many steps, the descendants of one lattice can come to dominate, which the model misses. So
-// a plan with many steps aims at a lower variance, as long as that stays cheap.
+// a design with many steps aims at a lower variance, as long as that stays cheap.
 double wanted_variance(std::size_t steps, double cost) {
   constexpr double kStepsThatTheModelFits = 4;
   constexpr double kCheapEstimate = 2e9;  // nominal nanoseconds
@@ -88,7 +88,7 @@ double wanted_variance(std::size_t steps, double cost) {
   return std::min(kWantedVariance, std::max(aim, cost / kCheapEstimate));
 }
 
-void Plan::allocate_trials(const Problem& problem) {
+void Design::allocate_trials(const Problem& problem) {
   Step& flux = steps.front();
   if (problem.overrides.trials == 0) {
     allocate_optimally(steps);

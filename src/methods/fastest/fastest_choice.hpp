@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "policy/choice.hpp"
+#include "methods/auto/choice.hpp"
 #include "sampling/settings.hpp"
 
 namespace pottsnuc::fastest {

@@ -1,4 +1,4 @@
-#include "policy/work_model.hpp"
+#include "sampling/work_model.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,9 @@
-#include "policy/fastest_choice.hpp"
+#include "methods/fastest/fastest_choice.hpp"
 
 #include <algorithm>
 
-#include "policy/stopping.hpp"
-#include "policy/work_model.hpp"
+#include "points/stopping.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc::fastest {
 
