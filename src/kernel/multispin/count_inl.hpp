@@ -31,14 +31,15 @@ HWY_INLINE void add_carry(Bits* digits, int first, int end, Bits carry) {
 }
 
 /// For each lane, counts the free sites that `mask` selects, and writes the binary digits of the
-/// counts to `totals`. It sets mask.part to the byte offset of the vector in hand.
+/// counts to `totals`. A plane is wider than a vector, so this makes one pass over the sites for
+/// each vector of lanes, and tells the mask which one through its lane_offset.
 template <class Mask>
 HWY_INLINE void count_selected(const Tables& tables, Mask mask, Plane* totals) {
   constexpr int kLevel = 4;
   const Site* const sites = tables.sites.data();
   const std::size_t count = tables.sites.size();
   const auto used_digits = static_cast<int>(std::bit_width(count));
-  for (mask.part = 0; mask.part < sizeof(Plane); mask.part += kVectorBytes) {
+  for (mask.lane_offset = 0; mask.lane_offset < sizeof(Plane); mask.lane_offset += kVectorBytes) {
     Bits low[kLevel];
     Bits high[kCountDigits];
     for (Bits& digit : low) digit = no_bits();
@@ -49,7 +50,7 @@ HWY_INLINE void count_selected(const Tables& tables, Mask mask, Plane* totals) {
     }
     for (int k = 0; k < kLevel; ++k) high[k] = low[k];
     for (; done < count; ++done) add_carry(high, 0, used_digits, mask(sites[done]));
-    for (int k = 0; k < kCountDigits; ++k) store(high[k], bytes_of(&totals[k]) + mask.part);
+    for (int k = 0; k < kCountDigits; ++k) store(high[k], bytes_of(&totals[k]) + mask.lane_offset);
   }
 }
 
@@ -69,47 +70,49 @@ template <int kPlanes>
 struct ChangedSites {
   const std::uint8_t* lattice;
   Bits metastable;
-  std::size_t part = 0;
+  std::size_t lane_offset = 0;  ///< where the lanes of this pass start in a plane, in bytes
 
   HWY_INLINE ChangedSites(const Tables& tables, const Plane* planes)
       : lattice(bytes_of(planes)),
         metastable(hn::Set(WordTag(), -std::uint64_t{tables.metastable_code})) {}
 
   HWY_INLINE Bits operator()(const Site& site) const {
-    Code<kPlanes> code = Code<kPlanes>::at(lattice + part + site.position);
+    Code<kPlanes> code = Code<kPlanes>::at(lattice + lane_offset + site.position);
     if constexpr (kPlanes > 1) code.digits[0] = code.digits[0] ^ metastable;
     return code.nonzero();
   }
 };
 
-/// Selects those of them that have at least kLike neighbours in their own state.
-template <int kPlanes, int kLike>
+/// Selects those of them that have at least kMinEqual neighbours in their own state.
+template <int kPlanes, int kMinEqual>
 struct ClusteredSites : ChangedSites<kPlanes> {
   HWY_INLINE ClusteredSites(const Tables& tables, const Plane* planes)
       : ChangedSites<kPlanes>(tables, planes) {}
 
   HWY_INLINE Bits operator()(const Site& site) const {
-    const std::uint8_t* const bytes = this->lattice + this->part;
+    const std::uint8_t* const bytes = this->lattice + this->lane_offset;
     const auto own = Code<kPlanes>::at(bytes + site.position);
-    Bits like[4];
+    Bits equal[4];  // for each neighbour, the lanes in which it has the site's state
     for (int k = 0; k < 4; ++k) {
       const auto neighbour = Code<kPlanes>::at(bytes + site.neighbours[k]);
-      like[k] = kPlanes == 1 ? neighbour.digits[0] : hn::Not(neighbour.differs(own));
+      equal[k] = kPlanes == 1 ? neighbour.digits[0] : hn::Not(neighbour.differs(own));
     }
     const Bits changed = ChangedSites<kPlanes>::operator()(site);
-    if constexpr (kLike == 1) return changed & (like[0] | like[1] | like[2] | like[3]);
-    if constexpr (kLike == 2) return changed & at_least_two(like[0], like[1], like[2], like[3]);
+    if constexpr (kMinEqual == 1) return changed & (equal[0] | equal[1] | equal[2] | equal[3]);
+    if constexpr (kMinEqual == 2)
+      return changed & at_least_two(equal[0], equal[1], equal[2], equal[3]);
     return changed &
-           select(like[3], majority(like[0], like[1], like[2]), like[0] & like[1] & like[2]);
+           select(equal[3], majority(equal[0], equal[1], equal[2]), equal[0] & equal[1] & equal[2]);
   }
 };
 
+/// Counts the changed sites that have at least `min_equal` neighbours in their own state.
 template <int kPlanes>
-void count_sites(const Tables& tables, const Plane* planes, int like, Plane* digits) {
-  if (like == 0) count_selected(tables, ChangedSites<kPlanes>(tables, planes), digits);
-  if (like == 1) count_selected(tables, ClusteredSites<kPlanes, 1>(tables, planes), digits);
-  if (like == 2) count_selected(tables, ClusteredSites<kPlanes, 2>(tables, planes), digits);
-  if (like == 3) count_selected(tables, ClusteredSites<kPlanes, 3>(tables, planes), digits);
+void count_sites(const Tables& tables, const Plane* planes, int min_equal, Plane* digits) {
+  if (min_equal == 0) count_selected(tables, ChangedSites<kPlanes>(tables, planes), digits);
+  if (min_equal == 1) count_selected(tables, ClusteredSites<kPlanes, 1>(tables, planes), digits);
+  if (min_equal == 2) count_selected(tables, ClusteredSites<kPlanes, 2>(tables, planes), digits);
+  if (min_equal == 3) count_selected(tables, ClusteredSites<kPlanes, 3>(tables, planes), digits);
 }
 
 }  // namespace pottsnuc::multispin::HWY_NAMESPACE
