@@ -33,7 +33,7 @@ struct Campaign {
   [[nodiscard]] bool complete() const { return finished() == replicas(); }
   /// What was asked for, without the dropped points.
   [[nodiscard]] Plan plan() const;
-  /// The plan as a campaign file, with comments on what running that would not repeat.
+  /// The plan as a TOML file, with comments on what running that would not repeat.
   [[nodiscard]] std::string toml() const;
 };
 

@@ -5,8 +5,6 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
-#include "cli/arguments.hpp"
-#include "cli/help_formatter.hpp"
 #include "cli/hints.hpp"
 #include "input/duration.hpp"
 #include "input/keys.hpp"
@@ -39,7 +37,7 @@ constexpr const char* kRunExamples = R"(Examples:
   mpirun -np 64 pottsnuc run campaign.toml --time-limit 12:00:00 -o campaign.h5
 
 A list is written 1,2,5 or start:stop:step. Each combination of the listed values is
-one point. Options override the campaign file.
+one point. Options override the TOML file.
 
 Repeat the command to continue a campaign that was stopped. You may add points, ask
 for more replicas or a tighter precision, or raise --max-sweeps.)";
@@ -59,10 +57,18 @@ std::string option_for(std::string_view key) {
   return option;
 }
 
+/// CLI11 takes the next word for an option's value, even if that word is an option.
+void require_value(const CLI::App& app, const std::string& name, const std::string& value) {
+  if (value.starts_with('-') &&
+      app.get_option_no_throw(value.substr(0, value.find('='))) != nullptr)
+    throw InputError(fmt::format("{} needs a value, not {}", name, value));
+}
+
 /// The text goes to our own parsers as it was typed.
 CLI::Option* add_text(CLI::App& app, const std::string& name, std::string_view value,
                       std::string_view help, std::function<void(const std::string&)> take) {
-  const auto callback = [name, take = std::move(take)](const CLI::results_t& texts) {
+  const auto callback = [&app, name, take = std::move(take)](const CLI::results_t& texts) {
+    require_value(app, name, texts.front());
     if (texts.size() > 1) {
       throw InputError(
           fmt::format("{} is given twice, as {} and {}. Give it once; commas make a list.", name,
@@ -97,6 +103,21 @@ void add_key(CLI::App& app, const input::Key& key, std::vector<Override>& option
       ->group("Campaign");
 }
 
+/// Takes several words, as the shell makes from `--lattice pore*.txt`.
+void add_files_key(CLI::App& app, const input::Key& key, RunCommand& command) {
+  const auto take = [&command, key](std::vector<std::string> words) {
+    if (words.size() > 1 && words.back().ends_with(".toml") && !command.toml_file) {
+      command.toml_file = words.back();
+      words.pop_back();
+    }
+    command.options.push_back({std::string(key.name), words.front(), words});
+  };
+  app.add_option_function<std::vector<std::string>>(option_for(key.name), take,
+                                                    std::string(key.help))
+      ->type_name(key.placeholder)
+      ->group("Campaign");
+}
+
 void add_job_options(CLI::App& app, RunCommand& command) {
   add_duration(app, "--time-limit",
                "Stop cleanly within this time: 90s, 10m, 1-12:00:00. SLURM's time limit is "
@@ -118,12 +139,18 @@ void add_forecast(CLI::App& app, RunCommand& command) {
 }
 
 void add_run(CLI::App& app, RunCommand& command) {
-  add_path(app, "campaign", "A TOML file with campaign options as its keys", command.campaign_file);
+  add_path(app, "toml", "A TOML file with campaign options as its keys", command.toml_file);
   add_path(app, "-o,--output", "The HDF5 file for the results", command.output);
   app.add_flag("--dry-run", command.dry_run,
                "Check the input and list the points, without writing anything");
   add_forecast(app, command);
-  for (const input::Key& key : input::keys()) add_key(app, key, command.options);
+  for (const input::Key& key : input::keys()) {
+    if (key.setting != nullptr && std::holds_alternative<SiteValues>(key.setting->domain)) {
+      add_files_key(app, key, command);
+    } else {
+      add_key(app, key, command.options);
+    }
+  }
   add_job_options(app, command);
   app.footer(kRunExamples);
 }
@@ -190,7 +217,6 @@ std::string explain_extra(const CLI::App& app) {
 
 Command parse_command_line(std::span<char* const> arguments) {
   CLI::App app("Measures how metastable states decay in the 2D q-state Potts model.", "pottsnuc");
-  app.formatter(std::make_shared<HelpFormatter>());
   app.set_version_flag("--version", fmt::format("pottsnuc {} ({})", version(), commit()));
   app.require_subcommand(0, 1);
 
@@ -228,12 +254,22 @@ Command parse_command_line(std::span<char* const> arguments) {
   merge_app.footer("Example:\n  pottsnuc merge part-*.h5 -o all.h5");
   app.footer(kOverview);
 
-  std::vector<std::string> reversed = normalize_arguments(arguments);
+  std::vector<std::string> reversed;
+  for (const std::string_view word : arguments) {
+    // CLI11 would take the next word for the value of `--comment=`.
+    const bool is_empty = word.starts_with("--") && word.find('=') == word.size() - 1;
+    reversed.emplace_back(word);
+    if (is_empty) reversed.emplace_back();
+  }
   std::reverse(reversed.begin(), reversed.end());
   try {
     app.parse(reversed);
   } catch (const CLI::CallForHelp&) {
-    return PrintCommand{app.help()};
+    // From version 2.5 on, CLI11 reflows a footer, which would join the examples' lines.
+    CLI::App& asked = app.get_subcommands().empty() ? app : *app.get_subcommands().front();
+    const std::string examples = asked.get_footer();
+    asked.footer(std::string());
+    return PrintCommand{app.help() + examples + '\n'};
   } catch (const CLI::CallForVersion& asked) {
     return PrintCommand{fmt::format("{}\n", asked.what())};
   } catch (const CLI::ExtrasError&) {
@@ -249,6 +285,9 @@ Command parse_command_line(std::span<char* const> arguments) {
   if (!run.resume && !run_app.parsed()) {
     throw InputError("give a command: run, resume, status, export or merge. " + help_hint(app));
   }
+  const std::string toml = run.toml_file.value_or("").string();
+  if (run.toml_file && toml.find_first_not_of("0123456789.,-") == std::string::npos)
+    throw InputError(toml + " is not a TOML file; a list has commas and no spaces, like 3,5.");
   return run;
 }
 

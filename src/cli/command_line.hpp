@@ -14,7 +14,7 @@ namespace pottsnuc {
 /// `run`, or `resume`, which takes its plan from the output file.
 struct RunCommand {
   bool resume = false;
-  std::optional<std::filesystem::path> campaign_file;
+  std::optional<std::filesystem::path> toml_file;
   std::vector<Override> options;
   Amendment amendment;  ///< for resume
   std::filesystem::path output;

@@ -83,7 +83,8 @@ std::string explain_extra(std::string_view word, std::string_view command,
     return fmt::format("{} does not take {}{}", command, option,
                        advice_on_option(name_in(option), used, commands));
   }
-  return fmt::format("{} does not take {}", command, word);
+  return fmt::format("{} does not take {}; a list has commas and no spaces, like 3,5", command,
+                     word);
 }
 
 }  // namespace pottsnuc

@@ -88,7 +88,7 @@ void print_before_messages(std::string_view table) {
 ExitStatus execute(const RunCommand& command, const Context& context) {
   std::optional<Plan> plan;
   if (!command.resume) {
-    plan = read_plan(command.campaign_file, command.options);
+    plan = read_plan(command.toml_file, command.options);
     std::ranges::for_each(plan->notes, log_info);
     std::ranges::for_each(plan->warnings, log_warning);
   }

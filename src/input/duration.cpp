@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "input/decimal.hpp"
+#include "input/numbers.hpp"
 #include "input/text.hpp"
 #include "points/refuse.hpp"
 
@@ -35,7 +35,7 @@ constexpr std::array<Unit, 5> kUnits{{{"d day days", kDay},
 double amount(std::string_view text) {
   if (text.find_first_not_of("0123456789.") != std::string_view::npos) return kInvalid;
   try {
-    return input::Decimal::parse(text).real();
+    return input::parse_number(text);
   } catch (const InputError&) {
     return kInvalid;
   }

@@ -44,7 +44,7 @@ constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
      "parallel "
      "mpi",
      {"", "for N cores, start it with mpirun -np N"}},
-    {"config input toml", {"", "name a campaign file with no option before it"}},
+    {"config input toml", {"", "name a TOML file with no option before it"}},
     {"resume continue restart append", {"", "the same command continues a campaign by itself"}},
     {"force overwrite", {"", "results are never overwritten, so remove the file or name another"}},
     {"boundaries bc pbc periodic helical open", {"boundary", "it is helical, periodic or open"}},

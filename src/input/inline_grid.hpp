@@ -1,4 +1,4 @@
-// The forms in which a lattice stands in a campaign file itself, so that an exported campaign needs
+// The forms in which a lattice stands in a TOML file itself, so that an exported campaign needs
 // no other file.
 //
 // The readable form lists the rows in parentheses, and N* repeats a value or a row N times:

@@ -9,7 +9,7 @@
 
 namespace pottsnuc::input {
 
-/// A key of a campaign file. Its option is `--` and the name with hyphens.
+/// A key of a TOML file. Its option is `--` and the name with hyphens.
 struct Key {
   std::string_view name;
   std::string placeholder;  ///< what --help shows after the option, such as LIST

@@ -8,9 +8,9 @@
 #include <set>
 #include <tuple>
 
-#include "input/encoding.hpp"
 #include "input/inline_grid.hpp"
 #include "input/text.hpp"
+#include "input/text_file.hpp"
 #include "points/refuse.hpp"
 
 namespace pottsnuc::input {
@@ -80,7 +80,7 @@ void refuse_other_formats(std::string_view bytes, const std::string& name) {
 }
 
 std::filesystem::path path_of(std::string_view item, const Entry& entry) {
-  // A shell expands ~ only at the start of a word, and never in a campaign file.
+  // A shell expands ~ only at the start of a word, and never in a TOML file.
   const char* const home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): nothing sets it
   if (item.starts_with("~/") && home != nullptr)
     return std::filesystem::path(home) / item.substr(2);
@@ -160,20 +160,20 @@ std::string layout_label(const Layout& layout, const FileNames& names) {
 
 }  // namespace
 
-LatticeFile parse_lattice_file(std::string_view bytes, const std::string& name,
-                               const SiteValues& kind) {
+LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind) {
   if (is_npy(bytes)) return to_lattice_file(read_npy_grid(bytes, name), kind);
   refuse_other_formats(bytes, name);
-  return to_lattice_file(read_text_grid(decode_text(bytes, name, kLatticeFileKind), name), kind);
+  return to_lattice_file(read_text_grid(as_text(std::move(bytes), name), name), kind);
 }
 
 std::vector<LatticeFile> read_lattice_files(const Entry& entry, const SiteValues& kind) {
   // Commas separate the items, unless they are part of an item.
-  std::vector<std::string_view> items(entry.items.begin(), entry.items.end());
-  if (items.empty()) {
-    const bool is_one_item =
-        entry.text.starts_with('(') || (!entry.text.empty() && names_file(entry.text, entry));
-    items = is_one_item ? std::vector<std::string_view>{entry.text} : split(entry.text, ',');
+  std::vector<std::string_view> items;
+  for (std::string_view word : entry.items.empty() ? std::span(&entry.text, 1) : entry.items) {
+    if (word.ends_with(',')) word.remove_suffix(1);
+    const bool is_one_item = word.starts_with('(') || names_file(word, entry);
+    std::ranges::copy(is_one_item ? std::vector{word} : split(word, ','),
+                      std::back_inserter(items));
   }
   constexpr std::size_t kMaxListedSites = std::size_t{1} << 26U;
   std::vector<LatticeFile> files;

@@ -27,8 +27,7 @@ struct LatticeFile {
 // These throw an InputError that gives the place and the remedy.
 
 /// Reads the bytes of a text file or a NumPy file.
-LatticeFile parse_lattice_file(std::string_view bytes, const std::string& name,
-                               const SiteValues& kind);
+LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind);
 
 /// Reads each item of an entry, which is a path, an inline lattice or "none".
 std::vector<LatticeFile> read_lattice_files(const Entry& entry, const SiteValues& kind);

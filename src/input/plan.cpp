@@ -7,7 +7,6 @@
 #include "input/keys.hpp"
 #include "input/lattice_file.hpp"
 #include "input/scan.hpp"
-#include "input/separators.hpp"
 #include "input/text.hpp"
 #include "input/toml_file.hpp"
 #include "input/values.hpp"
@@ -50,31 +49,12 @@ struct CheckedEntry {
 /// give. fields and inverse_fields, for example, give the same setting.
 using Layer = std::map<std::string_view, CheckedEntry>;
 
-/// On the command line, 1,5 is the normal way to write a list. A file has brackets for lists, so
-/// there the string "1,5" is ambiguous.
-bool may_have_decimal_comma(const CheckedEntry& given) {
-  const std::string& text = given.entry->text;
-  if (!given.is_list_of_reals()) return false;
-  const bool one_comma = std::count(text.begin(), text.end(), ',') == 1;
-  return mixes_commas(text) || (given.entry->is_string && one_comma && has_comma_in_number(text) &&
-                                text.find('.') == std::string::npos);
-}
-
-void warn_of_separators(const Layer& layer, std::vector<std::string>& warnings) {
+void warn_of_commas(const Layer& layer, std::vector<std::string>& warnings) {
   for (const auto& [name, given] : layer) {
-    const std::string& text = given.entry->text;
-    if (given.is_list_of_reals()) {
-      if (const auto meant = with_decimal_points(text)) {
-        warnings.push_back(fmt::format(
-            "{}: {} is read as a list of {} values. If that is a decimal comma, write {}; a space "
-            "after each comma marks a list.",
-            given.where(), in_quotes(text), split(text, ',').size(), *meant));
-      }
-    } else if (const auto meant = without_thousands_point(text); meant && name != "comment") {
-      warnings.push_back(fmt::format(
-          "{}: the point in {} is read as a decimal one. Write {} if you meant thousands.",
-          given.where(), in_quotes(text), *meant));
-    }
+    if (!given.is_list_of_reals() || !has_ambiguous_comma(given.entry->text)) continue;
+    warnings.push_back(fmt::format(
+        "{}: {} is read as {} values; {}. A space after each comma marks a list.", given.where(),
+        in_quotes(given.entry->text), given.values.size(), kCommaAdvice));
   }
 }
 
@@ -88,10 +68,6 @@ void read_campaign_key(const CheckedEntry& given, Plan& plan) {
 
 CheckedEntry read_entry(const Entry& entry) {
   CheckedEntry given{.key = &find_key(entry), .entry = &entry};
-  if (may_have_decimal_comma(given)) {
-    refuse("{}: {} is ambiguous; {}; in a list, put a space after every comma", given.where(),
-           in_quotes(entry.text), kCommaAdvice);
-  }
   const Setting* const setting = given.key->setting;
   const auto* const sites =
       setting == nullptr ? nullptr : std::get_if<SiteValues>(&setting->domain);
@@ -106,12 +82,8 @@ CheckedEntry read_entry(const Entry& entry) {
       read_campaign_key(given, unused);
     }
   } catch (const InputError& error) {
-    const bool comma = sites == nullptr &&
-                       (has_comma_in_number(entry.text) || entry.text.starts_with("0,")) &&
-                       entry.text.find('.') == std::string::npos;
-    if (!comma) refuse("{}: {}", given.where(), error.what());
-    refuse("{}: {} (commas separate the values in {}; {})", given.where(), error.what(),
-           in_quotes(entry.text), kCommaAdvice);
+    const bool comma = sites == nullptr && has_ambiguous_comma(entry.text);
+    refuse("{}: {}{}{}", given.where(), error.what(), comma ? "; " : "", comma ? kCommaAdvice : "");
   }
   return given;
 }
@@ -182,11 +154,11 @@ void check_files_of_scan(const Layer& layer, FileNames& names) {
                       layer.contains("q") ? layer.at("q").values : std::vector<Value>());
 }
 
-Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries) {
+Plan to_plan(const TomlFile& file, const std::vector<Entry>& option_entries) {
   const Layer top = to_layer(file.top.entries);
   const Layer options = to_layer(option_entries);
   Plan plan;
-  warn_of_separators(overriding(options, top), plan.warnings);
+  warn_of_commas(overriding(options, top), plan.warnings);
 
   PointList points;
   std::set<std::string> used_methods;
@@ -195,7 +167,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
     const Layer own = to_layer(section.entries);
     const Layer all = overriding(options, overriding(own, top));
     const std::string method = method_in(all, RunSettings{}.method);
-    warn_of_separators(own, plan.warnings);
+    warn_of_commas(own, plan.warnings);
     check_keys_of_scan(own, options, method);
     used_methods.insert(method);
     try {
@@ -222,7 +194,7 @@ Plan to_plan(const CampaignFile& file, const std::vector<Entry>& option_entries)
 std::vector<Entry> to_entries(std::span<const Override> options) {
   std::vector<Entry> entries;
   for (const Override& option : options) {
-    entries.push_back({.key = option.key, .text = option.text, .place = ""});
+    entries.push_back({.key = option.key, .text = option.text, .place = "", .items = option.items});
   }
   return entries;
 }
@@ -262,11 +234,11 @@ std::vector<Point> amended(std::vector<Point> points, std::span<const Override> 
 
 Plan read_plan(const std::optional<std::filesystem::path>& file,
                std::span<const Override> options) {
-  input::CampaignFile campaign = file ? input::read_campaign_file(*file) : input::CampaignFile{};
-  if (campaign.scans.empty()) {
-    campaign.scans.push_back({.place = campaign.top.place, .entries = {}});
+  input::TomlFile toml = file ? input::read_toml_file(*file) : input::TomlFile{};
+  if (toml.scans.empty()) {
+    toml.scans.push_back({.place = toml.top.place, .entries = {}});
   }
-  return input::to_plan(campaign, input::to_entries(options));
+  return input::to_plan(toml, input::to_entries(options));
 }
 
 }  // namespace pottsnuc

@@ -25,16 +25,17 @@ struct Plan {
 struct Override {
   std::string key;
   std::string text;
+  std::vector<std::string> items{};  ///< the words, if the option lists files
 };
 
-/// Reads the campaign file, if there is one, and lets the options override it. Throws InputError.
+/// Reads the TOML file, if there is one, and lets the options override it. Throws InputError.
 Plan read_plan(const std::optional<std::filesystem::path>& file, std::span<const Override> options);
 
 /// Returns the points with the options applied. An option is skipped for the points whose method
 /// does not use it. Throws InputError.
 std::vector<Point> amended(std::vector<Point> points, std::span<const Override> options);
 
-/// A campaign file that read_plan() turns into the same plan.
+/// A TOML file that read_plan() turns into the same plan.
 std::string to_toml(const Plan& plan);
 
 }  // namespace pottsnuc

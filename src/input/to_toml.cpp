@@ -1,10 +1,12 @@
-// Writes a plan as a campaign file.
+// Writes a plan as a TOML file.
 
 #include <fmt/format.h>
+#include <toml++/toml.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
+#include <sstream>
 
 #include "input/keys.hpp"
 #include "input/lattice_file.hpp"
@@ -17,20 +19,10 @@ namespace pottsnuc {
 namespace input {
 namespace {
 
-std::string toml_string(std::string_view text) {
-  std::string result = "\"";
-  for (const char letter : text) {
-    if (letter == '"' || letter == '\\') {
-      result += {'\\', letter};
-    } else if (letter == '\n') {
-      result += "\\n";
-    } else if (static_cast<unsigned char>(letter) < ' ' || letter == '\x7F') {
-      result += fmt::format("\\u{:04X}", static_cast<int>(letter));
-    } else {
-      result += letter;
-    }
-  }
-  return result + '"';
+std::string toml_string(const std::string& text) {
+  std::ostringstream out;
+  out << toml::toml_formatter(toml::value(text), toml::format_flags::allow_unicode_strings);
+  return out.str();
 }
 
 /// A single item is written without brackets, and a long list is wrapped.

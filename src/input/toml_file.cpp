@@ -4,11 +4,9 @@
 
 #include <algorithm>
 
-#include "input/encoding.hpp"
 #include "input/keys.hpp"
-#include "input/prepare_toml.hpp"
-#include "input/separators.hpp"
 #include "input/text.hpp"
+#include "input/text_file.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
 
@@ -37,12 +35,13 @@ std::string syntax_advice(std::string_view line, std::string_view parser_message
   };
   if (has(parser_message, "redefine"))
     return "give each key once, and start each scan with [[scan]]";
-  if (has(parser_message, "escape"))
-    return "put text with a backslash in 'single quotes', and save the file as UTF-8";
+  if (has(parser_message, "escape")) return "put text with a backslash in 'single quotes'";
+  if (std::ranges::any_of(line, [](unsigned char byte) { return byte >= 0x80; }))
+    return "keys, signs and spaces are plain ASCII, and text goes in plain, not typographic quotes";
   const std::size_t equals = line.find('=');
   if (equals == std::string_view::npos) return "write key = value, or [[scan]] to start a scan";
   const std::string key = normalized(line.substr(0, equals));
-  const std::string value = normalized(line.substr(equals + 1));
+  const std::string value = normalized(line.substr(0, line.find('#', equals)).substr(equals + 1));
   if (value.empty()) return "the value is missing";
   if (key == "seed" && std::all_of(value.begin(), value.end(), is_digit))
     return fmt::format("a TOML integer is below 2^63, so use quotes: seed = \"{}\"", value);
@@ -51,13 +50,28 @@ std::string syntax_advice(std::string_view line, std::string_view parser_message
   if (has(value, ":") || (value[0] >= 'a' && value[0] <= 'z'))
     return "words and ranges go in quotes, like \"glauber\" or \"0.3:0.7:0.05\"";
   if (has_bare_point(value)) return "TOML needs a digit on each side of a point, as in 0.5 and 1.0";
-  // Someone who writes a decimal point does not also write a decimal comma.
-  if (has_comma_in_number(value) && !has(value, ".") && !has(parser_message, "parsing array"))
+  if (has_ambiguous_comma(value) && !has(parser_message, "parsing array"))
     return fmt::format("{}; a list goes in brackets, like [3, 5]", kCommaAdvice);
   return "write numbers like 31, 0.5 or 1e6, and lists like [3, 5]";
 }
 
+/// toml++ limits the nesting of brackets, but not its memory or the nesting that dotted keys make.
+void check_limits(std::string_view text, const std::string& file) {
+  std::int64_t values = 0;
+  int dots = 0;
+  for (char previous = 0; const char letter : text) {
+    const bool starts_value = letter == ',' || letter == '=' || letter == '[';
+    if (starts_value || letter == '\n') dots = 0;
+    if (letter == '.' && previous != '.' && ++dots > kMaxNesting)
+      refuse("{}: a key is nested more than {} deep; write keys without dots", file, kMaxNesting);
+    if ((starts_value || letter == '.') && ++values > kMaxFileValues)
+      refuse("{}: it has more than {} values; use start:stop:step", file, kMaxFileValues);
+    previous = letter;
+  }
+}
+
 toml::table parse(std::string_view text, const std::string& file) {
+  check_limits(text, file);
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
@@ -99,7 +113,6 @@ Entry to_entry(std::string_view key, const toml::node& node, const std::string& 
   const toml::array* list = node.as_array();
   if (list == nullptr) {
     entry.text = scalar_text(node, entry);
-    entry.is_string = node.is_string();
     return entry;
   }
   toml::source_position after_comma{};
@@ -110,7 +123,6 @@ Entry to_entry(std::string_view key, const toml::node& node, const std::string& 
     after_comma = {item.source().end.line, item.source().end.column + 1};
     if (!entry.text.empty()) entry.text += tight ? "," : ", ";
     entry.text += entry.items.emplace_back(scalar_text(item, entry));
-    entry.is_string = entry.is_string || item.is_string();
   }
   return entry;
 }
@@ -125,33 +137,42 @@ Section to_scan(const toml::node& node, const std::string& file) {
 
 }  // namespace
 
-CampaignFile read_campaign_file(const std::filesystem::path& path) {
+bool has_ambiguous_comma(std::string_view text) {
+  const auto has_pairs = [](std::string_view word) {
+    if (word.ends_with(',')) word.remove_suffix(1);
+    return std::ranges::count(word, ',') % 2 == 1 && is_digit(word.back());
+  };
+  return text.find('.') == std::string_view::npos &&
+         std::ranges::any_of(split(text, ' '), has_pairs);
+}
+
+TomlFile read_toml_file(const std::filesystem::path& path) {
   const std::string file = path.string();
-  constexpr FileKind kKind{.noun = "campaign",
+  constexpr FileKind kKind{.noun = "TOML",
                            .max_bytes = kMaxFileBytes,
                            .size_advice = "write long lists as start:stop:step"};
-  const std::string bytes = read_bytes(path, kKind);
+  std::string bytes = read_bytes(path, kKind);
   if (is_hdf5(bytes)) {
     refuse(
-        "{0}: this is an HDF5 file, not a TOML campaign file; to continue it, use "
+        "{0}: this is an HDF5 file, not a TOML file; to continue it, use "
         "`pottsnuc resume {0}`",
         file);
   }
-  const toml::table table = parse(prepare_toml(decode_text(bytes, file, kKind), file), file);
-  CampaignFile campaign;
-  campaign.top.place = file;
+  const toml::table table = parse(as_text(std::move(bytes), file), file);
+  TomlFile result;
+  result.top.place = file;
   for (const auto& [key, value] : table) {
     if (normalized(key.str()) != "scan") {
-      campaign.top.entries.push_back(to_entry(key.str(), value, file));
-    } else if (!campaign.scans.empty()) {
+      result.top.entries.push_back(to_entry(key.str(), value, file));
+    } else if (!result.scans.empty()) {
       refuse("{}: spell every [[scan]] the same way", place_of(value, file));
     } else if (const toml::array* scans = value.as_array()) {
-      for (const toml::node& scan : *scans) campaign.scans.push_back(to_scan(scan, file));
+      for (const toml::node& scan : *scans) result.scans.push_back(to_scan(scan, file));
     } else {
-      campaign.scans.push_back(to_scan(value, file));
+      result.scans.push_back(to_scan(value, file));
     }
   }
-  return campaign;
+  return result;
 }
 
 }  // namespace pottsnuc::input

@@ -4,12 +4,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 #include <stdexcept>
 
-#include "input/decimal.hpp"
-#include "input/encoding.hpp"
+#include "input/numbers.hpp"
 #include "input/text.hpp"
+#include "input/text_file.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
 
@@ -18,21 +19,21 @@ namespace {
 
 using Values = std::vector<Value>;
 
-std::vector<Decimal> read_numbers(std::string_view text, bool is_list) {
-  if (is_list) return parse_numbers(text);
-  if (text.find_first_of(",:") != std::string_view::npos) {
+std::vector<std::string> read_numbers(std::string_view text, bool is_list) {
+  if (!is_list && text.find_first_of(",:") != std::string_view::npos) {
     refuse("{} is a list, but one value is needed; use a [[scan]] for each", in_quotes(text));
   }
-  return {Decimal::parse(normalized(text))};
+  return list_items(text);
 }
 
 template <class Integer>
-Integer whole(const Decimal& number, Integer low, Integer high) {
-  const auto value = number.in_units(0);
-  if (!value || *value < low || *value > high) {
-    refuse("{} is not a whole number from {} to {}", number.text(), low, high);
+Integer whole(std::string_view number, Integer low, Integer high) {
+  if (number.ends_with(".000")) refuse("{} is ambiguous; write a count without a point", number);
+  const auto value = parse_number<long double>(number);
+  if (value != std::round(value) || value < low || value > high) {
+    refuse("{} is not a whole number from {} to {}", parse_number(number), low, high);
   }
-  return static_cast<Integer>(*value);
+  return static_cast<Integer>(value);
 }
 
 bool means_automatic(std::string_view text) {
@@ -83,7 +84,7 @@ struct ValueReader {
   Values operator()(const Count& count) const {
     if (count.automatic && means_automatic(text)) return {*count.automatic};
     Values values;
-    for (const Decimal& number : read_numbers(text, setting.scans)) {
+    for (const std::string& number : read_numbers(text, setting.scans)) {
       values.emplace_back(whole(number, count.low, count.high));
     }
     return values;
@@ -91,9 +92,9 @@ struct ValueReader {
 
   Values operator()(const Real& real) const {
     Values values;
-    for (const Decimal& number : read_numbers(text, setting.scans)) {
-      if (!setting.accepts(values.emplace_back(number.real()))) {
-        refuse("{} is not {}", number.text(), describe(real));
+    for (const std::string& number : read_numbers(text, setting.scans)) {
+      if (!setting.accepts(values.emplace_back(parse_number(number)))) {
+        refuse("{} is not {}", parse_number(number), describe(real));
       }
     }
     return values;
@@ -101,17 +102,17 @@ struct ValueReader {
 
   Values operator()(const Reciprocal& real) const {
     Values values;
-    for (const Decimal& number : read_numbers(text, setting.scans)) {
-      if (!setting.accepts(values.emplace_back(number.real()))) {
-        refuse("1/h = {} gives a field beyond the limit of {}; leave that value out", number.real(),
-               real.high);
+    for (const std::string& number : read_numbers(text, setting.scans)) {
+      if (!setting.accepts(values.emplace_back(parse_number(number)))) {
+        refuse("1/h = {} gives a field beyond the limit of {}; leave that value out",
+               parse_number(number), real.high);
       }
     }
     return values;
   }
 
   Values operator()(const Share& /*share*/) const {
-    const double value = read_numbers(text, false)[0].real();
+    const double value = parse_number(read_numbers(text, false)[0]);
     if (!setting.accepts(value)) {
       refuse("{} is not a share of the sites; use at least 0 and less than 1", value);
     }
@@ -123,13 +124,12 @@ struct ValueReader {
     const std::string word = normalized(text);
     if (word == "none") return {0.0};
     const bool percent = word.ends_with('%');
-    const Decimal number = read_numbers(percent ? word.substr(0, word.size() - 1) : word, false)[0];
-    const int exponent = number.exponent();
-    const double value = percent
-                             ? Decimal(number.in_units(exponent).value_or(0), exponent - 2).real()
-                             : number.real();
+    double value =
+        parse_number(read_numbers(word.substr(0, word.size() - (percent ? 1 : 0)), false)[0]);
+    // Rounding to decimal digits makes 0.7% the same number as 0.007.
+    if (percent) value = parse_number(fmt::format("{:.15g}", value / 100));
     if (!percent && value >= 1 && value < 100) {
-      refuse("{0} would be an error of {0} times the mean; for per cent write {0}%", number.text());
+      refuse("{0} would be an error of {0} times the mean; for per cent write {0}%", value);
     }
     if (value < kFinest || value >= 1) {
       refuse("{} is not from 0.01% to below 100%; write it like 3% or 0.03", in_quotes(text));
@@ -173,7 +173,7 @@ std::vector<Value> read_values(const Setting& setting, std::string_view text) {
 
 std::vector<std::int64_t> read_counts(std::string_view text, std::int64_t low, std::int64_t high) {
   std::vector<std::int64_t> values;
-  for (const Decimal& number : parse_numbers(text)) values.push_back(whole(number, low, high));
+  for (const std::string& number : list_items(text)) values.push_back(whole(number, low, high));
   return values;
 }
 
@@ -183,7 +183,9 @@ Seed read_seed(std::string_view text) {
 }
 
 std::string read_comment(std::string_view text) {
-  std::string comment = to_utf8(text);
+  std::string comment(text);
+  if (!is_utf8(comment))
+    refuse("it is not UTF-8 text; set the terminal to UTF-8, or save as UTF-8");
   if (comment.size() > kMaxCommentBytes) {
     refuse("it has {} bytes, and the limit is {}", comment.size(), kMaxCommentBytes);
   }

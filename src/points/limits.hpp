@@ -22,7 +22,7 @@ inline constexpr std::int64_t kMaxListedNumbers = 1'000'000;
 /// These two leave room for to_toml() of any legal plan.
 inline constexpr std::size_t kMaxFileBytes = std::size_t{64} << 20U;
 inline constexpr std::int64_t kMaxFileValues = 4'000'000;
-inline constexpr int kMaxNesting = 8;
+inline constexpr int kMaxNesting = 100;
 inline constexpr std::size_t kMaxCommentBytes = 10'000;
 
 }  // namespace pottsnuc

@@ -2,11 +2,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "input/encoding.hpp"
 #include "store/campaign_file.hpp"
 #include "store/hdf5/attributes.hpp"
 #include "store/hdf5/inspect.hpp"
-#include "store/hdf5/text_attributes.hpp"
 #include "store/points_table.hpp"
 #include "store/result_tables.hpp"
 #include "store/run_datasets.hpp"
@@ -63,7 +61,6 @@ void read_comment_and_jobs(hid_t file, StoredCampaign& stored) {
           name));
       texts.emplace();
     }
-    for (std::string& text : *texts) text = input::to_utf8(text);
     return std::move(*texts);
   };
   stored.campaign.comment = fmt::format("{}", fmt::join(read("comment"), "\n"));

@@ -61,7 +61,7 @@ def test_a_campaign_is_extended_by_the_same_keys_or_by_the_changes_alone():
     assert list(pottsnuc.run("a.h5", points=[1], size=9).points["dropped"]) == [0, 1, 0]
 
 
-def test_keys_override_a_campaign_file():
+def test_keys_override_a_toml_file():
     Path("a.toml").write_text("q = 2\nsize = 8\nfields = 2\nreplicas = 50\n")
     assert len(pottsnuc.run("a.h5", campaign="a.toml", replicas=3).runs) == 3
 
@@ -92,8 +92,8 @@ def test_a_failing_launcher_is_quoted():
 def test_a_time_limit_returns_an_incomplete_campaign_and_only_warnings_are_shown(capsys):
     assert not pottsnuc.run("a.h5", **ENDLESS, time_limit="0.2s", progress=False).complete
     assert "runs" not in re.sub(r"warning: .*", "", capsys.readouterr().err, flags=re.DOTALL)
-    pottsnuc.run("b.h5", **SMALL | {"replicas": "1.000"}, progress=False)
-    assert capsys.readouterr().err.startswith("warning: --replicas: the point in")
+    pottsnuc.run("b.h5", **SMALL | {"fields": "2,3"}, progress=False)
+    assert capsys.readouterr().err.startswith("warning: --fields: '2,3' is read as")
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@
 # Other builds only compile them, so that they keep up with the code.
 option(POTTSNUC_FUZZ "Link the libFuzzer programs" OFF)
 
-foreach(name campaign_file duration journal lattice_file range)
+foreach(name duration journal lattice_file range toml_file)
   if(POTTSNUC_FUZZ)
     add_executable(fuzz_${name} ${name}.cpp)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

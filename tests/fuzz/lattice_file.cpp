@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       require(grid.values.size() == grid.size * grid.size);
       return 0;
     }
-    file = parse_lattice_file(bytes, "fuzz", kStates);
+    file = parse_lattice_file(std::string(bytes), "fuzz", kStates);
   } catch (const pottsnuc::InputError&) {
     return 0;
   }

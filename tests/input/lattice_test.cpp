@@ -15,7 +15,7 @@ using testing::HasSubstr;
 constexpr SiteValues kStates{.offset = 1};
 
 Grid lattice_in(std::string_view bytes) {
-  return input::parse_lattice_file(bytes, "a.txt", kStates).grid;
+  return input::parse_lattice_file(std::string(bytes), "a.txt", kStates).grid;
 }
 
 TEST(LatticeFile, IsReadHoweverItWasWritten) {

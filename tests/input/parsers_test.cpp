@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "input/decimal.hpp"
 #include "input/duration.hpp"
+#include "input/numbers.hpp"
 #include "input/support.hpp"
 
 namespace pottsnuc {
@@ -12,14 +12,14 @@ using testing::HasSubstr;
 
 std::vector<double> numbers(std::string_view text) {
   std::vector<double> values;
-  for (const auto& number : input::parse_numbers(text)) values.push_back(number.real());
+  for (const auto& item : input::list_items(text)) values.push_back(input::parse_number(item));
   return values;
 }
 
 double duration(std::string_view text) { return parse_duration(text, "--time-limit"); }
 
 TEST(Numbers, AreReadAsPeopleTypeThem) {
-  EXPECT_THAT(numbers("-.2, -2e-1,\u22120.2,\u20132E\u22121, +5., 1_000,\u00A07\r"),
+  EXPECT_THAT(numbers("-.2, -2e-1,\u22120.2,\u20132E\u22121, +5., 1000,\u00A07\r"),
               ElementsAre(-0.2, -0.2, -0.2, -0.2, 5, 1000, 7));
 }
 
@@ -29,28 +29,38 @@ TEST(Numbers, ARangeIncludesItsEndAndGathersNoRoundingError) {
   EXPECT_THAT(numbers("0:1:0.3, 5, 2:2:1"), ElementsAre(0, 0.3, 0.6, 0.9, 5, 2));
 }
 
+TEST(Numbers, APercentageEqualsItsFractionTyped) {
+  for (int tenths = 1; tenths < 1000; tenths += 3) {
+    const Plan plan = read_plan({}, Options{{"q", "2"},
+                                            {"size", "8"},
+                                            {"fields", "1"},
+                                            {"precision", fmt::format("{}e-1%", tenths)}});
+    EXPECT_EQ(plan.points[0].precision, std::stod(fmt::format("{}e-3", tenths)));
+  }
+}
+
 TEST(Numbers, EachFaultIsNamed) {
-  for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
-           {"nan", "not a finite number"},
-           {"1:-inf:1", "not a finite number"},
-           {"1e999", "too large or too small"},
-           {"1e-999", "too large or too small"},
-           {"1e99999999999", "not a number"},
-           {"1 2", "commas between"},
-           {"0x10", "not a number"},
-           {"1.2.3", "not a number"},
-           {"--1", "not a number"},
-           {"1,,2", "missing"},
-           {"1,05", "starts with a zero"},
-           {"1:2", "start:stop:step"},
-           {"1:2:0", "zero step"},
-           {"-1:-2:0.25", "change its sign"},
-           {"0.1:0.1:0.5", "write 0.1:0.5:0.1"},
-           {"0.3:0.05:0.7", "write 0.3:0.7:0.05"},
-           {"1:2:1e-15", "1000000000000001 values"},
-           {"1:2:1e-300", "larger step"},
-           {"1:60000:1,1:60000:1", "limit"},
-           {std::string(40, '1'), "more than 36 digits"}}) {
+  for (const auto& [text, cause] :
+       std::vector<std::pair<std::string, std::string>>{{"nan", "not a finite number"},
+                                                        {"1:-inf:1", "not a finite number"},
+                                                        {"1e999", "too large or too small"},
+                                                        {"1e-999", "too large or too small"},
+                                                        {"1e99999999999", "too large or too small"},
+                                                        {"1 2", "commas between"},
+                                                        {"0x10", "not a number"},
+                                                        {"1.2.3", "not a number"},
+                                                        {"--1", "not a number"},
+                                                        {"1,,2", "missing"},
+                                                        {"1,05", "starts with a zero"},
+                                                        {"1:2", "start:stop:step"},
+                                                        {"1:2:0", "zero step"},
+                                                        {"-1:-2:0.25", "change its sign"},
+                                                        {"0.1:0.1:0.5", "write 0.1:0.5:0.1"},
+                                                        {"0.3:0.05:0.7", "write 0.3:0.7:0.05"},
+                                                        {"1:2:1e-15", "1000000000000001 values"},
+                                                        {"1:2:1e-300", "larger step"},
+                                                        {"1:60000:1,1:60000:1", "limit"},
+                                                        {"1:1e19:1e18", "more than 18 digits"}}) {
     const std::string typed = text;
     EXPECT_THAT(refusal([&] { numbers(typed); }), HasSubstr(cause)) << text;
   }

@@ -108,6 +108,7 @@ TEST(Plan, WhatCannotRunIsRefusedWithItsCause) {
            {{{"fields", "1"}, {"inverse_fields", "1"}}, "keep one"},
            {{{"threshold", "1"}}, "less than 1"},
            {{{"replicas", "0"}}, "from 1 to"},
+           {{{"replicas", "10.000"}}, "without a point"},
            {{{"seed", "-1"}}, "from 0 to 18446744073709551615"},
            {{{"seed", "18446744073709551616"}}, "from 0 to"},
            {{{"fields", "-0.0"}}, "--max-sweeps"},
@@ -172,10 +173,6 @@ TEST(ToToml, UsesIsingUnitsOnlyForPointsThatHaveThem) {
   }
   EXPECT_THAT(refusal_of(one_point("ising_beta = 0.5\nising_units = false")),
               HasSubstr("need q = 2"));
-}
-
-TEST(Plan, DoesNotMistakeZeroWithDecimalsForThousands) {
-  EXPECT_TRUE(plan_of(kOnePoint, {{"threshold", "0.000"}}).warnings.empty());
 }
 
 std::string any_scan() {

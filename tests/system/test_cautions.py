@@ -18,7 +18,9 @@ POINT = "--q 2 --size 8 --replicas 2"
         ("run --L 3", "--size"),
         ("run -L 3", "--size"),
         ("run -T0.5", "--temperature"),
-        ("run -h 1", "--fields"),
+        ("run --max_sweeps 3", "--max-sweeps"),
+        ("run --q 3 5", "a list has commas"),
+        ("run a.toml --q 3 5", "a list has commas"),
         ("run --q 2 --q 3", "--q is given twice, as 2 and 3"),
         ("run a.toml b.toml", "run does not take b.toml"),
         ("run --q 2 --size 8 --fields 1 --dry-run -o absent/a.h5", "cannot write absent/a.h5"),
@@ -60,11 +62,11 @@ def test_settings_that_mislead_are_marked_wherever_the_time_is_shown(pottsnuc, o
 
 
 @pytest.mark.parametrize(
-    ("fields", "meant"), [("-1,25", "-1.25"), ("0,5", "0.5"), ("1,2", None), ("-1, 25", None)]
+    ("fields", "warns"), [("-1,25", True), ("0,5", True), ("1,2,3", False), ("-1, 25", False)]
 )
-def test_a_likely_decimal_comma_is_pointed_out(pottsnuc, fields, meant):
+def test_a_likely_decimal_comma_is_pointed_out(pottsnuc, fields, warns):
     done = pottsnuc("run", *POINT.split(), "--max-sweeps", 9, "--fields", fields, "--dry-run")
-    assert f"write {meant};" in done.stderr if meant else done.stderr == ""
+    assert "decimal comma" in done.stderr if warns else done.stderr == ""
 
 
 def test_a_drawn_seed_survives_a_double(pottsnuc):

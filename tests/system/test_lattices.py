@@ -26,7 +26,7 @@ def test_every_way_of_saving_a_lattice_gives_the_same_point(pottsnuc, lattice):
     np.savetxt("spins.txt", np.choose(lattice, [0, -1, 1]), "%+d")
     pd.DataFrame(lattice).to_csv("pandas.csv")
     pd.DataFrame(lattice * 1.0).to_csv("german.csv", sep=";", decimal=",", index=False)
-    pd.DataFrame(lattice).to_csv("excel.txt", sep="\t", encoding="utf-16", header=False)
+    pd.DataFrame(lattice).to_csv("excel.txt", sep="\t", encoding="utf-8-sig", header=False)
     np.save("columns.npy", np.asfortranarray(lattice))
     for index, kind in enumerate(["i1", "u1", "<i2", ">i4", ">u8", "f4", ">f8"]):
         np.save(f"type{index}.npy", lattice.astype(kind))

@@ -1,5 +1,7 @@
 #include "store/hdf5/attributes.hpp"
 
+#include <cstring>
+
 #include "store/hdf5/arrays.hpp"
 
 namespace pottsnuc::hdf5 {
@@ -62,6 +64,32 @@ std::uint64_t read_number(hid_t object, const char* name) {
   std::uint64_t value = 0;
   check(H5Aread(attribute, H5T_NATIVE_UINT64, &value));
   return value;
+}
+
+std::optional<std::vector<std::string>> read_texts(hid_t object, const char* name) {
+  if (!has_attribute(object, name)) return std::vector<std::string>();
+  const Handle attribute(H5Aopen(object, name, H5P_DEFAULT));
+  const Handle type(H5Aget_type(attribute));
+  std::vector<std::string> texts(
+      check(H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute)))));
+  if (texts.empty()) return texts;
+  if (H5Tget_class(type) != H5T_STRING) return std::nullopt;
+  if (check(H5Tis_variable_str(type)) > 0) {
+    std::vector<char*> pointers(texts.size());
+    check(H5Aread(attribute, type, static_cast<void*>(pointers.data())));
+    for (std::size_t index = 0; index < texts.size(); ++index) {
+      if (pointers[index] != nullptr) texts[index] = pointers[index];
+      H5free_memory(pointers[index]);
+    }
+    return texts;
+  }
+  const std::size_t width = H5Tget_size(type);
+  std::string all(texts.size() * width, '\0');
+  check(H5Aread(attribute, type, all.data()));
+  for (std::size_t index = 0; index < texts.size(); ++index) {
+    texts[index].assign(&all[index * width], strnlen(&all[index * width], width));
+  }
+  return texts;
 }
 
 }  // namespace pottsnuc::hdf5

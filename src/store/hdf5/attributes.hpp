@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,5 +20,7 @@ void write_texts(hid_t object, const char* name, const std::vector<std::string>&
 
 bool has_attribute(hid_t object, const char* name);
 std::uint64_t read_number(hid_t object, const char* name);
+/// An absent attribute gives an empty list, and one of another type gives nothing.
+std::optional<std::vector<std::string>> read_texts(hid_t object, const char* name);
 
 }  // namespace pottsnuc::hdf5
