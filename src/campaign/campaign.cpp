@@ -5,30 +5,50 @@
 
 #include <set>
 
+#include "campaign/streams.hpp"
 #include "campaign/wanted_runs.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
 
 namespace pottsnuc {
 
-PointRecord& Campaign::at(std::int64_t point) { return record_at(points, point); }
+namespace {
 
-void Campaign::apply(Update update) {
-  PointRecord& record = at(update.point);
-  if (record.awaits_choice() && !update.finished.empty()) {
-    if (update.extras.empty()) throw DecodeError("a point has a result but no method");
-    const Chooser& chooser = *chooser_named(record.point().chooser);
-    return record.choose(chooser.choose(record.point(), update.extras.front().extras.result));
-  }
-
+void enter(Update update, PointRecord& record) {
   std::int64_t replica = update.first_replica;
-  for (const Summary& summary : update.finished) {
-    record.finish(replica, summary);
-    ++replica;
-  }
+  for (const Summary& summary : update.finished) record.finish(replica++, summary);
   for (ReplicaExtras& entry : update.extras) record.attach(entry.replica, std::move(entry.extras));
   if (update.current) record.note_progress(replica, std::move(*update.current));
-  if (!update.finished.empty()) add_runs_for_precision(record);
+}
+
+}  // namespace
+
+PointRecord& Campaign::at(std::int64_t point) { return record_at(points, point); }
+
+std::optional<Decision> Campaign::apply(Update update) {
+  PointRecord& record = at(update.point);
+  std::optional<Decision> decision;
+  if (record.awaits_choice() && !update.finished.empty()) {
+    if (update.extras.empty()) throw DecodeError("a probe has no result");
+    decision = choose_method(record, update.extras.front().extras.result);
+  } else {
+    const bool has_finished = !update.finished.empty();
+    enter(std::move(update), record);
+    if (has_finished) decision = next_decision(record);
+  }
+  if (decision) record.apply(*decision);
+  return decision;
+}
+
+void Campaign::replay(Update update, const std::optional<Decision>& decision,
+                      const std::string& release) {
+  PointRecord& record = at(update.point);
+  if (!record.awaits_choice() || update.finished.empty()) enter(std::move(update), record);
+  if (!decision) return;
+  const std::int64_t first_added =
+      decision->method == record.settings().method ? record.point().replicas : 0;
+  record.apply(*decision);
+  enter_stream(record, first_added, {decision->stream, release});
 }
 
 std::int64_t Campaign::replicas() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,8 +25,11 @@ struct Campaign {
     for (const PointRecord& record : points) visit(point++, record);
   }
 
-  /// Throws DecodeError if the update does not fit.
-  void apply(Update update);
+  /// Enters a worker's results, and decides what the point runs next. The decision is returned if
+  /// it changes anything. Throws DecodeError if the update does not fit.
+  std::optional<Decision> apply(Update update);
+  /// Enters results from the journal, with the decision that `release` made on them.
+  void replay(Update update, const std::optional<Decision>& decision, const std::string& release);
 
   /// The runs that are finished or still wanted.
   [[nodiscard]] std::int64_t replicas() const;

@@ -6,46 +6,52 @@
 
 #include "campaign/wanted_runs.hpp"
 #include "methods/all_settings.hpp"
+#include "methods/registry.hpp"
 #include "points/stopping.hpp"
 
 namespace pottsnuc {
 namespace {
 
-/// Why `asked` cannot replace the stored point; empty if it can.
-std::string reason_to_refuse(const PointRecord& record, const Point& asked) {
-  const Point& old = record.point();
-  const auto lowered = [](std::string_view key, auto before, std::int64_t after,
-                          std::int64_t least) {
-    return fmt::format("{} was {} and is now {}, but its stored runs need at least {}", key, before,
-                       after, least);
-  };
-  const bool has_limit = asked.precision == 0 || asked.max_replicas > 0;
-  if (has_limit && most_replicas(asked) < record.begun_end()) {
-    return lowered("replicas", old.replicas, most_replicas(asked), record.begun_end());
+/// Why the runs that have begun cannot record what `asked` wants; empty if they can.
+std::string reason_against(const Recording& recording, const PointRecord& record,
+                           const Point& asked) {
+  const std::int64_t before = recording.wanted(record.point());
+  const std::int64_t now = recording.wanted(asked);
+  if (const std::int64_t stored = std::min(before, record.begun_end()); now < stored) {
+    return too_low(recording.name, fmt::to_string(before), now, stored);
   }
-  // A chooser keeps the settings of all its methods, but only those of the chosen one limit runs.
-  if (record.awaits_choice() || !method_uses(record.settings().method, "max_sweeps")) return {};
-
-  const std::int64_t old_limit = old.settings.max_sweeps;
-  const std::int64_t limit = asked.settings.max_sweeps;
-  if (limit_exceeds(old_limit, limit) && limit < record.longest_run()) {
-    return lowered("max_sweeps", old_limit == 0 ? "none" : fmt::to_string(old_limit), limit,
-                   record.longest_run());
-  }
-  const std::int64_t traces = std::min(old.traces, record.begun_end());
-  if (asked.traces < traces) return lowered("traces", old.traces, asked.traces, traces);
-  const std::int64_t snapshots = std::min(old.snapshots, record.begun_end());
-  if (asked.snapshots < snapshots) {
-    return lowered("snapshots", old.snapshots, asked.snapshots, snapshots);
-  }
-  if (traces > 0 && asked.settings.trace_every != old.settings.trace_every) {
-    const auto spacing = [](const Point& point) {
-      const std::int64_t every = point.settings.trace_every;
-      return every == 0 ? "automatic" : fmt::to_string(every);
-    };
-    return fmt::format("trace_every was {} and is now {}", spacing(old), spacing(asked));
+  for (const Origin& origin : record.origins()) {
+    const std::int64_t first = origin.first_replica;
+    const std::int64_t end = std::min({first + now, record.origin_end(first), record.begun_end()});
+    for (std::int64_t replica = first + before; replica < end; ++replica) {
+      if (record.streams().can_repeat(replica)) continue;
+      const EarlierStream& stream = record.streams().at(replica);
+      return fmt::format(
+          "more {} would repeat replica {}, which was made on the random stream '{}'. {}",
+          recording.name, replica, stream.name,
+          stream.was_continued() ? "No release can repeat it"
+                                 : "Only pottsnuc " + stream.release + " can repeat it");
+    }
   }
   return {};
+}
+
+/// Why `asked` cannot replace the stored point; empty if it can.
+std::string reason_to_refuse(const PointRecord& record, const Point& asked) {
+  const bool has_limit = asked.precision == 0 || asked.max_replicas > 0;
+  if (has_limit && most_replicas(asked) < record.begun_end()) {
+    return too_low("replicas", fmt::to_string(record.point().replicas), most_replicas(asked),
+                   record.begun_end());
+  }
+  // A chooser keeps the settings of all its methods, but only those of the chosen one limit runs.
+  if (record.awaits_choice()) return {};
+  const Method& method = method_of(record.settings());
+  for (const Recording& recording : method.recordings()) {
+    if (std::string reason = reason_against(recording, record, asked); !reason.empty()) {
+      return reason;
+    }
+  }
+  return method.why_not_changed(record, asked.settings);
 }
 
 /// The runs that the stopping rule has already required, and that `asked` requires too.
@@ -60,12 +66,11 @@ std::int64_t runs_still_required(const Point& old, const Point& asked) {
   return asked.max_replicas > 0 ? std::min(old.replicas, most) : old.replicas;
 }
 
-/// `asked`, with the method, the policy version and the number of runs that the stored point has
+/// `asked`, with the method and the number of runs that the stored point has
 /// already settled on.
 Point with_stored_decisions(const PointRecord& record, Point asked) {
   const Point& old = record.point();
   asked.settings.method = old.settings.method;
-  asked.settings.policy = old.settings.policy;
   if (asked.precision > 0) {
     // Otherwise the final number of runs would depend on where a job happened to stop.
     asked.replicas =

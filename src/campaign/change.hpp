@@ -1,13 +1,13 @@
 // The one operation through which `run` and `resume` change a campaign. `merge` applies the same
-// limits, and changes its points through the same change_point().
+// limits.
 #pragma once
 
 #include <optional>
 #include <vector>
 
 #include "campaign/campaign.hpp"
+#include "methods/totals.hpp"
 #include "points/input_error.hpp"
-#include "points/totals.hpp"
 
 namespace pottsnuc {
 

@@ -11,12 +11,12 @@
 namespace pottsnuc {
 namespace {
 
-Forecast forecast_rest(const PointRecord& record, double seconds) {
+Forecast forecast_rest(const PointRecord& record, const Deadline& deadline) {
   const Point& point = record.point();
   if (record.runs_left() == 0) {
     return {.method = point.settings.method, .mean = estimate(record).mean};
   }
-  Forecast forecast = method_of(point.settings).forecast(point, seconds);
+  Forecast forecast = method_of(point.settings).forecast(point, deadline);
   forecast.runs = std::max(std::round(forecast.runs) - static_cast<double>(record.finished()),
                            static_cast<double>(record.runs_left()));
   return forecast;
@@ -35,8 +35,9 @@ std::vector<Forecast> forecast_points(const Campaign& campaign, double seconds,
     const Deadline deadline(seconds);
     for (std::size_t point = next++; point < forecasts.size(); point = next++) {
       const double points_left = std::ceil(static_cast<double>(forecasts.size() - point) / threads);
-      const double share = stop ? 0 : deadline.seconds_left() / points_left;
-      forecasts[point] = forecast_rest(campaign.points[point], std::max(share, kShortestTrial));
+      const double share = deadline.seconds_left() / points_left;
+      forecasts[point] =
+          forecast_rest(campaign.points[point], Deadline(std::max(share, kShortestTrial), &stop));
     }
   };
   std::vector<std::future<void>> running;

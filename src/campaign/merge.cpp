@@ -61,6 +61,8 @@ void add_finished(PointRecord& joined, std::int64_t replica, const Summary& run)
   }
   const Summary& kept = joined.summary(replica);
   if (kept.time == run.time && kept.sweeps == run.sweeps) return;
+  // Two copies of a file may have moved to a new stream at different sweeps.
+  if (joined.streams().at(replica).was_continued()) return;
   const Origin& origin = joined.origin_of(replica);
   throw InputError(
       fmt::format("the inputs disagree about replica {} of seed {} at {}: one has time {} after {} "
@@ -80,36 +82,65 @@ void add_unfinished(PointRecord& joined, std::int64_t replica, Unfinished run) {
   joined.note_progress(replica, std::move(run));
 }
 
-/// Merges the records of one point. The sources first get the common limit on sweeps, so that a run
-/// that was censored in one input does not conflict with its continuation in another.
+/// Where inputs have made one replica on different streams, the run that came furthest on the
+/// earlier stream is kept. Preferring finished runs instead would favour short ones.
+void choose_streams(const Sources& sources, PointRecord& joined) {
+  const auto rank = [](const EarlierStream& stream) {
+    return stream.name.empty() ? 0 : stream.was_continued() ? 1 : 2;
+  };
+  for_each_source(sources, joined, [&](const PointRecord& source, auto merged_replica) {
+    if (source.streams().can_repeat_all()) return;
+    for (std::int64_t replica = 0; replica < source.begun_end(); ++replica) {
+      const std::int64_t merged = merged_replica(replica);
+      const EarlierStream& stream = source.streams().at(replica);
+      if (rank(stream) > rank(joined.streams().at(merged))) {
+        joined.streams().set(merged, merged + 1, stream);
+      }
+    }
+  });
+}
+
+/// Merges the records of one point. The sources first get the common limits, so that a run that was
+/// stopped in one input does not conflict with its continuation in another.
 PointRecord join(const Sources& sources) {
   PointRecord joined = empty_merged_record(sources);
   for (PointRecord* source : sources) {
     Point raised = source->point();
-    raised.settings.max_sweeps = joined.settings().max_sweeps;
-    change_point(*source, raised);
+    combine_settings(raised, joined.point());
+    reopen_stopped_runs(*source, raised);
   }
+  if (sources.size() == 1) joined.set_alternatives(sources.front()->alternatives());
+  choose_streams(sources, joined);
+  const auto is_kept = [&](const PointRecord& source, std::int64_t replica, std::int64_t merged) {
+    return source.streams().at(replica).name == joined.streams().at(merged).name;
+  };
   for_each_source(sources, joined, [&](const PointRecord& source, auto merged_replica) {
     source.for_each_finished([&](std::int64_t replica, const Summary& run) {
-      add_finished(joined, merged_replica(replica), run);
+      const std::int64_t merged = merged_replica(replica);
+      if (is_kept(source, replica, merged)) add_finished(joined, merged, run);
     });
   });
   for_each_source(sources, joined, [&](const PointRecord& source, auto merged_replica) {
     for (const auto& [replica, run] : source.unfinished()) {
-      add_unfinished(joined, merged_replica(replica), run);
+      const std::int64_t merged = merged_replica(replica);
+      if (is_kept(source, replica, merged)) add_unfinished(joined, merged, run);
     }
     for (const auto& [replica, extras] : source.extras()) {
-      // The trace of a reopened run is incomplete, so it must not replace a complete one.
-      const bool outdated =
-          !source.is_finished(replica) && joined.extras().contains(merged_replica(replica));
-      if (!outdated) joined.attach(merged_replica(replica), extras);
+      const std::int64_t merged = merged_replica(replica);
+      // The arrays of a reopened run are incomplete, and those of a continued one may be of another
+      // continuation, so neither replaces what is there.
+      const bool is_exact =
+          source.is_finished(replica) && !joined.streams().at(merged).was_continued();
+      if (is_kept(source, replica, merged) && (is_exact || !joined.extras().contains(merged))) {
+        joined.attach(merged, extras);
+      }
     }
   });
   add_runs_for_precision(joined);
   return joined;
 }
 
-/// Makes the inputs agree on the method of each point that has a chooser, such as auto. Inputs that
+/// Makes the inputs agree on the method of each point that has a chooser. Inputs that
 /// have not chosen yet take the choice of the first input that has. An input with another precision
 /// may have chosen differently. Its point then stays separate, as if the user had asked for the
 /// chosen method by name.
@@ -123,7 +154,8 @@ void agree_on_methods(std::vector<Campaign>& inputs) {
         const std::string method =
             chosen.emplace(identity(as_asked(record.point())), own).first->second;
         if (!decided) {
-          record.choose(method);
+          record.apply({.method = method, .replicas = record.point().replicas});
+          record.streams() = {};
         } else if (method != own) {
           record.set_point(with_method(record.point(), own));
         }

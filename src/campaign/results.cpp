@@ -25,7 +25,38 @@ std::string likely_temperature(const Parameters& model) {
 }  // namespace
 
 Estimate estimate(const PointRecord& record) {
-  return method_of(record.settings()).estimate(record, record.point().replicas);
+  Estimate found = method_of(record.settings()).estimate(record, record.point().replicas);
+  if (std::isnan(found.mean) && !found.withholds(kMean)) {
+    found.awaits_runs = found.awaits_runs || !record.complete();
+    found.withhold({kMean}, {record.complete() ? "the runs do not determine it."
+                                               : "too few runs have finished."});
+  }
+  return found;
+}
+
+std::string kind_of(const PointRecord& record, const Estimate& found) {
+  if (!std::isnan(found.mean)) {
+    return !record.complete() ? "provisional" : record.censored() > 0 ? "censored" : "complete";
+  }
+  const bool has_upper = !std::isnan(found.upper_bound);
+  if (std::isnan(found.lower_bound)) return has_upper ? "upper bound" : "none";
+  return has_upper ? "lower bound and upper bound" : "lower bound";
+}
+
+std::span<const Quantity> all_quantities() {
+  static const std::vector<Quantity> all = [] {
+    std::vector<Quantity> found{kDispersion,   kRatio,       kWait,         kRate,
+                                kCriticalSize, kGrowthShare, kExtrapolated, kExponentialP};
+    for (const Method* const method : methods()) {
+      for (const Quantity& quantity : method->quantities()) {
+        if (std::ranges::count(found, quantity.name, &Quantity::name) == 0) {
+          found.push_back(quantity);
+        }
+      }
+    }
+    return found;
+  }();
+  return all;
 }
 
 double seconds_left(const PointRecord& record) {
@@ -35,11 +66,11 @@ double seconds_left(const PointRecord& record) {
          static_cast<double>(record.point().replicas - record.finished());
 }
 
-bool misses_precision(const PointRecord& record) {
+bool misses_precision(const PointRecord& record, const Estimate& found) {
   const double precision = record.point().precision;
   if (precision == 0 || !record.complete()) return false;
-  const double error = estimate(record).relative_error();
-  return std::isnan(error) || error > precision;
+  const double error = found.relative_error();
+  return std::isnan(error) ? found.awaits_runs || !std::isnan(found.mean) : error > precision;
 }
 
 std::vector<Caution> cautions_on(const RunSettings& settings) {
@@ -68,15 +99,26 @@ std::vector<Advice> advice_on_settings(const PointRecord& record) {
   return advice;
 }
 
-std::vector<Advice> advice_on(const PointRecord& record) {
+std::vector<Advice> warnings_on(const PointRecord& record, const Estimate& found) {
   if (record.point().dropped) return {};
   std::vector<Advice> advice = method_of(record.settings()).advice(record);
-  if (misses_precision(record) && record.finished() >= most_replicas(record.point())) {
+  if (misses_precision(record, found) && record.finished() >= most_replicas(record.point())) {
     const std::int64_t more = round_count(3 * static_cast<double>(record.finished()), kMaxRuns);
     advice.push_back({"the replica limit was reached before the precision.",
                       {fmt::format("--replicas {}", more)}});
   }
   std::ranges::move(advice_on_settings(record), std::back_inserter(advice));
+  return advice;
+}
+
+std::vector<Advice> advice_on(const PointRecord& record, const Estimate& found) {
+  if (record.point().dropped) return {};
+  std::vector<Advice> advice;
+  // That an incomplete point has no result yet needs no words.
+  for (const Note& note : found.notes) {
+    if (record.complete() || !note.reason.changes.empty()) advice.push_back(note.as_advice());
+  }
+  std::ranges::move(warnings_on(record, found), std::back_inserter(advice));
   return advice;
 }
 

@@ -15,14 +15,20 @@ inline bool is_final(const PointRecord& record) {
   return record.complete() && record.censored() == 0;
 }
 
-/// What all runs so far give, by the point's method.
+/// What all runs so far give, by the point's method. If the mean is missing, a note says why.
 Estimate estimate(const PointRecord& record);
+
+/// The word for an estimate in the column `estimate`, such as "complete" or "lower bound".
+std::string kind_of(const PointRecord& record, const Estimate& found);
+
+/// The quantities other than the mean that any method gives, in the order of their columns.
+std::span<const Quantity> all_quantities();
 
 /// Core-seconds to the end of the point; NaN until one of its runs has finished.
 double seconds_left(const PointRecord& record);
 
 /// Whether the point has ended without reaching its precision.
-bool misses_precision(const PointRecord& record);
+bool misses_precision(const PointRecord& record, const Estimate& found);
 
 /// A warning about settings that can be run, but whose ⟨t⟩ is not what it seems to be.
 struct Caution {
@@ -31,11 +37,14 @@ struct Caution {
 };
 std::vector<Caution> cautions_on(const RunSettings& settings);
 
-/// The part of advice_on() that needs no runs.
+/// The part of warnings_on() that needs no runs.
 std::vector<Advice> advice_on_settings(const PointRecord& record);
 
-/// All that the user should know about the point.
-std::vector<Advice> advice_on(const PointRecord& record);
+/// Remarks on the point that leave its numbers valid.
+std::vector<Advice> warnings_on(const PointRecord& record, const Estimate& found);
+
+/// Those warnings, after the reasons for what is withheld.
+std::vector<Advice> advice_on(const PointRecord& record, const Estimate& found);
 
 /// The groups of different points that would be described in the same words, because their
 /// temperatures or fields agree to six digits.

@@ -31,6 +31,7 @@ Scheduler::Scheduler(const Campaign& campaign, int workers, double batch_seconds
       queues_(campaign.points.size()) {
   for (std::int64_t point = 0; point < std::ssize(queues_); ++point) {
     if (record(point).point().dropped) continue;
+    queue(point).method = record(point).settings().method;
     std::int64_t& first = queue(point).enqueued_end;
     record(point).for_each_finished([&](std::int64_t replica, const Summary&) {
       enqueue({point, first, replica - first});
@@ -129,12 +130,15 @@ void Scheduler::enqueue(const Batch& batch) {
 }
 
 /// A point with a precision gains replicas while it runs. A point that has yet to choose its method
-/// has only one run, its probe, which is scheduled as replica 0.
+/// has only one run, its probe, which is scheduled as replica 0. A new method starts from replica 0
+/// again.
 void Scheduler::enqueue_new_runs(std::int64_t point) {
   Queue& waiting = queue(point);
-  const bool probing = record(point).awaits_choice();
-  if (std::exchange(waiting.probing, probing) && !probing) waiting.enqueued_end = 0;
-  const std::int64_t end = probing ? 1 : record(point).point().replicas;
+  if (const std::string& method = record(point).settings().method; method != waiting.method) {
+    waiting.method = method;
+    waiting.enqueued_end = 0;
+  }
+  const std::int64_t end = record(point).awaits_choice() ? 1 : record(point).point().replicas;
   enqueue({point, waiting.enqueued_end, end - waiting.enqueued_end});
   waiting.enqueued_end = end;
 }

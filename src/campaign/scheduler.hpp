@@ -52,7 +52,7 @@ class Scheduler {
     std::set<std::pair<double, std::int64_t>> postponed;
     std::int64_t waiting = 0;        ///< the number of runs in `ranges` and `postponed`
     std::int64_t enqueued_end = 0;   ///< the first replica that has never been in the queue
-    bool probing = false;            ///< whether the point has yet to choose its method
+    std::string method;              ///< of the runs that have been in the queue
     int workers = 0;                 ///< the workers that have a batch of this point
     double priority = 0;             ///< the point's key in ready_
     double run_seconds = 0;          ///< the mean time of one run; 0 until one has finished

@@ -34,7 +34,8 @@ void log_by_point(const Campaign& campaign, auto advise, std::string_view resume
     }
   }
   for (const auto& [advice, points] : points_by_advice) {
-    log_warning(fmt::format("{}: {}", points_text(points), advice_text(advice, points, resume)));
+    (advice.is_minor ? log_info : log_warning)(
+        fmt::format("{}: {}", points_text(points), advice_text(advice, points, resume)));
   }
 }
 
@@ -57,7 +58,8 @@ std::string advice_text(const Advice& advice, std::span<const std::size_t> point
 }
 
 void log_advice(const Campaign& campaign, std::string_view resume) {
-  log_by_point(campaign, advice_on, resume);
+  const auto advise = [](const PointRecord& record) { return advice_on(record, estimate(record)); };
+  log_by_point(campaign, advise, resume);
 }
 
 void log_cautions(const Campaign& campaign) {

@@ -184,7 +184,7 @@ void add_resume(CLI::App& app, RunCommand& command) {
 }
 
 std::vector<std::string> table_names() {
-  std::vector<std::string> names{"points"};
+  std::vector<std::string> names{"points", "estimates"};
   for (const Method* const method : methods()) {
     for (const ResultTable& table : method->storage().tables) {
       if (!table.export_name.empty()) names.push_back(table.export_name);

@@ -1,12 +1,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iomanip>
 #include <iterator>
+#include <sstream>
 
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/text.hpp"
 #include "methods/registry.hpp"
+#include "store/estimates_table.hpp"
 #include "store/points_table.hpp"
 #include "store/result_tables.hpp"
 #include "store/store.hpp"
@@ -14,7 +17,7 @@
 namespace pottsnuc {
 namespace {
 
-/// Prints a table as CSV. No text in the tables holds a comma or a quote, so no cell needs quoting.
+/// Prints a table as CSV.
 class CsvPrinter final : public TableWriter {
  public:
   explicit CsvPrinter(Columns columns) : TableWriter(std::move(columns)) {
@@ -49,8 +52,15 @@ class CsvPrinter final : public TableWriter {
     text_.back() = '\n';
   }
 
+  static std::string quoted(const std::string& text) {
+    if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
+    std::ostringstream out;
+    out << std::quoted(text, '"', '"');
+    return out.str();
+  }
+
   static std::string cell_text(const std::uint8_t* cell, const Column& column) {
-    if (column.kind == Column::Kind::text) return read_cell<std::string>(cell, column);
+    if (column.kind == Column::Kind::text) return quoted(read_cell<std::string>(cell, column));
     if (column.kind == Column::Kind::real) {
       return column.size == sizeof(float) ? fmt::to_string(read_cell<float>(cell, column))
                                           : fmt::to_string(read_cell<double>(cell, column));
@@ -69,9 +79,12 @@ class CsvPrinter final : public TableWriter {
 };
 
 void print_table(const Campaign& campaign, const std::string& name) {
-  if (name == "points") {
-    CsvPrinter csv(point_columns(campaign));
-    add_point_rows(campaign, csv);
+  if (name == "points" || name == "estimates") {
+    const std::vector<Estimate> estimates = estimates_of(campaign);
+    const CellTable table =
+        name == "points" ? points_table(campaign, estimates) : estimates_table(campaign, estimates);
+    CsvPrinter csv(table.columns());
+    table.add_rows(csv);
     return csv.close();
   }
   for (const Method* const method : methods()) {
@@ -87,16 +100,16 @@ void print_table(const Campaign& campaign, const std::string& name) {
 }  // namespace
 
 ExitStatus execute(const ExportCommand& command, const Context& /*context*/) {
-  const Campaign campaign = read_campaign(command.file, log_warning, ReadTraces::none);
+  const Campaign campaign = read_campaign(command.file, log_warning, ReadRecordings::none);
   if (command.table == "campaign") {
     print_result(campaign.toml());
     return ExitStatus::done;
   }
   print_table(campaign, command.table);
-  if (!campaign.complete()) {
+  if (!campaign.complete() && command.table != "estimates") {
     log_warning(fmt::format(
-        "{} is incomplete. Short runs finish first, so do not average these; 'pottsnuc status' "
-        "gives estimates.",
+        "{} is incomplete. Short runs finish first, so do not average these; --table estimates "
+        "allows for that.",
         command.file.string()));
   }
   return ExitStatus::done;

@@ -27,7 +27,7 @@ std::string forecast_table(const Campaign& campaign, const std::vector<Forecast>
   for (const Forecast& forecast : forecasts) {
     const bool bound = forecast.basis == Forecast::Basis::lower_bound;
     const std::string mark = bound ? "≥ " : "";
-    const std::string_view symbol = method_named(forecast.method).quantity().symbol;
+    const std::string_view symbol = method_named(forecast.method).main_quantity().symbol;
     const std::string mean = fmt::format("{}{}{}{:.{}g}", symbol, symbol.empty() ? "" : " = ", mark,
                                          forecast.mean, forecast.mean < 1e3 ? 3 : 2);
     auto& row = rows.emplace_back(names[rows.size() - 1]);

@@ -65,7 +65,7 @@ JobResult run_job(const RunCommand& command, const Context& context, Campaign& c
     store.publish(campaign, limit.deadline());
   } catch (const DeadlinePassed&) {
     throw InputError(fmt::format(
-        "the time limit is too short to write {} with all its traces and snapshots, so the file is "
+        "the time limit is too short to write {} with all the arrays of its runs, so the file is "
         "left as it is. Give the job more time.",
         command.output.string()));
   }

@@ -40,11 +40,10 @@ bool apply_command(std::optional<Campaign>& campaign, const std::optional<Plan>&
   }
 }
 
-std::vector<std::size_t> points_with_unread_traces(const std::optional<Campaign>& campaign) {
+std::vector<std::size_t> points_with_unread_recordings(const std::optional<Campaign>& campaign) {
   std::vector<std::size_t> points;
   for (std::size_t point = 0; campaign && point < campaign->points.size(); ++point) {
-    const LeftInFile& unread = campaign->points[point].left_in_file();
-    if (!unread.traces.empty() || !unread.snapshots.empty()) points.push_back(point);
+    if (!campaign->points[point].left_in_file().empty()) points.push_back(point);
   }
   return points;
 }
@@ -56,14 +55,14 @@ ExitStatus look_ahead(const std::optional<Plan>& plan, const RunCommand& command
   if (!command.output.empty()) {
     if (command.dry_run) require_writable_folder(follow_links(command.output));
     if (is_there(command.output)) {
-      campaign = read_campaign(command.output, notify_nobody, ReadTraces::none);
+      campaign = read_campaign(command.output, notify_nobody, ReadRecordings::none);
     }
   }
   apply_command(campaign, plan, command);
   log_cautions(*campaign);
   if (command.dry_run) {
     require_memory(*campaign, context.world.memory());
-    print_result(points_table(*campaign) +
+    print_result(settings_table(*campaign) +
                  fmt::format("{}, {}, {} finished\n",
                              counted(std::ssize(campaign->points), "point"),
                              counted(campaign->replicas(), "run"), campaign->finished()));
@@ -97,11 +96,11 @@ ExitStatus execute(const RunCommand& command, const Context& context) {
 
   Store store(command.output, log_warning);
   std::optional<Campaign> campaign = store.load();
-  const std::vector<std::size_t> unread = points_with_unread_traces(campaign);
+  const std::vector<std::size_t> unread = points_with_unread_recordings(campaign);
   const bool changed = apply_command(campaign, plan, command);
-  if (points_with_unread_traces(campaign) != unread) {
-    // Removing a point has renumbered later ones, and unread traces are copied by their numbers.
-    campaign = store.load(ReadTraces::all);
+  if (points_with_unread_recordings(campaign) != unread) {
+    // Removing a point has renumbered later ones, and unread arrays are copied by their numbers.
+    campaign = store.load(ReadRecordings::all);
     apply_command(campaign, plan, command);
   }
   require_memory(*campaign, context.world.memory());

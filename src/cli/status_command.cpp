@@ -10,6 +10,7 @@
 #include "cli/log.hpp"
 #include "cli/summary.hpp"
 #include "cli/text.hpp"
+#include "store/estimates_table.hpp"
 #include "store/points_table.hpp"
 #include "store/store.hpp"
 
@@ -52,36 +53,23 @@ std::int64_t stored_sweeps(const PointRecord& record) {
   return sweeps;
 }
 
-Json point_json(const Campaign& campaign, std::size_t point, std::string_view resume) {
+Json row_json(const CellTable& table, std::size_t point) {
   Json object;
-  for (const Cell& cell : point_row(campaign, point)) {
-    Json& item = object[std::string(cell.column)];
+  for (const Cell& cell : table.row(point)) {
+    Json& item = object[cell.column];
     std::visit(Overloaded{[](const Grid&) {}, [&](const auto& value) { item = value; }},
                cell.value);
   }
-  const PointRecord& record = campaign.points[point];
-  const Estimate found = estimate(record);
-  const auto sites = static_cast<double>(record.settings().geometry().free_count());
+  return object;
+}
+
+/// Adds what neither /points nor /estimates has.
+void add_progress(const PointRecord& record, Json& object) {
   object["complete"] = record.complete();
   object["unfinished"] = record.unfinished().size();
   object["longest_run"] = record.longest_run();
   object["core_seconds"] = record.seconds();
   object["core_seconds_left"] = seconds_left(record);
-  object["estimate"] = {{"provisional", !is_final(record)},
-                        {"mean", found.mean},
-                        {"stderr", found.error},
-                        {"dispersion", found.dispersion},
-                        {"lower_bound", found.lower_bound},
-                        {"upper_bound", found.upper_bound},
-                        {"rate", found.rate / sites},
-                        {"rate_error", found.rate_error / sites},
-                        {"critical_size", found.critical_size},
-                        {"critical_size_error", found.critical_size_error}};
-  object["advice"] = Json::array();
-  for (const Advice& advice : advice_on(record)) {
-    object["advice"].push_back(advice_text(advice, std::span(&point, 1), resume));
-  }
-  return object;
 }
 
 /// Null if there was no job, or if a user has replaced its record with something that is not JSON.
@@ -95,8 +83,21 @@ std::string status_json(const Campaign& campaign, const std::vector<Part>& parts
   const std::string resume = resume_for_all(parts);
   std::vector<std::string> points;
   std::int64_t sweeps = 0;
-  for (const PointRecord& record : campaign.points) {
-    points.push_back(json_line(point_json(campaign, points.size(), resume)));
+  const std::vector<Estimate> estimates = estimates_of(campaign);
+  const CellTable settings = points_table(campaign, estimates);
+  const CellTable results = estimates_table(campaign, estimates);
+  for (std::size_t point = 0; point < estimates.size(); ++point) {
+    const PointRecord& record = campaign.points[point];
+    Json object = row_json(settings, point);
+    add_progress(record, object);
+    object["estimate"] = row_json(results, point);
+    object["estimate"]["provisional"] = !is_final(record);
+    object["advice"] = Json::array();
+    for (const Advice& advice : advice_on(record, estimates[point])) {
+      if (advice.is_minor) continue;
+      object["advice"].push_back(advice_text(advice, std::span(&point, 1), resume));
+    }
+    points.push_back(json_line(object));
     sweeps += stored_sweeps(record);
   }
   const WorkLeft left = work_left(campaign);
@@ -110,7 +111,7 @@ std::string status_json(const Campaign& campaign, const std::vector<Part>& parts
                  {"core_seconds_left", left.unknown_points > 0 ? kUnknown : left.core_seconds},
                  {"last_job", last_job_json(campaign)}});
   totals.pop_back();  // the closing brace follows the points
-  return fmt::format("{}, \"points\": [\n{}\n]}}\n", totals, fmt::join(points, ",\n"));
+  return fmt::format("{},\"points\":[\n{}\n]}}\n", totals, fmt::join(points, ",\n"));
 }
 
 std::string state_line(const Part& part) {
@@ -149,7 +150,8 @@ ExitStatus execute(const StatusCommand& command, const Context& /*context*/) {
   std::vector<Part> parts;
   std::vector<Campaign> inputs;
   for (const Path& file : command.files) {
-    const Campaign& input = inputs.emplace_back(read_campaign(file, log_warning, ReadTraces::none));
+    const Campaign& input =
+        inputs.emplace_back(read_campaign(file, log_warning, ReadRecordings::none));
     parts.push_back(
         {file, OutputLock::is_held(file), input.finished(), input.replicas(), input.seed});
   }

@@ -11,6 +11,7 @@
 #include "cli/text.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
+#include "store/estimates_table.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -23,11 +24,11 @@ std::string replicas_cell(const Point& point) {
   return fmt::format("to {:g}%, at most {}", 100 * point.precision, most_replicas(point));
 }
 
-std::string remark(const PointRecord& record) {
+std::string remark(const PointRecord& record, const Estimate& found) {
   Cells parts;
   for (const Caution& caution : cautions_on(record.settings())) parts.emplace_back(caution.label);
   if (record.censored() > 0) parts.push_back(fmt::format("{} censored", record.censored()));
-  if (misses_precision(record)) parts.emplace_back("precision not reached");
+  if (misses_precision(record, found)) parts.emplace_back("precision not reached");
   if (record.point().dropped) {
     parts.emplace_back("dropped");
   } else if (record.awaits_choice() && !record.unfinished().empty()) {
@@ -48,75 +49,36 @@ using Legend = std::set<std::string>;
 constexpr const char* kProvisionalLegend =
     "~ marks a provisional estimate, which allows for unfinished and censored runs\n";
 
-/// The value or the bounds of a quantity other than the nucleation time.
-std::string quantity_cell(const PointRecord& record, const Estimate& found, Legend& legend) {
-  const Quantity quantity = method_of(record.settings()).quantity();
+void explain(const Quantity& quantity, Legend& legend) {
+  if (quantity.meaning.empty()) return;
+  legend.insert(fmt::format("{}: {}\n", quantity.symbol, quantity.meaning));
+}
+
+/// The mean or its bounds, with its symbol unless it is the nucleation time.
+std::string mean_cell(const PointRecord& record, const Estimate& found, Legend& legend) {
+  const Quantity quantity = method_of(record.settings()).main_quantity();
   const bool has_lower = !std::isnan(found.lower_bound);
   const bool has_upper = !std::isnan(found.upper_bound);
   if (std::isnan(found.mean) && !has_lower && !has_upper) return "-";
-  legend.insert(fmt::format("{}: {}\n", quantity.symbol, quantity.meaning));
+  explain(quantity, legend);
+  const std::string name = quantity.symbol.empty() ? "" : std::string(quantity.symbol) + ' ';
+  if (!std::isnan(found.mean)) {
+    if (!is_final(record)) legend.insert(kProvisionalLegend);
+    const char* relation = !is_final(record) ? "~ " : name.empty() ? "" : "= ";
+    return name + relation + with_error(found.mean, found.error);
+  }
   const std::string lower = with_error(found.lower_bound, kUnknown);
   const std::string upper = with_error(found.upper_bound, kUnknown);
-  if (has_lower && has_upper) return fmt::format("{} ≤ {} ≤ {}", lower, quantity.symbol, upper);
-  if (has_lower) return fmt::format("{} ≥ {}", quantity.symbol, lower);
-  if (has_upper) return fmt::format("{} ≤ {}", quantity.symbol, upper);
-  if (!is_final(record)) legend.insert(kProvisionalLegend);
-  return fmt::format("{} {} {}", quantity.symbol, is_final(record) ? '=' : '~',
-                     with_error(found.mean, found.error));
+  if (!has_upper) return name + "≥ " + lower;
+  return has_lower ? fmt::format("{} ≤ {}≤ {}", lower, name.empty() ? "<t> " : name, upper)
+                   : name + "≤ " + upper;
 }
 
-/// The mean and D[t].
-std::pair<std::string, std::string> estimate_cells(const PointRecord& record, const Estimate& found,
-                                                   Legend& legend) {
-  if (!method_of(record.settings()).quantity().symbol.empty()) {
-    return {quantity_cell(record, found, legend), "-"};
-  }
-  if (!std::isnan(found.lower_bound)) {
-    legend.insert(
-        "≥ marks a lower bound: the runs that have decayed do not tell how long the rest last\n");
-    return {"≥ " + with_error(found.lower_bound, kUnknown), "-"};
-  }
-  if (std::isnan(found.mean)) return {"-", "-"};
-  const std::string mark = is_final(record) ? "" : "~ ";
-  if (!mark.empty()) legend.insert(kProvisionalLegend);
-  const std::string mean = with_error(found.mean, found.error);
-  if (std::isnan(found.dispersion)) return {mark + mean, "-"};
-  return {mark + mean, mark + with_error(found.dispersion, kUnknown)};
-}
-
-std::string rate_cell(const PointRecord& record, const Estimate& found, Legend& legend) {
-  constexpr double kNoticeableGrowth = 0.1;
-  if (!(found.rate > 0 && found.rate_error > 0)) return "-";
-  const auto sites = static_cast<double>(record.settings().geometry().free_count());
-  std::string cell = with_error(found.rate / sites, found.rate_error / sites);
-  if (found.growth_share < kNoticeableGrowth || std::isnan(found.growth_share)) return cell;
-  legend.insert(
-      "g: growth takes significantly more than 10% of <t>. The rate is that of decays at "
-      "late "
-      "times, which is higher than 1 / (sites * <t>).\n");
-  return "g " + cell;
-}
-
-std::string critical_size_cell(const Estimate& found, Legend& legend) {
-  if (std::isnan(found.critical_size)) return "-";
-  legend.insert("n*: the number of sites in a critical droplet\n");
-  return with_error(found.critical_size, found.critical_size_error);
-}
-
-/// The mean over the finished runs, if all of them have relaxed.
-std::string relaxation_cell(const PointRecord& record) {
-  if (record.settings().until == Until::nucleation || record.finished() == 0) return "-";
-  Moments times;
-  std::int64_t relaxed = 0;
-  record.for_each_finished([&](std::int64_t, const Summary& run) {
-    if (run.relaxation_time == kNever) return;
-    times.add(static_cast<double>(run.relaxation_time));
-    ++relaxed;
-  });
-  if (relaxed < record.finished()) return fmt::format("only {} relaxed", relaxed);
-  // Short runs finish first, so the mean is too low until all have finished.
-  if (!record.complete()) return "over " + with_error(times.result().mean, kUnknown);
-  return with_error(times.result().mean, times.result().error);
+std::string quantity_cell(const Quantity& quantity, const Estimate& found, Legend& legend) {
+  const Measured measured = found[quantity];
+  if (std::isnan(measured.value)) return "-";
+  explain(quantity, legend);
+  return with_error(measured.value, measured.error);
 }
 
 }  // namespace
@@ -155,43 +117,53 @@ WorkLeft work_left(const Campaign& campaign) {
 }
 
 std::string results_table(const Campaign& campaign) {
+  const std::vector<Estimate> estimates = estimates_of(campaign);
+  Cells headings{"point", "settings", "1/h", "runs", "<t> ± error"};
+  std::vector<Quantity> shown;
+  for (const Quantity& quantity : all_quantities()) {
+    const auto has_it = [&](const Estimate& found) { return !std::isnan(found[quantity].value); };
+    if (quantity.symbol.empty() || std::ranges::none_of(estimates, has_it)) continue;
+    shown.push_back(quantity);
+    headings.emplace_back(quantity.symbol);
+  }
+  headings.emplace_back();
   std::vector<Cells> rows = naming_cells(campaign);
   Legend legend;
   for (std::size_t point = 0; point < rows.size(); ++point) {
     const PointRecord& record = campaign.points[point];
-    const Estimate found = estimate(record);
-    const auto [mean, dispersion] = estimate_cells(record, found, legend);
-    rows[point].insert(rows[point].end(),
-                       {fmt::format("{}/{}", record.finished(), record.point().replicas), mean,
-                        dispersion, relaxation_cell(record), rate_cell(record, found, legend),
-                        critical_size_cell(found, legend), remark(record)});
+    const Estimate& found = estimates[point];
+    Cells& row = rows[point];
+    row.push_back(fmt::format("{}/{}", record.finished(), record.point().replicas));
+    row.push_back(mean_cell(record, found, legend));
+    for (const Quantity& quantity : shown) row.push_back(quantity_cell(quantity, found, legend));
+    row.push_back(remark(record, found));
   }
-  rows.insert(rows.begin(), {"point", "settings", "1/h", "runs", "<t> ± error", "D[t]",
-                             "relaxation", "rate per site", "n*", ""});
-
-  // The three columns before the last are shown only if some point has a value for them.
-  for (const std::ptrdiff_t column : {8, 7, 6}) {
-    const auto is_empty = [column](const Cells& row) { return row[column] == "-"; };
-    if (!std::all_of(rows.begin() + 1, rows.end(), is_empty)) continue;
-    for (Cells& row : rows) row.erase(row.begin() + column);
-  }
-  return aligned(rows, "><" + std::string(rows[0].size() - 3, '>') + '<') +
+  rows.insert(rows.begin(), headings);
+  return aligned(rows, "><" + std::string(headings.size() - 3, '>') + '<') +
          fmt::format("{}", fmt::join(legend, ""));
 }
 
-std::string points_table(const Campaign& campaign) {
-  std::vector<Cells> rows{
-      {"point", "settings", "1/h", "replicas", "traces", "snapshots", "max_sweeps"}};
+std::string settings_table(const Campaign& campaign) {
+  // These settings say how much to run and record, so the name of a point does not show them.
+  std::vector<const Setting*> shown;
+  std::vector<Cells> rows{{"point", "settings", "1/h", "replicas"}};
+  for (const Setting& setting : all_settings()) {
+    if (!setting.combine || !setting.resumable) continue;
+    shown.push_back(&setting);
+    rows[0].emplace_back(setting.key);
+  }
   const std::vector<Cells> names = naming_cells(campaign);
   for (const PointRecord& record : campaign.points) {
-    const Point& point = record.point();
-    const std::int64_t limit = point.settings.max_sweeps;
     Cells& row = rows.emplace_back(names[rows.size() - 1]);
-    row.insert(row.end(),
-               {replicas_cell(point), fmt::to_string(point.traces), fmt::to_string(point.snapshots),
-                limit == 0 ? "none" : fmt::to_string(limit)});
+    row.push_back(replicas_cell(record.point()));
+    for (const Setting* const setting : shown) {
+      const Value value = setting->access.get(record.point());
+      const auto* const count = std::get_if<Count>(&setting->domain);
+      const bool is_unset = count != nullptr && std::get<std::int64_t>(value) == count->automatic;
+      row.push_back(is_unset ? "none" : value_text(value));
+    }
   }
-  return aligned(rows, "><>>>>>");
+  return aligned(rows, "><" + std::string(rows[0].size() - 2, '>'));
 }
 
 }  // namespace pottsnuc

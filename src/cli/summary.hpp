@@ -18,7 +18,7 @@ WorkLeft work_left(const Campaign& campaign);
 std::string results_table(const Campaign& campaign);
 
 /// A table of each point's settings.
-std::string points_table(const Campaign& campaign);
+std::string settings_table(const Campaign& campaign);
 
 /// The first cells of each point's row in any table: its number, its settings and 1/h.
 std::vector<std::vector<std::string>> naming_cells(const Campaign& campaign);

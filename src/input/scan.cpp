@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "methods/all_settings.hpp"
-#include "methods/auto/choice.hpp"
 #include "methods/registry.hpp"
+#include "methods/totals.hpp"
 #include "points/limits.hpp"
 #include "points/refuse.hpp"
-#include "points/totals.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc::input {
 namespace {
@@ -36,28 +36,17 @@ Point with_run_counts(Point point) {
     refuse(
         "a precision needs a standard error, and so at least 2 runs; raise replicas (--replicas)");
   }
-  point.traces = std::min(point.traces, most_replicas(point));
-  point.snapshots = std::min(point.snapshots, most_replicas(point));
+  for (const Recording& recording : method_of(point.settings).recordings()) {
+    recording.count.set(point, std::min(recording.wanted(point), most_replicas(point)));
+  }
   return as_asked(point);
 }
 
 void join(Point& kept, const Point& repeat) {
   merge_requests(kept, repeat);
-  // A spacing that the user gave replaces the automatic one. Of two given ones, the finer is kept.
-  std::int64_t& spacing = kept.settings.trace_every;
-  const std::int64_t other_spacing = repeat.settings.trace_every;
-  if (spacing == 0 || (other_spacing > 0 && other_spacing < spacing)) spacing = other_spacing;
   kept.replicas = std::max(kept.replicas, repeat.replicas);
   kept = as_asked(kept);
-}
-
-void check_trace_length(const RunSettings& settings) {
-  const std::int64_t most = std::int64_t{kMaxTraceNumbers} / settings.model.q;
-  if (trace_samples(settings) <= most) return;
-  refuse(
-      "{}: a trace would have {} samples, and the limit at this q is {}; raise trace_every to {}, "
-      "or leave it out",
-      describe(settings), trace_samples(settings), most, (settings.max_sweeps + most - 1) / most);
+  check_point(kept);
 }
 
 }  // namespace
@@ -133,10 +122,7 @@ void PointList::add(Point point) {
 
 std::vector<Point> PointList::finish() && {
   Totals totals;
-  for (const Point& point : points_) {
-    if (point.traces > 0) check_trace_length(point.settings);
-    totals.add(point);
-  }
+  for (const Point& point : points_) totals.add(point);
   totals.check({});
   return std::move(points_);
 }

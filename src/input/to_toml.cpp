@@ -101,14 +101,16 @@ std::vector<TomlScan> scans_of(const std::vector<Point>& points) {
   return scans;
 }
 
-/// Whether to leave the setting out: it is unset, or it has a default that is either empty or newer
-/// than format 1.
+/// Whether to leave the setting out: it is unset, or its default stands for "none" or "auto".
 bool can_be_omitted(const Setting& setting, const std::vector<Value>& values) {
   if (values.size() > 1) return false;
   const Value& value = values.front();
-  const bool is_nothing = value == Value(std::int64_t{0}) || value_text(value).empty();
-  return !setting.accepts(value) ||
-         (value == setting.default_value() && (is_nothing || setting.since > 1));
+  const auto* const count = std::get_if<Count>(&setting.domain);
+  const bool is_nothing =
+      value == Value(count != nullptr ? count->automatic.value_or(0) : 0) ||
+      value == Value(false) || value_text(value).empty() ||
+      (std::holds_alternative<Precision>(setting.domain) && value == Value(0.0));
+  return !setting.accepts(value) || (value == setting.default_value() && is_nothing);
 }
 
 /// The scan's list for `setting` in the units of `other`, if numbers of up to 15 digits give

@@ -22,26 +22,15 @@ std::vector<Setting> method_rows() {
     if (chooser_named(method->name()) != nullptr) choosers.names.push_back(method->name());
     help += fmt::format("\n{}: {}", method->name(), method->summary());
   }
-  // Format 2 had one chooser, and a flag for it. Later formats name the chooser too.
-  const Access has_chooser{[](const Point& point) -> Value { return !point.chooser.empty(); },
-                           [](Point& point, const Value& value) {
-                             point.chooser = std::get<bool>(value) ? "auto" : "";
-                           }};
   return {{.key = "method",
            .help = help,
            .domain = names,
            .access = member(&RunSettings::method),
            .resumable = true},
-          {.column = "automatic",
-           .domain = Flag{},
-           .access = has_chooser,
-           .identifies = false,
-           .since = 2},
           {.column = "chooser",
            .domain = choosers,
            .access = member(&Point::chooser),
-           .identifies = false,
-           .since = 3}};
+           .identifies = false}};
 }
 
 struct SettingsTable {
@@ -128,6 +117,35 @@ Point with_method(Point point, std::string_view method) {
     }
   }
   return point;
+}
+
+Point as_asked(Point point) {
+  if (!point.chooser.empty()) point.settings.method = point.chooser;
+  if (point.precision == 0) return point;
+  std::int64_t first = kFewestRuns;
+  for (const Recording& recording : method_of(point.settings).recordings()) {
+    first = std::max(first, recording.wanted(point));
+  }
+  point.replicas = std::min(most_replicas(point), first);
+  return point;
+}
+
+void combine_settings(Point& kept, const Point& other) {
+  for (const Setting& setting : all_settings()) {
+    if (!setting.combine) continue;
+    setting.access.set(kept, setting.combine(setting.access.get(kept), setting.access.get(other)));
+  }
+}
+
+void merge_requests(Point& kept, const Point& other) {
+  combine_settings(kept, other);
+  kept.dropped = kept.dropped && other.dropped;
+  kept.ising_units = kept.ising_units || other.ising_units;
+  if (other.precision == 0) return;
+  if (kept.precision == 0 || limit_exceeds(other.max_replicas, kept.max_replicas)) {
+    kept.max_replicas = other.max_replicas;
+  }
+  if (kept.precision == 0 || other.precision < kept.precision) kept.precision = other.precision;
 }
 
 std::vector<NamedValue> identity_settings(const Point& point) {

@@ -19,12 +19,17 @@ const Setting* find_setting(std::string_view key);
 /// Whether points of this method have a use for the setting, which is a row of all_settings().
 bool applies_to(const Setting& setting, std::string_view method);
 
-inline bool method_uses(std::string_view method, std::string_view key) {
-  return applies_to(*find_setting(key), method);
-}
-
 /// The point with another method, and with defaults for the settings that this method lacks.
 Point with_method(Point point, std::string_view method);
+
+/// The point as the user asked for it: without the method that was chosen for it, and without the
+/// runs that its precision has added.
+Point as_asked(Point point);
+
+/// Applies Setting::combine to the settings that have it.
+void combine_settings(Point& kept, const Point& other);
+/// Makes `kept` also ask for everything that `other` asks for, apart from its replicas.
+void merge_requests(Point& kept, const Point& other);
 
 struct NamedValue {
   std::string_view name;
@@ -39,7 +44,7 @@ std::vector<NamedValue> identity_settings(const Point& point);
 std::string identity(const Point& point);
 
 /// The seed to give to run_key(). It equals the campaign's seed unless a setting that changes the
-/// streams differs from its default, so adding such a setting leaves all older streams as they are.
+/// streams differs from its default, so a new setting does not change the runs of other points.
 Seed stream_seed(Seed seed, const RunSettings& settings);
 
 /// A short text for messages, such as "q=3 L=31 T/Tc=0.5 h=1.25 glauber". The temperature and

@@ -1,6 +1,7 @@
 // Timed trial runs, from which methods forecast their cost. Nothing here enters a stored result.
 #pragma once
 
+#include <atomic>
 #include <string>
 #include <vector>
 
@@ -34,33 +35,42 @@ double likely_runs(const Point& point, std::int64_t fewest, double spread);
 /// The CPU time of this thread. Trials use it so that a busy login node does not distort them.
 double processor_seconds();
 
+/// A limit on this thread's CPU time, which a stop signal ends at once.
 class Deadline {
  public:
-  explicit Deadline(double seconds) : end_(processor_seconds() + seconds) {}
-  [[nodiscard]] double seconds_left() const { return end_ - processor_seconds(); }
+  explicit Deadline(double seconds, const std::atomic<bool>* stop = nullptr)
+      : end_(processor_seconds() + seconds), stop_(stop) {}
+
+  [[nodiscard]] double seconds_left() const {
+    return stop_ != nullptr && *stop_ ? 0 : end_ - processor_seconds();
+  }
+  /// A deadline after this share of the time that is left.
+  [[nodiscard]] Deadline part(double share) const {
+    return Deadline(share * seconds_left(), stop_);
+  }
 
  private:
   double end_;
+  const std::atomic<bool>* stop_;
 };
 
 struct Trial {
   std::vector<Outcome> finished;
-  double seconds = 0;                  ///< including the run that was left unfinished
-  std::int64_t unfinished_sweeps = 0;  ///< of that run
+  double finished_seconds = 0;
+  // The run that the deadline cut short.
+  double unfinished_seconds = 0;
+  std::int64_t unfinished_sweeps = 0;
+  std::int64_t unfinished_time = kNever;  ///< its nucleation time, if it has passed that
 
-  template <class Result>
-  [[nodiscard]] std::vector<Result> results() const {
-    std::vector<Result> found;
-    found.reserve(finished.size());
-    for (const Outcome& run : finished) found.push_back(run.result<Result>());
-    return found;
-  }
+  [[nodiscard]] double seconds() const { return finished_seconds + unfinished_seconds; }
 };
 
 /// The stream of a trial run. No run of a campaign has it.
 StreamKey trial_key(const Parameters& model, std::size_t run);
 
-/// Makes runs with settings.method until there are `runs` of them or the time is up.
-Trial try_runs(const RunSettings& settings, std::int64_t runs, double seconds);
+/// Makes runs with settings.method until there are `runs` of them or the time is up. Only a probe
+/// needs the precision.
+Trial try_runs(const RunSettings& settings, std::int64_t runs, const Deadline& deadline,
+               double precision = 0);
 
 }  // namespace pottsnuc

@@ -1,6 +1,7 @@
 #include "methods/method.hpp"
 
 #include <fmt/format.h>
+#include <cmath>
 
 #include "points/stopping.hpp"
 
@@ -8,18 +9,29 @@ namespace pottsnuc {
 
 std::int64_t Method::fewest_runs(const PointRecord& /*record*/) const { return kFewestRuns; }
 
-std::vector<Advice> Chooser::advice(const PointRecord& record) const {
-  constexpr double kLongSeconds = 60;
-  constexpr std::int64_t kManySweeps = 100'000'000'000;
-  if (record.seconds() < kLongSeconds && record.longest_run() < kManySweeps) return {};
-  const std::int64_t limit = record.settings().max_sweeps;
-  return {
-      {"the trial runs that choose the method are taking long, and may never finish. At a very low "
-       "temperature or in a very weak field every method is slow: name the method yourself, "
-       "or drop the point.",
-       {"--method ffs", limit > 0 ? "--method direct" : "--method direct --max-sweeps 1000000000",
-        kDrop},
-       true}};
+Forecast Method::forecast(const Point& point, const Deadline& deadline) const {
+  constexpr std::int64_t kTimedRuns = 4;
+  const Trial trial = try_runs(point.settings, std::max(kTimedRuns, trial_runs()), deadline);
+  Forecast found{.method = std::string(name()),
+                 .basis = Forecast::Basis::lower_bound,
+                 .runs = likely_runs(point, kFewestRuns, 0),
+                 .run_seconds = trial.unfinished_seconds};
+  if (trial.finished.empty()) return found;
+  const Outlook seen = outlook(point.settings, trial.finished);
+  found.basis = trial.finished.size() > 1 ? Forecast::Basis::sound : Forecast::Basis::rough;
+  found.mean = seen.mean;
+  found.runs = likely_runs(point, seen.fewest_runs, seen.spread);
+  found.run_seconds = trial.finished_seconds / static_cast<double>(trial.finished.size());
+  if (!seen.answers) {
+    found.cost_is_lower_bound = point.precision > 0;
+    found.remarks.push_back(fmt::format("method {} may give no more than a bound here.", name()));
+  }
+  return found;
+}
+
+double precision_for_choice(const Point& point) {
+  if (point.precision > 0) return point.precision;
+  return std::min(kDefaultPrecision, 1 / std::sqrt(static_cast<double>(point.replicas)));
 }
 
 std::string kernel_stream(const RunSettings& settings) {
@@ -36,6 +48,12 @@ double one_lattice_bytes(const RunSettings& settings) {
   const bool has_grids = !layout.lattice.empty() || !layout.pinned.empty();
   const double tables = layout.is_plain() ? 0 : (has_grids ? 7 : 3);
   return (kBytesPerSite + tables) * static_cast<double>(site_count(settings.model));
+}
+
+std::string too_low(std::string_view key, std::string_view before, std::int64_t now,
+                    std::int64_t least) {
+  return fmt::format("{} was {} and is now {}, but its stored runs need at least {}", key, before,
+                     now, least);
 }
 
 std::string larger_size(const RunSettings& settings) {

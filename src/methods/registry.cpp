@@ -7,10 +7,10 @@ namespace pottsnuc {
 // Each is defined in the file method.cpp of its folder.
 const Method& direct_method();
 const Method& ffs_method();
-const Method& auto_method();
 const Method& growth_method();
 const Method& ensemble_method();
 const Method& fastest_method();
+const Method& auto_method();
 const Method& committor_method();
 const Method& free_energy_method();
 

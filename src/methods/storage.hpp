@@ -4,9 +4,11 @@
 #include <map>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "points/point_record.hpp"
+#include "points/setting.hpp"
 #include "points/table.hpp"
 
 namespace pottsnuc {
@@ -39,12 +41,33 @@ struct RunOrigin {
 
 /// One table of a method.
 struct ResultTable {
-  std::string path;         ///< in the campaign file; empty if the table is only exported
+  std::string path;         ///< in the campaign file
   std::string export_name;  ///< for `export --table`; may be empty
   Columns columns;
   /// Adds the rows of one point that uses the method.
   std::function<void(std::int32_t point, const PointRecord& record, TableWriter& table)> write;
-  std::uint64_t since = 0;  ///< the first file format that has it, if later than Storage::since
+};
+
+/// An array that the first replicas of a point record if the user asks for it. The file has it as
+/// `name`/point/replica. Users may delete it, and the run is then made again.
+struct Recording {
+  /// Also the key of the setting that says how many replicas of each seed record it.
+  std::string_view name;
+  Access count;  ///< that setting
+  /// The likely size of one before compression.
+  std::function<double(const RunSettings&)> bytes;
+  /// Whether a run that ended in this way has one.
+  std::function<bool(const Summary&)> is_made;
+
+  // A recording is a table if it has these three, and otherwise a packed lattice.
+  std::function<Columns(const RunSettings&)> columns{};
+  std::function<void(ByteView, const RunSettings&, TableWriter&)> write{};
+  /// Throws DecodeError on damage.
+  std::function<Bytes(const TableReader&, const std::string& path, const RunSettings&)> read{};
+
+  [[nodiscard]] std::int64_t wanted(const Point& point) const {
+    return std::get<std::int64_t>(count.get(point));
+  }
 };
 
 /// Lattices that are part of a run's result. The file has them as one array for each run, in
@@ -59,7 +82,6 @@ struct ResultLattices {
 
 /// How a method's finished runs are stored in the campaign file and exported.
 struct Storage {
-  std::uint64_t since = 1;  ///< the first file format that has these tables
   std::vector<ResultTable> tables{};
   /// Enters the stored runs into the records of all points. Throws DecodeError on damage.
   std::function<void(const TableReader& file, std::span<PointRecord> records)> read{};
@@ -80,7 +102,7 @@ inline PointRecord& record_at(std::span<PointRecord> records, std::int64_t point
 ///
 ///   StorageOf<FfsEstimate>("ffs/estimates", "ffs")
 ///       .with_list<kStageColumn>("ffs/stages", &FfsEstimate::stages)
-///       .since(1);
+///       .build();
 template <class Result>
 class StorageOf {
  public:
@@ -106,10 +128,12 @@ class StorageOf {
     };
     tables_.push_back({path, "", columns_of<ListRow>(), write});
     list_readers_.push_back([path, list](const TableReader& file, Rows& rows) {
+      bool is_first = true;
       file.read<ListRow>(path, [&](ListRow row) {
+        // HDF5 reads a lost chunk as zeros. Only the first row of the table can rightly be zeros,
+        // since any other has a point, a replica or an index above 0.
+        const bool lost = !std::exchange(is_first, false) && is_all_zeros(row);
         const auto found = rows.find({row.name.point, row.name.replica});
-        // HDF5 reads a lost chunk as zeros.
-        const bool lost = is_all_zeros(row);
         if (found == rows.end() && !lost) return;  // the user deleted that run
         if (lost || row.index != std::ssize(found->second.result.*list)) {
           throw DecodeError("the table " + path + " has lost rows");
@@ -120,10 +144,8 @@ class StorageOf {
     return *this;
   }
 
-  /// `format` is the first file format that has these tables.
-  [[nodiscard]] Storage since(std::uint64_t format) const {
-    return {format, tables_,
-            [self = *this](const TableReader& file, std::span<PointRecord> records) {
+  [[nodiscard]] Storage build() const {
+    return {tables_, [self = *this](const TableReader& file, std::span<PointRecord> records) {
               self.read(file, records);
             }};
   }
@@ -188,7 +210,7 @@ class StorageOf {
     for (const auto& [key, row] : rows) {
       PointRecord& record = record_at(records, row.name.point);
       record.finish(row.name.replica, row.summary);
-      record.attach(row.name.replica, {{}, {}, {}, encode(row.result)});
+      record.attach(row.name.replica, {.result = encode(row.result)});
     }
   }
 

@@ -17,7 +17,7 @@ struct StreamKey {
 
 enum class Seed : std::uint64_t {};
 
-/// Every use of a derived stream. The numbers are part of stored results: only add to them.
+/// Every use of a derived stream. Changing a number changes the streams that use it.
 enum class Purpose : std::uint8_t {
   kernel = 0,
   equilibrium = 1,
@@ -33,6 +33,7 @@ enum class Purpose : std::uint8_t {
   committor = 11,
   free_energy = 12,
   attachment = 13,
+  continuation = 14,
 };
 
 /// The stream of one run. Rank, timing and a point's place in a list play no part.
@@ -42,7 +43,7 @@ StreamKey run_key(Seed seed, const Parameters& model, std::uint64_t replica);
 StreamKey derive_key(StreamKey parent, Purpose purpose, std::uint32_t major = 0,
                      std::uint64_t minor = 0);
 
-/// The generators inside a kernel. These numbers are part of stored results too.
+/// The generators inside a kernel.
 enum class KernelStream : std::uint8_t {
   uniforms = 0,
   marks = 1,

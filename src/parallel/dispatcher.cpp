@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "methods/all_settings.hpp"
+#include "methods/method.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -41,13 +42,13 @@ void Dispatcher::assign_work() {
   }
 }
 
-void Dispatcher::receive(int worker, Report report) {
+std::optional<Decision> Dispatcher::receive(int worker, Report report) {
   WorkerState& state = state_of(worker);
   if (std::exchange(state.owes_stale_report, false)) {
     // If the worker still holds a run, its next batch replaces that run.
     if (!state.excluded) idle_.push_back(worker);
     assign_work();
-    return;
+    return std::nullopt;
   }
   const std::int64_t point = state.batch.point;
   const std::int64_t next = report.update.next_replica();
@@ -55,7 +56,7 @@ void Dispatcher::receive(int worker, Report report) {
   const Batch unused{point, next + kept, state.batch.first + state.batch.count - next - kept};
   state.batch = {point, next, kept};
   state.held_seconds += report.seconds;
-  campaign_.apply(std::move(report.update));
+  std::optional<Decision> decision = campaign_.apply(std::move(report.update));
   scheduler_.account(unused, report.seconds, !report.holds_run);
 
   if (!report.holds_run) {
@@ -68,6 +69,7 @@ void Dispatcher::receive(int worker, Report report) {
     send_(worker, instruction(Instruction::Kind::continue_run));
   }
   assign_work();
+  return decision;
 }
 
 void Dispatcher::exclude(int worker) {
@@ -100,8 +102,7 @@ Assignment Dispatcher::assignment(const Batch& batch) const {
           .settings = record.settings(),
           .seed = stream_seed(origin.seed, record.settings()),
           .first_of_seed = origin.first_replica,
-          .traces = record.point().traces,
-          .snapshots = record.point().snapshots,
+          .precision = precision_for_choice(record.point()),
           .resumed = begun == record.unfinished().end() ? Unfinished{} : begun->second};
 }
 

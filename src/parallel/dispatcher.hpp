@@ -19,7 +19,8 @@ class Dispatcher {
   /// Gives work to idle workers. Call it at the start, and after exclude() and readmit().
   void assign_work();
   /// Records the report in the campaign, and sends the next instruction. A stale report is ignored.
-  void receive(int worker, Report report);
+  /// Returns what Campaign::apply decided.
+  std::optional<Decision> receive(int worker, Report report);
   /// Whether the worker's next report is about a batch that exclude() has taken from it.
   [[nodiscard]] bool owes_stale_report(int worker) const {
     return state_of(worker).owes_stale_report;

@@ -102,11 +102,10 @@ class Master {
   }
 
   void handle_report(int worker, Report report) {
-    if (!dispatcher_.owes_stale_report(worker)) record(report);
-    dispatcher_.receive(worker, std::move(report));
-  }
-
-  void record(const Report& report) {
+    if (dispatcher_.owes_stale_report(worker)) {
+      dispatcher_.receive(worker, std::move(report));
+      return;
+    }
     if (report.signalled) end(Ending::signal);
     if (!report.failure.empty()) {
       const Update& update = report.update;
@@ -114,7 +113,9 @@ class Master {
           fmt::format("replica {} of point {} ({}): {}", update.next_replica(), update.point,
                       describe(campaign_.at(update.point).settings()), report.failure));
     }
-    use_store([&] { store_.append(report.update); });
+    JournalEntry entry(report.update);
+    entry.add(dispatcher_.receive(worker, std::move(report)));
+    use_store([&] { store_.append(entry); });
   }
 
   /// After a failed write the journal may end in half a record, so nothing more is written.

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <limits>
 
+#include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
 #include "points/input_error.hpp"
 #include "store/output_lock.hpp"

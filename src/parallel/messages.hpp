@@ -22,12 +22,11 @@ struct Assignment {
   RunSettings settings;
   Seed seed{};
   std::int64_t first_of_seed = 0;  ///< the replica that is number 0 under this seed
-  std::int64_t traces = 0;
-  std::int64_t snapshots = 0;
-  Unfinished resumed;  ///< the checkpoint of the batch's first run, if it has one
+  double precision = 0;            ///< see RunRequest
+  Unfinished resumed;              ///< the checkpoint of the batch's first run, if it has one
 
   void serialize(auto& archive) {
-    archive(batch, settings, seed, first_of_seed, traces, snapshots, resumed);
+    archive(batch, settings, seed, first_of_seed, precision, resumed);
   }
 };
 

@@ -71,8 +71,8 @@ RunRequest Worker::request() const {
   const std::int64_t number = assignment_.batch.first - assignment_.first_of_seed;
   return {.key = run_key(assignment_.seed, assignment_.settings.model,
                          static_cast<std::uint64_t>(number)),
-          .trace = number < assignment_.traces,
-          .snapshot = number < assignment_.snapshots};
+          .number = number,
+          .precision = assignment_.precision};
 }
 
 void Worker::work(Clock::time_point began, double slice_seconds, Report& report) {

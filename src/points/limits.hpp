@@ -11,7 +11,7 @@ inline constexpr std::int64_t kMaxPoints = 100'000;
 inline constexpr std::int64_t kMaxRuns = 1'000'000'000;
 inline constexpr std::int64_t kMaxSweeps = 1'000'000'000'000'000'000;
 
-/// Traces, and snapshots, in a whole campaign: each is a dataset of its own.
+/// The recordings of each kind, such as traces, in a whole campaign. Each is a dataset of its own.
 inline constexpr std::int64_t kMaxRecordings = 100'000;
 /// Their total size before compression.
 inline constexpr std::int64_t kMaxRecordedBytes = std::int64_t{64} << 30U;

@@ -11,11 +11,9 @@ namespace pottsnuc {
 struct Point {
   RunSettings settings;
   std::int64_t replicas = 100;
-  std::int64_t traces = 0;
-  std::int64_t snapshots = 0;
   double precision = 0;           ///< if set, `replicas` grows until stderr / mean is at most this
   std::int64_t max_replicas = 0;  ///< the limit of that growth; 0 leaves it to the program
-  /// The method that the user asked for, if it is one that chooses among others, such as "auto".
+  /// The method that the user asked for, if it is one that chooses among others, such as "fastest".
   /// settings.method has the same name until the choice is made.
   std::string chooser{};
   bool dropped = false;      ///< by `resume --drop`, so no more of it is run
@@ -26,13 +24,6 @@ struct Point {
 
 /// The most runs that the point can get.
 std::int64_t most_replicas(const Point& point);
-
-/// The point as the user asked for it: without the method that was chosen for it, and without the
-/// runs that its precision has added.
-Point as_asked(Point point);
-
-/// Makes `kept` also ask for everything that `other` asks for, apart from its replicas.
-void merge_requests(Point& kept, const Point& other);
 
 /// Whether the limit `higher` allows more than `lower`, where 0 is no limit.
 inline bool limit_exceeds(std::int64_t higher, std::int64_t lower) {

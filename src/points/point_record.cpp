@@ -31,10 +31,17 @@ void PointRecord::set_point(Point point) {
   origins_.erase(origin_after(origins_, point_.replicas - 1), origins_.cend());
 }
 
-void PointRecord::choose(std::string_view method) {
-  point_.settings.method = method;
-  unfinished_.clear();
-  seconds_ = 0;
+void PointRecord::apply(const Decision& decision) {
+  Point point = point_;
+  point.settings.method = decision.method;
+  point.replicas = decision.replicas;
+  const bool is_new_method = decision.method != settings().method;
+  if (point.replicas < (is_new_method ? 1 : begun_end()) || point.replicas > kMaxRuns) {
+    throw DecodeError("a point cannot have " + std::to_string(point.replicas) + " replicas");
+  }
+  if (is_new_method) *this = PointRecord(point_, origins_);
+  set_point(std::move(point));
+  alternatives_ = decision.alternatives;
 }
 
 const Origin& PointRecord::origin_of(std::int64_t replica) const {
@@ -63,16 +70,23 @@ void PointRecord::finish(std::int64_t replica, const Summary& summary) {
 
 void PointRecord::attach(std::int64_t replica, Extras added) {
   require_replica(replica);
-  const auto q = static_cast<std::size_t>(settings().model.q);
-  if (added.trace.counts.size() != added.trace.sweeps.size() * q) {
-    throw DecodeError("the trace of replica " + std::to_string(replica) + " does not have " +
-                      std::to_string(q) + " states");
-  }
   Extras& kept = extras_[replica];
-  if (!added.trace.sweeps.empty()) kept.trace = std::move(added.trace);
-  if (!added.snapshot.empty()) kept.snapshot = std::move(added.snapshot);
+  for (std::size_t index = 0; index < added.recordings.size(); ++index) {
+    kept.set_recording(index, std::move(added.recordings[index]));
+  }
   if (!added.state.empty()) kept.state = std::move(added.state);
   if (!added.result.empty()) kept.result = std::move(added.result);
+}
+
+bool PointRecord::has_recording(std::int64_t replica, std::size_t index) const {
+  const auto in_memory = extras_.find(replica);
+  const auto in_file = left_in_file_.find(index);
+  return (in_memory != extras_.end() && in_memory->second.has_recording(index)) ||
+         (in_file != left_in_file_.end() && in_file->second.contains(replica));
+}
+
+void PointRecord::forget(std::int64_t replica) {
+  if (const auto run = unfinished_.extract(replica)) seconds_ -= run.mapped().seconds;
 }
 
 void PointRecord::note_progress(std::int64_t replica, Unfinished progress) {

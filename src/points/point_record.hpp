@@ -8,6 +8,7 @@
 
 #include "points/limits.hpp"
 #include "points/point.hpp"
+#include "points/provenance.hpp"
 #include "points/update.hpp"
 
 namespace pottsnuc {
@@ -18,11 +19,9 @@ struct Origin {
   Seed seed{};
 };
 
-/// The replicas whose trace or snapshot is in the campaign file, but was not read into memory.
-struct LeftInFile {
-  std::set<std::int64_t> traces;
-  std::set<std::int64_t> snapshots;
-};
+/// The recordings that are in the campaign file, but were not read into memory: the replicas for
+/// each index of Method::recordings().
+using LeftInFile = std::map<std::size_t, std::set<std::int64_t>>;
 
 /// One point and all that is known of its runs. Functions that take data throw DecodeError if it
 /// does not fit the point, since it may come from a damaged file.
@@ -37,8 +36,14 @@ class PointRecord {
 
   /// Whether the method is still to be chosen. Until then, replica 0 is the probe that chooses it.
   [[nodiscard]] bool awaits_choice() const { return settings().method == point_.chooser; }
-  /// Sets the method, and forgets the probe.
-  void choose(std::string_view method);
+  /// The methods that its chooser would take next if this one gave no mean, separated by spaces.
+  [[nodiscard]] const std::string& alternatives() const { return alternatives_; }
+  void set_alternatives(std::string methods) { alternatives_ = std::move(methods); }
+  /// Sets the method and the number of runs. A new method begins with no runs.
+  void apply(const Decision& decision);
+
+  [[nodiscard]] const Provenance& streams() const { return streams_; }
+  Provenance& streams() { return streams_; }
 
   [[nodiscard]] const std::vector<Origin>& origins() const { return origins_; }
   [[nodiscard]] const Origin& origin_of(std::int64_t replica) const;
@@ -48,6 +53,8 @@ class PointRecord {
   void finish(std::int64_t replica, const Summary& summary);
   /// Makes a finished run unfinished, so that it is run again or further.
   void reopen(std::int64_t replica);
+  /// Makes an unfinished run start again from its key.
+  void forget(std::int64_t replica);
   /// Keeps the parts that `added` lacks.
   void attach(std::int64_t replica, Extras added);
   /// Keeps the last checkpoint if `progress` has none.
@@ -58,6 +65,10 @@ class PointRecord {
   [[nodiscard]] bool is_finished(std::int64_t replica) const {
     return replica < std::ssize(summaries_) && summary(replica).sweeps > 0;
   }
+  [[nodiscard]] bool has_begun(std::int64_t replica) const {
+    return is_finished(replica) || unfinished_.contains(replica);
+  }
+  [[nodiscard]] bool has_recording(std::int64_t replica, std::size_t index) const;
   [[nodiscard]] const Summary& summary(std::int64_t replica) const {
     return summaries_[static_cast<std::size_t>(replica)];
   }
@@ -106,6 +117,8 @@ class PointRecord {
 
   Point point_;
   std::vector<Origin> origins_;
+  Provenance streams_;
+  std::string alternatives_;
   std::deque<Summary> summaries_;  ///< by replica; a deque grows without a second copy
   std::map<std::int64_t, Extras> extras_;
   std::map<std::int64_t, Unfinished> unfinished_;

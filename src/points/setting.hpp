@@ -81,9 +81,9 @@ struct Setting {
   /// Whether a value other than the default gives the point other random streams. This is for
   /// settings that change the dynamics and that run_key() does not already use.
   bool changes_streams = false;
-  /// The first file format that has the column. Older files get the default, which is the value in
-  /// a default-constructed Point.
-  std::uint64_t since = 1;
+  /// Combines two values of a method's setting that does not tell points apart, when a point is
+  /// listed twice or merged. Without it, the first value is kept.
+  std::function<Value(const Value&, const Value&)> combine{};
   /// The key that this one stands in for, in other units.
   std::string_view instead_of{};
   /// Called when the user does not give the key, if the default depends on other settings or if

@@ -25,8 +25,7 @@ double minimum_need(const RunsSoFar& point, std::int64_t runs) {
 
 bool more_runs_cannot_help(const RunsSoFar& point) {
   if (point.censored == point.runs) return true;
-  // Only a bound that is due to censoring can become a mean.
-  if (point.has_lower_bound && point.censored == 0) return true;
+  if (point.is_withheld) return true;
   constexpr std::int64_t kRunsBeforeGivingUp = 200;
   if (point.runs < kRunsBeforeGivingUp) return false;
   // Four times the runs should halve the error. When runs are censored, it can level off instead.

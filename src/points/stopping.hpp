@@ -1,10 +1,13 @@
-// The stopping rule, version 1: how many runs a point gets when the user asks for a precision.
+// The stopping rule: how many runs a point gets when the user asks for a precision.
 #pragma once
 
 #include <cstdint>
 #include <functional>
 
 namespace pottsnuc {
+
+/// The precision of a point that chooses its method, if the user gave no precision and no replicas.
+inline constexpr double kDefaultPrecision = 0.1;
 
 /// With fewer runs, the standard error itself is too uncertain.
 inline constexpr std::int64_t kFewestRuns = 20;
@@ -35,7 +38,7 @@ struct RunsSoFar {
   std::int64_t censored = 0;
   std::int64_t fewest = 0;  ///< the method's minimum
   std::int64_t most = 0;
-  bool has_lower_bound = false;  ///< the runs give a lower bound instead of a mean
+  bool is_withheld = false;  ///< the runs give no mean, and not for want of more runs
   /// The relative standard error that the first n runs give, or NaN if they give none.
   std::function<double(std::int64_t)> relative_error;
 };

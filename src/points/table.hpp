@@ -112,6 +112,11 @@ class TableReader {
   virtual ~TableReader() = default;
 
   [[nodiscard]] virtual bool has_table(const std::string& path) const = 0;
+  /// False for a column that the file's format does not have. Its values are then the defaults.
+  [[nodiscard]] virtual bool has_column(const std::string& /*path*/,
+                                        std::string_view /*name*/) const {
+    return true;
+  }
   /// Sets the widths of the text columns from the file, then calls visit() with the packed cells of
   /// each row. Throws if the table lacks one of the columns.
   virtual void read_packed(const std::string& path, Columns& columns,
@@ -121,11 +126,18 @@ class TableReader {
   template <class Row>
   void read(const std::string& path, auto&& visit) const {
     if (!has_table(path)) return;
-    Columns columns = columns_of<Row>();
+    Columns columns;
+    std::vector<bool> stored;
+    for (Column& column : columns_of<Row>()) {
+      stored.push_back(has_column(path, column.name));
+      if (stored.back()) columns.push_back(std::move(column));
+    }
     read_packed(path, columns, [&](const std::uint8_t* cell) {
       Row row;
       auto column = columns.begin();
+      auto is_stored = stored.begin();
       row.columns([&]<class T>(std::string_view, T& value) {
+        if (!*is_stored++) return;
         value = read_cell<T>(cell, *column);
         cell += column++->size;
       });

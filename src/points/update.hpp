@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "sampling/outcome.hpp"
@@ -17,6 +18,17 @@ struct Unfinished {
   Bytes state;                    ///< without one, the run starts again from its key
 
   void serialize(auto& archive) { archive(sweeps, time, seconds, saved_sweeps, state); }
+};
+
+/// What the campaign decided about a point after an update. The journal stores it, so that a later
+/// release, which may decide otherwise, can still replay the runs that followed.
+struct Decision {
+  std::string method;
+  std::int64_t replicas = 0;
+  std::string alternatives{};  ///< see PointRecord::alternatives()
+  std::string stream{};        ///< of the runs that the decision adds
+
+  void serialize(auto& archive) { archive(method, replicas, alternatives, stream); }
 };
 
 struct ReplicaExtras {

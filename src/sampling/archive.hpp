@@ -16,10 +16,6 @@ namespace pottsnuc {
 
 static_assert(std::endian::native == std::endian::little, "stored bytes are little-endian");
 
-/// The version of the campaign file and its journal. A field that an older one lacks is listed
-/// under `if (archive.format() >= N)`.
-inline constexpr std::uint64_t kFormatVersion = 3;
-
 using Bytes = std::vector<std::uint8_t>;
 using ByteView = std::span<const std::uint8_t>;
 
@@ -37,7 +33,6 @@ class Encoder {
   explicit Encoder(Bytes& out) : out_(out) {}
 
   void operator()(const auto&... values) { (put(values), ...); }
-  [[nodiscard]] static std::uint64_t format() { return kFormatVersion; }
 
  private:
   // Where this is inlined, GCC 12 can wrongly warn that the write is out of bounds.
@@ -73,11 +68,13 @@ class Encoder {
 
 class Decoder {
  public:
-  explicit Decoder(ByteView in, std::uint64_t format = kFormatVersion) : in_(in), format_(format) {}
+  /// What to do if the bytes end exactly where a value should begin.
+  enum class AtEnd : std::uint8_t { fail, keep_value };
+
+  explicit Decoder(ByteView in, AtEnd at_end = AtEnd::fail) : in_(in), at_end_(at_end) {}
 
   void operator()(auto&... values) { (get(values), ...); }
   [[nodiscard]] bool empty() const { return in_.empty(); }
-  [[nodiscard]] std::uint64_t format() const { return format_; }
 
   /// Reads values that must be the last.
   void finish(auto&... values) {
@@ -106,6 +103,7 @@ class Decoder {
 
   template <class T>
   void get(T& value) {
+    if (empty() && at_end_ == AtEnd::keep_value) return;
     if constexpr (std::is_same_v<T, bool>) {
       value = next<std::uint8_t>() != 0;
     } else if constexpr (Scalar<T>) {
@@ -131,7 +129,7 @@ class Decoder {
   }
 
   ByteView in_;
-  std::uint64_t format_;
+  AtEnd at_end_;
 };
 
 Bytes encode(const auto&... values) {

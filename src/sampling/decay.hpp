@@ -20,10 +20,7 @@ struct StoredLattice {
   [[nodiscard]] std::size_t bytes() const {
     return segments.size() * sizeof(Segment) + states.size();
   }
-  void serialize(auto& archive) {
-    archive(segments);
-    if (archive.format() >= 2) archive(states);
-  }
+  void serialize(auto& archive) { archive(segments, states); }
 };
 
 /// Hides the differences between the two kinds of start from the samplers:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -23,36 +24,30 @@ struct Summary {
   }
 };
 
-/// The limit on the samples of a trace times q.
-inline constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
-
-/// The number of sites in each state, at some of the sweeps.
-struct Trace {
-  std::vector<std::int64_t> sweeps;
-  std::vector<std::uint32_t> counts;      ///< q for each sample
-  std::vector<std::uint32_t> like_bonds;  ///< one for each sample, from disorder only
-
-  bool operator==(const Trace&) const = default;
-  /// Format 1 had no like_bonds, so whoever holds a trace encodes them separately.
-  void serialize(auto& archive) { archive(sweeps, counts); }
-};
-
 /// What only some runs record.
 struct Extras {
-  Trace trace;
-  Bytes snapshot;  ///< a packed lattice
-  Bytes state;     ///< lets a long run that reached max_sweeps continue with a higher limit
-  Bytes result;    ///< what the method has measured, as encode() of the method's own type
+  /// The arrays of Method::recordings(), in that order. One that the run lacks is empty or absent.
+  std::vector<Bytes> recordings{};
+  Bytes state{};   ///< lets a long run that stopped at a limit continue under a higher one
+  Bytes result{};  ///< what the method has measured, as encode() of the method's own type
 
-  [[nodiscard]] bool empty() const {
-    return trace.sweeps.empty() && snapshot.empty() && state.empty() && result.empty();
+  [[nodiscard]] bool has_recording(std::size_t index) const {
+    return index < recordings.size() && !recordings[index].empty();
   }
-  void serialize(auto& archive) { archive(trace, snapshot, state, trace.like_bonds, result); }
+  void set_recording(std::size_t index, Bytes bytes) {
+    if (bytes.empty()) return;
+    recordings.resize(std::max(recordings.size(), index + 1));
+    recordings[index] = std::move(bytes);
+  }
+  [[nodiscard]] bool empty() const { return recordings.empty() && state.empty() && result.empty(); }
+  void serialize(auto& archive) { archive(recordings, state, result); }
 };
 
 struct Outcome {
   Summary summary;
   Extras extras;
+
+  void serialize(auto& archive) { archive(summary, extras); }
 
   template <class Result>
   [[nodiscard]] Result result() const {

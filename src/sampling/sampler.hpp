@@ -9,11 +9,11 @@
 
 namespace pottsnuc {
 
-/// Which run to make, and what to record of it.
+/// Which run to make.
 struct RunRequest {
   StreamKey key;
-  bool trace = false;
-  bool snapshot = false;
+  std::int64_t number = 0;  ///< of the replica under its seed; the first few may record more
+  double precision = 0;     ///< for which a probe chooses the method; no other run depends on it
 };
 
 /// Makes the runs of one point, one after another, in steps.
@@ -35,7 +35,7 @@ class Sampler {
   [[nodiscard]] virtual std::int64_t sweeps() const = 0;
   /// The nucleation time of a direct run that has passed it; else kNever.
   [[nodiscard]] virtual std::int64_t nucleation_time() const { return kNever; }
-  /// The cost of a run that has ended, in nominal nanoseconds: the time on a reference core,
+  /// The cost of the run so far, in nominal nanoseconds: the time on a reference core,
   /// computed from operation counts. Decisions that depend on it are therefore the same on every
   /// machine.
   [[nodiscard]] virtual double work() const { return 0; }

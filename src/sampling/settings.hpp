@@ -14,12 +14,7 @@
 
 namespace pottsnuc {
 
-/// The version of the rules in src/policy that new points get. Each point stores its version in the
-/// file. src/policy/README.md says when to raise it.
-inline constexpr int kPolicyVersion = 1;
-
 enum class Start : std::uint8_t { ordered, disordered };
-enum class Until : std::uint8_t { nucleation, relaxation, max_sweeps };
 
 /// The settings that belong to single methods. A method keeps its settings in a struct that has a
 /// `kName`, a `serialize` and an `operator==`, and only that method needs to know the type.
@@ -74,23 +69,18 @@ struct RunSettings {
   Parameters model;
   std::string method = "direct";  ///< a name in methods/registry.cpp
   double threshold = 0.5;
-  Until until = Until::nucleation;
   KernelKind kernel = KernelKind::fast;
   Generator generator = Generator::counter;
-  std::int64_t max_sweeps = 0;   ///< 0 is no limit
-  std::int64_t trace_every = 0;  ///< 0 is automatic
   Start start = Start::ordered;
   Layout layout{};
   MethodOptions options{};
-  int policy = kPolicyVersion;
 
   bool operator==(const RunSettings&) const = default;
 
   /// This encoding is used only in messages to workers, so it may change between releases.
   void serialize(auto& archive) {
     archive(model.q, model.size, model.temperature, model.field, model.rule, model.order, method,
-            threshold, until, kernel, generator, max_sweeps, trace_every, start, layout.boundary,
-            options, policy);
+            threshold, kernel, generator, start, layout.boundary, options);
     for (Grid* const grid : {&layout.lattice, &layout.pinned}) {
       Bytes cells(grid->cells().begin(), grid->cells().end());
       archive(cells);
@@ -139,9 +129,6 @@ template <>
 inline constexpr std::array<std::string_view, 2> kNames<Generator>{"counter", "lcg16807"};
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Start>{"ordered", "disordered"};
-template <>
-inline constexpr std::array<std::string_view, 3> kNames<Until>{"nucleation", "relaxation",
-                                                               "max-sweeps"};
 
 template <class T>
 concept Named = !kNames<T>.empty();

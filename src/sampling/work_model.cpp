@@ -68,7 +68,11 @@ WorkModel::WorkModel(const RunSettings& settings)
       empty_sweep_(empty_sweep_of(settings)),
       load_(500 + (from_disorder_ ? 1 : 0.1) * sites_of(settings)),
       metastable_sweep_(metastable_sweep_of(settings, isolated_spins_)),
-      per_droplet_width_(settings.model.q == 2 ? 110 : 190) {
+      per_droplet_width_(settings.model.q == 2 ? 110 : 190),
+      sites_(site_count(settings.model)),
+      // The other rules propose the right one of q - 1 states only that rarely.
+      growth_sweeps_(3 * std::int64_t{settings.model.size} / 2 *
+                     (settings.model.rule == Rule::heat_bath ? 1 : settings.model.q - 1)) {
   const double layout_cost = from_disorder_ ? 0 : layout_cost_of(settings, isolated_spins_);
   empty_sweep_ += layout_cost;
   metastable_sweep_ += layout_cost;
@@ -90,6 +94,15 @@ void WorkModel::count_sweeps(WorkCounts& counts, std::int64_t sweeps, std::int64
 double WorkModel::total(const WorkCounts& counts) const {
   return counts.loads * load_ + counts.sweeps * metastable_sweep_ +
          per_droplet_width_ * counts.droplet_widths + 20 * counts.searched_segments;
+}
+
+double WorkModel::direct_run(std::int64_t sweeps, bool decayed) const {
+  // While droplets grow, they cover about a quarter of the lattice.
+  WorkCounts counts{.loads = 1};
+  const std::int64_t growing = decayed ? std::min(sweeps, growth_sweeps_) : 0;
+  count_sweeps(counts, sweeps - growing, 0);
+  count_sweeps(counts, growing, sites_ / 4);
+  return total(counts);
 }
 
 EnsembleCosts::EnsembleCosts(const RunSettings& settings) {

@@ -1,10 +1,6 @@
-// The work model of policy version 1: what sampling costs, in nominal nanoseconds. These are
-// nanoseconds on a reference core, computed from operation counts and never measured.
-//
-// Forward flux divides its trials among the stages by these costs, and `auto` chooses its method by
-// them. A clock would make both depend on the machine. The formulas and coefficients therefore
-// decide stored results, and must not change even when the kernels become faster. A better model
-// needs a new policy version.
+// What sampling costs, in nominal nanoseconds: nanoseconds on a reference core, computed from
+// operation counts. Forward flux divides its trials among the stages by these costs, and the
+// chooser compares methods by them. A clock would make both depend on the machine.
 #pragma once
 
 #include <cstdint>
@@ -20,10 +16,7 @@ struct WorkCounts {
   double droplet_widths = 0;     ///< the square root of the droplet's size, summed over the sweeps
   double searched_segments = 0;  ///< segments given to the cluster finder
 
-  void serialize(auto& archive) {
-    double unused = 0;  // Released checkpoints hold two more counts, which nothing reads.
-    archive(loads, unused, sweeps, unused, droplet_widths, searched_segments);
-  }
+  void serialize(auto& archive) { archive(loads, sweeps, droplet_widths, searched_segments); }
 };
 
 class WorkModel {
@@ -48,6 +41,8 @@ class WorkModel {
   /// Adds sweeps that began with this many spins outside the metastable phase.
   void count_sweeps(WorkCounts& counts, std::int64_t sweeps, std::int64_t spins) const;
   [[nodiscard]] double total(const WorkCounts& counts) const;
+  /// A direct run of this many sweeps, whose last ones are dearer if it has decayed.
+  [[nodiscard]] double direct_run(std::int64_t sweeps, bool decayed) const;
 
  private:
   bool from_disorder_;
@@ -56,6 +51,8 @@ class WorkModel {
   double load_;
   double metastable_sweep_;
   double per_droplet_width_;
+  std::int64_t sites_;
+  std::int64_t growth_sweeps_;  ///< about how long one droplet takes to fill the lattice
 };
 
 /// What a weighted ensemble costs, from measured times. These decide when an ensemble gives up, and

@@ -9,8 +9,7 @@
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/attributes.hpp"
 #include "store/hdf5/copy.hpp"
-#include "store/points_table.hpp"
-#include "store/result_tables.hpp"
+#include "store/migration/migration.hpp"
 #include "store/run_datasets.hpp"
 
 namespace pottsnuc {
@@ -45,7 +44,7 @@ class AdditionFinder {
   AdditionFinder(hid_t old, hid_t fresh, WriteDeadline& deadline)
       : old_(old),
         fresh_(fresh),
-        format_(hdf5::read_number(old, "format_version")),
+        migration_(hdf5::read_number(old, "format_version")),
         deadline_(deadline) {}
 
   FoundAdditions find() && {
@@ -67,8 +66,8 @@ class AdditionFinder {
     if (H5Iget_type(object) != H5I_GROUP) return;
     if (is_point_group(old_, path)) return visit_runs(object, path, is_direct);
     for (const std::string& name : hdf5::link_names(object, ".")) {
-      if (format_ == 1 && path.empty() && name == "notes" && has_own_notes()) {
-        find_attributes(hdf5::open_object(old_, name), "/notes", false);
+      if (migration_.is_obsolete(object, path + '/' + name)) {
+        find_attributes(hdf5::open_object(old_, name), '/' + name, false);
       } else if (is_own(path, name)) {
         visit(fmt::format("{}/{}", path, name), is_direct && hdf5::is_hard_link(object, name));
       } else {
@@ -122,9 +121,9 @@ class AdditionFinder {
 
   /// Returns whether a user has added any.
   bool find_columns(const Names& columns, const std::string& path) {
-    // In an older format, a user may have taken a name that /points has gained since.
-    const Names known = path == "/points" ? point_column_names(format_)
-                                          : hdf5::column_names(hdf5::open_object(fresh_, path));
+    // In an older format, a user may have taken a name that the table has gained since.
+    const Names known = migration_.columns_of_table(path.substr(1))
+                            .value_or(hdf5::column_names(hdf5::open_object(fresh_, path)));
     return add_unknown(Addition::Kind::column, path, columns, known);
   }
 
@@ -138,29 +137,15 @@ class AdditionFinder {
   }
 
   [[nodiscard]] bool is_own(const std::string& parent, const std::string& name) const {
-    if (parent.empty() && first_format_using(name) > format_) return false;
     const std::string path = parent + '/' + name;
     if (is_point_group(old_, path)) return true;
+    if (!migration_.has_object(path.substr(1))) return false;
     return hdf5::has_link(fresh_, path) && hdf5::kind_at(old_, path) == hdf5::kind_at(fresh_, path);
-  }
-
-  /// Format 1 repeats the comment and the jobs in /notes, unless a user has put something there.
-  [[nodiscard]] bool has_own_notes() const {
-    try {
-      std::string comment;
-      std::vector<std::string> jobs;
-      decode(hdf5::read_bytes(old_, "notes"), comment, jobs);
-      return true;
-    } catch (const hdf5::Error&) {
-      return false;
-    } catch (const DecodeError&) {
-      return false;
-    }
   }
 
   hid_t old_;
   hid_t fresh_;
-  std::uint64_t format_;
+  Migration migration_;
   WriteDeadline& deadline_;
   FoundAdditions found_;
 };

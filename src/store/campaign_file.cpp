@@ -5,10 +5,12 @@
 
 #include <set>
 
-#include "methods/registry.hpp"
 #include "store/additions.hpp"
 #include "store/build_info.hpp"
+#include "store/estimates_table.hpp"
 #include "store/hdf5/attributes.hpp"
+#include "store/hdf5/table.hpp"
+#include "store/migration/migration.hpp"
 #include "store/points_table.hpp"
 #include "store/result_tables.hpp"
 #include "store/run_datasets.hpp"
@@ -19,7 +21,7 @@ namespace {
 void write_root(hid_t file, const Campaign& campaign, Revision revision) {
   std::set<std::string> streams;
   for (const PointRecord& record : campaign.points) {
-    streams.insert(method_of(record.settings()).stream(record.settings()));
+    streams.merge(streams_of(record));
   }
   hdf5::write_text(file, "format", "pottsnuc");
   hdf5::write_number(file, "format_version", kFormatVersion);
@@ -35,7 +37,7 @@ void write_root(hid_t file, const Campaign& campaign, Revision revision) {
   hdf5::write_number(file, "previous_revision", revision.previous);
 }
 
-/// Adds to `file` what only its predecessor has: unread traces and snapshots, and users' additions.
+/// Adds to `file` what only its predecessor has: unread recordings, and users' additions.
 CopiedAdditions copy_from_predecessor(hid_t file, const Campaign& campaign, Revision revision,
                                       WriteContext& context) {
   if (!std::filesystem::exists(context.predecessor)) return {};
@@ -52,9 +54,10 @@ CopiedAdditions copy_from_predecessor(hid_t file, const Campaign& campaign, Revi
 void verify_tables(const hdf5::Handle& file, const Campaign& campaign) {
   constexpr std::int64_t kMaxVerifiedRuns = 1'000'000;
   Campaign found;
-  read_points(file, kFormatVersion, found);
+  const hdf5::DatasetReader tables(file);
+  read_points(file, tables, found);
   const bool with_runs = campaign.finished() <= kMaxVerifiedRuns;
-  if (with_runs) read_result_tables(file, kFormatVersion, found);
+  if (with_runs) read_result_tables(tables, found);
   if (found.points.size() != campaign.points.size() ||
       (with_runs && found.finished() != campaign.finished())) {
     throw DecodeError("it lacks points or runs");
@@ -68,7 +71,9 @@ void write_campaign_file(const Path& path, const Campaign& campaign, Revision re
   try {
     hdf5::Handle file = hdf5::create_file(path);
     write_root(file, campaign, revision);
-    write_points(file, campaign);
+    const std::vector<Estimate> estimates = estimates_of(campaign);
+    write_points(file, campaign, estimates);
+    write_table(file, "estimates", estimates_table(campaign, estimates));
     write_result_tables(file, campaign);
     write_run_datasets(file, campaign, context.deadline);
     const CopiedAdditions additions = copy_from_predecessor(file, campaign, revision, context);

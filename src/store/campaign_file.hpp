@@ -18,6 +18,7 @@ struct Revision {
 struct StoredCampaign {
   Campaign campaign;
   Revision revision;
+  std::string release;               ///< that wrote the file
   std::vector<std::string> remarks;  ///< on parts of the file that were deleted or are unreadable
 };
 
@@ -40,6 +41,6 @@ void write_campaign_file(const Path& path, const Campaign& campaign, Revision re
 
 /// Reads the HDF5 file alone; runs and their datasets that were deleted are simply absent.
 /// Throws InputError if it is damaged or not a campaign, and ReadError if the system fails.
-StoredCampaign read_campaign_file(const Path& path, ReadTraces traces);
+StoredCampaign read_campaign_file(const Path& path, ReadRecordings recordings);
 
 }  // namespace pottsnuc

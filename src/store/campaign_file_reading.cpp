@@ -2,9 +2,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "methods/registry.hpp"
 #include "store/campaign_file.hpp"
 #include "store/hdf5/attributes.hpp"
 #include "store/hdf5/inspect.hpp"
+#include "store/migration/migration.hpp"
 #include "store/points_table.hpp"
 #include "store/result_tables.hpp"
 #include "store/run_datasets.hpp"
@@ -81,7 +83,21 @@ void remark_on_deleted_runs(const std::vector<std::int64_t>& listed, StoredCampa
                   deleted));
 }
 
-StoredCampaign read_contents(const hdf5::Handle& file, const Path& path, ReadTraces traces) {
+std::string read_release(hid_t file) {
+  const auto texts = hdf5::read_texts(file, "version");
+  return texts && !texts->empty() ? texts->front() : "of an unknown version";
+}
+
+void check_choosers(const Campaign& campaign) {
+  campaign.for_each_point([](std::int32_t point, const PointRecord& record) {
+    if (chooser_named(record.settings().method) != nullptr && !record.awaits_choice()) {
+      throw DecodeError(fmt::format("the settings of point {} contradict each other", point));
+    }
+  });
+}
+
+StoredCampaign read_contents(const hdf5::Handle& file, const Path& path,
+                             ReadRecordings recordings) {
   require_own_format(file, path);
   StoredCampaign stored;
   stored.revision = {hdf5::read_number(file, "revision"),
@@ -90,10 +106,14 @@ StoredCampaign read_contents(const hdf5::Handle& file, const Path& path, ReadTra
   campaign.seed = Seed{hdf5::read_number(file, "seed")};
   read_comment_and_jobs(file, stored);
 
-  const std::uint64_t format = hdf5::read_number(file, "format_version");
-  const std::vector<std::int64_t> listed_runs = read_points(file, format, campaign);
-  read_result_tables(file, format, campaign);
-  read_run_datasets(file, campaign, traces);
+  stored.release = read_release(file);
+  const Migration migration(hdf5::read_number(file, "format_version"));
+  const auto tables = migration.tables_of(file);
+  const std::vector<std::int64_t> listed_runs = read_points(file, *tables, campaign);
+  read_result_tables(*tables, campaign);
+  read_run_datasets(file, campaign, recordings);
+  migration.complete(*tables, campaign, stored.release);
+  check_choosers(campaign);
   remark_on_deleted_runs(listed_runs, stored);
   return stored;
 }
@@ -105,7 +125,7 @@ ReadError::ReadError(const Path& path, std::error_code cause)
           fmt::format("cannot read {}: {}. {}", path.string(), cause.message(), remedy_for(cause))),
       cause_(cause) {}
 
-StoredCampaign read_campaign_file(const Path& path, ReadTraces traces) {
+StoredCampaign read_campaign_file(const Path& path, ReadRecordings recordings) {
   hdf5::require_compression();
   const auto refuse = [&](const std::exception& error) {
     return InputError(fmt::format(
@@ -115,7 +135,7 @@ StoredCampaign read_campaign_file(const Path& path, ReadTraces traces) {
   };
   try {
     require_hdf5_file(path);
-    return read_contents(hdf5::open_file(path), path, traces);
+    return read_contents(hdf5::open_file(path), path, recordings);
   } catch (const std::system_error& error) {
     throw ReadError(path, error.code());
   } catch (const hdf5::Error& error) {

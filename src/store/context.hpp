@@ -18,9 +18,9 @@ using Notify = std::function<void(std::string_view)>;
 
 inline void notify_nobody(std::string_view /*message*/) {}
 
-/// Whether to read the traces and snapshots, which can take far longer than all the rest. Those
-/// that are not read are listed in PointRecord::left_in_file.
-enum class ReadTraces : std::uint8_t {
+/// Whether to read the recordings, such as traces, which can take far longer than all the rest.
+/// Those that are not read are listed in PointRecord::left_in_file.
+enum class ReadRecordings : std::uint8_t {
   all,
   if_few,  ///< for a job, which finds damage by reading them, but can also copy them unread
   none,

@@ -7,7 +7,6 @@
 #include <array>
 #include <system_error>
 
-#include "methods/format2_update.hpp"
 #include "store/access.hpp"
 
 namespace pottsnuc {
@@ -50,13 +49,17 @@ Bytes journal_record(ByteView payload) {
   return record;
 }
 
+JournalEntry::JournalEntry(const Update& update) : payload(encode(update)) {
+  for (const ReplicaExtras& run : update.extras) recordings += std::ssize(run.extras.recordings);
+}
+
 JournalWriter::JournalWriter(const Path& path, std::uint64_t revision, const Path& reference_file)
     : file_(create_like(path, reference_file)) {
   write(encode(revision, kFormatVersion));
   sync_folder_of(path);
 }
 
-void JournalWriter::append(const Update& update) { write(encode(update)); }
+void JournalWriter::append(const JournalEntry& entry) { write(entry.payload); }
 
 void JournalWriter::sync() {
   if (std::exchange(synced_size_, size_) != size_) file_.sync();
@@ -85,14 +88,18 @@ JournalReader::JournalReader(std::istream& in) : in_(in) {
   if (!first) return;
   Decoder opening(*first);
   opening(revision_.emplace());
-  if (!opening.empty()) opening.finish(format_);
-  if (format_ > kFormatVersion) throw DecodeError("a newer pottsnuc wrote it");
+  migration_ = Migration::of_journal(opening);
 }
 
-void JournalReader::replay(Campaign& campaign) {
+void JournalReader::replay(Campaign& campaign, const std::string& release) {
+  if (migration_.is_needed()) {
+    return migration_.replay([this] { return next_payload(); }, campaign, release);
+  }
   while (const auto payload = next_payload()) {
-    campaign.apply(format_ <= 2 ? decode_format2_update(*payload, format_)
-                                : decode_as<Update>(*payload));
+    Update update;
+    std::optional<Decision> decision;
+    decode(*payload, update, decision);
+    campaign.replay(std::move(update), decision, release);
   }
 }
 

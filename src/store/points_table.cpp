@@ -9,45 +9,31 @@
 #include <sstream>
 
 #include "campaign/results.hpp"
+#include "campaign/streams.hpp"
 #include "methods/all_settings.hpp"
-#include "methods/registry.hpp"
+#include "store/build_info.hpp"
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/table.hpp"
 
 namespace pottsnuc {
 namespace {
 
-/// The order of the columns in formats 1 and 2. Users' scripts may rely on it, so newer columns
-/// follow these.
-constexpr auto kReleasedOrder =
-    std::to_array<std::string_view>({"point",        "q",
-                                     "size",         "temperature",
-                                     "field",        "rule",
-                                     "order",        "method",
-                                     "threshold",    "replicas",
-                                     "finished",     "censored",
-                                     "mean",         "stderr",
-                                     "dispersion",   "max_sweeps",
-                                     "until",        "traces",
-                                     "trace_every",  "snapshots",
-                                     "kernel",       "rng",
-                                     "stream",       "ffs_order_parameter",
-                                     "ffs_basin",    "ffs_interfaces",
-                                     "ffs_trials",   "ffs_droplets",
-                                     "start",        "precision",
-                                     "max_replicas", "automatic",
-                                     "dropped"});
-
+/// Replicas with one seed and one random stream.
 struct OriginRow {
   std::int32_t point = 0;
   Origin origin;
   std::int64_t replicas = 0;
+  std::int64_t origin_replica = 0;  ///< the number of the first one under the seed
+  EarlierStream stream;
 
   void columns(auto&& column) {
     column("point", point);
     column("first_replica", origin.first_replica);
     column("replicas", replicas);
     column("seed", origin.seed);
+    column("origin_replica", origin_replica);
+    column("stream", stream.name);
+    column("release", stream.release);
   }
 };
 
@@ -55,18 +41,12 @@ struct OriginRow {
 struct PointStatus {
   std::int32_t point = 0;
   std::int64_t finished = 0;
-  std::int64_t censored = 0;
-  Estimate result;
-  std::string stream;
+  std::string alternatives;
 
   void columns(auto&& column) {
     column("point", point);
     column("finished", finished);
-    column("censored", censored);
-    column("mean", result.mean);
-    column("stderr", result.error);
-    column("dispersion", result.dispersion);
-    column("stream", stream);
+    column("alternatives", alternatives);
   }
 };
 
@@ -76,64 +56,67 @@ std::string grid_name(const Setting& setting, const Grid& grid) {
 }
 
 /// Lists and grids are stored as text.
-Value stored_value(const Setting& setting, const Point& point) {
+Cell cell_of(const Setting& setting, const Point& point) {
   Value value = setting.access.get(point);
-  if (const auto* const grid = std::get_if<Grid>(&value)) return grid_name(setting, *grid);
-  if (std::holds_alternative<std::vector<std::int64_t>>(value)) return value_text(value);
-  return value;
+  if (const auto* const grid = std::get_if<Grid>(&value)) value = grid_name(setting, *grid);
+  if (std::holds_alternative<std::vector<std::int64_t>>(value)) value = value_text(value);
+  return {std::string(setting.column), std::move(value), setting.access.integer_bytes};
 }
 
-/// Calls visit() with a stored value as the C++ type of its column.
-void visit_stored(const Value& value, std::size_t integer_bytes, auto&& visit) {
-  if (const auto* const count = std::get_if<std::int64_t>(&value)) {
-    if (integer_bytes == sizeof(std::int32_t)) return visit(static_cast<std::int32_t>(*count));
-    return visit(*count);
-  }
-  if (const auto* const real = std::get_if<double>(&value)) return visit(*real);
-  if (const auto* const flag = std::get_if<bool>(&value)) return visit(*flag);
-  visit(std::get<std::string>(value));
-}
-
-std::vector<const Setting*> settings_in(std::uint64_t format) {
-  std::vector<const Setting*> stored;
+std::vector<Cell> point_row(std::size_t point, const PointRecord& record, const Estimate& found) {
+  std::vector<Cell> row{{"point", static_cast<std::int64_t>(point), sizeof(std::int32_t)}};
   for (const Setting& setting : all_settings()) {
-    if (!setting.column.empty() && setting.since <= format) stored.push_back(&setting);
+    if (!setting.column.empty()) row.push_back(cell_of(setting, record.point()));
   }
-  return stored;
+  const auto if_final = [&](double value) { return is_final(record) ? value : kUnknown; };
+  const Geometry geometry = record.settings().geometry();
+  row.insert(row.end(), {{"finished", record.finished()},
+                         {"censored", record.censored()},
+                         {"mean", if_final(found.mean)},
+                         {"stderr", if_final(found.error)},
+                         {"dispersion", if_final(found[kDispersion].value)},
+                         {"automatic", !record.point().chooser.empty()},
+                         {"alternatives", record.alternatives()},
+                         {"stream", fmt::format("{}", fmt::join(streams_of(record), ", "))},
+                         {"free_sites", geometry.free_count()},
+                         {"seed_sites", geometry.seed_count()},
+                         {"exposed_sites", geometry.exposed_count()}});
+  return row;
 }
 
-Column column_of(const Setting& setting) {
-  Column column;
-  visit_stored(stored_value(setting, {}), setting.access.integer_bytes,
-               [&](const auto& value) { column = column_for(setting.column, value); });
-  if (const auto* const word = std::get_if<Word>(&setting.domain)) {
-    for (const std::string_view name : word->names)
-      column.size = std::max(column.size, name.size());
+std::vector<OriginRow> origin_rows(std::int32_t point, const PointRecord& record) {
+  std::vector<OriginRow> rows;
+  for (std::int64_t first = 0; first < record.point().replicas; first += rows.back().replicas) {
+    const Origin& origin = record.origin_of(first);
+    const std::int64_t end = std::min(record.origin_end(first), record.streams().range_end(first));
+    rows.push_back({point,
+                    {first, origin.seed},
+                    end - first,
+                    first - origin.first_replica,
+                    record.streams().can_repeat(first)
+                        ? EarlierStream{present_stream(record), std::string(version())}
+                        : record.streams().at(first)});
   }
-  return column;
+  return rows;
 }
 
-template <class Item>
-void sort_in_file_order(std::vector<Item>& items, auto name) {
-  std::ranges::stable_sort(items, {}, [name](const Item& item) {
-    return std::ranges::find(kReleasedOrder, item.*name) - kReleasedOrder.begin();
+void write_origins(const hdf5::Handle& file, const Campaign& campaign) {
+  std::vector<OriginRow> rows;
+  campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
+    std::ranges::move(origin_rows(point, record), std::back_inserter(rows));
   });
-}
-
-/// Columns that follow from a point's lattice. They are stored for readers in other languages.
-struct SiteCounts {
-  static constexpr std::uint64_t kSince = 3;
-
-  std::int64_t free = 0;
-  std::int64_t seed = 0;
-  std::int64_t exposed = 0;
-
-  void columns(auto&& column) {
-    column("free_sites", free);
-    column("seed_sites", seed);
-    column("exposed_sites", exposed);
+  Columns columns = columns_of<OriginRow>();
+  for (OriginRow& row : rows) {
+    auto column = columns.begin();
+    row.columns([&](std::string_view name, const auto& value) {
+      column->size = std::max(column->size, column_for(name, value).size);
+      ++column;
+    });
   }
-};
+  hdf5::DatasetWriter origins(file, "origins", columns);
+  for (const OriginRow& row : rows) origins.add(row);
+  origins.close();
+}
 
 void write_grids(hid_t file, const Campaign& campaign) {
   hdf5::create_group(file, "lattices");
@@ -188,17 +171,18 @@ class SettingReader {
   std::map<std::string, Grid> grids_;
 };
 
-std::vector<Point> read_settings(hid_t file, std::uint64_t format) {
-  const std::vector<const Setting*> settings = settings_in(format);
+std::vector<Point> read_settings(hid_t file, const TableReader& tables) {
+  std::vector<const Setting*> settings;
   Columns columns;
-  for (const Setting* const setting : settings) {
-    Column& column = columns.emplace_back(column_of(*setting));
+  for (const Setting& setting : all_settings()) {
+    if (setting.column.empty() || !tables.has_column("points", setting.column)) continue;
+    settings.push_back(&setting);
+    Column& column = columns.emplace_back(column_of(cell_of(setting, {})));
     if (column.kind == Column::Kind::integer) column.size = sizeof(std::int64_t);  // HDF5 widens it
   }
-
   SettingReader reader(file);
   std::vector<Point> points;
-  hdf5::DatasetReader(file).read_packed("points", columns, [&](const std::uint8_t* cell) {
+  tables.read_packed("points", columns, [&](const std::uint8_t* cell) {
     Point& point = points.emplace_back();
     for (std::size_t index = 0; index < settings.size(); ++index) {
       const Setting& setting = *settings[index];
@@ -222,122 +206,61 @@ void check_stored_point(const Point& point, const PointStatus& status) {
     return grid.empty() || std::ssize(grid.cells()) == site_count(settings.model);
   };
   const auto is_state = [&](State state) { return state < settings.model.q || state == kVacancy; };
-  if ((chooser_named(settings.method) != nullptr && point.chooser != settings.method) ||
-      !fits(settings.layout.lattice) || !fits(settings.layout.pinned) ||
+  if (!fits(settings.layout.lattice) || !fits(settings.layout.pinned) ||
       !std::ranges::all_of(settings.layout.lattice.cells(), is_state)) {
     throw DecodeError(fmt::format("the settings of point {} contradict each other", status.point));
-  }
-  if (status.stream != method_of(settings).stream(settings)) {
-    throw DecodeError(
-        fmt::format("it uses the random stream '{}', which needs a newer pottsnuc", status.stream));
   }
 }
 
 }  // namespace
 
-std::vector<Cell> point_row(const Campaign& campaign, std::size_t point) {
-  const PointRecord& record = campaign.points[point];
-  const RunSettings& settings = record.settings();
-  std::vector<Cell> row;
-  PointStatus{static_cast<std::int32_t>(point), record.finished(), record.censored(),
-              is_final(record) ? estimate(record) : Estimate{},
-              method_of(settings).stream(settings)}
-      .columns([&]<class T>(std::string_view column, const T& value) {
-        row.push_back({column, std::conditional_t<std::is_integral_v<T>, std::int64_t, T>(value)});
-      });
-  const Geometry geometry = settings.geometry();
-  SiteCounts{geometry.free_count(), geometry.seed_count(), geometry.exposed_count()}.columns(
-      [&](std::string_view column, std::int64_t count) {
-        row.push_back({column, count});
-      });
-  for (const Setting* const setting : settings_in(kFormatVersion)) {
-    row.push_back({setting->column, stored_value(*setting, record.point())});
-  }
-  sort_in_file_order(row, &Cell::column);
-  return row;
+CellTable points_table(const Campaign& campaign, std::span<const Estimate> estimates) {
+  return {estimates.size(),
+          [&campaign, estimates](std::size_t point) {
+            return point_row(point, campaign.points[point], estimates[point]);
+          },
+          point_row(0, PointRecord({}, {{}}), {})};
 }
 
-Columns point_columns(const Campaign& campaign) {
-  Columns columns = columns_of<PointStatus>();
-  for (const PointRecord& record : campaign.points) {
-    const std::string stream = method_of(record.settings()).stream(record.settings());
-    columns.back().size = std::max(columns.back().size, stream.size());
-  }
-  for (const Column& column : columns_of<SiteCounts>()) columns.push_back(column);
-  for (const Setting* const setting : settings_in(kFormatVersion)) {
-    Column& column = columns.emplace_back(column_of(*setting));
-    if (column.kind != Column::Kind::text) continue;
-    for (const PointRecord& record : campaign.points) {
-      const Value text = stored_value(*setting, record.point());
-      column.size = std::max(column.size, std::get<std::string>(text).size());
-    }
-  }
-  sort_in_file_order(columns, &Column::name);
-  return columns;
-}
-
-std::vector<std::string> point_column_names(std::uint64_t format) {
-  std::vector<std::string> names;
-  for (const Column& column : columns_of<PointStatus>()) names.push_back(column.name);
-  if (format >= SiteCounts::kSince) {
-    for (const Column& column : columns_of<SiteCounts>()) names.push_back(column.name);
-  }
-  for (const Setting* const setting : settings_in(format)) names.emplace_back(setting->column);
+std::set<std::string> streams_of(const PointRecord& record) {
+  std::set<std::string> names;
+  for (const OriginRow& row : origin_rows(0, record)) names.insert(row.stream.name);
   return names;
 }
 
-void add_point_rows(const Campaign& campaign, TableWriter& table) {
-  for (std::size_t point = 0; point < campaign.points.size(); ++point) {
-    std::uint8_t* place = table.add_row();
-    auto column = table.columns().begin();
-    for (const Cell& cell : point_row(campaign, point)) {
-      visit_stored(cell.value, column->size,
-                   [&](const auto& value) { write_cell(place, *column, value); });
-      place += column++->size;
-    }
-  }
-}
-
-void write_points(const hdf5::Handle& file, const Campaign& campaign) {
-  hdf5::DatasetWriter points(file, "points", point_columns(campaign));
-  add_point_rows(campaign, points);
-  points.close();
-
-  hdf5::DatasetWriter origins(file, "origins", columns_of<OriginRow>());
-  campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
-    for (const Origin& origin : record.origins()) {
-      const std::int64_t first = origin.first_replica;
-      origins.add(OriginRow{point, origin, record.origin_end(first) - first});
-    }
-  });
-  origins.close();
+void write_points(const hdf5::Handle& file, const Campaign& campaign,
+                  std::span<const Estimate> estimates) {
+  write_table(file, "points", points_table(campaign, estimates));
+  write_origins(file, campaign);
   write_grids(file, campaign);
 }
 
-std::vector<std::int64_t> read_points(const hdf5::Handle& file, std::uint64_t format,
+std::vector<std::int64_t> read_points(const hdf5::Handle& file, const TableReader& tables,
                                       Campaign& campaign) {
-  const hdf5::DatasetReader tables(file);
   for (const char* const table : {"points", "origins"}) {
     if (tables.has_table(table)) continue;
     throw DecodeError(
         fmt::format("/{} was deleted, and the runs cannot be interpreted without it", table));
   }
-  std::map<std::int32_t, std::vector<Origin>> origins;
+  std::map<std::int32_t, std::vector<OriginRow>> blocks;
   tables.read<OriginRow>("origins",
-                         [&](const OriginRow& row) { origins[row.point].push_back(row.origin); });
-
-  if (format >= SiteCounts::kSince) {
-    // The program does not need these columns, but a file that lacks one has been edited.
-    tables.read<SiteCounts>("points", [](const SiteCounts&) {});
-  }
-  std::vector<Point> points = read_settings(file, format);
+                         [&](const OriginRow& row) { blocks[row.point].push_back(row); });
+  std::vector<Point> points = read_settings(file, tables);
   std::vector<std::int64_t> finished;
   campaign.points.reserve(points.size());
   tables.read<PointStatus>("points", [&](const PointStatus& status) {
     if (status.point != std::ssize(finished)) throw DecodeError("its points are out of order");
     Point& point = points.at(finished.size());
     check_stored_point(point, status);
-    campaign.points.emplace_back(std::move(point), std::move(origins[status.point]));
+    std::vector<Origin> origins;
+    for (const OriginRow& block : blocks[status.point]) {
+      if (block.origin_replica == 0) origins.push_back(block.origin);
+    }
+    PointRecord& record = campaign.points.emplace_back(std::move(point), std::move(origins));
+    record.set_alternatives(status.alternatives);
+    for (const OriginRow& block : blocks[status.point]) {
+      enter_stream(record, std::max<std::int64_t>(block.origin.first_replica, 0), block.stream);
+    }
     finished.push_back(status.finished);
   });
   return finished;

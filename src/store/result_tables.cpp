@@ -34,7 +34,6 @@ void add_result_rows(const Campaign& campaign, const Method& method, const Resul
 void write_result_tables(const hdf5::Handle& file, const Campaign& campaign) {
   for (const Method* const method : methods()) {
     for (const ResultTable& table : method->storage().tables) {
-      if (table.path.empty()) continue;
       hdf5::DatasetWriter writer(file, table.path, table.columns);
       add_result_rows(campaign, *method, table, writer);
       writer.close();
@@ -51,11 +50,10 @@ void write_result_tables(const hdf5::Handle& file, const Campaign& campaign) {
   unfinished.close();
 }
 
-void read_result_tables(const hdf5::Handle& file, std::uint64_t format, Campaign& campaign) {
-  const hdf5::DatasetReader tables(file);
+void read_result_tables(const TableReader& tables, Campaign& campaign) {
   for (const Method* const method : methods()) {
     const Storage storage = method->storage();
-    if (!storage.read || storage.since > format) continue;
+    if (!storage.read) continue;
     // A result can be decoded only by the method that encoded it.
     std::vector<std::int64_t> before;
     for (const PointRecord& record : campaign.points) before.push_back(record.finished());
@@ -69,22 +67,6 @@ void read_result_tables(const hdf5::Handle& file, std::uint64_t format, Campaign
   tables.read<UnfinishedRow>("unfinished", [&](const UnfinishedRow& row) {
     campaign.at(row.name.point).note_progress(row.name.replica, row.run);
   });
-}
-
-std::uint64_t first_format_using(std::string_view name) {
-  constexpr auto kInEveryFormat = std::to_array<std::string_view>(
-      {"points", "origins", "unfinished", "traces", "snapshots", "checkpoints"});
-  if (std::ranges::count(kInEveryFormat, name) > 0) return 1;
-  if (name == "lattices") return 3;
-  for (const Method* const method : methods()) {
-    const Storage storage = method->storage();
-    for (const ResultTable& table : storage.tables) {
-      if (table.path.substr(0, table.path.find('/')) == name) {
-        return std::max(storage.since, table.since);
-      }
-    }
-  }
-  return kFormatVersion + 1;
 }
 
 }  // namespace pottsnuc

@@ -21,10 +21,6 @@ void add_result_rows(const Campaign& campaign, const Method& method, const Resul
 void write_result_tables(const hdf5::Handle& file, const Campaign& campaign);
 
 /// Reads those tables into a campaign that already has its points.
-void read_result_tables(const hdf5::Handle& file, std::uint64_t format, Campaign& campaign);
-
-/// The first format in which the program uses this top-level name. In an older file, an object
-/// with that name is the user's. A name that the program does not use gives a future format.
-std::uint64_t first_format_using(std::string_view name);
+void read_result_tables(const TableReader& tables, Campaign& campaign);
 
 }  // namespace pottsnuc

@@ -8,7 +8,6 @@
 #include <map>
 
 #include "methods/registry.hpp"
-#include "observe/disorder.hpp"
 #include "store/hdf5/arrays.hpp"
 #include "store/hdf5/copy.hpp"
 #include "store/hdf5/table.hpp"
@@ -16,58 +15,32 @@
 namespace pottsnuc {
 namespace {
 
-bool has_like_bonds(const RunSettings& settings) { return settings.start == Start::disordered; }
-
-Columns trace_columns(const RunSettings& settings) {
-  Columns columns{column_for("sweep", std::int64_t{})};
-  for (int state = 1; state <= settings.model.q; ++state) {
-    columns.push_back(column_for(fmt::format("m{}", state), double{}));
-  }
-  if (has_like_bonds(settings)) columns.push_back(column_for("like_bonds", double{}));
-  return columns;
-}
-
-void write_trace(hid_t file, const std::string& path, const Trace& trace,
-                 const RunSettings& settings) {
-  hdf5::DatasetWriter table(file, path, trace_columns(settings));
-  const auto sites = static_cast<double>(settings.geometry().free_count());
-  const auto bonds = static_cast<double>(bond_count(settings.geometry()));
-  auto count = trace.counts.begin();
-  for (std::size_t sample = 0; sample < trace.sweeps.size(); ++sample) {
-    std::uint8_t* cell = table.add_row();
-    const auto put = [&cell](auto value) {
-      std::memcpy(cell, &value, sizeof value);
-      cell += sizeof value;
-    };
-    put(trace.sweeps[sample]);
-    for (int state = 0; state < settings.model.q; ++state) put(*count++ / sites);
-    if (has_like_bonds(settings)) put(trace.like_bonds.at(sample) / bonds);
-  }
+void write_recording(hid_t file, const std::string& path, const Recording& recording,
+                     ByteView bytes, const RunSettings& settings) {
+  if (!recording.columns) return hdf5::write_lattices(file, path, {bytes}, settings.model, false);
+  hdf5::DatasetWriter table(file, path, recording.columns(settings));
+  recording.write(bytes, settings, table);
   table.close();
 }
 
-Trace read_trace(hid_t file, const std::string& path, const RunSettings& settings) {
-  Columns columns = trace_columns(settings);
-  const std::int64_t sites = settings.geometry().free_count();
-  const std::int64_t bonds = has_like_bonds(settings) ? bond_count(settings.geometry()) : 0;
-  Trace trace;
-  hdf5::DatasetReader(file).read_packed(path, columns, [&](const std::uint8_t* row) {
-    Decoder cells({row, columns.size() * sizeof(double)});
-    const auto part_of = [&](std::int64_t whole) {
-      double share = 0;
-      cells(share);
-      if (!(0 <= share && share <= 1)) throw DecodeError(path + " has a share outside 0 to 1");
-      return static_cast<std::uint32_t>(std::llround(share * static_cast<double>(whole)));
-    };
-    cells(trace.sweeps.emplace_back());
-    std::int64_t total = 0;
-    for (int state = 0; state < settings.model.q; ++state) {
-      total += trace.counts.emplace_back(part_of(sites));
+Bytes read_recording(hid_t file, const std::string& path, const Recording& recording,
+                     const RunSettings& settings) {
+  if (recording.read) return recording.read(hdf5::DatasetReader(file), path, settings);
+  return std::move(hdf5::read_lattices(file, path, settings).front());
+}
+
+/// The recordings of all methods, by name.
+const std::map<std::string, const Recording*, std::less<>>& all_recordings() {
+  static const auto recordings = [] {
+    std::map<std::string, const Recording*, std::less<>> all;
+    for (const Method* const method : methods()) {
+      for (const Recording& recording : method->recordings()) {
+        all.emplace(recording.name, &recording);
+      }
     }
-    if (total != sites) throw DecodeError("the shares in " + path + " do not add up to 1");
-    if (has_like_bonds(settings)) trace.like_bonds.push_back(part_of(bonds));
-  });
-  return trace;
+    return all;
+  }();
+  return recordings;
 }
 
 std::string run_path(std::string_view group, std::int64_t point, std::int64_t replica) {
@@ -86,8 +59,8 @@ std::optional<std::int64_t> number_in_path(std::string_view name) {
 /// The groups that hold one dataset for a run, and the dimensions of those datasets.
 const std::map<std::string, std::size_t, std::less<>>& run_groups() {
   static const auto groups = [] {
-    std::map<std::string, std::size_t, std::less<>> all{
-        {"traces", 1}, {"checkpoints", 1}, {"snapshots", 2}};
+    std::map<std::string, std::size_t, std::less<>> all{{"checkpoints", 1}};
+    for (const auto& [name, recording] : all_recordings()) all[name] = recording->columns ? 1 : 2;
     for (const Method* const method : methods()) {
       if (const auto lattices = method->storage().lattices) all[lattices->group] = 3;
     }
@@ -110,9 +83,12 @@ std::optional<std::string_view> run_group_of(std::string_view point_path) {
 bool has_the_form_of(std::string_view group, hid_t dataset) {
   const hdf5::Shape shape = hdf5::shape_of(dataset);
   if (shape.size() != run_groups().find(group)->second) return false;
-  if (group == "traces") {
+  if (const auto found = all_recordings().find(group);
+      found != all_recordings().end() && found->second->columns) {
+    const std::string first_column = found->second->columns({}).front().name;
     const hdf5::Handle type(H5Dget_type(dataset));
-    return H5Tget_class(type) == H5T_COMPOUND && H5Tget_member_index(type, "sweep") >= 0;
+    return H5Tget_class(type) == H5T_COMPOUND &&
+           H5Tget_member_index(type, first_column.c_str()) >= 0;
   }
   const bool is_square = shape.size() == 1 || shape.back() == shape[shape.size() - 2];
   return is_square && H5Tget_class(hdf5::Handle(H5Dget_type(dataset))) == H5T_INTEGER;
@@ -157,10 +133,10 @@ void for_each_dataset(hid_t file, const std::string& group, Campaign& campaign, 
   }
 }
 
-bool has_few_traces_and_snapshots(hid_t file) {
+bool has_few_recordings(hid_t file) {
   constexpr std::size_t kFew = 2000;  // these take a fraction of a second to read
   std::size_t count = 0;
-  for (const std::string group : {"traces", "snapshots"}) {
+  for (const auto& [group, recording] : all_recordings()) {
     for (const std::int64_t point : numbered_links(file, group)) {
       count += numbered_links(file, fmt::format("{}/{}", group, point)).size();
     }
@@ -249,28 +225,26 @@ std::optional<hdf5::Handle> open_run_dataset(hid_t point_group, const std::strin
 
 void copy_run_datasets(hid_t old, hid_t file, const Campaign& campaign, WriteDeadline& deadline) {
   campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
-    const LeftInFile& unread = record.left_in_file();
-    copy_unread(old, file, fmt::format("traces/{}", point), unread.traces, deadline);
-    copy_unread(old, file, fmt::format("snapshots/{}", point), unread.snapshots, deadline);
+    for (const auto& [index, replicas] : record.left_in_file()) {
+      const std::string_view group = method_of(record.settings()).recordings()[index].name;
+      copy_unread(old, file, fmt::format("{}/{}", group, point), replicas, deadline);
+    }
   });
 }
 
 void write_run_datasets(hid_t file, const Campaign& campaign, WriteDeadline& deadline) {
   for (const auto& [group, dimensions] : run_groups()) hdf5::create_group(file, group);
   campaign.for_each_point([&](std::int32_t point, const PointRecord& record) {
-    const Parameters& model = record.settings().model;
+    const auto recordings = method_of(record.settings()).recordings();
     const auto write_state = [&](std::int64_t replica, const Bytes& state) {
       if (!state.empty()) hdf5::write_bytes(file, run_path("checkpoints", point, replica), state);
     };
     for (const auto& [replica, extras] : record.extras()) {
-      if (!extras.trace.sweeps.empty()) {
+      for (std::size_t index = 0; index < recordings.size(); ++index) {
+        if (!extras.has_recording(index)) continue;
         deadline.check();
-        write_trace(file, run_path("traces", point, replica), extras.trace, record.settings());
-      }
-      if (!extras.snapshot.empty()) {
-        deadline.check();
-        hdf5::write_lattices(file, run_path("snapshots", point, replica), {extras.snapshot}, model,
-                             false);
+        write_recording(file, run_path(recordings[index].name, point, replica), recordings[index],
+                        extras.recordings[index], record.settings());
       }
       write_state(replica, extras.state);
     }
@@ -279,29 +253,25 @@ void write_run_datasets(hid_t file, const Campaign& campaign, WriteDeadline& dea
   });
 }
 
-void read_run_datasets(hid_t file, Campaign& campaign, ReadTraces wanted) {
-  const bool read_all = wanted == ReadTraces::all ||
-                        (wanted == ReadTraces::if_few && has_few_traces_and_snapshots(file));
-  const auto read_extras = [&](const std::string& group, auto unread, auto read) {
-    for_each_dataset(file, group, campaign, wanted == ReadTraces::none,
-                     [&](PointRecord& record, std::int64_t replica, const std::string& path) {
-                       if (!read_all) {
-                         (record.left_in_file().*unread).insert(replica);
-                         return;
-                       }
-                       Extras extras;
-                       read(extras, path, record.settings());
-                       record.attach(replica, std::move(extras));
-                     });
-  };
-  read_extras("traces", &LeftInFile::traces,
-              [&](Extras& extras, const std::string& path, const RunSettings& run) {
-                extras.trace = read_trace(file, path, run);
-              });
-  read_extras("snapshots", &LeftInFile::snapshots,
-              [&](Extras& extras, const std::string& path, const RunSettings& run) {
-                extras.snapshot = std::move(hdf5::read_lattices(file, path, run).front());
-              });
+void read_run_datasets(hid_t file, Campaign& campaign, ReadRecordings wanted) {
+  const bool read_all = wanted == ReadRecordings::all ||
+                        (wanted == ReadRecordings::if_few && has_few_recordings(file));
+  for (const auto& entry : all_recordings()) {
+    const auto read = [&](PointRecord& record, std::int64_t replica, const std::string& path) {
+      const auto own = method_of(record.settings()).recordings();
+      const auto found = std::ranges::find(own, entry.first, &Recording::name);
+      if (found == own.end()) throw DecodeError('/' + path + " is of a run of another method");
+      const auto index = static_cast<std::size_t>(found - own.begin());
+      if (!read_all) {
+        record.left_in_file()[index].insert(replica);
+        return;
+      }
+      Extras extras;
+      extras.set_recording(index, read_recording(file, path, *found, record.settings()));
+      record.attach(replica, std::move(extras));
+    };
+    for_each_dataset(file, entry.first, campaign, wanted == ReadRecordings::none, read);
+  }
   for_each_dataset(file, "checkpoints", campaign, false,
                    [&](PointRecord& record, std::int64_t replica, const std::string& path) {
                      // A checkpoint is of no use once its run's row has been deleted.

@@ -1,7 +1,7 @@
 #pragma once
 
-// The datasets that belong to single runs: GROUP/POINT/REPLICA, where GROUP is traces, snapshots,
-// checkpoints, or the group in which a method stores lattices.
+// The datasets that belong to single runs: GROUP/POINT/REPLICA, where GROUP is checkpoints, the
+// name of a method's Recording, or the group in which a method stores lattices.
 
 #include <optional>
 
@@ -23,6 +23,6 @@ void write_run_datasets(hid_t file, const Campaign& campaign, WriteDeadline& dea
 /// Copies the datasets that were left unread in the file `old`. Call it after writing the others.
 void copy_run_datasets(hid_t old, hid_t file, const Campaign& campaign, WriteDeadline& deadline);
 /// The campaign must already have its finished and unfinished runs.
-void read_run_datasets(hid_t file, Campaign& campaign, ReadTraces wanted);
+void read_run_datasets(hid_t file, Campaign& campaign, ReadRecordings wanted);
 
 }  // namespace pottsnuc

@@ -7,6 +7,7 @@
 #include <random>
 #include <thread>
 
+#include "campaign/streams.hpp"
 #include "campaign/wanted_runs.hpp"
 #include "points/input_error.hpp"
 #include "store/additions.hpp"
@@ -36,19 +37,19 @@ constexpr std::chrono::milliseconds kFirstPause{10};
 Path journal_path(const Path& campaign) { return beside(campaign, ".journal"); }
 
 /// Returns nothing if the journal belongs to another file.
-std::optional<StoredCampaign> try_reading(const Path& path, ReadTraces traces) {
+std::optional<StoredCampaign> try_reading(const Path& path, ReadRecordings recordings) {
   // The journal is opened first. If a job replaces the HDF5 file in between, the journal is then
   // older than the file, which can be recognized and ignored.
   std::ifstream in(journal_path(path), std::ios::binary);
   const std::error_code open_error(in.is_open() ? 0 : errno, std::generic_category());
-  StoredCampaign stored = read_campaign_file(path, traces);
+  StoredCampaign stored = read_campaign_file(path, recordings);
   if (open_error.value() == ENOENT || open_error.value() == ENAMETOOLONG) return stored;
   if (open_error) throw ReadError(journal_path(path), open_error);
   try {
     JournalReader journal(in);
     const auto revision = journal.revision();
     if (revision == stored.revision.current) {
-      journal.replay(stored.campaign);
+      journal.replay(stored.campaign, stored.release);
     } else if (revision && revision != stored.revision.previous) {
       return std::nullopt;
     }
@@ -67,17 +68,19 @@ void remark_on_gaps(const Path& path, const StoredCampaign& stored, const Notify
   for (const std::string& remark : stored.remarks) notify(path.string() + ": " + remark);
   if (const std::int64_t missing = count_missing(stored.campaign.points); missing > 0) {
     notify(fmt::format(
-        "{}: traces or lattices of {} of its runs are absent. 'pottsnuc resume' makes them again.",
+        "{}: the recorded arrays of {} of its runs are absent. 'pottsnuc resume' makes them again.",
         path.string(), missing));
   }
 }
 
 /// Reads the HDF5 file at `path`, which is not a symbolic link, and applies its journal.
-StoredCampaign read_with_journal(const Path& path, const Notify& notify, ReadTraces traces) {
+StoredCampaign read_with_journal(const Path& path, const Notify& notify,
+                                 ReadRecordings recordings) {
   // A running job may replace the file during an attempt, even twice.
   for (int attempt = 1; attempt <= kReadAttempts; ++attempt) {
     try {
-      if (auto stored = try_reading(path, traces)) {
+      if (auto stored = try_reading(path, recordings)) {
+        for (PointRecord& record : stored->campaign.points) move_to_present_stream(record);
         remark_on_gaps(path, *stored, notify);
         return std::move(*stored);
       }
@@ -101,8 +104,8 @@ std::uint64_t random_bits() {
   return std::uniform_int_distribution<std::uint64_t>()(device);
 }
 
-Campaign read_campaign(const Path& path, const Notify& notify, ReadTraces traces) {
-  return read_with_journal(follow_links(path), notify, traces).campaign;
+Campaign read_campaign(const Path& path, const Notify& notify, ReadRecordings recordings) {
+  return read_with_journal(follow_links(path), notify, recordings).campaign;
 }
 
 void name_additions_left_behind(const Path& input, const Path& output, const Notify& notify) {
@@ -127,9 +130,9 @@ Store::Store(const Path& path, Notify notify)
   hdf5::require_compression();
 }
 
-std::optional<Campaign> Store::load(ReadTraces traces) {
+std::optional<Campaign> Store::load(ReadRecordings recordings) {
   if (is_there(path_)) {
-    StoredCampaign stored = read_with_journal(path_, notify_, traces);
+    StoredCampaign stored = read_with_journal(path_, notify_, recordings);
     revision_ = stored.revision.current;
     return std::move(stored.campaign);
   }
@@ -191,16 +194,13 @@ void Store::write_draft(const Path& draft, const Campaign& campaign, Revision re
   file.close();
 }
 
-void Store::append(const Update& update) {
+void Store::append(const JournalEntry& entry) {
   if (!journal_) {
     lock_.verify();
     journal_.emplace(journal_path(path_), revision_, path_);
   }
-  journal_->append(update);
-  for (const ReplicaExtras& run : update.extras) {
-    journal_datasets_ +=
-        (run.extras.trace.sweeps.empty() ? 0 : 1) + (run.extras.snapshot.empty() ? 0 : 1);
-  }
+  journal_->append(entry);
+  journal_datasets_ += entry.recordings;
 }
 
 void Store::sync() {

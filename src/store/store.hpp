@@ -16,7 +16,7 @@ void initialize_hdf5();
 /// Reads the HDF5 file and applies its journal. It takes no lock, and is safe while a job runs.
 /// Throws InputError if either is damaged or they do not belong together.
 Campaign read_campaign(const Path& path, const Notify& notify = notify_nobody,
-                       ReadTraces traces = ReadTraces::all);
+                       ReadRecordings recordings = ReadRecordings::all);
 
 /// Warns of what a user has added to `input` that the campaign file `output` does not have.
 void name_additions_left_behind(const Path& input, const Path& output, const Notify& notify);
@@ -31,7 +31,7 @@ class Store {
   explicit Store(const Path& path, Notify notify = notify_nobody);
 
   /// The stored campaign, if there is one.
-  std::optional<Campaign> load(ReadTraces traces = ReadTraces::if_few);
+  std::optional<Campaign> load(ReadRecordings recordings = ReadRecordings::if_few);
   /// Whether a job that was killed has left a journal, which the next publish() replaces.
   [[nodiscard]] bool has_journal() const;
 
@@ -39,7 +39,7 @@ class Store {
   /// user has write-protected the file, or has added something that cannot be copied. After that
   /// error or DeadlinePassed, the file and the journal are unchanged.
   void publish(const Campaign& campaign, WriteDeadline deadline = {});
-  void append(const Update& update);
+  void append(const JournalEntry& entry);
   /// Makes the journal survive a power cut.
   void sync();
   /// Call often: syncs and publishes when that is due.
@@ -64,7 +64,7 @@ class Store {
   Clock::time_point synced_ = Clock::now();
   double publish_seconds_ = 0;
   std::uint64_t published_size_ = 0;
-  std::int64_t journal_datasets_ = 0;  ///< traces and snapshots since the last publish()
+  std::int64_t journal_datasets_ = 0;  ///< the recordings since the last publish()
 };
 
 /// 64 bits from the system's source of randomness.

@@ -1,60 +1,96 @@
-#include "methods/auto/choice.hpp"
+// The chooser's probe, and what a campaign does with its ranking.
 
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "campaign/campaign.hpp"
+#include "methods/direct/settings.hpp"
+#include "methods/fastest/method_probe.hpp"
 #include "methods/registry.hpp"
 
-namespace pottsnuc {
+namespace pottsnuc::fastest {
 namespace {
 
-RunSettings automatic_at(const Parameters& model) {
-  RunSettings settings;
-  settings.model = model;
-  settings.method = "auto";
-  return settings;
+using testing::ElementsAre;
+
+ProbeResult probe_of(const RunSettings& settings, double precision = 0.1) {
+  return run_to_end(*make_probe(settings), {.key = {}, .precision = precision})
+      .result<ProbeResult>();
 }
 
-ProbeResult probe_of(const Parameters& model) {
-  return run_to_end(*make_sampler(automatic_at(model)), {}).result<ProbeResult>();
+std::string method_at(const RunSettings& settings, double precision = 0.1) {
+  return probe_of(settings, precision).ranking.front();
 }
 
-std::string_view method_at(const Parameters& model) {
-  return chooser_named("auto")->choose({.settings = automatic_at(model), .precision = 0.1},
-                                       encode(probe_of(model)));
+TEST(Choice, FollowsThePrecisionAndTheField) {
+  EXPECT_EQ(method_at({.model = {2, 16, 0.5, 4}}), "direct");
+  EXPECT_EQ(method_at({.model = {2, 16, 0.5, 0.9}}), "direct");
+  EXPECT_EQ(method_at({.model = {2, 16, 0.5, 0.9}}, 0.002), "ensemble");
+  EXPECT_EQ(method_at({.model = {2, 16, 0.7, 0.2}}, 0.02), "ensemble");
 }
 
-TEST(Choice, ShortTimesGetDirectRunsAndLongOnesForwardFlux) {
-  EXPECT_EQ(method_at({2, 16, 0.5, 4}), "direct");
-  EXPECT_EQ(method_at({2, 16, 0.5, 1.2}), "direct");
-  EXPECT_EQ(method_at({2, 16, 0.5, 0.35}), "ffs");
+TEST(Choice, LeavesOutMethodsThatDoNotApply) {
+  EXPECT_THAT(probe_of({.model = {2, 16, 0.5, 0}}).ranking, ElementsAre("direct"));
+  EXPECT_THAT(probe_of({.model = {2, 16, 1.2, 0.1}}).ranking, ElementsAre("direct"));
+  EXPECT_THAT(probe_of({.model = {2, 16, 0.5, 2}, .kernel = KernelKind::reference}).ranking,
+              testing::Not(testing::Contains("ensemble")));
 }
 
-TEST(Choice, WithNothingMetastableDirectRunsAreChosen) {
-  EXPECT_EQ(probe_of({2, 16, 0.5, 0}), ProbeResult{});
-  EXPECT_EQ(method_at({2, 16, 1.2, 0.1}), "direct");
+TEST(Choice, KeepsNoAlternativeThatWouldTakeForever) {
+  EXPECT_THAT(probe_of({.model = {2, 16, 0.5, 0.25}}).ranking,
+              testing::Not(testing::Contains("direct")));
 }
 
-TEST(Choice, ForwardFluxIsNotTakenWhereGrowthWouldShow) {
-  const ProbeResult cheap_estimate{.ffs_work = 1, .ffs_rate = 1e-4, .growth_time = 100};
-  EXPECT_TRUE(prefers_forward_flux(0.1, cheap_estimate));
-  EXPECT_FALSE(prefers_forward_flux(0.01, cheap_estimate));
+TEST(Choice, DoesNotTakeDirectRunsThatTheirLimitWouldCensor) {
+  RunSettings settings{.model = {2, 12, 0.5, 0.9}};
+  settings.options.set(&DirectSettings::max_sweeps, 10);
+  EXPECT_NE(method_at(settings), "direct");
 }
 
-TEST(Choice, TheProbeFindsTheSameHoweverItIsCutUp) {
+TEST(SlowChoice, GivesUpOnAFrozenLatticeIfTheSweepsAreLimited) {
+  RunSettings settings{.model = {2, 8, 0.02, 3}};
+  settings.options.set(&DirectSettings::max_sweeps, 1000);
+  EXPECT_THAT(probe_of(settings).ranking, ElementsAre("direct"));
+}
+
+TEST(Choice, TheProbeFindsTheSameHoweverItIsCutUpAndWhateverItsSeed) {
   for (const double field : {1.0, 0.6, 0.45}) {
-    const Parameters model{2, 10, 0.5, field};
-    auto sampler = make_sampler(automatic_at(model));
-    sampler->start({.key = {1, 2}});
-    for (std::int64_t step = 1; !sampler->advance(step); step += step / 2 + 1) {
-      const Bytes state = sampler->save();
-      sampler = make_sampler(automatic_at(model));
-      sampler->restore({}, state);
+    const RunSettings settings{.model = {2, 8, 0.6, field}};
+    const RunRequest request{.key = {1, 2}, .precision = 0.1};
+    auto probe = make_probe(settings);
+    probe->start(request);
+    for (std::int64_t step = 1; !probe->advance(step); step += step / 2 + 1) {
+      const Bytes state = probe->save();
+      probe = make_probe(settings);
+      probe->restore(request, state);
     }
-    const ProbeResult whole = probe_of(model);
-    EXPECT_GT(whole.direct_work, 0);
-    EXPECT_EQ(sampler->finish().result<ProbeResult>(), whole);
+    const ProbeResult whole = probe_of(settings);
+    EXPECT_GT(whole.outlook.mean, 0);
+    EXPECT_EQ(probe->finish().extras.result, encode(whole));
   }
 }
 
+TEST(Choice, APointMovesOnIfItsMethodGivesNoMean) {
+  Point point{.settings = {.model = {2, 8, 0.5, 0.5}, .method = "fastest"}, .replicas = 20};
+  point.chooser = "fastest";
+  Campaign campaign;
+  campaign.points.emplace_back(point, std::vector<Origin>(1));
+  Campaign replayed = campaign;
+  const auto apply = [&](const Update& update) {
+    replayed.replay(update, campaign.apply(update), "");
+    EXPECT_EQ(replayed.points[0].point(), campaign.points[0].point());
+    return campaign.points[0].settings().method;
+  };
+  Update probe;
+  probe.finished = {{.sweeps = 1}};
+  probe.extras = {{0, {.result = encode(ProbeResult{{"direct", "ffs"}, {}})}}};
+  EXPECT_EQ(apply(probe), "direct");
+  Update censored;
+  censored.finished.assign(20, {.time = 5, .sweeps = 5, .censored = true});
+  EXPECT_EQ(apply(censored), "ffs");
+  EXPECT_EQ(campaign.finished(), 0);
+  EXPECT_EQ(replayed.points[0].alternatives(), "");
+}
+
 }  // namespace
-}  // namespace pottsnuc
+}  // namespace pottsnuc::fastest

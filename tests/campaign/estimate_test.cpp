@@ -20,7 +20,7 @@ TEST(Estimate, OfACompletePointIsThePlainAverage) {
   }
   const Estimate found = estimate(record);  // of 10, 13 and 22
   EXPECT_DOUBLE_EQ(found.mean, 15);
-  EXPECT_DOUBLE_EQ(found.dispersion, std::sqrt(26.0));
+  EXPECT_DOUBLE_EQ(found[kDispersion].value, std::sqrt(26.0));
   EXPECT_DOUBLE_EQ(found.error, std::sqrt(13.0));
 }
 
@@ -29,9 +29,9 @@ TEST(Estimate, OfOneRunHasNoSpreadAndOfOneAmongManyIsABound) {
   for (PointRecord& record : campaign.points) record.finish(0, {.time = 1000, .sweeps = 1000});
   const Estimate whole = estimate(campaign.points[0]);
   EXPECT_EQ(whole.mean, 1000);
-  EXPECT_TRUE(std::isnan(whole.error) && std::isnan(whole.dispersion));
+  EXPECT_TRUE(std::isnan(whole.error) && std::isnan(whole[kDispersion].value));
   const Estimate part = estimate(campaign.points[1]);
-  EXPECT_TRUE(std::isnan(part.mean) && std::isnan(part.dispersion));
+  EXPECT_TRUE(std::isnan(part.mean) && std::isnan(part[kDispersion].value));
   // With this mean, exp(-x) (1 + x) = 5% of all watches of 1000 sweeps see at most one decay.
   EXPECT_NEAR(part.lower_bound, 1000 / 4.744, 1);
 }
@@ -75,7 +75,7 @@ TEST(Estimate, AllowsForRunsThatAreStillGoing) {
     means.add(found.mean);
     errors.add(found.error);
   }
-  const Estimate scatter = means.result();
+  const Average scatter = means.result();
   ASSERT_LT(5 * scatter.error, 0.02 * (kGrowth + kWait));
   EXPECT_NEAR(scatter.mean, kGrowth + kWait, 4 * scatter.error);
   EXPECT_NEAR(errors.result().mean / scatter.dispersion, 1, 4 / std::sqrt(2 * kSamples));
@@ -102,7 +102,7 @@ TEST(Estimate, AveragesForwardFluxRatesWithTheZerosAmongThem) {
     record.finish(replica, {.sweeps = 1});
     record.attach(replica, extras);
     if (replica == 0) {
-      EXPECT_TRUE(std::isinf(estimate(record).mean));
+      EXPECT_TRUE(std::isnan(estimate(record).mean));
     }
   }
   EXPECT_DOUBLE_EQ(estimate(record).mean, 2e200);

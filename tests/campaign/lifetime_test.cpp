@@ -31,7 +31,8 @@ TEST(Lifetime, PassesTheCasesThatItSharesWithPython) {
     const auto cells = input::split(line, ',');
     const Estimate found = lifetime(observations_in(cells.at(1)));
     std::size_t column = 2;
-    for (const double value : {found.mean, found.error, found.dispersion, found.lower_bound}) {
+    for (const double value :
+         {found.mean, found.error, found[kDispersion].value, found.lower_bound}) {
       const double expected = std::stod(std::string(cells.at(column++)));
       if (std::isnan(expected)) {
         EXPECT_TRUE(std::isnan(value)) << value;

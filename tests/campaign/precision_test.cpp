@@ -9,6 +9,7 @@
 
 #include "campaign/results.hpp"
 #include "campaign/support.hpp"
+#include "methods/all_settings.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/registry.hpp"
 
@@ -138,10 +139,10 @@ TEST(Precision, ALooserOneKeepsTheRunsAndAddsNone) {
 TEST(Precision, OneThatCensoringPutsOutOfReachEndsEarly) {
   const PointRecord no_decay = run_to(0.01, {}, waiting_times(1, 100, 50));
   EXPECT_EQ(no_decay.finished(), kFewestRuns);
-  EXPECT_TRUE(misses_precision(no_decay));
+  EXPECT_TRUE(misses_precision(no_decay, estimate(no_decay)));
   const PointRecord few_decays = run_to(0.01, {}, waiting_times(1, 5000, 5200));
   EXPECT_LT(few_decays.finished(), 1000);
-  EXPECT_TRUE(misses_precision(few_decays));
+  EXPECT_TRUE(misses_precision(few_decays, estimate(few_decays)));
 }
 
 TEST(Precision, ADropletThatCanWrapRoundTheLatticeGetsEnoughEstimatesToShowItsTail) {

@@ -31,7 +31,7 @@ TEST(EnsembleAccuracy, MatchesTheExactTimesWithNoCommonBias) {
     const Estimate found = pooled(estimates_of({.model = exact.model}, 50, kSharp));
     expect_sharp_agreement(measured(found), {exact.mean});
     // These times are nearly exponential, so D[t] has about the error of the mean.
-    expect_agreement({found.dispersion, found.error}, {exact.dispersion});
+    expect_agreement({found[kDispersion].value, found.error}, {exact.dispersion});
     ratios.push_back(found.mean / exact.mean);
   }
   expect_no_bias(mean_of(ratios), {1});
@@ -78,9 +78,10 @@ TEST(EnsembleAccuracy, ASeedThatMayDissolveLeavesTheRateOfThePlainLattice) {
   for (int site = 0; site < 16; ++site) states[site / 4 * 12 + site % 4] = kFieldState;
   settings.layout.lattice = Grid(states);
   const Estimate seeded = pooled(estimates_of(settings, 40));
-  expect_agreement({seeded.rate, seeded.rate_error}, {plain.rate, plain.rate_error});
+  expect_agreement({seeded[kWait].value, seeded[kWait].error},
+                   {plain[kWait].value, plain[kWait].error});
   EXPECT_LT(seeded.mean, 0.8 * plain.mean);
-  EXPECT_GT(seeded.dispersion, 1.2 * seeded.mean);
+  EXPECT_GT(seeded[kDispersion].value, 1.2 * seeded.mean);
 }
 
 TEST(SlowEnsemble, WaitsForTheRateOfTwoNucleationsInSequence) {
@@ -102,11 +103,12 @@ TEST(SlowEnsemble, HasNoBiasWithOneFewOrManyDroplets) {
                                   {3, 16, 0.5, -1.6},
                                   {2, 10, 0.8, 0.4, Rule::metropolis, Order::random}}) {
     const Estimate found = pooled(estimates_of({.model = model}, 100, 0.0006));
-    const auto runs = static_cast<int>(std::pow(found.dispersion / found.mean / kDirectError, 2));
+    const auto runs =
+        static_cast<int>(std::pow(found[kDispersion].value / found.mean / kDirectError, 2));
     const std::vector<double> times = nucleation_times(model, runs);
-    std::printf("L = %d, D/t = %.2f: ", model.size, found.dispersion / found.mean);
+    std::printf("L = %d, D/t = %.2f: ", model.size, found[kDispersion].value / found.mean);
     expect_no_bias(measured(found), mean_of(times));
-    expect_agreement({found.dispersion, 2 * found.error}, dispersion_of(times));
+    expect_agreement({found[kDispersion].value, 2 * found.error}, dispersion_of(times));
   }
 }
 
@@ -120,7 +122,8 @@ TEST(SlowEnsemble, AgreesWithForwardFluxOnRareNucleation) {
         run_to_end(*sampler, nth_request(settings, rates.size())).result<FfsEstimate>().rate);
   }
   const Estimate found = pooled(estimates_of(settings, 100, 0.0025));
-  expect_sharp_agreement({found.rate, found.rate_error}, mean_of(rates));
+  const Measured wait = found[kWait];
+  expect_sharp_agreement({1 / wait.value, wait.error / wait.value / wait.value}, mean_of(rates));
 }
 
 TEST(SlowEnsemble, MatchesTheExactTimeWhereEstimatesScatterWidely) {

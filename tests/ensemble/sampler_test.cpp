@@ -50,8 +50,8 @@ TEST(QuickSchedule, AConstantHazardGivesTheGeometricDistribution) {
     while (!schedule.has_ended()) schedule.record({hazard, 10 * hazard}, 1e-9);
     const Estimate found = pooled({&schedule.estimate(), 1});
     EXPECT_NEAR(found.mean * hazard, 1, 1e-9);
-    EXPECT_NEAR(found.dispersion * hazard, std::sqrt(1 - hazard), 1e-9);
-    EXPECT_NEAR(found.rate / hazard, 1, 1e-9);
+    EXPECT_NEAR(found[kDispersion].value * hazard, std::sqrt(1 - hazard), 1e-9);
+    EXPECT_NEAR(found[kWait].value * hazard, 1, 1e-9);
   }
 }
 
@@ -150,7 +150,7 @@ TEST(QuickEnsemble, AFrozenLatticeEndsWithOnlyALowerBound) {
 TEST(QuickEnsemble, ALatticeThatDecaysAtOnceTakesOneSweep) {
   const Estimate found = pooled(estimates_of({.model = {5, 4, 0.5, 1000}}, 2));
   EXPECT_EQ(found.mean, 1);
-  EXPECT_EQ(found.dispersion, 0);
+  EXPECT_EQ(found[kDispersion].value, 0);
 }
 
 TEST(QuickEnsemble, AVeryLowTemperatureIsTooColdUnlessTheFieldIsStrong) {

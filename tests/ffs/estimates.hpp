@@ -7,7 +7,6 @@
 #include <cstdio>
 #include <vector>
 
-#include "methods/auto/choice.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
 
 namespace pottsnuc::ffs {
@@ -30,7 +29,6 @@ inline RunRequest request_for(const RunSettings& settings, int replica) {
 }
 
 inline FfsEstimate estimate_in(const Outcome& outcome) { return outcome.result<FfsEstimate>(); }
-inline ProbeResult probe_result_in(const Outcome& outcome) { return outcome.result<ProbeResult>(); }
 
 inline std::vector<FfsEstimate> estimates_of(const RunSettings& settings, int replicas) {
   const auto sampler = make_ffs_sampler(settings);

@@ -6,7 +6,6 @@
 #include <string>
 
 #include "ffs/estimates.hpp"
-#include "methods/auto/probe_sampler.hpp"
 #include "methods/ffs/trials.hpp"
 
 namespace pottsnuc::ffs {
@@ -60,8 +59,6 @@ TEST(Warnings, ASeedThatOftenGrowsMakesTheRateNoNucleationTime) {
   };
   EXPECT_EQ(warnings_of(with_square_seed(2)), "");
   EXPECT_THAT(warnings_of(with_square_seed(5)), HasSubstr("no_barrier"));
-  EXPECT_GT(probe_result_in(run_to_end(*make_probe_sampler(with_square_seed(2)), {})).ffs_work, 0);
-  EXPECT_EQ(probe_result_in(run_to_end(*make_probe_sampler(with_square_seed(5)), {})).ffs_work, 0);
 }
 
 TEST(CriticalSize, HasNoValueWhereTheLatticeDecaysWhileTheBasinIsMeasured) {
@@ -81,20 +78,6 @@ TEST(CriticalSize, HasAValueWhereOnlyTheGrowthIsSlow) {
   EXPECT_TRUE(estimate.slow_growth);
   // The Wulff droplet has 6.56 / h² = 12 sites, and its rough edge adds a few.
   EXPECT_NEAR(estimate.critical_size, 13, 3);
-}
-
-TEST(SlowProbe, GivesUpForwardFluxOnAFrozenLatticeIfTheSweepsAreLimited) {
-  RunSettings settings = ffs_settings({2, 8, 0.1, 3});
-  settings.max_sweeps = 1000;
-  EXPECT_EQ(probe_result_in(run_to_end(*make_probe_sampler(settings), {})), ProbeResult{});
-}
-
-TEST(Probe, IsOtherwiseTheSameWithALimitOnTheSweeps) {
-  RunSettings settings = ffs_settings({2, 12, 0.5, 0.6});
-  const ProbeResult unlimited = probe_result_in(run_to_end(*make_probe_sampler(settings), {}));
-  settings.max_sweeps = 10;
-  EXPECT_GT(unlimited.ffs_work, 0);
-  EXPECT_EQ(probe_result_in(run_to_end(*make_probe_sampler(settings), {})), unlimited);
 }
 
 TEST(QuickLimits, ExtremeSettingsEndWithARate) {

@@ -12,7 +12,7 @@ namespace {
 Campaign small_campaign() {
   Campaign campaign;
   for (const char* const method : {"direct", "ffs"}) {
-    Point point{.settings = {}, .replicas = 8, .traces = 2, .snapshots = 2};
+    Point point{.settings = {}, .replicas = 8};
     point.settings.model = {.q = 2, .size = 3, .field = 1};
     point.settings.method = method;
     campaign.points.emplace_back(point, std::vector<Origin>(1));
@@ -44,7 +44,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   std::istringstream stream(journal_from({data, size}));
   Campaign campaign = small_campaign();
   try {
-    JournalReader(stream).replay(campaign);
+    JournalReader(stream).replay(campaign, "");
   } catch (const DecodeError&) {
     return 0;
   }

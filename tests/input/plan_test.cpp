@@ -2,6 +2,7 @@
 
 #include "input/support.hpp"
 #include "methods/all_settings.hpp"
+#include "methods/direct/settings.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "points/limits.hpp"
 
@@ -41,7 +42,7 @@ TEST(Plan, ScansAddPointsInOrderWithTheFieldVaryingFastest) {
   EXPECT_EQ(describe(plan.points[2].settings), "q=5 L=31 T/Tc=0.5 h=2.5 glauber");
   EXPECT_EQ(plan.points[3].replicas, 100);
   EXPECT_EQ(plan.points[4].replicas, 4);
-  EXPECT_EQ(plan.points[4].traces, 1);
+  EXPECT_EQ(DirectSettings::of(plan.points[4].settings).traces, 1);
   EXPECT_EQ(plan.seed, Seed{2002});
 }
 
@@ -62,10 +63,12 @@ scan = [{fields = "0.1:0.3:0.1", replicas = 5, traces = 9, max_sweeps = 10},
         {fields = 0.1}])");
   EXPECT_THAT(fields_of(plan), ElementsAre(0.1, 0.2, 0.3));
   const Point& point = plan.points[2];
-  EXPECT_THAT((std::array{point.replicas, point.traces, point.snapshots, point.settings.max_sweeps,
-                          point.settings.trace_every}),
+  EXPECT_THAT((std::array{point.replicas, DirectSettings::of(point.settings).traces,
+                          DirectSettings::of(point.settings).snapshots,
+                          DirectSettings::of(point.settings).max_sweeps,
+                          DirectSettings::of(point.settings).trace_every}),
               ElementsAre(7, 5, 2, 20, 3));
-  EXPECT_EQ(plan.points[0].settings.max_sweeps, 0);
+  EXPECT_EQ(DirectSettings::of(plan.points[0].settings).max_sweeps, 0);
 }
 
 TEST(Plan, ThePapersGeneratorBringsTheReferenceKernel) {
@@ -77,9 +80,9 @@ TEST(Plan, ADefaultPassesOverTheScansOfTheOtherMethod) {
   const Plan plan =
       plan_of(one_point("traces = 2\n[[scan]]\n[[scan]]\nmethod = 'ffs'"), {{"ffs_trials", "50"}});
   ASSERT_EQ(plan.points.size(), 2);
-  EXPECT_EQ(plan.points[0].traces, 2);
+  EXPECT_EQ(DirectSettings::of(plan.points[0].settings).traces, 2);
   EXPECT_EQ(plan.points[0].settings.options.get<FfsSettings>().trials, 0);
-  EXPECT_EQ(plan.points[1].traces, 0);
+  EXPECT_EQ(DirectSettings::of(plan.points[1].settings).traces, 0);
   EXPECT_EQ(plan.points[1].settings.options.get<FfsSettings>().trials, 50);
 }
 
@@ -92,7 +95,7 @@ threshold = 0
 max_sweeps = 1e18
 seed = "18446744073709551615")");
   EXPECT_EQ(plan.points.size(), 24);
-  EXPECT_EQ(plan.points[0].settings.max_sweeps, kMaxSweeps);
+  EXPECT_EQ(DirectSettings::of(plan.points[0].settings).max_sweeps, kMaxSweeps);
   EXPECT_EQ(plan.seed, Seed{~std::uint64_t{0}});
 }
 

@@ -1,4 +1,5 @@
 #include "parallel/worker.hpp"
+#include "methods/direct/settings.hpp"
 
 #include <gmock/gmock.h>
 
@@ -26,9 +27,9 @@ Assignment long_runs(std::int64_t count) {
   assignment.settings.model.size = 64;
   assignment.settings.model.temperature = 1;
   assignment.settings.model.field = 0;
-  assignment.settings.until = Until::max_sweeps;
-  assignment.settings.max_sweeps = 2000;
-  assignment.traces = count;
+  assignment.settings.options.set(&DirectSettings::until, Until::max_sweeps);
+  assignment.settings.options.set(&DirectSettings::max_sweeps, 2000);
+  assignment.settings.options.set(&DirectSettings::traces, count);
   return assignment;
 }
 
@@ -78,11 +79,12 @@ TEST_F(WorkerTest, ResultsDependOnTheSeedAndTheNumberUnderThatSeedAlone) {
 TEST_F(WorkerTest, RecordsTracesAndSnapshotsOfTheFirstRunsOfASeed) {
   Assignment assignment = short_runs(10, 4);
   assignment.first_of_seed = 10;
-  assignment.traces = 2;
-  assignment.snapshots = 1;
+  assignment.settings.options.set(&DirectSettings::traces, 2);
+  assignment.settings.options.set(&DirectSettings::snapshots, 1);
   std::vector<std::tuple<std::int64_t, bool, bool>> recorded;
   for (const auto& [replica, extras] : run_on_new_worker(assignment).update.extras) {
-    recorded.emplace_back(replica, !extras.trace.sweeps.empty(), !extras.snapshot.empty());
+    recorded.emplace_back(replica, extras.has_recording(DirectSettings::kTrace),
+                          extras.has_recording(DirectSettings::kSnapshot));
   }
   EXPECT_THAT(recorded,
               testing::ElementsAre(std::tuple{10, true, true}, std::tuple{11, true, false}));
@@ -120,8 +122,10 @@ TEST_F(WorkerTest, AReturnedRunContinuesOnAnotherWorkerWithTheSameResult) {
   const Report first_step = other.execute(order(Kind::begin, 0, continued));
   EXPECT_GT(first_step.update.current.value_or(Unfinished{}).sweeps, continued.resumed.sweeps);
   const Update end = other.execute(order(Kind::continue_run, kOneHour)).update;
-  EXPECT_EQ(end.extras.at(0).extras.trace,
-            run_on_new_worker(long_runs(1)).update.extras.at(0).extras.trace);
+  EXPECT_EQ(end.extras.at(0).extras.recordings.at(DirectSettings::kTrace),
+            run_on_new_worker(long_runs(1))
+                .update.extras.at(0)
+                .extras.recordings.at(DirectSettings::kTrace));
   EXPECT_GE(end.finished.at(0).seconds, kOneHour);
 }
 

@@ -8,17 +8,13 @@
 #include <vector>
 
 #include "kernel/kernel.hpp"
+#include "points/estimate.hpp"
 
 namespace pottsnuc {
 
 /// One seed for all tests. A sound comparison strays this many standard errors once in 16,000.
 inline constexpr Seed kSeed{2002};
 inline constexpr double kSigmas = 4;
-
-struct Measured {
-  double value = 0;
-  double error = 0;
-};
 
 inline Measured mean_of(const std::vector<double>& samples) {
   const auto count = static_cast<double>(samples.size());

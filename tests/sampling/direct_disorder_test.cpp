@@ -7,6 +7,7 @@
 #include "methods/direct/direct_sampler.hpp"
 #include "observe/disorder.hpp"
 #include "sampling/packed_lattice.hpp"
+#include "sampling/recordings.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -63,11 +64,11 @@ RunSettings random_quench(std::mt19937& random) {
                     .rule = static_cast<Rule>(below(3)),
                     .order = static_cast<Order>(below(2))};
   settings.threshold = 0.2 * (1 + below(5));
-  settings.until = static_cast<Until>(below(3));
+  settings.options.set(&DirectSettings::until, static_cast<Until>(below(3)));
   settings.kernel = static_cast<KernelKind>(below(settings.model.order == Order::random ? 2 : 3));
   if (settings.kernel != KernelKind::dense)
     settings.layout.boundary = static_cast<Boundary>(below(3));
-  settings.max_sweeps = 1 + below(200);
+  settings.options.set(&DirectSettings::max_sweeps, 1 + below(200));
   return settings;
 }
 
@@ -75,14 +76,16 @@ RunSettings random_quench(std::mt19937& random) {
 Outcome quench_by_definition(const RunSettings& settings, StreamKey key) {
   const Parameters& model = settings.model;
   const auto sites = static_cast<double>(site_count(model));
-  const double relaxed = settings.until == Until::nucleation
+  const double relaxed = DirectSettings::of(settings).until == Until::nucleation
                              ? 2 * sites
                              : 0.99 * equilibrium_share(model, settings.layout) * sites;
   const auto kernel = make_kernel(model, settings.kernel, settings.generator, settings.layout);
   kernel->load(key, 0, disordered_lattice(key, model));
-  Outcome outcome{.summary = {.time = settings.max_sweeps, .censored = true}, .extras = {}};
+  Outcome outcome{.summary = {.time = DirectSettings::of(settings).max_sweeps, .censored = true},
+                  .extras = {}};
   Summary& run = outcome.summary;
-  auto& bonds = outcome.extras.trace.like_bonds;
+  Trace trace;
+  auto& bonds = trace.like_bonds;
   bonds.push_back(like_bonds_site_by_site(kernel->lattice(), kernel->geometry()));
   for (bool ended = false; !ended;) {
     kernel->advance(++run.sweeps, {});
@@ -91,7 +94,7 @@ Outcome quench_by_definition(const RunSettings& settings, StreamKey key) {
     if (run.censored && unlike <= settings.threshold * (1 - 1 / std::sqrt(model.q)) + 1e-12) {
       run.censored = false;
       run.time = run.sweeps;
-      outcome.extras.snapshot = pack_lattice(kernel->lattice());
+      outcome.extras.set_recording(DirectSettings::kSnapshot, pack_lattice(kernel->lattice()));
     }
     const auto counts = kernel->counts();
     for (int state = 0; state < model.q && !run.censored; ++state) {
@@ -100,10 +103,12 @@ Outcome quench_by_definition(const RunSettings& settings, StreamKey key) {
         run.relaxation_time = run.sweeps;
       if (state == 0 || counts[state] > counts[run.winner - 1]) run.winner = state + 1;
     }
-    ended = run.sweeps == settings.max_sweeps ||
-            (settings.until == Until::nucleation && !run.censored) ||
-            (settings.until == Until::relaxation && run.relaxation_time != kNever);
+    ended =
+        run.sweeps == DirectSettings::of(settings).max_sweeps ||
+        (DirectSettings::of(settings).until == Until::nucleation && !run.censored) ||
+        (DirectSettings::of(settings).until == Until::relaxation && run.relaxation_time != kNever);
   }
+  outcome.extras.set_recording(DirectSettings::kTrace, encode(trace));
   return outcome;
 }
 
@@ -114,10 +119,10 @@ TEST(RunsFromDisorder, MeasureWhatTheDefinitionsSayHoweverTheyAreCutAndRestored)
   for (std::uint64_t trial = 0; trial < 80; ++trial) {
     SCOPED_TRACE(trial);
     const RunSettings settings = random_quench(random);
-    const RunRequest request{.key = {trial, 1}, .trace = true, .snapshot = true};
-    auto current = make_direct_sampler(settings);
-    auto spare = make_direct_sampler(settings);
-    const Extras uncut = run_to_end(*spare, request).extras;
+    const RunRequest request{.key = {trial, 1}};
+    auto current = recording_sampler(settings);
+    auto spare = recording_sampler(settings);
+    const Outcome uncut = run_to_end(*spare, request);
     current->start(request);
     while (!current->advance(1 + static_cast<std::int64_t>(random() % 30))) {
       spare->restore(request, current->save());
@@ -126,13 +131,13 @@ TEST(RunsFromDisorder, MeasureWhatTheDefinitionsSayHoweverTheyAreCutAndRestored)
     const Outcome found = current->finish();
     const Outcome expected = quench_by_definition(settings, request.key);
     ASSERT_EQ(encode(found.summary), encode(expected.summary));
-    ASSERT_EQ(found.extras.snapshot, expected.extras.snapshot);
-    const Trace& trace = found.extras.trace;
-    ASSERT_EQ(trace, uncut.trace);
-    ASSERT_EQ(found.extras.result, uncut.result);
+    ASSERT_EQ(snapshot_of(found), snapshot_of(expected));
+    const Trace trace = trace_of(found);
+    ASSERT_EQ(trace, trace_of(uncut));
+    ASSERT_EQ(found.extras.result, uncut.extras.result);
     ASSERT_EQ(trace.like_bonds.size(), trace.sweeps.size());
     for (std::size_t k = 0; k < trace.sweeps.size(); ++k) {
-      ASSERT_EQ(trace.like_bonds[k], expected.extras.trace.like_bonds.at(trace.sweeps[k]));
+      ASSERT_EQ(trace.like_bonds[k], trace_of(expected).like_bonds.at(trace.sweeps[k]));
     }
     censored += found.summary.censored ? 1 : 0;
     relaxed += found.summary.relaxation_time == kNever ? 0 : 1;

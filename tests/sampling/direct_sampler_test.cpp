@@ -6,9 +6,11 @@
 #include <cmath>
 #include <random>
 
+#include "points/estimate.hpp"
 #include "pottsnuc/sampling/simulate.hpp"
 #include "sampling/packed_lattice.hpp"
 #include "sampling/random_layout.hpp"
+#include "sampling/recordings.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -23,16 +25,16 @@ RunSettings random_settings(std::mt19937& random) {
                     .rule = static_cast<Rule>(below(3)),
                     .order = static_cast<Order>(below(2))};
   settings.threshold = 0.1 * (1 + below(8));
-  settings.until = static_cast<Until>(below(3));
+  settings.options.set(&DirectSettings::until, static_cast<Until>(below(3)));
   settings.kernel = static_cast<KernelKind>(below(2));
-  settings.max_sweeps = 1 + below(300);
-  settings.trace_every = below(3);
+  settings.options.set(&DirectSettings::max_sweeps, 1 + below(300));
+  settings.options.set(&DirectSettings::trace_every, below(3));
   if (below(2) == 0) settings.layout = random_layout(random, settings.model);
   return settings;
 }
 
 RunRequest full_request(const RunSettings& settings, std::uint64_t replica = 0) {
-  return {.key = run_key(Seed{1}, settings.model, replica), .trace = true, .snapshot = true};
+  return {.key = run_key(Seed{1}, settings.model, replica)};
 }
 
 std::span<const std::uint32_t> sample(const Trace& trace, std::size_t index) {
@@ -45,8 +47,8 @@ TEST(DirectSampler, GivesTheSameOutcomeHoweverItIsCutAndRestored) {
   for (int trial = 0; trial < 60; ++trial) {
     const RunSettings settings = random_settings(random);
     const RunRequest request = full_request(settings);
-    const auto first = make_direct_sampler(settings);
-    const auto second = make_direct_sampler(settings);
+    const auto first = recording_sampler(settings);
+    const auto second = recording_sampler(settings);
     const Outcome whole = run_to_end(*first, request);
 
     Sampler* current = first.get();
@@ -68,10 +70,10 @@ TEST(DirectSampler, MeasuresWhatATestAfterEverySweepFinds) {
   for (int trial = 0; trial < 100; ++trial) {
     const RunSettings settings = random_settings(random);
     const RunRequest request = full_request(settings);
-    const Outcome outcome = run_to_end(*make_direct_sampler(settings), request);
+    const Outcome outcome = run_to_end(*recording_sampler(settings), request);
 
     const auto sites = static_cast<double>(settings.geometry().free_count());
-    const double goal = settings.until == Until::nucleation
+    const double goal = DirectSettings::of(settings).until == Until::nucleation
                             ? 2 * sites
                             : 0.99 * equilibrium_share(settings.model, settings.layout) * sites;
     const auto kernel =
@@ -96,23 +98,51 @@ TEST(DirectSampler, MeasuresWhatATestAfterEverySweepFinds) {
         }
       }
     }
-    const std::int64_t end =
-        std::array{time, relaxation_time, kNever}.at(static_cast<std::size_t>(settings.until));
+    const std::int64_t end = std::array{time, relaxation_time, kNever}.at(
+        static_cast<std::size_t>(DirectSettings::of(settings).until));
     SCOPED_TRACE(trial);
-    ASSERT_EQ(outcome.summary.sweeps, end == kNever ? settings.max_sweeps : end);
+    ASSERT_EQ(outcome.summary.sweeps,
+              end == kNever ? DirectSettings::of(settings).max_sweeps : end);
     ASSERT_EQ(outcome.summary.censored, time == kNever);
-    ASSERT_EQ(outcome.summary.time, time == kNever ? settings.max_sweeps : time);
+    ASSERT_EQ(outcome.summary.time,
+              time == kNever ? DirectSettings::of(settings).max_sweeps : time);
     ASSERT_EQ(outcome.summary.relaxation_time, relaxation_time);
-    ASSERT_EQ(outcome.extras.snapshot, snapshot);
+    ASSERT_EQ(snapshot_of(outcome), snapshot);
   }
   EXPECT_GT(relaxed, 10);
+}
+
+TEST(DirectSampler, ContinuesOnANewStreamWithoutShorteningTheMean) {
+  // Runs that outlast sweep 300 are continued from the start, or from their lattice at sweep 100.
+  // Starting them again would shorten the mean by a third. The exact mean is 241.5 sweeps.
+  constexpr int kRuns = 50'000;
+  const RunSettings settings{.model = {2, 4, 0.5, 1.5}};
+  const auto sampler = make_direct_sampler(settings);
+  Moments times;
+  for (int replica = 0; replica < kRuns; ++replica) {
+    const RunRequest request = full_request(settings, replica);
+    sampler->start(request);
+    Unfinished run;
+    run.sweeps = 300;
+    bool ended = sampler->advance(100);
+    if (replica % 2 == 0) std::tie(run.saved_sweeps, run.state) = std::pair(100, sampler->save());
+    if (ended = ended || sampler->advance(200); !ended) {
+      sampler->restore(request, continued_direct_run(run));
+      while (!sampler->advance(150)) sampler->restore(request, sampler->save());
+      ASSERT_GT(sampler->sweeps(), 300);
+    }
+    times.add(static_cast<double>(sampler->finish().summary.time));
+  }
+  const Average found = times.result();
+  ASSERT_LT(4 * found.error, 0.02 * found.mean);
+  EXPECT_NEAR(found.mean, 241.5, 3 * found.error);
 }
 
 TEST(Trace, OfALongWaitIsSmallAndShowsTheDecay) {
   RunSettings settings;
   settings.model = {.q = 2, .size = 31, .field = 0.55};
-  const Outcome outcome = run_to_end(*make_direct_sampler(settings), full_request(settings));
-  const Trace& trace = outcome.extras.trace;
+  const Outcome outcome = run_to_end(*recording_sampler(settings), full_request(settings));
+  const Trace trace = trace_of(outcome);
   ASSERT_GT(outcome.summary.time, 20'000);
   EXPECT_LE(trace.sweeps.size(), 2049U);
   EXPECT_EQ(trace.sweeps.front(), 0);
@@ -130,13 +160,12 @@ TEST(Trace, KeepsTheDecayHoweverLongTheRunGoesOn) {
   RunSettings settings;
   settings.model = {.q = 2, .size = 8, .temperature = 0.7, .field = 0.6};
   const Trace until_decay =
-      run_to_end(*make_direct_sampler(settings), full_request(settings)).extras.trace;
-  settings.until = Until::max_sweeps;
-  settings.max_sweeps = 200'000;
-  const Trace trace =
-      run_to_end(*make_direct_sampler(settings), full_request(settings)).extras.trace;
+      trace_of(run_to_end(*recording_sampler(settings), full_request(settings)));
+  settings.options.set(&DirectSettings::until, Until::max_sweeps);
+  settings.options.set(&DirectSettings::max_sweeps, 200'000);
+  const Trace trace = trace_of(run_to_end(*recording_sampler(settings), full_request(settings)));
   EXPECT_LE(trace.sweeps.size(), 2049U);
-  EXPECT_EQ(trace.sweeps.back(), settings.max_sweeps);
+  EXPECT_EQ(trace.sweeps.back(), DirectSettings::of(settings).max_sweeps);
   EXPECT_TRUE(std::includes(trace.sweeps.begin(), trace.sweeps.end(), until_decay.sweeps.end() - 2,
                             until_decay.sweeps.end()));
 }
@@ -144,10 +173,9 @@ TEST(Trace, KeepsTheDecayHoweverLongTheRunGoesOn) {
 TEST(Trace, HasTheSpacingThatWasAskedFor) {
   RunSettings settings;
   settings.model.field = 0.1;
-  settings.max_sweeps = 25;
-  settings.trace_every = 10;
-  const Trace trace =
-      run_to_end(*make_direct_sampler(settings), full_request(settings)).extras.trace;
+  settings.options.set(&DirectSettings::max_sweeps, 25);
+  settings.options.set(&DirectSettings::trace_every, 10);
+  const Trace trace = trace_of(run_to_end(*recording_sampler(settings), full_request(settings)));
   EXPECT_EQ(trace.sweeps, (std::vector<std::int64_t>{0, 10, 20, 25}));
 }
 
@@ -164,11 +192,11 @@ TEST(Relaxation, IsReachedWhereVacanciesLowerTheEquilibriumShare) {
   std::vector<State> lattice(1024);
   for (std::size_t site = 0; site < lattice.size(); site += 3) lattice[site] = kVacancy;
   settings.layout = {Boundary::open, Grid(lattice), {}};
-  settings.until = Until::relaxation;
-  settings.max_sweeps = 1000;
+  settings.options.set(&DirectSettings::until, Until::relaxation);
+  settings.options.set(&DirectSettings::max_sweeps, 1000);
   ASSERT_LT(equilibrium_share(settings.model, settings.layout),
             0.95 * equilibrium_share(settings.model));
-  const Summary run = run_to_end(*make_direct_sampler(settings), {}).summary;
+  const Summary run = run_to_end(*recording_sampler(settings), {}).summary;
   EXPECT_GT(run.relaxation_time, run.time);
 }
 
@@ -196,7 +224,7 @@ TEST(PackedLattice, RoundTripsAndRefusesAnotherModelsLattice) {
 TEST(Simulate, MakesTheRunOfACampaignAndRefusesBadValues) {
   RunSettings settings;
   settings.model = {.q = 3, .size = 16, .field = -1.5};
-  const Summary run = run_to_end(*make_direct_sampler(settings), full_request(settings, 4)).summary;
+  const Summary run = run_to_end(*recording_sampler(settings), full_request(settings, 4)).summary;
   const SimulationResult result = simulate(settings.model, {.seed = 1, .replica = 4});
   EXPECT_EQ(result.time, run.time);
   EXPECT_EQ(result.winner, run.winner);

@@ -69,7 +69,7 @@ TEST(NucleationSite, IsNotRecordedOnTheDefaultLatticeOrByACensoredRun) {
   settings.layout.boundary = Boundary::open;
   EXPECT_FALSE(run_to_end(*make_direct_sampler(settings), {}).extras.result.empty());
   settings.model.field = 0.01;
-  settings.max_sweeps = 5;
+  settings.options.set(&DirectSettings::max_sweeps, 5);
   EXPECT_TRUE(run_to_end(*make_direct_sampler(settings), {}).extras.result.empty());
 }
 

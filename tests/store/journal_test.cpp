@@ -19,7 +19,7 @@ struct SampleJournal {
   std::vector<std::size_t> ends;
 
   explicit SampleJournal(std::mt19937& random) {
-    add(encode(kRevision));
+    add(encode(kRevision, kFormatVersion));
     for (std::int64_t replica = 0; replica < kRecords; ++replica) {
       Update update;
       update.first_replica = replica;
@@ -27,7 +27,7 @@ struct SampleJournal {
       update.current = survived(3);
       update.current->state.resize(random() % 50);
       for (std::uint8_t& byte : update.current->state) byte = static_cast<std::uint8_t>(random());
-      add(encode(update));
+      add(encode(update, std::optional<Decision>()));
     }
   }
 
@@ -42,7 +42,7 @@ std::int64_t finished_after_replay(const std::string& bytes) {
   Campaign campaign = campaign_with({kRecords + 1});
   std::istringstream in(bytes);
   JournalReader reader(in);
-  if (reader.revision() == kRevision) reader.replay(campaign);
+  if (reader.revision() == kRevision) reader.replay(campaign, "");
   return campaign.finished();
 }
 

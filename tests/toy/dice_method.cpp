@@ -5,7 +5,6 @@
 #include "model/generators.hpp"
 #include "points/refuse.hpp"
 #include "points/stopping.hpp"
-#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -38,7 +37,7 @@ class DiceSampler final : public Sampler {
   }
   void restore(const RunRequest& request, ByteView state) override {
     key_ = request.key;
-    decode_checkpoint(state, made_, total_);
+    decode(state, made_, total_);
   }
   bool advance(std::int64_t sweeps) override {
     SplitMix words(key_.low);
@@ -48,7 +47,7 @@ class DiceSampler final : public Sampler {
     }
     return made_ == throws_;
   }
-  Bytes save() override { return encode_checkpoint(made_, total_); }
+  Bytes save() override { return encode(made_, total_); }
   [[nodiscard]] std::int64_t sweeps() const override { return made_; }
   Outcome finish() override {
     Outcome outcome;
@@ -66,6 +65,8 @@ class DiceSampler final : public Sampler {
   std::int64_t total_ = 0;
 };
 
+constexpr Quantity kScatter{"scatter", false, "S", "the standard deviation of a run's average"};
+
 class DiceMethod final : public Method {
  public:
   [[nodiscard]] std::string_view name() const override { return "dice"; }
@@ -76,8 +77,7 @@ class DiceMethod final : public Method {
              .domain = Count{1, 1'000'000'000},
              .access = member(&DiceSettings::throws),
              .scans = true,
-             .changes_streams = true,
-             .since = 3}};
+             .changes_streams = true}};
   }
   void check(const RunSettings& settings) const override {
     if (settings.model.q > 20) refuse("no die has {} faces; use q of 20 or less", settings.model.q);
@@ -93,25 +93,31 @@ class DiceMethod final : public Method {
     return sizeof(DiceSampler);
   }
 
-  [[nodiscard]] Quantity quantity() const override { return {"P", "the average number of pips"}; }
+  [[nodiscard]] Quantity main_quantity() const override {
+    return {kMean.name, true, "P", "the average number of pips"};
+  }
+  [[nodiscard]] std::vector<Quantity> quantities() const override { return {kScatter}; }
+
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     Moments averages;
     for (const DiceResult& result : record.results<DiceResult>(runs)) averages.add(result.average);
-    return averages.result();
+    Estimate found = averages.estimate();
+    found.set(kScatter, averages.result().dispersion);
+    if (found.decays == 1) found.withhold({kScatter}, {"there is only one run."});
+    return found;
   }
+
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     if (record.point().replicas > 1) return {};
     return {{"one run gives no error.", {"--replicas 2"}}};
   }
 
   [[nodiscard]] Storage storage() const override {
-    return StorageOf<DiceResult>("dice/runs", "dice").since(3);
+    return StorageOf<DiceResult>("dice/runs", "dice").build();
   }
-  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
-    return {.method = "dice",
-            .mean = (point.settings.model.q + 1) / 2.0,
-            .runs = likely_runs(point, kFewestRuns, 0),
-            .run_seconds = try_runs(point.settings, 1, seconds).seconds};
+  [[nodiscard]] Outlook outlook(const RunSettings& settings,
+                                std::span<const Outcome> /*runs*/) const override {
+    return {.mean = (settings.model.q + 1) / 2.0};
   }
 };
 

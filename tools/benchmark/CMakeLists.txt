@@ -1,5 +1,5 @@
 add_executable(pottsnuc_benchmark baseline.cpp dense_table.cpp ensemble_table.cpp
-               fastest_table.cpp free_energy_table.cpp main.cpp timing.cpp)
+               free_energy_table.cpp main.cpp timing.cpp)
 target_link_libraries(pottsnuc_benchmark PRIVATE pottsnuc_core hwy::hwy)
 set_target_properties(pottsnuc_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

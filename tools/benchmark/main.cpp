@@ -12,7 +12,6 @@
 
 #include "dense_table.hpp"
 #include "ensemble_table.hpp"
-#include "fastest_table.hpp"
 #include "free_energy_table.hpp"
 #include "sampling/settings.hpp"
 #include "speed_map.hpp"
@@ -168,7 +167,6 @@ int main(int argc, char** argv) {
       {"dense", pottsnuc::print_dense_table},
       {"ensemble", [&] { pottsnuc::print_ensemble_gains(row); }},
       {"multispin", pottsnuc::print_multispin_speeds},
-      {"fastest", pottsnuc::print_fastest_table},
       {"free-energy", pottsnuc::print_free_energy_table},
       {"metropolis", pottsnuc::print_metropolis}};
   const auto chosen = [&](const pottsnuc::MapRow& known) { return known.name.starts_with(row); };
@@ -178,7 +176,7 @@ int main(int argc, char** argv) {
   if (argc < 2 || argc > 3 || !tables.contains(argv[1]) || !known_row) {
     std::fputs(
         "usage: pottsnuc_benchmark map [ROW]|lattices [ROW]|rules|temperatures|sizes|targets|dense|"
-        "ensemble [warm|cold]|multispin|fastest|free-energy|metropolis\n",
+        "ensemble [warm|cold]|multispin|free-energy|metropolis\n",
         stderr);
     return 2;
   }

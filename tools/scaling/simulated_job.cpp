@@ -121,8 +121,9 @@ SimulatedJob simulate_job(const std::vector<SimulatedPoint>& points, int ranks,
     serve([&] {
       Report report;
       decode(message.mapped().second, report);
-      store.append(report.update);
-      dispatcher.receive(message.mapped().first, std::move(report));
+      JournalEntry entry(report.update);
+      entry.add(dispatcher.receive(message.mapped().first, std::move(report)));
+      store.append(entry);
       if (job.seconds > synced + kCheckpointSeconds / 10) {
         store.sync();
         synced = job.seconds;

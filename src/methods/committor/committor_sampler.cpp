@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "kernel/multispin/lattices.hpp"
-#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc {
 namespace committor {
@@ -89,7 +88,7 @@ class CommittorSampler final : public Sampler {
 
   void restore(const RunRequest& /*request*/, ByteView state) override {
     std::vector<std::uint64_t> words;
-    decode_checkpoint(state, sweeps_, fates_, words);
+    decode(state, sweeps_, fates_, words);
     if (sweeps_ < 0 || fates_.size() != kLanes || !lattices_.restore(words)) {
       throw DecodeError("a checkpoint of the committor does not fit its point");
     }
@@ -104,7 +103,7 @@ class CommittorSampler final : public Sampler {
     return has_ended();
   }
 
-  Bytes save() override { return encode_checkpoint(sweeps_, fates_, lattices_.save()); }
+  Bytes save() override { return encode(sweeps_, fates_, lattices_.save()); }
 
   [[nodiscard]] std::int64_t sweeps() const override { return sweeps_; }
 

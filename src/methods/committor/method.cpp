@@ -1,4 +1,4 @@
-// --method committor. tools/src/pottsnuc/_methods/committor/method.py has the same estimator.
+// --method committor.
 
 #include "methods/method.hpp"
 
@@ -101,14 +101,12 @@ class CommittorMethod final : public Method {
                      "state (default auto: the median of that number in the metastable state)",
              .domain = Count{0, kMostSites, CommittorSettings::kAutomaticBasin},
              .access = member(&CommittorSettings::basin),
-             .resumable = true,
-             .since = 3},
+             .resumable = true},
             {.key = "committor_sweeps",
              .help = "Sweeps after which a trial is left undecided (default 100000)",
              .domain = Count{1, kMaxSweeps},
              .access = member(&CommittorSettings::sweeps),
-             .resumable = true,
-             .since = 3}};
+             .resumable = true}};
   }
 
   void check(const RunSettings& settings) const override {
@@ -145,11 +143,15 @@ class CommittorMethod final : public Method {
     return multispin::bytes_needed(settings.model);
   }
 
-  [[nodiscard]] Quantity quantity() const override {
-    return {"p", "the committor, the probability that the lattice decays before it falls back"};
+  [[nodiscard]] Quantity main_quantity() const override {
+    return {kMean.name, true, "p",
+            "the committor, the probability that the lattice decays before it falls back"};
   }
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    return estimate_committor(record.results<CommittorTrials>(runs));
+    const auto replicas = record.results<CommittorTrials>(runs);
+    Estimate found = estimate_committor(replicas);
+    found.decays = std::ssize(replicas);
+    return found;
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
@@ -178,28 +180,15 @@ class CommittorMethod final : public Method {
   }
 
   [[nodiscard]] Storage storage() const override {
-    return StorageOf<CommittorTrials>("committor/trials", "committor").since(3);
+    return StorageOf<CommittorTrials>("committor/trials", "committor").build();
   }
 
-  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
-    const Trial trial = try_runs(point.settings, 4, seconds);
-    Forecast forecast{.method = "committor",
-                      .basis = Forecast::Basis::lower_bound,
-                      .runs = likely_runs(point, kFewestRuns, 0),
-                      .run_seconds = trial.seconds};
-    if (trial.finished.empty()) return forecast;
-    const auto replicas = trial.results<CommittorTrials>();
-    const Estimate found = estimate_committor(replicas);
-    const auto count = static_cast<double>(replicas.size());
-    forecast.basis = Forecast::Basis::rough;
-    forecast.mean = found.mean;
-    forecast.run_seconds /= count;
-    // If no trial has decayed, the probability can be so small that the precision takes far longer.
-    forecast.cost_is_lower_bound = point.precision > 0 && std::isnan(found.mean);
-    if (found.error > 0) {
-      forecast.runs = likely_runs(point, kFewestRuns, found.relative_error() * std::sqrt(count));
-    }
-    return forecast;
+  [[nodiscard]] Outlook outlook(const RunSettings& /*settings*/,
+                                std::span<const Outcome> runs) const override {
+    const Estimate found = estimate_committor(results_of<CommittorTrials>(runs));
+    return {.answers = !std::isnan(found.mean),
+            .mean = found.mean,
+            .spread = found.error > 0 ? found.relative_error() * std::sqrt(runs.size()) : 0};
   }
 };
 

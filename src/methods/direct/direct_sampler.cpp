@@ -7,9 +7,9 @@
 
 #include "methods/direct/nucleation_site.hpp"
 #include "methods/direct/trace_recorder.hpp"
-#include "sampling/checkpoint.hpp"
 #include "sampling/decay.hpp"
 #include "sampling/packed_lattice.hpp"
+#include "sampling/work_model.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -25,24 +25,34 @@ struct Measurements {
   std::int64_t time = kNever;
   std::int64_t relaxation_time = kNever;
   std::optional<TraceRecorder> trace{};
-  bool wants_snapshot = false;
   Bytes snapshot{};
   std::optional<NucleationSiteTracker> site;  ///< the settings decide whether there is one
 
   void serialize(auto& archive) {
-    archive(time, relaxation_time, trace, wants_snapshot, snapshot);
+    archive(time, relaxation_time, trace, snapshot);
     if (site) archive(*site);
   }
+};
+
+/// See continued_direct_run().
+struct Continuation {
+  std::int64_t outlasts = 0;
+  std::uint64_t attempt = 0;
+  Bytes origin;  ///< the state from which each attempt begins; empty for the initial lattice
+
+  void serialize(auto& archive) { archive(outlasts, attempt, origin); }
 };
 
 class DirectSampler final : public Sampler {
  public:
   explicit DirectSampler(const RunSettings& settings)
       : settings_(settings),
+        options_(DirectSettings::of(settings)),
+        work_(settings),
         decay_(settings),
         sites_(decay_.geometry().free_count()),
-        limit_(settings.max_sweeps > 0 ? settings.max_sweeps : Window{}.high) {
-    if (settings.until != Until::nucleation) {
+        limit_(options_.max_sweeps > 0 ? options_.max_sweeps : Window{}.high) {
+    if (options_.until != Until::nucleation) {
       const double share = kRelaxedShare * equilibrium_share(settings.model, settings.layout);
       relaxed_count_ = static_cast<std::int64_t>(std::ceil(share * static_cast<double>(sites_)));
     }
@@ -50,24 +60,19 @@ class DirectSampler final : public Sampler {
   }
 
   void start(const RunRequest& request) override {
-    decay_.start(request.key);
-    run_ = {.wants_snapshot = request.snapshot, .site = std::move(run_.site)};
-    if (run_.site) run_.site->start(decay_);
-    if (request.trace) run_.trace.emplace(settings_, decay_);
+    request_ = request;
+    continuation_.reset();
+    load({});
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    std::int64_t sweep = 0;
-    Bytes lattice;
-    decode_checkpoint(state, sweep, lattice, run_);
-    const bool missed_snapshot = request.snapshot && nucleated() && run_.snapshot.empty();
-    if (missed_snapshot || (request.trace && !run_.trace)) {
-      // These were requested after the run began, so it is repeated. Its key gives the same run.
-      start(request);
-      return;
-    }
-    run_.wants_snapshot = run_.wants_snapshot || request.snapshot;
-    decay_.load(request.key, sweep, unpack_lattice(lattice, settings_.model, settings_.layout));
+    request_ = request;
+    Bytes run;
+    decode(state, continuation_, run);
+    load(run.empty() && continuation_ ? continuation_->origin : run);
+    const bool missed_snapshot = wants_snapshot() && nucleated() && run_.snapshot.empty();
+    // These were requested after the run began, so it is repeated. Its key gives the same run.
+    if (!continuation_ && (missed_snapshot || (wants_trace() && !run_.trace))) start(request);
   }
 
   bool advance(std::int64_t budget) override {
@@ -76,15 +81,23 @@ class DirectSampler final : public Sampler {
       advance_to_next_event(last);
       measure();
     }
+    if (continuation_ && reached_goal() && is_repeating()) {
+      ++continuation_->attempt;
+      load(continuation_->origin);
+    }
     return reached_goal() || sweeps() >= limit_;
   }
 
   Bytes save() override {
-    return encode_checkpoint(sweeps(), pack_lattice(decay_.lattice()), run_);
+    if (continuation_ && !is_repeating()) continuation_->origin.clear();
+    return encode(continuation_, encode(sweeps(), pack_lattice(decay_.lattice()), run_));
   }
 
   [[nodiscard]] std::int64_t sweeps() const override { return decay_.sweep(); }
-  [[nodiscard]] std::int64_t nucleation_time() const override { return run_.time; }
+  [[nodiscard]] std::int64_t nucleation_time() const override {
+    return is_repeating() ? kNever : run_.time;
+  }
+  [[nodiscard]] double work() const override { return work_.direct_run(sweeps(), nucleated()); }
 
   Outcome finish() override {
     Outcome outcome;
@@ -99,8 +112,10 @@ class DirectSampler final : public Sampler {
         static_cast<double>(sweeps()) * static_cast<double>(sites_) >= kUpdatesWorthKeeping) {
       outcome.extras.state = save();
     }
-    if (run_.trace) outcome.extras.trace = run_.trace->finish(decay_);
-    outcome.extras.snapshot = std::move(run_.snapshot);
+    if (run_.trace) {
+      outcome.extras.set_recording(DirectSettings::kTrace, encode(run_.trace->finish(decay_)));
+    }
+    outcome.extras.set_recording(DirectSettings::kSnapshot, std::move(run_.snapshot));
     if (nucleated() && run_.site && run_.site->site() != kNoSite) {
       outcome.extras.result = encode(run_.site->site());
     }
@@ -108,16 +123,39 @@ class DirectSampler final : public Sampler {
   }
 
  private:
+  /// Loads a saved run, or begins one if `run` is empty.
+  void load(ByteView run) {
+    const StreamKey key =
+        continuation_ ? derive_key(request_.key, Purpose::continuation, 0, continuation_->attempt)
+                      : request_.key;
+    if (run.empty()) {
+      decay_.start(key);
+      run_ = {.site = std::move(run_.site)};
+      if (run_.site) run_.site->start(decay_);
+      if (wants_trace()) run_.trace.emplace(settings_, decay_);
+      return;
+    }
+    std::int64_t sweep = 0;
+    Bytes lattice;
+    decode(run, sweep, lattice, run_);
+    decay_.load(key, sweep, unpack_lattice(lattice, settings_.model, settings_.layout));
+  }
+
+  [[nodiscard]] bool is_repeating() const {
+    return continuation_ && sweeps() <= continuation_->outlasts;
+  }
+  [[nodiscard]] bool wants_trace() const { return request_.number < options_.traces; }
+  [[nodiscard]] bool wants_snapshot() const { return request_.number < options_.snapshots; }
   [[nodiscard]] bool nucleated() const { return run_.time != kNever; }
 
   [[nodiscard]] bool tracks_site() const { return run_.site && !nucleated(); }
 
   [[nodiscard]] bool awaits_relaxation() const {
-    return settings_.until != Until::nucleation && nucleated() && run_.relaxation_time == kNever;
+    return options_.until != Until::nucleation && nucleated() && run_.relaxation_time == kNever;
   }
 
   [[nodiscard]] bool reached_goal() const {
-    return settings_.until != Until::max_sweeps && nucleated() && !awaits_relaxation();
+    return options_.until != Until::max_sweeps && nucleated() && !awaits_relaxation();
   }
 
   /// Stops at every sweep at which measure() could find something.
@@ -140,7 +178,7 @@ class DirectSampler final : public Sampler {
     }
     if (just_nucleated) {
       run_.time = sweeps();
-      if (run_.wants_snapshot) run_.snapshot = pack_lattice(decay_.lattice());
+      if (wants_snapshot()) run_.snapshot = pack_lattice(decay_.lattice());
     }
     if (awaits_relaxation() && decay_.remaining() <= most_remaining_when_relaxed()) {
       const State leader = decay_.leading_stable_state();
@@ -154,10 +192,14 @@ class DirectSampler final : public Sampler {
   }
 
   RunSettings settings_;
+  DirectSettings options_;
+  WorkModel work_;
   Decay decay_;
   std::int64_t sites_;  ///< the free ones
   std::int64_t limit_;
   std::int64_t relaxed_count_ = 0;
+  RunRequest request_;
+  std::optional<Continuation> continuation_;
   Measurements run_;
 };
 
@@ -165,6 +207,19 @@ class DirectSampler final : public Sampler {
 
 std::unique_ptr<Sampler> make_direct_sampler(const RunSettings& settings) {
   return std::make_unique<DirectSampler>(settings);
+}
+
+Bytes continued_direct_run(const Unfinished& run) {
+  std::optional<Continuation> earlier;
+  Bytes saved;
+  if (!run.state.empty()) decode(run.state, earlier, saved);
+  Continuation next{.outlasts = run.sweeps, .origin = std::move(saved)};
+  if (earlier) {
+    next.attempt = earlier->attempt + 1;
+    // An attempt that has not yet outlasted the earlier sweep is not the run itself.
+    if (run.saved_sweeps <= earlier->outlasts) next.origin = std::move(earlier->origin);
+  }
+  return encode(std::optional(std::move(next)), Bytes{});
 }
 
 double equilibrium_share(const Parameters& model, const Layout& layout) {

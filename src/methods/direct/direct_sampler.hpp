@@ -3,6 +3,8 @@
 
 #include <memory>
 
+#include "methods/direct/settings.hpp"
+#include "points/update.hpp"
 #include "sampling/sampler.hpp"
 
 namespace pottsnuc {
@@ -10,6 +12,13 @@ namespace pottsnuc {
 /// Unless the layout is the default one, a run that nucleates leaves the site where its droplet
 /// began (see NucleationSiteTracker) in Extras::result, encoded as a std::int64_t.
 std::unique_ptr<Sampler> make_direct_sampler(const RunSettings& settings);
+
+/// The checkpoint from which a run that began on another random stream continues.
+///
+/// The run is unfinished because it outlasted `run.sweeps`, and a new stream would give it another
+/// chance to end sooner, which would shorten ⟨t⟩. So it is repeated from its saved lattice, or from
+/// the start, until it again outlasts that sweep.
+Bytes continued_direct_run(const Unfinished& run);
 
 /// The share of the free sites that a stable state holds in its own phase. A run has relaxed when
 /// a stable state reaches 99% of it.

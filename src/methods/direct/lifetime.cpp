@@ -149,7 +149,10 @@ Estimate with_tail(Curve curve, const Tail& tail) {
     time_variance += (before - step.survival) * std::pow(step.time - mean, 2);
     before = step.survival;
   }
-  return {.mean = mean, .error = std::sqrt(variance), .dispersion = std::sqrt(time_variance)};
+  Estimate found{.mean = mean, .error = std::sqrt(variance)};
+  // An exponential tail gives D[t] about the same absolute error as the mean.
+  found.set(kDispersion, std::sqrt(time_variance), found.error);
+  return found;
 }
 
 /// Tests whether the decay rate falls after `time`. This is the total-time-on-test statistic: as a
@@ -197,12 +200,38 @@ bool may_get_trapped(const RunSettings& settings) {
   return settings.threshold * (1 - 1 / std::sqrt(model.q)) * 2 * model.size < kSafeWalls;
 }
 
-void add_late_rate(const std::vector<Observation>& runs, Estimate& found) {
+void add_dispersion(const std::vector<Observation>& runs, Estimate& found) {
+  if (std::isnan(found.error)) return;
+  if (found[kExtrapolated].value > 0) {
+    const Measured spread = found[kDispersion];
+    const double ratio = spread.value / found.mean;
+    return found.set(kRatio, ratio, std::abs(1 - ratio) * found.relative_error());
+  }
+  const auto over_decays = [&](auto value) {
+    Moments moments;
+    for (const Observation& run : runs) {
+      if (!run.survived) moments.add(value(static_cast<double>(run.sweep) / found.mean - 1));
+    }
+    return moments.result();
+  };
+  // The standard error of each statistic is that of the runs' first-order effects on it.
+  const double ratio = over_decays([](double excess) { return excess; }).dispersion;
+  const auto on_spread = [&](double excess) { return ratio > 0 ? excess * excess / 2 / ratio : 0; };
+  const auto on_ratio = [&](double excess) { return on_spread(excess) - ratio * excess; };
+  // Two runs are always equally far from their mean.
+  const double scale = found.decays > 2 ? 1 : kUnknown;
+  found.set(kDispersion, ratio * found.mean, scale * found.mean * over_decays(on_spread).error);
+  found.set(kRatio, ratio, scale * over_decays(on_ratio).error);
+}
+
+void add_late_rate(const std::vector<Observation>& runs, std::int64_t sites, Estimate& found) {
   // A narrower distribution means that many droplets grow at once, and has no constant rate.
   constexpr double kMinRelativeDispersion = 0.5;
   constexpr double kShortestMetastableTime = 10;
-  if (!(found.dispersion >= kMinRelativeDispersion * found.mean)) return;
-  if (found.mean < kShortestMetastableTime) return;
+  if (std::isnan(found[kRatio].value)) return;
+  if (found[kRatio].value < kMinRelativeDispersion || found.mean < kShortestMetastableTime) {
+    return found.withhold({kRate}, {"growth, and not the wait for one droplet, sets the time."});
+  }
   std::vector<std::int64_t> times;
   for (const Observation& run : runs) {
     if (!run.survived) times.push_back(run.sweep);
@@ -217,33 +246,37 @@ void add_late_rate(const std::vector<Observation>& runs, Estimate& found) {
   }
   if (late.decays < kFewestDecays) return;
   const double wait = late.sweeps / late.decays;
-  found.rate = 1 / wait;
-  found.rate_error = std::sqrt(wait * (wait - 1) / late.decays) / (wait * wait);
-  // The growth fraction is reported only if it is at least three standard errors. The mean and the
-  // wait have three quarters of their runs in common, which halves the error of their ratio.
-  const double growth_fraction = 1 - wait / found.mean;
-  if (growth_fraction >= 3 * found.rate_error * wait * wait / found.mean / 2) {
-    found.growth_share = growth_fraction;
-  }
+  const double relative_error = std::sqrt((1 - 1 / wait) / late.decays);
+  const double rate = 1 / wait / static_cast<double>(sites);
+  found.set(kWait, wait, wait * relative_error);
+  found.set(kRate, rate, rate * relative_error);
+  found.set(kGrowthShare, std::max(1 - wait / found.mean, 0.0));
 }
 
 Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped) {
   const Curve curve = kaplan_meier(std::move(runs));
   if (curve.empty()) return {};
   const double decays = exposure_after(curve, 0).decays;
+  const auto finished = [decays](Estimate found, double extrapolated) {
+    found.decays = static_cast<std::int64_t>(decays);
+    found.set(kExtrapolated, extrapolated);
+    return found;
+  };
   // Runs that were censored before the first decay carry no information. If all others have
   // decayed, they are an ordinary uncensored sample.
   if (decays >= 2 && step_of_decay(curve, 1).at_risk == decays) {
     Estimate plain = with_tail(curve, {.start = curve.back().time});
-    plain.error = plain.dispersion / std::sqrt(decays - 1);
-    return plain;
+    plain.error = plain[kDispersion].value / std::sqrt(decays - 1);
+    return finished(plain, 0);
   }
   if (decays >= kFewestDecays && !may_be_trapped) {
     auto tail = constant_rate(curve, decays);
     if (!tail) tail = rising_rate(curve);
-    if (tail && !rate_falls_after(curve, tail->fit_start)) return with_tail(curve, *tail);
+    if (tail && !rate_falls_after(curve, tail->fit_start)) {
+      return finished(with_tail(curve, *tail), curve.back().survival);
+    }
   }
-  return {.lower_bound = lower_bound(curve)};
+  return finished({.lower_bound = lower_bound(curve)}, kUnknown);
 }
 
 }  // namespace pottsnuc

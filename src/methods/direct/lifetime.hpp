@@ -1,5 +1,4 @@
-// Estimates from censored and unfinished runs, as docs/methods/censoring.md defines them. Python
-// has the same in lifetime.py, and both must pass tests/lifetime_cases.csv.
+// Estimates from censored and unfinished runs, as docs/methods/censoring.md defines them.
 #pragma once
 
 #include <cstdint>
@@ -23,8 +22,11 @@ bool may_get_trapped(const RunSettings& settings);
 /// ⟨t⟩ from runs of which some may be censored, or else a lower bound.
 Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped = false);
 
+/// Adds D[t] and D[t]/⟨t⟩ to `found`, which has the mean of these runs.
+void add_dispersion(const std::vector<Observation>& runs, Estimate& found);
+
 /// Adds to `found` the decay rate at late times, where growth no longer affects it, if the times
 /// are as widely distributed as in the single-droplet regime.
-void add_late_rate(const std::vector<Observation>& runs, Estimate& found);
+void add_late_rate(const std::vector<Observation>& runs, std::int64_t sites, Estimate& found);
 
 }  // namespace pottsnuc

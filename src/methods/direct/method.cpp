@@ -6,10 +6,9 @@
 #include <cmath>
 
 #include "methods/all_settings.hpp"
-#include "methods/decay_forecast.hpp"
 #include "methods/direct/direct_sampler.hpp"
-#include "methods/direct/lifetime.hpp"
-#include "methods/method.hpp"
+#include "methods/direct/method_parts.hpp"
+#include "methods/direct/trace_recorder.hpp"
 #include "points/refuse.hpp"
 #include "points/stopping.hpp"
 #include "sampling/work_model.hpp"
@@ -19,15 +18,15 @@ namespace pottsnuc {
 namespace direct {
 namespace {
 
-void check_from_disorder(const RunSettings& settings) {
+void check_from_disorder(const RunSettings& settings, const DirectSettings& options) {
   const Parameters& model = settings.model;
-  if (settings.until == Until::relaxation && model.temperature > 1 && model.field == 0) {
+  if (options.until == Until::relaxation && model.temperature > 1 && model.field == 0) {
     refuse(
         "until relaxation waits for the ordered phase, and at T/Tc = {} and h = 0 there is none; "
         "choose until nucleation or max-sweeps, or a temperature below 1",
         model.temperature);
   }
-  if (model.temperature >= 1 && settings.max_sweeps == 0) {
+  if (model.temperature >= 1 && options.max_sweeps == 0) {
     refuse(
         "at T/Tc = {} the ordered phase is not stable without a field, so a run with a disordered "
         "start may never end; set max_sweeps (--max-sweeps), or a temperature below 1",
@@ -35,223 +34,29 @@ void check_from_disorder(const RunSettings& settings) {
   }
 }
 
-std::vector<Observation> observations(const PointRecord& record, std::int64_t runs) {
-  std::vector<Observation> seen;
-  record.for_each_finished([&](std::int64_t replica, const Summary& run) {
-    if (replica < runs) seen.push_back({run.time, run.censored});
-  });
-  for (const auto& [replica, run] : record.unfinished()) {
-    if (replica >= runs) break;
-    seen.push_back(run.time == kNever ? Observation{run.sweeps, true}
-                                      : Observation{run.time, false});
-  }
-  return seen;
+void check_trace_length(const RunSettings& settings, const DirectSettings& options) {
+  const std::int64_t most = std::int64_t{kMaxTraceNumbers} / settings.model.q;
+  if (options.traces == 0 || trace_samples(options) <= most) return;
+  refuse(
+      "{}: a trace would have {} samples, and the limit at this q is {}; raise trace_every to {}, "
+      "or leave it out",
+      describe(settings), trace_samples(options), most, (options.max_sweeps + most - 1) / most);
 }
 
-/// The plain average if all runs have decayed, and otherwise an estimate that allows for the rest.
-Estimate mean_time(const PointRecord& record, std::int64_t runs) {
-  Moments times;
-  for (std::int64_t replica = 0; replica < runs; ++replica) {
-    if (!record.is_finished(replica) || record.summary(replica).censored) {
-      return lifetime(observations(record, runs), may_get_trapped(record.settings()));
-    }
-    times.add(static_cast<double>(record.summary(replica).time));
-  }
-  return times.result();
-}
-
-bool has_decay(const PointRecord& record) {
-  return record.finished() > record.censored() ||
-         std::ranges::any_of(record.unfinished(),
-                             [](const auto& entry) { return entry.second.time != kNever; });
-}
-
-/// Empty unless a run has gone so far that it may never end.
-std::string endless_run_problem(const PointRecord& record) {
-  constexpr std::int64_t kManySweeps = 100'000;
-  constexpr double kManySeconds = 3600;  // a large lattice would take days to make those sweeps
-  if (record.settings().until == Until::max_sweeps) return "";
-  std::int64_t longest_unfinished = 0;
-  for (const auto& entry : record.unfinished()) {
-    longest_unfinished = std::max(longest_unfinished, entry.second.sweeps);
-  }
-  const auto begun = static_cast<double>(record.unfinished().size());
-  if (longest_unfinished < kManySweeps &&
-      record.seconds() - record.finished_seconds() < kManySeconds * (begun + 1)) {
-    return "";
-  }
-
-  if (record.finished() == 0) {
-    return has_decay(record)
-               ? "no run has relaxed, so the runs may never finish. Several stable states can "
-                 "share a lattice for very long: limit the runs with --max-sweeps, or drop the "
-                 "point."
-               : "no run has decayed, so the runs may never finish. Times grow steeply as the "
-                 "field weakens: change the method, limit the runs, or drop the point.";
-  }
-  // By chance alone, a waiting time is hardly ever this much longer than all of the others.
-  const double factor = record.finished() >= 5 ? 30 : 1000;
-  std::int64_t longest_finished = 0;
-  record.for_each_finished([&](std::int64_t, const Summary& run) {
-    if (!run.censored) longest_finished = std::max(longest_finished, run.sweeps);
-  });
-  if (longest_finished == 0 ||
-      static_cast<double>(longest_unfinished) < factor * static_cast<double>(longest_finished)) {
-    return "";
-  }
-  return "a run has lasted far longer than those that have finished, and may never finish. Walls "
-         "between domains can freeze: limit the runs with --max-sweeps, or drop the point.";
-}
-
-/// The remedies for runs that take too long: another method, or a limit.
-std::vector<std::string> remedies(const PointRecord& record) {
-  const Point& point = record.point();
-  std::vector<std::string> changes;
-  if (!has_decay(record) && another_method_may_serve(point)) {
-    // If the choice is direct runs again, they must not stop at the same limit.
-    changes.push_back(fmt::format("--method fastest{}{}",
-                                  point.precision > 0 ? "" : " --precision 10%",
-                                  point.settings.max_sweeps > 0 ? " --max-sweeps none" : ""));
-  }
-  changes.push_back(fmt::format(
-      "--max-sweeps {}", round_count(3 * static_cast<double>(record.longest_run()), kMaxSweeps)));
-  return changes;
-}
-
-/// Whether a chooser has picked direct runs in the single-droplet regime, and their modelled cost
-/// exceeds a minute. A smaller lattice may then be cheaper.
-bool is_expensive_choice(const PointRecord& record) {
-  constexpr double kNominalMinute = 6e10;
-  if (record.point().chooser.empty() || !can_be_halved(record.settings())) return false;
-  const Estimate found = mean_time(record, record.point().replicas);
-  return found.dispersion > 0.8 * found.mean &&
-         found.mean * static_cast<double>(record.point().replicas) *
-                 WorkModel(record.settings()).metastable_sweep() >
-             kNominalMinute;
-}
-
-/// Empty if censoring does not spoil the result.
-std::string censoring_problem(const PointRecord& record) {
-  const Point& point = record.point();
-  const RunSettings& settings = point.settings;
-  const bool should_decay = (settings.model.field != 0 || settings.start == Start::disordered) &&
-                            settings.until != Until::max_sweeps;
-  if (should_decay && !has_decay(record)) return "every run reached max_sweeps before it decayed.";
-  if (!record.complete()) return "";
-  const Estimate found = mean_time(record, point.replicas);
-  if (should_decay && !std::isnan(found.lower_bound)) {
-    return may_get_trapped(settings)
-               ? "with this start, runs can get trapped for far longer than the others take, so "
-                 "runs that reached max_sweeps allow only a lower bound."
-               : "too few runs decayed before max_sweeps to give more than a lower bound.";
-  }
-  const bool precise = found.relative_error() <= point.precision;
-  if (point.precision > 0 && !precise && record.finished() < most_replicas(point)) {
-    return "so many runs reached max_sweeps that adding runs would not give the precision.";
-  }
-  return "";
-}
-
-/// A seed droplet that dissolves leaves a run that waits for a new droplet, and a few such runs can
-/// dominate the mean. They have been sampled if the times spread about as widely as waiting times
-/// do, and if the mean does not rest on a handful of runs.
-bool may_miss_dissolved_seeds(const PointRecord& record) {
-  constexpr double kLeastSpread = 0.7;
-  constexpr std::int64_t kFewestLongRuns = 10;
-  const RunSettings& settings = record.settings();
-  if (!record.complete() || !settings.has_metastable_phase() || !settings.has_seed_droplet()) {
-    return false;
-  }
-  const Estimate found = mean_time(record, record.point().replicas);
-  std::int64_t long_runs = 0;
-  record.for_each_finished([&](std::int64_t, const Summary& run) {
-    if (static_cast<double>(run.time) > found.mean) ++long_runs;
-  });
-  return found.error >= 0 &&
-         (found.dispersion < kLeastSpread * found.mean || long_runs < kFewestLongRuns);
-}
-
-Advice advice_on_seed(const Point& point) {
-  const std::string problem =
-      "a run whose seed droplet dissolves must wait for a new droplet. Too few such runs were seen "
-      "to know their share, so <t> may be far too short.";
-  if (point.settings.until == Until::nucleation && can_use("ensemble", point)) {
-    return {problem + " Use the ensemble, which finds them.", {"--method ensemble"}};
-  }
-  return {problem + " It is right if the time without the seed is not much longer."};
-}
-
-struct RunRow {
-  RunName name;
-  Summary summary;
-  RunOrigin origin;
-
-  void columns(auto&& column) {
-    name.columns(column);
-    column("time", summary.time);
-    column("censored", summary.censored);
-    column("sweeps", summary.sweeps);
-    column("winner", summary.winner);
-    column("relaxation_time", summary.relaxation_time);
-    column("seconds", summary.seconds);
-    origin.columns(column);
-  }
-};
-
-void write_runs(std::int32_t point, const PointRecord& record, TableWriter& table) {
-  record.for_each_finished([&](std::int64_t replica, const Summary& summary) {
-    table.add(RunRow{{point, replica}, summary, RunOrigin::of(record, replica)});
-  });
-}
-
-/// Where the droplet of a run began. Only runs that nucleated on a layout other than the default
-/// one have such a row.
-struct SiteRow {
-  static constexpr const char* kPath = "nucleation_sites";
-
-  RunName name;
-  std::int32_t row = 0;
-  std::int32_t column = 0;
-
-  void columns(auto&& visit) {
-    name.columns(visit);
-    visit("row", row);
-    visit("column", column);
-  }
-};
-
-void write_sites(std::int32_t point, const PointRecord& record, TableWriter& table) {
-  const int size = record.settings().model.size;
-  for (const auto& [replica, extras] : record.extras()) {
-    if (!record.is_finished(replica) || extras.result.empty()) continue;
-    const auto site = static_cast<std::int32_t>(decode_as<std::int64_t>(extras.result));
-    table.add(SiteRow{{point, replica}, site / size, site % size});
-  }
-}
-
-void read_sites(const TableReader& file, std::span<PointRecord> records) {
-  // Files before format 3 have only the default layout, and in them the name belongs to the user.
-  const auto has_sites = [](const PointRecord& record) {
-    return record.settings().method == "direct" && record.settings().layout != Layout{};
+/// Setting::combine for a count that is replaced if `is_better(other, kept)`.
+auto keep_best(bool (*is_better)(std::int64_t, std::int64_t)) {
+  return [is_better](const Value& kept, const Value& other) {
+    return is_better(std::get<std::int64_t>(other), std::get<std::int64_t>(kept)) ? other : kept;
   };
-  if (std::ranges::none_of(records, has_sites)) return;
-  file.read<SiteRow>(SiteRow::kPath, [&](const SiteRow& site) {
-    PointRecord& record = record_at(records, site.name.point);
-    const std::int64_t size = record.settings().model.size;
-    const auto [least, most] = std::minmax(site.row, site.column);
-    if (!has_sites(record) || site.name.replica < 0 || least < 0 || most >= size) {
-      throw DecodeError("the table nucleation_sites has a row that does not fit its point");
-    }
-    if (!record.is_finished(site.name.replica)) return;  // the user deleted that run
-    record.attach(site.name.replica, {{}, {}, {}, encode(site.row * size + site.column)});
-  });
 }
 
-void read_runs(const TableReader& file, std::span<PointRecord> records) {
-  file.read<RunRow>("runs", [&](const RunRow& row) {
-    record_at(records, row.name.point).finish(row.name.replica, row.summary);
-  });
-  read_sites(file, records);
+bool is_more(std::int64_t other, std::int64_t kept) { return other > kept; }
+
+/// A spacing that the user gave replaces the automatic one. Of two given ones, the finer is kept.
+bool is_finer(std::int64_t other, std::int64_t kept) { return limit_exceeds(kept, other); }
+
+std::string count_text(std::int64_t count, const char* zero) {
+  return count == 0 ? zero : fmt::to_string(count);
 }
 
 class DirectMethod final : public Method {
@@ -267,42 +72,48 @@ class DirectMethod final : public Method {
          .help =
              "Stop a direct run after this many sweeps, and count it as censored (default none)",
          .domain = Count{1, kMaxSweeps, 0},
-         .access = member(&RunSettings::max_sweeps),
+         .access = member(&DirectSettings::max_sweeps),
          .identifies = false,
-         .resumable = true},
+         .resumable = true,
+         .combine = keep_best(limit_exceeds)},
         {.key = "until",
          .help = "When a direct run ends (default nucleation)",
          .domain = words_of<Until>(),
-         .access = member(&RunSettings::until)},
+         .access = member(&DirectSettings::until)},
         {.key = "traces",
          .help = "For the first N replicas, record the fraction of sites in each state over "
                  "time (and of equal-state bonds, with --start disordered)",
          .domain = Count{0, kMaxRuns},
-         .access = member(&Point::traces),
+         .access = member(&DirectSettings::traces),
          .identifies = false,
-         .resumable = true},
+         .resumable = true,
+         .combine = keep_best(is_more)},
         {.key = "trace_every",
          .help = "Sweeps between the samples of a trace (default auto)",
          .domain = Count{1, kMaxSweeps, 0},
-         .access = member(&RunSettings::trace_every),
-         .identifies = false},
+         .access = member(&DirectSettings::trace_every),
+         .identifies = false,
+         .combine = keep_best(is_finer)},
         {.key = "snapshots",
          .help = "Store the lattice at nucleation, for the first N direct runs",
          .domain = Count{0, kMaxRuns},
-         .access = member(&Point::snapshots),
+         .access = member(&DirectSettings::snapshots),
          .identifies = false,
-         .resumable = true}};
+         .resumable = true,
+         .combine = keep_best(is_more)}};
   }
 
   void check(const RunSettings& settings) const override {
-    if (settings.start == Start::disordered) check_from_disorder(settings);
-    if (settings.max_sweeps > 0) return;
+    const DirectSettings options = DirectSettings::of(settings);
+    if (settings.start == Start::disordered) check_from_disorder(settings, options);
+    check_trace_length(settings, options);
+    if (options.max_sweeps > 0) return;
     if (settings.model.field == 0 && settings.start == Start::ordered) {
       refuse(
           "a run at h = 0 may never end; set max_sweeps (--max-sweeps), or leave that field out "
           "(if you typed 0,5 for 0.5, the decimal comma was read as the list 0, 5)");
     }
-    if (settings.until == Until::max_sweeps) {
+    if (options.until == Until::max_sweeps) {
       refuse("until max-sweeps needs max_sweeps (--max-sweeps)");
     }
   }
@@ -316,50 +127,64 @@ class DirectMethod final : public Method {
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return one_lattice_bytes(settings);
   }
-  [[nodiscard]] Quantity quantity() const override { return {}; }
-
+  [[nodiscard]] std::vector<Quantity> quantities() const override { return {kRelaxationTime}; }
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    Estimate found = mean_time(record, runs);
-    const RunSettings& settings = record.settings();
-    const bool coarsens = settings.start == Start::disordered && may_get_trapped(settings);
-    // The stopping rule asks for many smaller numbers of runs, and does not need the rate.
-    // With a seed droplet, most late decays can still be those of the seed.
-    if (runs == record.point().replicas && settings.has_metastable_phase() && !coarsens &&
-        !settings.has_seed_droplet()) {
-      add_late_rate(observations(record, runs), found);
-    }
-    return found;
+    return direct::estimate(record, runs);
   }
-
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
     return kFewestDirectRuns;
   }
-
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
-    if (const std::string problem = endless_run_problem(record); !problem.empty()) {
-      Advice advice{problem, remedies(record), true};
-      advice.changes.emplace_back(kDrop);
-      return {advice};
-    }
-    if (may_miss_dissolved_seeds(record)) return {advice_on_seed(record.point())};
-    if (record.censored() == 0 && is_expensive_choice(record)) {
-      return {{std::string(kSmallerLatticeHint),
-               {fmt::format("--size {}", record.settings().model.size / 2)}}};
-    }
-    const std::string problem = record.censored() > 0 ? censoring_problem(record) : "";
-    if (problem.empty()) return {};
-    return {{problem + " A higher --max-sweeps continues the censored runs.", remedies(record)}};
+    return direct::advice(record);
   }
 
-  [[nodiscard]] Storage storage() const override {
-    return {.since = 1,
-            .tables = {{"runs", "runs", columns_of<RunRow>(), write_runs},
-                       {SiteRow::kPath, "nucleation-sites", columns_of<SiteRow>(), write_sites, 3}},
-            .read = read_runs};
+  [[nodiscard]] Storage storage() const override { return direct::storage(); }
+  [[nodiscard]] std::span<const Recording> recordings() const override {
+    return direct::recordings();
   }
 
-  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
-    return forecast_decay(point, DecayMethod::direct, seconds);
+  [[nodiscard]] std::string why_not_changed(const PointRecord& record,
+                                            const RunSettings& asked) const override {
+    const DirectSettings old = DirectSettings::of(record.settings());
+    const DirectSettings now = DirectSettings::of(asked);
+    if (limit_exceeds(old.max_sweeps, now.max_sweeps) && now.max_sweeps < record.longest_run()) {
+      return too_low("max_sweeps", count_text(old.max_sweeps, "none"), now.max_sweeps,
+                     record.longest_run());
+    }
+    if (old.traces > 0 && now.traces > 0 && now.trace_every != old.trace_every) {
+      return fmt::format("trace_every was {} and is now {}",
+                         count_text(old.trace_every, "automatic"),
+                         count_text(now.trace_every, "automatic"));
+    }
+    return {};
+  }
+
+  [[nodiscard]] bool must_go_on(const Summary& run, const RunSettings& before,
+                                const RunSettings& now) const override {
+    const DirectSettings options = DirectSettings::of(now);
+    const bool stopped_at_limit =
+        run.censored || options.until == Until::max_sweeps ||
+        (options.until == Until::relaxation && run.relaxation_time == kNever);
+    return stopped_at_limit &&
+           limit_exceeds(options.max_sweeps, DirectSettings::of(before).max_sweeps);
+  }
+
+  [[nodiscard]] std::optional<Bytes> continue_on_new_stream(const Unfinished& run) const override {
+    return continued_direct_run(run);
+  }
+
+  [[nodiscard]] bool competes(const RunSettings& /*settings*/) const override { return true; }
+  [[nodiscard]] double least_work(const RunSettings& settings, double mean) const override {
+    return mean * WorkModel(settings).metastable_sweep();
+  }
+  /// So many waiting times give their mean to about a third.
+  [[nodiscard]] std::int64_t trial_runs() const override { return 10; }
+  [[nodiscard]] Outlook outlook(const RunSettings& settings,
+                                std::span<const Outcome> runs) const override {
+    return direct::outlook(settings, runs);
+  }
+  [[nodiscard]] Forecast forecast(const Point& point, const Deadline& deadline) const override {
+    return direct::forecast(point, deadline);
   }
 };
 

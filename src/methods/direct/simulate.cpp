@@ -33,7 +33,7 @@ SimulationResult simulate(const Parameters& parameters, const SimulationOptions&
   RunSettings settings;
   settings.model = parameters;
   settings.threshold = options.threshold;
-  settings.max_sweeps = options.max_sweeps;
+  settings.options.set(&DirectSettings::max_sweeps, options.max_sweeps);
   check_ranges({settings});
   const Summary summary =
       run_to_end(*make_direct_sampler(settings),

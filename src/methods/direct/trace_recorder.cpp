@@ -41,11 +41,12 @@ Trace slice(const Trace& trace, std::size_t first, std::size_t stride) {
 
 TraceRecorder::TraceRecorder(const RunSettings& settings, Decay& decay)
     : last_remaining_(decay.remaining()) {
-  if (settings.trace_every == 0) {
+  const std::int64_t every = DirectSettings::of(settings).trace_every;
+  if (every == 0) {
     capacity_ = kAutomaticSamples;
     step_ = (decay.total() + 99) / 100;
   } else {
-    spacing_ = settings.trace_every;
+    spacing_ = every;
     // Two samples are reserved for the nucleation sweep and the last sweep.
     capacity_ = kMaxTraceNumbers / static_cast<std::size_t>(settings.model.q) - 2;
   }

@@ -3,11 +3,23 @@
 
 #include <cstdint>
 
+#include "methods/direct/settings.hpp"
 #include "sampling/decay.hpp"
-#include "sampling/outcome.hpp"
-#include "sampling/settings.hpp"
 
 namespace pottsnuc {
+
+/// The limit on the samples of a trace times q.
+inline constexpr std::size_t kMaxTraceNumbers = std::size_t{1} << 24U;
+
+/// The number of sites in each state, at some of the sweeps.
+struct Trace {
+  std::vector<std::int64_t> sweeps;
+  std::vector<std::uint32_t> counts;      ///< q for each sample
+  std::vector<std::uint32_t> like_bonds;  ///< one for each sample, from disorder only
+
+  bool operator==(const Trace&) const = default;
+  void serialize(auto& archive) { archive(sweeps, counts, like_bonds); }
+};
 
 /// Takes samples in bounded memory, although the length of the run is not known in advance. From
 /// disorder it samples the like bonds too.
@@ -31,7 +43,6 @@ class TraceRecorder {
 
   void serialize(auto& archive) {
     archive(even_, changes_, spacing_, capacity_, step_, last_remaining_, nucleated_);
-    if (archive.format() >= 2) archive(even_.like_bonds, changes_.like_bonds);
   }
 
  private:

@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kNegligibleDrift = 0.005;
 
-Estimate mean_over(std::span<const EnsembleEstimate> estimates, auto value) {
+Average mean_over(std::span<const EnsembleEstimate> estimates, auto value) {
   Moments moments;
   for (const EnsembleEstimate& estimate : estimates) moments.add(value(estimate));
   return moments.result();
@@ -34,7 +34,7 @@ struct Tail {
 /// significant, and otherwise 0.
 double drift_of_rate(std::span<const EnsembleEstimate> estimates, const Tail& tail) {
   if (estimates.size() < 10) return 0;
-  const Estimate drift = mean_over(estimates, [&](auto& each) {
+  const Average drift = mean_over(estimates, [&](auto& each) {
     return each.survival / tail.survival * (each.rate - each.early_rate) * tail.lifetime;
   });
   return std::abs(drift.mean) > 4.5 * drift.error ? std::abs(drift.mean) : 0;
@@ -45,8 +45,7 @@ bool has_exponential_tail(std::span<const EnsembleEstimate> estimates, const Tai
                           const Estimate& times) {
   const auto steady =
       std::ranges::count(estimates, EnsembleEnding::steady, &EnsembleEstimate::ending);
-  return 2 * steady > std::ssize(estimates) && tail.lifetime > 0 &&
-         times.dispersion >= times.mean / 2;
+  return 2 * steady > std::ssize(estimates) && tail.lifetime > 0 && times[kRatio].value >= 0.5;
 }
 
 }  // namespace
@@ -55,34 +54,43 @@ Estimate pooled(std::span<const EnsembleEstimate> estimates) {
   if (estimates.empty()) return {};
   const double area = mean_over(estimates, [](auto& each) { return each.area; }).mean;
   if (std::ranges::count(estimates, EnsembleEnding::unsteady, &EnsembleEstimate::ending) > 0) {
-    return {.lower_bound = area};
+    return {.lower_bound = area, .decays = std::ssize(estimates)};
   }
 
   const Tail tail(estimates);
-  Estimate found{.mean = area + tail.survival * tail.lifetime};
+  Estimate found{.mean = area + tail.survival * tail.lifetime, .decays = std::ssize(estimates)};
   // Times are in units of the mean from here on, since their squares could overflow.
   const double unit = 1 / found.mean;
   const double lifetime = tail.lifetime * unit;
-  // Each estimate's effect on the mean, to first order, gives the error.
-  found.error = found.mean * mean_over(estimates, [&](auto& each) {
-                               return each.area * unit +
-                                      lifetime * each.survival * (2 - each.rate * tail.lifetime);
-                             }).error;
-  const double square = mean_over(estimates, [&](auto& each) {
-                          const double steps =
-                              (2 * static_cast<double>(each.end) - 1) * unit + 2 * lifetime;
-                          return each.moment * unit * unit + each.survival * lifetime * steps;
-                        }).mean;
-  found.dispersion = found.mean * std::sqrt(std::max(square - 1, 0.0));
+  const auto steps = [&](auto& each) { return (2 * static_cast<double>(each.end) - 1) * unit; };
+  const auto square = [&](auto& each) {
+    return each.moment * unit * unit + each.survival * lifetime * (steps(each) + 2 * lifetime);
+  };
+  const double ratio = std::sqrt(std::max(mean_over(estimates, square).mean - 1, 0.0));
 
+  // The standard error of each statistic is that of the estimates' first-order effects on it.
+  const double square_per_wait = mean_over(estimates, [&](auto& each) {
+                                   return each.survival * lifetime * (steps(each) + 4 * lifetime);
+                                 }).mean;
+  const auto on_wait = [&](auto& each) {
+    return lifetime > 0 ? each.survival / tail.survival * (1 - each.rate * tail.lifetime) : 0;
+  };
+  const auto on_mean = [&](auto& each) {
+    return each.area * unit + lifetime * (each.survival + tail.survival * on_wait(each));
+  };
+  const auto on_spread = [&](auto& each) {
+    const double on_square = square(each) + square_per_wait * on_wait(each);
+    return ratio > 0 ? (on_square - 2 * on_mean(each)) / (2 * ratio) : on_mean(each);
+  };
+  const auto on_ratio = [&](auto& each) { return on_spread(each) - ratio * on_mean(each); };
+  found.error = found.mean * mean_over(estimates, on_mean).error;
+  found.set(kDispersion, found.mean * ratio, found.mean * mean_over(estimates, on_spread).error);
+  found.set(kRatio, ratio, mean_over(estimates, on_ratio).error);
+  found.set(kExtrapolated, 0);
   if (has_exponential_tail(estimates, tail, found) &&
       drift_of_rate(estimates, tail) < kNegligibleDrift) {
-    found.rate = 1 / tail.lifetime;
-    found.rate_error =
-        found.rate * mean_over(estimates, [&](auto& each) {
-                       return each.survival / tail.survival * (each.rate * tail.lifetime - 1);
-                     }).error;
-    found.growth_share = std::max(1 - lifetime, 0.0);
+    found.set(kWait, tail.lifetime, tail.lifetime * mean_over(estimates, on_wait).error);
+    found.set(kGrowthShare, std::max(1 - lifetime, 0.0));
   }
   return found;
 }
@@ -90,7 +98,7 @@ Estimate pooled(std::span<const EnsembleEstimate> estimates) {
 double likely_spread(const EnsembleEstimate& estimate) {
   const Estimate found = pooled({&estimate, 1});
   const double tail_share = 1 - estimate.area / found.mean;
-  const double of_plain_lanes = found.dispersion / found.mean / std::sqrt(multispin::kLanes);
+  const double of_plain_lanes = found[kRatio].value / std::sqrt(multispin::kLanes);
   // Batch means underestimate the error of a heavy-tailed rate, and more so the noisier they are.
   const double of_rate = estimate.rate_spread * (1 + 5 * estimate.rate_spread);
   return std::max(tail_share * of_rate, of_plain_lanes);

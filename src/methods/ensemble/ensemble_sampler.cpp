@@ -2,7 +2,6 @@
 
 #include "methods/ensemble/population.hpp"
 #include "methods/ensemble/schedule.hpp"
-#include "sampling/checkpoint.hpp"
 #include "sampling/work_model.hpp"
 
 namespace pottsnuc::ensemble {
@@ -30,7 +29,7 @@ class ResumableEnsemble final : public EnsembleSampler {
   }
 
   void restore(const RunRequest& request, ByteView state) override {
-    decode_checkpoint(state, progress_, population_);
+    decode(state, progress_, population_);
     if (progress_.key != request.key) throw DecodeError("the checkpoint is that of another run");
   }
 
@@ -49,7 +48,7 @@ class ResumableEnsemble final : public EnsembleSampler {
     return schedule.has_ended();
   }
 
-  Bytes save() override { return encode_checkpoint(progress_, population_); }
+  Bytes save() override { return encode(progress_, population_); }
 
   [[nodiscard]] std::int64_t sweeps() const override { return population_.time(); }
   [[nodiscard]] double work() const override {

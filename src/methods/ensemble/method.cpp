@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "kernel/multispin/lattices.hpp"
+#include "methods/ensemble/bins.hpp"
 #include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ensemble/ensemble_sampler.hpp"
 #include "points/refuse.hpp"
@@ -19,6 +20,19 @@ namespace ensemble {
 namespace {
 
 constexpr std::string_view kSampleColumn = "sample";
+
+/// An ensemble that is noisier than this has a heavy tail, and is not chosen.
+constexpr double kLargestSpread = 0.6;
+
+/// The least relative standard deviation to expect of an ensemble. On a cold lattice, rare sweeps
+/// that add several sites give a heavy tail, which one ensemble usually misses. This is a fit to
+/// the scatter at q = 2 to 15. The other rules grow droplets q - 1 times more slowly, and so have
+/// hardly any such sweeps at q > 2.
+double spread_from_rare_sweeps(const Parameters& model) {
+  if (model.q > 2 && model.rule != Rule::heat_bath) return 0;
+  const double ratio = 0.04 / growth_odds(model);
+  return ratio * ratio * ratio;
+}
 
 class EnsembleMethod final : public Method {
  public:
@@ -57,10 +71,14 @@ class EnsembleMethod final : public Method {
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return multispin::bytes_needed(settings.model);
   }
-  [[nodiscard]] Quantity quantity() const override { return {}; }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    return pooled(record.results<EnsembleEstimate>(runs));
+    Estimate found = pooled(record.results<EnsembleEstimate>(runs));
+    const Measured wait = found[kWait];
+    const double rate =
+        1 / wait.value / static_cast<double>(record.settings().geometry().free_count());
+    found.set(kRate, rate, rate * wait.error / wait.value);
+    return found;
   }
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
     return fewest_ensembles(observed_spread(record.results<EnsembleEstimate>(kFewestRuns)));
@@ -98,38 +116,29 @@ class EnsembleMethod final : public Method {
   [[nodiscard]] Storage storage() const override {
     return StorageOf<EnsembleEstimate>("ensemble/estimates", "ensemble")
         .with_list<kSampleColumn>("ensemble/survival", &EnsembleEstimate::curve)
-        .since(3);
+        .build();
   }
 
-  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
-    constexpr std::int64_t kTrialRuns = 4;
-    const Trial trial = try_runs(point.settings, kTrialRuns, seconds);
-    Forecast forecast{.method = "ensemble",
-                      .basis = Forecast::Basis::lower_bound,
-                      .runs = likely_runs(point, kFewestRuns, 0),
-                      .run_seconds = trial.seconds};
-    if (trial.finished.empty()) return forecast;
+  [[nodiscard]] bool competes(const RunSettings& settings) const override {
+    return settings.has_metastable_phase() && !is_too_cold(settings.model) &&
+           (settings.has_seed_droplet() ||
+            spread_from_rare_sweeps(settings.model) <= kLargestSpread);
+  }
 
-    const auto estimates = trial.results<EnsembleEstimate>();
-    double sweeps = 0;
-    double variance = 0;
-    for (const EnsembleEstimate& estimate : estimates) {
-      sweeps += static_cast<double>(estimate.end);
-      variance += std::pow(likely_spread(estimate), 2);
-    }
-    const auto runs = static_cast<double>(estimates.size());
-    forecast.run_seconds *= sweeps / (sweeps + static_cast<double>(trial.unfinished_sweeps)) / runs;
+  [[nodiscard]] Outlook outlook(const RunSettings& settings,
+                                std::span<const Outcome> runs) const override {
+    const auto estimates = results_of<EnsembleEstimate>(runs);
     const Estimate found = pooled(estimates);
-    if (std::isnan(found.mean)) {
-      forecast.mean = found.lower_bound;
-      forecast.remarks.emplace_back("the ensemble finds no steady rate here; try --method ffs.");
-      return forecast;
-    }
-    forecast.basis = runs > 1 ? Forecast::Basis::sound : Forecast::Basis::rough;
-    forecast.mean = found.mean;
-    const double spread = std::sqrt(variance / runs);
-    forecast.runs = likely_runs(point, fewest_ensembles(spread), spread);
-    return forecast;
+    if (std::isnan(found.mean)) return {.answers = false};
+    Moments variances;
+    for (const EnsembleEstimate& each : estimates) variances.add(std::pow(likely_spread(each), 2));
+    const double spread =
+        std::max(std::sqrt(variances.result().mean), spread_from_rare_sweeps(settings.model));
+    return {.answers = spread <= kLargestSpread || settings.has_seed_droplet(),
+            .mean = found.mean,
+            .spread = spread,
+            .fewest_runs = fewest_ensembles(spread),
+            .growth_time = std::min(estimates.front().transit_time, found.mean)};
   }
 };
 

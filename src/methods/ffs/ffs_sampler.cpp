@@ -7,7 +7,6 @@
 #include "methods/ffs/droplet_search.hpp"
 #include "methods/ffs/pilot.hpp"
 #include "methods/ffs/production_run.hpp"
-#include "sampling/checkpoint.hpp"
 
 namespace pottsnuc::ffs {
 namespace {
@@ -76,7 +75,7 @@ class FfsSampler final : public Sampler {
   void restore(const RunRequest& request, ByteView state) override {
     Trajectory::Saved trajectory;
     progress_ = {};
-    decode_checkpoint(state, progress_, trajectory);
+    decode(state, progress_, trajectory);
     if (progress_.key != request.key || (progress_.phase == Phase::seed && !seed_)) {
       throw DecodeError("the checkpoint is that of another run");
     }
@@ -102,7 +101,7 @@ class FfsSampler final : public Sampler {
     return progress_.search.run(trajectory_);
   }
 
-  Bytes save() override { return encode_checkpoint(progress_, trajectory_.save()); }
+  Bytes save() override { return encode(progress_, trajectory_.save()); }
 
   [[nodiscard]] std::int64_t sweeps() const override { return trajectory_.total_sweeps(); }
   [[nodiscard]] double work() const override { return problem().work.total(trajectory_.work()); }

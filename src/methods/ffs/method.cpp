@@ -6,8 +6,6 @@
 #include <cmath>
 
 #include "methods/all_settings.hpp"
-#include "methods/auto/choice.hpp"
-#include "methods/decay_forecast.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/ffs/ffs_sampler.hpp"
 #include "methods/method.hpp"
@@ -66,17 +64,31 @@ void check_interfaces(const RunSettings& settings, const FfsSettings& asked) {
 
 /// Rates are averaged, and not times, because it is the rate that each estimate gives without bias.
 Estimate from_rates(const std::vector<FfsEstimate>& estimates) {
-  if (estimates.empty()) return {};
+  Estimate found{.decays = std::ssize(estimates)};
+  if (estimates.empty()) return found;
   const double scale = std::ranges::max(estimates, {}, &FfsEstimate::rate).rate;
-  if (scale == 0) return {.mean = std::numeric_limits<double>::infinity()};
+  if (scale == 0) return found;
   Moments scaled;  // the squares of the rates themselves can underflow
   for (const FfsEstimate& estimate : estimates) scaled.add(estimate.rate / scale);
-  const Estimate rate = scaled.result();
+  const Average rate = scaled.result();
   const double time = 1 / (rate.mean * scale);
-  return {.mean = time,
-          .error = time * rate.error / rate.mean,
-          .rate = rate.mean * scale,
-          .rate_error = rate.error * scale};
+  found.set(kMean, time, time * rate.error / rate.mean);
+  found.set(kExtrapolated, 0);
+  return found;
+}
+
+/// The relative standard deviation that the rates of such estimates are likely to have.
+double spread_of(const FfsEstimate& estimate) {
+  // The binomial noise of the stages is only part of the spread, because the lattices at one
+  // interface differ in their chances to grow.
+  constexpr double kSpreadOverBinomial = 1.5;
+  double variance = 0;
+  for (const FfsStage& stage : estimate.stages) {
+    const auto successes = static_cast<double>(std::max<std::int64_t>(stage.successes, 1));
+    variance += (1 - stage.probability) / successes;
+  }
+  // A droplet that can wrap round the lattice gives rare estimates that are far too high.
+  return std::max(kSpreadOverBinomial * std::sqrt(variance), estimate.large_droplet ? 1.0 : 0.0);
 }
 
 /// Adds what the estimates with a nonzero rate say about the droplet.
@@ -94,19 +106,11 @@ void add_droplet_properties(const std::vector<FfsEstimate>& estimates, Estimate&
     sizes.add(estimate.critical_size);
   }
   const double growth_time = growth_times.result().mean;
-  found.growth_share = growth_time / (growth_time + found.mean);
+  found.set(kGrowthShare, growth_time / (growth_time + found.mean));
   // If most estimates found no critical size, the remaining ones are not representative.
   if (2 * known_sizes > positive_rates) {
-    found.critical_size = sizes.result().mean;
-    found.critical_size_error = sizes.result().error;
+    found.set(kCriticalSize, sizes.result().mean, sizes.result().error);
   }
-}
-
-bool growth_spoils_precision(const Point& point, const FfsEstimate& found) {
-  // The test uses half the rate. Otherwise the statistical error of auto's probe, which is a single
-  // estimate, could cause this warning for a point that auto itself gave to ffs.
-  return point.precision > 0 && found.rate > 0 &&
-         !growth_time_is_negligible(point.precision, found.rate / 2, found.growth_time);
 }
 
 std::vector<Bytes> droplet_lattices(ByteView result) {
@@ -178,20 +182,22 @@ class FfsMethod final : public Method {
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return one_lattice_bytes(settings);
   }
-  [[nodiscard]] Quantity quantity() const override { return {}; }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     const auto estimates = record.results<FfsEstimate>(runs);
     Estimate found = from_rates(estimates);
     // Without a barrier there is no nucleation rate, and no critical droplet.
-    if (share_of(estimates, &FfsEstimate::no_barrier) >= 0.5) return {found.mean, found.error};
+    if (share_of(estimates, &FfsEstimate::no_barrier) >= 0.5) return found;
+    const double rate =
+        1 / found.mean / static_cast<double>(record.settings().geometry().free_count());
+    found.set(kWait, found.mean, found.error);
+    found.set(kRate, rate, rate * found.relative_error());
     add_droplet_properties(estimates, found);
     return found;
   }
 
   /// A droplet that can wrap around the lattice has a second way over the barrier. About one
-  /// estimate in thirty finds it, so 20 estimates would often miss that tail. This is part of
-  /// version 1 of the stopping rule.
+  /// estimate in thirty finds it, so 20 estimates would often miss that tail.
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
     const auto large = std::ranges::count_if(record.results<FfsEstimate>(kFewestRuns),
                                              &FfsEstimate::large_droplet);
@@ -215,9 +221,7 @@ class FfsMethod final : public Method {
           {"there is hardly any barrier, so this is not a nucleation time. Use direct runs.",
            {"--method direct"}});
     }
-    if (usually([&](const FfsEstimate& found) {
-          return found.slow_growth || growth_spoils_precision(point, found);
-        })) {
+    if (usually([&](const FfsEstimate& found) { return found.slow_growth; })) {
       advice.push_back(
           {"growth takes a noticeable part of the time, so 1/rate is less than the decay time. Use "
            "direct runs.",
@@ -244,13 +248,24 @@ class FfsMethod final : public Method {
     Storage storage = StorageOf<FfsEstimate>("ffs/estimates", "ffs")
                           .with_list<kStageColumn>("ffs/stages", &FfsEstimate::stages)
                           .with_list<kDropletColumn>("ffs/droplets", &FfsEstimate::droplets)
-                          .since(1);
+                          .build();
     storage.lattices = {"ffs/lattices", droplet_lattices, with_droplet_lattices};
     return storage;
   }
 
-  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
-    return forecast_decay(point, DecayMethod::ffs, seconds);
+  [[nodiscard]] bool competes(const RunSettings& settings) const override {
+    return settings.has_metastable_phase() && !settings.has_seed_droplet();
+  }
+
+  [[nodiscard]] Outlook outlook(const RunSettings& /*settings*/,
+                                std::span<const Outcome> runs) const override {
+    const auto estimates = results_of<FfsEstimate>(runs);
+    const FfsEstimate& first = estimates.front();
+    return {.answers = !first.no_barrier && !first.slow_growth,
+            .mean = from_rates(estimates).mean,
+            .spread = spread_of(first),
+            .fewest_runs = first.large_droplet ? kFewestWithHeavyTail : kFewestRuns,
+            .growth_time = first.rate > 0 ? first.growth_time : 0};
   }
 };
 

@@ -147,7 +147,7 @@ void Trajectory::restore(const Saved& saved) {
   after_load();
   total_sweeps_ = saved.total_sweeps;
   work_ = saved.work;
-  if (saved.last_test.sweep >= 0) last_test_ = saved.last_test;  // format 1 has none
+  last_test_ = saved.last_test;
 }
 
 }  // namespace pottsnuc::ffs

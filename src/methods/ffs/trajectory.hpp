@@ -49,8 +49,7 @@ class Trajectory {
     WorkCounts work;
 
     void serialize(auto& archive) {
-      archive(key, total_sweeps, sweep, lattice);
-      if (archive.format() >= 2) archive(last_test.sweep, last_test.spins, work);
+      archive(key, total_sweeps, sweep, lattice, last_test.sweep, last_test.spins, work);
     }
   };
 

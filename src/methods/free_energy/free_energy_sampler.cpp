@@ -6,7 +6,6 @@
 
 #include "methods/free_energy/attachment.hpp"
 #include "methods/free_energy/size_walk.hpp"
-#include "sampling/checkpoint.hpp"
 #include "sampling/work_model.hpp"
 
 namespace pottsnuc::free_energy {
@@ -110,7 +109,7 @@ class FreeEnergySampler final : public Sampler {
 
   void restore(const RunRequest& request, ByteView state) override {
     Bytes walk;
-    decode_checkpoint(state, progress_, walk);
+    decode(state, progress_, walk);
     if (progress_.key != request.key || progress_.stage > Stage::done ||
         progress_.trial_spacing < 1) {
       throw DecodeError("the checkpoint is not that of this free-energy run");
@@ -132,7 +131,7 @@ class FreeEnergySampler final : public Sampler {
     return progress_.stage == Stage::done;
   }
 
-  Bytes save() override { return encode_checkpoint(progress_, walk_.save()); }
+  Bytes save() override { return encode(progress_, walk_.save()); }
 
   /// As many events as there are free sites count as one sweep.
   [[nodiscard]] std::int64_t sweeps() const override {

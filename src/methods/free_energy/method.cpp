@@ -83,10 +83,9 @@ Estimate barrier_of(const RunSettings& settings, const std::vector<Measurement>&
   if (replicas.empty() || has_no_barrier(settings, replicas, curve)) return {};
   const std::size_t peak = peak_size(curve.energies);
   if (!passes_peak(curve.energies)) return {.lower_bound = curve.energies[peak]};
-  return {.mean = curve.energies[peak],
-          .error = curve.errors[peak],
-          .critical_size = static_cast<double>(peak),
-          .critical_size_error = curve.peak_size_error};
+  Estimate found{.mean = curve.energies[peak], .error = curve.errors[peak]};
+  found.set(kCriticalSize, static_cast<double>(peak), curve.peak_size_error);
+  return found;
 }
 
 bool often_spans_lattice(const std::vector<Measurement>& replicas) {
@@ -160,14 +159,6 @@ void advise_on_sampling(const Parameters& model, const std::vector<Measurement>&
   }
 }
 
-/// Classical theory for a round droplet, which serves the forecast when no trial run has ended. The
-/// surface tension is exact at q = 2, and vanishes at Tc for every q.
-double likely_critical_size(const Parameters& model) {
-  const double weight = std::exp(bond_energy(model));
-  const double tension = std::log(weight * (weight - 1) / (weight + model.q - 1));
-  return std::numbers::pi * std::pow(tension / model.field, 2);
-}
-
 class FreeEnergyMethod final : public Method {
  public:
   [[nodiscard]] std::string_view name() const override { return "free-energy"; }
@@ -181,8 +172,7 @@ class FreeEnergyMethod final : public Method {
                      "past the top of the barrier)",
              .domain = Count{1, kMaxCluster, 0},
              .access = member(&FreeEnergySettings::largest_cluster),
-             .resumable = true,
-             .since = 3}};
+             .resumable = true}};
   }
 
   void check(const RunSettings& settings) const override {
@@ -219,12 +209,16 @@ class FreeEnergyMethod final : public Method {
     return one_lattice_bytes(settings) +
            kWalkBytesPerSite * static_cast<double>(site_count(settings.model));
   }
-  [[nodiscard]] Quantity quantity() const override {
-    return {"ΔG", "the barrier, which is the highest free energy of a cluster, in units of kT"};
+  [[nodiscard]] Quantity main_quantity() const override {
+    return {kMean.name, true, "ΔG",
+            "the barrier, which is the highest free energy of a cluster, in units of kT"};
   }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    return barrier_of(record.settings(), usable(record.results<Measurement>(runs)));
+    const auto replicas = usable(record.results<Measurement>(runs));
+    Estimate found = barrier_of(record.settings(), replicas);
+    found.decays = std::ssize(replicas);
+    return found;
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
@@ -257,36 +251,18 @@ class FreeEnergyMethod final : public Method {
   [[nodiscard]] Storage storage() const override {
     Storage storage = StorageOf<Measurement>("free_energy/estimates", "free-energy-runs")
                           .with_list<kSizeColumn>("free_energy/sizes", &Measurement::sizes)
-                          .since(3);
-    storage.tables.push_back({"", "free-energy", columns_of<CurveRow>(), write_curve});
+                          .build();
+    storage.tables.push_back(
+        {"free_energy/curves", "free-energy", columns_of<CurveRow>(), write_curve});
     return storage;
   }
 
-  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
+  [[nodiscard]] Outlook outlook(const RunSettings& settings,
+                                std::span<const Outcome> runs) const override {
     constexpr double kUsualSpread = 0.15;  // of one replica's barrier, in kT
-    constexpr double kUsualBarrier = 20;
-    const RunSettings& settings = point.settings;
-    const Trial trial = try_runs(settings, 2, seconds);
-    const auto replicas = trial.results<Measurement>();
-    const double barrier = barrier_of(settings, usable(replicas)).mean;
-    Forecast forecast{
-        .method = "free-energy",
-        .mean = barrier,
-        .runs = likely_runs(point, kFewestRuns,
-                            kUsualSpread / (std::isnan(barrier) ? kUsualBarrier : barrier)),
-        .run_seconds = trial.seconds / std::max(1.0, static_cast<double>(replicas.size()))};
-    if (replicas.empty()) {
-      const auto most = std::min(largest_droplet(settings.geometry()), kLargestAutomaticCluster);
-      const double largest =
-          asked_largest(settings) > 0
-              ? static_cast<double>(asked_largest(settings))
-              : std::min(static_cast<double>(most), 2 * likely_critical_size(settings.model));
-      const double events =
-          70 * largest * largest + 30 * static_cast<double>(site_count(settings.model));
-      forecast.basis = Forecast::Basis::rough;
-      forecast.run_seconds = std::max(trial.seconds, 1e-9 * kEventWork * events);
-    }
-    return forecast;
+    const double barrier = barrier_of(settings, usable(results_of<Measurement>(runs))).mean;
+    if (std::isnan(barrier)) return {.answers = false};
+    return {.mean = barrier, .spread = kUsualSpread / barrier};
   }
 };
 

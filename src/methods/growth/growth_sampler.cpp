@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "methods/growth/droplet.hpp"
-#include "sampling/checkpoint.hpp"
 #include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc::growth {
@@ -54,7 +53,7 @@ class GrowthSampler final : public Sampler {
   void restore(const RunRequest& request, ByteView state) override {
     std::int64_t sweep = 0;
     Bytes lattice;
-    decode_checkpoint(state, sweep, lattice, run_);
+    decode(state, sweep, lattice, run_);
     if (run_.samples.empty() || run_.key != derive_key(request.key, Purpose::growth)) {
       throw DecodeError("the checkpoint is not that of this planted droplet");
     }
@@ -70,9 +69,7 @@ class GrowthSampler final : public Sampler {
     return run_.ended;
   }
 
-  Bytes save() override {
-    return encode_checkpoint(sweeps(), pack_lattice(kernel_->lattice()), run_);
-  }
+  Bytes save() override { return encode(sweeps(), pack_lattice(kernel_->lattice()), run_); }
 
   [[nodiscard]] std::int64_t sweeps() const override { return kernel_->sweep(); }
 

@@ -19,6 +19,8 @@ namespace {
 
 bool was_lost(const GrowthEstimate& droplet) { return std::isnan(droplet.coefficient); }
 
+constexpr Quantity kStallWidth{"stall_width"};
+
 class GrowthMethod final : public Method {
  public:
   [[nodiscard]] std::string_view name() const override { return "growth"; }
@@ -71,70 +73,72 @@ class GrowthMethod final : public Method {
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return one_lattice_bytes(settings);
   }
-  [[nodiscard]] Quantity quantity() const override {
-    return {"G", "the area of a droplet grows as G t^2"};
+  [[nodiscard]] Quantity main_quantity() const override {
+    return {kMean.name, true, "G", "the area of a droplet grows as G t^2"};
   }
+
+  [[nodiscard]] std::vector<Quantity> quantities() const override { return {kStallWidth}; }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    Moments coefficients;
-    for (const GrowthEstimate& droplet : record.results<GrowthEstimate>(runs)) {
-      if (!was_lost(droplet)) coefficients.add(droplet.coefficient);
-    }
-    return coefficients.result();
-  }
-
-  [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     const RunSettings& settings = record.settings();
-    const auto droplets = record.results<GrowthEstimate>();
-    std::vector<Advice> advice;
-    if (share_of(droplets, &GrowthEstimate::small_lattice) > 0.5) {
-      advice.push_back(
-          {"the droplet spans the lattice while its curvature still slows it, so G is rough. Use a "
-           "larger size.",
-           {larger_size(settings)}});
+    const auto droplets = record.results<GrowthEstimate>(runs);
+    Moments coefficients;
+    Moments widths;
+    for (const GrowthEstimate& droplet : droplets) {
+      if (was_lost(droplet)) continue;
+      coefficients.add(droplet.coefficient);
+      widths.add(droplet.stall_width);
     }
+    Estimate found = coefficients.estimate();
+    found.set(kStallWidth, widths.result().mean, widths.result().error);
+    const auto withhold = [&found](const char* reason, std::string change) {
+      found.withhold({kMean, kStallWidth}, {reason, {std::move(change)}});
+    };
     if (share_of(droplets, &GrowthEstimate::crowded) > 0.5) {
-      advice.push_back(
-          {"other droplets form all around the planted one, so G is not that of one droplet. Use a "
-           "weaker field.",
-           {fmt::format("--fields {:.3g} {}", settings.model.field * 2 / 3,
-                        larger_size(settings))}});
+      withhold(
+          "other droplets form all around the planted one, so the growth is not that of one "
+          "droplet. Use a weaker field.",
+          fmt::format("--fields {:.3g} {}", settings.model.field * 2 / 3, larger_size(settings)));
     }
-    if (share_of(droplets, was_lost) > 0) {
-      advice.push_back(
-          {"some droplets shrank away, or filled the lattice too soon to be measured, and G leaves "
-           "them out. Use a larger size or a weaker field.",
-           {larger_size(settings)}});
+    if (share_of(droplets, &GrowthEstimate::small_lattice) > 0.5) {
+      withhold(
+          "the droplet spans the lattice while its curvature still slows it. Use a larger size.",
+          larger_size(settings));
     }
-    return advice;
+    // The slowest and the fastest droplets are the ones lost. Leaving out a share p of them shifts
+    // the mean by about 2p standard deviations, which must stay under half of the error.
+    const double lost = share_of(droplets, was_lost);
+    if (4 * lost * std::sqrt(static_cast<double>(droplets.size())) > 1) {
+      withhold(
+          "droplets shrank away, or filled the lattice too soon to be measured, and the others are "
+          "not typical. Use a larger size or a weaker field.",
+          larger_size(settings));
+    }
+    return found;
   }
 
   [[nodiscard]] Storage storage() const override {
-    return StorageOf<GrowthEstimate>("growth/estimates", "growth").since(2);
+    return StorageOf<GrowthEstimate>("growth/estimates", "growth").build();
   }
 
-  [[nodiscard]] Forecast forecast(const Point& point, double seconds) const override {
-    constexpr int kUsualTrialSize = 256;
+  [[nodiscard]] Outlook outlook(const RunSettings& /*settings*/,
+                                std::span<const Outcome> runs) const override {
     constexpr double kUsualSpread = 0.1;
+    return {.mean = runs.front().result<GrowthEstimate>().coefficient, .spread = kUsualSpread};
+  }
+
+  [[nodiscard]] Forecast forecast(const Point& point, const Deadline& deadline) const override {
+    constexpr int kUsualTrialSize = 256;
     // A smaller lattice is tried, but one that still gives the droplet room to grow.
-    RunSettings small = point.settings;
-    small.model.size =
-        std::min(small.model.size, std::max(kUsualTrialSize, 2 * least_growth_size(small.model)));
-    const Trial trial = try_runs(small, 2, seconds);
-    Forecast forecast{.method = "growth",
-                      .basis = Forecast::Basis::lower_bound,
-                      .runs = likely_runs(point, kFewestRuns, kUsualSpread),
-                      .run_seconds = trial.seconds};
-    const double ratio = static_cast<double>(point.settings.model.size) / small.model.size;
-    if (trial.finished.empty()) {
-      forecast.run_seconds *= ratio;
-      return forecast;
-    }
-    forecast.basis = ratio > 1 ? Forecast::Basis::rough : Forecast::Basis::sound;
-    forecast.mean = trial.finished[0].result<GrowthEstimate>().coefficient;
+    Point small = point;
+    Parameters& model = small.settings.model;
+    model.size = std::min(model.size, std::max(kUsualTrialSize, 2 * least_growth_size(model)));
+    Forecast found = Method::forecast(small, deadline);
+    const double ratio = static_cast<double>(point.settings.model.size) / model.size;
+    if (ratio > 1) found.basis = std::max(found.basis, Forecast::Basis::rough);
     // The sweeps grow as L, and the cost of one grows as L to L².
-    forecast.run_seconds *= std::pow(ratio, 2.5) / static_cast<double>(trial.finished.size());
-    return forecast;
+    found.run_seconds *= std::pow(ratio, found.basis == Forecast::Basis::lower_bound ? 1 : 2.5);
+    return found;
   }
 };
 

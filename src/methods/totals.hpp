@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <string_view>
 #include "points/point.hpp"
 
 namespace pottsnuc {
@@ -9,9 +11,8 @@ namespace pottsnuc {
 struct Totals {
   double points = 0;
   double runs = 0;
-  double traces = 0;
-  double snapshots = 0;
   double recorded_bytes = 0;
+  std::map<std::string_view, double> recordings;  ///< by Recording::name
 
   /// Takes a point as it was asked for. The runs that a precision adds later do not count.
   void add(const Point& point);
@@ -19,10 +20,7 @@ struct Totals {
   void raise_to(const Totals& other);
   /// Throws InputError if a sum exceeds its limit. A sum may stay as large as it was `before`, so
   /// that a stored campaign can always be continued.
-  void check(const Totals& before) const;
+  void check(Totals before) const;
 };
-
-/// The samples in one trace, as far as they are known beforehand.
-std::int64_t trace_samples(const RunSettings& settings);
 
 }  // namespace pottsnuc
