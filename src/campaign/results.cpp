@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "input/lattice_file.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
 
@@ -96,6 +97,7 @@ std::vector<Advice> advice_on_settings(const PointRecord& record) {
   if (record.point().dropped) return {};
   std::vector<Advice> advice;
   for (const Caution& caution : cautions_on(record.settings())) advice.push_back({caution.text});
+  if (const auto remark = input::remark_on_zeros(record.settings())) advice.push_back({*remark});
   return advice;
 }
 

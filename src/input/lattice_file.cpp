@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <cstring>
 #include <set>
 #include <tuple>
 
@@ -21,6 +22,9 @@ constexpr FileKind kLatticeFileKind{.noun = "lattice",
                                     .max_bytes = std::size_t{128} << 20U,
                                     .size_advice = "save it with np.save, and keep L within 2048"};
 
+/// In all the lattices and masks of a plan. It allows 32 of the largest.
+constexpr std::size_t kMaxGivenSites = std::size_t{1} << 27U;
+
 std::size_t first_index(const NumberGrid& numbers, auto test) {
   return static_cast<std::size_t>(std::ranges::find_if(numbers.values, test) -
                                   numbers.values.begin());
@@ -33,31 +37,25 @@ void require_range(const NumberGrid& numbers, int low, int high, std::string_vie
   refuse("{}: the value is {}; {}", numbers.place(index), numbers.values[index], advice);
 }
 
-/// Turns the numbers into states from 1, with 0 for a vacancy.
-void interpret_states(NumberGrid& numbers, LatticeFile& file) {
-  const std::size_t spin = first_index(numbers, [](int value) { return value == -1; });
-  if (spin < numbers.values.size()) {
-    file.spin_place = numbers.place(spin);
+LatticeFile to_lattice_file(NumberGrid numbers, const SiteValues& kind) {
+  LatticeFile file{.name = numbers.name, .size = numbers.size};
+  const auto [lowest, highest] = std::ranges::minmax(numbers.values);
+  if (kind.offset == 0) {
+    require_range(numbers, 0, 1,
+                  "mark a pinned site with 1 and all others with 0, and give the states in the "
+                  "lattice file");
+  } else if (lowest == -1) {
+    file.spin_place = numbers.place(first_index(numbers, [](int value) { return value == -1; }));
     require_range(numbers, -1, 1,
                   "a lattice that contains -1 holds Ising spins, so use only -1, 1, and 0 for a "
                   "vacancy; or else use the states 1 to q");
     for (std::int32_t& value : numbers.values) value = value == 1 ? 2 : -value;
-  }
-  require_range(numbers, 0, kMaxStates, "use the states 1 to q, and 0 for a vacancy");
-  const auto highest = std::ranges::max_element(numbers.values);
-  file.highest_state = *highest;
-  file.highest_state_place =
-      numbers.place(static_cast<std::size_t>(highest - numbers.values.begin()));
-}
-
-LatticeFile to_lattice_file(NumberGrid numbers, const SiteValues& kind) {
-  LatticeFile file{.name = numbers.name, .size = numbers.size};
-  if (kind.offset > 0) {
-    interpret_states(numbers, file);
+  } else if (lowest < 0 || highest > kMaxStates) {
+    require_range(numbers, 0, kMaxStates, "use the states 1 to q, and 0 for a vacancy");
   } else {
-    require_range(numbers, 0, 1,
-                  "mark a pinned site with 1 and all others with 0, and give the states in the "
-                  "lattice file");
+    file.highest_state = highest;
+    file.highest_state_place = numbers.place(
+        first_index(numbers, [&file](int value) { return value == file.highest_state; }));
   }
   // The subtraction wraps a vacancy's 0 around to kVacancy.
   std::vector<std::uint8_t> cells(numbers.values.begin(), numbers.values.end());
@@ -72,10 +70,25 @@ void refuse_other_formats(std::string_view bytes, const std::string& name) {
       {"\x1F\x8B", "a gzip file"},
       {"\x89HDF", "an HDF5 file"},
       {"\x89PNG", "a PNG image"},
+      {"\xFF\xD8\xFF", "a JPEG image"},
+      {"GIF8", "a GIF image"},
+      {"II*", "a TIFF image"},
+      {"P4\n", "a binary PBM image"},
+      {"P4 ", "a binary PBM image"},
+      {"P5\n", "a binary PGM image"},
+      {"P5 ", "a binary PGM image"},
+      {"MATLAB 5.0 MAT", "a MATLAB file"},
+      {"MATLAB 7.3 MAT", "a MATLAB file"},
+      {"\xD0\xCF\x11\xE0", "an .xls workbook"},
+      {"\x80", "a Python pickle"},
   });
   for (const auto& [signature, format] : kFormats) {
     if (!bytes.starts_with(signature)) continue;
     refuse("{}: this is {}; save the array as plain text, as CSV or with np.save", name, format);
+  }
+  if (std::ranges::any_of(bytes.substr(0, 100), [](unsigned char byte) { return byte < '\t'; })) {
+    refuse("{}: this is raw binary data or UTF-16; save the array with np.save, or save as UTF-8",
+           name);
   }
 }
 
@@ -146,18 +159,6 @@ struct SiteCounts {
   std::int64_t pinned_stable = 0;
 };
 
-/// The file names, each with the name under which /points and /lattices have it.
-std::string layout_label(const Layout& layout, const FileNames& names) {
-  std::vector<std::string> parts;
-  for (const auto& [key, grid] :
-       {std::pair{"lattice", layout.lattice}, {"pinned", layout.pinned}}) {
-    if (grid.empty()) continue;
-    parts.push_back(
-        fmt::format("{} ({}-{})", names.at({key, grid.digest()}), key, value_text(grid)));
-  }
-  return fmt::format("{}", fmt::join(parts, " with "));
-}
-
 }  // namespace
 
 LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind) {
@@ -166,7 +167,28 @@ LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const
   return to_lattice_file(read_text_grid(as_text(std::move(bytes), name), name), kind);
 }
 
-std::vector<LatticeFile> read_lattice_files(const Entry& entry, const SiteValues& kind) {
+const LatticeFile& LatticeReader::read_once(std::string_view item, const Entry& entry,
+                                            const SiteValues& kind) {
+  const bool is_lattice = kind.offset > 0;
+  const std::pair key{is_lattice, (entry.folder / item).string()};
+  if (const auto found = by_item_.find(key); found != by_item_.end()) return found->second;
+  LatticeFile file = read_item(item, entry, kind);
+  sites_ += file.grid.cells().size();
+  if (sites_ > kMaxGivenSites) {
+    refuse(
+        "the lattices and masks have more than {} sites together; divide them among several "
+        "campaigns",
+        kMaxGivenSites);
+  }
+  const auto [first, is_new] = by_digest_.try_emplace({is_lattice, file.grid.digest()}, file);
+  if (!is_new) {
+    file.grid = first->second.grid;
+    equal_files_.push_back(fmt::format("{} equals {}", file.name, first->second.name));
+  }
+  return by_item_[key] = std::move(file);
+}
+
+std::vector<LatticeFile> LatticeReader::read(const Entry& entry, const SiteValues& kind) {
   // Commas separate the items, unless they are part of an item.
   std::vector<std::string_view> items;
   for (std::string_view word : entry.items.empty() ? std::span(&entry.text, 1) : entry.items) {
@@ -175,15 +197,12 @@ std::vector<LatticeFile> read_lattice_files(const Entry& entry, const SiteValues
     std::ranges::copy(is_one_item ? std::vector{word} : split(word, ','),
                       std::back_inserter(items));
   }
-  constexpr std::size_t kMaxListedSites = std::size_t{1} << 26U;
   std::vector<LatticeFile> files;
-  std::size_t sites = 0;
+  std::set<std::string_view> listed;
   for (const std::string_view item : items) {
-    sites += files.emplace_back(read_item(item, entry, kind)).grid.cells().size();
-    if (sites > kMaxListedSites) {
-      refuse("the files have more than {} sites together; divide them among several campaigns",
-             kMaxListedSites);
-    }
+    files.push_back(read_once(item, entry, kind));
+    if (!listed.insert(item).second && item != "none")
+      equal_files_.push_back(files.back().name + " is listed twice");
   }
   return files;
 }
@@ -210,7 +229,33 @@ std::string grid_text(const Grid& grid, const SiteValues& kind) {
   return inline_grid(values);
 }
 
-void report_lattices(const FileNames& names, Plan& plan) {
+std::optional<std::string> remark_on_zeros(const RunSettings& settings) {
+  const auto has = [cells = settings.layout.lattice.cells()](int state) {
+    return !cells.empty() && std::memchr(cells.data(), state, cells.size()) != nullptr;
+  };
+  if (!has(kVacancy) || has(settings.model.q - 1)) return std::nullopt;
+  return "the lattice's zeros were read as vacancies. If its states count from 0, add 1 to every "
+         "site.";
+}
+
+/// The file names, each with the name under which /points and /lattices have it.
+std::string LatticeReader::label(const Layout& layout) const {
+  std::vector<std::string> parts;
+  for (const auto& [is_lattice, grid] : {std::pair{true, layout.lattice}, {false, layout.pinned}}) {
+    if (grid.empty()) continue;
+    parts.push_back(fmt::format("{} ({}-{})", by_digest_.at({is_lattice, grid.digest()}).name,
+                                is_lattice ? "lattice" : "pinned", value_text(grid)));
+  }
+  return fmt::format("{}", fmt::join(parts, " with "));
+}
+
+void LatticeReader::report(Plan& plan) const {
+  if (!equal_files_.empty()) {
+    plan.warnings.push_back(
+        fmt::format("{}. With the same settings, equal files make one point, and later points move "
+                    "up in number.",
+                    fmt::join(equal_files_, "; ")));
+  }
   std::set<std::tuple<std::uint64_t, std::uint64_t, bool, double>> examined;
   // Points that differ only in the threshold would repeat most messages.
   const auto add_once = [](std::vector<std::string>& messages, std::string text) {
@@ -225,7 +270,7 @@ void report_lattices(const FileNames& names, Plan& plan) {
                           settings.threshold};
     if (!examined.insert(kind).second) continue;
 
-    const std::string label = layout_label(layout, names);
+    const std::string files = label(layout);
     const SiteCounts sites(settings);
     const std::string metastable =
         fmt::format("the metastable state is {} at h {} 0", initial_state(settings.model) + 1,
@@ -233,21 +278,21 @@ void report_lattices(const FileNames& names, Plan& plan) {
     add_once(plan.notes,
              fmt::format("{0}: {1} x {1} sites, {2} free, {3} pinned and {4} vacant. "
                          "Already in a stable state: {5} free and {6} pinned ({7})",
-                         label, settings.model.size, sites.free, sites.pinned, sites.vacant,
+                         files, settings.model.size, sites.free, sites.pinned, sites.vacant,
                          sites.free_stable, sites.pinned_stable, metastable));
     if (sites.vacant > sites.free + sites.pinned) {
       add_once(
           plan.warnings,
           fmt::format(
               "{}: most sites are vacant. 0 is a vacancy, so if your states count from 0, add 1.",
-              label));
+              files));
     }
     if (sites.free_metastable <= settings.nucleated_count()) {
       add_once(plan.warnings,
                fmt::format("{}: the lattice is past the threshold from the start, since {} and "
                            "only {} of the {} free sites are in it. Check the states and the "
                            "sign of the field.",
-                           label, metastable, sites.free_metastable, sites.free));
+                           files, metastable, sites.free_metastable, sites.free));
     }
   }
 }

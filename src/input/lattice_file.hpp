@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,21 +30,35 @@ struct LatticeFile {
 /// Reads the bytes of a text file or a NumPy file.
 LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind);
 
-/// Reads each item of an entry, which is a path, an inline lattice or "none".
-std::vector<LatticeFile> read_lattice_files(const Entry& entry, const SiteValues& kind);
+/// Reads the lattices and masks of one plan. Each is read once, however many scans name it.
+class LatticeReader {
+ public:
+  /// Reads each item of an entry, which is a path, an inline lattice or "none".
+  std::vector<LatticeFile> read(const Entry& entry, const SiteValues& kind);
+
+  /// Adds a note with the numbers of free, pinned, vacant and stable sites for each given lattice,
+  /// a warning where those suggest a mistake, and one that names equal files.
+  void report(Plan& plan) const;
+
+ private:
+  const LatticeFile& read_once(std::string_view item, const Entry& entry, const SiteValues& kind);
+  [[nodiscard]] std::string label(const Layout& layout) const;
+
+  // The bool in these keys tells a lattice from a mask.
+  std::map<std::pair<bool, std::string>, LatticeFile> by_item_;
+  std::map<std::pair<bool, std::uint64_t>, LatticeFile> by_digest_;
+  std::vector<std::string> equal_files_;
+  std::size_t sites_ = 0;
+};
 
 /// Checks that every lattice of a scan suits every value of q and every mask.
 void check_lattice_files(std::span<const LatticeFile> lattices, std::span<const LatticeFile> masks,
                          std::span<const Value> q_values);
 
-/// The text that read_lattice_files() turns into this grid without reading a file.
+/// The text that LatticeReader turns into this grid without reading a file.
 std::string grid_text(const Grid& grid, const SiteValues& kind);
 
-/// The names of files, by their key (lattice or pinned) and their Grid::digest().
-using FileNames = std::map<std::pair<std::string_view, std::uint64_t>, std::string>;
-
-/// Adds a note with the numbers of free, pinned, vacant and stable sites for each given lattice,
-/// and a warning where those suggest a mistake.
-void report_lattices(const FileNames& names, Plan& plan);
+/// Says how zeros were read, if the lattice could also be meant to count its states from 0.
+std::optional<std::string> remark_on_zeros(const RunSettings& settings);
 
 }  // namespace pottsnuc::input

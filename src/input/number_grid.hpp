@@ -1,6 +1,7 @@
 // Reads a square of whole numbers from a text file or a NumPy file.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -22,6 +23,10 @@ struct NumberGrid {
   /// Where a value stands, such as "seed.txt:12, column 3" or "seed.npy[11, 2]".
   [[nodiscard]] std::string place(std::size_t index) const;
 };
+
+inline bool is_small_whole_number(double number) {
+  return std::abs(number) < 1e9 && number == static_cast<std::int32_t>(number);
+}
 
 // These throw an InputError that gives the place and the remedy.
 

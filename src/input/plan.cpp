@@ -66,14 +66,14 @@ void read_campaign_key(const CheckedEntry& given, Plan& plan) {
   }
 }
 
-CheckedEntry read_entry(const Entry& entry) {
+CheckedEntry read_entry(const Entry& entry, LatticeReader& lattices) {
   CheckedEntry given{.key = &find_key(entry), .entry = &entry};
   const Setting* const setting = given.key->setting;
   const auto* const sites =
       setting == nullptr ? nullptr : std::get_if<SiteValues>(&setting->domain);
   try {
     if (sites != nullptr) {
-      given.files = read_lattice_files(entry, *sites);
+      given.files = lattices.read(entry, *sites);
       for (const LatticeFile& file : given.files) given.values.emplace_back(file.grid);
     } else if (setting != nullptr) {
       given.values = read_values(*setting, entry.text);
@@ -88,10 +88,10 @@ CheckedEntry read_entry(const Entry& entry) {
   return given;
 }
 
-Layer to_layer(const std::vector<Entry>& entries) {
+Layer to_layer(const std::vector<Entry>& entries, LatticeReader& lattices) {
   Layer layer;
   for (const Entry& entry : entries) {
-    const CheckedEntry given = read_entry(entry);
+    const CheckedEntry given = read_entry(entry, lattices);
     const Setting* const setting = given.key->setting;
     const bool stands_in = setting != nullptr && !setting->instead_of.empty();
     const auto [other, is_new] =
@@ -142,36 +142,32 @@ Scan to_scan(const Layer& layer, std::string_view method) {
   return scan;
 }
 
-/// Checks the lattice files of a scan, and remembers their names.
-void check_files_of_scan(const Layer& layer, FileNames& names) {
+void check_files_of_scan(const Layer& layer) {
   const auto files_of = [&](std::string_view key) {
-    std::span<const LatticeFile> files;
-    if (layer.contains(key)) files = layer.at(key).files;
-    for (const LatticeFile& file : files) names.try_emplace({key, file.grid.digest()}, file.name);
-    return files;
+    return layer.contains(key) ? layer.at(key).files : std::span<const LatticeFile>();
   };
   check_lattice_files(files_of("lattice"), files_of("pinned"),
                       layer.contains("q") ? layer.at("q").values : std::vector<Value>());
 }
 
 Plan to_plan(const TomlFile& file, const std::vector<Entry>& option_entries) {
-  const Layer top = to_layer(file.top.entries);
-  const Layer options = to_layer(option_entries);
+  LatticeReader lattices;
+  const Layer top = to_layer(file.top.entries, lattices);
+  const Layer options = to_layer(option_entries, lattices);
   Plan plan;
   warn_of_commas(overriding(options, top), plan.warnings);
 
   PointList points;
   std::set<std::string> used_methods;
-  FileNames file_names;
   for (const Section& section : file.scans) {
-    const Layer own = to_layer(section.entries);
+    const Layer own = to_layer(section.entries, lattices);
     const Layer all = overriding(options, overriding(own, top));
     const std::string method = method_in(all, RunSettings{}.method);
     warn_of_commas(own, plan.warnings);
     check_keys_of_scan(own, options, method);
     used_methods.insert(method);
     try {
-      check_files_of_scan(all, file_names);
+      check_files_of_scan(all);
       points.add(to_scan(all, method));
     } catch (const InputError& error) {
       if (section.place.empty()) throw;
@@ -187,7 +183,7 @@ Plan to_plan(const TomlFile& file, const std::vector<Entry>& option_entries) {
     }
   }
   plan.points = std::move(points).finish();
-  report_lattices(file_names, plan);
+  lattices.report(plan);
   return plan;
 }
 
@@ -222,7 +218,8 @@ Point amend(Point point, const Layer& options) {
 
 std::vector<Point> amended(std::vector<Point> points, std::span<const Override> options) {
   const std::vector<input::Entry> entries = input::to_entries(options);
-  const input::Layer layer = input::to_layer(entries);
+  input::LatticeReader lattices;
+  const input::Layer layer = input::to_layer(entries, lattices);
   std::set<std::string> used_methods;
   for (Point& point : points) {
     point = input::amend(point, layer);

@@ -16,6 +16,7 @@ std::string read_bytes(const std::filesystem::path& file, const FileKind& kind) 
   const auto size = std::filesystem::file_size(file, unknown);
   std::ifstream stream(file, std::ios::binary);
   std::string bytes;
+  if (!unknown && size <= kind.max_bytes) bytes.reserve(size);
   std::string chunk(kChunk, '\0');
   while (stream.read(chunk.data(), kChunk).gcount() > 0) {
     bytes.append(chunk, 0, static_cast<std::size_t>(stream.gcount()));
@@ -45,6 +46,7 @@ std::string as_text(std::string bytes, const std::string& file) {
     refuse("{}: this is not UTF-8 text; save as UTF-8", file);
   if (constexpr std::string_view kMark = "\uFEFF"; bytes.starts_with(kMark))
     bytes.erase(0, kMark.size());
+  if (bytes.find('\r') == std::string::npos) return bytes;
   if (bytes.find('\n') == std::string::npos) std::ranges::replace(bytes, '\r', '\n');
   std::erase(bytes, '\r');
   return bytes;

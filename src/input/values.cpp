@@ -161,7 +161,7 @@ struct ValueReader {
   }
 
   Values operator()(const SiteValues& /*sites*/) const {
-    throw std::logic_error("lattices are read by read_lattice_files()");
+    throw std::logic_error("lattices are read by LatticeReader");
   }
 };
 

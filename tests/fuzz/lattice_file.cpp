@@ -23,6 +23,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   }
   require(file.grid.cells().size() == file.size * file.size);
   const Entry entry{.key = "lattice", .text = grid_text(file.grid, kStates), .place = ""};
-  require(read_lattice_files(entry, kStates).at(0).grid == file.grid);
+  require(LatticeReader().read(entry, kStates).at(0).grid == file.grid);
   return 0;
 }

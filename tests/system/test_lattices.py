@@ -28,9 +28,14 @@ def test_every_way_of_saving_a_lattice_gives_the_same_point(pottsnuc, lattice):
     pd.DataFrame(lattice * 1.0).to_csv("german.csv", sep=";", decimal=",", index=False)
     pd.DataFrame(lattice).to_csv("excel.txt", sep="\t", encoding="utf-8-sig", header=False)
     np.save("columns.npy", np.asfortranarray(lattice))
-    for index, kind in enumerate(["i1", "u1", "<i2", ">i4", ">u8", "f4", ">f8"]):
+    for index, kind in enumerate(["i1", "u1", "<i2", ">i4", ">u8", "f2", "f4", ">f8"]):
         np.save(f"type{index}.npy", lattice.astype(kind))
     np.save("signed.npy", np.choose(lattice, [0, -1, 1]).astype("i2"))
+    np.save("half.npy", np.choose(lattice, [0, -1, 1]).astype(">f2"))
+    pd.DataFrame(lattice[::-1])[::-1].to_csv("reversed.csv")
+    pd.DataFrame(np.pad(lattice, 2)).iloc[2:10, 2:10].to_csv("slice.csv")
+    pd.read_csv("pandas.csv").to_csv("twice.csv")
+    pd.DataFrame(lattice * 1.0, index=list("ABCDEFGH")).to_csv("quoted.csv", decimal=",")
     files = pottsnuc.files()
     np.save("mask.npy", lattice == 2)
     # The files are separate words, as after a shell has expanded a pattern.
@@ -76,6 +81,22 @@ def test_a_point_is_known_by_the_contents_of_its_lattice(pottsnuc, lattice):
     assert "lattice was" in pottsnuc(*run, "a.txt", expect=2).stderr
     pottsnuc(*run, "renamed.txt,a.txt")
     assert len(table("out.h5", "points")) == 2
+
+
+def test_equal_files_are_named(pottsnuc, lattice):
+    np.savetxt("a.txt", lattice)
+    np.save("b.npy", lattice)
+    np.save("c.npy", lattice.T)
+    done = pottsnuc("run", *MODEL, "--lattice", "a.txt,b.npy,c.npy,c.npy", "--dry-run")
+    assert "b.npy equals a.txt; c.npy is listed twice." in done.stderr
+    assert "2 points" in done.stdout
+
+
+def test_zeros_that_could_be_a_state_are_explained_beside_the_results(pottsnuc):
+    lattices = ["(0 3*1) 3*(4*1)", "(2*0 2*1) 3*(4*1)", "(0 2 2*1) 3*(4*1)"]
+    pottsnuc("run", *MODEL, "--replicas", 2, "-o", "out.h5", "--lattice", *lattices)
+    (line,) = [line for line in pottsnuc("status", "out.h5").stderr.splitlines() if "zeros" in line]
+    assert "points 0, 1: the lattice's zeros were read as vacancies" in line
 
 
 def test_a_given_lattice_that_is_too_small_is_not_offered_another_size(pottsnuc):
