@@ -5,6 +5,12 @@ import pytest
 from made_up import MadeUp
 
 
+@pytest.fixture(autouse=True)
+def _program_under_test(monkeypatch, program):
+    """The package calls the program to pool files, and for the estimates of older formats."""
+    monkeypatch.setenv("POTTSNUC", str(program))
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(2002)

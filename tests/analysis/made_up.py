@@ -1,10 +1,13 @@
-"""Campaign files with made-up results, in the layout of docs/reference/file-format.md."""
+"""Campaign files with made-up results, in the layout of docs/reference/file-format.md.
+
+Their /estimates hold textbook statistics of whole samples, so that fits and reports can be tested
+against known laws. A keyword that names a column of /estimates sets it.
+"""
 
 import h5py
 import numpy as np
 
 import pottsnuc
-from pottsnuc._methods.registry import METHODS
 
 SETTINGS = {
     "q": 2,
@@ -21,52 +24,64 @@ SETTINGS = {
     "replicas": 0,
     "finished": 0,
     "censored": 0,
-    "max_sweeps": 0,
     "start": "ordered",
     "precision": 0.0,
     "automatic": False,
     "dropped": False,
-    "max_replicas": 0,
-    "traces": 0,
-    "snapshots": 0,
-    "trace_every": 0,
     "boundary": "helical",
     "lattice": "",
     "pinned": "",
     "free_sites": 0,
     "seed_sites": 0,
-    "exposed_sites": 0,
     "chooser": "",
-    "policy": 1,
     "ising_units": False,
-    **{one.name: one.default or 0 for method in METHODS.values() for one in method.settings},
 }
-KINDS = {bool: "?", int: "i8", float: "f8", str: "S16"}
+MEASURED = ["dispersion", "ratio", "wait", "rate", "critical_size", "stall_width"]
+ESTIMATES = {
+    "estimate": "none",
+    "decays": 0,
+    **dict.fromkeys(["mean", "stderr", "lower_bound", "upper_bound"], np.nan),
+    **{name + end: np.nan for name in MEASURED for end in ("", "_error")},
+    **dict.fromkeys(["growth_share", "extrapolated", "exponential_p"], np.nan),
+    "note": "",
+    "warning": "",
+}
+KINDS = {bool: "?", int: "i8", float: "f8", str: "S64"}
 RUN = [("point", "i4"), ("replica", "i8")]
-WARNINGS = ["no_barrier", "slow_growth", "large_droplet"]
 TABLES = {
-    "points": [("point", "i4"), *((key, KINDS[type(value)]) for key, value in SETTINGS.items())],
+    **{
+        name: [("point", "i4"), *((key, KINDS[type(value)]) for key, value in columns.items())]
+        for name, columns in {"points": SETTINGS, "estimates": ESTIMATES}.items()
+    },
     "runs": [
         *RUN,
         *((key, "i8") for key in ("time", "sweeps", "winner", "relaxation_time")),
         ("censored", "?"),
     ],
     "unfinished": [*RUN, ("sweeps", "i8"), ("time", "i8")],
-    "ffs/estimates": [
-        *RUN,
-        ("rate", "f8"),
-        ("critical_size", "f8"),
-        ("growth_time", "f8"),
-        *((key, "?") for key in WARNINGS),
-    ],
-    "ffs/stages": [*RUN, ("stage", "i4"), ("probability", "f8")],
     "ffs/droplets": [*RUN, ("droplet", "i4"), ("committor", "f8")],
-    "growth/estimates": [
-        *RUN,
-        *((key, "f8") for key in ("coefficient", "stall_width")),
-        *((key, "?") for key in ("small_lattice", "crowded")),
-    ],
 }
+# What the program stores for a lattice that is too small for its droplet.
+NO_RATE = {"rate": np.nan, "rate_error": np.nan, "note": "the lattice is too small"}
+
+
+def _sem(values):
+    return np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+
+
+def _of_times(times):
+    if len(times) < 3:
+        return {"mean": times.mean(), "stderr": _sem(times)} if len(times) else {}
+    mean, spread = times.mean(), times.std()
+    on_spread = (times - mean) ** 2 / (2 * max(spread, 1e-9))
+    found = {"mean": mean, "stderr": _sem(times), "dispersion": spread, "ratio": spread / mean}
+    found["dispersion_error"] = _sem(on_spread)
+    found["ratio_error"] = _sem(on_spread - times * spread / mean) / mean
+    onset = np.quantile(times, 0.25)
+    late = times[times > onset] - np.floor(onset)
+    if spread >= mean / 2 and len(late) >= 5:
+        found.update(wait=late.mean(), wait_error=late.mean() / np.sqrt(len(late)))
+    return found
 
 
 def nucleation_times(rng, count, wait, growth=0):
@@ -97,34 +112,30 @@ class MadeUp:
         self.tables = {name: [np.zeros(0, kind)] for name, kind in TABLES.items()}
         self.arrays = {}
 
-    def direct(self, times, limit=np.inf, under_way=(), **settings):
+    def direct(self, times, under_way=(), **columns):
         """Add a point. `under_way` has the (sweeps, time) of each unfinished run."""
         times = np.asarray(times)
-        censored = times > limit
-        counts = {"replicas": len(times) + len(under_way), "censored": censored.sum()}
-        point = self._point({**counts, "finished": len(times), **settings})
-        times = np.minimum(times, limit)
-        self._rows("runs", point, len(times), time=times, sweeps=times, censored=censored)
+        point = self._point(len(times), {**_of_times(times), **columns})
+        self._rows("runs", point, len(times), time=times, sweeps=times)
         sweeps, time = np.reshape(under_way, (-1, 2)).T
         self._rows("unfinished", point, len(under_way), sweeps=sweeps, time=time)
         return point
 
-    def ffs(self, rates, warnings=(), lattices=(), critical_size=np.nan, **settings):
-        counts = {"replicas": len(rates), "finished": len(rates)}
-        point = self._point({"method": "ffs", **counts, **settings})
-        columns = {"rate": rates, "critical_size": critical_size, **dict.fromkeys(warnings, True)}
-        self._rows("ffs/estimates", point, len(rates), **columns)
+    def ffs(self, rates, lattices=(), **columns):
+        """Add a point whose droplets grow in no time."""
+        wait = 1 / np.mean(rates)
+        error = wait * _sem(np.multiply(rates, wait))
+        found = {"mean": wait, "stderr": error, "wait": wait, "wait_error": error}
+        found["critical_size"] = 50 if len(lattices) else np.nan
+        point = self._point(len(rates), {"method": "ffs", **found, **columns})
         for replica, stack in enumerate(lattices):
             self.arrays[f"ffs/lattices/{point}/{replica}"] = np.array(stack)
             self._rows("ffs/droplets", point, len(stack), replica=replica, committor=0.5)
         return point
 
-    def growth(self, coefficients, warnings=(), **settings):
-        count = len(coefficients)
-        point = self._point({"method": "growth", "replicas": count, "finished": count, **settings})
-        flags = dict.fromkeys(warnings, True)
-        self._rows("growth/estimates", point, count, coefficient=coefficients, **flags)
-        return point
+    def growth(self, coefficients, **columns):
+        found = {"mean": np.mean(coefficients), "stderr": _sem(coefficients), "stall_width": 0}
+        return self._point(len(coefficients), {"method": "growth", **found, **columns})
 
     def trace(self, point, replica, sweeps, *shares, **others):
         names = ["sweep", *(f"m{state}" for state in range(1, len(shares) + 1)), *others]
@@ -135,7 +146,7 @@ class MadeUp:
         tables = {name: np.concatenate(parts) for name, parts in self.tables.items()}
         points = tables["points"]
         complete = ((points["finished"] == points["replicas"]) | points["dropped"]).all()
-        usual = {"format": "pottsnuc", "format_version": 3, "complete": complete, "seed": 1}
+        usual = {"format": "pottsnuc", "format_version": 4, "complete": complete, "seed": 1}
         with h5py.File(self.path, "w") as file:
             file.attrs.update({**usual, **attributes})
             file.update({**tables, **self.arrays})
@@ -144,11 +155,23 @@ class MadeUp:
     def analysis(self, ranges=None):
         return pottsnuc.Analysis(pottsnuc.load(self.write()), ranges)
 
-    def _point(self, settings):
+    def _point(self, count, columns):
         point = len(self.tables["points"]) - 1
-        free_sites = settings.get("size", SETTINGS["size"]) ** 2
-        row = (point, *{**SETTINGS, "free_sites": free_sites, **settings}.values())
-        self.tables["points"].append(np.array([row], TABLES["points"]))
+        counts = dict.fromkeys(("replicas", "finished", "decays"), count)
+        row = {**SETTINGS, **ESTIMATES, **counts, **columns}
+        assert len(row) == len(SETTINGS) + len(ESTIMATES), columns
+        row["free_sites"] = row["free_sites"] or row["size"] ** 2
+        rate = 1 / (row["wait"] * row["free_sites"])
+        row.update(
+            rate=rate,
+            rate_error=rate * row["wait_error"] / row["wait"],
+            growth_share=np.maximum(1 - row["wait"] / row["mean"], 0),
+            estimate="complete" if row["mean"] > 0 else "none",
+        )
+        row.update(columns, point=point)
+        for table in ("points", "estimates"):
+            values = tuple(row[name] for name, _ in TABLES[table])
+            self.tables[table].append(np.array([values], TABLES[table]))
         return point
 
     def _rows(self, table, point, count, **columns):

@@ -43,7 +43,7 @@ def add_mixed_curve(made_up, rng):
 
 def test_a_curve_of_both_methods_is_one_figure_and_one_fit(made_up, rng, opened):
     add_mixed_curve(made_up, rng)
-    made_up.ffs(rates(rng, 32, 1e40), ["large_droplet"], field=0.1)
+    made_up.direct([], method="ffs", field=0.1, note="no trial got through")
     figures, sentences, _ = opened()
     assert figures == ["times-q2-positive-glauber"]
     assert "Forward flux gave 5 of the 8 times" in sentences[0]
@@ -101,9 +101,8 @@ def test_many_families_open_with_one_figure_and_as_few_sentences(made_up, rng, o
 @pytest.mark.parametrize(
     ("times", "settings", "words"),
     [
-        ([10**6] * 30, {"limit": 100}, "only a lower bound for 1 point: ⟨t⟩ > "),
+        ([], {"lower_bound": 100.0}, "only a lower bound for 1 point: ⟨t⟩ > "),
         ([], {"replicas": 5, "method": "auto"}, "No point has a time"),
-        ([5, 7, 9], {"rng": "lcg16807", "order": "random"}, "No point has a time"),
     ],
 )
 def test_what_is_not_known_is_not_claimed(made_up, times, settings, words):

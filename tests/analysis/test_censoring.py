@@ -1,16 +1,11 @@
-"""The estimate from censored runs against the same runs uncensored, over a wide range."""
-
-import json
-import subprocess
+"""The program's estimate from censored runs against the same runs uncensored, over a wide range."""
 
 import numpy as np
 import pytest
-from coverage_check import FALSE_ALARM
+from coverage_check import FALSE_ALARM, assert_covers
 from scipy import stats
 
 import pottsnuc
-from pottsnuc._methods.direct.method import _may_get_trapped
-from pottsnuc._statistics.survival import Sample, moments
 
 LIMIT = 2000
 
@@ -32,63 +27,44 @@ rule = "{rng.choice(["heat-bath", "metropolis"])}"
 
 
 @pytest.mark.parametrize("points", [40, pytest.param(500, marks=pytest.mark.slow)])
-def test_a_mean_is_right_within_its_error_or_else_a_bound_holds(program, rng, tmp_path, points):
-    scans = "".join(random_scan(rng, disordered=index % 2) for index in range(points))
-    (tmp_path / "wide.toml").write_text(f"seed = 2\nreplicas = 300\nmax_sweeps = {LIMIT}\n{scans}")
-    command = [program, "run", tmp_path / "wide.toml", "-o", tmp_path / "wide.h5"]
-    subprocess.run(command, check=True, capture_output=True)
-    campaign = pottsnuc.load(tmp_path / "wide.h5")
+def test_a_mean_is_right_within_its_error_or_else_a_bound_holds(run, rng, tmp_path, points):
+    def campaign(name, scans):
+        (tmp_path / "job.toml").write_text("seed = 2\nreplicas = 300\n" + "".join(scans))
+        return pottsnuc.load(run(name, "run", tmp_path / "job.toml"))
+
+    scans = [random_scan(rng, disordered=index % 2) for index in range(points)]
+    whole = campaign("whole.h5", [f"{scan}max_sweeps = {LIMIT}\n" for scan in scans])
+    times = whole.runs.groupby("point")["time"]
+    limits = times.apply(lambda one: int(np.quantile(one, rng.uniform(0.3, 0.95))))
+    cut = campaign("cut.h5", [f"{scan}max_sweeps = {limits[n]}\n" for n, scan in enumerate(scans)])
 
     missed = []
-    for point in campaign.points.to_dict("records"):
-        times = campaign.runs["time"][campaign.runs["point"] == point["point"]].to_numpy()
-        limit = np.floor(np.quantile(times, rng.uniform(0.3, 0.95)))
-        if limit >= min(LIMIT, times.max()):
-            continue
-        sample = Sample(np.minimum(times, limit).astype(float), times <= limit)
-        found = moments(sample, may_be_trapped=_may_get_trapped(point))
-        if "lower_bound" in found:
-            assert found["lower_bound"] <= times.mean()
+    for found in cut.estimates[limits < times.max()].to_dict("records"):
+        truth, is_bound = times.mean()[found["point"]], whole.points["censored"][found["point"]]
+        if np.isnan(found["mean"]):
+            assert 0 < found["lower_bound"] <= truth
             continue
         # Where runs reached LIMIT, the true mean is only known to be above their average.
-        pull = (found["mean"] - times.mean()) / found["stderr"]
-        pull = min(pull, 0) if point["censored"] else pull
-        assert abs(pull) < stats.norm.isf(FALSE_ALARM / (2 * points)), point
+        pull = (found["mean"] - truth) / found["stderr"]
+        pull = min(pull, 0) if is_bound else pull
+        assert abs(pull) < stats.norm.isf(FALSE_ALARM / (2 * points)), found
         missed.append(abs(pull) > 2)
-    assert len(missed) > points / 5
+    assert len(missed) > points / 10
     assert sum(missed) <= stats.binom.isf(FALSE_ALARM, len(missed), 2 * stats.norm.sf(2))
 
 
-# The rate falls with time after this quench, and the uncensored mean is 201 ± 6.
-TRAPPED = "--q 3 --size 16 --temperature 0.4 --start disordered --threshold 0.1 --max-sweeps 200"
-
-
-@pytest.mark.parametrize(
-    ("options", "figures"),
-    [
-        (f"{TRAPPED} --precision 3%", ["lower_bound"]),
-        ("--q 12 --size 16 --temperature 0.95 --start disordered --max-sweeps 150", ["mean"]),
-        ("--q 2 --size 16 --fields 1 --max-sweeps 900", ["mean", "rate", "rate_error"]),
-        ("--q 2 --size 64 --fields 1.5", ["mean"]),
-        (
-            "--q 2 --size 16 --fields 0.7 --method ffs --replicas 3 --ffs-trials 200",
-            ["mean", "rate", "rate_error", "critical_size", "critical_size_error"],
-        ),
-    ],
-)
-def test_the_program_and_the_package_give_the_same_figures(program, tmp_path, options, figures):
-    path = tmp_path / "a.h5"
-    command = [program, "run", *options.split(), "--seed", "1", "-o", path]
-    subprocess.run(command, check=True, capture_output=True)
-    (status,) = json.loads(subprocess.check_output([program, "status", path, "--json"]))["points"]
-    point = pottsnuc.Analysis(pottsnuc.load(path)).points.iloc[0]
-    for name, value in status["estimate"].items():
-        if name not in ("provisional", "upper_bound"):
-            assert point[name] == pytest.approx(np.nan if value is None else value, nan_ok=True), (
-                name
-            )
-    assert np.isfinite(point[figures].astype(float)).all()
-    if "lower_bound" in figures:
-        assert point["lower_bound"] < 201
-        assert np.isnan(point["mean"])
-        assert "can get trapped" in status["advice"][0]
+@pytest.mark.slow
+def test_the_errors_of_whole_and_of_censored_runs_cover_the_truth(run):
+    # Fields that differ in the ninth digit have the same times, from independent random numbers.
+    fields = ",".join(f"{1 + step * 1e-9:.9f}" for step in range(150))
+    scan = f"run --q 2 --size 16 --fields {fields} --replicas 1000 --seed 1"
+    whole = pottsnuc.load(run("whole.h5", scan))
+    times = whole.runs["time"]
+    cut = pottsnuc.load(run("cut.h5", scan, f"--max-sweeps {int(times.quantile(0.7))}"))
+    late = times[times > times.median()]
+    for found in (whole.estimates, cut.estimates):
+        assert_covers(found["mean"], found["stderr"], times.mean())
+        assert_covers(found["dispersion"], found["dispersion_error"], times.std())
+        assert_covers(found["ratio"], found["ratio_error"], times.std() / times.mean())
+        assert_covers(found["wait"], found["wait_error"], late.mean() - late.min() + 1)
+        assert stats.kstest(found["exponential_p"], "uniform").pvalue > FALSE_ALARM

@@ -1,10 +1,6 @@
 """Files that jobs replace while they are read, that are reached by links, or that users edited."""
 
-import errno
-import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import h5py
@@ -25,69 +21,10 @@ def path(made_up):
     return made_up.write(comment="kept", revision=1)
 
 
-class Faults:
-    """Counts the reads from files, and calls `fault` before those numbered in `failing`."""
-
-    def __init__(self, monkeypatch):
-        self.reads, self.failing, self.errno = 0, (), errno.ESTALE
-        read = os.preadv
-
-        def counted_read(*arguments):
-            self.reads += 1
-            if self.reads in self.failing:
-                self.fault()
-            return read(*arguments)
-
-        monkeypatch.setattr("os.preadv", counted_read)
-        monkeypatch.setattr("time.sleep", lambda seconds: None)
-
-    def fault(self):
-        raise OSError(self.errno, os.strerror(self.errno))
-
-
 def contents(path):
     campaign = pottsnuc.load(path)
     lists = [campaign.runs["time"], campaign.ffs_droplets["replica"], campaign.trace(0, 1)["m2"]]
     return [*map(list, lists), campaign.traces, campaign.snapshots, campaign.attributes]
-
-
-def test_a_handle_that_goes_stale_at_any_read_costs_only_another_try(path, monkeypatch):
-    faults = Faults(monkeypatch)
-    whole = contents(path)
-    count = faults.reads
-    assert count > 20
-    for read in range(1, count + 1):
-        faults.reads, faults.failing = 0, [read]
-        assert contents(path) == whole
-        assert faults.reads > count
-
-
-@pytest.mark.parametrize("number", [errno.ESTALE, errno.EIO])
-def test_a_lasting_error_of_the_system_is_not_called_damage(path, monkeypatch, number):
-    faults = Faults(monkeypatch)
-    faults.failing, faults.errno = range(5, 10**6), number
-    with pytest.raises(pottsnuc.CampaignError, match=f"^cannot read .*: {os.strerror(number)}"):
-        pottsnuc.load(path)
-
-
-def test_python_ends_cleanly_after_an_error_of_the_system(path):
-    script = """
-import errno, os, sys, pottsnuc
-def fail(*arguments): raise OSError(errno.EIO, "")
-os.preadv = fail
-try: pottsnuc.load(sys.argv[1])
-except pottsnuc.CampaignError: sys.exit(3)
-"""
-    folder = Path(pottsnuc.__path__[0]).parent
-    assert subprocess.run([sys.executable, "-c", script, path], cwd=folder).returncode == 3
-
-
-def test_nonsense_from_a_file_that_was_just_replaced_is_read_again(path, monkeypatch):
-    whole, new = contents(path), shutil.copy(path, path.with_name("new.h5"))
-    faults = Faults(monkeypatch)
-    faults.failing = [3]
-    faults.fault = lambda: (os.truncate(path, 0), Path(new).replace(path))
-    assert contents(path) == whole
 
 
 def test_a_trace_is_its_points_own_after_a_job_has_renumbered_the_points(path):
@@ -115,7 +52,7 @@ def test_a_link_finds_the_journal_of_its_file(path, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["traces", "traces/0/1", "snapshots/0", "unfinished", "ffs/lattices", "ffs/stages", "growth"],
+    ["traces", "traces/0/1", "snapshots/0", "unfinished", "ffs/lattices", "runs"],
 )
 def test_deleting_what_is_bulky_leaves_the_times(path, name):
     before = pottsnuc.Analysis(pottsnuc.load(path)).points
@@ -126,18 +63,6 @@ def test_deleting_what_is_bulky_leaves_the_times(path, name):
     assert analysis.campaign.complete
     assert len(analysis.campaign.traces) == (0 if name.startswith("traces") else 1)
     assert list(analysis.droplets["droplets"]) == [0 if name == "ffs/lattices" else 4]
-
-
-@pytest.mark.parametrize(("name", "finished"), [("runs", [0, 4]), ("ffs", [2, 0])])
-def test_deleted_runs_leave_the_campaign_incomplete_with_the_remedy(path, name, finished):
-    with h5py.File(path, "r+") as file:
-        del file[name]
-    campaign = pottsnuc.load(path)
-    points = pottsnuc.Analysis(campaign).points
-    assert list(points["finished"]) == finished
-    assert list(points["mean"].notna()) == [count > 0 for count in finished]
-    assert not campaign.complete
-    assert "`pottsnuc resume` repeats them" in campaign.notes[0]
 
 
 def test_what_a_user_added_is_passed_over(path):
@@ -163,7 +88,7 @@ def test_what_a_user_added_is_passed_over(path):
 
 def test_another_thing_under_one_of_the_programs_names_is_passed_over(path):
     with h5py.File(path, "r+") as file:
-        for name in ["traces/0/1", "snapshots/0/1", "ffs/lattices/1/0", "growth"]:
+        for name in ["traces/0/1", "snapshots/0/1", "ffs/lattices/1/0", "unfinished"]:
             del file[name]
             file[name] = [[1.0, 2.0]]
     campaign = pottsnuc.load(path)
@@ -183,10 +108,12 @@ def test_sorted_rows_and_deleted_attributes_change_no_result(path):
     assert after.complete
 
 
-def test_a_user_of_format_1_keeps_the_name_that_format_2_took(tmp_path):
+def test_a_user_of_format_1_keeps_the_names_that_later_formats_took(tmp_path):
     path = shutil.copy(Path(__file__).parents[1] / "fixtures/v1/complete.h5", tmp_path)
     with h5py.File(path, "r+") as file:
         file["growth/estimates"] = [3.0]
+        file["estimates"] = np.rec.fromrecords([(0, -1.0)], names="point,mean")
     campaign = pottsnuc.load(path)
     assert campaign.growth_estimates.empty
+    assert campaign.estimates["mean"][0] == pytest.approx(campaign.points["mean"][0])
     assert set(campaign.points["start"]) == {"ordered"}

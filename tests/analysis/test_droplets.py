@@ -57,7 +57,7 @@ def test_the_wulff_curve_and_its_picture_on_the_lattice_are_equally_square():
     drawn = squareness_of(
         lambda z: np.cosh(z.real / 40) + np.cosh(z.imag / 40) < sinh + 1 / sinh, 301
     )
-    assert outline_squareness(*theory.wulff_shape(0.3)) == pytest.approx(drawn, abs=0.005)
+    assert outline_squareness(*theory.wulff_shape(2, 0.3)) == pytest.approx(drawn, abs=0.005)
 
 
 def test_the_radial_profile_of_a_square_is_the_secant():

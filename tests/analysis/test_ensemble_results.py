@@ -1,10 +1,5 @@
 """Weighted-ensemble campaigns, read from files that the program made."""
 
-import json
-import shutil
-import subprocess
-
-import h5py
 import numpy as np
 import pytest
 
@@ -12,40 +7,6 @@ import pottsnuc
 from pottsnuc._cli import main
 
 POINT = "run --method ensemble --q 2 --size 4 --fields 1.5 --replicas 20"
-
-
-def status_of(program, path):
-    output = subprocess.run([program, "status", path, "--json"], capture_output=True, check=True)
-    return json.loads(output.stdout)["points"]
-
-
-def test_the_package_and_the_program_give_the_same_estimates(run, program):
-    path = run("a.h5", "run --method ensemble --q 2 --size 12 --fields 3,1.3,0.8 --replicas 5")
-    ours = pottsnuc.Analysis(pottsnuc.load(path)).points
-    for name in ("mean", "stderr", "dispersion"):
-        theirs = [point["estimate"][name] for point in status_of(program, path)]
-        assert list(ours[name]) == pytest.approx(theirs, rel=1e-9)
-    assert list(ours["rate"].notna()) == [False, True, True]
-
-
-@pytest.mark.parametrize(
-    ("column", "rows", "value", "words"),
-    [
-        ("ending", 1, b"unsteady", "did not become steady"),
-        ("rate", 1, 0.1, "rare sweeps"),
-        ("too_cold", 20, True, "rare sweeps"),
-        ("early_rate", 20, 0.002, "still changing"),
-    ],
-)
-def test_the_package_and_the_program_warn_alike(run, program, column, rows, value, words):
-    original = run("original.h5", f"{POINT} --seed 1")
-    path = shutil.copy(original, original.with_name("edited.h5"))
-    with h5py.File(path, "r+") as file:
-        estimates = file["ensemble/estimates"][:]
-        estimates[column][:rows] = value
-        file["ensemble/estimates"][:] = estimates
-    assert words in pottsnuc.Analysis(pottsnuc.load(path)).points["warning"][0]
-    assert words in str(status_of(program, path)[0]["advice"])
 
 
 def test_the_survival_curve_sums_to_the_mean_and_two_files_pool(run):

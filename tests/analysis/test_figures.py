@@ -104,15 +104,3 @@ def test_a_second_report_removes_what_the_first_wrote_and_nothing_else(made_up, 
     assert {p.name for p in folder.iterdir()} == {*mine, *(p.name for p in fresh.iterdir())}
     assert all((folder / name).read_bytes() == content for name, content in mine.items())
     assert list(pd.read_csv(folder / "points.csv")["q"]) == [3]
-
-
-@pytest.mark.parametrize("ours", [True, False])
-def test_the_files_of_an_older_releases_report_are_removed_too(made_up, tmp_path, ours):
-    opening = "Times are in sweeps; every ± and error bar is one standard error." if ours else ""
-    links = '<a href="old.png">PNG</a> <a href="old.csv">old.csv</a> <a href="mine.png">mine</a>'
-    (tmp_path / "index.html").write_text(opening + links, "utf-8")
-    for name in ("old.png", "old.csv", "mine.png"):
-        (tmp_path / name).touch()
-    made_up.analysis().report(tmp_path)
-    assert (tmp_path / "mine.png").exists()
-    assert [(tmp_path / name).exists() for name in ("old.png", "old.csv")] == [not ours] * 2

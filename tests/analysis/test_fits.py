@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from coverage_check import assert_covers
-from made_up import coalescence_times, nucleation_times, rates
+from made_up import NO_RATE, coalescence_times, nucleation_times, rates
 
 import pottsnuc
 from pottsnuc._methods.direct.avrami import fit_curves
@@ -85,10 +85,10 @@ def test_each_site_order_gets_its_own_exponent(made_up, rng):
     )
 
 
-def test_warned_points_and_those_that_share_streams_change_no_fit(made_up, rng):
+def test_points_without_a_rate_and_those_that_share_streams_change_no_fit(made_up, rng):
     add_weak_fields(made_up, rng)
     before = result(made_up.analysis().fits, "full", "A")
-    made_up.ffs(rates(rng, 16, 1e9), warnings=["large_droplet"], field=0.05)
+    made_up.ffs(rates(rng, 16, 1e9), field=0.05, **NO_RATE)
     same_runs = made_up.tables["runs"][1]["time"]
     for settings in ({"until": "relaxation"}, {"kernel": "reference"}, {"threshold": 0.6}):
         made_up.direct(same_runs, field=1 / 1.4, **settings)

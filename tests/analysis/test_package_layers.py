@@ -12,16 +12,16 @@ PACKAGE = Path(pottsnuc.__file__).parent
 LAYERS = [
     "_engine",
     "_statistics",
-    "_methods",
     "_reading",
     "_run",
+    "_methods",
     "_results",
     "_pages",
     "_analysis",
     "_cli",
 ]
 # A method's folder spans several layers. Its files that are not listed here derive tables.
-METHOD_FILES = {"method": "_methods", "figures": "_pages", "report": "_pages"}
+METHOD_FILES = {"survival": "_methods", "figures": "_pages", "report": "_pages"}
 LIBRARY_USERS = {"h5py": ["_reading"], "matplotlib": ["_pages", "_analysis"]}
 
 

@@ -2,19 +2,19 @@
 
 import numpy as np
 import pytest
-from made_up import MadeUp, nucleation_times, rates
+from made_up import NO_RATE, MadeUp, nucleation_times, rates
 
 import pottsnuc
 from pottsnuc._cli import main
 from pottsnuc._statistics.decay_law import DecayLaw
 
 
-def add_field(made_up, rng, x, rate=None, growth_warnings=(), **settings):
+def add_field(made_up, rng, x, rate=None, **settings):
     """Add the classical rate and growth coefficient of one field."""
     rate = rate or 0.005 * x**-3 * np.exp(-6.55 * x)
     made_up.ffs(rates(rng, 36, 1 / (rate * 32**2)), size=32, field=1 / x, **settings)
     coefficients = rng.normal(0.4, 0.04, 25) / x**2
-    made_up.growth(coefficients, growth_warnings, size=300, field=1 / x, **settings)
+    made_up.growth(coefficients, size=300, field=1 / x, **settings)
 
 
 def scattered_discs(rng, law, size, runs):
@@ -75,7 +75,6 @@ def test_growth_is_interpolated_between_fields_and_never_extrapolated(made_up, r
     [
         ({"x": 8}, 40, "too small for the critical droplet"),
         ({"x": 0.5}, 1000, "too strong"),
-        ({"x": 2, "growth_warnings": ["crowded"]}, 1000, "crowd"),
         ({"x": 2, "threshold": 0.05}, 1000, "threshold"),
     ],
 )
@@ -89,11 +88,23 @@ def test_a_prediction_that_does_not_hold_has_a_note_and_no_mean(
     assert row["rough"] > 0
 
 
+def test_every_field_is_predicted_or_named_and_few_replicas_are_enough(made_up, rng):
+    for x in (2, 3, 4):
+        made_up.growth(np.array([0.399, 0.401]) / x**2, size=300, field=1 / x)
+    for x, replicas in ((2, 3), (3, 1)):
+        made_up.ffs([1e-9] * replicas, field=1 / x, method="ensemble", warning="few replicas")
+    made_up.direct(nucleation_times(rng, 12, 2e9), field=1 / 2)
+    made_up.ffs(rates(rng, 9, 1e12), field=1 / 4, **NO_RATE)
+    found = made_up.analysis().predict(62)
+    assert list(found["mean"]) == pytest.approx([0.25e9, 0.25e9, np.nan], rel=1e-4, nan_ok=True)
+    assert list(found["note"]) == ["", "", f"point 6 has no rate: {NO_RATE['note']}"]
+
+
 def test_a_campaign_with_no_rates_predicts_nothing_and_a_bad_size_is_refused(made_up):
-    made_up.growth([0.1, 0.2, np.nan])
+    made_up.growth([0.1, 0.2])
     analysis = made_up.analysis()
     assert analysis.predict(100).empty
-    assert "could not be followed" in analysis.growth["warning"][0]
+    assert analysis.growth["coefficient"][0] == analysis.points["mean"][0] == pytest.approx(0.15)
     for size in (0, np.nan, np.inf):
         with pytest.raises(ValueError, match="size"):
             analysis.predict(size)

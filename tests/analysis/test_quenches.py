@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from made_up import coalescence_times, nucleation_times, rates
+from made_up import NO_RATE, coalescence_times, nucleation_times, rates
 
 import pottsnuc
 from pottsnuc._statistics import first_order
@@ -43,20 +43,14 @@ def test_only_the_wait_for_one_droplet_is_fitted(made_up, rng):
         times = nucleation_times(rng, 4000, wait(temperature, 96, CLASSICAL_A), growth=500)
         made_up.direct(times, temperature=temperature, size=96, **QUENCH)
     made_up.direct(coalescence_times(rng, 400, 160), temperature=0.96, **QUENCH)
-    made_up.ffs(rates(rng, 16, 50), ["large_droplet"], temperature=0.999, **QUENCH)
+    made_up.ffs(rates(rng, 16, 50), temperature=0.999, **QUENCH, **NO_RATE)
     quenches = made_up.analysis().quenches
     assert list(quenches["fitted"]) == [True, True, True, False, False]
     for row in quenches[:3].to_dict("records"):
         barrier = CLASSICAL_A / force(row["temperature"])
+        assert row["classical_size"] == pytest.approx(barrier / force(row["temperature"]), rel=1e-4)
         assert row["classical_barrier"] == pytest.approx(barrier, rel=1e-4)
         assert row["barrier"] == pytest.approx(barrier, abs=4 * row["barrier_error"])
-
-
-def test_critical_sizes_leave_out_estimates_that_did_not_get_through(made_up):
-    made_up.ffs([1e-6, 2e-6, 0], critical_size=[100, 120, 7], temperature=0.985, **QUENCH)
-    row = made_up.analysis().quenches.iloc[0]
-    assert (row["critical_size"], row["critical_size_error"]) == pytest.approx((110, 10))
-    assert row["classical_size"] == pytest.approx(CLASSICAL_A / force(0.985) ** 2, rel=1e-4)
 
 
 def test_the_plateau_is_that_of_the_wait_however_the_samples_crowd(made_up):
@@ -71,7 +65,9 @@ def test_theory_is_left_out_where_it_has_no_meaning(made_up, rng, tmp_path):
     times = nucleation_times(rng, 10, 100)
     for settings in [{"q": 4}, {"field": 0.1}, {"temperature": 1.0}, {"temperature": 1.1}]:
         made_up.direct(times, **{**QUENCH, "temperature": 0.9, **settings})
-    made_up.direct(times, limit=1, **{**QUENCH, "temperature": 0.99, "q": 3})
+    made_up.direct(
+        [], estimate="lower bound", lower_bound=1.0, **{**QUENCH, "temperature": 0.99, "q": 3}
+    )
     analysis = made_up.analysis()
     assert analysis.quenches["classical_barrier"].isna().all()
     assert analysis.quench_fits.empty

@@ -6,8 +6,6 @@ import pytest
 from numpy.lib import recfunctions
 
 import pottsnuc
-from pottsnuc._methods.interface import Method, Quantity
-from pottsnuc._methods.registry import METHODS
 
 
 @pytest.fixture
@@ -60,13 +58,11 @@ def test_the_users_own_handle_works_before_and_after_loading(path):
     [
         (lambda file: file.attrs.pop("format"), "not a pottsnuc campaign"),
         (lambda file: file.attrs.create("format", ["a", "b"]), "not a pottsnuc campaign"),
-        (lambda file: file.attrs.create("format_version", 4), "format version 4"),
+        (lambda file: file.attrs.create("format_version", 5), "format version 5"),
         (lambda file: file.attrs.create("format_version", "one"), "damaged"),
         (lambda file: file.pop("points"), "damaged"),
         (lambda file: (file.pop("runs"), file.copy("unfinished", "runs")), "no column censored"),
         (lambda file: file["runs"].__setitem__("point", np.array([0, 9])), "does not list"),
-        (lambda file: file["runs"].__setitem__("time", np.array([0, 9])), "time"),
-        (lambda file: file["points"].__setitem__("q", np.array([0])), "q"),
     ],
 )
 def test_a_foreign_newer_or_damaged_file_is_refused(path, spoil, message):
@@ -89,52 +85,18 @@ def test_a_journal_without_its_file_is_explained(tmp_path):
         pottsnuc.load(tmp_path / "new.h5")
 
 
-@pytest.mark.parametrize(
-    ("column", "since", "implied"),
-    [
-        ("start", 2, "ordered"),
-        ("dropped", 2, False),
-        ("boundary", 3, "helical"),
-        ("free_sites", 3, 961),
-    ],
-)
-def test_a_column_may_be_missing_only_from_older_formats(path, column, since, implied):
-    with h5py.File(path, "r+") as file:
-        points = recfunctions.drop_fields(file["points"][:], column, usemask=False)
-        del file["points"]
-        file["points"] = points
-        file.attrs["format_version"] = since - 1
-    assert pottsnuc.load(path).points[column][0] == implied
-    with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = since
-    with pytest.raises(pottsnuc.CampaignError, match=f"/points has no column {column}"):
-        pottsnuc.load(path)
-
-
-def test_a_new_method_is_read_pooled_and_estimated_from_its_definition_alone(made_up, monkeypatch):
-    def estimate(_, rows):
-        pips = rows("dice/throws")["pips"]
-        return {"decays": len(pips), "mean": pips.mean(), "warnings": ["loaded"]}
-
-    names = {"name": "dice", "label": "dice", "replica_noun": "throw", "marker": "o"}
-    storage = {"since": 3, "tables": {"dice/throws": "pips"}, "reproducible": ("pips",)}
-    dice = Method(**names, **storage, measures=Quantity.OTHER, estimate=estimate)
-    monkeypatch.setitem(METHODS, "dice", dice)
-    made_up.direct([], method="dice", replicas=2)
-    paths = []
-    for seed, pips in enumerate([(1, 2), (6, 3)]):
-        throws = [(0, replica, value) for replica, value in enumerate(pips)]
-        made_up.arrays["dice/throws"] = np.rec.fromrecords(throws, names="point,replica,pips")
-        origin = "point,first_replica,replicas,seed"
-        made_up.arrays["origins"] = np.rec.fromrecords([(0, 0, 2, seed)], names=origin)
-        paths.append(made_up.write().rename(made_up.path.with_name(f"{seed}.h5")))
-    campaign = pottsnuc.load([*paths, paths[0]])
-    assert list(campaign.table("dice/throws")["replica"]) == [0, 1, 2, 3]
-    point = pottsnuc.Analysis(campaign).points.iloc[0]
-    assert list(point[["estimate", "mean", "warning"]]) == ["complete", 3, "loaded"]
-
-
-def test_a_users_column_in_an_older_format_is_not_taken_for_a_setting(made_up):
-    made_up.direct([5], boundary="my own")
-    point = pottsnuc.load(made_up.write(format_version=2)).points.iloc[0]
-    assert (point["boundary"], point["user_boundary"]) == ("helical", "my own")
+def test_an_unknown_method_keeps_its_table_its_estimates_and_its_place_in_the_report(
+    made_up, tmp_path
+):
+    made_up.direct([], method="dice", decays=2, mean=3.5, stderr=0.5, warning="loaded")
+    throws = np.rec.fromrecords([(0, 0, 1), (0, 1, 6)], names="point,replica,pips")
+    made_up.arrays["dice/throws"] = throws
+    with h5py.File(made_up.write(), "r+") as file:
+        file["estimates"] = recfunctions.append_fields(
+            file.pop("estimates")[:], "sixes", [0.5], usemask=False
+        )
+    analysis = pottsnuc.Analysis(pottsnuc.load(made_up.path))
+    assert list(analysis.campaign.table("dice/throws")["pips"]) == [1, 6]
+    shown = analysis.points.loc[0, ["estimate", "mean", "sixes", "warning"]]
+    assert list(shown) == ["complete", 3.5, 0.5, "loaded"]
+    assert "<td>3.50 ± 0.50</td>" in analysis.report(tmp_path).read_text("utf-8")

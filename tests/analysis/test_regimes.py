@@ -29,17 +29,23 @@ def test_regimes_and_fits_of_a_field_leave_other_points_alone(made_up, rng):
         made_up.direct(times, field=1 / x, start="disordered")
         made_up.ffs(rates(rng, 4, np.exp(9 * x)), field=1 / x, start="disordered")
         made_up.growth([0.1, 0.2], field=1 / x)
-        made_up.direct(times, field=1 / x, order="random", rng="lcg16807")
+        made_up.direct([], field=1 / x, rng="lcg16807")
     made_up.direct(times, field=0, start="disordered")
-    made_up.direct([], replicas=9, method="auto", automatic=True)
+    made_up.direct([], replicas=9, method="auto", chooser="auto")
     analysis = made_up.analysis()
     points = analysis.points
     labels = ["disordered start", "disordered start", "planted droplet", "not determined"]
     assert list(points["regime"]) == [*labels * 4, "disordered start", "not determined"]
-    assert list(points["mean"].notna()) == [*[True, True, False, True] * 4, True, False]
+    assert list(points["mean"].notna()) == [*[True, True, True, False] * 4, True, False]
     assert analysis.fits["value"].isna().all()
     assert set(analysis.fits["rng"]) == {"lcg16807"}
-    assert analysis.crossovers.empty
+    assert analysis.crossovers["crossover_field"].isna().all()
+
+
+def test_without_a_dispersion_the_share_of_growth_gives_the_regime(made_up):
+    made_up.ffs([1e-3] * 4, field=0.9)
+    made_up.ffs([1e-3] * 4, field=1.0, mean=1500.0)
+    assert list(made_up.analysis().points["regime"]) == ["nucleation", "crossover"]
 
 
 def test_one_noisy_point_does_not_break_the_order_of_the_regimes(made_up, rng):

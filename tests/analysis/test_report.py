@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import MadeUp, drawn_droplet, nucleation_times, rates
+from made_up import NO_RATE, MadeUp, drawn_droplet, nucleation_times, rates
 
 import pottsnuc
 from pottsnuc._cli import main
@@ -41,10 +41,12 @@ def test_a_weak_field_report_stands_alone_and_shows_its_warnings(made_up, rng):
             droplets = lattices if (q, x) == (2, 5) else ()
             times = rates(rng, 4, np.exp(4 * q * x))
             made_up.ffs(times, lattices=droplets, q=q, field=1 / x, rule="metropolis")
-    made_up.ffs(rates(rng, 4, 1e20), ["slow_growth"], field=0.1, rule="metropolis")
+    made_up.ffs(
+        rates(rng, 4, 1e20), field=0.1, rule="metropolis", warning="a <b>remark</b>", **NO_RATE
+    )
     folder = report(made_up.write(), "--range", "line:q3=3:5")
     page = Parsed(folder)
-    assert "growth is not short beside the wait" in page.text
+    assert "a <b>remark</b>" in page.text
     files = {address for address in page.addresses if not address.startswith(("#", "data:"))}
     empty = {path.name for path in folder.glob("*.csv") if pd.read_csv(path).empty}
     assert empty
@@ -74,15 +76,20 @@ def test_odd_points_are_reported_with_what_limits_them(made_up, rng, capsys):
     made_up.direct([], replicas=9, field=0.2)
     made_up.direct([], under_way=[(10**12, -1)], field=0.1, q=255)
     made_up.direct([12], q=255, field=9)
-    made_up.direct([10**6] * 30, limit=100, field=0)
-    made_up.direct(nucleation_times(rng, 50, 100), limit=150, field=0, size=3)
-    made_up.ffs([0, 0], field=0.05)
-    made_up.ffs([], replicas=4, field=0.04)
+    made_up.direct([], censored=30, estimate="lower bound", lower_bound=90.0, field=0)
+    made_up.direct(nucleation_times(rng, 50, 100), estimate="censored", field=0, size=3)
+    made_up.direct([], method="ffs", field=0.05, note="no trial got through")
+    made_up.direct([], method="fastest", chooser="fastest", replicas=4, field=0.04)
     made_up.trace(2, 0, [0, 12], *np.eye(255, 2))
     made_up.path.with_suffix(".h5.journal").touch()
     page = Parsed(report(made_up.write()))
     errors = capsys.readouterr().err
-    for words in ("newer results may not be in the", "incomplete", "reached max_sweeps"):
+    for words in (
+        "newer results may not be in the",
+        "incomplete",
+        "reached max_sweeps",
+        "no mean for point 5",
+    ):
         assert words in page.text
         assert words in errors
 
@@ -90,9 +97,7 @@ def test_odd_points_are_reported_with_what_limits_them(made_up, rng, capsys):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"rng": "lcg16807", "order": "random"}, "The times of 1 point are wrong"),
         ({"temperature": 1.5}, "if 1.5 was meant as kT/J, that is T/Tc = 0.661 at q = 2"),
-        ({"rng": "lcg16807"}, None),
         ({"temperature": 1.5, "start": "disordered"}, None),
     ],
 )

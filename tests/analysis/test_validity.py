@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from made_up import coalescence_times, drawn_droplet, nucleation_times, rates
+from made_up import NO_RATE, drawn_droplet, nucleation_times, rates
 
 import pottsnuc
 from pottsnuc._methods.ffs.droplets import largest_droplet
@@ -23,79 +23,49 @@ def amplitude(analysis, law="fixed-exponent"):
     return analysis.fits.query("fit == @law and quantity == 'A'").iloc[0]
 
 
-def test_the_rate_is_per_free_site_and_excludes_growth(made_up, rng):
+def test_the_report_says_where_a_rate_depends_on_its_definition(made_up, rng):
     made_up.direct(nucleation_times(rng, 40_000, 1000, growth=500), free_sites=900)
     analysis = made_up.analysis()
-    point = analysis.points.iloc[0]
-    assert point["rate_error"] < 0.006 * point["rate"]
-    assert point["rate"] == pytest.approx(1 / 900e3, abs=3 * point["rate_error"])
-    assert point["growth_share"] == pytest.approx(1 / 3, abs=0.01)
     rate, growth = findings.on_rates(analysis.points)
     assert "per site and sweep" in rate
     assert re.match(r"Growth takes 3[34]% .* is 7\.[34]\d?e-07", growth)
-
-
-def test_there_is_no_rate_where_the_runs_do_not_measure_one(made_up, rng):
-    made_up.direct(coalescence_times(rng, 400, 300), size=1000)
-    made_up.direct(nucleation_times(rng, 400, 3), field=5.0)
-    made_up.direct(nucleation_times(rng, 400, 300), temperature=1.2)
-    made_up.direct([10**6] * 30, limit=100, field=0.3)
-    made_up.growth([0.1, 0.2])
-    made_up.direct([], replicas=5, method="auto")
-    points = made_up.analysis().points
-    assert points[["rate", "rate_error", "critical_size", "growth_share"]].isna().all(axis=None)
-
-
-def test_short_growth_gets_no_note_and_a_falling_rate_does(made_up, rng):
-    made_up.direct(nucleation_times(rng, 100, 1000, growth=10))
-    made_up.direct([*nucleation_times(rng, 500, 100), *nucleation_times(rng, 500, 3000)], q=3)
-    assert list(made_up.analysis().points["note"]) == [
-        "",
-        "the decay rate is not constant at late times",
-    ]
-
-
-def test_a_critical_size_needs_a_barrier_and_most_estimates(made_up):
-    made_up.ffs([1e-6] * 3, critical_size=[50, 60, np.nan])
-    made_up.ffs([1e-6] * 3, critical_size=[50, np.nan, np.nan], field=0.9)
-    made_up.ffs([1e-2] * 3, ["no_barrier"], critical_size=[5, 6, 7], field=3.0)
-    points = made_up.analysis().points
-    assert list(points["critical_size"]) == pytest.approx([55, np.nan, np.nan], nan_ok=True)
-    assert points["critical_size_error"][0] == pytest.approx(5)
 
 
 def test_fits_use_the_most_precise_valid_estimate_of_each_point(made_up, rng):
     for x in (1.5, 2, 2.5, 3):
         # A few runs that were too fast, as those of a point that was given up are.
         made_up.direct(nucleation_times(rng, 30, ising_time(x) / x**2), field=1 / x, dropped=True)
-        made_up.ffs(rates(rng, 400, ising_time(x)), field=1 / x)
-        made_up.ffs(rates(rng, 4000, 1e3), ["large_droplet"], field=1 / x, ffs_trials=9)
+        made_up.ffs(rates(rng, 400, ising_time(x)), field=1 / x, warning="a remark")
+        made_up.ffs(rates(rng, 4000, 1e3), field=1 / x, **NO_RATE)
         # The error of these four estimates is the smallest, but only by luck.
-        made_up.ffs(np.array([0.98, 0.99, 1.01, 1.02]) / 1e4, field=1 / x, ffs_trials=99)
+        made_up.ffs(np.array([0.98, 0.99, 1.01, 1.02]) / 1e4, field=1 / x)
     fit = amplitude(made_up.analysis())
     assert fit["points"] == 4
     assert fit["error"] < 0.02
     assert fit["value"] == pytest.approx(6.5502, abs=4 * fit["error"])
 
 
-def test_a_droplet_that_is_too_large_for_the_lattice_stays_out_of_the_fits(made_up, rng):
+def test_a_lattice_without_a_rate_stays_out_of_the_fits(made_up, rng):
     for x in (1.2, 1.4, 1.6):
         made_up.direct(nucleation_times(rng, 2000, ising_time(x)), field=1 / x)
-    made_up.direct(nucleation_times(rng, 2000, ising_time(1.8, 8) / 3), field=1 / 1.8, size=8)
+    made_up.direct(
+        nucleation_times(rng, 2000, ising_time(1.8, 8) / 3), field=1 / 1.8, size=8, **NO_RATE
+    )
     analysis = made_up.analysis()
-    assert ["too large" in note for note in analysis.points["note"]] == [False] * 3 + [True]
     assert amplitude(analysis)["to"] == pytest.approx(1.6)
-    assert "1 point whose critical droplet is too large" in notices(analysis)[0]
+    assert analysis.fits.query("fit == 'line'")["to"].max() == pytest.approx(1.6)
+    assert "The fits leave out point 3, where" in notices(analysis)[0]
 
 
 def test_quenches_with_too_large_a_droplet_or_too_low_a_barrier_are_left_out(made_up, rng):
     for temperature, size in [(0.992, 64), (0.996, 128), (0.997, 64), (0.997, 128)]:
         times = nucleation_times(rng, 100, 1e4)
-        made_up.direct(times, q=12, temperature=temperature, size=size, **QUENCH)
+        withheld = NO_RATE if (temperature, size) == (0.997, 64) else {}
+        made_up.direct(times, q=12, temperature=temperature, size=size, **QUENCH, **withheld)
     quenches = made_up.analysis().quenches
     assert list(quenches["fitted"]) == [False, True, False, True]
     assert "barrier is under 3 kT" in quenches["note"][0]
-    assert "too large for the lattice" in quenches["warning"][2]
+    assert quenches["note"][2] == NO_RATE["note"]
 
 
 def test_a_quench_fit_that_finds_no_barrier_is_not_determined(made_up, rng):

@@ -45,20 +45,20 @@ def test_the_helix_gives_the_exact_results_of_the_ising_model():
 @pytest.mark.parametrize("q", [3, 15, 255])
 def test_cold_droplets_follow_the_series_in_third_states(q):
     u = np.exp(-2 * theory.coupling(q, 0.3))
-    x, y = np.cosh(theory.wulff_shape(0.3, q=q))
+    x, y = np.cosh(theory.wulff_shape(q, 0.3))
     sinh = (1 / u - u) / 2
     first_order = -2 * (q - 2) * u**3 * (x + y + x * y)
     # The next order has one more broken bond, and may have one more choice of a third state.
     assert x + y - sinh - 1 / sinh == pytest.approx(first_order, rel=(q + 2) * u)
     lost = q * (u**4 + 4 * u**6 + 4 * (q - 2) * u**7)
-    assert 1 - theory.magnetization(0.3, q) == pytest.approx(lost, rel=1e-3)
+    assert 1 - theory.magnetization(q, 0.3) == pytest.approx(lost, rel=1e-3)
 
 
 def test_the_amplitude_has_no_step_where_third_states_are_dropped():
     edge = np.log1p(np.sqrt(3)) / np.log(1e4)
-    colder, warmer = (theory.wulff_amplitude(edge * (1 + step), 3) for step in (-1e-9, 1e-9))
+    colder, warmer = (theory.wulff_amplitude(3, edge * (1 + step)) for step in (-1e-9, 1e-9))
     assert colder == pytest.approx(warmer, rel=1e-8)
-    assert theory.wulff_amplitude(1e-3, 255) == pytest.approx(
+    assert theory.wulff_amplitude(255, 1e-3) == pytest.approx(
         theory.square_amplitude(255, 1e-3), rel=1e-6
     )
 
@@ -68,14 +68,14 @@ def test_the_amplitude_has_no_step_where_third_states_are_dropped():
 )
 def test_the_range_of_the_theory_is_enforced(temperature, q, words):
     with pytest.raises(ValueError, match=words):
-        theory.wulff_amplitude(temperature, q)
+        theory.wulff_amplitude(q, temperature)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("q", [3, 4, 15, 255])
 @pytest.mark.parametrize(("temperature", "accuracy"), [(0.5, 1e-4), (0.7, 3e-3), (0.8, 2e-2)])
 def test_a_wider_helix_finds_the_same_curve_in_another_direction(q, temperature, accuracy):
-    x, y = theory.wulff_shape(temperature, 4000, q)
+    x, y = theory.wulff_shape(q, temperature, 4000)
     point = complex(*_wulff.boundary_point(q, 2 * theory.coupling(q, temperature), 4, width=9))
     radius = np.interp(np.angle(point), np.arctan2(y, x), np.hypot(x, y), period=2 * np.pi)
     assert radius**2 == pytest.approx(abs(point) ** 2, rel=accuracy)

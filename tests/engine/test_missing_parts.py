@@ -58,16 +58,13 @@ def test_a_missing_mpirun_names_its_package(monkeypatch):
         pottsnuc.run("a.h5", ranks=2, **KEYS)
 
 
-@pytest.mark.parametrize(
-    "library, package", [(b"libmpi", "openmpi-bin"), (b"libhdf5_serial", "libhdf5-dev")]
-)
-def test_a_missing_shared_library_names_its_package(library, package, program, monkeypatch):
+def test_a_missing_shared_library_is_named(program, monkeypatch):
     # With the library renamed in a copy of the program, the dynamic loader cannot find it.
     copy = Path("pottsnuc").absolute()
-    copy.write_bytes(program.read_bytes().replace(library + b".so", library + b"_so"))
+    copy.write_bytes(program.read_bytes().replace(b"libmpi.so", b"libmpi_so"))
     copy.chmod(0o755)
     monkeypatch.setenv("POTTSNUC", str(copy))
-    with pytest.raises(ImportError, match=f"Install {library.decode()}.* the package {package}"):
+    with pytest.raises(ImportError, match=r"libmpi_so.* build it again"):
         pottsnuc.run("a.h5", **KEYS)
 
 

@@ -27,19 +27,46 @@ def assert_replays(campaign, runs):
 @pytest.mark.parametrize(
     "file", sorted(FIXTURES.glob("*/*.h5")), ids=lambda file: file.parts[-2:][0] + "/" + file.name
 )
-def test_the_runs_of_every_release_are_replayed(file):
+def test_the_runs_of_every_release_are_replayed_exactly_or_refused(file):
     campaign = pottsnuc.load(file)
-    assert_replays(campaign, campaign.runs.sort_values("sweeps").groupby("point").head(2))
+    runs = campaign.runs.sort_values("sweeps").groupby("point").head(2)
+    for point, own in runs.groupby("point"):
+        try:
+            assert campaign.replay(point).stream == campaign.points["stream"][point]
+        except ValueError as error:
+            assert f"Release {campaign.attributes['version']} can repeat it" in str(error)
+        else:
+            assert_replays(campaign, own)
+
+
+def with_origins(path, *blocks):
+    """Store blocks of (first_replica, replicas, origin_replica, stream) for point 0."""
+    with h5py.File(path, "a") as file:
+        seed = file.pop("origins")["seed"][0]
+        rows = [(0, seed, *block[:3], block[3].encode()) for block in blocks]
+        names = "point,seed,first_replica,replicas,origin_replica,stream"
+        file["origins"] = np.rec.fromrecords(rows, names=names)
+    return pottsnuc.load(path)
+
+
+def test_only_the_runs_of_todays_stream_are_replayed(capsys):
+    today = pottsnuc.run("a.h5", **QUICK, seed=5).origins["stream"][0]
+    blocks = (0, 1, 0, "gone-1"), (1, 1, 1, f"gone-1 then {today}"), (2, 1, 2, today)
+    campaign = with_origins("a.h5", *blocks)
+    assert_replays(campaign, campaign.runs[2:])
+    for replica, words in enumerate(["it, as replica 0 of seed 5", "its part on 'gone-1'"]):
+        with pytest.raises(ValueError, match=f"another run. Release 1.2.0 can repeat {words}"):
+            campaign.replay(0, replica)
+        assert main(["movie", "a.h5", "--replica", str(replica), "-o", "a.gif"]) == 2
+        assert words in capsys.readouterr().err
+    assert not Path("a.gif").exists()
 
 
 def test_merged_and_pooled_runs_are_replayed_from_their_own_seeds(program):
     for name, seed in ("a.h5", 2**64 - 1), ("b.h5", 2**63 - 25):
         pottsnuc.run(name, **QUICK, seed=seed)
     subprocess.run([program, "merge", "a.h5", "b.h5", "-o", "both.h5"], check=True)
-    campaigns = [pottsnuc.load("a.h5", "b.h5"), pottsnuc.load("both.h5")]
-    with h5py.File("both.h5", "a") as file:
-        del file["origins"]
-    for campaign in [*campaigns, pottsnuc.load("both.h5")]:
+    for campaign in pottsnuc.load("a.h5", "b.h5"), pottsnuc.load("both.h5"):
         assert campaign.runs["time"].nunique() == 6
         assert_replays(campaign, campaign.runs)
 

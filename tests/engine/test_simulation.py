@@ -183,7 +183,7 @@ def test_a_bad_value_gets_the_message_of_the_program(wrong, program):
         ({"replica": -1}, "replica: -1 is not a whole number"),
         ({"lattice": np.full((12, 12), 3)}, r"^lattice\[0, 0\]: the state 3 is above"),
         ({"lattice": np.full((12, 12), 1.5)}, r" lattice\[0, 0\]: 1.5 is not"),
-        ({"lattice": np.ones(144)}, r"shape \(144,\)"),
+        ({"lattice": np.ones(144)}, r"shape \(144,?\)"),
         ({"lattice": [[1, 1], [1]]}, "rows of lattice differ in length"),
         ({"pinned": np.zeros((5, 5))}, "size is 12, but .* is 5 x 5"),
         ({"pinned": np.full((12, 12), "x")}, "give an array of integers"),

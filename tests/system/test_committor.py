@@ -71,19 +71,18 @@ def test_a_committor_that_the_trials_do_not_determine_is_a_bound(pottsnuc, optio
 
 
 @pytest.mark.parametrize(
-    ("options", "program_says", "package_says"),
+    ("options", "words"),
     [
-        ([0.6, "--lattice", square(6, 16), "--committor-basin", 35], "then decayed", "after fall"),
-        ([0.3, "--lattice", square(6, 16), "--committor-basin", 90], "within the", "within the"),
-        ([3, "--lattice", square(6, 16)], "does not level off", "not steady"),
+        ([0.6, "--lattice", square(6, 16), "--committor-basin", 35], "then decayed"),
+        ([0.3, "--lattice", square(6, 16), "--committor-basin", 90], "within the"),
+        ([3, "--lattice", square(6, 16)], "does not level off"),
     ],
 )
-def test_a_basin_that_decides_the_result_is_warned_of(
-    pottsnuc, options, program_says, package_says
-):
+def test_a_basin_that_decides_the_result_is_warned_of(pottsnuc, options, words):
     done = pottsnuc(*COMMITTOR, "--fields", *options, "--replicas", 3, "-o", "out.h5")
-    assert program_says in done.stderr
-    assert package_says in package.Analysis(package.load("out.h5")).points["warning"][0]
+    assert words in done.stderr
+    found = package.Analysis(package.load("out.h5")).points.iloc[0]
+    assert words in found["note"] + found["warning"]
 
 
 def test_trials_go_on_from_their_checkpoint_with_any_number_of_ranks(pottsnuc):

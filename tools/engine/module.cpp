@@ -10,6 +10,7 @@
 
 #include "input/plan.hpp"
 #include "methods/all_settings.hpp"
+#include "methods/registry.hpp"
 #include "points/input_error.hpp"
 #include "points/limits.hpp"
 #include "sampling/decay.hpp"
@@ -162,6 +163,8 @@ void define_module(py::module_& module) {
       .def("warnings", &Replica::warnings)
       .def("seed", &Replica::seed)
       .def("size", [](const Replica& self) { return self.settings().model.size; })
+      .def("stream",
+           [](const Replica& self) { return method_of(self.settings()).stream(self.settings()); })
       .def("describe", [](const Replica& self) { return describe(self.settings()); });
 }
 

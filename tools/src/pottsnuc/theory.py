@@ -1,4 +1,4 @@
-"""Exact results and classical nucleation theory. Every `temperature` is T/Tc.
+"""Exact results and classical nucleation theory. Functions take q, and then T/Tc.
 
 An amplitude is the A of t ~ exp(A/|h|). The Wulff results are exact at q = 2. At q > 2 they come
 from a transfer matrix, up to 0.8 Tc; the manual's page on droplet theory gives their accuracy.
@@ -30,6 +30,7 @@ _MAX_POTTS_TEMPERATURE = 0.8
 
 def critical_temperature(q: int) -> float:
     """Return kTc/J, where a pair of equal neighbours has the energy -2J."""
+    _check_states(q)
     return 2 / math.log1p(math.sqrt(q))
 
 
@@ -50,26 +51,26 @@ def circle_amplitude(q: int, temperature: float = 0.5) -> float:
     return 4 * math.pi * coupling(q, temperature) ** 2
 
 
-def has_wulff(temperature: float = 0.5, q: int = 2) -> bool:
+def has_wulff(q: int = 2, temperature: float = 0.5) -> bool:
     """Tell whether the magnetization and the Wulff results are known here."""
-    return bool(
-        0 < temperature < 1 and (q == 2 or (q > 2 and temperature <= _MAX_POTTS_TEMPERATURE))
-    )
+    _check_states(q)
+    return bool(0 < temperature < 1 and (q == 2 or temperature <= _MAX_POTTS_TEMPERATURE))
 
 
-def magnetization(temperature: float = 0.5, q: int = 2) -> float:
+def magnetization(q: int = 2, temperature: float = 0.5) -> float:
     """Return M, the share of the majority state minus that of any other. It is 0 from Tc on."""
+    _check_states(q)
     if temperature >= 1:
         return 0.0
-    bond = _bond(temperature, q)
+    bond = _bond(q, temperature)
     if _is_ising(q, bond):
         return float((-math.expm1(-4 * _log_sinh(bond))) ** 0.125)
     return _wulff.magnetization(q, bond)
 
 
-def wulff_shape(temperature: float = 0.5, points: int = 400, q: int = 2) -> tuple[Array, Array]:
+def wulff_shape(q: int = 2, temperature: float = 0.5, points: int = 400) -> tuple[Array, Array]:
     """Return x and y along the closed Wulff curve: the critical droplet's outline times M|h|."""
-    curve = _curve(temperature, q)
+    curve = _curve(q, temperature)
     along = np.linspace(0, curve.diagonal(), max(points // 8, 2))
     across = np.array([curve.height(x) for x in along])
     quadrant = np.concatenate([across + 1j * along, (along + 1j * across)[-2:0:-1]])
@@ -77,15 +78,15 @@ def wulff_shape(temperature: float = 0.5, points: int = 400, q: int = 2) -> tupl
     return outline.real, outline.imag
 
 
-def wulff_area(temperature: float = 0.5, q: int = 2) -> float:
+def wulff_area(q: int = 2, temperature: float = 0.5) -> float:
     """Return the area S inside `wulff_shape`."""
-    curve = _curve(temperature, q)
+    curve = _curve(q, temperature)
     return 8 * float(integrate.quad(lambda x: curve.height(x) - x, 0, curve.diagonal())[0])
 
 
-def wulff_amplitude(temperature: float = 0.5, q: int = 2) -> float:
+def wulff_amplitude(q: int = 2, temperature: float = 0.5) -> float:
     """Return A = S/M, the amplitude in weak fields."""
-    return wulff_area(temperature, q) / magnetization(temperature, q)
+    return wulff_area(q, temperature) / magnetization(q, temperature)
 
 
 class _Curve(NamedTuple):
@@ -109,26 +110,31 @@ class _Curve(NamedTuple):
         return 2 * _asinh_exp(_log_sinh(self.tension / 2) + math.log(s) / 2)
 
 
-def _curve(temperature: float, q: int) -> _Curve:
-    bond = _bond(temperature, q)
+def _curve(q: int, temperature: float) -> _Curve:
+    bond = _bond(q, temperature)
     if _is_ising(q, bond):
         return _Curve(bond + math.log(math.tanh(bond / 2)))  # Onsager's tension along an axis
     return _Curve(*_wulff.tension_and_rounding(q, bond))
 
 
-def _bond(temperature: float, q: int) -> float:
+def _bond(q: int, temperature: float) -> float:
     """Return 2K, if the droplet is known there."""
-    if not (q >= 2 and float(q).is_integer()):
-        raise ValueError(f"q must be a whole number from 2 on, not {q}")
     bond = 2 * coupling(q, temperature)
     if temperature >= 1:
         raise ValueError(f"droplets exist only below Tc, not at T/Tc = {temperature}")
-    if not has_wulff(temperature, q):
+    if not has_wulff(q, temperature):
         raise ValueError(
             f"at q > 2 the droplet is known up to T/Tc = {_MAX_POTTS_TEMPERATURE}, "
             f"not at {temperature}"
         )
     return bond
+
+
+def _check_states(q: int) -> None:
+    if not (q >= 2 and float(q).is_integer()):
+        raise ValueError(
+            f"q must be a whole number from 2 on, not {q}; the temperature comes second"
+        )
 
 
 def _is_ising(q: int, bond: float) -> bool:

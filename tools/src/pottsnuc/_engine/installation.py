@@ -3,7 +3,6 @@
 import importlib
 import importlib.util
 import os
-import re
 import shutil
 from pathlib import Path
 from types import ModuleType
@@ -14,17 +13,9 @@ _HOW_TO_INSTALL = (
     '`pip install "git+URL#subdirectory=tools/engine"`. Building it needs a C++ compiler, MPI and '
     "HDF5 (on Debian or Ubuntu: g++ libopenmpi-dev openmpi-bin libhdf5-dev python3-dev)"
 )
-# The Debian package that provides each shared library, by the start of the library's name.
-_PACKAGES = {
-    "libmpich": "mpich",
-    "libmpi": "openmpi-bin",
-    "libhdf5_openmpi": "libhdf5-openmpi-dev",
-    "libhdf5": "libhdf5-dev",
-    "libhwy": "libhwy-dev",
-    "libfmt": "libfmt-dev",
-    "libspdlog": "libspdlog-dev",
-    "libtomlplusplus": "libtomlplusplus-dev",
-}
+REBUILD_ADVICE = (
+    "Load the modules with which pottsnuc-engine was built, or build it again on this machine"
+)
 
 
 class EngineError(ImportError, RuntimeError):
@@ -40,8 +31,9 @@ def compiled_module() -> ModuleType:
             f"simulating in Python needs the compiled engine. {_HOW_TO_INSTALL}"
         ) from None
     except ImportError as error:
-        remedy = missing_library_advice(str(error)) or _HOW_TO_INSTALL
-        raise EngineError(f"the compiled engine cannot be loaded ({error}). {remedy}") from None
+        raise EngineError(
+            f"the compiled engine cannot be loaded ({error}). {REBUILD_ADVICE}"
+        ) from None
 
 
 def find_program() -> Path:
@@ -54,7 +46,7 @@ def find_program() -> Path:
     if found := shutil.which("pottsnuc", path=os.pathsep.join(folders)):
         return Path(found).absolute()
     raise EngineError(
-        f"running a campaign needs the program pottsnuc, which is not on the PATH. "
+        "the program pottsnuc is not on the PATH. "
         f"{_HOW_TO_INSTALL}. If you have built it already, set POTTSNUC to its path"
     )
 
@@ -68,17 +60,3 @@ def _folders_near_module() -> list[Path]:
     under_prefix = [prefix / "bin" for prefix in folder.parents[2:3]]
     in_pip_target, in_cmake_build = folder / "bin", folder.parent
     return [in_pip_target, in_cmake_build, *under_prefix]
-
-
-def missing_library_advice(message: str) -> str | None:
-    """Return the remedy if the message is the dynamic loader's report of a missing library."""
-    missing = re.search(r"(lib\S+): cannot open shared object file", message)
-    if not missing:
-        return None
-    library = missing[1]
-    package = next((name for start, name in _PACKAGES.items() if library.startswith(start)), None)
-    hint = f" (on Debian or Ubuntu, the package {package})" if package else ""
-    return (
-        f"Install {library}{hint}, or load the modules with which pottsnuc-engine was built, "
-        "or build it again on this machine"
-    )

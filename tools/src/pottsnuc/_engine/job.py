@@ -10,10 +10,11 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any
 
-from pottsnuc._engine.installation import EngineError, missing_library_advice
+from pottsnuc._engine.installation import REBUILD_ADVICE, EngineError
 from pottsnuc._engine.options import without_array_files
 
 _BAD_INPUT = 2
+_CANNOT_LOAD = 127  # the exit status of the dynamic loader
 _PR_SET_PDEATHSIG = 1
 # The program stops cleanly on this signal, and launchers pass it on. After SIGINT or SIGTERM,
 # mpirun kills the ranks within a second, which may be too soon for their checkpoints.
@@ -72,8 +73,8 @@ def _failure(status: int, log: "_Log") -> Exception:
     if error := "\n".join(log.error_lines).removeprefix("error: "):
         return ValueError(error) if status == _BAD_INPUT else RuntimeError(error)
     output = "\n".join(log.other_lines).strip()
-    if remedy := missing_library_advice(output):
-        return EngineError(f"the program pottsnuc cannot start. {remedy}")
+    if status == _CANNOT_LOAD:
+        return EngineError(f"the program pottsnuc cannot start ({output}). {REBUILD_ADVICE}")
     ending = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
     return RuntimeError(
         f"pottsnuc or its launcher {ending}. Results stored so far are intact.\n{output}".strip()

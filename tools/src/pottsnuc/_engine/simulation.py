@@ -157,6 +157,11 @@ class Simulation:
         return self._replica
 
     @property
+    def stream(self) -> str:
+        """The name of the way in which the seed becomes random numbers, as in a file's /origins."""
+        return str(self._engine.stream())
+
+    @property
     def description(self) -> str:
         """The settings in the words of the program's messages, such as "q=3 L=64 h=1"."""
         return str(self._engine.describe())

@@ -1,1 +1,1 @@
-"""One folder for each simulation method. `interface.py` describes what a folder contains."""
+"""One folder for each method that has tables or figures of its own. `registry.py` lists them."""

@@ -1,32 +1,38 @@
-"""The list of methods."""
+"""What the package knows about each method, beyond the estimates that the program stores.
 
-from importlib import import_module
-from types import ModuleType
+A method that is not listed still has its rows in `Analysis.points` and in the report.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import pandas as pd
 
-from pottsnuc._methods.interface import Method, Quantity
-
-# The folders, in the order of their sections in the report.
-_FOLDERS = (
-    "ffs",
-    "growth",
-    "ensemble",
-    "committor",
-    "free_energy",
-    "direct",
-)
+from pottsnuc._methods.direct.survival import kaplan_meier
+from pottsnuc._methods.ensemble.survival import mean_curve
+from pottsnuc._reading.campaign import Campaign
+from pottsnuc._types import Row
 
 
-def modules(name: str) -> list[ModuleType]:
-    """Import the module of this name from each method's folder."""
-    return [import_module(f"pottsnuc._methods.{folder}.{name}") for folder in _FOLDERS]
+@dataclass(frozen=True)
+class Method:
+    """How a method's points are named and drawn."""
+
+    label: str  # The name in sentences and legends.
+    replica_noun: str  # What one replica is called, as in "20 forward-flux estimates".
+    marker: str  # The Matplotlib marker of its points.
+    timed: bool = False  # Its `mean` is ⟨t⟩, so its points enter regimes, fits and predictions.
+    # Returns a point's `time`, `survival` and `error`, if the method has a survival curve.
+    survival: Callable[[Campaign, Row], pd.DataFrame] | None = None
 
 
-METHODS: dict[str, Method] = {module.METHOD.name: module.METHOD for module in modules("method")}
-
-
-def measures(points: pd.DataFrame, *quantities: Quantity) -> pd.Series:
-    """Mark the points whose method measures one of these quantities."""
-    names = [name for name, method in METHODS.items() if method.measures in quantities]
-    return points["method"].isin(names)
+METHODS = {
+    "direct": Method("direct runs", "direct run", "o", timed=True, survival=kaplan_meier),
+    "ensemble": Method(
+        "weighted ensemble", "weighted ensemble", "^", timed=True, survival=mean_curve
+    ),
+    "ffs": Method("forward flux", "forward-flux estimate", "s", timed=True),
+    "growth": Method("growth", "planted droplet", "v"),
+    "committor": Method("committor", "committor estimate", "X"),
+    "free-energy": Method("free energy", "free-energy estimate", "P"),
+}

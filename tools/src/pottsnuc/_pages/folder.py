@@ -11,9 +11,6 @@ from pathlib import Path
 
 _PAGE = "index.html"
 _FILE_LIST = re.compile(r'<meta name="pottsnuc-files" content="([^"]*)">')
-# Pages of releases before 1.2 have no list, but they link each of their files in one of these ways.
-_OLD_PAGE = re.compile(r"[Ee]very ± and error bar is one standard error")
-_OLD_LINK = re.compile(r'<a href="([\w.+-]+\.(?:png|pdf|csv))">(?:PNG|PDF|\1)</a>')
 
 
 def file_list(files: Mapping[str, bytes]) -> str:
@@ -40,13 +37,10 @@ def _earlier_files(folder: Path) -> list[Path]:
         return []
     html = (folder / _PAGE).read_text(encoding="utf-8", errors="replace")
     present = [path for path in folder.iterdir() if path.is_file() and not path.is_symlink()]
-    if found := _FILE_LIST.search(html):
-        entries = set(found[1].split())
-        names = {entry.rpartition(":")[0] for entry in entries}
-        listed = [path for path in present if path.name in names]
-        return [path for path in listed if _entry(path.name, path.read_bytes()) in entries]
-    linked = set(_OLD_LINK.findall(html)) if _OLD_PAGE.search(html) else set()
-    return [path for path in present if path.name in linked]
+    entries = set(found[1].split()) if (found := _FILE_LIST.search(html)) else set()
+    names = {entry.rpartition(":")[0] for entry in entries}
+    listed = [path for path in present if path.name in names]
+    return [path for path in listed if _entry(path.name, path.read_bytes()) in entries]
 
 
 def _entry(name: str, content: bytes) -> str:

@@ -11,10 +11,10 @@ from pottsnuc._frames import row_at
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.words import counted, listed, settings, units_of
-from pottsnuc._reading.campaign import Campaign
-from pottsnuc._results.points import GENERATOR_WARNING, timed
-from pottsnuc._results.rates import LARGE_DROPLET, has_note
+from pottsnuc._pages.words import counted, listed, numbered, settings, units_of
+from pottsnuc._results.fits import MIN_DECAYS, lacks_scaling
+from pottsnuc._results.points import timed
+from pottsnuc._results.regimes import metastable
 from pottsnuc._results.results import Results
 from pottsnuc._settings import USUAL_FAMILY, inhomogeneity
 
@@ -34,7 +34,7 @@ def _opening(results: Results, subject: str) -> Page:
     name = campaign.path.name + (f" and {counted(others, 'other file')}" if others > 0 else "")
     page = Page(f"{subject}: {name}")
     page.text(
-        f"{_shared_settings(results.points)}{_contents(campaign)} "
+        f"{_shared_settings(results.points)}{_contents(results)} "
         "Times are in sweeps; every ± and error bar is one standard error.",
         "small",
     )
@@ -48,15 +48,9 @@ def _opening(results: Results, subject: str) -> Page:
 
 
 def alarms(results: Results) -> list[str]:
-    """Return the reasons why some times are wrong, or are not nucleation times."""
+    """Return the reasons why some times are not nucleation times."""
     points = results.points
     found = []
-    if affected := points["warning"].str.contains(GENERATOR_WARNING, regex=False).sum():
-        found.append(
-            f"The times of {counted(affected, 'point')} are wrong by a factor of two or more. "
-            "In random order, lcg16807 correlates each update with the choice of its site. "
-            "No fit uses them. Run them again with `--rng counter`."
-        )
     hot = points[(points["temperature"] >= 1) & (points["start"] == "ordered")]
     if len(hot):
         q, given = hot["q"].iloc[0], hot["temperature"].iloc[0]
@@ -93,12 +87,15 @@ def _limits(points: pd.DataFrame, complete: bool) -> Iterator[str]:
             f"{counted(censored, 'run')} reached max_sweeps before decaying. "
             "The estimates take that into account, or give only a lower bound."
         )
-    if warned := (~timed(points)["warning"].isin(["", GENERATOR_WARNING])).sum():
-        yield f"The fits leave out {counted(warned, 'point')} with a warning."
-    if large := has_note(points, LARGE_DROPLET).sum():
+    if len(withheld := points[points["mean"].isna() & (points["note"] != "")]):
+        yield f"There is no mean for {numbered(withheld)}. The column `note` says why."
+    fitted = metastable(points).dropna(subset=["mean"])
+    if len(fitted) > 1 and len(few := fitted[fitted["decays"] < MIN_DECAYS]):
+        yield f"The fits leave out {numbered(few)}, with fewer than {MIN_DECAYS} replicas."
+    if len(fitted) > 1 and len(unscaled := fitted[lacks_scaling(fitted)]):
         yield (
-            f"The fits leave out {counted(large, 'point')} whose critical droplet is too large "
-            "for the lattice, so that the rate per site depends on L. Use a larger size."
+            f"The fits leave out {numbered(unscaled)}, where ⟨t⟩ need not fall as 1/L² since there "
+            "is no rate per site. The column `note` says why."
         )
     reasons = Counter(filter(None, map(inhomogeneity, timed(points).to_dict("records"))))
     if groups := [f"{counted(count, 'point')} with {why}" for why, count in reasons.items()]:
@@ -117,8 +114,10 @@ def _shared_settings(points: pd.DataFrame) -> str:
     return f"All points have {settings(row_at(points, 0), shared)}. " if shared else ""
 
 
-def _contents(campaign: Campaign) -> str:
-    counts = {one.replica_noun: len(campaign.table(one.finished_table)) for one in METHODS.values()}
+def _contents(results: Results) -> str:
+    campaign, counts = results.campaign, Counter[str]()
+    for method, finished in results.points.groupby("method")["finished"].sum().items():
+        counts[METHODS[method].replica_noun if method in METHODS else "other run"] += finished
     stored = [counted(count, noun) for noun, count in sorted(counts.items()) if count]
     about = campaign.attributes
     seeds = campaign.origins["seed"].nunique()

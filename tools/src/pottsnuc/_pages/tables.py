@@ -5,14 +5,16 @@ import math
 import pandas as pd
 
 from pottsnuc._pages.words import in_ising_units
-from pottsnuc._settings import IDENTITY, SETTINGS
+from pottsnuc._settings import IDENTITY
 from pottsnuc._statistics import ising
 
 _SETTINGS = ["sign", *(name for name in IDENTITY if name != "field")]
 _SETTINGS += ["ising_temperature", "ising_beta"]
 _ERRORS = {"mean": "stderr", "value": "error", "crossover_field": "error"}
 _HEADINGS = {
-    **{name: setting.heading for name, setting in SETTINGS.items() if setting.heading},
+    "size": "L",
+    "temperature": "T/Tc",
+    "field": "h",
     "inverse_field": "1/|h|",
     "sign": "sign of h",
     "mean": "⟨t⟩",

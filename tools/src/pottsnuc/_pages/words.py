@@ -8,10 +8,26 @@ from typing import Any
 
 import pandas as pd
 
-from pottsnuc._settings import SETTINGS
 from pottsnuc._statistics.ising import ising_values
 from pottsnuc._types import Row
 
+# How a setting's value is written in a sentence, if not alone.
+PHRASES = {
+    "q": "q = {}",
+    "size": "L = {}",
+    "temperature": "T/Tc = {:g}",
+    "field": "h = {:.4g}",
+    "order": "{} order",
+    "threshold": "threshold {:g}",
+    "rng": "generator {}",
+    "start": "{} start",
+    "boundary": "{} boundaries",
+    # These are "lattice-" or "pinned-" and a hash of the contents, of which 8 digits are shown.
+    "lattice": "{:.16}",
+    "pinned": "{:.15}",
+}
+
+_MOST_POINTS_NAMED = 12
 _ISING_UNITS = ContextVar("ising_units", default=False)
 
 
@@ -53,6 +69,14 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def numbered(points: pd.DataFrame) -> str:
+    """Return "point 3", "points 3 and 5", or the first numbers and a count of the others."""
+    numbers = [str(number) for number in sorted(set(points["point"]))]
+    if len(numbers) > _MOST_POINTS_NAMED + 1:
+        numbers[_MOST_POINTS_NAMED:] = [f"{len(numbers) - _MOST_POINTS_NAMED:,} more"]
+    return f"point{'s' * (len(numbers) > 1)} {listed(numbers)}"
+
+
 def varying(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
     """Return those of the columns that differ between rows."""
     return [name for name in columns if table[name].nunique() > 1]
@@ -72,7 +96,7 @@ def _phrase(name: str, value: Any) -> str:
         return f"h {'=><'[value]} 0"
     if name == "inverse_field":
         return f"1/|h| = {value:.4g}" if math.isfinite(value) else ""
-    return f"no {name} file" if value == "" else SETTINGS[name].phrase.format(value)
+    return f"no {name} file" if value == "" else PHRASES.get(name, "{}").format(value)
 
 
 def at(row: Row, columns: Sequence[str]) -> str:

@@ -1,25 +1,48 @@
-"""Opens a campaign file that a job, perhaps on another node, may replace at any moment."""
+"""Reads the attributes, tables and arrays of one campaign file, of any format."""
 
-import errno
 import io
 import os
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar
+from typing import Any
 
 import h5py
+import numpy as np
+import pandas as pd
 
-_Result = TypeVar("_Result")
-_TRIES = 10
-_PAUSE_STEP = 0.05  # seconds
+from pottsnuc._settings import IDENTITY, USUAL_FAMILY
+from pottsnuc._types import Array
+
+FORMAT_VERSION = 4
+
+# A file's path, or the contents of a temporary file that no longer exists.
+Source = Path | bytes
 
 # The exceptions that h5py and NumPy raise for a damaged file.
-DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
+_DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
+_ROWS_PER_READ = 1 << 18
+_GROUPS_OF_ARRAYS = ("traces", "snapshots", "checkpoints", "lattices")
+# The columns that the package uses. Where a file lacks such a table, it has no rows.
+_COLUMNS = {
+    "runs": "point replica time censored sweeps winner relaxation_time",
+    "unfinished": "point replica sweeps time",
+    "origins": "point first_replica replicas seed",
+    "nucleation_sites": "point replica row column",
+    "ffs/estimates": "point replica",
+    "ffs/stages": "point replica",
+    "ffs/droplets": "point replica committor",
+    "growth/estimates": "point replica",
+    "ensemble/estimates": "point replica end survival rate",
+    "ensemble/survival": "point replica time survival",
+    "committor/trials": "point replica",
+    "free_energy/estimates": "point replica",
+    "free_energy/sizes": "point replica",
+}
 
 
 class CampaignError(Exception):
-    """The file is missing, damaged, not a campaign, or from a newer release."""
+    """The file is missing, damaged, not a campaign, or needs a program that is not there."""
 
 
 def journal_of(path: Path) -> Path:
@@ -27,77 +50,130 @@ def journal_of(path: Path) -> Path:
     return Path(f"{os.path.realpath(path)}.journal")
 
 
-def read_file(path: Path, reader: Callable[[h5py.File], _Result]) -> _Result:
-    """Return the result of `reader`, starting again if the file is replaced meanwhile.
-
-    On NFS, reads fail with a stale handle once another client has replaced the file.
-    """
-    tries = 1
-    while True:
-        try:
-            return _read_once(path, reader)
-        except OSError as error:
-            if error.errno != errno.ESTALE or tries == _TRIES:
-                raise CampaignError(_unreadable(path, error)) from error
-        time.sleep(tries * _PAUSE_STEP)
-        tries += 1
-
-
-class _ErrorRecordingStream(io.RawIOBase):
-    """Records an I/O error, and gives HDF5 zeros for the bytes that could not be read.
-
-    HDF5 would otherwise report the error as damage or as a missing dataset. Reading through a
-    Python stream also means that HDF5 takes no lock, so the user's own h5py handle keeps working.
-    """
-
-    def __init__(self, stream: BinaryIO) -> None:
-        self._descriptor = stream.fileno()
-        self._position = 0
-        self.opened = os.fstat(self._descriptor)
-        # Keeping the exception would keep HDF5's objects alive, and crash Python at exit.
-        self.errno: int | None = None
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self.opened.st_size)[whence]
-        return self._position
-
-    def readinto(self, buffer: Any) -> int:
-        rest = memoryview(buffer).cast("B")
-        size = len(rest)
-        try:
-            while rest and self._position < self.opened.st_size and not self.errno:
-                if not (count := os.preadv(self._descriptor, [rest], self._position)):
-                    break
-                rest, self._position = rest[count:], self._position + count
-        except OSError as error:
-            self.errno = error.errno or errno.EIO
-        rest[:] = bytes(len(rest))
-        return size
+@contextmanager
+def opened(source: Source) -> Iterator[h5py.File]:
+    """Open a campaign. Within the block, an error in reading it becomes a CampaignError."""
+    name = source if isinstance(source, Path) else "the pooled campaign"
+    try:
+        # Through a Python stream HDF5 takes no lock, so the user's own h5py handle keeps working.
+        stream = source.open("rb") if isinstance(source, Path) else io.BytesIO(source)
+    except OSError as error:
+        hint = "; its job has not published results yet" if journal_of(Path(name)).exists() else ""
+        raise CampaignError(f"cannot read {name}: {error.strerror}{hint}") from None
+    try:
+        with stream, h5py.File(stream, "r") as file:
+            if _plain(file.attrs.get("format")) != "pottsnuc":
+                raise CampaignError(f"{name} is an HDF5 file, but not a pottsnuc campaign")
+            if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+                raise CampaignError(
+                    f"{name} has format version {version}, and this package reads up to "
+                    f"{FORMAT_VERSION}. Install the package from the release that wrote the file"
+                )
+            yield file
+    except _DAMAGE as error:
+        raise CampaignError(
+            f"{name} is damaged or is not a campaign file ({error}). Name the .h5 file that "
+            "`pottsnuc run` wrote. If a job has just replaced it, try again"
+        ) from error
 
 
-def _read_once(path: Path, reader: Callable[[h5py.File], _Result]) -> _Result:
-    with path.open("rb") as stream:
-        recording = _ErrorRecordingStream(stream)
-        try:
-            with h5py.File(recording, "r") as file:
-                return reader(file)
-        except DAMAGE as error:
-            if not os.path.samestat(recording.opened, path.stat()):
-                raise OSError(errno.ESTALE, os.strerror(errno.ESTALE)) from error
-            raise CampaignError(
-                f"{path} is damaged or is not a campaign file ({error}). "
-                "Name the .h5 file that `pottsnuc run` wrote; if this is a copy, copy it again"
-            ) from error
-        finally:
-            # After an I/O error, neither a result nor another exception can be trusted.
-            if recording.errno:
-                raise OSError(recording.errno, os.strerror(recording.errno))
+def read_attributes(file: h5py.File) -> dict[str, Any]:
+    """Return the file's attributes."""
+    attributes = {}
+    for name in file.attrs:
+        with suppress(*_DAMAGE):  # A user may have added one of a type that h5py cannot read.
+            attributes[name] = _plain(file.attrs[name])
+    return attributes
 
 
-def _unreadable(path: Path, error: OSError) -> str:
-    hint = ""
-    if error.errno == errno.ESTALE:
-        hint = "; a job keeps replacing it, or the file system is failing. Try again"
-    elif error.errno == errno.ENOENT and journal_of(path).exists():
-        hint = "; its job has not published results yet"
-    return f"cannot read {path}: {error.strerror}{hint}"
+def read_points(file: h5py.File) -> pd.DataFrame:
+    """Return /points."""
+    points = _frame(file["points"])
+    points = points.assign(**{key: USUAL_FAMILY[key] for key in USUAL_FAMILY if key not in points})
+    _require("points", points, [*IDENTITY, "replicas", "finished"])
+    if not np.array_equal(points["point"], np.arange(len(points))):
+        raise ValueError("/points is not numbered in order")
+    return points
+
+
+def read_tables(file: h5py.File) -> dict[str, pd.DataFrame]:
+    """Return every table that has a column `point`, by its path."""
+    paths = list(file)
+    for name in paths.copy():
+        if name not in _GROUPS_OF_ARRAYS and isinstance(file.get(name), h5py.Group):
+            paths += [f"{name}/{member}" for member in file[name]]
+    tables = {
+        path: _frame(file[path])
+        for path in paths
+        if path != "points" and _is_table(file.get(path), "point")
+    }
+    tables["points"] = read_points(file)
+    for name, columns in _COLUMNS.items():
+        empty = pd.DataFrame(dict.fromkeys(columns.split(), np.zeros(0, int)))
+        _require(name, tables.setdefault(name, empty), columns.split())
+        if not tables[name]["point"].isin(tables["points"]["point"]).all():
+            raise ValueError(f"/{name} refers to a point that /points does not list")
+    return tables
+
+
+def stored_runs(file: h5py.File, group: str, points: pd.DataFrame) -> list[tuple[int, int]]:
+    """List the (point, replica) that have an array in a group, ignoring what users added."""
+    return sorted(
+        (point, replica)
+        for point in _numbered(file.get(group), len(points))
+        for replica in _numbered(file.get(f"{group}/{point}"), points["replicas"][point])
+        if _is_array(file.get(f"{group}/{point}/{replica}"))
+    )
+
+
+def read_array(file: h5py.File, path: str) -> Array | None:
+    """Return a trace or lattices, if the file has them."""
+    return np.asarray(file[path][()]) if _is_array(file.get(path)) else None
+
+
+def _is_table(item: object, column: str) -> bool:
+    return isinstance(item, h5py.Dataset) and item.ndim == 1 and column in (item.dtype.names or ())
+
+
+def _is_array(item: object) -> bool:
+    is_lattice = isinstance(item, h5py.Dataset) and item.ndim > 1 and item.dtype.kind in "iu"
+    return is_lattice or _is_table(item, "sweep")
+
+
+def _numbered(group: object, count: int) -> list[int]:
+    names = group if isinstance(group, h5py.Group) else ()
+    return [
+        int(key) for key in names if key.isdecimal() and key == str(int(key)) and int(key) < count
+    ]
+
+
+def _require(name: str, table: pd.DataFrame, columns: list[str]) -> None:
+    if missing := set(columns).difference(table):
+        raise ValueError(f"/{name} has no column {min(missing)}")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _frame(dataset: h5py.Dataset) -> pd.DataFrame:
+    # Reading in pieces avoids a second copy of the table, which may have 1e7 rows.
+    names = [name for name in dataset.dtype.names if not dataset.dtype[name].shape]
+    columns = {name: np.empty(len(dataset), dataset.dtype[name]) for name in names}
+    for start in range(0, len(dataset), _ROWS_PER_READ):
+        rows = dataset[start : start + _ROWS_PER_READ]
+        for name, column in columns.items():
+            column[start : start + len(rows)] = rows[name]
+    for name, column in columns.items():
+        if column.dtype.kind in "SO":
+            columns[name] = np.array(_plain(column), dtype=object)
+    table = pd.DataFrame(columns, copy=False)
+    if table["point"].is_monotonic_increasing:
+        return table
+    # Users may reorder the rows, and the program accepts that too.
+    keys = [key for key in ("point", "replica") if key in table]
+    return table.sort_values(keys, kind="stable", ignore_index=True)

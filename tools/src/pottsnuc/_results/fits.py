@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc._frames import grouped, matching
-from pottsnuc._results.laws import Law, laws_of, log_error
+from pottsnuc._results.laws import Law, laws_of, log_error, log_time
 from pottsnuc._results.points import independent
 from pottsnuc._results.ranges import Range, range_for
-from pottsnuc._results.rates import LARGE_DROPLET, has_note
 from pottsnuc._results.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD, metastable
 from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics.least_squares import POOR_FIT, solve
@@ -18,7 +17,7 @@ from pottsnuc._types import NOT_DETERMINED, Array, Row
 COLUMNS = [*FAMILY, "fit", "quantity", "value", "error", "chi2", "dof", "p_value"]
 COLUMNS += ["from", "to", "points", "note"]
 
-_MIN_DECAYS = 4
+MIN_DECAYS = 4  # With fewer, a point's error is too uncertain to weight it.
 # A result with a larger error is not determined. The limit for a slope is relative.
 _MAX_SLOPE_ERROR = 0.2
 _MAX_EXPONENT_ERROR = 2
@@ -28,12 +27,19 @@ _PRECISE = 0.05  # the relative error of A up to which a law may be the report's
 def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
     """Drop the points that no fit may use, whatever its range."""
     points = metastable(points)
-    names = ("extrapolated", "regime", "decays", "warning", time)
-    extrapolated, regime, decays, warning, times = (points[name].to_numpy() for name in names)
-    # The extrapolation of censored runs assumes a constant rate, as in the nucleation regime.
-    valid = (extrapolated <= 0.1) | (regime == NUCLEATION)
-    valid &= ~has_note(points, LARGE_DROPLET).to_numpy()
-    return points[valid & (decays >= _MIN_DECAYS) & (times > 0) & (warning == "")]
+    known = (points[time].to_numpy() > 0) & (points["decays"].to_numpy() >= MIN_DECAYS)
+    return points[known & ~lacks_scaling(points)]
+
+
+def lacks_scaling(points: pd.DataFrame) -> Array:
+    """Mark single-droplet times of uniform lattices that have no rate per site.
+
+    Their ⟨t⟩ is right, but nothing shows that it falls as 1/L², which the laws assume.
+    """
+    marked = (points["regime"].to_numpy() == NUCLEATION) & np.isnan(points["rate"].to_numpy())
+    if marked.any():
+        marked[marked] = [not inhomogeneity(row) for row in points[marked].to_dict("records")]
+    return np.asarray(marked)
 
 
 def fit_families(points: pd.DataFrame, ranges: Mapping[str, Range]) -> list[Row]:
@@ -67,11 +73,13 @@ def main_law(fits: pd.DataFrame) -> str:
     return max(reversed(laws), key=lambda law: len(laws[law]))
 
 
-def time_ratios(first: pd.DataFrame, second: pd.DataFrame, on: list[str]) -> pd.DataFrame:
+def time_ratios(
+    first: pd.DataFrame, second: pd.DataFrame, on: list[str], time: str = "mean"
+) -> pd.DataFrame:
     """Pair the points that agree in the columns `on`, and give ln(t1/t2) with its error."""
     first, second = (
-        side[on].assign(log=np.log(side["mean"]), error=log_error(side, "mean"))
-        for side in (independent(first), independent(second))
+        side[on].assign(log=log_time(side, time), error=log_error(side, time))
+        for side in (independent(first, time), independent(second, time))
     )
     pairs = first.merge(second, on=on)
     return pairs[on].assign(
@@ -107,7 +115,10 @@ def _in_range(points: pd.DataFrame, regime: str, limits: Range | None) -> pd.Dat
 
 
 def _fit_law(law: Law, labels: Row, family: pd.DataFrame, limits: Range | None) -> list[Row]:
-    chosen = independent(_in_range(usable(family, law.time), law.regime, limits))
+    chosen = usable(family, law.time)
+    if law.time != "rate" or limits is not None:  # A rate excludes growth, in any regime.
+        chosen = _in_range(chosen, law.regime, limits)
+    chosen = independent(chosen, law.time)
     if law.regime == COALESCENCE:
         chosen = chosen[chosen["size"] == chosen["size"].max()]
     elif inhomogeneity(labels) and len(chosen):

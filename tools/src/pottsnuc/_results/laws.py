@@ -18,7 +18,7 @@ class Law:
 
     amplitude: float | None = None
     exponent: float | None = None
-    time: str = "wait"
+    time: str = "rate"  # The column of t. For "rate", t is τ = 1/(rate × free sites).
     regime: str = NUCLEATION
     size_power: int = 2
 
@@ -32,9 +32,7 @@ class Law:
     def solve(self, points: pd.DataFrame) -> Solution:
         """Fit the free coefficients to the points."""
         x = points["inverse_field"].to_numpy()
-        y = np.log(points[self.time].to_numpy()) + self.size_power * np.log(
-            points["size"].to_numpy(float)
-        )
+        y = log_time(points, self.time) + self.size_power * np.log(points["size"].to_numpy(float))
         terms = []
         for fixed, term in ((self.amplitude, x), (self.exponent, np.log(x)), (None, x**0)):
             if fixed is None:
@@ -61,21 +59,31 @@ def laws_of(family: Row) -> dict[str, Law]:
     if not inhomogeneity(family):
         q, temperature = family["q"], family["temperature"]
         laws["fixed-exponent"] = Law(exponent=3)
-        if theory.has_wulff(temperature, q):
-            laws["wulff"] = Law(amplitude=theory.wulff_amplitude(temperature, q))
+        if theory.has_wulff(q, temperature):
+            laws["wulff"] = Law(amplitude=theory.wulff_amplitude(q, temperature))
     return {**laws, "coalescence": Law(exponent=0, time="mean", regime=COALESCENCE, size_power=0)}
 
 
+def log_time(points: pd.DataFrame, time: str) -> Array:
+    """Return the logarithm of a column of times. For "rate", that is ln τ."""
+    values = np.log(points[time].to_numpy(float))
+    return np.asarray(
+        -values - np.log(points["free_sites"].to_numpy(float)) if time == "rate" else values
+    )
+
+
 def log_error(points: pd.DataFrame, time: str) -> Array:
-    """Return the errors of ln(time) that weight the points in a fit."""
+    """Return the errors of `log_time` that weight the points in a fit."""
     count = points["decays"].to_numpy()
     if time == "dispersion":
         # This is the error under an exponential law. A sample's own error would bias the fit,
         # because it is small whenever the sample's D[t] is small.
         return np.asarray(np.sqrt(2 / count))
-    variance = points["stderr" if time == "mean" else "wait_error"].to_numpy() ** 2
+    value = points[time].to_numpy()
+    error = points["stderr" if time == "mean" else "rate_error"].to_numpy() / value
     # Estimated weights make a fit scatter more than exact weights would.
-    variance = variance * (1 + 4 / (count - 1))
-    # If all runs end in the same sweep, the rounding to whole sweeps dominates the error.
-    variance = variance + (points["dispersion"].to_numpy() < 0.5) / 12
-    return np.asarray(np.sqrt(variance) / points[time].to_numpy())
+    error = error * np.sqrt(1 + 4 / np.maximum(count - 1, 1))
+    if time == "mean":
+        # If all runs end in the same sweep, the rounding to whole sweeps dominates the error.
+        error = np.hypot(error, (points["dispersion"].to_numpy() < 0.5) / np.sqrt(12) / value)
+    return np.asarray(error)

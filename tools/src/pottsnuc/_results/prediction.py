@@ -7,14 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
-from pottsnuc._frames import grouped, matching, rows_of
-from pottsnuc._methods.ffs import method as ffs
+from pottsnuc._frames import grouped, matching, row_at
 from pottsnuc._methods.growth.coefficients import growth_at
-from pottsnuc._reading.campaign import Campaign
-from pottsnuc._results.fits import usable
-from pottsnuc._results.laws import log_error
-from pottsnuc._results.points import GENERATOR_WARNING, is_rate
-from pottsnuc._results.rates import converted_fraction
+from pottsnuc._results.points import error_bound
 from pottsnuc._results.regimes import COALESCENCE, CROSSOVER, NUCLEATION, metastable
 from pottsnuc._settings import DYNAMICS, FAMILY, inhomogeneity
 from pottsnuc._statistics.decay_law import DecayLaw
@@ -27,7 +22,7 @@ _INPUTS = [*FAMILY, "field", "inverse_field", "rate", "rate_error", "coefficient
 _INPUTS += ["coefficient_error", "stall_width", "warning"]
 _COLUMNS = [*FAMILY, "size", "field", "inverse_field", "mean", "stderr", "regime", "rough", "note"]
 _COLUMNS += ["systematic_error"]
-_NEEDS_GROWTH = "needs `--method growth` in this field, or on both sides of it"
+_NEEDS_GROWTH = "needs a G from `--method growth` in this field, or on both sides of it"
 _MIN_BARRIER = 6  # kT
 _MIN_GROWTH = 3  # Droplets must grow to this multiple of the critical width.
 _THRESHOLDS = (0.2, 0.9)
@@ -35,21 +30,32 @@ _THRESHOLDS = (0.2, 0.9)
 _FORMULA_ERRORS = {0.5: 0.03, 0.9: 0.06}
 
 
-def droplet_laws(campaign: Campaign, points: pd.DataFrame, growth: pd.DataFrame) -> pd.DataFrame:
-    """Return the rate per site and sweep, and G if it is known, for each family and field."""
+def droplet_laws(points: pd.DataFrame, growth: pd.DataFrame) -> pd.DataFrame:
+    """Return the rate per site and sweep, and G, for each family and field that has a timed point.
+
+    Where one of them is missing, `warning` says why.
+    """
+    points = metastable(points)
+    bound = error_bound(points, "rate")
+    # Direct runs come after other rates, so that they remain an independent check.
+    order = (bound, points["method"] == "direct", np.isinf(bound), points["rate"].isna())
     rows = []
-    for labels, found in grouped(_rates(campaign, points), [*FAMILY, "inverse_field"]):
-        # Direct runs come last, so that they remain an independent check of the prediction.
-        best = found.sort_values(["warning", "direct", "error"]).iloc[0]
+    for labels, found in grouped(points.take(np.lexsort(order)), [*FAMILY, "inverse_field"]):
+        best = row_at(found, 0)
         own = matching(growth, {key: labels[key] for key in DYNAMICS})
         grown = growth_at(own, labels["inverse_field"])
-        problem = grown.get("warning", _NEEDS_GROWTH)
+        problem = "" if grown else _NEEDS_GROWTH
         if reason := inhomogeneity(labels):
             grown, problem = {}, f"the prediction needs a uniform lattice, and this has {reason}"
-        rate = {"rate": best["rate"], "rate_error": best["rate"] * best["error"]}
-        warning = "; ".join(filter(None, [best["warning"], problem]))
-        rows.append({**labels, "field": best["field"], **rate, **grown, "warning": warning})
+        elif math.isnan(best["rate"]):
+            problem = _no_rate(best)
+        rate = {key: best[key] for key in ("field", "rate", "rate_error")}
+        rows.append({**labels, **rate, **grown, "warning": problem})
     return pd.DataFrame(rows, columns=_INPUTS)
+
+
+def _no_rate(point: Row) -> str:
+    return ": ".join(filter(None, [f"point {point['point']} has no rate", point["note"]]))
 
 
 def predict(laws: pd.DataFrame, size: float) -> pd.DataFrame:
@@ -64,17 +70,18 @@ def predict(laws: pd.DataFrame, size: float) -> pd.DataFrame:
 def law_of(row: Row) -> DecayLaw:
     """Return the law of a row of `droplet_laws` that has a G."""
     q, temperature, field = row["q"], row["temperature"], abs(row["field"])
-    order, width = 1.0, max(row["stall_width"], 1)
-    if theory.has_wulff(temperature, q):
-        order = theory.magnetization(temperature, q)
-        width = math.sqrt(theory.wulff_area(temperature, q)) / (order * field)
-    covered = converted_fraction(q, order, row["threshold"])
+    order, width = 1.0, float(np.fmax(row["stall_width"], 1))
+    if theory.has_wulff(q, temperature):
+        order = theory.magnetization(q, temperature)
+        width = math.sqrt(theory.wulff_area(q, temperature)) / (order * field)
+    # Inside a droplet, the initial state has the share of any minority state.
+    covered = (order + (1 - order) / q - row["threshold"]) / order
     barrier = max(order * field * width**2, 1)
     return DecayLaw(row["rate"], row["coefficient"], width, barrier, np.clip(covered, 0.01, 0.99))
 
 
 def _prediction(row: Row, size: float) -> Row:
-    if math.isnan(row["coefficient"]):
+    if row["warning"]:
         return {"regime": "", "note": row["warning"]}
     law = law_of(row)
     time = law.time(size)
@@ -85,7 +92,7 @@ def _prediction(row: Row, size: float) -> Row:
         variance += ((changed - time) / math.log(step) * row[f"{name}_error"] / row[name]) ** 2
     regimes = (COALESCENCE, CROSSOVER, NUCLEATION)
     regime = regimes[np.searchsorted(CROSSOVER_WAITS, law.wait(size) / time)]
-    result = {"regime": regime, "rough": time, "note": row["warning"] or limitation(row, size)}
+    result = {"regime": regime, "rough": time, "note": limitation(row, size)}
     if result["note"]:
         return result
     formula_error = np.interp(row["threshold"], [*_FORMULA_ERRORS], [*_FORMULA_ERRORS.values()])
@@ -111,15 +118,3 @@ def limitation(row: Row, size: float) -> str:
     if cascading and law.wait(size) < CROSSOVER_WAITS[1] * law.time(size):
         return "the growth law is inaccurate for `metropolis` in sequential order at q = 2"
     return ""
-
-
-def _rates(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
-    points = metastable(points)
-    points = points[~points["warning"].str.contains(GENERATOR_WARNING, regex=False)]
-    from_tail = matching(usable(points[~is_rate(points)], "wait"), {"regime": NUCLEATION})
-    flux = points[(points["method"] == ffs.METHOD.name) & (points["rate_error"] > 0)]
-    from_tail = from_tail[from_tail["rate"].notna()]
-    warnings = [ffs.rate_warning(rows_of(campaign.ffs_estimates, point)) for point in flux["point"]]
-    both = pd.concat([from_tail, flux.assign(warning=warnings)])
-    both = both.assign(direct=both["method"] == "direct")
-    return both.assign(error=log_error(both, "wait"))

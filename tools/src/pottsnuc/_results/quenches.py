@@ -6,7 +6,6 @@ import pandas as pd
 from pottsnuc._frames import grouped, rows_of
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._results.points import timed
-from pottsnuc._results.rates import LARGE_DROPLET, MIN_RATIO, has_note
 from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics import first_order
 from pottsnuc._statistics.least_squares import solve
@@ -21,7 +20,7 @@ POWERS = {"classical": 0, "fluctuating": 3}
 _MIN_BARRIER = 3
 _MIN_SIGNIFICANCE = 3  # A fitted A must be this many standard errors above zero.
 _MIN_TEMPERATURES = 3
-_TIMES = ["mean", "stderr", "dispersion", "ratio", "wait", "wait_error"]
+_TIMES = ["mean", "stderr", "dispersion", "ratio", "wait", "wait_error", "rate", "rate_error"]
 _COLUMNS = ["point", *SERIES, "temperature", "size", "method", "inverse_undercooling", *_TIMES]
 _COLUMNS += ["plateau", "driving_force", "fitted", "barrier", "barrier_error", "classical_barrier"]
 _COLUMNS += ["critical_size", "critical_size_error", "area", "area_error", "classical_size"]
@@ -34,12 +33,9 @@ def quench_points(campaign: Campaign, points: pd.DataFrame, droplets: pd.DataFra
     """Return a row for each point that starts from disorder."""
     chosen = timed(points[points["start"] == "disordered"])
     areas = droplets.set_index("point")[["area", "area_error"]].to_dict("index")
-    large = has_note(chosen, LARGE_DROPLET)
     rows = []
     for point in chosen.to_dict("records"):
         row = {**point, **_from_theory(point), **areas.get(point["point"], {})}
-        if large[point["point"]]:
-            row["warning"] = "; ".join(filter(None, [point["warning"], LARGE_DROPLET]))
         row["plateau"] = _plateau(campaign, point["point"])
         rows.append({**row, "note": _reason_not_to_fit(row)})
     table = pd.DataFrame(rows, columns=_COLUMNS, index=chosen.index)
@@ -95,19 +91,15 @@ def _reason_not_to_fit(row: Row) -> str:
         return f"classical theory does not hold with {reason}"
     if "driving_force" not in row:
         return "classical theory needs q > 4, h = 0 and T < Tc"
-    if row["warning"]:
-        return "it has a warning"
     if row["classical_barrier"] < _MIN_BARRIER:
         return f"the classical barrier is under {_MIN_BARRIER} kT"
-    if row["ratio"] < MIN_RATIO:
-        return "most of the time is growth"
-    return "" if row["rate_error"] > 0 else "too few runs have decayed"
+    return "" if row["rate_error"] > 0 else row["note"] or "it has no rate with an error"
 
 
 def _to_fit(quenches: pd.DataFrame) -> pd.DataFrame:
     """Return the valid points. Of several that share random streams, keep the most precise."""
     valid = quenches[quenches["note"] == ""]
-    best_first = valid.iloc[np.argsort((valid["wait_error"] / valid["wait"]).to_numpy(float))]
+    best_first = valid.iloc[np.argsort((valid["rate_error"] / valid["rate"]).to_numpy(float))]
     return best_first.drop_duplicates([*SERIES, "temperature", "size", "method"])
 
 
@@ -117,10 +109,10 @@ def _fit(series: pd.DataFrame, power: int) -> Row:
         need = f"needs a valid nucleation rate at {_MIN_TEMPERATURES} temperatures, has {count}"
         remedy = "go nearer to Tc, on lattices that are large enough for the droplet"
         return {"temperatures": count, "note": f"{NOT_DETERMINED}: {need}; {remedy}"}
-    force, size, wait, error = (
-        series[key].to_numpy(float) for key in ("driving_force", "size", "wait", "wait_error")
+    force, rate, error = (
+        series[key].to_numpy(float) for key in ("driving_force", "rate", "rate_error")
     )
-    found = solve([1 / force, force**0], np.log(size**2 * wait * force**power), error / wait)
+    found = solve([1 / force, force**0], np.log(force**power / rate), error / rate)
     if not found.values[0] > _MIN_SIGNIFICANCE * found.errors[0]:
         reason = "this law finds no significant barrier; add runs, or temperatures nearer to Tc"
         return {"temperatures": count, "note": f"{NOT_DETERMINED}: {reason}"}

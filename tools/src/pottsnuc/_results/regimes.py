@@ -5,9 +5,8 @@ import pandas as pd
 
 from pottsnuc import theory
 from pottsnuc._frames import grouped
-from pottsnuc._methods.interface import Quantity
 from pottsnuc._methods.registry import METHODS
-from pottsnuc._results.points import independent, is_rate, timed
+from pottsnuc._results.points import independent, timed
 from pottsnuc._settings import FAMILY
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
@@ -30,9 +29,9 @@ RULE = (
     "if r ≥ 0.9 − 1/√n and r ≥ 0.8. Otherwise it is in the crossover if r ≥ 0.25. Below that it "
     "is in the coalescence regime (many droplets), or in the strong-field regime if |h| > 2K, "
     "where a critical droplet is smaller than 2 × 2 sites. A point with ⟨t⟩ under 10 sweeps is "
-    "always in the strong-field regime. A label needs 10 decays, or 3 if r < 0.1. A forward-flux "
-    "point is in the nucleation regime unless it has a warning. The crossover field is the field "
-    "at which r = ½."
+    "always in the strong-field regime. A label needs 10 decays, or 3 if r < 0.1. Where a method "
+    "gives no D[t], r is the share of ⟨t⟩ that is not growth. The crossover field is the field at "
+    "which r = ½."
 )
 
 
@@ -45,7 +44,9 @@ def metastable(points: pd.DataFrame) -> pd.DataFrame:
 
 def label_regimes(points: pd.DataFrame) -> list[str]:
     """Return each point's regime by RULE."""
-    smoothed = np.full(len(points), np.nan)
+    # After an exponential wait and a steady growth, D[t] is the wait.
+    waiting = (1 - points["growth_share"]).fillna(points["wait"] / points["mean"])
+    smoothed = waiting.where(points["method"] != "direct").to_numpy(float, copy=True)
     for _, series in _with_dispersion(points).groupby(_SERIES):
         curve = _ratio_curve(series)
         at_field = dict(zip(curve["field"], curve["smoothed"], strict=True))
@@ -66,7 +67,7 @@ def crossover_fields(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_dispersion(points: pd.DataFrame) -> pd.DataFrame:
-    return metastable(points[~is_rate(points) & (points["warning"] == "")])
+    return metastable(points[(points["method"] == "direct") | points["ratio"].notna()])
 
 
 def _ratio_curve(series: pd.DataFrame) -> pd.DataFrame:
@@ -93,8 +94,9 @@ def _without_regime(point: Row) -> str | None:
     """Label the points that have no regime, because they are not ordered states in a field."""
     if point["temperature"] >= 1:
         return NOT_METASTABLE
-    method = METHODS.get(point["method"])
-    if method and method.measures == Quantity.OTHER:
+    if (method := METHODS.get(point["method"])) is None:
+        return NOT_DETERMINED
+    if not method.timed:
         return method.replica_noun
     if point["start"] == "disordered":
         return DISORDERED
@@ -102,15 +104,11 @@ def _without_regime(point: Row) -> str | None:
 
 
 def _regime(point: Row, ratio: float) -> str:
-    if point["warning"] or np.isnan(point["mean"]):
-        return NOT_DETERMINED
-    if METHODS[point["method"]].measures == Quantity.INVERSE_RATE:
-        return NUCLEATION
-    if np.isnan(ratio):
+    if np.isnan(point["mean"]) or np.isnan(ratio):
         return NOT_DETERMINED
     if point["mean"] < _SHORTEST_METASTABLE_TIME:
         return STRONG_FIELD
-    error = point["decays"] ** -0.5 if point["method"] == "direct" else point["ratio_error"]
+    error = max(point["decays"], 1) ** -0.5 if point["method"] == "direct" else point["ratio_error"]
     if ratio >= _NUCLEATION_RATIO - np.fmin(error, 0.1):
         return NUCLEATION
     if ratio >= _COALESCENCE_RATIO:

@@ -10,16 +10,15 @@ from pottsnuc import theory
 from pottsnuc._frames import matching, row_at
 from pottsnuc._methods.direct.avrami import fit_avrami
 from pottsnuc._methods.ffs.droplets import average, droplet_table, droplets_of
-from pottsnuc._methods.free_energy.barriers import barrier_table, curve_table
+from pottsnuc._methods.free_energy.barriers import barrier_table
 from pottsnuc._methods.growth.coefficients import growth_table
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._results import prediction, size_limits
 from pottsnuc._results.fits import COLUMNS, fit_families
-from pottsnuc._results.points import estimate_points, point_rows
+from pottsnuc._results.points import point_table
 from pottsnuc._results.quenches import quench_fits, quench_points
 from pottsnuc._results.ranges import Range, check_ranges
-from pottsnuc._results.rates import with_rates
 from pottsnuc._results.regimes import crossover_fields, label_regimes
 from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics.ising import ising_values
@@ -41,10 +40,10 @@ class Results:
 
     @cached_property
     def points(self) -> pd.DataFrame:
-        """Each point's settings, times, nucleation rate, critical size and regime."""
-        points = estimate_points(self.campaign)
+        """Each point's settings, the program's estimates, and its regime."""
+        points = point_table(self.campaign)
         points = points.assign(regime=pd.Series(label_regimes(points), dtype=object))
-        return with_rates(points).join(ising_values(points[points["ising_units"]]))
+        return points.join(ising_values(points[points["ising_units"]]))
 
     @cached_property
     def crossovers(self) -> pd.DataFrame:
@@ -91,12 +90,12 @@ class Results:
     @cached_property
     def growth(self) -> pd.DataFrame:
         """The growth coefficient G of each point of planted droplets."""
-        return growth_table(self.campaign, self.points)
+        return growth_table(self.points)
 
     @cached_property
     def droplet_laws(self) -> pd.DataFrame:
         """The inputs of `predict`: each field's rate per site and sweep, and its G."""
-        return prediction.droplet_laws(self.campaign, self.points, self.growth)
+        return prediction.droplet_laws(self.points, self.growth)
 
     @cached_property
     def regime_borders(self) -> pd.DataFrame:
@@ -111,12 +110,14 @@ class Results:
     @cached_property
     def free_energy(self) -> pd.DataFrame:
         """ΔG(n) in units of kT, with a row for each size n of each free-energy point."""
-        return curve_table(self.campaign, self.points)
+        if not self.barriers.empty:
+            return self.campaign.table("free_energy/curves")
+        return pd.DataFrame(columns=["point", "n", "free_energy", "stderr"])
 
     @cached_property
     def barriers(self) -> pd.DataFrame:
         """The barrier of each free-energy point, and its Becker-Döring rate."""
-        return barrier_table(self.campaign, self.points)
+        return barrier_table(self.points)
 
     def predict(self, size: float) -> pd.DataFrame:
         """Return ⟨t⟩ at this L, from rates and growth that were measured at any sizes.
@@ -131,12 +132,14 @@ class Results:
             row = row_at(self.points.loc[[point]], 0)
             method = METHODS.get(row["method"])
             if method and method.survival:
-                return method.survival(row, point_rows(self.campaign, point))
+                return method.survival(self.campaign, row)
         raise KeyError(f"the campaign has no point {point} with a survival curve")
 
     def mean_droplet(self, point: int) -> tuple[Array, Array]:
         """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""
-        if point in self.points.index and (groups := droplets_of(self.campaign, point)):
+        if point in self.points.index and (
+            groups := droplets_of(self.campaign, row_at(self.points, point))
+        ):
             return average([sites for group in groups for sites in group])
         raise KeyError(f"the campaign has no critical droplets of point {point}")
 
@@ -153,17 +156,17 @@ def _theory(family: Row) -> Row:
     if inhomogeneity(family):
         return {}
     q, temperature = family["q"], family["temperature"]
-    known = theory.has_wulff(temperature, q)
+    known = theory.has_wulff(q, temperature)
     return {
         "circle": theory.circle_amplitude(q, temperature),
         "square": theory.square_amplitude(q, temperature),
-        "wulff": theory.wulff_amplitude(temperature, q) if known else np.nan,
+        "wulff": theory.wulff_amplitude(q, temperature) if known else np.nan,
     }
 
 
 def _squareness(droplets: pd.DataFrame) -> Row:
     """Average over the points whose droplets have at least half the area of the largest."""
-    valid = droplets[(droplets["warning"] == "") & (droplets["squareness_error"] > 0)]
+    valid = droplets[droplets["squareness_error"] > 0]
     if valid.empty:
         return {}
     large = valid[valid["area"] >= valid["area"].max() / 2].drop_duplicates(["size", "field"])

@@ -1,7 +1,6 @@
 """The models and fit ranges that decide the four questions about the weak-field limit.
 
-They were fixed before the campaign was run. With x = 1/|h|, every model has one term in 1/x, the
-first correction that vanishes with the field.
+With x = 1/|h|, every model has one term in 1/x, the first correction that vanishes with the field.
 """
 
 from collections.abc import Iterator
@@ -45,7 +44,7 @@ class Limit:
 def slope_ratios(results: Results) -> Iterator[Limit]:
     """Fit ln G = c − n ln x − B x + d/x. Avrami's law then makes R tend to 3A/(A + B)."""
     growth = results.growth
-    growth = growth[(growth["warning"] == "") & (growth["coefficient_error"] > 0)]
+    growth = growth[growth["coefficient_error"] > 0]
     for family, _ in _series(results):
         points = _weak(matching(growth, {key: family[key] for key in DYNAMICS}), family)
         points = points.sort_values("size").drop_duplicates("inverse_field", keep="last")
@@ -72,8 +71,7 @@ def sign_ratios(results: Results) -> Iterator[Limit]:
         for other, negative in series:
             if family["q"] == 2 or family["sign"] < 0 or other != {**family, "sign": -1}:
                 continue
-            waits = (side.assign(mean=side["wait"]) for side in (positive, negative))
-            pairs = time_ratios(next(waits), next(waits), ["size", "inverse_field"])
+            pairs = time_ratios(positive, negative, ["size", "inverse_field"], "rate")
             x, y, error = (pairs[key].to_numpy(float) for key in ("inverse_field", "log", "error"))
             if solution := _fit([x**0, 1 / x], y, error):
                 ratio = np.exp(solution.values[0])
@@ -91,7 +89,7 @@ def amplitudes(results: Results) -> Iterator[Limit]:
 def largest_droplets(results: Results) -> pd.DataFrame:
     """Return the point of each family whose droplets are the largest."""
     droplets = results.droplets
-    valid = droplets[(droplets["warning"] == "") & (droplets["squareness_error"] > 0)]
+    valid = droplets[droplets["squareness_error"] > 0]
     known = valid[valid["wulff_area"] >= SMALLEST_DROPLET]
     return known.sort_values("wulff_area").drop_duplicates(FAMILY, keep="last").sort_values(FAMILY)
 
@@ -104,29 +102,28 @@ def third_state_factor(family: Row) -> float:
     much again if every patch is one site.
     """
     bonds = [theory.coupling(q, family["temperature"]) for q in (2, family["q"])]
-    ising = theory.wulff_amplitude(family["temperature"] * bonds[0] / bonds[1])
+    ising = theory.wulff_amplitude(2, family["temperature"] * bonds[0] / bonds[1])
     return float(np.exp(ising - amplitude_of(family)))
 
 
 def amplitude_of(family: Row) -> float:
     """Return the Wulff amplitude."""
-    return theory.wulff_amplitude(family["temperature"], family["q"])
+    return theory.wulff_amplitude(family["q"], family["temperature"])
 
 
 def log_waits(points: pd.DataFrame) -> tuple[Array, Array, Array]:
     """Return x, ln L²τ and its error."""
-    area = points["size"].to_numpy(float) ** 2
-    x, wait = (points[key].to_numpy(float) for key in ("inverse_field", "wait"))
-    return x, np.log(area * wait), log_error(points, "wait")
+    x, rate = (points[key].to_numpy(float) for key in ("inverse_field", "rate"))
+    return x, -np.log(rate), log_error(points, "rate")
 
 
 def _series(results: Results) -> list[tuple[Row, pd.DataFrame]]:
-    points = usable(results.points, "wait")
-    points = points[points["method"].isin(RATE_METHODS) & (points["wait_error"] > 0)]
+    points = usable(results.points, "rate")
+    points = points[points["method"].isin(RATE_METHODS) & (points["rate_error"] > 0)]
     return [
-        (family, independent(_weak(rows, family)))
+        (family, independent(_weak(rows, family), "rate"))
         for family, rows in grouped(points, FAMILY)
-        if theory.has_wulff(family["temperature"], family["q"]) and not inhomogeneity(family)
+        if theory.has_wulff(family["q"], family["temperature"]) and not inhomogeneity(family)
     ]
 
 

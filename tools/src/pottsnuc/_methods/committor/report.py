@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pottsnuc._frames import grouped, row_at
-from pottsnuc._methods.committor.method import METHOD, TRIALS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import limited
@@ -13,7 +12,7 @@ from pottsnuc._pages.tables import number, with_error
 from pottsnuc._pages.words import counted
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY
-from pottsnuc._types import Row
+from pottsnuc._types import NOT_DETERMINED, Row
 
 _SETTINGS = [*FAMILY, "size", "field"]
 # The points of one series in the figure differ in their initial lattice alone.
@@ -42,16 +41,16 @@ def committors(page: Page, results: Results) -> None:
 
 def _table(results: Results) -> pd.DataFrame:
     points = results.points
-    points = points[(points["method"] == METHOD.name) & (points["decays"] > 0)]
+    points = points[(points["method"] == "committor") & (points["decays"] > 0)]
     if points.empty:
         return points
-    campaign = results.campaign
+    trials = results.campaign.table("committor/trials")
     return points[["point", *_SETTINGS, "seed_sites"]].assign(
-        basin=points["point"].map(campaign.table(TRIALS).groupby("point")["basin"].first()),
+        basin=points["point"].map(trials.groupby("point")["basin"].first()),
         replicas=points["decays"],
         committor=points["mean"],
         committor_error=points["stderr"],
-        **points[["lower_bound", "upper_bound", "warning"]],
+        **points[["lower_bound", "upper_bound", "warning", "note"]],
     )
 
 
@@ -63,14 +62,15 @@ def _finding(table: pd.DataFrame) -> str:
         text = f"nearest to 1/2 {text}"
     if len(table) > 1:
         text += f" (point {point['point']})"
-    return f"The committor {text}." + (f" Warning: {point['warning']}." if point["warning"] else "")
+    return f"The committor {text}."
 
 
 def _value(point: Row) -> str:
     if np.isfinite(point["committor"]):
         return with_error(point["committor"], point["committor_error"])
     bounds = {"at least": point["lower_bound"], "at most": point["upper_bound"]}
-    return " and ".join(f"{words} {number(x)}" for words, x in bounds.items() if np.isfinite(x))
+    known = [f"{words} {number(x)}" for words, x in bounds.items() if np.isfinite(x)]
+    return " and ".join(known) or NOT_DETERMINED
 
 
 def _figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
@@ -88,6 +88,3 @@ def _figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
     axes.set(ylim=(-0.03, 1.03))
     style.legend(axes)
     return figure
-
-
-SECTIONS = (committors,)

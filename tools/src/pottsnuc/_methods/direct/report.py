@@ -24,7 +24,7 @@ def single_runs(page: Page, results: Results) -> None:
             drawn = fitted.iloc[limited(page, range(len(fitted)), MAX_PANELS)]
             caption = "The initial state's share in the coalescence regime."
             page.figure("avrami", figures.avrami_figure(results, drawn), caption)
-    ordered = campaign.points["start"] == "ordered"  # The section on quenches shows the others.
+    ordered = results.points["start"] == "ordered"  # The section on quenches shows the others.
     if snapshots := [run for run in campaign.snapshots if ordered.iloc[run[0]]]:
         page.heading("Snapshots")
         runs = limited(page, _first_of_each_point(snapshots), MAX_PANELS)
@@ -34,6 +34,3 @@ def single_runs(page: Page, results: Results) -> None:
 
 def _first_of_each_point(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
     return sorted(dict(reversed(runs)).items())
-
-
-SECTIONS = (single_runs,)

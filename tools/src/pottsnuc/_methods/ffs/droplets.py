@@ -10,8 +10,6 @@ from scipy.sparse import csgraph
 from pottsnuc import theory
 from pottsnuc._frames import row_at, rows_of
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._reading.layout import with_defaults
-from pottsnuc._results.rates import critical_area
 from pottsnuc._settings import FAMILY, inhomogeneity, initial_state
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
@@ -66,12 +64,12 @@ def _largest_cluster(states: Array, size: int, field: float | None, boundary: st
     return np.asarray(sites[labels == np.bincount(labels).argmax()])
 
 
-def droplets_of(campaign: Campaign, point: int) -> list[list[Array]]:
+def droplets_of(campaign: Campaign, settings: Row) -> list[list[Array]]:
     """Return a point's centred droplets, grouped by the estimate that found them.
 
     Droplets at a wall or a defect have no common shape, so such lattices give none.
     """
-    settings = row_at(with_defaults(campaign.points.iloc[[point]]), 0)
+    point = settings["point"]
     if inhomogeneity(settings):
         return []
     field = settings["field"] if settings["start"] == "ordered" else None
@@ -161,9 +159,12 @@ def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for number, listed in campaign.ffs_droplets.groupby("point"):
         point = row_at(points, number)
-        shape = measure(droplets_of(campaign, point["point"]))
+        shape = measure(droplets_of(campaign, point))
         if reason := inhomogeneity(point):
             shape["note"] = f"{NOT_DETERMINED}: droplets have no common shape with {reason}"
+        elif np.isnan(point["critical_size"]):
+            reason = point["note"] or "the point has no critical size"
+            shape = {"droplets": shape["droplets"], "note": f"{NOT_DETERMINED}: {reason}"}
         else:
             shape.update(_wulff(point))
         rows.append({**point, "committor": listed["committor"].mean(), **shape})
@@ -172,9 +173,10 @@ def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
 
 def _wulff(point: Row) -> Row:
     temperature, q = point["temperature"], point["q"]
-    if not theory.has_wulff(temperature, q) or point["field"] == 0 or point["start"] != "ordered":
+    if not theory.has_wulff(q, temperature) or point["field"] == 0 or point["start"] != "ordered":
         return {}
+    scale = theory.magnetization(q, temperature) * point["field"]
     return {
-        "wulff_area": critical_area(q, temperature, point["field"]),
-        "wulff_squareness": outline_squareness(*theory.wulff_shape(temperature, 4000, q)),
+        "wulff_area": theory.wulff_area(q, temperature) / scale / scale,
+        "wulff_squareness": outline_squareness(*theory.wulff_shape(q, temperature, 4000)),
     }

@@ -12,7 +12,6 @@ from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.figures.time_figures import draw_fit
 from pottsnuc._results.laws import laws_of
-from pottsnuc._results.regimes import CROSSOVER, NUCLEATION
 from pottsnuc._results.results import Results
 from pottsnuc._types import Array, Row
 
@@ -25,7 +24,7 @@ def droplet_figure(results: Results, droplets: pd.DataFrame) -> Figure:
     )
     for picture, profile, point in zip(upper, lower, droplets.to_dict("records"), strict=True):
         _draw_mean(picture, point, *results.mean_droplet(point["point"]))
-        radii = radial_profile(droplets_of(results.campaign, point["point"]))
+        radii = radial_profile(droplets_of(results.campaign, point))
         style.mark(
             profile,
             radii,
@@ -69,31 +68,26 @@ def _unit_shapes(point: Row) -> dict[str, Array]:
         "square": ray / (2 * np.maximum(np.abs(ray.real), np.abs(ray.imag))),
     }
     if not np.isnan(point["wulff_area"]):
-        x, y = theory.wulff_shape(point["temperature"], q=point["q"])
-        area = theory.wulff_area(point["temperature"], point["q"])
+        x, y = theory.wulff_shape(point["q"], point["temperature"])
+        area = theory.wulff_area(point["q"], point["temperature"])
         shapes["Wulff shape"] = (x + 1j * y) / np.sqrt(area)
     return shapes
-
-
-def single_droplet_points(points: pd.DataFrame) -> pd.DataFrame:
-    """Return the points whose τ is meant to be the inverse nucleation rate."""
-    single = (points["method"] == "ffs") | points["regime"].isin([CROSSOVER, NUCLEATION])
-    return points[single & points["wait"].notna()]
 
 
 def inverse_rate_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, law: str) -> Figure:
     """Draw L²τ from all methods and sizes with the fit of one law, and its residuals below."""
     title, ylabel = style.title_of(family), r"$L^2\tau$ (sweeps)"
     values = fits.loc[fits["fit"] == law, "value"].to_numpy()
-    scale = points["size"].astype(float) ** 2
-    points = points.assign(y=points["wait"] * scale, error=points["wait_error"] * scale)
+    points = points.assign(
+        y=1 / points["rate"], error=points["rate_error"] / points["rate"] / points["rate"]
+    )
     if len(values) and np.isfinite(values).all():
         figure, axes, below = style.stacked(title, ylabel, r"$\ln(\tau\,/\,\mathrm{fit})$")
         fitted = laws_of(family)[law].log_time(values, points["inverse_field"].to_numpy())
         residuals = points.assign(
             y=np.log(points["y"]) - fitted, error=points["error"] / points["y"]
         )
-        _mark_methods(below, residuals[residuals["warning"] == ""])
+        _mark_methods(below, residuals)
         below.axhline(0, color="black", linewidth=0.9)
     else:
         figure, axes = style.single(title, style.INVERSE_FIELD, ylabel)
@@ -107,13 +101,9 @@ def inverse_rate_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, l
 def _mark_methods(axes: Axes, points: pd.DataFrame) -> None:
     columns = ("inverse_field", "y", "error")
     sizes = sorted(set(points["size"]))
-    for labels, series in grouped(points[points["warning"] == ""], ["method", "size"]):
+    for labels, series in grouped(points, ["method", "size"]):
         index = sizes.index(labels["size"])
         method = METHODS[labels["method"]]
         label = f"{method.label}, $L$ = {labels['size']}"
         marks = {**style.open_mark(index), "marker": method.marker, "markersize": 5}
         style.mark(axes, series, columns, label=label, **marks)
-    warned = points[points["warning"] != ""]
-    style.mark(
-        axes, warned, columns, marker="X", color=style.GREY, label="with a warning, not fitted"
-    )

@@ -13,7 +13,7 @@ from pottsnuc._settings import FAMILY, inhomogeneity
 
 def forward_flux(page: Page, results: Results) -> None:
     """Add the inverse rates from forward flux and from the other methods as one curve."""
-    points = figures.single_droplet_points(metastable(results.points))
+    points = metastable(results.points).dropna(subset=["rate"])
     families = [
         (family, rows)
         for family, rows in grouped(points, FAMILY)
@@ -36,7 +36,7 @@ def critical_droplets(page: Page, results: Results) -> None:
     page.heading("Critical droplets")
     page.text("Squareness is 0 for a circle and 1 for a square with its sides along the lattice.")
     page.table("droplets", droplets)
-    valid = droplets[droplets["area"].notna() & (droplets["warning"] == "")]
+    valid = droplets.dropna(subset=["area"])
     for family, rows in limited(page, grouped(valid, FAMILY)):
         largest_first = rows.sort_values("area", ascending=False)
         drawn = largest_first.iloc[spread(range(len(rows)), 3)[::-1]]
@@ -47,6 +47,3 @@ def critical_droplets(page: Page, results: Results) -> None:
         )
         figure = figures.droplet_figure(results, drawn)
         page.figure(f"droplets-{style.slug_of(family)}", figure, caption, main=True)
-
-
-SECTIONS = (forward_flux, critical_droplets)

@@ -44,10 +44,10 @@ def _draw_droplets(axes: Axes, point: Row, sizes: Array) -> None:
         "circle": (theory.circle_amplitude(q, temperature), 1.0),
         "square": (theory.square_amplitude(q, temperature), 1.0),
     }
-    if theory.has_wulff(temperature, q):
+    if theory.has_wulff(q, temperature):
         droplets["Wulff droplet"] = (
-            theory.wulff_area(temperature, q),
-            theory.magnetization(temperature, q),
+            theory.wulff_area(q, temperature),
+            theory.magnetization(q, temperature),
         )
     for index, (name, (area, magnetization)) in enumerate(droplets.items(), start=1):
         energies = 2 * np.sqrt(area * sizes) - magnetization * abs(point["field"]) * sizes

@@ -5,7 +5,6 @@ import pandas as pd
 
 from pottsnuc._frames import grouped, row_at
 from pottsnuc._methods.free_energy import figures
-from pottsnuc._methods.free_energy.method import PAIRS_WARNING
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import limited
@@ -45,8 +44,7 @@ def free_energy(page: Page, results: Results) -> None:
             rows.loc[limited(page, list(order), _MOST_CURVES)], results.free_energy
         )
         page.figure(f"free-energy-{style.slug_of(family)}", figure, caption, main=True)
-    # Pairs of clusters shift the rate by less than the formula itself is likely to be wrong.
-    _compare_rates(page, barriers[barriers["warning"].isin(["", PAIRS_WARNING])])
+    _compare_rates(page, barriers)
 
 
 def _highest_barrier(page: Page, known: pd.DataFrame) -> None:
@@ -58,7 +56,6 @@ def _highest_barrier(page: Page, known: pd.DataFrame) -> None:
         f"{with_error(top['barrier'], top['barrier_error'])} kT, at a critical size of "
         f"{with_error(top['critical_size'], top['critical_size_error'])} sites"
         f"{at(top, varying(known, [*FAMILY, 'size', 'inverse_field']))}."
-        + (f" Warning: {top['warning']}." if top["warning"] else "")
     )
 
 
@@ -83,6 +80,3 @@ def _compare_rates(page: Page, barriers: pd.DataFrame) -> None:
     shown = pd.concat(rows for _, rows in limited(page, grouped(compared, FAMILY), _MOST_SERIES))
     caption = "The rate that follows from ΔG(n), over the rate that another method has measured."
     page.figure("becker-doring", figures.rate_figure(shown), caption)
-
-
-SECTIONS = (free_energy,)

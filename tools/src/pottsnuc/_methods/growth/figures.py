@@ -26,10 +26,8 @@ def growth_figure(growth: pd.DataFrame, columns: list[str]) -> Figure:
         error=growth["coefficient_error"] / growth["field"] ** 2,
     )
     drawn = ("inverse_field", "y", "error")
-    for index, (labels, series) in enumerate(grouped(scaled[scaled["warning"] == ""], columns)):
+    for index, (labels, series) in enumerate(grouped(scaled, columns)):
         style.mark(axes, series, drawn, label=style.title_of(labels), **style.open_mark(index))
-    warned = scaled[scaled["warning"] != ""]
-    style.mark(axes, warned, drawn, marker="X", color=style.GREY, label="with a warning")
     axes.set_ylim(bottom=0)
     style.legend(axes)
     return figure
@@ -104,7 +102,7 @@ def ratio_figure(ratios: pd.DataFrame) -> Figure:
 
 def _draw_classical_ratio(axes: Axes, family: Row, fields: pd.Series, colour: str) -> None:
     """Draw the R that follows from I ∝ h³ exp(−A/h) and G ∝ h²."""
-    if theory.has_wulff(family["temperature"], family["q"]):
+    if theory.has_wulff(family["q"], family["temperature"]):
         x = np.linspace(0.9 * fields.min(), 1.1 * fields.max())
-        barrier = theory.wulff_amplitude(family["temperature"], family["q"]) * x
+        barrier = theory.wulff_amplitude(family["q"], family["temperature"]) * x
         axes.plot(x, 3 * (barrier + 3) / (barrier + 5), color=colour, linewidth=0.8)

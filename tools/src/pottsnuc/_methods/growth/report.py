@@ -30,12 +30,11 @@ def growth(page: Page, results: Results) -> None:
         "which it would stop their growth."
     )
     known = table[table["coefficient"].notna()]
-    if len(known) and results.droplet_laws["coefficient"].isna().all():
+    if len(known) and (results.droplet_laws["warning"] != "").all():
         weakest = known.sort_values(["inverse_field", "size"]).to_dict("records")[-1]
         where = at(weakest, [*varying(known, DYNAMICS), "field"])
         value = with_error(weakest["coefficient"], weakest["coefficient_error"])
-        warning_text = f", but {weakest['warning']}" if weakest["warning"] else ""
-        page.finding(f"A droplet's area grows as G t², with G = {value}{where}{warning_text}.")
+        page.finding(f"A droplet's area grows as G t², with G = {value}{where}.")
         page.text("Add `--method ffs` in these fields, to predict the time at any size.", "notice")
     if len(known):
         figure = figures.growth_figure(_limited_series(page, known, DYNAMICS), DYNAMICS)
@@ -46,7 +45,7 @@ def growth(page: Page, results: Results) -> None:
 def any_size(page: Page, results: Results) -> None:
     """Add the predicted regimes and slope ratios, and the check against direct runs."""
     laws = results.droplet_laws
-    if laws["coefficient"].isna().all():
+    if (laws["warning"] != "").all():
         return
     page.heading("Any size")
     page.text(
@@ -129,6 +128,3 @@ def _comparison(page: Page, results: Results, direct: pd.DataFrame) -> None:
 def _limited_series(page: Page, table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """Keep no more series than there are colours."""
     return pd.concat(rows for _, rows in limited(page, grouped(table, columns), _MAX_FAMILIES))
-
-
-SECTIONS = (growth, any_size)

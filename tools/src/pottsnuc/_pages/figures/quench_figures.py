@@ -30,10 +30,7 @@ def times_figure(labels: Row, points: pd.DataFrame) -> Figure:
     title = f"From disorder: {title_of(labels)}"
     figure, axes = style.single(title, "$T_c/(T_c - T)$", "time (sweeps)")
     for marks, rows in _series_styles(points):
-        warned = (rows["warning"] != "").to_numpy()
-        style.mark(axes, rows[~warned], (x, "mean", "stderr"), **marks)
-        pale = {**marks, "alpha": 0.35, "label": f"{marks['label']}, with a warning"}
-        style.mark(axes, rows[warned], (x, "mean", "stderr"), **pale)
+        style.mark(axes, rows, (x, "mean", "stderr"), **marks)
         dispersion = rows["dispersion"].where(rows["dispersion"] > 0)
         axes.plot(
             rows[x], dispersion, linestyle="none", color=marks["color"], **style.DISPERSION_MARK
@@ -129,8 +126,8 @@ def theory_figure(labels: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figu
     """Draw the inverse rate, and any critical sizes, with classical theory."""
     points = points.assign(
         x=1 / points["driving_force"],
-        log_wait=np.log(points["wait"] * points["size"].astype(float) ** 2),
-        log_error=points["wait_error"] / points["wait"],
+        log_wait=-np.log(points["rate"]),
+        log_error=points["rate_error"] / points["rate"],
     )
     has_sizes = points["critical_size"].notna().any()
     figure, panels = style.panels(1 + int(has_sizes), 4.4, 3.8)

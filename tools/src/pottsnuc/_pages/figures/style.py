@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from pottsnuc._pages.tables import with_error
-from pottsnuc._pages.words import ising_phrases
-from pottsnuc._settings import SETTINGS, USUAL_FAMILY
+from pottsnuc._pages.words import PHRASES, ising_phrases
+from pottsnuc._settings import USUAL_FAMILY
 from pottsnuc._types import Row
 
 # Okabe and Ito's colours, without the yellow that is hard to see on white.
@@ -30,6 +30,13 @@ INVERSE_FIELD = "$1/|h|$"
 MEAN_MARK = {"marker": "o", "markersize": 3.2}
 DISPERSION_MARK = {"marker": "D", "markersize": 6.5, "fillstyle": "none", "markeredgewidth": 0.7}
 
+_SYMBOLS = PHRASES | {
+    "q": "$q = {}$",
+    "size": "$L = {}$",
+    "temperature": "$T/T_c = {:g}$",
+    "field": "$h = {{{:.4g}}}$",
+    "rng": "{}",
+}
 _TITLE_WIDTH, _PANEL_TITLE_WIDTH = 72, 42  # characters
 _LEGEND_OFFSET = 0.5  # inches below the axes, which leaves room for tick labels and the axis label
 # The height in inches that each row of a figure's panels has gained for its legends.
@@ -198,7 +205,7 @@ def _wrapped(phrases: list[str], width: int) -> list[str]:
 
 def symbol(name: str, value: object) -> str:
     """Return a setting's value as it is written in figures."""
-    return (SETTINGS[name].symbol or SETTINGS[name].phrase).format(value)
+    return _SYMBOLS.get(name, "{}").format(value)
 
 
 def measured(value: float, error: float) -> str:

@@ -136,7 +136,7 @@ def _draw_theory(axes: Axes, family: Row, points: pd.DataFrame) -> None:
     size = points["size"].iloc[0]
     q, temperature = family["q"], family["temperature"]
     if q == 2:
-        wulff = theory.wulff_amplitude(temperature)
+        wulff = theory.wulff_amplitude(q, temperature)
         laws = {
             rf"$\exp({wulff:.2f}/|h|)$": Law(wulff, 0, "mean"),
             rf"$|h|^{{-3}}\exp({wulff:.2f}/|h|)$": Law(wulff, 3, "mean"),
@@ -150,8 +150,8 @@ def _draw_theory(axes: Axes, family: Row, points: pd.DataFrame) -> None:
             f"circle, $A$ = {circle:.1f}": Law(circle, 0, "mean"),
             f"square, $A$ = {square:.1f}": Law(square, 0, "mean"),
         }
-        if theory.has_wulff(temperature, q):
-            wulff = theory.wulff_amplitude(temperature, q)
+        if theory.has_wulff(q, temperature):
+            wulff = theory.wulff_amplitude(q, temperature)
             laws[f"Wulff, $A$ = {wulff:.2f}, times $|h|^{{-3}}$"] = Law(wulff, 3, "mean")
     first, last = points["inverse_field"].min(), points["inverse_field"].max()
     x = np.linspace(0.68 * first, 1.03 * last)
@@ -192,7 +192,7 @@ def prefactor_families(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
 
 def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
     """Draw the times of the Ising model without their Wulff exponential, on logarithmic axes."""
-    wulff = theory.wulff_amplitude(family["temperature"])
+    wulff = theory.wulff_amplitude(2, family["temperature"])
     ylabel = rf"$L^2\,t\,/\exp({wulff:.2f}/|h|)$"
     figure, axes = style.single(style.title_of(family), style.INVERSE_FIELD, ylabel)
     points = independent(points)
@@ -223,7 +223,7 @@ def scan_figure(labels: Row, points: pd.DataFrame, setting: str) -> Figure:
     figure, axes = style.single(
         style.title_of(labels), SCANS[setting], r"$\langle t\rangle$ (sweeps)"
     )
-    points = independent(points[points["warning"] == ""])
+    points = independent(points)
     for index, (method, series) in enumerate(points.groupby("method")):
         marks = {**method_mark(method), "color": style.colour(index)}
         style.mark(axes, series, (setting, "mean", "stderr"), label=METHODS[method].label, **marks)

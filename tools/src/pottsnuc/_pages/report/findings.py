@@ -12,13 +12,13 @@ from pottsnuc._pages.words import at, counted, listed, varying
 from pottsnuc._results import regimes
 from pottsnuc._results.fits import amplitude_rows, main_law
 from pottsnuc._results.points import timed
-from pottsnuc._results.rates import SLOW_GROWTH, has_note
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY, inhomogeneity
 from pottsnuc._statistics.least_squares import POOR_FIT
 from pottsnuc._types import Row
 
 _MAX_VALUES = 4
+_NOTICEABLE_GROWTH = 0.1  # as a fraction of the mean time
 _SIGNIFICANT = 3  # standard errors
 _MEANINGS = {
     regimes.NUCLEATION: "a single droplet causes the decay (the nucleation regime)",
@@ -36,7 +36,7 @@ _LAWS = {
 def on_times(points: pd.DataFrame) -> Iterator[str]:
     """Yield the range of the times and their precision, or the time of a single point."""
     points = timed(points)
-    known = points[points["mean"].notna() & (points["warning"] == "")]
+    known = points.dropna(subset=["mean"])
     names = varying(points, [*FAMILY, "size", "inverse_field"])
     if len(known) == 1:
         yield from _on_one_point(row_at(known, 0), names)
@@ -60,13 +60,15 @@ def on_times(points: pd.DataFrame) -> Iterator[str]:
 def on_rates(points: pd.DataFrame) -> Iterator[str]:
     """Yield the nucleation rate of a single point, and a caution where growth is slow."""
     points = timed(points)
-    known = points[points["mean"].notna() & (points["warning"] == "")]
+    known = points.dropna(subset=["mean"])
     if len(known) == 1 and (point := row_at(known, 0))["rate"] > 0:
         text = f"The nucleation rate is I = {_measured(point, 'rate')} per site and sweep"
         if point["critical_size"] > 0:
             text += f", and the critical droplet has {_measured(point, 'critical_size')} sites"
         yield f"{text}."
-    if len(slow := points[has_note(points, SLOW_GROWTH)]):
+    # The mean and the wait share most of their runs, so the share has half the error of the wait.
+    least = np.fmax(_NOTICEABLE_GROWTH, _SIGNIFICANT * points["wait_error"] / points["mean"] / 2)
+    if len(slow := points[(points["growth_share"] >= least) & (points["rate"] > 0)]):
         worst = row_at(slow.sort_values("growth_share"), -1)
         share = f"{worst['growth_share']:.0%} of the mean time"
         where = at(worst, varying(points, [*FAMILY, "size", "inverse_field"]))

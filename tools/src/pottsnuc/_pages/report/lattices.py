@@ -43,7 +43,7 @@ def lattices(page: Page, results: Results) -> None:
 
 def _compare_times(page: Page, points: pd.DataFrame) -> None:
     """Draw the times of points that differ in their lattice alone."""
-    known = timed(points[points["mean"].notna() & (points["warning"] == "")])
+    known = timed(points.dropna(subset=["mean"]))
     settings = [name for name in (*FAMILY, "field", "method") if name not in _FILES]
     names = [name for name in words.varying(known, settings) if name != "method"]
     series = [

@@ -8,13 +8,13 @@ from pottsnuc._pages.page import Page
 from pottsnuc._pages.report.selection import MAX_PANELS, limited, omitted, spread
 from pottsnuc._pages.tables import with_error
 from pottsnuc._results.quenches import SERIES
-from pottsnuc._results.rates import MIN_RATIO
 from pottsnuc._results.results import Results
 from pottsnuc._statistics import first_order
 from pottsnuc._types import NOT_DETERMINED, Row
 
 _MAX_FINDINGS = 3
 _MAX_CURVES = 7
+_PLATEAU_RATIO = 0.5
 _NAMES = [*SERIES, "size", "temperature", "method"]
 _TIME_COLUMNS = ["point", *_NAMES, "inverse_undercooling", "mean", "stderr", "lower_bound", "ratio"]
 _THEORY_COLUMNS = (
@@ -47,7 +47,7 @@ def times(page: Page, results: Results) -> None:
 
 def _plateau_finding(page: Page, labels: Row, points: pd.DataFrame) -> None:
     # Only a run that spends most of its time before nucleation has a plateau.
-    levels = points[points["ratio"] >= MIN_RATIO].dropna(subset=["plateau", "driving_force"])
+    levels = points[points["ratio"] >= _PLATEAU_RATIO].dropna(subset=["plateau", "driving_force"])
     levels = levels.sort_values("temperature")
     if len(levels):
         page.finding(

@@ -4,7 +4,11 @@ A section adds nothing if the campaign has no points for it. It puts its main re
 of the page through `Page.finding` and `Page.figure(main=True)`.
 """
 
-from pottsnuc._methods import registry
+from pottsnuc._methods.committor import report as committor
+from pottsnuc._methods.direct import report as direct
+from pottsnuc._methods.ffs import report as ffs
+from pottsnuc._methods.free_energy import report as free_energy
+from pottsnuc._methods.growth import report as growth
 from pottsnuc._pages.opening import new_page
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.report import fits, lattices, quenches, survival, times
@@ -16,7 +20,14 @@ _SECTIONS = (
     quenches.classical_theory,
     times.regimes,
     fits.fits,
-    *(section for module in registry.modules("report") for section in module.SECTIONS),
+    ffs.forward_flux,
+    ffs.critical_droplets,
+    growth.growth,
+    growth.any_size,
+    committor.committors,
+    free_energy.free_energy,
+    times.other_methods,
+    direct.single_runs,
     lattices.lattices,
     lattices.nucleation_sites,
     survival.survival,

@@ -62,7 +62,7 @@ def _figure(results: Results, family: Row, points: pd.DataFrame, available: int)
     figure, axes = style.single(style.title_of(family), xlabel, ylabel)
     for index, point in enumerate(points.to_dict("records")):
         curve = results.survival(point["point"])
-        curve = curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _STEPS_DRAWN).astype(int))]
+        curve = curve.iloc[spread(range(len(curve)), _STEPS_DRAWN)]
         x = np.append(0, curve["time"] / point["mean"])
         y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
         label = f"$L = {point['size']}$, $h = {{{point['field']:.4g}}}$"

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from pottsnuc._frames import grouped, matching
-from pottsnuc._methods.interface import Quantity
-from pottsnuc._methods.registry import METHODS, measures
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style, time_figures
 from pottsnuc._pages.figures.overview_figure import overview_figure
 from pottsnuc._pages.page import Page
@@ -12,7 +11,7 @@ from pottsnuc._pages.report import findings
 from pottsnuc._pages.report.selection import limited, spread
 from pottsnuc._pages.words import at, listed, varying
 from pottsnuc._results.fits import main_law
-from pottsnuc._results.points import is_rate, timed
+from pottsnuc._results.points import timed
 from pottsnuc._results.regimes import RULE
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY, IDENTITY
@@ -32,7 +31,8 @@ _POINT_COLUMNS = [
 def times(page: Page, results: Results) -> None:
     """Add the times of all points, with the figure that shows most of them as the main one."""
     points = results.points
-    shown = points[~measures(points, Quantity.OTHER)]
+    # A point whose method is still to be chosen will measure a time too.
+    shown = points[points.index.isin(timed(points).index) | (points["method"] == points["chooser"])]
     if shown.empty:
         page.save("points", points)
         return
@@ -41,16 +41,27 @@ def times(page: Page, results: Results) -> None:
         "⟨t⟩ is the mean nucleation time, and D[t] its standard deviation over the runs. The rate "
         "is per free site and sweep. It comes from the decay rate at late times, 1/τ, so it "
         "excludes the time in which the droplet grows. `growth share` is the fraction of ⟨t⟩ that "
-        "this growth takes. There is no rate if D[t]/⟨t⟩ < ½, where growth dominates."
+        "this growth takes. `note` gives the reason for each value that is missing."
     )
     for sentence in (*findings.on_times(points), *findings.on_rates(points)):
         page.finding(sentence)
     known = timed(points[(points["estimate"] != "none") & (points["start"] == "ordered")])
-    # A forward-flux point with a warning does not give the mean time.
-    known = known[~is_rate(known) | (known["warning"] == "")]
     if len(known) > 1:
         _figures(page, known, results.fits)
     page.table("points", points, shown[_POINT_COLUMNS])
+
+
+def other_methods(page: Page, results: Results) -> None:
+    """Add the estimates of the methods that have no section of their own."""
+    points = results.points
+    points = points[~points["method"].isin(METHODS) & (points["method"] != points["chooser"])]
+    if len(points):
+        page.heading("Other methods")
+        page.text("`result` is the method's main quantity, which `pottsnuc status` names.")
+        table = points[["point", *IDENTITY, *results.campaign.estimates.columns.drop("point")]]
+        page.table(
+            "other-methods", table.rename(columns={"mean": "result", "stderr": "result_error"})
+        )
 
 
 def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
@@ -109,7 +120,7 @@ def _scans(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame, str]]:
         for labels, rows in grouped(
             points, [key for key in (*FAMILY, "size", "field") if key != setting]
         )
-        if rows.loc[rows["warning"] == "", setting].nunique() > max(2, fields[rows.index].median())
+        if rows[setting].nunique() > max(2, fields[rows.index].median())
     ]
 
 
