@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "campaign/rate_per_site.hpp"
 #include "input/lattice_file.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
@@ -32,6 +33,7 @@ Estimate estimate(const PointRecord& record) {
     found.withhold({kMean}, {record.complete() ? "the runs do not determine it."
                                                : "too few runs have finished."});
   }
+  add_rate_per_site(record.settings(), found);
   return found;
 }
 

@@ -73,12 +73,7 @@ class EnsembleMethod final : public Method {
   }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    Estimate found = pooled(record.results<EnsembleEstimate>(runs));
-    const Measured wait = found[kWait];
-    const double rate =
-        1 / wait.value / static_cast<double>(record.settings().geometry().free_count());
-    found.set(kRate, rate, rate * wait.error / wait.value);
-    return found;
+    return pooled(record.results<EnsembleEstimate>(runs));
   }
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
     return fewest_ensembles(observed_spread(record.results<EnsembleEstimate>(kFewestRuns)));
