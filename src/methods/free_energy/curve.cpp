@@ -4,9 +4,52 @@
 #include <cmath>
 #include <limits>
 
+#include "model/generators.hpp"
 #include "model/portable_math.hpp"
 
 namespace pottsnuc::free_energy {
+namespace {
+
+void add(const Measurement& replica, Measurement& total) {
+  if (total.sizes.empty() || total.sizes.size() > replica.sizes.size()) {
+    total.sizes.resize(replica.sizes.size());
+  }
+  for (std::size_t n = 0; n < total.sizes.size(); ++n) {
+    total.sizes[n].time += replica.sizes[n].time;
+    total.sizes[n].growth += replica.sizes[n].growth;
+    total.sizes[n].shrinkage += replica.sizes[n].shrinkage;
+  }
+  total.attachment.trials += replica.attachment.trials;
+  total.attachment.sweeps += replica.attachment.sweeps;
+  total.attachment.squared_change += replica.attachment.squared_change;
+  total.attachment.unfinished += replica.attachment.unfinished;
+  total.attachment.spanning += replica.attachment.spanning;
+}
+
+}  // namespace
+
+Measurement sum_of(std::span<const Measurement> replicas) {
+  Measurement total;
+  for (const Measurement& replica : replicas) add(replica, total);
+  return total;
+}
+
+std::vector<Measurement> bootstrap_sums(std::span<const Measurement> replicas) {
+  constexpr std::size_t kSamples = 200;
+  constexpr std::size_t kMostGroups = 32;  // so that the cost does not grow with the replicas
+  if (replicas.size() < 2) return {};
+  std::vector<Measurement> groups(std::min(replicas.size(), kMostGroups));
+  for (std::size_t k = 0; k < replicas.size(); ++k) add(replicas[k], groups[k % groups.size()]);
+  std::vector<Measurement> samples(kSamples);
+  SplitMix random(0);
+  for (Measurement& sample : samples) {
+    // One draw fewer than there are groups makes the variance of a mean unbiased.
+    for (std::size_t draw = 1; draw < groups.size(); ++draw) {
+      add(groups[uniform_below(random(), std::ssize(groups))], sample);
+    }
+  }
+  return samples;
+}
 
 std::vector<double> free_energies(std::span<const SizeTally> sizes) {
   std::vector<double> energies{0};
@@ -20,19 +63,9 @@ std::vector<double> free_energies(std::span<const SizeTally> sizes) {
 }
 
 Curve pooled_curve(std::span<const Measurement> replicas) {
-  std::size_t length = replicas.empty() ? 0 : replicas.front().sizes.size();
-  for (const Measurement& replica : replicas) length = std::min(length, replica.sizes.size());
-  std::vector<SizeTally> total(length);
-  for (const Measurement& replica : replicas) {
-    for (std::size_t n = 0; n < length; ++n) {
-      total[n].time += replica.sizes[n].time;
-      total[n].growth += replica.sizes[n].growth;
-      total[n].shrinkage += replica.sizes[n].shrinkage;
-    }
-  }
-
+  const std::vector<SizeTally> total = sum_of(replicas).sizes;
   Curve curve{free_energies(total), {}};
-  length = curve.energies.size();
+  const std::size_t length = curve.energies.size();
   const std::size_t peak = peak_size(curve.energies);
   std::vector<double> squares(length);
   std::vector<double> squares_from_peak(length);

@@ -65,6 +65,13 @@ struct Measurement {
   }
 };
 
+/// The sums of the replicas' tallies, over the sizes that all of them have.
+Measurement sum_of(std::span<const Measurement> replicas);
+
+/// sum_of() for samples drawn with replacement, always the same ones; none for a single replica.
+/// The spread of any function over them is its standard error.
+std::vector<Measurement> bootstrap_sums(std::span<const Measurement> replicas);
+
 /// ΔG(n) in units of kT, with ΔG(0) = 0. It ends early at a size that was not sampled.
 std::vector<double> free_energies(std::span<const SizeTally> sizes);
 

@@ -9,6 +9,7 @@
 
 #include "methods/free_energy/curve.hpp"
 #include "methods/free_energy/free_energy_sampler.hpp"
+#include "methods/free_energy/kinetics.hpp"
 #include "methods/method.hpp"
 #include "model/rules.hpp"
 #include "points/refuse.hpp"
@@ -85,6 +86,7 @@ Estimate barrier_of(const RunSettings& settings, const std::vector<Measurement>&
   if (!passes_peak(curve.energies)) return {.lower_bound = curve.energies[peak]};
   Estimate found{.mean = curve.energies[peak], .error = curve.errors[peak]};
   found.set(kCriticalSize, static_cast<double>(peak), curve.peak_size_error);
+  add_kinetics(replicas, found);
   return found;
 }
 
@@ -212,6 +214,9 @@ class FreeEnergyMethod final : public Method {
   [[nodiscard]] Quantity main_quantity() const override {
     return {kMean.name, true, "ΔG",
             "the barrier, which is the highest free energy of a cluster, in units of kT"};
+  }
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    return {kZeldovich, kAttachmentRate, kBeckerDoringRate};
   }
 
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
