@@ -71,6 +71,7 @@ std::int64_t runs_still_required(const Point& old, const Point& asked) {
 Point with_stored_decisions(const PointRecord& record, Point asked) {
   const Point& old = record.point();
   asked.settings.method = old.settings.method;
+  if (!asked.chooser.empty() && !old.chooser.empty()) asked.chooser = old.chooser;
   if (asked.precision > 0) {
     // Otherwise the final number of runs would depend on where a job happened to stop.
     asked.replicas =

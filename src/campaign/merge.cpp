@@ -10,6 +10,7 @@
 #include "campaign/change.hpp"
 #include "campaign/wanted_runs.hpp"
 #include "methods/all_settings.hpp"
+#include "methods/registry.hpp"
 #include "points/input_error.hpp"
 
 namespace pottsnuc {
@@ -109,7 +110,8 @@ PointRecord join(const Sources& sources) {
     combine_settings(raised, joined.point());
     reopen_stopped_runs(*source, raised);
   }
-  if (sources.size() == 1) joined.set_alternatives(sources.front()->alternatives());
+  // Another method would start again with one seed, and so must not replace the runs of several.
+  if (joined.origins().size() == 1) joined.set_alternatives(sources.front()->alternatives());
   choose_streams(sources, joined);
   const auto is_kept = [&](const PointRecord& source, std::int64_t replica, std::int64_t merged) {
     return source.streams().at(replica).name == joined.streams().at(merged).name;
@@ -154,6 +156,7 @@ void agree_on_methods(std::vector<Campaign>& inputs) {
         const std::string method =
             chosen.emplace(identity(as_asked(record.point())), own).first->second;
         if (!decided) {
+          if (chooser_named(method) != nullptr) continue;
           record.apply({.method = method, .replicas = record.point().replicas});
           record.streams() = {};
         } else if (method != own) {

@@ -142,7 +142,7 @@ bool extend(Campaign& campaign, const Plan& plan) {
   std::vector<const Point*> by_chosen_method;
   for (const Point& point : plan.points) {
     const auto place = known.find(point);
-    if (!place || campaign.points[*place].point().chooser != point.chooser) {
+    if (!place || campaign.points[*place].point().chooser.empty() != point.chooser.empty()) {
       by_chosen_method.push_back(&point);
     } else if (!change.stored[*place]) {
       change.stored[*place] = point;

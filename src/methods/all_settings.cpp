@@ -149,7 +149,11 @@ void merge_requests(Point& kept, const Point& other) {
 }
 
 std::vector<NamedValue> identity_settings(const Point& point) {
-  const Point resolved = point.chooser.empty() ? point : with_method(point, point.settings.method);
+  // The chooser has two names, which give the same point.
+  const std::string& method = point.settings.method;
+  const Point resolved = point.chooser.empty()
+                             ? point
+                             : with_method(point, method == point.chooser ? "fastest" : method);
   std::vector<NamedValue> values;
   for (const Setting& setting : all_settings()) {
     if (is_identifying(setting)) {

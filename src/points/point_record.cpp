@@ -28,6 +28,7 @@ PointRecord::PointRecord(Point asked, std::vector<Origin> origins)
 
 void PointRecord::set_point(Point point) {
   point_ = std::move(point);
+  if (point_.chooser.empty()) alternatives_.clear();
   origins_.erase(origin_after(origins_, point_.replicas - 1), origins_.cend());
 }
 

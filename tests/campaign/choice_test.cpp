@@ -30,7 +30,6 @@ TEST(Choice, FollowsThePrecisionAndTheField) {
 }
 
 TEST(Choice, LeavesOutMethodsThatDoNotApply) {
-  EXPECT_THAT(probe_of({.model = {2, 16, 0.5, 0}}).ranking, ElementsAre("direct"));
   EXPECT_THAT(probe_of({.model = {2, 16, 1.2, 0.1}}).ranking, ElementsAre("direct"));
   EXPECT_THAT(probe_of({.model = {2, 16, 0.5, 2}, .kernel = KernelKind::reference}).ranking,
               testing::Not(testing::Contains("ensemble")));

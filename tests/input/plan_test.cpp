@@ -129,7 +129,7 @@ TEST(Plan, WhatCannotRunIsRefusedWithItsCause) {
            {{{"q", "2,3"}, {"replicas", "1e9"}}, "2000000000 runs"},
            {{{"replicas", "1e6"}, {"traces", "1e6"}}, "1000000 traces"},
            {{{"replicas", "1e6"}, {"snapshots", "1e6"}}, "1000000 snapshots"},
-           {{{"size", "32768"}, {"snapshots", "65"}}, "bytes of traces and snapshots"},
+           {{{"size", "32768"}, {"snapshots", "65"}}, "bytes of snapshots"},
            {{{"until", "max-sweeps"}, {"max_sweeps", "1e9"}, {"traces", "1"}, {"trace_every", "1"}},
             "raise trace_every to 179"}})
     EXPECT_THAT(refusal_of(kOnePoint, options), HasSubstr(cause));
@@ -153,6 +153,8 @@ replicas = 4
 seed = 2002
 rule = "glauber"
 order = "sequential"
+boundary = "helical"
+start = "ordered"
 method = "direct"
 threshold = 0.5
 kernel = "fast"

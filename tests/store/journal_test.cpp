@@ -87,7 +87,7 @@ TEST(Journal, RefusesWholeRecordsThatDoNotFitTheCampaign) {
     update.first_replica = replica;
     update.finished.push_back({.sweeps = 1});
     SampleJournal journal(random);
-    journal.add(encode(update));
+    journal.add(encode(update, std::optional<Decision>()));
     return journal.bytes;
   };
   EXPECT_EQ(finished_after_replay(with(0, kRecords)), kRecords + 1);

@@ -162,7 +162,7 @@ def results(path):
     found = {}
 
     def take(name, item):
-        if not isinstance(item, h5py.Dataset) or name == "notes":
+        if not isinstance(item, h5py.Dataset):
             return
         data = item[()]
         for column in data.dtype.names or [None]:
@@ -170,8 +170,6 @@ def results(path):
                 values = data[column] if column else data
                 if values.dtype.kind == "S":  # a new method can widen a column
                     values = values.astype(f"S{np.char.str_len(values).max(initial=1)}")
-                if column == "critical_size" and "no_barrier" in data.dtype.names:
-                    values = values[~data["no_barrier"]]  # up to 1.1.0 these had a meaningless size
                 found[name, column] = (values.shape, np.ascontiguousarray(values).tobytes())
 
     with h5py.File(path, "r") as file:

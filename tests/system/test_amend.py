@@ -56,6 +56,7 @@ def test_a_point_that_is_given_up_keeps_its_runs_and_stays_given_up(pottsnuc):
 
 def test_the_exported_campaign_repeats_it(pottsnuc):
     asked = ("--q", 2, "--size", 12, "--fields", "8,0.4", "--method", "auto", "--ffs-trials", 100)
+    asked += ("--kernel", "dense")  # which the ensemble lacks
     pottsnuc("run", *asked, "--precision", "20%", "--replicas", 50, "-o", "a.h5")
     Path("a.toml").write_text(pottsnuc("export", "a.h5", "--table", "campaign").stdout)
     pottsnuc("run", "a.toml", "-o", "b.h5")

@@ -49,7 +49,7 @@ def test_the_file_holds_what_the_manual_says(pottsnuc):
     assert "<t> ± error" in done.stdout
     assert pottsnuc.files() == ["out.h5"]
     with h5py.File("out.h5") as file:
-        assert (file.attrs["format_version"], file.attrs["seed"]) == (3, 11)
+        assert (file.attrs["format_version"], file.attrs["seed"]) == (4, 11)
         assert file.attrs["complete"]
         assert file.attrs["comment"] == "é <b>"
         assert [json.loads(job)["outcome"] for job in file.attrs["jobs"]] == ["complete"]

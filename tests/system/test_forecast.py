@@ -8,7 +8,7 @@ import pytest
 
 def rows_of(done):
     """Each point's method, likely time and runs."""
-    found = re.findall(r"  (direct|ffs|growth) +(?:G = |≥ )?(\S+) +(\d+) ", done.stdout)
+    found = re.findall(r"  (direct|ffs|ensemble|growth) +(?:G = |≥ )?(\S+) +(\d+) ", done.stdout)
     return [(method, float(time), int(runs)) for method, time, runs in found]
 
 
@@ -18,7 +18,7 @@ def rows_of(done):
     [
         ("--size 4 --fields 1.5", "direct", 241.5),
         ("--size 31 --fields 0.3", "direct", 1.945e10),
-        ("--size 31 --fields 0.3 --method auto", "ffs", 1.945e10),
+        ("--size 31 --fields 0.3 --method auto", "ensemble", 1.945e10),
         ("--size 500 --inverse-fields 2.25", "direct", 2.3e4),
         ("--size 3000 --inverse-fields 2", "direct", 2455),
     ],
@@ -30,6 +30,20 @@ def test_the_likely_time_is_within_a_factor_of_three(pottsnuc, point, method, tr
     assert truth / 3 < time < truth * 3
     assert re.search(r"--ntasks=\d+ --time=\d+:\d\d:00", done.stdout)
     assert pottsnuc.files() == []
+
+
+@pytest.mark.parametrize("field", [2, 0.8, 0.5])
+def test_the_forecast_names_the_method_that_will_run(pottsnuc, field):
+    point = ("run", "--q", 2, "--size", 12, "--fields", field, "--method", "fastest")
+    [(method, _, _)] = rows_of(pottsnuc(*point, "--forecast"))
+    pottsnuc(*point, "-o", "a.h5")
+    assert pottsnuc.status("a.h5")["points"][0]["method"] == method
+
+
+def test_a_probe_that_does_not_end_in_time_names_no_method(pottsnuc):
+    row, text = forecast(pottsnuc, "--q 15 --size 64 --fields=-0.3 --method fastest")
+    assert re.search(r"  fastest +- ", row)
+    assert "the probe that chooses the method did not end in time" in text
 
 
 def test_centuries_are_named_and_kept_out_of_the_request(pottsnuc):

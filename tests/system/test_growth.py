@@ -46,11 +46,16 @@ def test_merging_pools_the_droplets_of_two_seeds_and_counts_none_twice(pottsnuc)
 
 @pytest.mark.parametrize(
     ("size", "field", "words"),
-    [(64, 0.6, "G is rough"), (160, 2, "not that of one droplet"), (64, 30, "leaves them out")],
+    [
+        (64, 0.6, "curvature still slows it"),
+        (160, 2, "not that of one droplet"),
+        (64, 30, "no mean or stall_width"),
+    ],
 )
-def test_a_doubtful_coefficient_is_warned_of(pottsnuc, size, field, words):
+def test_a_doubtful_coefficient_is_withheld(pottsnuc, size, field, words):
     point = ["--q", 2, "--size", size, "--fields", field, "--replicas", 2, "--seed", 1]
     assert words in pottsnuc("run", *GROWTH, *point, "-o", "out.h5").stderr
+    assert np.isnan(table("out.h5", "estimates")["mean"]).all()
 
 
 @pytest.mark.parametrize(

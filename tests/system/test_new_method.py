@@ -26,6 +26,11 @@ def test_it_runs_to_a_precision_and_is_stored_and_exported(pottsnuc):
     assert (points["stderr"] <= 0.01 * points["mean"]).all()
     assert (abs(points["mean"] - 3.5) < 4 * points["stderr"]).all()
 
+    assert "S: the standard deviation" in done.stdout
+    scatter = [entry["estimate"]["scatter"] for entry in pottsnuc.status("a.h5")["points"]]
+    assert scatter == list(table("a.h5", "estimates")["scatter"])
+    assert scatter == pytest.approx(points["stderr"] * np.sqrt(points["finished"] - 1))
+
     rows = csv.DictReader(io.StringIO(pottsnuc("export", "a.h5", "--table", "dice").stdout))
     assert [float(row["average"]) for row in rows] == list(table("a.h5", "dice/runs")["average"])
     Path("again.toml").write_text(pottsnuc("export", "a.h5", "--table", "campaign").stdout)

@@ -91,7 +91,7 @@ def test_a_run_goes_on_from_its_checkpoint_and_not_from_the_start(pottsnuc):
     job.finish()
     far = 10**15  # years of work from the start
     with h5py.File("out.h5", "r+") as file:
-        file["checkpoints/0/0"][1:9] = list(struct.pack("<q", far))
+        file["checkpoints/0/0"][9:17] = list(struct.pack("<q", far))
     pottsnuc("run", *point, "--max-sweeps", far + 100)
     assert list(table("out.h5", "runs")["sweeps"]) == [far + 100]
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/all_settings.hpp"
 #include "methods/direct/lifetime.hpp"
 #include "methods/direct/method_parts.hpp"
 #include "methods/fastest/method_probe.hpp"
@@ -58,7 +59,9 @@ void forecast_long_runs(const Point& point, const Deadline& deadline, Forecast& 
   const DirectSettings options = DirectSettings::of(settings);
   Point small{at_most(settings, 48)};
   small.settings.options = {};
-  small.precision = kDefaultPrecision;
+  // A rough time is enough, and few trials give it much sooner.
+  find_setting("ffs_trials")->access.set(small, std::int64_t{40});
+  small.precision = 1;
   const auto seen = fastest::probe_outlook(small, deadline);
   if (!seen || !(seen->mean > 0)) return;
   const double ratio = static_cast<double>(settings.model.size) / small.settings.model.size;

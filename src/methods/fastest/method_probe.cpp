@@ -198,6 +198,8 @@ std::vector<const Method*> candidates(const RunSettings& settings) {
   for (const Method* const method : methods()) {
     if (method->competes(settings) && can_use(method->name(), {settings})) found.push_back(method);
   }
+  // An earlier release may have stored a point that no method now accepts.
+  if (found.empty()) found.push_back(&method_named("direct"));
   return found;
 }
 
