@@ -65,7 +65,12 @@ def checkout(program, tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def has_examples_to_run(page):
+    found = examples(page.read_text())
+    return any(not (one.skipped or one.language in ONLY_SHOWN) for one in found)
+
+
+@pytest.mark.parametrize("page", filter(has_examples_to_run, PAGES), ids=name_of)
 def test_the_examples_of_a_page_run(page, checkout, q3_file):
     shutil.copy(q3_file, checkout)
     run_examples(page.read_text(), name_of(page))

@@ -34,7 +34,7 @@ class GrowthMethod final : public Method {
     if (settings.start == Start::disordered) {
       refuse(
           "method growth plants a droplet in an ordered lattice, so it cannot start from disorder; "
-          "choose method direct, ffs or auto, or start ordered");
+          "choose method direct, ffs or fastest, or start ordered");
     }
     if (settings.layout.boundary == Boundary::open) {
       refuse(
