@@ -55,7 +55,7 @@ clean_environment() {
     "${!SLURM_NTASKS_PER_@}" "${!SLURM_MEM_PER_@}" "${!SLURM_TRES_@}" "${!SLURM_GPU@}" \
     "${!SLURM_CPU_BIND@}" "${!SLURM_MEM_BIND@}" "${!SLURM_DIST@}" SRUN_{CPUS_PER_TASK,EXPORT_ENV} \
     SLURM_{CLUSTERS,EXACT,GRES,HOSTFILE,LABELIO,OVERCOMMIT,THREADS_PER_CORE,TIME_FORMAT} \
-    "${!PMIX_SERVER_@}" PMIX_{RANK,NAMESPACE} PMI_{RANK,SIZE,FD,ID,PORT,JOBID}
+    "${!SINFO_@}" "${!PMIX_SERVER_@}" PMIX_{RANK,NAMESPACE} PMI_{RANK,SIZE,FD,ID,PORT,JOBID}
   [[ -z $OMPI_COMM_WORLD_SIZE ]] ||
     unset "${!OMPI_MCA_orte_@}" "${!OMPI_MCA_ess@}" "${!OMPI_COMM_@}" OMPI_{MCA_pmix,UNIVERSE_SIZE}
   # After `sbatch --export=NONE`, srun would start the ranks without PATH or the loaded modules.
@@ -71,16 +71,31 @@ identify_job() {
   fi
 }
 
+# Prints how many of SLURM's CPUs make one core of this job. They are threads only if the node counts
+# its threads as CPUs, and the job did not ask for fewer, as with --hint=nomultithread.
+cpus_per_core() {
+  local cpus sockets cores threads=1
+  read -r cpus sockets cores < <(sinfo --all --noheader --Node --nodes="$SLURMD_NODENAME" --format='%c %X %Y')
+  [[ $cpus$sockets$cores =~ ^[0-9]+$ ]] && threads=$((cpus / (sockets * cores)))
+  [[ $details =~ ReqB:S:C:T=[^\ ]*:([1-9][0-9]*)\  ]] && ((BASH_REMATCH[1] < threads)) &&
+    threads=${BASH_REMATCH[1]}
+  echo $((threads > 1 ? threads : 1))
+}
+
 # A rank uses one core, so a task with several cores becomes as many ranks. SLURM_TASKS_PER_NODE is
 # a list such as 8(x3),4, and counts all the CPUs of a job that named no number of tasks. mpirun
 # reads that list, and srun reads SLURM_NTASKS.
 request_one_rank_per_core() {
   local cpus=1 threads=1 cores item items ranks list='' total=0
-  [[ $details =~ CPUs/Task=([0-9]+) ]] && cpus=${BASH_REMATCH[1]}
-  if ((cpus > 1)) && [[ $(scontrol show node "$SLURMD_NODENAME") =~ ThreadsPerCore=([0-9]+) ]]; then
-    threads=${BASH_REMATCH[1]}
+  if [[ $SLURM_TASKS_PER_NODE =~ ^1(\(x[0-9]+\))?$ && $details =~ NtasksPerN:B:S:C=0: &&
+    $details =~ ReqB:S:C:T=[^\ ]*:1\  ]]; then
+    # With --hint=nomultithread, --nodes means one task on each node, even for --exclusive.
+    SLURM_TASKS_PER_NODE=$SLURM_JOB_CPUS_PER_NODE
+  elif [[ $details =~ CPUs/Task=([0-9]+) ]]; then
+    cpus=${BASH_REMATCH[1]}
   fi
-  cores=$((cpus > threads ? cpus / threads : 1))
+  ((cpus == 1)) || threads=$(cpus_per_core)
+  cores=$(((cpus + threads - 1) / threads))
   IFS=, read -ra items <<<"$SLURM_TASKS_PER_NODE"
   for item in "${items[@]}"; do
     [[ $item =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] || return
@@ -89,6 +104,13 @@ request_one_rank_per_core() {
     total=$((total + ranks * ${BASH_REMATCH[3]:-1}))
   done
   ((total == 0)) || export SLURM_TASKS_PER_NODE=${list#,} SLURM_NTASKS=$total SLURM_NPROCS=$total
+}
+
+# Open MPI binds each rank to a core. Version 5 then refuses to start if SLURM's tasks are threads,
+# and jobs that share a node may be bound to the same cores. SLURM itself keeps a job on its CPUs.
+leave_binding_to_slurm() {
+  export OMPI_MCA_hwloc_base_binding_policy=${OMPI_MCA_hwloc_base_binding_policy-none}
+  export PRTE_MCA_hwloc_default_binding_policy=${PRTE_MCA_hwloc_default_binding_policy-none}
 }
 
 # Sets `command`, `output`, and `writes`, which is false if the command writes no file.
@@ -104,7 +126,7 @@ read_arguments() {
     [[ $previous == -o || $previous == --output ]] && argument=--output=$argument
     [[ $previous == --comment ]] && argument=--comment=$argument
     case $argument in
-      --dry[-_]run | --forecast | --help | -h) writes=false ;;
+      --dry-run | --forecast | --help | -h) writes=false ;;
       --output=* | -o=*) output=${argument#*=} ;;
       -o?*) output=${argument#-o} ;;
       *) [[ $1 == resume && -z $output && -f $argument ]] && output=$argument ;;
@@ -205,6 +227,7 @@ requeue_after_crash() {
 clean_environment
 identify_job
 request_one_rank_per_core
+leave_binding_to_slurm
 read_arguments "$@"
 command -v "$pottsnuc" >/dev/null ||
   give_up "$pottsnuc is not found; put it on PATH, or set POTTSNUC to its full path"
@@ -226,7 +249,8 @@ details=$(scontrol show job "$job")
 if [[ $details == *Reason=TimeLimit* ]]; then
   exit_status=0 # killed at the limit, which loses one checkpoint interval at most
 elif $terminated; then
-  # SLURM requeues a pre-empted job itself, and a cancelled one must stay cancelled.
+  # SLURM requeues a pre-empted job itself if its PreemptMode is REQUEUE, and a cancelled job must
+  # stay cancelled.
   say "ended by SLURM"
   exit 1
 elif [[ $details == *PreemptTime=[0-9]* ]]; then

@@ -5,11 +5,9 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
-#include <fstream>
 #include <sstream>
 
 #include "cli/log.hpp"
@@ -36,37 +34,49 @@ std::string numeric_variable(const char* name) {
 }
 
 struct QueueEntry {
-  std::string name;       ///< 17, or 15_2 for a task of an array
-  std::string time_left;  ///< empty if squeue does not answer
+  std::string name;                ///< 17, or 15_2 for a task of an array
+  std::string time_left;           ///< empty if squeue does not answer
+  std::string threads_per_core{};  ///< as requested, or * if the job left that open
   Clock::time_point asked = Clock::now();
 };
 
-/// The variables that set a user's defaults for squeue. Any filter among them could hide the job.
-std::string squeue_defaults() {
+/// The variables that set a user's defaults for squeue and sinfo. Any filter among them could hide
+/// the job or its node.
+std::string query_defaults() {
   std::string names = "SLURM_CLUSTERS";
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view text = *entry;
-    if (!text.starts_with("SQUEUE_")) continue;
+    if (!text.starts_with("SQUEUE_") && !text.starts_with("SINFO_")) continue;
     names += ' ';
     names += text.substr(0, text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"));
   }
   return names;
 }
 
+/// The output of squeue or sinfo, which is empty if SLURM does not answer.
+std::istringstream ask_slurm(std::string_view query) {
+  const std::string command =
+      fmt::format("unset {}; timeout 20 {} 2>/dev/null", query_defaults(), query);
+  std::string answer;
+  if (FILE* const pipe = popen(command.c_str(), "r")) {
+    for (std::array<char, 256> line{}; std::fgets(line.data(), line.size(), pipe) != nullptr;)
+      answer += line.data();
+    pclose(pipe);
+  }
+  return std::istringstream(answer);
+}
+
 QueueEntry ask_squeue() {
   const std::string job = numeric_variable("SLURM_JOB_ID");
   QueueEntry entry{.name = job, .time_left = ""};
   if (job.empty()) return entry;
-  const std::string command = fmt::format(
-      "unset {}; timeout 20 squeue -h -j {} -o '%A %i %L' 2>/dev/null", squeue_defaults(), job);
-  FILE* const pipe = popen(command.c_str(), "r");
-  if (pipe == nullptr) return entry;
+  auto lines = ask_slurm(fmt::format("squeue -h -j {} -o '%A %i %L %J'", job));
   // The last task of an array has the array's own id, for which squeue lists every task.
-  for (std::array<char, 256> line{}; std::fgets(line.data(), line.size(), pipe) != nullptr;) {
-    std::istringstream words(line.data());
-    if (std::string id; words >> id && id == job) words >> entry.name >> entry.time_left;
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream words(line);
+    if (std::string id; words >> id && id == job)
+      words >> entry.name >> entry.time_left >> entry.threads_per_core;
   }
-  pclose(pipe);
   return entry;
 }
 
@@ -87,14 +97,17 @@ long cpus_of_job() {
   return total;
 }
 
-/// The hardware threads of one core, each of which SLURM may count as a CPU.
-long threads_per_core() {
-  std::ifstream mask("/sys/devices/system/cpu/cpu0/topology/thread_siblings");
-  long threads = 0;
-  for (std::string word; std::getline(mask, word, ',');) {
-    threads += std::popcount(std::strtoul(word.c_str(), nullptr, 16));
-  }
-  return std::max(1L, threads);
+/// How many of SLURM's CPUs make one core of this job. They are threads only if the node counts its
+/// threads as CPUs, and the job did not ask for fewer, as with --hint=nomultithread.
+long cpus_per_core() {
+  long cpus = 0;
+  long sockets = 0;
+  long cores = 0;
+  ask_slurm(R"(sinfo -ahN -n "${SLURMD_NODENAME:-$SLURM_JOB_NODELIST}" -o '%c %X %Y')") >> cpus >>
+      sockets >> cores;
+  const long threads = sockets * cores > 0 ? std::max(1L, cpus / (sockets * cores)) : 1;
+  const long requested = std::atol(queue_entry().threads_per_core.c_str());
+  return requested > 0 ? std::min(requested, threads) : threads;
 }
 
 }  // namespace
@@ -124,12 +137,14 @@ void warn_of_idle_cores(int ranks) {
   const long tasks = std::atol(numeric_variable("SLURM_NTASKS").c_str());
   const long each = std::max(1L, std::atol(numeric_variable("SLURM_CPUS_PER_TASK").c_str()));
   const long allotted = cpus_of_job();
-  long cores = std::max(1L, tasks) * each;
+  if (allotted <= ranks) return;
+  const long threads = cpus_per_core();
+  long cores = std::max(1L, tasks) * ((each + threads - 1) / threads);
   // A job may have whole nodes for fewer tasks. A step leaves the rest of its job to other steps.
   if (tasks == 0 || slurm_variable("SLURM_STEP_ID").empty()) {
-    cores = std::max(cores, allotted / threads_per_core());
+    cores = std::max(cores, allotted / threads);
   }
-  if (allotted > 0) cores = std::min(cores, allotted);
+  cores = std::min(cores, allotted);
   if (cores <= ranks) return;
   const std::string remedy =
       tasks >= cores

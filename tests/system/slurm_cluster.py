@@ -12,7 +12,6 @@ import pytest
 from harness import (
     BINARY,
     ENVIRONMENT,
-    MPIRUN,
     ROOT,
     TIMEOUT_SECONDS,
     descendants,
@@ -25,11 +24,12 @@ ENDED = {"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "NODE_FAIL"}
 
 
 @contextlib.contextmanager
-def private_cluster(nodes=None, milliseconds=0):
-    """One node on loopback, or so many in network namespaces."""
+def private_cluster(nodes=None, milliseconds=0, hardware="CPUs=8"):
+    """One node on loopback with that hardware, or so many in network namespaces."""
     # pytest's own folders can be too long for the names of sockets.
     with tempfile.TemporaryDirectory(prefix="slurm", dir="/tmp") as folder:
         cluster = Cluster(folder, Hosts(folder) if nodes else None)
+        cluster.environment["POTTSNUC_NODE"] = hardware
         try:
             started = cluster.control("start", *([nodes, milliseconds] if nodes else []))
             if started.returncode != 0:
@@ -46,12 +46,14 @@ class Cluster:
         self.hosts = hosts
         # The tests may themselves run on a cluster, whose settings must not leak in.
         foreign = ("SLURM", "SBATCH_", "SQUEUE_", "SCANCEL_", "SINFO_", "POTTSNUC_")
+        # The job script must work with the binding and the slots that Open MPI has by default.
+        foreign += ("OMPI_MCA_hwloc", "OMPI_MCA_rmaps", "PRTE_MCA_")
         self.environment = {
             name: value for name, value in os.environ.items() if not name.startswith(foreign)
         } | {
             "SLURM_CONF": f"{folder}/slurm.conf",
             "POTTSNUC": str(BINARY),
-            "POTTSNUC_LAUNCHER": " ".join(MPIRUN),
+            "POTTSNUC_LAUNCHER": "mpirun",
             **ENVIRONMENT,
             **(OVER_TCP if hosts else {}),
         }

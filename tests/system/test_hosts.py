@@ -145,7 +145,7 @@ def test_a_job_on_three_nodes_requeues_after_one_fell_silent(three_nodes, pottsn
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("launcher", ["mpirun --bind-to none", "srun --mpi=pmix"])
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
 def test_the_script_uses_all_the_nodes_that_were_requested(three_nodes, launcher):
     workers = {
         "--nodes=3 --ntasks-per-node=2": 6,
@@ -163,7 +163,7 @@ def test_the_script_uses_all_the_nodes_that_were_requested(three_nodes, launcher
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("launcher", ["mpirun --bind-to none", "srun --mpi=pmix"])
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
 @pytest.mark.parametrize(
     ("fault", "victim"), [("signal", "host1"), ("signal", "host2"), ("cut", "host2")]
 )

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from campaigns import SMALL
 from harness import BINARY, ENVIRONMENT, MPIRUN, TIMEOUT_SECONDS, differences, wait_until
-from slurm_cluster import Job
+from slurm_cluster import Job, private_cluster
 from slurm_study import CAMPAIGN, STUDY, wait_for_progress, write_launcher
 
 
@@ -150,6 +150,42 @@ def test_the_script_uses_every_core_that_was_requested(cluster, options, launche
     assert job.outcome() == ("COMPLETED", 0), job.log()
     assert f", {workers}\n" in job.log()
     assert "warning: SLURM" not in job.log()
+
+
+@pytest.mark.parametrize(
+    ("cpus", "requests"),
+    [
+        (
+            8,
+            {
+                "-n1 -c4": 2,
+                "-n1 -c4 --hint=nomultithread": 4,
+                "-n1 -c3 --threads-per-core=1": 3,
+                "-N1 --exclusive --hint=nomultithread": 4,
+                "-n6": 6,
+            },
+        ),
+        pytest.param(4, {"-n1 -c4": 4, "-N1 --exclusive": 4}, marks=SLOW),
+    ],
+    ids=["CPUs are threads", "CPUs are cores"],
+)
+def test_cores_with_two_threads_are_all_used(pottsnuc, cpus, requests):
+    topology = {"HWLOC_SYNTHETIC": "package:1 numa:1 core:4 pu:2"}
+    hardware = f"CPUs={cpus} Sockets=1 CoresPerSocket=4 ThreadsPerCore=2"
+    with private_cluster(hardware=hardware) as cluster:
+        jobs = [
+            cluster.submit(*options.split(), CAMPAIGN, *SMALL, "-o", f"{index}.h5", **topology)
+            for index, options in enumerate(requests)
+        ]
+        idle = cluster.submit(
+            "-n1", "--exclusive", "--hint=nomultithread", "--wrap", run_small("idle.h5")
+        )
+        for job, workers in zip(jobs, requests.values(), strict=True):
+            assert job.outcome() == ("COMPLETED", 0), job.log()
+            assert f", {workers} workers\n" in job.log()
+            assert "warning: SLURM" not in job.log()
+        assert idle.outcome() == ("COMPLETED", 0), idle.log()
+        assert "SLURM gives this job 4 cores" in idle.log()
 
 
 def test_the_launcher_gets_no_cpus_per_task(cluster):

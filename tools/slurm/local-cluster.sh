@@ -5,7 +5,8 @@
 # starts it. Clients reach it after `export SLURM_CONF=FOLDER/slurm.conf`. Needs the Debian packages
 # slurmctld, slurmd, slurm-client and munge.
 #
-# It has one node, on loopback. With NODES it has that many hosts of tools/hosts/hosts.sh, which
+# It has one node, on loopback, whose CPUs the variable POTTSNUC_NODE may describe as slurm.conf does.
+# With NODES it has that many hosts of tools/hosts/hosts.sh, which
 # needs root; clients then run on the host "head", and `boot` brings back a node that was killed.
 set -euo pipefail
 PATH=$PATH:/usr/sbin
@@ -51,7 +52,7 @@ describe_machines() {
   else
     host=$(hostname -s)
     echo "SlurmctldHost=$host(127.0.0.1)"
-    echo "NodeName=$host NodeAddr=127.0.0.1 CPUs=8"
+    echo "NodeName=$host NodeAddr=127.0.0.1 ${POTTSNUC_NODE:-CPUs=8}"
     echo "CommunicationParameters=NoCtldInAddrAny,NoInAddrAny"
   fi
 }
@@ -84,7 +85,7 @@ JobAcctGatherType=jobacct_gather/none
 MpiDefault=none
 
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+SelectTypeParameters=CR_Core
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 KillWait=5
 ReturnToService=2

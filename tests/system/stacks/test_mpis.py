@@ -11,6 +11,7 @@ from unittest import mock
 import pytest
 from campaigns import ENDLESS, SMALL, assert_ends_like_an_undisturbed_campaign, has_checkpoint
 from harness import differences, send
+from slurm_cluster import private_cluster
 from slurm_study import CAMPAIGN, STUDY, lower_the_sweep_limit, run_undisturbed, wait_for_progress
 from stack_builds import from_conda_forge, from_pypi, run
 
@@ -30,8 +31,11 @@ class Mpi:
 
     def start(self, pottsnuc, *arguments, ranks=3):
         launcher = ["mpirun", "-np", str(ranks)]
+        more_ranks_than_cores = {"PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
         with mock.patch("harness.BINARY", self.program):
-            return pottsnuc.start(*arguments, launcher=launcher, env=self.environment)
+            return pottsnuc.start(
+                *arguments, launcher=launcher, env=self.environment | more_ranks_than_cores
+            )
 
 
 @pytest.fixture(scope="module", params=PACKAGES)
@@ -47,14 +51,31 @@ def mpi(request, newest_tree):
         "MPICH_CXX": "clang++-19",
         "I_MPI_ROOT": str(prefix),
         "I_MPI_FABRICS": "shm",
-        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-        "PRTE_MCA_hwloc_default_binding_policy": "none",
     }
     option = f"-DMPI_CXX_COMPILER={prefix}/bin/mpicxx"
     built = newest_tree.build("pottsnuc", option, env=environment)
     program = Path(shutil.copy(built, prefix / "bin"))
     assert f"{prefix}/lib/libmpi.so" in run("ldd", program)
     return Mpi(program, environment)
+
+
+def test_the_job_script_starts_open_mpi_5_on_every_thread(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    install, *packages = PACKAGES["openmpi5"]
+    variables = {
+        "POTTSNUC_LAUNCHER": str(install("openmpi5", *packages) / "bin/mpirun"),
+        "POTTSNUC": "echo",
+        "HWLOC_SYNTHETIC": "package:1 numa:1 core:8 pu:2",
+    }
+    with private_cluster(hardware="CPUs=16 Sockets=1 CoresPerSocket=8 ThreadsPerCore=2") as cluster:
+        for options, ranks in {
+            "-N1 --exclusive": 16,
+            "-n12": 12,
+            "-c8 --hint=nomultithread": 8,
+        }.items():
+            job = cluster.submit(*options.split(), CAMPAIGN, "--dry-run", **variables)
+            assert job.outcome() == ("COMPLETED", 0), job.log()
+            assert job.log().count("run --dry-run") == ranks
 
 
 def test_three_ranks_give_the_results_of_one_process(mpi, pottsnuc):
