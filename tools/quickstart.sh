@@ -14,6 +14,7 @@ folder=$(realpath -m -- "${1:-$top}")
 mkdir -p "$folder"
 cd "$top"
 source tools/setup.sh
+leave_conda
 
 install_packages "${build_packages[@]}" "${analysis_packages[@]}"
 cmake --preset release

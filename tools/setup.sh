@@ -66,6 +66,18 @@ install_slurm() (
   for service in "${missing[@]}"; do as_root systemctl disable "$service" &>/dev/null || true; done
 )
 
+# Puts conda's Python, compilers and mpirun aside, since they do not fit the system's libraries.
+leave_conda() {
+  local folder folders kept=()
+  IFS=: read -ra folders <<<"$PATH"
+  for folder in "${folders[@]}"; do [[ -d $folder/../conda-meta ]] || kept+=("$folder"); done
+  PATH=$(IFS=: && echo "${kept[*]}")
+  # Activating conda's compilers sets this, and the others with it.
+  [[ -z ${CONDA_BUILD_SYSROOT-} ]] ||
+    unset CC CXX AR LD NM RANLIB STRIP {C,CXX,CPP,LD}FLAGS CMAKE_PREFIX_PATH CONDA_BUILD_SYSROOT
+  unset CONDA_PREFIX
+}
+
 # How many compilers to run at once: one for each core, and for each GiB of free memory.
 build_jobs() {
   awk -v cores="$(nproc)" '/^MemAvailable/ { fit = int($2 / 2^20) }

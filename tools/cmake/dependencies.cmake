@@ -1,6 +1,10 @@
 # MPI, HDF5 and zlib come from the system. The small libraries do too where it has them; otherwise
 # the versions in pins.cmake are built along with the project.
 include(${CMAKE_CURRENT_LIST_DIR}/pins.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/conda.cmake)
+
+set(whole_path "$ENV{PATH}")
+pottsnuc_hide_conda()
 
 # Sets `folder` to the sources of a pinned library.
 function(pottsnuc_fetch name)
@@ -126,3 +130,5 @@ if(POTTSNUC_TESTS)
     pottsnuc_fetch_library(rapidcheck TARGETS rapidcheck ON RC_ENABLE_GTEST)
   endif()
 endif()
+
+set(ENV{PATH} "${whole_path}")  # conda's Python may be the one to build for
