@@ -125,3 +125,10 @@ def test_a_movie_that_cannot_be_made_is_refused_with_the_reason(capsys):
         assert main(["movie", "a.h5", *options.split()]) == 2
         assert reason in capsys.readouterr().err
     assert sorted(file.name for file in Path().iterdir()) == ["a.h5", "a.toml"]
+
+
+@pytest.mark.parametrize(("fps", "milliseconds"), [(35, 30), (41, 30), (45, 20), (12, 80)])
+def test_a_movie_plays_at_the_nearest_rate_that_a_gif_can_have(fps, milliseconds):
+    simulation = pottsnuc.Simulation(q=2, size=8, field=4, seed=1)
+    with Image.open(pottsnuc.save_movie(simulation, "a.gif", 1, fps=fps)) as movie:
+        assert movie.info["duration"] == milliseconds

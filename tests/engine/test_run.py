@@ -15,6 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pottsnuc
@@ -150,3 +151,84 @@ def test_the_job_stops_cleanly_if_python_is_killed(in_terminal):
         assert time.monotonic() < deadline
         time.sleep(0.02)
     assert (pottsnuc.load("a.h5").unfinished["sweeps"] > 0).any()
+
+
+def test_lattices_come_from_any_collection_and_their_names_may_hold_commas():
+    lattices = [np.ones((6, 6), int) + np.eye(6, k=shift, dtype=int) for shift in range(2)]
+    names = ["-r=0,c=4.txt", "r=1,c=4.txt"]
+    for name, lattice in zip(names, lattices, strict=True):
+        np.savetxt(name, lattice)
+    keys = {"q": 2, "fields": 3, "replicas": 1, "progress": False}
+    forms = [names, Path().glob("*.txt"), np.array(names), map(pd.DataFrame, lattices)]
+    found = [pottsnuc.run(f"{n}.h5", lattice=form, **keys).points for n, form in enumerate(forms)]
+    assert len({frozenset(points["lattice"]) for points in found}) == 1
+    assert found[0]["lattice"].nunique() == 2
+    masked = pottsnuc.run(
+        "m.h5", lattice=pd.DataFrame(lattices[0]), pinned=[None, np.eye(6)], **keys
+    )
+    assert list(masked.points["free_sites"]) == [36, 30]
+    with pytest.raises(ValueError, match="lattice is an empty list"):
+        pottsnuc.run("e.h5", lattice=Path().glob("*.csv"), **keys)
+
+
+def test_lists_that_are_too_long_for_a_command_run():
+    keys = {"q": 2, "replicas": 1, "progress": False}
+    fields = np.linspace(3, 4, 8000)
+    assert pottsnuc.run("a.h5", size=3, fields=fields, **keys).points["field"].tolist() == list(
+        fields
+    )
+    lattices = np.ones((3000, 6, 6), np.int8)
+    lattices[:, :2] += (
+        (np.arange(3000)[:, None] >> np.arange(12) & 1).reshape(-1, 2, 6).astype(np.int8)
+    )
+    campaign = pottsnuc.run("b.h5", fields=3, lattice=lattices, **keys)
+    np.testing.assert_array_equal(
+        campaign.stored_lattice(campaign.points["lattice"][2999]), lattices[-1]
+    )
+    with pytest.raises(ValueError, match=r"^fields: .*nan"):
+        pottsnuc.run("c.h5", size=3, fields=[*fields, np.nan], **keys)
+    Path("a.toml").write_text("size = 3")
+    with pytest.raises(ValueError, match="write it into the `campaign` file"):
+        pottsnuc.run("c.h5", campaign="a.toml", fields=fields, **keys)
+    assert sorted(path.name for path in Path().iterdir()) == ["a.h5", "a.toml", "b.h5"]
+
+
+def test_arrays_reach_a_rank_that_does_not_share_the_temporary_folder(monkeypatch):
+    Path("local").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(Path("local").absolute()))
+    # The launcher hides the folder, and drops its own `-n 2`.
+    launcher = ["sh", "-c", 'mv local hidden; shift; exec "$@"']
+    keys = {"q": 2, "fields": 3, "replicas": 1, "lattice": np.ones((6, 6))}
+    assert pottsnuc.run("a.h5", 2, launcher=launcher, **keys).complete
+
+
+def ranks_of(path):
+    return json.loads(pottsnuc.load(path).attributes["jobs"][0])["ranks"]
+
+
+def test_two_ranks_start_in_a_slurm_job_of_one_task_with_two_cpus(monkeypatch):
+    # mpirun learns of the allocation from these alone, and needs srun only for other nodes.
+    Path("srun").write_text("#!/bin/sh\necho slurm 22.05\n")
+    Path("srun").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path.cwd()}:{os.environ['PATH']}")
+    job = {"JOBID": "7", "NODELIST": "localhost", "TASKS_PER_NODE": "1", "NTASKS": "1"}
+    for name, value in (job | {"CPUS_PER_TASK": "2", "JOB_CPUS_PER_NODE": "2"}).items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    for name in [name for name in os.environ if re.search("_MCA_(rmaps|hwloc)", name)]:
+        monkeypatch.delenv(name)
+    assert pottsnuc.run("a.h5", 2, **SMALL).complete
+    assert ranks_of("a.h5") == 2
+
+
+@pytest.mark.parametrize("launcher", [[], ["mpirun", "-n", "1"]], ids=["alone", "under mpirun"])
+def test_jobs_start_from_a_python_that_has_initialized_mpi(launcher):
+    # `from mpi4py import MPI` does the same.
+    script = f"""
+import ctypes, ctypes.util, pottsnuc
+mpi = ctypes.CDLL(ctypes.util.find_library("mpi"), ctypes.RTLD_GLOBAL)
+assert mpi.MPI_Init(None, None) == 0
+pottsnuc.run("a.h5", 2, **{SMALL})
+mpi.MPI_Finalize()
+"""
+    subprocess.run([*launcher, sys.executable, "-c", script], check=True, timeout=120)
+    assert ranks_of("a.h5") == 2

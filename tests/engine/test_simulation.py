@@ -199,3 +199,110 @@ def test_arguments_that_do_not_describe_one_run_are_refused(wrong, message):
 def test_a_bad_number_of_sweeps_is_refused(sweeps):
     with pytest.raises(ValueError, match="is not a whole number from 0"):
         Simulation(**ISING).run(sweeps)
+
+
+@pytest.mark.parametrize("noise", [0, 0.3], ids=["short inline form", "compressed form"])
+def test_a_copy_does_not_depend_on_the_files_that_the_original_was_made_from(noise):
+    lattice = 1 + (np.random.default_rng(1).random((64, 64)) < noise)
+    lattice[5, :9], pinned = 0, np.eye(64)
+    np.savetxt("r=3,c=4.txt", lattice)
+    np.save("pinned.npy", pinned)
+    keys = {"q": 3, "field": 0.9, "temperature": 0.8, "boundary": "open", "seed": 4}
+    simulation = Simulation(**keys, lattice="r=3,c=4.txt", pinned=Path("pinned.npy")).run(3)
+    saved = pickle.dumps(simulation)
+    np.savetxt("r=3,c=4.txt", np.ones((64, 64)))
+    Path("pinned.npy").unlink()
+    copies = [pickle.loads(saved), copy.copy(simulation), copy.deepcopy(copy.copy(simulation))]
+    expected = simulation.run(20).lattice
+    for twin in copies:
+        assert twin.sweep == 3
+        np.testing.assert_array_equal(twin.run(20).lattice, expected)
+
+
+@pytest.mark.parametrize("order", ["sequential", "random"])
+def test_values_that_are_set_act_as_those_of_a_new_simulation_and_are_copied(order):
+    keys = {"q": 3, "size": 16, "order": order, "seed": 2}
+    simulation = Simulation(**keys, field=0.1)
+    simulation.field, simulation.temperature = 0.4, np.float32(0.75)
+    fresh = Simulation(**keys, field=0.4, temperature=0.75)
+    assert simulation.run_until_nucleation() == fresh.run_until_nucleation()
+    simulation.field = -0.3
+    twin = pickle.loads(pickle.dumps(simulation.run(5)))
+    assert (twin.field, twin.temperature, twin.metastable_state) == (-0.3, 0.75, 1)
+    assert "h=-0.3" in twin.description
+    np.testing.assert_array_equal(twin.run(30).lattice, simulation.run(30).lattice)
+
+
+@pytest.mark.parametrize("keys", [{}, {"order": "random"}, {"kernel": "reference"}], ids=str)
+@pytest.mark.parametrize("first", [0.2, -0.2])
+def test_after_the_field_changes_sign_the_lattice_has_the_new_equilibrium(first, keys):
+    # Four free sites in a ring, each with two neighbours that stay in the first metastable state.
+    pinned = np.ones((4, 4), bool)
+    pinned[:2, :2] = False
+    simulation = Simulation(q=3, field=first, pinned=pinned, boundary="periodic", seed=1, **keys)
+    metastable = simulation.run(2).metastable_state
+    simulation.field, simulation.temperature = -4 * first, 2.0
+    states = np.indices([3] * 4).reshape(4, -1) + 1
+    bonds = (states == np.roll(states, 1, 0)).sum(0) + 2 * (states == metastable).sum(0)
+    weights = np.exp(
+        2 * pottsnuc.theory.coupling(3, 2.0) * bonds - 4 * first * (states == 2).sum(0)
+    )
+    exact = np.average((states == metastable).mean(0), weights=weights)
+
+    samples = np.array([simulation.run(8).remaining for _ in range(40_000)])
+    error = samples.reshape(100, -1).mean(axis=1).std() / 10
+    assert 4 * error < 0.02 * exact
+    assert samples.mean() == pytest.approx(exact, abs=4 * error)
+    assert simulation.metastable_state == metastable
+    assert (simulation.lattice[pinned] == metastable).all()
+
+
+def test_the_threshold_still_refers_to_the_first_metastable_state_after_a_change_of_sign():
+    simulation = Simulation(**STABLE, seed=1)
+    simulation.field = -0.1
+    assert simulation.run_until_nucleation(50) is None
+    simulation.temperature = 1.5
+    stepped = copy.copy(simulation)
+    while stepped.run().shares[0] > 0.6:
+        assert stepped.remaining == stepped.shares[0]
+    simulation = Simulation(**STABLE, seed=1, threshold=0.6)
+    simulation.field = -0.1
+    simulation.run(50).temperature = 1.5
+    assert simulation.run_until_nucleation(1000) == stepped.sweep
+
+
+def test_other_attributes_and_bad_values_cannot_be_set():
+    simulation = Simulation(**ISING, seed=1)
+    for name in ("feild", "q", "size", "sweep", "lattice", "seed"):
+        with pytest.raises(AttributeError):
+            setattr(simulation, name, 3)
+    for name, value in [("field", np.nan), ("field", [1, 2]), ("temperature", 0), ("field", None)]:
+        with pytest.raises(ValueError, match=name):
+            setattr(simulation, name, value)
+    assert simulation.run_until_nucleation() == Simulation(**ISING, seed=1).run_until_nucleation()
+
+
+@pytest.mark.parametrize(
+    ("boundary", "sizes"), [("periodic", [6, 4, 2, 1]), ("open", [4, 3, 3, 2, 1])]
+)
+def test_clusters_are_free_sites_of_one_state_and_join_across_periodic_edges(boundary, sizes):
+    lattice, pinned = np.ones((10, 10), int), np.zeros((10, 10), bool)
+    lattice[1:4, 0] = lattice[1:4, -1] = lattice[6:8, 2:4] = lattice[0, 3:6] = 2
+    lattice[6:8, 4], lattice[0, 4], pinned[0, 5] = 3, 0, True
+    simulation = Simulation(q=3, field=1, lattice=lattice, pinned=pinned, boundary=boundary)
+    assert simulation.cluster_sizes().tolist() == sizes
+    simulation.field = -1
+    assert simulation.cluster_sizes().tolist() == sizes
+    assert Simulation(**ISING).cluster_sizes().tolist() == []
+
+
+def test_python_ends_cleanly_while_daemon_threads_simulate():
+    script = f"""
+import threading, time, pottsnuc
+def simulate():
+    while True: pottsnuc.Simulation(**{STABLE}).run(3000)
+for _ in range(3): threading.Thread(target=simulate, daemon=True).start()
+time.sleep(0.1)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

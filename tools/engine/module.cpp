@@ -3,33 +3,61 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <chrono>
 #include <map>
 #include <mutex>
 
+#include "input/lattice_file.hpp"
 #include "input/plan.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
+#include "observe/clusters.hpp"
 #include "points/input_error.hpp"
 #include "points/limits.hpp"
 #include "sampling/decay.hpp"
+#include "sampling/packed_lattice.hpp"
 
 namespace pottsnuc {
 namespace {
 
 namespace py = pybind11;
 
-/// Campaign keys with their values, as they would be typed on the command line.
-using Options = std::map<std::string, std::string>;
+/// Campaign keys with their words, as they would be typed on the command line.
+using Options = std::map<std::string, std::vector<std::string>>;
+
+/// Lets other Python threads run during its lifetime.
+class WithoutInterpreterLock {
+ public:
+  WithoutInterpreterLock() = default;
+  WithoutInterpreterLock(const WithoutInterpreterLock&) = delete;
+  WithoutInterpreterLock& operator=(const WithoutInterpreterLock&) = delete;
+
+  ~WithoutInterpreterLock() {
+    try {
+      PyEval_RestoreThread(thread_);
+    } catch (...) {
+      // While Python exits, it ends a daemon thread here by unwinding its stack, which in a
+      // destructor would abort the process. The thread waits for the end instead.
+      while (true) pause();
+    }
+  }
+
+ private:
+  PyThreadState* thread_ = PyEval_SaveThread();
+};
 
 /// Reads the options with the program's own input code, and requires that they give one point.
 Plan read_single_point(Options options) {
   // The program requires a limit where a run might never end, such as at h = 0. Here the caller
   // says how far to run.
-  options.try_emplace("max_sweeps", fmt::to_string(kMaxSweeps));
+  options.try_emplace("max_sweeps", std::vector{fmt::to_string(kMaxSweeps)});
   std::vector<Override> overrides;
-  for (const auto& [key, text] : options) overrides.push_back({.key = key, .text = text});
+  for (const auto& [key, words] : options) {
+    overrides.push_back({.key = key, .text = words.at(0), .items = words});
+  }
   Plan plan = read_plan(std::nullopt, overrides);
   if (plan.points.size() != 1) {
     throw InputError(fmt::format(
@@ -44,12 +72,13 @@ Plan read_single_point(Options options) {
 class Replica {
  public:
   Replica(const Plan& plan, std::uint64_t replica)
-      : settings_(plan.points.front().settings),
+      : given_(plan.points.front()),
         warnings_(plan.warnings),
         seed_(plan.seed.value()),
-        key_(run_key(stream_seed(seed_, settings_), settings_.model, replica)),
+        replica_(replica),
+        settings_(given_.settings),
         decay_(settings_) {
-    decay_.start(key_);
+    decay_.start(key());
   }
 
   /// Advances toward sweep `last`, and returns after a few hundredths of a second at the latest so
@@ -57,18 +86,39 @@ class Replica {
   bool advance(std::int64_t last, bool until_nucleation) {
     constexpr std::int64_t kUpdatesBetweenClockReadings = std::int64_t{1} << 21U;
     constexpr std::chrono::milliseconds kLongestCall{50};
-    const std::int64_t step =
-        std::max<std::int64_t>(1, kUpdatesBetweenClockReadings / site_count(settings_.model));
     const auto deadline = std::chrono::steady_clock::now() + kLongestCall;
 
     const std::scoped_lock lock(mutex_);
     const Window window{.low = until_nucleation ? decay_.nucleated_count() + 1 : 0};
+    const bool count_here = until_nucleation && is_reversed();
+    const std::int64_t step =
+        count_here ? 1 : 1 + kUpdatesBetweenClockReadings / site_count(settings_.model);
     while (decay_.sweep() < last) {
-      decay_.advance(std::min(last, decay_.sweep() + step), window);
-      if (!window.contains(decay_.remaining())) return true;
+      decay_.advance(std::min(last, decay_.sweep() + step), count_here ? Window{} : window);
+      if (!window.contains(remaining_count())) return true;
       if (std::chrono::steady_clock::now() >= deadline) break;
     }
     return false;
+  }
+
+  /// Continues the lattice with these values, and with the random numbers of their point. The run's
+  /// state is thus still its settings, sweep and lattice, whatever came before.
+  void change(double field, double temperature) {
+    const std::array<Override, 2> values{
+        {{"fields", fmt::to_string(field)}, {"temperature", fmt::to_string(temperature)}}};
+    RunSettings changed = given_.settings;
+    changed.model = amended({given_}, values).front().settings.model;
+    if (initial_state(changed.model) != initial_state(given_.settings.model) &&
+        !changed.layout.pinned.empty()) {
+      // Without a given lattice, the sign of the field would decide the state of the pinned sites.
+      changed.layout.lattice = Grid(given_.settings.geometry().initial_lattice());
+    }
+    const std::scoped_lock lock(mutex_);
+    if (changed == settings_) return;
+    Decay continued(changed);
+    settings_ = changed;
+    continued.load(key(), decay_.sweep(), decay_.lattice());
+    decay_ = std::move(continued);
   }
 
   /// The sweep number and one byte for each site, which is all that load() needs to continue.
@@ -80,14 +130,23 @@ class Replica {
 
   void load(std::int64_t sweep, const std::string& bytes) {
     const std::vector<State> sites(bytes.begin(), bytes.end());
-    const Geometry& geometry = decay_.geometry();
-    bool valid = sweep >= 0 && std::ssize(sites) == geometry.site_count();
-    for (std::int64_t site = 0; valid && site < geometry.site_count(); ++site) {
-      valid = sites[site] < settings_.model.q || geometry.is_vacancy(site);
-    }
-    if (!valid) throw InputError("the saved lattice does not fit the settings");
     const std::scoped_lock lock(mutex_);
-    decay_.load(key_, sweep, sites);
+    if (sweep < 0 || !lattice_fits(sites, settings_.model, settings_.layout)) {
+      throw InputError("the saved lattice does not fit the settings");
+    }
+    decay_.load(key(), sweep, sites);
+  }
+
+  /// The given lattice and mask, as options that need no file.
+  [[nodiscard]] Options grids() const {
+    Options options;
+    for (const Setting& setting : all_settings()) {
+      const auto* const kind = std::get_if<SiteValues>(&setting.domain);
+      if (kind == nullptr) continue;
+      const Grid grid = std::get<Grid>(setting.access.get(given_));
+      options[std::string(setting.column)] = {input::grid_text(grid, *kind)};
+    }
+    return options;
   }
 
   std::int64_t sweep() {
@@ -103,12 +162,27 @@ class Replica {
 
   double remaining() {
     const std::scoped_lock lock(mutex_);
-    return static_cast<double>(decay_.remaining()) / static_cast<double>(decay_.total());
+    return static_cast<double>(remaining_count()) / static_cast<double>(decay_.total());
+  }
+
+  std::vector<std::int64_t> cluster_sizes() {
+    const std::scoped_lock lock(mutex_);
+    SparseLattice outside;
+    if (const auto state = metastable_state()) {
+      find_segments(decay_.lattice(), *state, outside, decay_.geometry().fixed_sites());
+    } else {
+      outside = decay_.droplet_sites();
+    }
+    ClusterFinder finder(decay_.geometry());
+    std::vector<std::int64_t> sizes;
+    for (const Cluster& cluster : finder.find(outside).list) sizes.push_back(cluster.size);
+    std::ranges::sort(sizes, std::greater());
+    return sizes;
   }
 
   /// One byte for each site, which is 1 if the site is updated.
   [[nodiscard]] py::bytes free_sites() const {
-    const Geometry& geometry = decay_.geometry();
+    const Geometry geometry = given_.settings.geometry();
     std::string mask(geometry.site_count(), '\0');
     for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
       mask[site] = static_cast<char>(geometry.is_free(site));
@@ -116,32 +190,50 @@ class Replica {
     return mask;
   }
 
-  [[nodiscard]] std::optional<int> metastable_state() const {
-    if (decay_.from_disorder()) return std::nullopt;
-    return initial_state(settings_.model);
+  [[nodiscard]] std::optional<State> metastable_state() const {
+    if (given_.settings.start == Start::disordered) return std::nullopt;
+    return initial_state(given_.settings.model);
   }
 
-  [[nodiscard]] const RunSettings& settings() const { return settings_; }
+  RunSettings settings() {
+    const std::scoped_lock lock(mutex_);
+    return settings_;
+  }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] std::uint64_t seed() const { return static_cast<std::uint64_t>(seed_); }
 
  private:
+  [[nodiscard]] StreamKey key() const {
+    return run_key(stream_seed(seed_, settings_), settings_.model, replica_);
+  }
+
+  /// Whether the field has changed sign, so that the kernel counts another state as metastable.
+  [[nodiscard]] bool is_reversed() const {
+    const auto state = metastable_state();
+    return state && *state != initial_state(settings_.model);
+  }
+
+  std::int64_t remaining_count() {
+    if (!is_reversed()) return decay_.remaining();
+    return decay_.counts()[initial_state(given_.settings.model)];
+  }
+
+  const Point given_;
+  const std::vector<std::string> warnings_;
+  const Seed seed_;
+  const std::uint64_t replica_;
   RunSettings settings_;
-  std::vector<std::string> warnings_;
-  Seed seed_;
-  StreamKey key_;
   Decay decay_;
   std::mutex mutex_;
 };
 
 std::unique_ptr<Replica> make_replica(const Options& options, std::uint64_t replica) {
-  const py::gil_scoped_release released;
+  // The lock is kept, so that the process cannot exit and destroy the table of settings meanwhile.
   return std::make_unique<Replica>(read_single_point(options), replica);
 }
 
 void define_module(py::module_& module) {
   module.doc() = "The compiled part of pottsnuc.Simulation. This interface is private.";
-  module.attr("MAX_SWEEPS") = kMaxSweeps;
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
       if (thrown) std::rethrow_exception(std::move(thrown));
@@ -152,7 +244,12 @@ void define_module(py::module_& module) {
 
   py::class_<Replica>(module, "Replica")
       .def(py::init(&make_replica))
-      .def("advance", &Replica::advance, py::call_guard<py::gil_scoped_release>())
+      .def("advance", &Replica::advance, py::call_guard<WithoutInterpreterLock>())
+      .def("change", &Replica::change)
+      .def("grids", &Replica::grids)
+      .def("cluster_sizes", &Replica::cluster_sizes)
+      .def("field", [](Replica& self) { return self.settings().model.field; })
+      .def("temperature", [](Replica& self) { return self.settings().model.temperature; })
       .def("save", &Replica::save)
       .def("load", &Replica::load)
       .def("sweep", &Replica::sweep)
@@ -162,10 +259,11 @@ void define_module(py::module_& module) {
       .def("metastable_state", &Replica::metastable_state)
       .def("warnings", &Replica::warnings)
       .def("seed", &Replica::seed)
-      .def("size", [](const Replica& self) { return self.settings().model.size; })
+      .def("size", [](Replica& self) { return self.settings().model.size; })
       .def("stream",
-           [](const Replica& self) { return method_of(self.settings()).stream(self.settings()); })
-      .def("describe", [](const Replica& self) { return describe(self.settings()); });
+           [](Replica& self) { return method_of(self.settings()).stream(self.settings()); })
+      .def("describe", [](Replica& self) { return describe(self.settings()); })
+      .attr("MAX_SWEEPS") = kMaxSweeps;
 }
 
 }  // namespace

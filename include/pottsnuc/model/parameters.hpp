@@ -15,7 +15,7 @@ struct Parameters {
   int q = 2;                 ///< number of states, 2 to 255
   int size = 31;             ///< L, 3 to 32768
   double temperature = 0.5;  ///< T/Tc
-  double field = 0;          ///< h = H/kT, on state 2
+  double field = 0;          ///< h, on state 2 and in units of kT; the Ising model has h = 2H/kT
   Rule rule = Rule::heat_bath;
   Order order = Order::sequential;
 

@@ -1,5 +1,6 @@
 """Running a campaign from Python."""
 
+import errno
 import os
 import shlex
 import shutil
@@ -9,7 +10,7 @@ from typing import Any
 
 from pottsnuc._engine.installation import EngineError, find_program
 from pottsnuc._engine.job import run_job
-from pottsnuc._engine.options import as_options
+from pottsnuc._engine.options import GRID_KEYS, InputFiles, file_argument
 from pottsnuc._engine.simulation import whole_number
 from pottsnuc._reading.campaign import Campaign, load
 
@@ -39,9 +40,10 @@ def run(
         launcher: The command that starts several ranks. `-n RANKS` is added to it.
         progress: Whether to show a progress bar and the program's log. Warnings always appear.
         **campaign_keys: The options of `pottsnuc run`, with underscores for hyphens. A sequence
-            scans. `lattice` and `pinned` may be arrays. A duration needs its unit, as in
-            `time_limit="90s"`, or it is read as minutes. Without `campaign`, `q`, `size` and
-            `lattice`, or with `points`, the keys change an existing file as `pottsnuc resume` does.
+            scans. `lattice` and `pinned` take files or arrays, and None in a list for neither.
+            A duration needs its unit, as in `time_limit="90s"`, or it is read as minutes. Without
+            `campaign`, `q`, `size` and `lattice`, or with `points`, the keys change an existing
+            file as `pottsnuc resume` does.
 
     Raises:
         ValueError: The program refused the input. The message is the program's.
@@ -65,17 +67,29 @@ def run(
         str(find_program()),
     ]
     is_change = keys.keys() & _KEYS_OF_RESUME or not keys.keys() & _KEYS_OF_NEW_POINTS
-    if campaign is None and is_change and Path(output).exists():
-        command += ["resume", _file_argument(output)]
-    else:
-        command += ["run", "--output", _file_argument(output)]
-        command += [] if campaign is None else [_file_argument(campaign)]
-    command += ["--free-master"] if free_master else []
-    with as_options({"progress_every": "0.1s"} | keys) as options:
-        for key, text in options.items():
+    # Rank 0 may be on another node, where the output's folder is the only one that it must see.
+    with InputFiles(Path(output).absolute().parent) as files:
+        options = files.options({"progress_every": "0.1s"} | keys)
+        if campaign is None and is_change and Path(output).exists():
+            command += ["resume", file_argument(output)]
+        else:
+            toml = files.move_long_lists(options) if campaign is None else [file_argument(campaign)]
+            command += ["run", *toml, "--output", file_argument(output)]
+        command += ["--free-master"] if free_master else []
+        for key, words in options.items():
             # The = keeps a value that begins with a hyphen from being read as an option.
-            command += [f"{_option(key)}={text}"] if text else [_option(key), ""]
-        run_job(command, Path(output).name, progress)
+            is_joined = key not in GRID_KEYS and words[0]
+            command += [f"{_option(key)}={words[0]}"] if is_joined else [_option(key), *words]
+        try:
+            run_job(command, Path(output).name, progress, files.without_names)
+        except OSError as error:
+            if error.errno != errno.E2BIG:
+                raise
+            longest = max(options, key=lambda key: sum(map(len, options[key])))
+            raise ValueError(
+                f"{longest} is too long for a command; write it into the `campaign` file, or as a "
+                "range 'start:stop:step'"
+            ) from None
     return load(output)
 
 
@@ -93,9 +107,3 @@ def _launch_command(ranks: int, launcher: str | Sequence[str]) -> list[str]:
 
 def _option(key: str) -> str:
     return "--" + key.replace("_", "-")
-
-
-def _file_argument(path: str | os.PathLike[str]) -> str:
-    """A name that begins with a hyphen must not be taken for an option."""
-    name = os.fspath(path)
-    return f"./{name}" if name.startswith("-") else name

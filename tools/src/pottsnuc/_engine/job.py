@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any
 
+from pottsnuc._engine.environment import job_environment
 from pottsnuc._engine.installation import REBUILD_ADVICE, EngineError
-from pottsnuc._engine.options import without_array_files
 
 _BAD_INPUT = 2
 _CANNOT_LOAD = 127  # the exit status of the dynamic loader
@@ -27,12 +27,18 @@ _LAUNCHER_RULE = "-" * 20  # Open MPI draws such a line around each of its messa
 _BAR_FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} runs, {elapsed}{postfix}"
 
 
-def run_job(command: Sequence[str], label: str, progress: bool) -> None:
-    """Run the command to its end, and raise an exception with its message if it fails."""
+def run_job(
+    command: Sequence[str], label: str, progress: bool, reworded: Callable[[str], str]
+) -> None:
+    """Run the command to its end, and raise an exception with its message if it fails.
+
+    Each line of its log passes through `reworded`.
+    """
     with (
-        closing(_Log(label, progress)) as log,
+        closing(_Log(label, progress, reworded)) as log,
         subprocess.Popen(
             command,
+            env=job_environment(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
@@ -84,11 +90,12 @@ def _failure(status: int, log: "_Log") -> Exception:
 class _Log:
     """Sorts the lines of the job's standard error, and shows the progress and the warnings."""
 
-    def __init__(self, label: str, progress: bool) -> None:
+    def __init__(self, label: str, progress: bool, reworded: Callable[[str], str]) -> None:
         self.job_started = False
         self.error_lines: list[str] = []
         self.other_lines: list[str] = []  # from the launcher or the dynamic loader
         self._label = label
+        self._reworded = reworded
         self._new_bar = _progress_bar_type() if progress else None
         self._bar: Any = None
         # Only the first line of a message has a time stamp, and the others go where it went.
@@ -97,7 +104,7 @@ class _Log:
     def follow(self, process: "subprocess.Popen[str]") -> None:
         """Read until the job closes its standard error."""
         for line in process.stderr or ():
-            text = without_array_files(line.rstrip("\n"))
+            text = self._reworded(line.rstrip("\n"))
             if stamp := _TIME_STAMP.match(text):
                 self.job_started = True
                 text = text[stamp.end() :]

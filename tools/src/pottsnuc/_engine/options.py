@@ -1,10 +1,12 @@
 """Turns Python values into the text of the program's options. The program checks that text."""
 
+import json
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,35 +14,91 @@ import numpy as np
 
 from pottsnuc._types import Array
 
-_GRID_KEYS = ("lattice", "pinned")
-_FOLDER_PREFIX = "pottsnuc-arrays-"
+# The words of each key's option. Only a list of files has more than one.
+Options = dict[str, list[str]]
+
+GRID_KEYS = ("lattice", "pinned")
+
+_FOLDER_PREFIX = ".pottsnuc-input-"
+_LONG_LISTS = "lists.toml"
+# Linux limits one argument to 128 KiB, and launchers pass all of them on as one variable.
+_LONGEST_OPTION = 10_000
 
 
-@contextmanager
-def as_options(keys: Mapping[str, Any]) -> Iterator[dict[str, str]]:
-    """Give the text of each key that is not None.
+class InputFiles(ExitStack):
+    """Temporary files for the arguments that the program reads from files.
 
-    Arrays for `lattice` and `pinned` are written to files that last until the block ends.
+    They last until the `with` block ends. Their folder is made in `parent` when it is first needed.
     """
-    options, folder = {}, None
-    with ExitStack() as stack:
-        for key, value in keys.items():
-            if value is None:
-                continue
-            if key in _GRID_KEYS:
-                folder = folder or Path(
-                    stack.enter_context(tempfile.TemporaryDirectory(prefix=_FOLDER_PREFIX))
-                )
-                options[key] = ",".join(_grid_files(key, value, folder))
+
+    def __init__(self, parent: Path | None = None) -> None:
+        super().__init__()
+        self._parent = parent
+
+    def options(self, keys: Mapping[str, Any]) -> Options:
+        """Return the words of each key that is not None."""
+        return {
+            key: self._grid_files(key, value) if key in GRID_KEYS else [_text(value)]
+            for key, value in keys.items()
+            if value is not None
+        }
+
+    def move_long_lists(self, options: Options) -> list[str]:
+        """Move options that are too long for a command into a TOML file, and return its name."""
+        lines = []
+        for key in [key for key in options if sum(map(len, options[key])) > _LONGEST_OPTION]:
+            words = options.pop(key)
+            if key in GRID_KEYS:  # In a TOML file, a name is relative to that file.
+                words = [
+                    str(Path(one).absolute()) if os.access(one, os.F_OK) else one for one in words
+                ]
+            text = json.dumps(words if key in GRID_KEYS else words[0], ensure_ascii=False)
+            lines.append(f"{key} = {text}\n")
+        if not lines:
+            return []
+        (self._folder / _LONG_LISTS).write_text("".join(lines), "utf-8")
+        return [str(self._folder / _LONG_LISTS)]
+
+    @cached_property
+    def _folder(self) -> Path:
+        try:
+            folder = tempfile.TemporaryDirectory(prefix=_FOLDER_PREFIX, dir=self._parent)
+        except OSError as error:
+            raise ValueError(
+                f"cannot write in {self._parent or 'the temporary folder'}: {error.strerror}; "
+                "name a writable folder that exists"
+            ) from None
+        return Path(self.enter_context(folder))
+
+    def _grid_files(self, key: str, value: Any) -> list[str]:
+        """Return the file names of one grid, or of several grids to scan."""
+        grids, names = _grids_in(value), []
+        if not grids:
+            raise ValueError(f"{key} is an empty list; give at least one file or array")
+        for index, grid in enumerate(grids):
+            if grid is None:
+                names.append("none")
+            elif isinstance(grid, str | os.PathLike):
+                names.append(file_argument(grid))
             else:
-                options[key] = _text(value)
-        yield options
+                file = self._folder / (f"{key}.npy" if len(grids) == 1 else f"{key}[{index}].npy")
+                np.save(file, _as_array(key, grid))
+                names.append(str(file))
+        return names
+
+    def without_names(self, message: str) -> str:
+        """Replace each temporary file in a message of the program by the argument that it holds."""
+        if "_folder" not in vars(self):
+            return message
+        folder = re.escape(str(self._folder))
+        message = re.sub(rf"{folder}/{_LONG_LISTS}(:\d+)?: ", "", message)
+        return re.sub(rf"'?{folder}/([\w\[\]]+)\.npy'?", r"\1", message)
 
 
-def without_array_files(message: str) -> str:
-    """Replace each temporary file in a message of the program by the argument that it holds."""
-    file = rf"'?{re.escape(tempfile.gettempdir())}/{_FOLDER_PREFIX}\w+/([\w\[\]]+)\.npy'?"
-    return re.sub(file, r"\1", message)
+def file_argument(path: str | os.PathLike[str]) -> str:
+    """A name that begins with a hyphen must not be taken for an option."""
+    name = os.fspath(path)
+    return f"./{name}" if name.startswith("-") else name
 
 
 def _text(value: Any) -> str:
@@ -54,26 +112,18 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _grid_files(key: str, value: Any, folder: Path) -> list[str]:
-    """Return the file names of one grid, or of a sequence of grids to scan."""
-    grids = list(value) if _is_several_grids(value) else [value]
-    names = []
-    for index, grid in enumerate(grids):
-        if isinstance(grid, str | os.PathLike):
-            names.append(os.fspath(grid))
-        else:
-            file = folder / (f"{key}.npy" if len(grids) == 1 else f"{key}[{index}].npy")
-            np.save(file, _as_array(key, grid))
-            names.append(str(file))
-    return names
-
-
-def _is_several_grids(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.ndim == 3
-    if not isinstance(value, list | tuple) or not value:
-        return False
-    return isinstance(value[0], str | os.PathLike) or np.asarray(value[0], object).ndim == 2
+def _grids_in(value: Any) -> list[Any]:
+    """Tell one grid, which may be a list of rows, from a collection of grids."""
+    if isinstance(value, str | os.PathLike) or not isinstance(value, Iterable):
+        return [value]
+    if getattr(value, "ndim", 1) not in (1, 3):  # Iterating over a DataFrame would give no rows.
+        return [value]
+    items = list(value)
+    is_grid = (
+        item is None or isinstance(item, str | os.PathLike) or np.asarray(item, object).ndim == 2
+        for item in items[:1]
+    )
+    return items if all(is_grid) else [items]
 
 
 def _as_array(key: str, grid: Any) -> Array:

@@ -1,6 +1,5 @@
 """One lattice, advanced from Python by the program's own kernels."""
 
-import copy
 import secrets
 import warnings
 import zlib
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pottsnuc._engine.installation import compiled_module
-from pottsnuc._engine.options import as_options, without_array_files
+from pottsnuc._engine.options import InputFiles
 from pottsnuc._types import Array
 
 # The program draws seeds of this length too, since they survive conversion to a double.
@@ -26,7 +25,8 @@ class Simulation:
     Args:
         q: The number of states.
         size: The side L. It may be left out if `lattice` is given.
-        field: The signed field h = H/kT, which is the campaign's `fields`.
+        field: The field h on state 2, in units of kT, which is the campaign's `fields`. For the
+            Ising model h = 2H/kT; `ising_fields` takes H/J instead.
         temperature: T/Tc. The default is 0.5.
         seed: The campaign's seed. If it is left out, one is drawn and kept as `seed`.
         replica: Which of the seed's independent runs to make.
@@ -38,8 +38,12 @@ class Simulation:
         ValueError: An argument is wrong. The message is the program's.
         ImportError: The distribution pottsnuc-engine is not installed.
 
-    A Simulation can be pickled or copied, and the copy continues on the same trajectory.
+    `field` and `temperature` can be set between sweeps. Setting any other attribute raises
+    AttributeError. A Simulation can be pickled or copied, and the copy continues on the same
+    trajectory, whatever happens to the files and arrays that it was made from.
     """
+
+    __slots__ = ("__weakref__", "_engine", "_options", "_replica")
 
     def __init__(
         self,
@@ -62,26 +66,16 @@ class Simulation:
             keys["fields"] = field
         if seed is None:
             seed = secrets.randbits(_SEED_BITS)
-        # The caller may change an array later, and pickling needs the values given here.
-        self._keys = copy.deepcopy(keys) | {
-            "q": q,
-            "size": size,
-            "temperature": temperature,
-            "seed": seed,
-        }
+        keys |= {"q": q, "size": size, "temperature": temperature, "seed": seed}
         self._replica = whole_number("replica", replica, 0)
-        self._start()
-        for warning in self._engine.warnings():
-            warnings.warn(without_array_files(warning), stacklevel=2)
-
-    def _start(self) -> None:
-        engine = compiled_module()
-        self._max_sweeps: int = engine.MAX_SWEEPS
-        with as_options(self._keys) as options:
+        with InputFiles() as files:
+            self._options = files.options(keys)
             try:
-                self._engine = engine.Replica(options, self._replica)
+                self._engine = compiled_module().Replica(self._options, self._replica)
             except ValueError as error:
-                raise ValueError(without_array_files(str(error))) from None
+                raise ValueError(files.without_names(str(error))) from None
+            for warning in self._engine.warnings():
+                warnings.warn(files.without_names(warning), stacklevel=2)
 
     def run(self, sweeps: int = 1) -> "Simulation":
         """Make this many more sweeps, whether or not the lattice nucleates, and return self.
@@ -89,7 +83,9 @@ class Simulation:
         Other Python threads run meanwhile. After Ctrl-C the lattice is at a whole sweep, and can
         be run further.
         """
-        self._advance(whole_number("sweeps", sweeps, 0, self._max_sweeps - self.sweep), False)
+        self._advance(
+            whole_number("sweeps", sweeps, 0, self._engine.MAX_SWEEPS - self.sweep), False
+        )
         return self
 
     def run_until_nucleation(self, max_sweeps: int | None = None) -> int | None:
@@ -98,7 +94,7 @@ class Simulation:
         From sweep 0, this is the run's nucleation time. If `max_sweeps` more sweeps do not get
         there, the result is None.
         """
-        most = self._max_sweeps - self.sweep
+        most = self._engine.MAX_SWEEPS - self.sweep
         sweeps = most if max_sweeps is None else whole_number("max_sweeps", max_sweeps, 0, most)
         return self.sweep if self._advance(sweeps, True) else None
 
@@ -109,6 +105,32 @@ class Simulation:
             if self._engine.advance(last, until_nucleation):
                 return True
         return False
+
+    def cluster_sizes(self) -> Array:
+        """Return the sizes of the clusters outside the metastable state, largest first.
+
+        A cluster is a set of free sites in one state that are joined by bonds, those across
+        periodic or helical edges included. From disorder, the clusters are the ordered regions.
+        """
+        return np.array(self._engine.cluster_sizes(), np.int64)
+
+    @property
+    def field(self) -> float:
+        """h, in units of kT. If it changes sign, `metastable_state` stays what it was."""
+        return float(self._engine.field())
+
+    @field.setter
+    def field(self, value: float) -> None:
+        self._engine.change(_real("field", value), self.temperature)
+
+    @property
+    def temperature(self) -> float:
+        """T/Tc. Setting it leaves h, which is in units of kT, as it is."""
+        return float(self._engine.temperature())
+
+    @temperature.setter
+    def temperature(self, value: float) -> None:
+        self._engine.change(self.field, _real("temperature", value))
 
     @property
     def sweep(self) -> int:
@@ -142,7 +164,7 @@ class Simulation:
 
     @property
     def metastable_state(self) -> int | None:
-        """State 1 for h >= 0 and state 2 for h < 0. It is None for a start from disorder."""
+        """State 1 if the run began at h >= 0, and otherwise 2. It is None from disorder."""
         state = self._engine.metastable_state()
         return None if state is None else int(state) + 1
 
@@ -172,16 +194,30 @@ class Simulation:
 
     def __getstate__(self) -> dict[str, Any]:
         sweep, sites = self._engine.save()
-        packed = zlib.compress(sites, 1)
-        return {"keys": self._keys, "replica": self._replica, "sweep": sweep, "sites": packed}
+        return {
+            # The lattices take the place of their files.
+            "options": self._options | self._engine.grids(),
+            "replica": self._replica,
+            "parameters": (self.field, self.temperature),
+            "sweep": sweep,
+            "sites": zlib.compress(sites, 1),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._keys, self._replica = state["keys"], state["replica"]
-        self._start()
+        self._options, self._replica = state["options"], state["replica"]
+        self._engine = compiled_module().Replica(self._options, self._replica)
+        self._engine.change(*state["parameters"])
         self._engine.load(state["sweep"], zlib.decompress(state["sites"]))
 
     def _square(self, sites: bytes) -> Array:
         return np.frombuffer(sites, np.uint8).reshape(self._engine.size(), -1)
+
+
+def _real(name: str, value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name}: {value!r} is not a number") from None
 
 
 def whole_number(name: str, value: Any, lowest: int, highest: int = 2**63 - 1) -> int:

@@ -51,8 +51,21 @@ def save_movie(
     with style.styled():
         pictures = _draw(simulation, recording)
         first = next(pictures)
-        first.save(path, "GIF", save_all=True, append_images=pictures, duration=1000 / fps, loop=0)
+        first.save(
+            path,
+            "GIF",
+            save_all=True,
+            append_images=pictures,
+            duration=_frame_milliseconds(fps),
+            loop=0,
+        )
     return Path(path)
+
+
+def _frame_milliseconds(fps: float) -> int:
+    """A GIF counts in hundredths of a second, so this gives the nearest rate that it can have."""
+    durations = (10 * math.floor(100 / fps), 10 * math.ceil(100 / fps))
+    return min(durations, key=lambda duration: abs(1000 / duration - fps))
 
 
 def check_movie(path: str | os.PathLike[str], frames: int, fps: float) -> None:

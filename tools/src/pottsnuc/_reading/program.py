@@ -1,7 +1,6 @@
 """Asks the program for what a file does not hold: pooled points, and estimates of older formats."""
 
 import io
-import os
 import re
 import shlex
 import subprocess
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pottsnuc._engine.environment import job_environment
 from pottsnuc._engine.installation import EngineError, find_program
 from pottsnuc._reading.files import CampaignError
 
@@ -49,7 +49,9 @@ def _output_of(purpose: str, command: str, paths: list[Path], *options: str) -> 
             f"`pottsnuc merge {files} -o NEW.h5`, and load NEW.h5. Here, {error}"
         ) from None
     words = [str(program), command, *(str(path.absolute()) for path in paths), *options]
-    done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, env=os.environ)
+    done = subprocess.run(
+        words, stdin=subprocess.DEVNULL, capture_output=True, env=job_environment()
+    )
     if done.returncode != 0:
         said = re.split(r"(?m)^(?:\[.*?\] )?error: ", done.stderr.decode(errors="replace"))[-1]
         raise CampaignError(f"`{program} {command}` failed: {said.strip() or done.returncode}")
