@@ -171,25 +171,26 @@ def test_lattices_come_from_any_collection_and_their_names_may_hold_commas():
         pottsnuc.run("e.h5", lattice=Path().glob("*.csv"), **keys)
 
 
-def test_lists_that_are_too_long_for_a_command_run():
+@pytest.mark.parametrize("scale", [1, pytest.param(10, marks=pytest.mark.slow)])
+def test_lists_that_are_too_long_for_a_command_run(scale):
     keys = {"q": 2, "replicas": 1, "progress": False}
-    fields = np.linspace(3, 4, 8000)
+    fields = np.linspace(3, 4, 800 * scale)
     assert pottsnuc.run("a.h5", size=3, fields=fields, **keys).points["field"].tolist() == list(
         fields
     )
-    lattices = np.ones((3000, 6, 6), np.int8)
+    lattices = np.ones((300 * scale, 6, 6), np.int8)
     lattices[:, :2] += (
-        (np.arange(3000)[:, None] >> np.arange(12) & 1).reshape(-1, 2, 6).astype(np.int8)
+        (np.arange(len(lattices))[:, None] >> np.arange(12) & 1).reshape(-1, 2, 6).astype(np.int8)
     )
     campaign = pottsnuc.run("b.h5", fields=3, lattice=lattices, **keys)
     np.testing.assert_array_equal(
-        campaign.stored_lattice(campaign.points["lattice"][2999]), lattices[-1]
+        campaign.stored_lattice(campaign.points["lattice"].iloc[-1]), lattices[-1]
     )
     with pytest.raises(ValueError, match=r"^fields: .*nan"):
         pottsnuc.run("c.h5", size=3, fields=[*fields, np.nan], **keys)
     Path("a.toml").write_text("size = 3")
     with pytest.raises(ValueError, match="write it into the `campaign` file"):
-        pottsnuc.run("c.h5", campaign="a.toml", fields=fields, **keys)
+        pottsnuc.run("c.h5", campaign="a.toml", fields=np.linspace(3, 4, 8000), **keys)
     assert sorted(path.name for path in Path().iterdir()) == ["a.h5", "a.toml", "b.h5"]
 
 

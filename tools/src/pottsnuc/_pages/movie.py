@@ -16,8 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from pottsnuc._engine.simulation import Simulation, whole_number
-from pottsnuc._pages.figures import style
-from pottsnuc._pages.figures.lattice_colours import key_entry, state_colours
+from pottsnuc._pages.figures import lattice_colours, style
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._types import Array
 
@@ -171,7 +170,7 @@ def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image
     left.set(xticks=[], yticks=[])
     image = left.imshow(colours[recording.lattices[0]], interpolation="nearest")
     label = left.text(0.5, -0.025, "sweep", transform=left.transAxes, ha="center", va="top")
-    times = _plot_shares(right, recording, colours, simulation.metastable_state)
+    times = _plot_shares(right, recording, simulation.metastable_state)
     key += right.get_legend_handles_labels()[0]
     right.legend(
         handles=key, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.4, frameon=False
@@ -184,10 +183,10 @@ def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image
         artist.set_animated(True)
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
-    palette = _palette(np.vstack([colours, _pinned(colours)]))
+    palette = _palette(np.vstack([colours, lattice_colours.PINNED_BRIGHTNESS * colours]))
     for sweep, time, lattice in zip(recording.sweeps, times, recording.lattices, strict=True):
         pixels = colours[lattice]
-        pixels[recording.pinned] = _pinned(pixels[recording.pinned])
+        pixels[recording.pinned] *= lattice_colours.PINNED_BRIGHTNESS
         image.set_data((255 * pixels).round().astype(np.uint8))
         label.set_text(f"sweep {sweep:,}")
         cursor.set_xdata([time, time])
@@ -198,9 +197,7 @@ def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image
         yield picture.quantize(palette=palette, dither=0)
 
 
-def _plot_shares(
-    axes: Axes, recording: _Recording, colours: Array, metastable_state: int | None
-) -> Array:
+def _plot_shares(axes: Axes, recording: _Recording, metastable_state: int | None) -> Array:
     """Draw the largest shares, and return the position of each frame on the x axis."""
     # Sweep numbers in the millions would leave no room for the digits that change.
     origin = recording.sweeps[0] if recording.sweeps[0] >= 10_000 else 0
@@ -210,9 +207,7 @@ def _plot_shares(
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
 
     for state in np.argsort(-recording.shares.max(axis=0), kind="stable")[:_CURVES] + 1:
-        # The metastable state is white in the picture, so its curve needs a key of its own.
-        marks = {"color": "black", "label": f"$M({state})$"} if state == metastable_state else {}
-        axes.plot(times, recording.shares[:, state - 1], **{"color": colours[state], **marks})
+        axes.plot(times, recording.shares[:, state - 1], color=lattice_colours.curve_colour(state))
     if metastable_state is None:
         axes.plot(times, recording.remaining, "--", color="black", label="unlike bonds")
     return np.asarray(times)
@@ -234,11 +229,6 @@ def _colours(recording: _Recording, initial: int | None) -> tuple[Array, list[Pa
     """Return the colour of each value of the lattice, and the key, for the whole movie."""
     values = recording.shares.shape[1] + 1
     counts = [np.bincount(lattice.ravel(), minlength=values) for lattice in recording.lattices]
-    colours, key = state_colours(np.max(counts, axis=0), initial, shade_rare=True)
-    for state in np.unique(recording.lattices[0][recording.pinned])[:_CURVES]:
-        key.append(key_entry(f"state {state}, pinned", _pinned(colours[state])))
-    return colours, key
-
-
-def _pinned(colour: Array) -> Array:
-    return 0.55 * colour
+    key = lattice_colours.colour_key(np.max(counts, axis=0), initial)
+    key += lattice_colours.pinned_key(recording.lattices[0][recording.pinned])
+    return lattice_colours.COLOURS[:values], key

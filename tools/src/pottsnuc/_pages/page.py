@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from html import escape
 from importlib import resources
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
@@ -67,6 +68,9 @@ class Page:
 
     def figure(self, name: str, figure: Figure, caption: str, main: bool = False) -> None:
         """Show a figure and save it as PNG and PDF. The first `main` figure opens the page."""
+        # Names have rounded numbers, so two families can ask for the same one.
+        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+        name = next(one for one in names if one not in self._figures)
         self._figures[name] = figure
         if main and not self._main_figure:
             self._main_figure = _Picture(name, caption)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pottsnuc._statistics.ising import ising_values
@@ -27,7 +28,7 @@ PHRASES = {
     "pinned": "{:.15}",
 }
 
-_MOST_POINTS_NAMED = 12
+_MOST_RANGES_NAMED = 30
 _ISING_UNITS = ContextVar("ising_units", default=False)
 
 
@@ -41,6 +42,11 @@ def units_of(points: pd.DataFrame) -> Iterator[None]:
         _ISING_UNITS.reset(token)
 
 
+def is_ising(labels: Row | pd.DataFrame) -> bool:
+    """Tell whether a figure of this family, or of these points, is drawn in Ising units."""
+    return _ISING_UNITS.get() and bool(np.all(labels.get("q", 0) == 2))
+
+
 def in_ising_units(table: pd.DataFrame) -> pd.DataFrame:
     """Return the Ising values of the rows with q = 2, or nothing if the page does not show them."""
     if not (_ISING_UNITS.get() and {"q", "temperature"}.issubset(table)):
@@ -50,7 +56,7 @@ def in_ising_units(table: pd.DataFrame) -> pd.DataFrame:
 
 def ising_phrases(row: Row) -> dict[str, str]:
     """Return the Ising form of a row's `temperature` and `field`, if the page shows them."""
-    if not (_ISING_UNITS.get() and row.get("q") == 2 and "temperature" in row):
+    if not (is_ising(row) and "temperature" in row):
         return {}
     values = ising_values(pd.DataFrame([row])).iloc[0]
     phrases = {"temperature": f"kT/J = {values['ising_temperature']:.5g}"}
@@ -70,11 +76,14 @@ def listed(items: Sequence[str]) -> str:
 
 
 def numbered(points: pd.DataFrame) -> str:
-    """Return "point 3", "points 3 and 5", or the first numbers and a count of the others."""
-    numbers = [str(number) for number in sorted(set(points["point"]))]
-    if len(numbers) > _MOST_POINTS_NAMED + 1:
-        numbers[_MOST_POINTS_NAMED:] = [f"{len(numbers) - _MOST_POINTS_NAMED:,} more"]
-    return f"point{'s' * (len(numbers) > 1)} {listed(numbers)}"
+    """Return "point 3" or "points 3, 5 and 8 to 12"."""
+    numbers = np.unique(points["point"])
+    ranges: list[str] = []
+    for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1):
+        ranges += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
+    if len(ranges) > _MOST_RANGES_NAMED:
+        ranges[_MOST_RANGES_NAMED:] = [f"others, {len(numbers):,} in all"]
+    return f"point{'s' * (len(numbers) > 1)} {listed(ranges)}"
 
 
 def varying(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:

@@ -19,7 +19,7 @@ from pottsnuc._types import Row
 CROSSOVER_WAITS = (0.25, 0.9)
 
 _INPUTS = [*FAMILY, "field", "inverse_field", "rate", "rate_error", "coefficient"]
-_INPUTS += ["coefficient_error", "stall_width", "warning"]
+_INPUTS += ["coefficient_error", "stall_width", "point", "warning"]
 _COLUMNS = [*FAMILY, "size", "field", "inverse_field", "mean", "stderr", "regime", "rough", "note"]
 _COLUMNS += ["systematic_error"]
 _NEEDS_GROWTH = "needs a G from `--method growth` in this field, or on both sides of it"
@@ -33,7 +33,7 @@ _FORMULA_ERRORS = {0.5: 0.03, 0.9: 0.06}
 def droplet_laws(points: pd.DataFrame, growth: pd.DataFrame) -> pd.DataFrame:
     """Return the rate per site and sweep, and G, for each family and field that has a timed point.
 
-    Where one of them is missing, `warning` says why.
+    `point` is the source of the rate. Where the rate or G is missing, `warning` says why.
     """
     points = metastable(points)
     bound = error_bound(points, "rate")
@@ -49,7 +49,7 @@ def droplet_laws(points: pd.DataFrame, growth: pd.DataFrame) -> pd.DataFrame:
             grown, problem = {}, f"the prediction needs a uniform lattice, and this has {reason}"
         elif math.isnan(best["rate"]):
             problem = _no_rate(best)
-        rate = {key: best[key] for key in ("field", "rate", "rate_error")}
+        rate = {key: best[key] for key in ("point", "field", "rate", "rate_error")}
         rows.append({**labels, **rate, **grown, "warning": problem})
     return pd.DataFrame(rows, columns=_INPUTS)
 

@@ -13,8 +13,8 @@ from pottsnuc._settings import FAMILY
 from pottsnuc._statistics.decay_law import DecayLaw
 from pottsnuc._types import Row
 
-_RATIO_COLUMNS = [*FAMILY, "inverse_field", "R", "R_error", "coalescence_size", "note"]
-_BORDER_COLUMNS = [*FAMILY, "inverse_field", "critical_width", "nucleation_size"]
+_RATIO_COLUMNS = [*FAMILY, "inverse_field", "R", "R_error", "coalescence_size", "point", "note"]
+_BORDER_COLUMNS = ["point", *FAMILY, "inverse_field", "critical_width", "nucleation_size"]
 _BORDER_COLUMNS += ["coalescence_size", "coalescence_time", "note"]
 
 
@@ -43,7 +43,9 @@ def regime_borders(laws: pd.DataFrame) -> pd.DataFrame:
 
 def slope_ratios(laws: pd.DataFrame, borders: pd.DataFrame) -> pd.DataFrame:
     """Return R between adjacent fields: the slope of ln τ over that of ln⟨t⟩ in coalescence."""
-    joined = laws.merge(borders, on=[*FAMILY, "inverse_field"]) if len(borders) else borders
+    joined = (
+        laws.merge(borders, on=["point", *FAMILY, "inverse_field"]) if len(borders) else borders
+    )
     rows = [
         {**family, **_slope_ratio(strong, weak)}
         for family, series in grouped(joined, FAMILY)
@@ -67,6 +69,7 @@ def _slope_ratio(strong: Row, weak: Row) -> Row:
         "R": ratio,
         "R_error": abs(error / change("coalescence_time")),
         "coalescence_size": weak["coalescence_size"],
+        "point": weak["point"],
         "note": strong["note"] or weak["note"],
     }
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from pottsnuc._frames import grouped, row_at
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import limited
+from pottsnuc._pages.report.selection import left_out, limited
 from pottsnuc._pages.tables import number, with_error
 from pottsnuc._pages.words import counted
 from pottsnuc._results.results import Results
@@ -36,12 +36,14 @@ def committors(page: Page, results: Results) -> None:
     if table["seed_sites"].nunique() > 1:
         series = limited(page, grouped(table, _SERIES), _MOST_SERIES)
         caption = "The committor against the size of the seed droplet. Triangles are bounds."
+        known = table.dropna(subset=["committor", "lower_bound", "upper_bound"], how="all")
+        caption += left_out(table, known, "without a value")
         page.figure("committors", _figure(series), caption, main=True)
 
 
 def _table(results: Results) -> pd.DataFrame:
     points = results.points
-    points = points[(points["method"] == "committor") & (points["decays"] > 0)]
+    points = points[points["method"] == "committor"]
     if points.empty:
         return points
     trials = results.campaign.table("committor/trials")
@@ -74,12 +76,12 @@ def _value(point: Row) -> str:
 
 
 def _figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
-    title = style.title_of(series[0][0]) if len(series) == 1 else ""
+    title, names = style.series_names([labels for labels, _ in series])
     figure, axes = style.single(title, "sites in the seed droplet", "committor")
     axes.axhline(0.5, color=style.GREY, linewidth=0.6, linestyle=":")
-    for index, (labels, rows) in enumerate(series):
+    for index, (_, rows) in enumerate(series):
         marks = style.open_mark(index)
-        label = style.title_of(labels) if len(series) > 1 else None
+        label = names[index]
         style.mark(axes, rows, ("seed_sites", "committor", "committor_error"), label=label, **marks)
         for bound, marker in (("lower_bound", "^"), ("upper_bound", "v")):
             only = rows["committor"].isna().all() and rows[bound].notna().any()

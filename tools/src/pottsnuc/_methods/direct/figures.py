@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc._methods.direct.avrami import avrami_law
-from pottsnuc._pages.figures import style
-from pottsnuc._pages.figures.lattice_colours import state_colours
+from pottsnuc._pages.figures import lattice_colours, style
 from pottsnuc._results.results import Results
 from pottsnuc._settings import initial_state
 from pottsnuc._types import Row
@@ -27,11 +26,15 @@ def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
     for index, name in enumerate(drawn):
         label = f"$M({name[1:]})$"
         width = 1.6 if name == f"m{initial_state(field)}" and not disordered else 1.2
-        marks = {"color": style.colour(index), "linestyle": style.DASHES[index], "linewidth": width}
+        marks = {
+            "color": lattice_colours.curve_colour(int(name[1:])),
+            "linestyle": style.DASHES[index],
+            "linewidth": width,
+        }
         axes.plot(trace["sweep"], trace[name], label=label, **marks)
     if len(peaks) > _STATES_DRAWN:
         others = trace[peaks.index[_STATES_DRAWN:]].sum(axis=1)
-        axes.plot(trace["sweep"], others, color=style.GREY, linewidth=0.8, label="the others")
+        axes.plot(trace["sweep"], others, color="0.75", linewidth=0.8, label="the others")
     axes.set(ylim=(-0.03, 1.03), xlabel=TRACE_AXES[0])
     axes.ticklabel_format(axis="x", scilimits=(0, 5), useMathText=True)
 
@@ -48,14 +51,16 @@ def traces_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
 
 
 def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
-    """Draw a panel for each of these lattices, with the initial state in white."""
-    figure, panels = style.panels(len(runs), 3, 3.5)
+    """Draw a panel for each of these lattices."""
+    figure, panels = style.pictures(len(runs), 3)
     for axes, run in zip(panels, runs, strict=True):
         point = _point(results, run[0])
         step = -(-point["size"] // _SNAPSHOT_PIXELS)
         lattice = results.campaign.snapshot(*run)[::step, ::step]
-        palette, key = state_colours(np.bincount(lattice.ravel()), initial_state(point["field"]))
-        axes.imshow(palette[lattice], interpolation="nearest")
+        key = lattice_colours.colour_key(
+            np.bincount(lattice.ravel()), initial_state(point["field"])
+        )
+        axes.imshow(lattice_colours.COLOURS[lattice], interpolation="nearest")
         axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
         style.legend(axes, key, handlelength=1)
     return figure

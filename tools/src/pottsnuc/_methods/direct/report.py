@@ -1,8 +1,10 @@
 """The report's sections on the traces and snapshots of direct runs."""
 
+import pandas as pd
+
 from pottsnuc._methods.direct import figures
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import MAX_PANELS, limited
+from pottsnuc._pages.report.selection import MAX_PANELS, limited_rows
 from pottsnuc._results.results import Results
 
 
@@ -11,7 +13,7 @@ def single_runs(page: Page, results: Results) -> None:
     campaign = results.campaign
     if campaign.traces:
         page.heading("Traces")
-        runs = limited(page, _first_of_each_point(campaign.traces), MAX_PANELS)
+        runs = _first_of_each_point(page, campaign.traces)
         caption = "The share of sites in each state, in one run of each point."
         page.figure("traces", figures.traces_figure(results, runs), caption)
     if len(avrami := results.avrami):
@@ -21,16 +23,17 @@ def single_runs(page: Page, results: Results) -> None:
         )
         page.table("avrami", avrami)
         if len(fitted := avrami.dropna(subset=["exponent"])):
-            drawn = fitted.iloc[limited(page, range(len(fitted)), MAX_PANELS)]
+            drawn = limited_rows(page, fitted, MAX_PANELS)
             caption = "The initial state's share in the coalescence regime."
             page.figure("avrami", figures.avrami_figure(results, drawn), caption)
     ordered = results.points["start"] == "ordered"  # The section on quenches shows the others.
     if snapshots := [run for run in campaign.snapshots if ordered.iloc[run[0]]]:
         page.heading("Snapshots")
-        runs = limited(page, _first_of_each_point(snapshots), MAX_PANELS)
+        runs = _first_of_each_point(page, snapshots)
         caption = "Lattices at the nucleation time, from one run of each point."
         page.figure("snapshots", figures.snapshots_figure(results, runs), caption)
 
 
-def _first_of_each_point(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    return sorted(dict(reversed(runs)).items())
+def _first_of_each_point(page: Page, runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    first = pd.DataFrame(runs, columns=["point", "replica"]).drop_duplicates("point")
+    return list(limited_rows(page, first, MAX_PANELS).itertuples(index=False, name=None))

@@ -78,11 +78,12 @@ def inverse_rate_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, l
     """Draw L²τ from all methods and sizes with the fit of one law, and its residuals below."""
     title, ylabel = style.title_of(family), r"$L^2\tau$ (sweeps)"
     values = fits.loc[fits["fit"] == law, "value"].to_numpy()
+    xlabel, points = style.on_field_axis(points)
     points = points.assign(
         y=1 / points["rate"], error=points["rate_error"] / points["rate"] / points["rate"]
     )
     if len(values) and np.isfinite(values).all():
-        figure, axes, below = style.stacked(title, ylabel, r"$\ln(\tau\,/\,\mathrm{fit})$")
+        figure, axes, below = style.stacked(title, xlabel, ylabel, r"$\ln(\tau\,/\,\mathrm{fit})$")
         fitted = laws_of(family)[law].log_time(values, points["inverse_field"].to_numpy())
         residuals = points.assign(
             y=np.log(points["y"]) - fitted, error=points["error"] / points["y"]
@@ -90,16 +91,17 @@ def inverse_rate_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, l
         _mark_methods(below, residuals)
         below.axhline(0, color="black", linewidth=0.9)
     else:
-        figure, axes = style.single(title, style.INVERSE_FIELD, ylabel)
+        figure, axes = style.single(title, xlabel, ylabel)
     _mark_methods(axes, points)
     draw_fit(axes, family, fits, law, color="black")
     axes.set_yscale("log")
+    style.plain_log_ticks(axes.yaxis)
     style.legend(axes)
     return figure
 
 
 def _mark_methods(axes: Axes, points: pd.DataFrame) -> None:
-    columns = ("inverse_field", "y", "error")
+    columns = ("x", "y", "error")
     sizes = sorted(set(points["size"]))
     for labels, series in grouped(points, ["method", "size"]):
         index = sizes.index(labels["size"])

@@ -33,7 +33,7 @@ def curve_figure(points: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         title = style.title_of(point, lines=2)
         axes.set(title=title, xlabel="$n$", ylabel=r"$\Delta G(n)/kT$", xlim=(0, sizes[-1]))
         axes.set_ylim(bottom=min(0, energies.min()))
-    style.legend(panels[0], loc="lower center")
+        style.legend(axes, handlelength=1.6)
     return figure
 
 
@@ -57,12 +57,14 @@ def _draw_droplets(axes: Axes, point: Row, sizes: Array) -> None:
 
 def rate_figure(compared: pd.DataFrame) -> Figure:
     """Draw the Becker–Döring rate over the measured one, against the height of the barrier."""
+    families = grouped(compared, FAMILY)
+    title, names = style.series_names([family for family, _ in families])
     figure, axes = style.single(
-        "", r"barrier $\Delta G(n^*)/kT$", "Becker–Döring rate / measured rate"
+        title, r"barrier $\Delta G(n^*)/kT$", "Becker–Döring rate / measured rate"
     )
-    for index, (family, series) in enumerate(grouped(compared, FAMILY)):
+    for index, (_, series) in enumerate(families):
         columns = ("barrier", "rate_ratio", "rate_ratio_error")
-        style.mark(axes, series, columns, label=style.title_of(family), **style.open_mark(index))
+        style.mark(axes, series, columns, label=names[index], **style.open_mark(index))
     axes.axhline(1, color="black", linewidth=0.8, linestyle="--")
     axes.set_yscale("log")
     style.plain_log_ticks(axes.yaxis)

@@ -7,14 +7,13 @@ from pottsnuc._frames import grouped, row_at
 from pottsnuc._methods.free_energy import figures
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import limited
+from pottsnuc._pages.report.selection import left_out, limited, limited_rows
 from pottsnuc._pages.tables import with_error
 from pottsnuc._pages.words import at, counted, varying
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY
 
 _MOST_CURVES = 6  # in one figure
-_MOST_SERIES = 10
 
 
 def free_energy(page: Page, results: Results) -> None:
@@ -38,11 +37,11 @@ def free_energy(page: Page, results: Results) -> None:
         "and the circle and the square have the surface tension of T = 0."
     )
     drawn = barriers[barriers["point"].isin(results.free_energy["point"])]
+    if sentence := left_out(barriers, drawn, "without a curve"):
+        page.text(sentence.strip(), "small")
     for family, rows in limited(page, grouped(drawn, FAMILY)):
-        order = rows.sort_values(["inverse_field", "size"]).index
-        figure = figures.curve_figure(
-            rows.loc[limited(page, list(order), _MOST_CURVES)], results.free_energy
-        )
+        shown = limited_rows(page, rows.sort_values(["inverse_field", "size"]), _MOST_CURVES)
+        figure = figures.curve_figure(shown, results.free_energy)
         page.figure(f"free-energy-{style.slug_of(family)}", figure, caption, main=True)
     _compare_rates(page, barriers)
 
@@ -77,6 +76,9 @@ def _compare_rates(page: Page, barriers: pd.DataFrame) -> None:
         f"The Becker–Döring rate is {span} times the measured rate, "
         f"at {counted(len(both), 'point')}."
     )
-    shown = pd.concat(rows for _, rows in limited(page, grouped(compared, FAMILY), _MOST_SERIES))
+    shown = pd.concat(
+        rows for _, rows in limited(page, grouped(compared, FAMILY), len(style.COLOURS))
+    )
     caption = "The rate that follows from ΔG(n), over the rate that another method has measured."
+    caption += left_out(barriers, both, "without both rates")
     page.figure("becker-doring", figures.rate_figure(shown), caption)

@@ -6,7 +6,7 @@ from pottsnuc._frames import grouped, matching, row_at
 from pottsnuc._methods.growth import figures
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import limited, omitted, spread
+from pottsnuc._pages.report.selection import left_out, limited, spread
 from pottsnuc._pages.tables import with_error
 from pottsnuc._pages.words import at, counted, varying
 from pottsnuc._results.fits import usable
@@ -35,17 +35,22 @@ def growth(page: Page, results: Results) -> None:
         where = at(weakest, [*varying(known, DYNAMICS), "field"])
         value = with_error(weakest["coefficient"], weakest["coefficient_error"])
         page.finding(f"A droplet's area grows as G t², with G = {value}{where}.")
-        page.text("Add `--method ffs` in these fields, to predict the time at any size.", "notice")
+        page.text("Predicting the time at any size needs a rate in these fields, too.", "notice")
     if len(known):
         figure = figures.growth_figure(_limited_series(page, known, DYNAMICS), DYNAMICS)
-        page.figure("growth", figure, "The growth coefficient divided by h².", main=True)
+        page.figure(
+            "growth",
+            figure,
+            f"The growth coefficient divided by h².{left_out(table, known, 'without a G')}",
+            main=True,
+        )
     page.table("growth", table)
 
 
 def any_size(page: Page, results: Results) -> None:
     """Add the predicted regimes and slope ratios, and the check against direct runs."""
     laws = results.droplet_laws
-    if (laws["warning"] != "").all():
+    if laws.empty or results.growth.empty:
         return
     page.heading("Any size")
     page.text(
@@ -71,11 +76,19 @@ def any_size(page: Page, results: Results) -> None:
         drawn = drawn.iloc[spread(range(len(drawn)), _MAX_CURVES)]
         caption = (
             "The predicted time against the size, dotted where the prediction does not hold. "
-            f"Markers are direct runs.{omitted(len(drawn), len(valid), 'fields')}"
+            f"Markers are direct runs.{left_out(valid, drawn, 'for want of room')}"
         )
         page.figure(f"any-size-{name}", figures.size_figure(family, drawn, runs), caption)
+        if len(valid) > 1:
+            caption = (
+                "The predicted time against the field, dotted where the prediction does not hold. "
+                "Open circles are direct runs."
+            ) + left_out(matching(laws, family), valid, "without a rate or a G")
+            page.figure(f"predicted-{name}", figures.field_figure(family, valid, runs), caption)
     _slope_ratios(page, results.slope_ratios)
-    shown = laws.merge(borders, "left", [*FAMILY, "inverse_field"]) if len(borders) else laws
+    shown = (
+        laws.merge(borders, "left", ["point", *FAMILY, "inverse_field"]) if len(borders) else laws
+    )
     page.table("droplet-laws", shown, shown.drop(columns=["field", "stall_width"]))
     _comparison(page, results, independent(direct))
 

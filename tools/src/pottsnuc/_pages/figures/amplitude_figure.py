@@ -16,12 +16,14 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
     relative = {key: amplitudes[key] / amplitudes["circle"] for key in ("A", "A_error", "wulff")}
     table = amplitudes.assign(**relative)
     groups = grouped(table, FAMILY[1:])
-    for index, (labels, series) in enumerate(groups):
+    title, names = style.series_names([labels for labels, _ in groups])
+    figure.suptitle(title, fontsize="medium")
+    for index, (_, series) in enumerate(groups):
         marks = style.open_mark(index)
         apart = series.assign(q=series["q"] * 1.025 ** (index - (len(groups) - 1) / 2))
         for axes, name in zip(panels, ("A", "squareness"), strict=False):
             style.mark(
-                axes, apart, ("q", name, f"{name}_error"), label=style.title_of(labels), **marks
+                axes, apart, ("q", name, f"{name}_error"), label=names[index] or "measured", **marks
             )
     exact = table.dropna(subset=["wulff"])
     for axes, name in zip(

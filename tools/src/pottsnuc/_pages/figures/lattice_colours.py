@@ -1,44 +1,57 @@
-"""The colours in which snapshots and movies show the states of a lattice."""
+"""The colours of the states. Each state has the same one in every figure and movie."""
 
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import to_rgb
+from matplotlib.colors import hsv_to_rgb, to_rgb
 from matplotlib.patches import Patch
 
 from pottsnuc._pages.figures import style
 from pottsnuc._types import Array
 
-# Blue and green look alike as large areas, so they are far apart in this order.
-_STATE_COLOURS = [style.colour(index) for index in (0, 4, 3, 1, 2, 5)]
+PINNED_BRIGHTNESS = 0.55
+
+# A vacancy, and the states from 1. Blue and green look alike as large areas, so they are far apart.
+_FIRST = ["black", "0.88", *(style.colour(index) for index in (0, 4, 3, 1, 2, 5))]
+_REST = np.arange(len(_FIRST), 256)
+_STATES_IN_KEY = 7
+
+# The RGB colour of each value of a lattice. Steps of the golden ratio keep the later hues apart.
+COLOURS = np.vstack(
+    [
+        list(map(to_rgb, _FIRST)),
+        hsv_to_rgb(
+            np.column_stack([_REST * 0.618034 % 1, 0.9 - _REST % 3 / 5, 0.9 - _REST % 2 / 4])
+        ),
+    ]
+)
 
 
-def state_colours(
-    counts: Array, initial: int | None, shade_rare: bool = False
-) -> tuple[Array, list[Patch]]:
-    """Return the RGB colour of each value of a lattice, and the key.
+def curve_colour(state: int) -> Any:
+    """Return the colour of a state's curve. The grey of state 1 must be darker there."""
+    return "0.45" if state == 1 else COLOURS[state]
 
-    `counts` has the number of sites with each value, starting with the vacancies. The initial
-    state is white. If the colours run out, the rarest states share one grey, or with `shade_rare`
-    have different shades of it.
-    """
-    common = [state for state in np.argsort(-counts, kind="stable") if counts[state]]
-    others = [state for state in common if state not in (0, initial)]
-    named, rare = sorted(others[: len(_STATE_COLOURS)]), others[len(_STATE_COLOURS) :]
-    colours = np.zeros((max(len(counts), (initial or 0) + 1), 3))
-    key = []
-    if initial:
-        colours[initial] = 1
-        key.append(key_entry(f"state {initial} (initial)", "white"))
-    for state, colour in zip(named, _STATE_COLOURS, strict=False):
-        colours[state] = to_rgb(colour)
-        key.append(key_entry(f"state {state}", colour))
-    if rare:
-        colours[rare] = np.linspace(0.8, 0.4, len(rare))[:, None] if shade_rare else 0.7
-        key.append(key_entry("other states", "0.7"))
+
+def colour_key(counts: Array, metastable: int | None) -> list[Patch]:
+    """Name the colours of the most common states, given the count of each value from 0."""
+    common = [state for state in np.argsort(-counts, kind="stable") if state and counts[state]]
+    key = [
+        key_entry(f"state {state}{' (metastable)' * bool(state == metastable)}", COLOURS[state])
+        for state in sorted(common[:_STATES_IN_KEY])
+    ]
     if counts[0]:
-        key.append(key_entry("vacancy", "black"))
-    return colours, key
+        key.append(key_entry("vacancy", COLOURS[0]))
+    if others := len(common[_STATES_IN_KEY:]):
+        key.append(Patch(visible=False, label=f"and {others} more"))
+    return key
+
+
+def pinned_key(states: Array) -> list[Patch]:
+    """Name the colours of the pinned sites that have these states."""
+    return [
+        key_entry(f"state {state}, pinned", PINNED_BRIGHTNESS * COLOURS[state])
+        for state in np.unique(states)[:_STATES_IN_KEY]
+    ]
 
 
 def key_entry(label: str, colour: Any) -> Patch:

@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from pottsnuc._pages.figures import style
-from pottsnuc._pages.figures.lattice_colours import key_entry, state_colours
+from pottsnuc._methods.registry import METHODS
+from pottsnuc._pages.figures import lattice_colours, style
+from pottsnuc._pages.figures.time_figures import mark_incomplete, method_mark
 from pottsnuc._results.layouts import Layout
+from pottsnuc._types import Row
 
-_PINNED_BRIGHTNESS = 0.55
+_MOST_TICKS = 16
 _MOST_CELLS = 64  # along one side of a map
 # The map's colours leave out the palest reds, so that a single run shows on white.
 _RUN_COLOURS = ListedColormap(colormaps["Reds"](np.linspace(0.25, 1, 64)))
@@ -23,7 +25,7 @@ _RUN_COLOURS = ListedColormap(colormaps["Reds"](np.linspace(0.25, 1, 64)))
 
 def layouts_figure(layouts: list[tuple[str, Layout]]) -> Figure:
     """Draw a panel for each of these titles and layouts."""
-    figure, panels = style.panels(len(layouts), 2.6, 3.6)
+    figure, panels = style.pictures(len(layouts), 2.8)
     for axes, (title, layout) in zip(panels, layouts, strict=True):
         style.legend(axes, _draw_layout(axes, layout, title), handlelength=1)
     return figure
@@ -53,29 +55,30 @@ def sites_figure(maps: list[tuple[str, Layout, pd.DataFrame]]) -> Figure:
     return figure
 
 
-def times_figure(series: list[tuple[str, pd.DataFrame]]) -> Figure:
-    """Draw the mean time against the number of the point, for these labels and their points."""
-    figure, axes = style.single("", "point", r"$\langle t\rangle$ (sweeps)")
-    for index, (label, points) in enumerate(series):
-        style.mark(axes, points, ("point", "mean", "stderr"), label=label, **style.open_mark(index))
+def times_figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
+    """Draw the mean time of each point: a colour for each series, and a marker for each method."""
+    title, names = style.series_names([labels for labels, _ in series])
+    figure, axes = style.single(title, "point", style.MEAN_TIME)
+    for index, (name, (_, points)) in enumerate(zip(names, series, strict=True)):
+        for method, rows in points.groupby("method"):
+            label = ", ".join(filter(None, [name, METHODS[method].label]))
+            marks = {**method_mark(method), "color": style.colour(index), "label": label}
+            style.mark(axes, rows, ("point", "mean", "stderr"), **marks)
+    mark_incomplete(axes, pd.concat(points for _, points in series), "point")
     axes.set_yscale("log")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    style.plain_log_ticks(axes.yaxis)
+    axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True))
     style.legend(axes)
     return figure
 
 
 def _draw_layout(axes: Axes, layout: Layout, title: str) -> list[Patch]:
     """Draw pinned sites in a darker shade of their state's colour, and return the key."""
-    colours, key = state_colours(np.bincount(layout.states.ravel()), layout.metastable_state)
-    key[0].set_label(f"state {layout.metastable_state} (metastable)")
-    pixels: Any = colours[layout.states]
-    pixels[layout.pinned] *= _PINNED_BRIGHTNESS
-    pinned_states = np.unique(layout.states[layout.pinned])
-    if len(pinned_states) <= 3:
-        key += [
-            key_entry(f"state {state}, pinned", colours[state] * _PINNED_BRIGHTNESS)
-            for state in pinned_states
-        ]
+    counts = np.bincount(layout.states[~layout.pinned], minlength=1)
+    key = lattice_colours.colour_key(counts, layout.metastable_state)
+    key += lattice_colours.pinned_key(layout.states[layout.pinned])
+    pixels: Any = lattice_colours.COLOURS[layout.states]
+    pixels[layout.pinned] *= lattice_colours.PINNED_BRIGHTNESS
     # Above this size a site is smaller than a pixel, and must be averaged instead of skipped.
     axes.imshow(pixels, interpolation="nearest" if len(pixels) <= 512 else "antialiased")
     axes.set(title=title, xticks=[], yticks=[], anchor="N")

@@ -4,25 +4,28 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pottsnuc._frames import grouped
-from pottsnuc._pages import words
 from pottsnuc._pages.figures import style
+from pottsnuc._pages.figures.time_figures import MEAN, mark_incomplete
 from pottsnuc._results.points import independent
 from pottsnuc._settings import FAMILY
 
 
 def overview_figure(points: pd.DataFrame) -> Figure:
     """Draw the mean time against the field: a colour for each family, a line for each size."""
-    figure, axes = style.single("", style.INVERSE_FIELD, r"$\langle t\rangle$ (sweeps)")
-    names = words.varying(points, FAMILY)
-    for index, (family, rows) in enumerate(grouped(points, FAMILY)):
+    xlabel, points = style.on_field_axis(points)
+    families = grouped(points, FAMILY)
+    size = {"size": points["size"].iloc[0]} if points["size"].nunique() == 1 else {}
+    title, names = style.series_names([family | size for family, _ in families])
+    figure, axes = style.single(title, xlabel, style.MEAN_TIME)
+    for index, (name, (_, rows)) in enumerate(zip(names, families, strict=True)):
         marks = {"color": style.colour(index), "marker": "osD^v<>"[index % 7], "markersize": 3.5}
-        axes.plot([], [], label=words.settings(family, names), linewidth=0.7, **marks)
+        axes.plot([], [], label=name, linewidth=0.7, **marks)
         for _, series in independent(rows).groupby("size"):
-            axes.plot(series["inverse_field"], series["mean"], color=marks["color"], linewidth=0.7)
-            for method, part in series.groupby("method"):
-                fill = marks["color"] if method == "direct" else "white"
-                columns = ("inverse_field", "mean", "stderr")
-                style.mark(axes, part, columns, markerfacecolor=fill, **marks)
+            axes.plot(series["x"], series["mean"], color=marks["color"], linewidth=0.7)
+        for method, part in rows.groupby("method"):
+            fill = marks["color"] if method == "direct" else "white"
+            style.mark(axes, part, MEAN, markerfacecolor=fill, **marks)
+    mark_incomplete(axes, points[points["mean"].isna()], "x")
     axes.set_yscale("log")
     style.legend(axes)
     return figure

@@ -3,20 +3,17 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import hsv_to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from pottsnuc._frames import grouped
 from pottsnuc._methods.registry import METHODS
-from pottsnuc._pages.figures import style
+from pottsnuc._pages.figures import lattice_colours, style
 from pottsnuc._results.quenches import POWERS
 from pottsnuc._statistics import first_order
 from pottsnuc._types import Array, Row
 
 _INVERSE_FORCE = r"$1/\Delta f$"
 _MAX_PIXELS = 1024
-_STATES_IN_KEY = 5
 
 
 def title_of(labels: Row, lines: int = 1) -> str:
@@ -36,14 +33,25 @@ def times_figure(labels: Row, points: pd.DataFrame) -> Figure:
             rows[x], dispersion, linestyle="none", color=marks["color"], **style.DISPERSION_MARK
         )
         axes.plot(
-            rows[x], rows["lower_bound"].where(rows["mean"].isna()), "^", color=marks["color"]
+            rows[x],
+            rows["lower_bound"].where(rows["mean"].isna()),
+            linestyle="none",
+            marker=style.BOUND_MARKER,
+            color=marks["color"],
         )
     if points["dispersion"].notna().any():
         axes.plot(
             [], [], linestyle="none", color=style.GREY, label="$D[t]$", **style.DISPERSION_MARK
         )
     if (points["estimate"] == "lower bound").any():
-        axes.plot([], [], "^", color=style.GREY, label="lower bound")
+        axes.plot(
+            [],
+            [],
+            linestyle="none",
+            marker=style.BOUND_MARKER,
+            color=style.GREY,
+            label="lower bound",
+        )
     axes.set(yscale="log")
     style.plain_log_ticks(axes.yaxis)
     style.legend(axes)
@@ -83,16 +91,17 @@ def plateau_figure(labels: Row, traces: dict[str, pd.DataFrame]) -> Figure:
 
 def lattices_figure(lattices: list[tuple[Row, Array]]) -> Figure:
     """Draw a panel for each lattice, with its ordered regions in colour."""
-    figure, panels = style.panels(len(lattices), 2.8, 3.5)
+    figure, panels = style.pictures(len(lattices), 3)
     for axes, (point, lattice) in zip(panels, lattices, strict=True):
         lattice = lattice[:_MAX_PIXELS, :_MAX_PIXELS]
         like = _like_neighbours(lattice)
         ordered = np.bincount(lattice[like == 4], minlength=int(lattice.max()) + 1)
-        # Steps of the golden ratio, in the order of the ordered areas, keep the main hues apart.
-        hues = (np.argsort(np.argsort(-ordered, kind="stable")) + 1) * 0.618034 % 1
-        axes.imshow(_colours(hues[lattice], like), interpolation="nearest")
+        strength = np.array([0, 0.04, 0.12, 0.6, 1])[like, None]
+        axes.imshow(1 - strength * (1 - lattice_colours.COLOURS[lattice]), interpolation="nearest")
+        key = lattice_colours.colour_key(np.where(ordered > ordered.max() / 20, ordered, 0), None)
+        key.append(lattice_colours.key_entry("disordered", "white"))
         axes.set(title=title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
-        style.legend(axes, _colour_key(ordered, hues), handlelength=1)
+        style.legend(axes, key, handlelength=1)
     return figure
 
 
@@ -103,23 +112,6 @@ def _like_neighbours(lattice: Array) -> Array:
         for step in (1, -1):
             like += lattice == np.roll(lattice, step, axis)
     return like
-
-
-def _colours(hues: Array, like: Array) -> Array:
-    """Return the RGB colours of these hues, paler for sites with fewer like neighbours."""
-    strength = np.array([0, 0.04, 0.12, 0.6, 0.9])[like]
-    return np.asarray(hsv_to_rgb(np.stack([hues, strength, 0.97 - 0.2 * strength], axis=-1)))
-
-
-def _colour_key(ordered: Array, hues: Array) -> list[Patch]:
-    """Name the colours of the states with the largest ordered regions."""
-    states = [s for s in np.argsort(-ordered)[:_STATES_IN_KEY] if ordered[s] > ordered.max() / 20]
-    colours = _colours(hues[[*states, 0]], np.array([4] * len(states) + [0]))
-    labels = [*(f"state {state}" for state in states), "disordered"]
-    return [
-        Patch(facecolor=colour, edgecolor="black", linewidth=0.4, label=label)
-        for colour, label in zip(colours, labels, strict=True)
-    ]
 
 
 def theory_figure(labels: Row, points: pd.DataFrame, fits: pd.DataFrame) -> Figure:

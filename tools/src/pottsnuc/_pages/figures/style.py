@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -16,8 +16,9 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
+from pottsnuc import theory
 from pottsnuc._pages.tables import with_error
-from pottsnuc._pages.words import PHRASES, ising_phrases
+from pottsnuc._pages.words import PHRASES, is_ising, ising_phrases
 from pottsnuc._settings import USUAL_FAMILY
 from pottsnuc._types import Row
 
@@ -25,10 +26,11 @@ from pottsnuc._types import Row
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#777777"
 DASHES = ("-", "--", "-.", ":")
-INVERSE_FIELD = "$1/|h|$"
+MEAN_TIME = r"$\langle t\rangle$ (sweeps)"
 # ⟨t⟩ and D[t] coincide in the nucleation regime, where the first stays visible inside the second.
 MEAN_MARK = {"marker": "o", "markersize": 3.2}
 DISPERSION_MARK = {"marker": "D", "markersize": 6.5, "fillstyle": "none", "markeredgewidth": 0.7}
+BOUND_MARKER = r"$\uparrow$"  # Triangles are taken by methods.
 
 _SYMBOLS = PHRASES | {
     "q": "$q = {}$",
@@ -38,6 +40,7 @@ _SYMBOLS = PHRASES | {
     "rng": "{}",
 }
 _TITLE_WIDTH, _PANEL_TITLE_WIDTH = 72, 42  # characters
+_TITLE_ROOM, _LABEL_ROOM = 0.6, 0.6  # inches
 _LEGEND_OFFSET = 0.5  # inches below the axes, which leaves room for tick labels and the axis label
 # The height in inches that each row of a figure's panels has gained for its legends.
 _LEGEND_ROOM: WeakKeyDictionary[Figure, dict[int, float]] = WeakKeyDictionary()
@@ -104,21 +107,48 @@ def open_mark(index: int) -> Row:
     return {"marker": "osD^v<>"[index % 7], "color": colour(index), "fillstyle": "none"}
 
 
-def stacked(title: str, upper: str, lower: str) -> tuple[Figure, Axes, Axes]:
-    """Return a figure of two panels that share the axis 1/|h|."""
+def stacked(title: str, xlabel: str, upper: str, lower: str) -> tuple[Figure, Axes, Axes]:
+    """Return a figure of two panels that share the x axis."""
     figure = new_figure(5.4, 5.6)
     grid = figure.add_gridspec(2, height_ratios=[5, 2])
     top = figure.add_subplot(grid[0], title=title, ylabel=upper)
     top.tick_params(labelbottom=False)
-    return figure, top, figure.add_subplot(grid[1], sharex=top, xlabel=INVERSE_FIELD, ylabel=lower)
+    return figure, top, figure.add_subplot(grid[1], sharex=top, xlabel=xlabel, ylabel=lower)
+
+
+def field_axis(labels: Row | pd.DataFrame) -> tuple[str, Any]:
+    """Return the label of the axis of inverse fields, and the factor that takes 1/|h| there.
+
+    A study in Ising units is drawn against J/|H|. A table of points has a factor for each row.
+    """
+    if is_ising(labels):
+        return "$J/|H|$", 2 / (labels["temperature"] * theory.critical_temperature(2))
+    return "$1/|h|$", 1.0
+
+
+def on_field_axis(points: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    """Return the label of `field_axis`, and the points with their places on it as `x`."""
+    label, factor = field_axis(points)
+    return label, points.assign(x=points["inverse_field"] * factor)
 
 
 def panels(count: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
     """Return a figure with up to three panels a row."""
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
-    figure = new_figure(width * columns + 0.6, height * rows)
+    figure = new_figure(width * columns + _LABEL_ROOM, height * rows)
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def pictures(count: int, side: float) -> tuple[Figure, list[Axes]]:
+    """Return a figure of square panels.
+
+    Each row is a little higher than its pictures and titles need. Otherwise the layout would give
+    the room of the legends to the pictures.
+    """
+    figure, all_axes = panels(count, side, side + _TITLE_ROOM)
+    figure.set_figwidth(figure.get_figwidth() - _LABEL_ROOM)
+    return figure, all_axes
 
 
 def mark(axes: Axes, points: pd.DataFrame, columns: tuple[str, str, str], **marks: Any) -> None:
@@ -129,19 +159,25 @@ def mark(axes: Axes, points: pd.DataFrame, columns: tuple[str, str, str], **mark
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Label a logarithmic axis that spans few decades with plain numbers."""
+    """Label a logarithmic axis that spans few decades at round numbers."""
     low, high = axis.get_view_interval()
     if high < 300 * low:
         narrow = ticker.MaxNLocator(7, steps=[1, 2, 5, 10])
         axis.set_major_locator(narrow if high < 5 * low else ticker.LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter("{x:g}")
+        is_plain = low > 1e-3 and high < 1e5
+        axis.set_major_formatter("{x:g}" if is_plain else ticker.FuncFormatter(_with_power_of_ten))
         axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _with_power_of_ten(value: float, _position: int) -> str:
+    digits, power = f"{value:e}".split("e")
+    return rf"${float(digits):g}\times10^{{{int(power)}}}$"
 
 
 def legend(axes: Axes, handles: list[Any] | None = None, **options: Any) -> None:
     """Add a framed legend below the panel, where it can neither hide data nor be taken for data.
 
-    The figure grows to make room. `options` go to Matplotlib, and `loc` overrides the position.
+    The figure grows to make room. `options` go to Matplotlib.
     """
     if handles is None:
         # Measured points (error bar containers, which are tuples) are listed before curves.
@@ -149,9 +185,6 @@ def legend(axes: Axes, handles: list[Any] | None = None, **options: Any) -> None
             axes.get_legend_handles_labels()[0], key=lambda h: not isinstance(h, tuple)
         )
     if not handles:
-        return
-    if "loc" in options:
-        axes.legend(handles=handles, **options)
         return
     figure: Any = axes.figure
     cell: Any = axes.get_subplotspec()
@@ -174,6 +207,10 @@ def legend(axes: Axes, handles: list[Any] | None = None, **options: Any) -> None
     columns = min(len(handles), 4)
     while (size := extent(columns))[0] > available and columns > 1:
         columns -= 1
+    if size[0] > available:
+        figure.set_figwidth(
+            figure.get_figwidth() + (size[0] - available) * cell.get_gridspec().ncols
+        )
     room = _LEGEND_ROOM.setdefault(figure, {})
     added = max(size[1] + 0.1 - room.get(cell.rowspan.start, 0), 0)
     room[cell.rowspan.start] = room.get(cell.rowspan.start, 0) + added
@@ -182,14 +219,37 @@ def legend(axes: Axes, handles: list[Any] | None = None, **options: Any) -> None
 
 def title_of(labels: Row, lines: int = 1) -> str:
     """Describe a family or a point, leaving out the settings that have their usual values."""
-    physics = [symbol(key, labels[key]) for key in ("q", "size", "field") if key in labels]
-    if "field" not in labels:
-        physics.append(f"$h {'=><'[labels['sign']]} 0$")
-    rest = [symbol(key, labels[key]) for key in _unusual(labels)]
-    model, ising = [labels["rule"], *rest], [f"${one}$" for one in ising_phrases(labels).values()]
-    groups = [physics + model, ising] if lines == 1 else [physics, model, ising]
+    phrases = _phrases(labels)
+    physics = [phrases.pop(key) for key in ("q", "size", "field", "sign") if key in phrases]
+    groups = [[*physics, *phrases.values()]] if lines == 1 else [physics, [*phrases.values()]]
     width = _TITLE_WIDTH if lines == 1 else _PANEL_TITLE_WIDTH
     return "\n".join(line for group in groups for line in _wrapped(group, width))
+
+
+def series_names(series: list[Row]) -> tuple[str, list[str]]:
+    """Return a title with the settings that the series share, and each one's own for the legend."""
+    varying = [key for key in series[0] if any(one[key] != series[0][key] for one in series)]
+    phrases = [_phrases(one, varying) for one in series]
+    shared = [
+        key for key, text in phrases[0].items() if all(one.get(key) == text for one in phrases)
+    ]
+    own = [[text for key, text in one.items() if key not in shared] for one in phrases]
+    title = _wrapped([phrases[0][key] for key in shared], _TITLE_WIDTH)
+    return "\n".join(title), ["\n".join(_wrapped(one, _TITLE_WIDTH)) for one in own]
+
+
+def _phrases(labels: Row, also: Sequence[str] = ()) -> dict[str, str]:
+    """Return the settings as figures write them. One with its usual value must be in `also`."""
+    ising = ising_phrases(labels)
+    if ising and "sign" in labels:
+        ising["sign"] = f"H {'=><'[labels['sign']]} 0"
+    keys = ["q", "size", "field" if "field" in labels else "sign", "rule"]
+    keys += [key for key in USUAL_FAMILY if key in (*_unusual(labels), *also, *ising)]
+    return {
+        key: f"${ising[key]}$" if key in ising else symbol(key, labels[key])
+        for key in keys
+        if key in labels
+    }
 
 
 def _wrapped(phrases: list[str], width: int) -> list[str]:
@@ -203,9 +263,11 @@ def _wrapped(phrases: list[str], width: int) -> list[str]:
     return lines
 
 
-def symbol(name: str, value: object) -> str:
+def symbol(name: str, value: Any) -> str:
     """Return a setting's value as it is written in figures."""
-    return _SYMBOLS.get(name, "{}").format(value)
+    if name == "sign":
+        return f"$h {'=><'[value]} 0$"
+    return f"no {name} file" if value == "" else _SYMBOLS.get(name, "{}").format(value)
 
 
 def measured(value: float, error: float) -> str:
@@ -214,9 +276,17 @@ def measured(value: float, error: float) -> str:
 
 
 def slug_of(family: Row) -> str:
-    """Return a file name that no other family has."""
+    """Return a family's part of a file name."""
     sign = ("zero", "positive", "negative")[family["sign"]]
-    rest = [f"{key}-{family[key]}"[:32] for key in _unusual(family)]
+    values = {key: family[key] for key in _unusual(family)}
+    if "temperature" in values and is_ising(family):
+        values["kT"] = values.pop("temperature") * theory.critical_temperature(2)
+    rest = [
+        f"{key}-{value:.5g}"
+        if isinstance(value, float)
+        else f"{key}-{value.removeprefix(f'{key}-'):.10}"
+        for key, value in values.items()
+    ]
     name = "-".join([f"q{family['q']}", sign, family["rule"], *rest])
     return "".join(letter if letter.isalnum() or letter == "." else "-" for letter in name)
 

@@ -12,16 +12,18 @@ from pottsnuc import theory
 from pottsnuc._frames import grouped, matching
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
+from pottsnuc._pages.words import is_ising
 from pottsnuc._results.fits import usable
 from pottsnuc._results.laws import Law, laws_of
 from pottsnuc._results.points import independent
 from pottsnuc._results.regimes import CROSSOVER, NUCLEATION
 from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._statistics.ising import ising_values
 from pottsnuc._statistics.least_squares import POOR_FIT
 from pottsnuc._types import Array, Row
 
-MEAN = ("inverse_field", "mean", "stderr")
-DISPERSION = ("inverse_field", "dispersion", "dispersion_error")
+MEAN = ("x", "mean", "stderr")
+DISPERSION = ("x", "dispersion", "dispersion_error")
 TIME_LABEL = "time (sweeps)"
 SCANS = {"size": "$L$", "temperature": "$T/T_c$", "q": "$q$"}
 
@@ -39,18 +41,19 @@ _FEW_DROPLETS = [CROSSOVER, NUCLEATION]
 
 def times_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, law: str) -> Figure:
     """Draw a family's times with the fit of one nucleation law, and D[t]/⟨t⟩ below them."""
-    points = independent(points)
+    xlabel, points = style.on_field_axis(points)
     title = style.title_of(family)
     if points["ratio"].notna().any():
-        figure, top, bottom = style.stacked(title, TIME_LABEL, r"$D[t]/\langle t\rangle$")
+        figure, top, bottom = style.stacked(title, xlabel, TIME_LABEL, r"$D[t]/\langle t\rangle$")
         _mark_ratios(bottom, points)
     else:
-        figure, top = style.single(title, style.INVERSE_FIELD, TIME_LABEL)
+        figure, top = style.single(title, xlabel, TIME_LABEL)
     _mark_times(top, points)
-    _mark_incomplete(top, points, "inverse_field")
+    mark_incomplete(top, points, "x")
     top.set_yscale("log")
+    style.plain_log_ticks(top.yaxis)
     top.set(xlim=top.get_xlim(), ylim=top.get_ylim())
-    if len(nucleating := usable(points[points["regime"] == NUCLEATION])) > 1:
+    if len(nucleating := independent(usable(points[points["regime"] == NUCLEATION]))) > 1:
         size = nucleating["size"].mode().iloc[-1 if inhomogeneity(family) else 0]
         # The rare-event methods span so many decades that the slopes of theory would not show.
         if set(nucleating["method"]) == {"direct"} and not inhomogeneity(family):
@@ -100,7 +103,7 @@ def method_mark(name: str) -> Row:
 
 def _mark_ratios(axes: Axes, points: pd.DataFrame) -> None:
     for _, series, marks in _sizes(points):
-        style.mark(axes, series, ("inverse_field", "ratio", "ratio_error"), **marks)
+        style.mark(axes, series, ("x", "ratio", "ratio_error"), **marks)
     for level in (0.5, 1):
         axes.axhline(level, color=style.GREY, linewidth=0.6, linestyle=":")
     axes.set_ylim(-0.05, 1.25)
@@ -115,15 +118,19 @@ def draw_fit(
         return
     x = np.linspace(rows["from"].iloc[0], rows["to"].iloc[0])
     log_time = laws_of(family)[name].log_time(rows["value"].to_numpy(), x, size)
+    # The fits are in units of h, whatever the axis shows.
+    names = _QUANTITIES | ({"slope": "slope in $1/|h|$"} if is_ising(family) else {})
     results = [
-        f"{_QUANTITIES[row['quantity']]} = {style.measured(row['value'], row['error'])}"
+        f"{names[row['quantity']]} = {style.measured(row['value'], row['error'])}"
         for row in rows.to_dict("records")
         if row["quantity"] in _QUANTITIES
     ]
     if rows["p_value"].iloc[0] < POOR_FIT:
         results.append("poor fit")
     label = "fit: " + _FIXED.get(name, "") + ", ".join(results)
-    axes.plot(x, np.exp(log_time), label=label, linewidth=0.9, **marks)
+    axes.plot(
+        x * style.field_axis(family)[1], np.exp(log_time), label=label, linewidth=0.9, **marks
+    )
 
 
 def _with_fitted_constant(law: Law, points: pd.DataFrame, x: Array, size: int = 1) -> Array:
@@ -158,22 +165,29 @@ def _draw_theory(axes: Axes, family: Row, points: pd.DataFrame) -> None:
     for index, (label, law) in enumerate(laws.items()):
         marks = {"linestyle": ("--", ":", "-.")[index], "color": style.colour(index + 2)}
         time = np.exp(np.minimum(_with_fitted_constant(law, points, x, size), 700))
-        axes.plot(x, time, label=label, zorder=1, **marks)
+        axes.plot(x * style.field_axis(family)[1], time, label=label, zorder=1, **marks)
 
 
-def _mark_incomplete(axes: Axes, points: pd.DataFrame, x: str) -> None:
+def mark_incomplete(axes: Axes, points: pd.DataFrame, x: str) -> None:
+    """Mark the lower bounds, and the means that allow for runs without a decay."""
     for kind, column, marker, label in (
         (("provisional", "censored"), "mean", "o", "includes unfinished or censored runs"),
-        (("lower bound",), "lower_bound", "^", "lower bound"),
+        (
+            ("lower bound", "lower bound and upper bound"),
+            "lower_bound",
+            style.BOUND_MARKER,
+            "lower bound",
+        ),
     ):
         if len(shown := points[points["estimate"].isin(kind)]):
             axes.plot(
                 shown[x],
                 shown[column],
-                marker,
+                marker=marker,
+                linestyle="none",
                 color=style.GREY,
                 fillstyle="none",
-                markersize=11 if column == "mean" else 7,
+                markersize=10,
                 markeredgewidth=0.6,
                 label=label,
             )
@@ -194,8 +208,8 @@ def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
     """Draw the times of the Ising model without their Wulff exponential, on logarithmic axes."""
     wulff = theory.wulff_amplitude(2, family["temperature"])
     ylabel = rf"$L^2\,t\,/\exp({wulff:.2f}/|h|)$"
-    figure, axes = style.single(style.title_of(family), style.INVERSE_FIELD, ylabel)
-    points = independent(points)
+    xlabel, points = style.on_field_axis(independent(points))
+    figure, axes = style.single(style.title_of(family), xlabel, ylabel)
     scale = points["size"].astype(float) ** 2 * np.exp(-wulff * points["inverse_field"])
     scaled = points.assign(**{name: points[name] * scale for name in (*MEAN[1:], *DISPERSION[1:])})
     mean = {**style.MEAN_MARK, "color": style.colour(0), "label": r"$\langle t\rangle$"}
@@ -209,7 +223,12 @@ def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
         )
         label = f"$b+c$ = {exponent}"
         axes.plot(
-            x, np.exp(log_time - wulff * x), dashes, color="black", linewidth=0.9, label=label
+            x * style.field_axis(family)[1],
+            np.exp(log_time - wulff * x),
+            dashes,
+            color="black",
+            linewidth=0.9,
+            label=label,
         )
     axes.set(xscale="log", yscale="log")
     for axis in (axes.xaxis, axes.yaxis):
@@ -218,17 +237,20 @@ def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
     return figure
 
 
-def scan_figure(labels: Row, points: pd.DataFrame, setting: str) -> Figure:
+def scan_figure(points: pd.DataFrame, setting: str) -> Figure:
     """Draw the mean time against one of SCANS."""
-    figure, axes = style.single(
-        style.title_of(labels), SCANS[setting], r"$\langle t\rangle$ (sweeps)"
-    )
-    points = independent(points)
+    xlabel, x = SCANS[setting], points[setting]
+    if setting == "temperature" and is_ising(points):
+        xlabel, x = "$kT/J$", ising_values(points)["ising_temperature"]
+    title, _ = style.series_names(points[[*FAMILY, "size", "field"]].to_dict("records"))
+    figure, axes = style.single(title, xlabel, style.MEAN_TIME)
+    points = points.assign(x=x)
     for index, (method, series) in enumerate(points.groupby("method")):
         marks = {**method_mark(method), "color": style.colour(index)}
-        style.mark(axes, series, (setting, "mean", "stderr"), label=METHODS[method].label, **marks)
-    _mark_incomplete(axes, points, setting)
+        style.mark(axes, series, MEAN, label=METHODS[method].label, **marks)
+    mark_incomplete(axes, points, "x")
     axes.set_yscale("log")
+    style.plain_log_ticks(axes.yaxis)
     if setting == "size":
         axes.set_xscale("log")
         style.plain_log_ticks(axes.xaxis)

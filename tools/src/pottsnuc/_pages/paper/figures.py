@@ -9,6 +9,7 @@ from pottsnuc._frames import matching
 from pottsnuc._methods.direct import figures as run_figures
 from pottsnuc._pages.figures import style, time_figures
 from pottsnuc._pages.paper import study
+from pottsnuc._results.points import independent
 from pottsnuc._results.regimes import COALESCENCE, NUCLEATION
 from pottsnuc._results.results import Results
 
@@ -50,6 +51,7 @@ def _decay(results: Results, sign: int, regime: str) -> Figure | None:
 def _times(results: Results, q: int, sign: int) -> Figure | None:
     family = study.family(q, sign)
     points = study.points_of(results, **family).dropna(subset=["mean"])
+    points = independent(points)
     if points.empty:
         return None
     return time_figures.times_figure(family, points, matching(results.fits, family), "line")
@@ -63,12 +65,17 @@ def rules_figure(results: Results) -> Figure:
             points = study.nucleating(results, study.family(q, sign, rule))
             marks = {"marker": "os"[index], "markersize": 4, "fillstyle": "none"}
             style.mark(
-                axes, points, time_figures.MEAN, color=style.colour(index), label=rule, **marks
+                axes,
+                points,
+                ("inverse_field", "mean", "stderr"),
+                color=style.colour(index),
+                label=rule,
+                **marks,
             )
         x = np.array(axes.get_xlim())
         axes.plot(x, np.exp(constant + amplitude * x), color="black", label="the paper's line")
         title = f"$q = {q}$, $h {'=><'[sign]} 0$"
-        axes.set(title=title, xlabel=style.INVERSE_FIELD, ylabel=r"$\langle t\rangle$ (sweeps)")
+        axes.set(title=title, xlabel="$1/|h|$", ylabel=style.MEAN_TIME)
         axes.set(yscale="log", xlim=x)
     style.legend(panels[-2])
     return figure

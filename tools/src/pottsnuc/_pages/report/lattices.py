@@ -6,14 +6,14 @@ from typing import TypeVar
 import pandas as pd
 
 from pottsnuc._frames import grouped, row_at, rows_of
-from pottsnuc._pages import words
 from pottsnuc._pages.figures import layout_figures, style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import MAX_PANELS, limited
+from pottsnuc._pages.report.selection import MAX_PANELS, has_time, left_out, limited, limited_rows
 from pottsnuc._results.layouts import layout_of
 from pottsnuc._results.points import timed
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._types import Row
 
 _Item = TypeVar("_Item")
 _FILES = ["lattice", "pinned"]
@@ -29,11 +29,10 @@ def lattices(page: Page, results: Results) -> None:
     if points.empty:
         return
     page.heading("Lattices")
-    groups = [rows for _, rows in grouped(points, [*_FILES, "sign"])]
-    groups.sort(key=lambda rows: rows["point"].min())
+    groups = sorted(grouped(points, [*_FILES, "sign"]), key=lambda group: group[1]["point"].min())
     panels = [
         (_title(rows), layout_of(results.campaign, row_at(rows, 0)))
-        for rows in limited(page, groups, _MOST_LATTICES)
+        for _, rows in limited(page, groups, _MOST_LATTICES)
     ]
     _compare_times(page, results.points)
     caption = "The initial lattices, with the first row at the top. Pinned sites are darker."
@@ -41,28 +40,33 @@ def lattices(page: Page, results: Results) -> None:
         page.figure(name, layout_figures.layouts_figure(part), caption)
 
 
-def _compare_times(page: Page, points: pd.DataFrame) -> None:
-    """Draw the times of points that differ in their lattice alone."""
-    known = timed(points.dropna(subset=["mean"]))
-    settings = [name for name in (*FAMILY, "field", "method") if name not in _FILES]
-    names = [name for name in words.varying(known, settings) if name != "method"]
-    series = [
-        (", ".join(filter(None, [words.settings(labels, names), labels["method"]])), rows)
-        for labels, rows in grouped(known, settings)
+def comparisons(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
+    """Return the series of points that differ in their lattice or mask, whatever their method."""
+    settings = [name for name in (*FAMILY, "field") if name not in _FILES]
+    return [
+        (labels, rows)
+        for labels, rows in grouped(points, settings)
         if len(rows[_FILES].drop_duplicates()) > 1
     ]
-    if series:
-        figure = layout_figures.times_figure(limited(page, series, len(style.COLOURS)))
+
+
+def _compare_times(page: Page, points: pd.DataFrame) -> None:
+    points = timed(points)
+    if series := comparisons(has_time(points)):
         caption = "Mean nucleation time on each lattice. The lattices' pictures list their points."
+        given = points[(points[_FILES] != "").any(axis=1)]
+        compared = pd.concat(rows for _, rows in series)
+        caption += left_out(given, compared, "without a time or without a counterpart")
+        figure = layout_figures.times_figure(limited(page, series, len(style.COLOURS)))
         page.figure("lattice-times", figure, caption, main=True)
 
 
 def nucleation_sites(page: Page, results: Results) -> None:
     """Map the nucleation sites of direct runs on lattices whose sites are not all equivalent."""
     sites = results.campaign.table("nucleation_sites")
-    points = results.points[results.points["point"].isin(sites["point"])].to_dict("records")
-    points = [point for point in points if inhomogeneity(point)]
-    if not points:
+    points = results.points[results.points["point"].isin(sites["point"])]
+    points = points.loc[[bool(inhomogeneity(point)) for point in points.to_dict("records")]]
+    if points.empty:
         return
     page.heading("Where nucleation happened")
     page.save("nucleation-sites", sites)
@@ -72,7 +76,7 @@ def nucleation_sites(page: Page, results: Results) -> None:
             layout_of(results.campaign, point),
             rows_of(sites, point["point"]),
         )
-        for point in limited(page, points, _MOST_MAPS)
+        for point in limited_rows(page, points, _MOST_MAPS).to_dict("records")
     ]
     caption = (
         "For each direct run, the centre of the droplet that went on to grow, at about the time "

@@ -5,7 +5,14 @@ import pandas as pd
 from pottsnuc._frames import grouped, matching
 from pottsnuc._pages.figures import quench_figures, style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import MAX_PANELS, limited, omitted, spread
+from pottsnuc._pages.report.selection import (
+    MAX_PANELS,
+    has_time,
+    left_out,
+    limited,
+    limited_rows,
+    spread,
+)
 from pottsnuc._pages.tables import with_error
 from pottsnuc._results.quenches import SERIES
 from pottsnuc._results.results import Results
@@ -29,7 +36,9 @@ def times(page: Page, results: Results) -> None:
     if quenches.empty:
         return
     page.heading("Quenches from disorder")
-    cold = quenches[quenches["inverse_undercooling"].notna() & (quenches["estimate"] != "none")]
+    cold = has_time(quenches).dropna(subset=["inverse_undercooling"])
+    if sentence := left_out(quenches, cold, "without a time or not below Tc"):
+        page.text(sentence.strip(), "small")
     for number, (labels, rows) in enumerate(limited(page, grouped(cold, SERIES))):
         caption = "The time until the lattice orders, against the inverse undercooling."
         figure = quench_figures.times_figure(labels, rows)
@@ -62,12 +71,13 @@ def _plateaus(page: Page, results: Results) -> None:
     first = dict(reversed(campaign.traces))
     traced = results.quenches[results.quenches["point"].isin(first)]
     for labels, rows in limited(page, grouped(traced, [*SERIES, "size"])):
+        drawn = rows.sort_values("temperature").iloc[spread(range(len(rows)), _MAX_CURVES)]
         traces = {
             f"{row['temperature']:g} $T_c$": campaign.trace(row["point"], first[row["point"]])
-            for row in spread(rows.sort_values("temperature").to_dict("records"), _MAX_CURVES)
+            for row in drawn.to_dict("records")
         }
         caption = "One run at each temperature. A plateau is the metastable disordered phase."
-        caption += omitted(len(traces), len(rows), "temperatures")
+        caption += left_out(rows, drawn, "for want of room")
         figure = quench_figures.plateau_figure(labels, traces)
         page.figure(f"quench-plateau-{_slug(labels)}-L{labels['size']}", figure, caption)
 
@@ -75,11 +85,11 @@ def _plateaus(page: Page, results: Results) -> None:
 def _lattices(page: Page, results: Results) -> None:
     campaign = results.campaign
     first = dict(reversed(campaign.snapshots))
-    points = [row for row in results.quenches.to_dict("records") if row["point"] in first]
-    if points:
+    points = results.quenches[results.quenches["point"].isin(first)]
+    if len(points):
         lattices = [
             (point, campaign.snapshot(point["point"], first[point["point"]]))
-            for point in limited(page, points, MAX_PANELS)
+            for point in limited_rows(page, points, MAX_PANELS).to_dict("records")
         ]
         caption = (
             "Lattices at the nucleation time, or their first 1024 rows and columns. Each state has "
@@ -145,6 +155,6 @@ def _words(labels: Row) -> str:
 
 
 def _slug(labels: Row) -> str:
-    return f"{style.slug_of({**labels, 'sign': 0})}-h{float(labels['field'])}".replace(
+    return f"{style.slug_of({**labels, 'sign': 0})}-h{round(labels['field'], 5)}".replace(
         "-zero", "", 1
     )

@@ -8,12 +8,11 @@ from pottsnuc._frames import grouped
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report.selection import limited, omitted, spread
-from pottsnuc._pages.words import counted, ising_phrases
+from pottsnuc._pages.report.selection import left_out, limited, spread
+from pottsnuc._pages.words import numbered
 from pottsnuc._results.points import independent
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY
-from pottsnuc._types import Row
 
 _STEPS_DRAWN = 2000
 _MAX_CURVES = 6
@@ -38,7 +37,7 @@ def survival(page: Page, results: Results) -> None:
     )
     if len(drawable) < len(points):
         page.text(
-            f"There is no curve for {counted(len(points) - len(drawable), 'point')} with under "
+            f"There is no curve for {numbered(points.drop(drawable.index))}, with under "
             f"{min_decays} decays, with only a lower bound, or with a more precise duplicate.",
             "small",
         )
@@ -51,25 +50,22 @@ def survival(page: Page, results: Results) -> None:
         drawn = widest_first.iloc[spread(range(len(rows)), _MAX_CURVES)[::-1]]
         drawn = drawn.sort_values("mean")
         caption = "The fraction of runs that have not yet decayed, with a band of one error."
-        caption += omitted(len(drawn), len(rows), "curves; Analysis.survival gives each one")
-        figure = _figure(results, family, drawn, len(rows))
+        caption += left_out(rows, drawn, "but given by Analysis.survival")
+        figure = _figure(results, drawn, len(rows))
         page.figure(f"survival-{style.slug_of(family)}", figure, caption, main=True)
 
 
-def _figure(results: Results, family: Row, points: pd.DataFrame, available: int) -> Figure:
+def _figure(results: Results, points: pd.DataFrame, available: int) -> Figure:
     """Draw the survival curves of the points, each on the scale of its own mean."""
     xlabel, ylabel = r"$t/\langle t\rangle$", "survival probability"
-    figure, axes = style.single(style.title_of(family), xlabel, ylabel)
+    title, names = style.series_names(points[[*FAMILY, "size", "field"]].to_dict("records"))
+    figure, axes = style.single(title, xlabel, ylabel)
     for index, point in enumerate(points.to_dict("records")):
         curve = results.survival(point["point"])
         curve = curve.iloc[spread(range(len(curve)), _STEPS_DRAWN)]
         x = np.append(0, curve["time"] / point["mean"])
         y, error = np.append(1, curve["survival"]), np.append(0, curve["error"])
-        label = f"$L = {point['size']}$, $h = {{{point['field']:.4g}}}$"
-        if ising := ising_phrases(point):
-            label += f", ${ising['field']}$"
-        if "temperature" not in family:
-            label += f", $T/T_c = {point['temperature']:g}$"
+        label = names[index] or "measured"
         marks = {"color": style.colour(index), "linestyle": style.DASHES[index % len(style.DASHES)]}
         axes.step(x, y, where="post", label=label, **marks)
         axes.fill_between(
@@ -80,6 +76,6 @@ def _figure(results: Results, family: Row, points: pd.DataFrame, available: int)
     x = np.array([0, -np.log(lowest)])
     axes.plot(x, np.exp(-x), color="black", linewidth=0.7, label=r"$\exp(-t/\langle t\rangle)$")
     axes.set(yscale="log", ylim=(lowest, 1.3), xlim=(0, x[1]))
-    title = f"{len(points)} of {available} curves" if len(points) < available else None
-    style.legend(axes, title=title, title_fontsize=9)
+    shown = f"{len(points)} of {available} curves" if len(points) < available else None
+    style.legend(axes, title=shown, title_fontsize=9)
     return figure

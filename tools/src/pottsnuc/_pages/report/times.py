@@ -7,9 +7,9 @@ from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style, time_figures
 from pottsnuc._pages.figures.overview_figure import overview_figure
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report import findings
-from pottsnuc._pages.report.selection import limited, spread
-from pottsnuc._pages.words import at, listed, varying
+from pottsnuc._pages.report import findings, lattices
+from pottsnuc._pages.report.selection import has_time, left_out, limited, spread
+from pottsnuc._pages.words import is_ising, listed, numbered
 from pottsnuc._results.fits import main_law
 from pottsnuc._results.points import timed
 from pottsnuc._results.regimes import RULE
@@ -45,9 +45,19 @@ def times(page: Page, results: Results) -> None:
     )
     for sentence in (*findings.on_times(points), *findings.on_rates(points)):
         page.finding(sentence)
-    known = timed(points[(points["estimate"] != "none") & (points["start"] == "ordered")])
-    if len(known) > 1:
-        _figures(page, known, results.fits)
+    ordered = shown[shown["start"] == "ordered"]  # The section on quenches draws the others.
+    if len(ordered) > 1:
+        known = has_time(ordered)
+        drawn = _figures(page, known, results.fits) if len(known) else set()
+        for others, reason in (
+            (ordered.drop(known.index), "there is no time or bound yet"),
+            (
+                known[~known["point"].isin(drawn)],
+                "h = 0 has no place on the axis of inverse fields",
+            ),
+        ):
+            if len(others):
+                page.text(f"The figures leave out {numbered(others)}: {reason}.", "small")
     page.table("points", points, shown[_POINT_COLUMNS])
 
 
@@ -64,19 +74,21 @@ def other_methods(page: Page, results: Results) -> None:
         )
 
 
-def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
+def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> set[int]:
+    """Add the figures, and return the points that they show or name."""
     # A scan of temperature or q makes families of one field each, better seen side by side.
-    scans = _scans(points)
-    scanned = {point for _, rows, _ in scans for point in rows["point"]}
-    # The section on lattices compares given lattices that have one field each.
-    given = points[(points["lattice"] != "") | (points["pinned"] != "")]
-    compared = set(given["point"]) if len(grouped(given, ["lattice", "pinned"])) > 1 else set()
+    scans = {setting: _scans(points, setting) for setting in time_figures.SCANS}
+    # So do lattices, which their own section compares.
+    beside = [
+        rows for series in (*scans.values(), lattices.comparisons(points)) for _, rows in series
+    ]
+    elsewhere = {point for rows in beside for point in rows["point"]}
     families = [
         (family, rows)
         for family, rows in grouped(points[points["field"] != 0], FAMILY)
-        if rows["field"].nunique() > 1 or not (scanned | compared).issuperset(rows["point"])
+        if rows["field"].nunique() > 1 or not elsewhere.issuperset(rows["point"])
     ]
-    scans_lead = 2 * len(scanned | compared) > len(points)
+    scans_lead = 2 * len(elsewhere) > len(points)
     if len(families) > 1 and not scans_lead:
         _overview(page, pd.concat([rows for _, rows in families]))
     for family, rows in limited(page, families):
@@ -85,40 +97,38 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> None:
             "Mean nucleation time and dispersion. Any black lines are fits, over the fitted range."
         )
         page.figure(f"times-{style.slug_of(family)}", figure, caption, main=not scans_lead)
-    for number, (labels, rows, setting) in enumerate(limited(page, scans), 1):
-        figure = time_figures.scan_figure(labels, rows, setting)
-        caption = f"Mean nucleation time against {setting}."
-        page.figure(f"scan-{setting}-{number}", figure, caption, main=True)
+    for setting, series in scans.items():
+        for number, (_, rows) in enumerate(limited(page, series), 1):
+            figure = time_figures.scan_figure(rows, setting)
+            caption = f"Mean nucleation time against {setting}."
+            page.figure(f"scan-{setting}-{number}", figure, caption, main=True)
+    return elsewhere.union(*(rows["point"] for _, rows in families))
 
 
 def _overview(page: Page, points: pd.DataFrame) -> None:
     """If there are more families than colours, show those with the most common settings."""
-    drawn = points = points.dropna(subset=["mean"])
-    if points.empty:
-        return
+    drawn = points
     for setting in ("rng", "threshold", "order", "rule"):
         if len(grouped(drawn, FAMILY)) > len(style.COLOURS):
             drawn = matching(drawn, {setting: drawn[setting].mode().iloc[0]})
-    families = spread(grouped(drawn, FAMILY), len(style.COLOURS))
-    drawn = pd.concat([rows for _, rows in families])
+    drawn = pd.concat([rows for _, rows in spread(grouped(drawn, FAMILY), len(style.COLOURS))])
     caption = "Mean nucleation time, with a line for each lattice size."
     if others := sorted(set(drawn["method"]) - {"direct"}):
         caption += f" Open markers are from {listed([METHODS[name].label for name in others])}."
-    if len(drawn) < len(points):
-        fixed = [name for name in varying(points, FAMILY) if drawn[name].nunique() == 1]
-        caption += f" These are {len(families)} of {len(grouped(points, FAMILY))} families"
-        caption += f"{at(families[0][0], fixed)}."
+    caption += left_out(points, drawn, "for want of colours")
     page.figure("overview", overview_figure(drawn), caption, main=True)
 
 
-def _scans(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame, str]]:
-    """Find the settings that vary more widely than the field does."""
+def _scans(points: pd.DataFrame, setting: str) -> list[tuple[Row, pd.DataFrame]]:
+    """Find the series in which this setting varies more widely than the field does."""
     fields = points.groupby([*FAMILY, "size"])["field"].transform("nunique")
+    # A study in Ising units keeps H/J fixed, so that h changes with the temperature.
+    scale = points["temperature"] if is_ising(points) else 1
+    keyed = points.assign(fixed_field=(points["field"] * scale).map("{:.10g}".format))
     return [
-        (labels, rows, setting)
-        for setting in time_figures.SCANS
+        (labels, rows)
         for labels, rows in grouped(
-            points, [key for key in (*FAMILY, "size", "field") if key != setting]
+            keyed, [key for key in (*FAMILY, "size", "fixed_field") if key != setting]
         )
         if rows[setting].nunique() > max(2, fields[rows.index].median())
     ]

@@ -10,13 +10,14 @@ from pottsnuc._results.weak_field import Limit, amplitude_of, log_waits, third_s
 def exponent_figure(limits: list[Limit]) -> Figure:
     """Draw ln L²τ minus the theory with b+c = 3. If theory holds, the result is a straight line."""
     ylabel = r"$\ln L^2\tau - A/|h| + 3\,\ln|h|$"
-    figure, axes = style.single("", r"$|h|/\sqrt{A}$, the inverse width of the droplet", ylabel)
+    title, names = style.series_names([limit.family for limit in limits])
+    figure, axes = style.single(title, r"$|h|/\sqrt{A}$, the inverse width of the droplet", ylabel)
     for index, limit in enumerate(limits):
         amplitude = amplitude_of(limit.family)
         x, y, error = log_waits(limit.points)
         rest = y - amplitude * x - 3 * np.log(x)
         points = limit.points.assign(x=1 / x / np.sqrt(amplitude), y=rest, error=error)
-        label = f"{style.title_of(limit.family)}: {style.measured(limit.value, limit.error)}"
+        label = f"{names[index]}: $b+c$ = {style.measured(limit.value, limit.error)}".lstrip(": ")
         style.mark(axes, points, ("x", "y", "error"), label=label, **style.open_mark(index))
         x = np.geomspace(x.min(), x.max())
         exponent, slope, constant = limit.solution.values
