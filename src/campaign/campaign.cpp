@@ -76,7 +76,7 @@ std::string Campaign::toml() const {
   std::set<std::uint64_t> other_seeds;
   for (const PointRecord& record : points) {
     if (record.point().dropped) {
-      dropped += fmt::format("# Dropped, and left out: {}\n", describe(record.settings()));
+      dropped += fmt::format("# Dropped, and left out: {}\n", describe(record.point()));
     }
     for (const Origin& origin : record.origins()) {
       if (origin.seed != seed) other_seeds.insert(static_cast<std::uint64_t>(origin.seed));

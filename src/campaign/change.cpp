@@ -140,7 +140,7 @@ InputError loss_of_runs(const Campaign& campaign, std::size_t point, std::string
   return InputError{fmt::format(
       "this would drop or alter the stored runs of point {} ({}): {}. Keep what is stored (new "
       "points can be listed beside it), or choose another output file.",
-      point, describe(campaign.points[point].settings()), reason)};
+      point, describe(campaign.points[point].point()), reason)};
 }
 
 Totals totals_of(const Campaign& campaign) {

@@ -70,7 +70,7 @@ void add_finished(PointRecord& joined, std::int64_t replica, const Summary& run)
                   "sweeps, and another has time {} after {} sweeps. One of them was edited or is "
                   "damaged; merge without it.",
                   replica - origin.first_replica, static_cast<std::uint64_t>(origin.seed),
-                  describe(joined.settings()), kept.time, kept.sweeps, run.time, run.sweeps));
+                  describe(joined.point()), kept.time, kept.sweeps, run.time, run.sweeps));
 }
 
 /// Of two checkpoints of the same run, the later one is kept.

@@ -74,7 +74,7 @@ void Progress::warn_of_endless_points() {
     log_warning(fmt::format(
         "point {} ({}), after {:.3g} sweeps and {:.0f}% of the computing time: {}\n"
         "Stop this job first, which loses nothing.",
-        point, describe(record.settings()), static_cast<double>(record.longest_run()),
+        point, describe(record.point()), static_cast<double>(record.longest_run()),
         100 * record.seconds() / seconds, advice_text(*advice, std::span(&point, 1), resume_)));
   }
 }

@@ -91,7 +91,7 @@ std::vector<Cells> naming_cells(const Campaign& campaign) {
   std::vector<Cells> rows;
   for (const PointRecord& record : campaign.points) {
     const Parameters& model = record.settings().model;
-    std::string settings = describe(record.settings(), need_all_digits.contains(rows.size()));
+    std::string settings = describe(record.point(), need_all_digits.contains(rows.size()));
     if (record.point().ising_units) {
       const IsingUnits ising(model);
       settings += fmt::format(" (kT/J={:g} J/kT={:g} H/J={:g})", ising.temperature,

@@ -16,6 +16,7 @@ std::string placeholder_for(const Setting& setting) {
   return std::visit(
       Overloaded{[](const Word& word) { return fmt::format("{}", fmt::join(word.names, "|")); },
                  [](const Flag&) { return std::string("yes|no"); },
+                 [](const Text&) { return std::string("TEXT"); },
                  [](const RisingCounts&) { return std::string("LIST"); },
                  [](const SiteValues&) { return std::string("FILE"); },
                  [&](const Count&) { return std::string(setting.scans ? "LIST" : "N"); },

@@ -173,6 +173,10 @@ const LatticeFile& LatticeReader::read_once(std::string_view item, const Entry& 
   const std::pair key{is_lattice, (entry.folder / item).string()};
   if (const auto found = by_item_.find(key); found != by_item_.end()) return found->second;
   LatticeFile file = read_item(item, entry, kind);
+  file.label =
+      names_file(item, entry) && is_utf8(item)
+          ? std::string(item)
+          : fmt::format("{}-{:.6}", is_lattice ? "lattice" : "pinned", value_text(file.grid));
   sites_ += file.grid.cells().size();
   if (sites_ > kMaxGivenSites) {
     refuse(
@@ -239,7 +243,7 @@ std::optional<std::string> remark_on_zeros(const RunSettings& settings) {
 }
 
 /// The file names, each with the name under which /points and /lattices have it.
-std::string LatticeReader::label(const Layout& layout) const {
+std::string LatticeReader::names_and_hashes(const Layout& layout) const {
   std::vector<std::string> parts;
   for (const auto& [is_lattice, grid] : {std::pair{true, layout.lattice}, {false, layout.pinned}}) {
     if (grid.empty()) continue;
@@ -247,6 +251,19 @@ std::string LatticeReader::label(const Layout& layout) const {
                                 is_lattice ? "lattice" : "pinned", value_text(grid)));
   }
   return fmt::format("{}", fmt::join(parts, " with "));
+}
+
+void LatticeReader::add_labels(std::span<Point> points) const {
+  for (Point& point : points) {
+    if (!point.label.empty()) continue;
+    const Layout& layout = point.settings.layout;
+    for (const auto& [is_lattice, grid] :
+         {std::pair{true, layout.lattice}, {false, layout.pinned}}) {
+      if (grid.empty()) continue;
+      point.label += point.label.empty() ? "" : " with ";
+      point.label += by_digest_.at({is_lattice, grid.digest()}).label;
+    }
+  }
 }
 
 void LatticeReader::report(Plan& plan) const {
@@ -270,7 +287,7 @@ void LatticeReader::report(Plan& plan) const {
                           settings.threshold};
     if (!examined.insert(kind).second) continue;
 
-    const std::string files = label(layout);
+    const std::string files = names_and_hashes(layout);
     const SiteCounts sites(settings);
     const std::string metastable =
         fmt::format("the metastable state is {} at h {} 0", initial_state(settings.model) + 1,

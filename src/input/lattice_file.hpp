@@ -18,7 +18,8 @@ namespace pottsnuc::input {
 /// One lattice or mask, with what is needed to report a conflict with another setting.
 struct LatticeFile {
   std::string name{};
-  Grid grid{};  ///< empty for "none"
+  std::string label{};  ///< the name as it was typed, or else the start of the hash
+  Grid grid{};          ///< empty for "none"
   std::size_t size = 0;
   int highest_state = 0;
   std::string highest_state_place{};
@@ -36,13 +37,16 @@ class LatticeReader {
   /// Reads each item of an entry, which is a path, an inline lattice or "none".
   std::vector<LatticeFile> read(const Entry& entry, const SiteValues& kind);
 
+  /// Gives each point that has no label the names of its files.
+  void add_labels(std::span<Point> points) const;
+
   /// Adds a note with the numbers of free, pinned, vacant and stable sites for each given lattice,
   /// a warning where those suggest a mistake, and one that names equal files.
   void report(Plan& plan) const;
 
  private:
   const LatticeFile& read_once(std::string_view item, const Entry& entry, const SiteValues& kind);
-  [[nodiscard]] std::string label(const Layout& layout) const;
+  [[nodiscard]] std::string names_and_hashes(const Layout& layout) const;
 
   // The bool in these keys tells a lattice from a mask.
   std::map<std::pair<bool, std::string>, LatticeFile> by_item_;

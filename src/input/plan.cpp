@@ -183,6 +183,7 @@ Plan to_plan(const TomlFile& file, const std::vector<Entry>& option_entries) {
     }
   }
   plan.points = std::move(points).finish();
+  lattices.add_labels(plan.points);
   lattices.report(plan);
   return plan;
 }

@@ -152,6 +152,14 @@ struct ValueReader {
     return {answer == "yes" || answer == "true"};
   }
 
+  Values operator()(const Text& /*line*/) const {
+    constexpr std::size_t kLongest = 1000;
+    if (text.size() > kLongest || text.find_first_of("\r\n") != std::string_view::npos) {
+      refuse("it must be one line of at most {} bytes; shorten it", kLongest);
+    }
+    return {read_comment(text)};
+  }
+
   Values operator()(const RisingCounts& counts) const {
     if (text.empty() || means_automatic(text)) return {std::vector<std::int64_t>()};
     const auto list = read_counts(text, 1, counts.high);

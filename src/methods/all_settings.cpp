@@ -139,6 +139,7 @@ void combine_settings(Point& kept, const Point& other) {
 
 void merge_requests(Point& kept, const Point& other) {
   combine_settings(kept, other);
+  if (kept.label.empty()) kept.label = other.label;
   kept.dropped = kept.dropped && other.dropped;
   kept.ising_units = kept.ising_units || other.ising_units;
   if (other.precision == 0) return;
@@ -181,7 +182,8 @@ Seed stream_seed(Seed seed, const RunSettings& settings) {
   return Seed{static_cast<std::uint64_t>(seed) ^ Grid({text.begin(), text.end()}).digest()};
 }
 
-std::string describe(const RunSettings& settings, bool all_digits) {
+std::string describe(const Point& point, bool all_digits) {
+  const RunSettings& settings = point.settings;
   constexpr std::size_t kLongestValue = 10;
   static const std::set<std::string_view> always_shown{"q", "size", "temperature", "field", "rule"};
   const Parameters& model = settings.model;
@@ -190,8 +192,9 @@ std::string describe(const RunSettings& settings, bool all_digits) {
   };
   std::string text = fmt::format("q={} L={} T/Tc={} h={} {}", model.q, model.size,
                                  real(model.temperature), real(model.field), name_of(model.rule));
-  const Point point{settings};
+  if (!point.label.empty()) text += ' ' + point.label;
   for (const Setting& setting : all_settings()) {
+    if (!point.label.empty() && std::holds_alternative<SiteValues>(setting.domain)) continue;
     if (!is_identifying(setting) || always_shown.contains(setting.column) ||
         has_usual_value(setting, point)) {
       continue;

@@ -49,7 +49,8 @@ Seed stream_seed(Seed seed, const RunSettings& settings);
 
 /// A short text for messages, such as "q=3 L=31 T/Tc=0.5 h=1.25 glauber". The temperature and
 /// the field have six digits, or `all_digits`.
-std::string describe(const RunSettings& settings, bool all_digits = false);
+std::string describe(const Point& point, bool all_digits = false);
+inline std::string describe(const RunSettings& settings) { return describe(Point{settings}); }
 
 /// Throws InputError, with the reason and the remedy, if the point cannot be run.
 void check_point(const Point& point);

@@ -111,7 +111,7 @@ class Master {
       const Update& update = report.update;
       end(Ending::failure,
           fmt::format("replica {} of point {} ({}): {}", update.next_replica(), update.point,
-                      describe(campaign_.at(update.point).settings()), report.failure));
+                      describe(campaign_.at(update.point).point()), report.failure));
     }
     JournalEntry entry(report.update);
     entry.add(dispatcher_.receive(worker, std::move(report)));

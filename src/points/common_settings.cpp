@@ -196,6 +196,11 @@ std::vector<Setting> common_settings() {
        .access = member(&Layout::pinned),
        .scans = true,
        .changes_streams = true},
+      {.key = "label",
+       .help = "The name of the lattice in tables and figures (default: the names of its files)",
+       .domain = Text{},
+       .access = member(&Point::label),
+       .identifies = false},
       {.key = "start",
        .help =
            "The initial phase (default ordered); with a disordered start the field defaults to 0",

@@ -16,6 +16,7 @@ struct Point {
   /// The method that the user asked for, if it is one that chooses among others, such as "fastest".
   /// settings.method has the same name until the choice is made.
   std::string chooser{};
+  std::string label{};       ///< names the point's lattice for readers
   bool dropped = false;      ///< by `resume --drop`, so no more of it is run
   bool ising_units = false;  ///< tables also show its temperature and field in Ising units
 

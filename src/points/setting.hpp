@@ -39,6 +39,8 @@ struct Word {
   std::vector<std::string_view> names;
 };
 struct Flag {};
+/// One line of free text.
+struct Text {};
 /// A list of increasing counts. It is one value, and does not scan.
 struct RisingCounts {
   std::int64_t high = 0;
@@ -49,8 +51,8 @@ struct SiteValues {
   std::uint8_t offset = 0;
 };
 
-using Domain =
-    std::variant<Count, Real, Reciprocal, Share, Precision, Word, Flag, RisingCounts, SiteValues>;
+using Domain = std::variant<Count, Real, Reciprocal, Share, Precision, Word, Flag, Text,
+                            RisingCounts, SiteValues>;
 
 template <Named Enum>
 Word words_of() {

@@ -129,3 +129,17 @@ def test_the_log_names_both_files_when_their_cells_are_equal(pottsnuc):
     done = pottsnuc("run", *MODEL, "--lattice", "spin.npy", "--pinned", "mask.npy", "--dry-run")
     assert "spin.npy (lattice-" in done.stderr
     assert "with mask.npy (pinned-" in done.stderr
+
+
+def test_a_lattice_keeps_the_names_of_its_files(pottsnuc):
+    lattice = np.ones((6, 6), int)
+    lattice[0] = 2
+    for name, values in (("wall, é.txt", lattice), ("mask.txt", lattice - 1)):
+        np.savetxt(name, values, "%d")
+    files = ("--lattice", "wall, é.txt", "--pinned", "mask.txt")
+    done = pottsnuc("run", "--q", 2, "--fields", 2, *files, "--replicas", 2, "-o", "a.h5")
+    label = "wall, é.txt with mask.txt"
+    assert label in done.stdout
+    assert table("a.h5", "points")["label"][0].decode() == label
+    assert f'"{label}"' in pottsnuc("export", "a.h5").stdout
+    assert f'label = "{label}"' in pottsnuc("export", "a.h5", "--table", "campaign").stdout
