@@ -22,6 +22,7 @@ Source = Path | bytes
 # The exceptions that h5py and NumPy raise for a damaged file.
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 _ROWS_PER_READ = 1 << 18
+_ATTRIBUTES = "format format_version complete seed campaign comment version commit jobs revision"
 _GROUPS_OF_ARRAYS = ("traces", "snapshots", "checkpoints", "lattices")
 # The columns that the package uses. Where a file lacks such a table, it has no rows.
 _COLUMNS = {
@@ -79,9 +80,12 @@ def opened(source: Source) -> Iterator[h5py.File]:
 
 def read_attributes(file: h5py.File) -> dict[str, Any]:
     """Return the file's attributes."""
-    attributes = {}
-    for name in file.attrs:
-        with suppress(*_DAMAGE):  # A user may have added one of a type that h5py cannot read.
+    names, attributes = _ATTRIBUTES.split(), {}
+    # A user's attribute may be too new for this HDF5 to list, or have a type that h5py lacks.
+    with suppress(*_DAMAGE):
+        names = list(file.attrs)
+    for name in names:
+        with suppress(*_DAMAGE):
             attributes[name] = _plain(file.attrs[name])
     return attributes
 
