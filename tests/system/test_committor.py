@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 from harness import differences, send, table
 
-import pottsnuc as package
-
 COMMITTOR = ["run", "--method", "committor", "--q", 2, "--seed", 1]
 
 
@@ -22,67 +20,142 @@ def test_the_square_seed_of_gasp_has_its_published_committor(pottsnuc):
     dynamics = ["--rule", "metropolis", "--order", "random", "--lattice", square(13, 64)]
     done = pottsnuc(*COMMITTOR, *ising, *dynamics, "--precision", "1%", "-o", "out.h5")
     assert "warning" not in done.stderr
-    (point,) = table("out.h5", "points")
-    found = package.Analysis(package.load("out.h5")).points.iloc[0]
-    assert (found["mean"], found["stderr"]) == pytest.approx((point["mean"], point["stderr"]))
+    (point,) = table("out.h5", "estimates")
     assert point["stderr"] < 0.005
     assert abs(point["mean"] - 0.783) < 3 * np.hypot(point["stderr"], 0.004)
 
 
-def test_the_automatic_basin_is_the_median_of_the_metastable_state(pottsnuc):
-    model = ["--fields", 0.05, "--temperature", 0.8, "--q", 2, "--seed", 1]
-    short = ["--committor-sweeps", 1, "--replicas", 2, "--lattice", square(5, 32)]
-    pottsnuc("run", "--method", "committor", *model, *short, "-o", "out.h5")
-    (basin,) = set(table("out.h5", "committor/trials")["basin"])
+def plant(name, size, squares, metastable=1, wall=None):
+    """Saves squares of (row, column, side, state), and gives the options for that lattice."""
+    lattice = np.full((size, size), metastable)
+    for row, column, side, state in squares:
+        lattice[row : row + side, column : column + side] = state
+    pinned = np.zeros_like(lattice)
+    if wall is not None:
+        lattice[0], pinned[0] = wall, wall != 0
+    np.save(f"{name}.npy", lattice)
+    np.save(f"{name}-pinned.npy", pinned)
+    return ["--boundary", "periodic", "--lattice", f"{name}.npy", "--pinned", f"{name}-pinned.npy"]
 
-    traced = ["--until", "max-sweeps", "--max-sweeps", 20_000, "--traces", 1, "--trace-every", 5]
-    pottsnuc("run", *model, "--size", 32, *traced, "--replicas", 1, "-o", "direct.h5")
-    changed = package.load("direct.h5").trace(0)["m2"] * 32**2
-    # The 4,000 samples have a spread of about 10 sites, so their median is good to well under one.
-    assert abs(basin - changed.median()) <= 1
+
+# The model, the seeds, and a time by which a seed has decided but hardly a new one has formed.
+SEEDS = {
+    "one": ("--q 2 --temperature 0.7 --fields 0.17", {"squares": [(5, 5, 7, 2)]}, 500),
+    "two": (
+        "--q 2 --temperature 0.6 --fields 0.35",
+        {"squares": [(2, 2, 5, 2), (14, 14, 5, 2)]},
+        400,
+    ),
+    "negative": (
+        "--q 3 --temperature 0.7 --fields=-0.23 --order random",
+        {"squares": [(5, 5, 8, 3)], "metastable": 2},
+        800,
+    ),
+    "wall": ("--q 2 --temperature 0.6 --fields 0.17", {"squares": [(1, 5, 7, 2)], "wall": 0}, 900),
+    "wetted": ("--q 3 --temperature 0.4 --fields 0.4", {"squares": [(1, 5, 8, 2)], "wall": 3}, 500),
+}
+# A wetted wall nucleates so soon that direct runs tell the seed's fate only to a few percent.
+STEADY = [name for name in SEEDS if name != "wetted"]
 
 
 @pytest.mark.parametrize(
-    ("options", "kind", "words"),
+    ("name", "size", "runs"),
     [
-        (["--lattice", square(1, 16), "--committor-basin", 0], "upper bound", "ended the same way"),
-        (["--lattice", square(11, 16)], "lower bound", "ended the same way"),
+        ("one", 128, 2_000),
+        *((name, 64, 1_000) for name in ("two", "negative", "wetted")),
+        *(pytest.param(name, 64, 40_000, marks=pytest.mark.slow) for name in STEADY),
+        pytest.param("one", 256, 8_000, marks=pytest.mark.slow),
+    ],
+)
+def test_a_seed_grows_as_often_as_in_direct_runs_on_a_small_lattice(pottsnuc, name, size, runs):
+    model, seeds, sweeps = SEEDS[name]
+    run = ["run", *model.split(), "--seed", 1]
+    direct = [*plant("small", 24, **seeds), "--replicas", runs, "--max-sweeps", sweeps]
+    pottsnuc(*run, *direct, "-o", "direct.h5")
+    grown = 1 - table("direct.h5", "runs")["censored"].mean()
+
+    trials = ["--method", "committor", "--replicas", -(-runs // 2000)]
+    pottsnuc(*run, *plant("large", size, **seeds), *trials, "-o", "out.h5")
+    (found,) = table("out.h5", "estimates")
+    assert 0.1 < grown < 0.9
+    error = np.hypot(found["stderr"], np.sqrt(grown * (1 - grown) / runs))
+    assert found["mean"] == pytest.approx(grown, abs=4 * error)
+
+
+def test_a_seed_falls_back_to_a_pore_that_is_filled_in_the_metastable_state(pottsnuc):
+    # The seed stands on a shallow pore, which its pinned floor keeps filled.
+    lattice = np.ones((24, 24), int)
+    lattice[:3, :] = 0
+    lattice[1:3, :4] = lattice[0, :4] = 2
+    lattice[3:7, :4] = 2
+    pinned = np.zeros_like(lattice)
+    pinned[0, :4] = 1
+    np.save("pore.npy", lattice)
+    np.save("pinned.npy", pinned)
+    point = ["--fields", 0.25, "--lattice", "pore.npy", "--pinned", "pinned.npy"]
+    pottsnuc(*COMMITTOR, *point, "--committor-sweeps", 3000, "--replicas", 2, "-o", "out.h5")
+    trials = table("out.h5", "committor/trials")
+    assert not trials["undecided"].any()
+    assert 0 < trials["decayed"].sum() < trials["trials"].sum() / 2
+
+
+@pytest.mark.parametrize(("order", "widest"), [("sequential", 0.01), ("random", 0.05)])
+def test_one_replica_gives_each_lattice_its_fraction(pottsnuc, order, widest):
+    lattices = ",".join(square(side, 16) for side in (1, 4, 5, 11))
+    point = ["--fields", 0.7, "--temperature", 0.4, "--order", order, "--lattice", lattices]
+    assert "warning" not in pottsnuc(*COMMITTOR, *point, "--replicas", 1, "-o", "out.h5").stderr
+    found, trials = table("out.h5", "estimates"), table("out.h5", "committor/trials")
+    assert list(found["mean"]) == list(trials["decayed"] / trials["trials"])
+    assert (found["stderr"] > 0).all()
+    assert found["mean"][0] == 0 < found["upper_bound"][0] < widest
+    assert found["mean"][-1] == 1 > found["lower_bound"][-1] > 1 - widest
+
+
+@pytest.mark.parametrize(("order", "side", "field"), [("sequential", 3, 0.9), ("random", 2, 2.5)])
+def test_a_replica_is_worth_the_independent_trials_that_its_error_assumes(
+    pottsnuc, order, side, field
+):
+    # In the second case the order of the first updates nearly decides the outcome.
+    point = ["--fields", field, "--temperature", 0.35, "--order", order, "--rule", "metropolis"]
+    pottsnuc(*COMMITTOR, *point, "--lattice", square(side, 8), "--replicas", 200, "-o", "out.h5")
+    shares = table("out.h5", "committor/trials")["decayed"] / 1024
+    independent = shares.mean() * (1 - shares.mean()) / shares.var(ddof=1)
+    assert independent > {"sequential": 512, "random": 64}[order]
+
+
+@pytest.mark.parametrize(
+    ("options", "kind", "remedy"),
+    [
+        ([0.9, "--lattice", square(1, 16), "--precision", "3%"], "upper bound", "--precision none"),
         (
-            ["--lattice", square(5, 16), "--committor-sweeps", 3],
+            [0.9, "--lattice", square(4, 16), "--committor-sweeps", 30],
             "lower bound and upper bound",
-            "--committor-sweeps 100",
+            "--committor-sweeps 1000",
         ),
+        (
+            [0.3, "--lattice", square(5, 64), "--committor-sweeps", 500, "--committor-basin", 0],
+            "lower bound and upper bound",
+            "--committor-basin auto",
+        ),
+        ([3.5, "--lattice", square(1, 16)], "none", "--committor-basin 0"),
     ],
 )
-def test_a_committor_that_the_trials_do_not_determine_is_a_bound(pottsnuc, options, kind, words):
-    point = ["--fields", 0.9, "--temperature", 0.4, "--replicas", 20]
-    done = pottsnuc(*COMMITTOR, *point, *options, "-o", "out.h5")
-    assert words in done.stderr
-    assert ("p ≤" in done.stdout) == ("upper" in kind)
-    shown = pottsnuc.status("out.h5")["points"][0]["estimate"]
-    found = package.Analysis(package.load("out.h5")).points.iloc[0]
-    assert shown["mean"] is shown["stderr"] is None
-    assert found["estimate"] == kind
-    for bound in ("lower_bound", "upper_bound"):
-        expected = np.nan if shown[bound] is None else shown[bound]
-        assert found[bound] == pytest.approx(expected, nan_ok=True)
-    if kind == "upper bound":
-        assert (1 - found["upper_bound"]) ** 20 == pytest.approx(0.05)
+def test_a_committor_that_is_withheld_has_a_remedy_that_works(pottsnuc, options, kind, remedy):
+    done = pottsnuc(*COMMITTOR, "--fields", *options, "--replicas", 2, "-o", "out.h5")
+    (found,) = table("out.h5", "estimates")
+    assert found["estimate"].decode() == kind
+    command = next(line for line in done.stderr.splitlines() if remedy in line)
+    pottsnuc(*command.split()[1:])
+    assert np.isfinite(table("out.h5", "estimates")["mean"][-1])
 
 
 @pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        ([0.6, "--lattice", square(6, 16), "--committor-basin", 35], "then decayed"),
-        ([0.3, "--lattice", square(6, 16), "--committor-basin", 90], "within the"),
-        ([3, "--lattice", square(6, 16)], "does not level off"),
-    ],
+    ("lattice", "basin", "words"),
+    [(square(6, 16), 90, "--committor-basin auto"), ("16*(16*1)", 0, "no seed droplet")],
 )
-def test_a_basin_that_decides_the_result_is_warned_of(pottsnuc, options, words):
-    done = pottsnuc(*COMMITTOR, "--fields", *options, "--replicas", 3, "-o", "out.h5")
-    assert words in done.stderr
-    found = package.Analysis(package.load("out.h5")).points.iloc[0]
-    assert words in found["note"] + found["warning"]
+def test_a_start_within_the_basin_is_pointed_out(pottsnuc, lattice, basin, words):
+    point = ["--fields", 0.3, "--lattice", lattice, "--committor-basin", basin, "--replicas", 1]
+    assert words in pottsnuc(*COMMITTOR, *point, "-o", "out.h5").stderr
 
 
 def test_trials_go_on_from_their_checkpoint_with_any_number_of_ranks(pottsnuc):

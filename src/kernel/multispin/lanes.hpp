@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -25,6 +26,24 @@ struct alignas(64) Plane {
   }
   [[nodiscard]] bool test(int lane) const { return (words[lane / 64] >> (lane % 64) & 1U) != 0; }
   void set(int lane) { words[lane / 64] |= std::uint64_t{1} << (lane % 64); }
+  [[nodiscard]] int count() const {
+    int lanes = 0;
+    for (const std::uint64_t word : words) lanes += std::popcount(word);
+    return lanes;
+  }
+
+  bool operator==(const Plane&) const = default;
+  Plane operator~() const {
+    Plane others = *this;
+    for (std::uint64_t& word : others.words) word = ~word;
+    return others;
+  }
+  void operator|=(const Plane& other) {
+    for (int w = 0; w < kWords; ++w) words[w] |= other.words[w];
+  }
+  void operator&=(const Plane& other) {
+    for (int w = 0; w < kWords; ++w) words[w] &= other.words[w];
+  }
 };
 
 /// A set of lanes.

@@ -36,6 +36,16 @@ class Lattices {
 
   void sweep();
 
+  /// The lanes in which a site is in `state`.
+  [[nodiscard]] LaneSet in_state(std::size_t site, State state) const {
+    const unsigned code = tables_.recode(state);
+    LaneSet lanes = LaneSet::all();
+    for (int digit = 0; digit < tables_.planes; ++digit) {
+      const Plane& plane = planes_[site * tables_.planes + digit];
+      lanes &= (code >> digit & 1U) != 0 ? plane : ~plane;
+    }
+    return lanes;
+  }
   /// For each lane, counts the free sites outside the metastable state.
   void count_changed(LaneCounts& counts) const;
   /// The lanes in which that count is at least `count`. This is faster than count_changed().

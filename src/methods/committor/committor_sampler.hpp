@@ -2,7 +2,7 @@
 // metastable state.
 //
 // One replica starts a trial in every lane of the multispin kernel, and runs until all of them have
-// ended. The lanes are correlated, so only the replicas are independent samples.
+// ended.
 #pragma once
 
 #include <cstdint>
@@ -18,6 +18,7 @@ struct CommittorSettings {
   static constexpr std::int64_t kAutomaticBasin = -1;
 
   /// A trial has fallen back once at most this many free sites are outside the metastable state.
+  /// With the automatic basin it has fallen back once its seed has vanished; see SeedTracker.
   std::int64_t basin = kAutomaticBasin;
   /// A trial that has not ended after this many sweeps is left undecided.
   std::int64_t sweeps = 100'000;
@@ -31,16 +32,16 @@ struct CommittorTrials {
   std::int64_t trials = 0;
   std::int64_t decayed = 0;
   std::int64_t undecided = 0;
-  /// The trials that had fallen back, and then decayed while other trials were still running.
-  std::int64_t late_decays = 0;
-  std::int64_t basin = 0;  ///< the value that was used
-  /// The basin is automatic, and the number of changed sites did not level off while it was
-  /// measured.
-  bool basin_drifts = false;
+  std::int64_t late_decays = 0;  ///< the trials that fell back, and decayed soon afterwards
+  /// The value that was used. Stream committor-1 replaced the automatic basin by the median number
+  /// of changed sites in the metastable state.
+  std::int64_t basin = 0;
+  bool basin_drifts = false;  ///< that median did not level off while it was measured
   bool starts_in_basin = false;
+  std::int64_t groups = 1;  ///< the number of different sweeps at which the trials started
 
   void serialize(auto& archive) {
-    archive(trials, decayed, undecided, late_decays, basin, basin_drifts, starts_in_basin);
+    archive(trials, decayed, undecided, late_decays, basin, basin_drifts, starts_in_basin, groups);
   }
   void columns(auto&& column) {
     column("trials", trials);
@@ -50,6 +51,7 @@ struct CommittorTrials {
     column("basin", basin);
     column("basin_drifts", basin_drifts);
     column("starts_in_basin", starts_in_basin);
+    column("groups", groups);
   }
 };
 

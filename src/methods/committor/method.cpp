@@ -4,7 +4,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "kernel/multispin/lattices.hpp"
 #include "methods/committor/committor_sampler.hpp"
@@ -16,75 +18,116 @@ namespace pottsnuc {
 namespace committor {
 namespace {
 
-/// The share of all trials that a count makes up.
-double share(const std::vector<CommittorTrials>& replicas, std::int64_t CommittorTrials::*count) {
-  double part = 0;
-  double trials = 0;
-  for (const CommittorTrials& replica : replicas) {
-    part += static_cast<double>(replica.*count);
-    trials += static_cast<double>(replica.trials);
-  }
-  return part / trials;
+using Replicas = std::vector<CommittorTrials>;
+
+bool has_automatic_basin(const RunSettings& settings) {
+  return settings.options.get<CommittorSettings>().basin == CommittorSettings::kAutomaticBasin;
 }
 
-/// The 95% upper bound on the probability of an outcome that no trial had. It counts replicas and
-/// not trials, because the trials of one replica are correlated.
-double bound_on_unseen(double replicas) { return 1 - std::pow(0.05, 1 / replicas); }
+bool followed_seed(const CommittorTrials& replica) {
+  return replica.basin == CommittorSettings::kAutomaticBasin;
+}
 
-Estimate estimate_committor(const std::vector<CommittorTrials>& replicas) {
-  if (replicas.empty()) return {};
-  const auto count = static_cast<double>(replicas.size());
+double total(const Replicas& replicas, std::int64_t CommittorTrials::*count) {
+  double sum = 0;
+  for (const CommittorTrials& replica : replicas) sum += static_cast<double>(replica.*count);
+  return sum;
+}
+
+/// The share of all trials that a count makes up.
+double share(const Replicas& replicas, std::int64_t CommittorTrials::*count) {
+  return total(replicas, count) / total(replicas, &CommittorTrials::trials);
+}
+
+/// The fewest independent trials that the replicas are worth. Lanes share random words in such a
+/// way that any two are nearly independent, and half their number leaves a margin. In random order
+/// the trials that start together can all end alike.
+double independent_trials(const RunSettings& settings, const Replicas& replicas) {
+  return settings.model.order == Order::random ? total(replicas, &CommittorTrials::groups)
+                                               : total(replicas, &CommittorTrials::trials) / 2;
+}
+
+/// The share of the trials that decayed.
+Measured fraction(const RunSettings& settings, const Replicas& replicas) {
   const double decayed = share(replicas, &CommittorTrials::decayed);
-  const double undecided = share(replicas, &CommittorTrials::undecided);
-  if (undecided == 0 && decayed == 0) return {.upper_bound = bound_on_unseen(count)};
-  if (undecided == 0 && decayed == 1) return {.lower_bound = 1 - bound_on_unseen(count)};
-
+  const double trials = std::ssize(replicas) < kFewestRuns
+                            ? independent_trials(settings, replicas)
+                            : total(replicas, &CommittorTrials::trials);
   Moments moments;
   for (const CommittorTrials& replica : replicas) {
     moments.add(static_cast<double>(replica.decayed) / static_cast<double>(replica.trials));
   }
-  // A few replicas can agree by chance, so the error is at least that of independent trials.
-  const double binomial = std::sqrt(decayed * (1 - decayed) / (count * multispin::kLanes));
-  const double error = count > 1 ? std::max(moments.result().error, binomial) : binomial;
-  // The undecided trials may end either way. They are negligible only while within the error.
-  if (undecided > error / 2) {
-    return {.lower_bound = std::max(0.0, decayed - 2 * error),
-            .upper_bound = std::min(1.0, decayed + undecided + 2 * error)};
-  }
-  return {.mean = decayed, .error = count > 1 ? error : kUnknown};
+  // A few replicas can agree by chance. The second term is the error of one trial that differs.
+  const double binomial = std::sqrt(decayed * (1 - decayed) / trials + 1 / (trials * trials));
+  return {decayed, std::fmax(moments.result().error, binomial)};
 }
 
-/// Whether over 5% of all decays, and more than a handful, came after a trial had fallen back.
-bool has_late_decays(const std::vector<CommittorTrials>& replicas) {
-  const double late = share(replicas, &CommittorTrials::late_decays);
-  return late > 0.05 * share(replicas, &CommittorTrials::decayed) &&
-         late * multispin::kLanes * static_cast<double>(replicas.size()) >= 10;
+/// Whether more than `allowed` of the trials, and more than a handful, decayed after falling back.
+bool has_late_decays(const Replicas& replicas, double allowed) {
+  return share(replicas, &CommittorTrials::late_decays) > allowed &&
+         total(replicas, &CommittorTrials::late_decays) >= 10;
 }
 
-std::vector<Advice> advice_on_basin(const std::vector<CommittorTrials>& replicas) {
+/// Whether trials that took the median number of changed sites for their basin cannot have fallen
+/// back with a droplet that could still grow. Either the basin is too small to hold much of the
+/// seed, or such trials would show as late decays because others of their replica ran for long.
+bool median_basin_is_sound(const RunSettings& settings, const Replicas& replicas) {
   const CommittorTrials& first = replicas.front();
-  std::vector<Advice> advice;
-  if (first.basin_drifts) {
-    advice.push_back({fmt::format(
-        "the number of changed sites does not level off in the metastable state, so the automatic "
-        "basin of {} is arbitrary. Use a weaker field, or choose --committor-basin.",
-        first.basin)});
+  if (first.basin_drifts) return false;
+  if (4 * first.basin <= settings.geometry().seed_count()) return true;
+  const Measured found = fraction(settings, replicas);
+  return found.value * multispin::kLanes >= 10 && !has_late_decays(replicas, found.error / 2);
+}
+
+Replicas usable(const RunSettings& settings, Replicas replicas) {
+  Replicas by_median = replicas;
+  std::erase_if(by_median, followed_seed);
+  if (has_automatic_basin(settings) && !by_median.empty() &&
+      !median_basin_is_sound(settings, by_median)) {
+    std::erase_if(replicas, std::not_fn(followed_seed));
   }
-  if (has_late_decays(replicas)) {
-    advice.push_back({fmt::format(
-        "{:.2g}% of the trials fell back to the basin of {} changed sites and then decayed, so the "
-        "committor depends on the basin. Lower --committor-basin, or use a smaller lattice or a "
-        "weaker field.",
-        100 * share(replicas, &CommittorTrials::late_decays), first.basin)});
-  } else if (first.starts_in_basin && share_of(replicas, &CommittorTrials::decayed) < 0.5) {
-    // A replica without a decay ends too soon to show late decays.
-    advice.push_back({fmt::format(
-        "the initial lattice is already within the basin of {} changed sites, so trials can count "
-        "as fallen back while their seed droplet survives. Put the droplet into a smaller lattice, "
-        "or lower --committor-basin.",
-        first.basin)});
+  return replicas;
+}
+
+Advice allow_more_sweeps(const RunSettings& settings) {
+  const std::int64_t limit = settings.options.get<CommittorSettings>().sweeps;
+  Advice advice{"too many trials had neither decayed nor fallen back at the limit on sweeps.",
+                {fmt::format("--committor-sweeps {}",
+                             round_count(10 * static_cast<double>(limit), kMaxSweeps))}};
+  if (!has_automatic_basin(settings)) {
+    advice.text += " Thermal noise can keep a lattice outside a small basin for good.";
+    advice.changes.insert(advice.changes.begin(), "--committor-basin auto");
   }
   return advice;
+}
+
+Estimate estimate_committor(const RunSettings& settings, const Replicas& replicas) {
+  if (replicas.empty()) return {};
+  const auto [decayed, error] = fraction(settings, replicas);
+  const double undecided = share(replicas, &CommittorTrials::undecided);
+  // The 95% upper bound on the probability of an outcome that no trial had.
+  const double unseen = 1 - std::pow(0.05, 1 / independent_trials(settings, replicas));
+  Estimate found{.mean = decayed, .error = error, .decays = std::ssize(replicas)};
+  if (has_automatic_basin(settings) && has_late_decays(replicas, std::max(0.05 * decayed, error))) {
+    found.withhold({kMean},
+                   {"the lattice decays by itself about as soon as the seed dissolves, so there "
+                    "is no metastable state to fall back to. Use a weaker field, or say with a "
+                    "basin what falling back means.",
+                    {"--committor-basin 0"}});
+  } else if (undecided > error / 2) {
+    // The undecided trials may end either way.
+    const double margin = std::max(2 * error, unseen);
+    found.lower_bound = std::max(0.0, decayed - margin);
+    found.upper_bound = std::min(1.0, decayed + undecided + margin);
+    found.withhold({kMean}, allow_more_sweeps(settings));
+  } else if (decayed == 0) {
+    found.upper_bound = undecided + unseen;
+    found.error = found.upper_bound / 2;
+  } else if (decayed == 1) {
+    found.lower_bound = 1 - unseen;
+    found.error = unseen / 2;
+  }
+  return found;
 }
 
 class CommittorMethod final : public Method {
@@ -98,7 +141,7 @@ class CommittorMethod final : public Method {
         std::int64_t{multispin::kLargestSize} * multispin::kLargestSize;
     return {{.key = "committor_basin",
              .help = "A trial has fallen back once at most N free sites are outside the metastable "
-                     "state (default auto: the median of that number in the metastable state)",
+                     "state (default auto: once its seed droplet has vanished)",
              .domain = Count{0, kMostSites, CommittorSettings::kAutomaticBasin},
              .access = member(&CommittorSettings::basin),
              .resumable = true},
@@ -137,10 +180,13 @@ class CommittorMethod final : public Method {
     return make_committor_sampler(settings);
   }
   [[nodiscard]] std::string stream(const RunSettings& /*settings*/) const override {
-    return "committor-1";
+    return "committor-2";
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
-    return multispin::bytes_needed(settings.model);
+    // SeedTracker has one plane and a list of neighbours, and a checkpoint copies the plane twice.
+    constexpr double kTrackerBytesPerSite = 3.5 * sizeof(multispin::Plane);
+    return multispin::bytes_needed(settings.model) +
+           kTrackerBytesPerSite * static_cast<double>(site_count(settings.model));
   }
 
   [[nodiscard]] Quantity main_quantity() const override {
@@ -148,47 +194,48 @@ class CommittorMethod final : public Method {
             "the committor, the probability that the lattice decays before it falls back"};
   }
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    const auto replicas = record.results<CommittorTrials>(runs);
-    Estimate found = estimate_committor(replicas);
-    found.decays = std::ssize(replicas);
+    const Replicas all = record.results<CommittorTrials>(runs);
+    const Replicas replicas = usable(record.settings(), all);
+    Estimate found = estimate_committor(record.settings(), replicas);
+    if (replicas.empty() && !all.empty()) {
+      found.awaits_runs = true;
+      found.withhold({kMean},
+                     {"the stored trials judged the fall back by the whole lattice, whose thermal "
+                      "noise can hide the seed. New replicas follow the seed itself.",
+                      {fmt::format("--replicas {}", std::min(2 * record.finished(), kMaxRuns))}});
+    } else if (found.mean == 0 && record.point().precision > 0) {
+      found.withhold({kMean}, {"no trial decayed, so there is no relative precision to reach. "
+                               "More replicas tighten the bound.",
+                               {fmt::format("--precision none --replicas {}",
+                                            std::min(10 * record.finished(), kMaxRuns))}});
+    }
     return found;
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
-    const auto replicas = record.results<CommittorTrials>();
-    if (replicas.empty()) return {};
-    std::vector<Advice> advice = advice_on_basin(replicas);
-    const bool is_bound = std::isnan(estimate_committor(replicas).mean);
-    const double undecided = share(replicas, &CommittorTrials::undecided);
-    if (is_bound && undecided > 0) {
-      const std::int64_t limit = record.settings().options.get<CommittorSettings>().sweeps;
-      advice.push_back(
-          {fmt::format("{:.3g}% of the trials had neither decayed nor fallen back to {} changed "
-                       "sites after {} sweeps, so there are only bounds. Allow more sweeps, or "
-                       "raise --committor-basin.",
-                       100 * undecided, replicas.front().basin, limit),
-           {fmt::format("--committor-sweeps {}",
-                        round_count(10 * static_cast<double>(limit), kMaxSweeps))}});
-    } else if (is_bound && record.complete()) {
-      advice.push_back(
-          {"all trials ended the same way, so there is only a bound, at 95% confidence. It treats "
-           "each replica as one trial, and more replicas tighten it."});
-    } else {
-      advise_on_few_replicas(record, advice);
+    const RunSettings& settings = record.settings();
+    const std::int64_t seed = settings.geometry().seed_count();
+    if (seed == 0) {
+      return {
+          {"the lattice has no seed droplet: all of its free sites are in the metastable "
+           "state. Put some in a state that the field favours."}};
     }
-    return advice;
+    if (seed > settings.options.get<CommittorSettings>().basin) return {};
+    return {
+        {"the lattice starts within the given basin, so p is the probability that it leaves "
+         "the basin in the first sweep and never returns.",
+         {"--committor-basin auto"}}};
   }
 
   [[nodiscard]] Storage storage() const override {
     return StorageOf<CommittorTrials>("committor/trials", "committor").build();
   }
 
-  [[nodiscard]] Outlook outlook(const RunSettings& /*settings*/,
+  [[nodiscard]] Outlook outlook(const RunSettings& settings,
                                 std::span<const Outcome> runs) const override {
-    const Estimate found = estimate_committor(results_of<CommittorTrials>(runs));
-    return {.answers = !std::isnan(found.mean),
-            .mean = found.mean,
-            .spread = found.error > 0 ? found.relative_error() * std::sqrt(runs.size()) : 0};
+    const double mean = estimate_committor(settings, results_of<CommittorTrials>(runs)).mean;
+    if (!(mean > 0)) return {.answers = false};
+    return {.mean = mean, .spread = std::sqrt((1 - mean) / mean / multispin::kLanes)};
   }
 };
 
