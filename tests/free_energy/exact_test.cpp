@@ -149,13 +149,29 @@ TEST(Errors, CoverTheExactValue) {
                   enumerated_energies(kHelical.settings(), kHelical.largest).back());
 }
 
-// At h < 0 and so low a barrier, the errors do not cover the effect of rare pairs of clusters, and
-// the method warns of that instead.
 TEST(SlowErrors, CoverTheBarrierOfAFacetedCluster) {
-  const std::vector<Measurement> replicas = measure(settings_of({3, 16, 0.5, 0.9}), 0, 1000);
-  // The curve of all replicas stands for the truth: its error is 16 times smaller than a group's.
-  const std::vector<double> truth = pooled_curve(replicas).energies;
-  expect_coverage(replicas, peak_size(truth), truth[peak_size(truth)]);
+  for (const double field : {0.9, -0.9}) {
+    const std::vector<Measurement> replicas = measure(settings_of({3, 16, 0.5, field}), 0, 1000);
+    // The curve of all replicas stands for the truth: its error is 16 times smaller than a group's.
+    const std::vector<double> truth = pooled_curve(replicas).energies;
+    expect_coverage(replicas, peak_size(truth), truth[peak_size(truth)]);
+  }
+}
+
+// The curve has peaks of nearly the same height at 10 and at 13 sites.
+TEST(Errors, CoverTheCriticalSizeWithFewReplicas) {
+  const std::vector<Measurement> replicas = measure(settings_of({15, 12, 0.5, 2}), 18, 120);
+  const auto truth = static_cast<double>(peak_size(pooled_curve(replicas).energies));
+  int wrong = 0;
+  int missed = 0;
+  for (std::size_t first = 0; first < replicas.size(); first += 2) {
+    const Curve curve = pooled_curve(std::span(replicas).subspan(first, 2));
+    const double distance = std::abs(static_cast<double>(peak_size(curve.energies)) - truth);
+    wrong += distance > 1 ? 1 : 0;
+    missed += distance > 2 * curve.peak_size_error ? 1 : 0;
+  }
+  EXPECT_GT(wrong, 8);
+  EXPECT_LE(missed, 8);  // 5% of the 60 pairs, and three standard deviations
 }
 
 }  // namespace

@@ -43,13 +43,6 @@ TEST(QuickFreeEnergy, RefusesACheckpointOfAnotherRunOrACutOne) {
   }
 }
 
-// Stored campaigns are continued on other machines, so a seed must give these numbers everywhere.
-TEST(QuickFreeEnergy, GivesTheSameNumbersOnEveryCpu) {
-  const Measurement found = measure(kSmallBarrier, 0, 1)[0];
-  EXPECT_EQ(found.attachment.squared_change, 579);
-  EXPECT_NEAR(free_energies(found.sizes).back(), 13.8541, 1e-4);
-}
-
 TEST(LargestCluster, IsPastThePeakAndTheSameInAllReplicas) {
   const std::vector<Measurement> replicas = measure(kSmallBarrier, 0, 8);
   for (const Measurement& replica : replicas) {

@@ -1,17 +1,23 @@
 """The free energy of clusters as an ordinary campaign."""
 
 import io
+import shutil
 import signal
 
 import numpy as np
 import pandas as pd
 import pytest
-from harness import differences, send, table
-
-import pottsnuc as package
+from harness import ROOT, differences, send, table
 
 METHOD = ["--method", "free-energy"]
 SMALL = [*METHOD, "--q", 2, "--size", 14, "--fields", "0.8,-0.9"]
+
+ALL = ["mean", "critical_size", "zeldovich", "attachment_rate", "becker_doring_rate"]
+
+
+def estimate(file, point=-1):
+    row = pd.DataFrame(table(file, "estimates")).iloc[point]
+    return row.map(lambda value: value.decode() if isinstance(value, bytes) else value)
 
 
 def exported(pottsnuc, file):
@@ -67,21 +73,24 @@ def test_a_precision_is_reached_and_forecast(pottsnuc):
 
 
 @pytest.mark.parametrize(
-    ("options", "words", "has_barrier"),
+    ("options", "words", "kind", "rows"),
     [
-        (["--fields", 6], "there is no barrier", False),
-        (["--fields", 0], "the barrier has no top", False),
-        (["--fields", 0.2], "too large for the lattice", False),
-        (["--fields", 0.6, "--largest-cluster", 50], "too large for the lattice", True),
-        (["--fields", 0.6, "--largest-cluster", 10], "--largest-cluster 20", False),
-        (["--fields", 1, "--largest-cluster", 24], "crowd the lattice", True),
+        ([6], "does not stay in the metastable state", "none", 0),
+        ([0], "the barrier has no top", "lower bound", 36),
+        ([0.2], "too large for the lattice", "lower bound", 36),
+        ([0.6, "--largest-cluster", 50], "", "complete", 36),
+        ([0.6, "--largest-cluster", 10], "before it has passed the top", "lower bound", 10),
+        ([1, "--largest-cluster", 24], "crowd the lattice", "none", 0),
     ],
 )
-def test_a_doubtful_barrier_is_warned_of(pottsnuc, options, words, has_barrier):
-    point = ["--q", 2, "--size", 12, "--replicas", 2, "--seed", 1, *options]
-    assert words in " ".join(pottsnuc("run", *METHOD, *point, "-o", "out.h5").stderr.split())
-    assert np.isfinite(table("out.h5", "points")["mean"][0]) == has_barrier
-    assert len(exported(pottsnuc, "out.h5")) > 0
+def test_only_what_the_curve_establishes_is_given(pottsnuc, options, words, kind, rows):
+    point = ["--q", 2, "--size", 12, "--replicas", 2, "--seed", 1, "--fields", *options]
+    pottsnuc("run", *METHOD, *point, "-o", "out.h5")
+    found = estimate("out.h5")
+    assert (found["estimate"], found["warning"]) == (kind, "")
+    assert words in found["note"]
+    assert found[ALL].notna().tolist() == [kind == "complete"] * len(ALL)
+    assert len(exported(pottsnuc, "out.h5")) == rows
 
 
 def test_a_curve_that_ends_too_soon_can_be_lengthened(pottsnuc):
@@ -92,10 +101,99 @@ def test_a_curve_that_ends_too_soon_can_be_lengthened(pottsnuc):
     assert np.isfinite(table("out.h5", "points")["mean"][-1])
 
 
-def test_a_low_barrier_between_competing_states_is_warned_of(pottsnuc):
-    point = [*METHOD, "--q", 15, "--size", 12, "--replicas", 4, "--seed", 1]
-    assert "rare pairs" in pottsnuc("run", *point, "--fields", -2, "-o", "minus.h5").stderr
-    assert "warning" not in pottsnuc("run", *point, "--fields", 2, "-o", "plus.h5").stderr
+def pore(size, field):
+    """The options for a pore of 5 × 4 sites in a wall of vacancies."""
+    lattice = f"{size - 6}*({size}*1) 5*(6*0 4*1 {size - 10}*0) 1*({size}*0)"
+    model = ["--q", 2, "--temperature", 0.3, "--fields", field, "--boundary", "periodic"]
+    return [*model, "--lattice", lattice, "--seed", 1]
+
+
+@pytest.mark.parametrize(("options", "least"), [([], 16), (["--largest-cluster", 14], 14)])
+def test_the_first_peak_of_a_pore_is_not_taken_for_the_barrier(pottsnuc, options, least):
+    # Filling the pore takes 14.68 kT, and leaving it takes more than this lattice has room for.
+    pottsnuc("run", *METHOD, *pore(16, 0.65), *options, "--replicas", 4, "-o", "out.h5")
+    found = estimate("out.h5")
+    assert found[ALL].isna().all()
+    assert found["lower_bound"] > least
+
+
+@pytest.mark.parametrize(
+    ("point", "second_peak"),
+    [
+        (pore(16, 1), False),
+        pytest.param(pore(32, 0.65), True, marks=pytest.mark.slow),
+        (["--q", 5, "--size", 24, "--fields=-1.4", "--seed", 1], False),
+    ],
+)
+def test_the_highest_barrier_gives_the_measured_rate(pottsnuc, point, second_peak):
+    """The Becker–Döring formula is good to a factor of 1.5."""
+    pottsnuc("run", *METHOD, *point, "--replicas", 20 if second_peak else 8, "-o", "out.h5")
+    found = estimate("out.h5")
+    assert (found["critical_size"] > 20) == second_peak
+    pottsnuc("run", "--method", "ensemble", *point, "--replicas", 4, "-o", "time.h5")
+    (measured,) = table("time.h5", "points")
+    ratio = found["becker_doring_rate"] * measured["free_sites"] * measured["mean"]
+    error = np.hypot(
+        found["becker_doring_rate_error"] / found["becker_doring_rate"],
+        measured["stderr"] / measured["mean"],
+    )
+    assert abs(np.log(ratio)) < np.log(1.5) + 3 * error
+
+
+@pytest.mark.parametrize(
+    ("options", "given", "words"),
+    [
+        (["--size", 16, "--temperature", 0.2, "--fields", 2.5], 3, "single smooth peak"),
+        (["--size", 32, "--temperature", 0.9, "--fields", 0.08], 0, "Use a weaker field"),
+    ],
+)
+def test_the_becker_doring_rate_is_withheld_where_its_picture_fails(
+    pottsnuc, options, given, words
+):
+    pottsnuc("run", *METHOD, "--q", 2, *options, "--replicas", 2, "--seed", 1, "-o", "out.h5")
+    found = estimate("out.h5")
+    assert np.isnan(found["becker_doring_rate"])
+    assert found[ALL].notna().sum() == given
+    assert words in found["note"]
+
+
+def test_supercritical_neighbours_in_other_states_are_excluded_or_withheld(pottsnuc):
+    point = [*METHOD, "--q", 15, "--size", 12, "--fields", -2, "--replicas", 4, "--seed", 1]
+    done = pottsnuc("run", *point, "--largest-cluster", 14, "-o", "out.h5")
+    assert "pairs of large clusters" in done.stderr
+    assert np.isnan(estimate("out.h5")["mean"])
+    pottsnuc("resume", "out.h5", "--points", 0, "--largest-cluster", "auto")
+    assert estimate("out.h5")["stderr"] < 0.1
+
+
+def test_a_campaign_that_could_not_be_written_is_rescued(pottsnuc):
+    for file in (ROOT / "tests/fixtures/unwritable").glob("campaign.h5*"):
+        shutil.copy(file, ".")
+    assert "0 of 14 runs to do" in pottsnuc("resume", "campaign.h5").stderr
+    assert list(table("campaign.h5", "points")["finished"]) == [1, 5, 2, 2, 2, 2]
+    assert table("campaign.h5", "free_energy/sizes")[0].tolist() == (0,) * 6
+    kinds = [kind.decode() for kind in table("campaign.h5", "estimates")["estimate"]]
+    assert kinds == ["none", "complete", "none", "complete", "lower bound", "none"]
+
+    # What the earlier runs do not establish, further replicas do.
+    pottsnuc("resume", "campaign.h5", "--points", "2,4,5", "--replicas", 4)
+    large, small = (estimate("campaign.h5", point) for point in (2, 3))
+    assert abs(large["mean"] - small["mean"]) < 4 * np.hypot(large["stderr"], small["stderr"])
+    assert estimate("campaign.h5", 4)["lower_bound"] > 16
+    assert estimate("campaign.h5", 5)["decays"] == 2
+    assert np.isfinite(estimate("campaign.h5", 5)["mean"])
+
+
+def test_a_replica_ends_when_its_lattice_decays_and_its_empty_rows_are_stored(pottsnuc):
+    point = ["--q", 2, "--size", 20, "--fields", "1,3", "--largest-cluster", 80, "--replicas", 2]
+    pottsnuc("run", *METHOD, *point, "--seed", 2, "-o", "out.h5")
+    runs = table("out.h5", "free_energy/estimates")
+    assert runs["decayed"].all()
+    # The limit on work is above 25,000 sweeps.
+    assert runs["sweeps"].max() < 5_000
+    assert (table("out.h5", "free_energy/sizes")["time"] == 0).any()
+    pottsnuc("merge", "out.h5", "-o", "copy.h5")
+    assert (table("copy.h5", "free_energy/sizes") == table("out.h5", "free_energy/sizes")).all()
 
 
 @pytest.mark.parametrize(
@@ -119,6 +217,4 @@ def test_a_small_defect_is_crowded_long_before_a_large_lattice_is(pottsnuc):
     point = [*METHOD, "--q", 2, "--fields", 0.6, "--lattice", "defect.npy", "--replicas", 4]
     done = pottsnuc("run", *point, "--seed", 1, "-o", "out.h5")
     assert "crowd the lattice or its defects" in done.stderr
-    found = package.Analysis(package.load("out.h5")).points.iloc[0]
-    assert "crowd the lattice" in found["warning"]
-    assert found["exposed_sites"] == 40
+    assert np.isnan(estimate("out.h5")["mean"])

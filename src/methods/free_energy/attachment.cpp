@@ -4,14 +4,10 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/portable_math.hpp"
-
 namespace pottsnuc::free_energy {
 
 std::int64_t trial_range(std::span<const double> energies) {
-  const double peak = energies[peak_size(energies)];
-  double width = 0;  // It is √(2π) standard deviations.
-  for (const double energy : energies.subspan(1)) width += portable_exp(energy - peak);
+  const double width = peak_width(energies);  // It is √(2π) standard deviations.
   return std::max<std::int64_t>(2, std::llround(width / std::sqrt(8 * std::numbers::pi)));
 }
 
@@ -20,14 +16,14 @@ AttachmentTrials::AttachmentTrials(const RunSettings& settings)
       kernel_(make_kernel(settings.model, settings.kernel, settings.generator, settings.layout)),
       finder_(geometry_) {}
 
-void AttachmentTrials::run(const TaggedLattice::Contents& start, std::int64_t range, StreamKey key,
+bool AttachmentTrials::run(const TaggedLattice::Contents& start, std::int64_t range, StreamKey key,
                            AttachmentTally& tally) {
   // A trial cannot be interrupted for a checkpoint, so it must not take long.
   const std::int64_t most_sweeps =
       std::max<std::int64_t>(1 << 14, (1 << 26) / geometry_.site_count());
   followed_ = start.cluster;
   std::ranges::sort(followed_);
-  tally.spanning += spans_lattice() ? 1 : 0;
+  const bool spanning = spans_lattice();
   kernel_->load(key, 0, start.states);
 
   std::int64_t change = 0;
@@ -37,10 +33,14 @@ void AttachmentTrials::run(const TaggedLattice::Contents& start, std::int64_t ra
     follow(start.states[start.cluster.front()]);
     change = std::ssize(followed_) - std::ssize(start.cluster);
   }
+  constexpr std::int64_t kUsualJump = 12;  // A small cluster can gain this much by itself.
+  if (change > std::max(std::ssize(start.cluster), range + kUsualJump)) return false;
   ++tally.trials;
+  tally.spanning += spanning ? 1 : 0;
   tally.sweeps += kernel_->sweep();
   tally.squared_change += change * change;
   tally.unfinished += kernel_->sweep() >= most_sweeps ? 1 : 0;
+  return true;
 }
 
 void AttachmentTrials::follow(State state) {

@@ -23,7 +23,9 @@ class AttachmentTrials {
 
   /// Follows the tagged cluster until its size has changed by `range`, and adds the trial to
   /// `tally`. For diffusion ⟨Δn²⟩ = 2f⟨t⟩ holds with any such rule for stopping (Wald's identity).
-  void run(const TaggedLattice::Contents& start, std::int64_t range, StreamKey key,
+  /// Returns false, and adds nothing, if the size has doubled. The cluster has then merged with a
+  /// supercritical one, which the metastable state would not contain.
+  bool run(const TaggedLattice::Contents& start, std::int64_t range, StreamKey key,
            AttachmentTally& tally);
 
  private:

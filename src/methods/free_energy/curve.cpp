@@ -19,11 +19,18 @@ void add(const Measurement& replica, Measurement& total) {
     total.sizes[n].growth += replica.sizes[n].growth;
     total.sizes[n].shrinkage += replica.sizes[n].shrinkage;
   }
+  total.merged += replica.merged;
   total.attachment.trials += replica.attachment.trials;
   total.attachment.sweeps += replica.attachment.sweeps;
   total.attachment.squared_change += replica.attachment.squared_change;
   total.attachment.unfinished += replica.attachment.unfinished;
   total.attachment.spanning += replica.attachment.spanning;
+}
+
+/// The 97.5% quantile of Student's t, to within 3%.
+double student_quantile(double degrees) {
+  if (degrees < 2) return 12.7;
+  return 1.96 + 2.37 / degrees + 4.3 / (degrees * degrees);
 }
 
 }  // namespace
@@ -85,22 +92,28 @@ Curve pooled_curve(std::span<const Measurement> replicas) {
 
   const auto count = static_cast<double>(replicas.size());
   const double scale = count > 1 ? count / (count - 1) : std::numeric_limits<double>::quiet_NaN();
-  std::size_t first = peak;
-  std::size_t last = peak;
+  double distance = 1;
   for (std::size_t n = 0; n < length; ++n) {
     curve.errors.push_back(std::sqrt(scale * squares[n]));
-    if (curve.energies[peak] - curve.energies[n] < std::sqrt(scale * squares_from_peak[n])) {
-      first = std::min(first, n);
-      last = std::max(last, n);
+    if (curve.energies[peak] - curve.energies[n] <
+        student_quantile(count - 1) * std::sqrt(scale * squares_from_peak[n])) {
+      distance = std::max(distance, std::abs(static_cast<double>(n) - static_cast<double>(peak)));
     }
   }
-  curve.peak_size_error = count > 1 ? static_cast<double>(last - first) / 2 : scale;
+  curve.peak_size_error = count > 1 ? distance / 2 : scale;
   return curve;
 }
 
 std::size_t peak_size(std::span<const double> energies) {
   if (energies.size() < 2) return 0;
   return std::max_element(energies.begin() + 1, energies.end()) - energies.begin();
+}
+
+double peak_width(std::span<const double> energies) {
+  const double peak = energies[peak_size(energies)];
+  double width = 0;
+  for (const double energy : energies.subspan(1)) width += portable_exp(energy - peak);
+  return width;
 }
 
 bool passes_peak(std::span<const double> energies, double drop) {

@@ -48,10 +48,20 @@ struct Measurement {
   AttachmentTally attachment;
   std::int64_t round_trips = 0;  ///< from size 0 to the largest cluster and back
   bool complete = false;         ///< false if the limit on work ended it
-  bool decayed = false;          ///< whether the lattice had left the metastable state by the end
+  bool decayed = false;  ///< whether the lattice had left the metastable state, which ends it
+  /// The largest cluster that was allowed beside the tagged one. 0 in stream tagged-cluster-1,
+  /// which allowed any size of the curve and did not look for a later barrier.
+  std::int64_t background_limit = 0;
+  bool no_later_barrier = false;  ///< whether find_later_barrier() ran and found none
+  std::int64_t merged = 0;        ///< attachment trials that were left out; see AttachmentTrials
+
+  [[nodiscard]] bool is_of_first_stream() const { return background_limit == 0; }
 
   bool operator==(const Measurement&) const = default;
-  void serialize(auto& archive) { archive(sizes, attachment, round_trips, complete, decayed); }
+  void serialize(auto& archive) {
+    archive(sizes, attachment, round_trips, complete, decayed, background_limit, no_later_barrier,
+            merged);
+  }
   void columns(auto&& column) {
     column("round_trips", round_trips);
     column("complete", complete);
@@ -62,6 +72,9 @@ struct Measurement {
     column("squared_change", attachment.squared_change);
     column("unfinished", attachment.unfinished);
     column("spanning", attachment.spanning);
+    column("background_limit", background_limit);
+    column("no_later_barrier", no_later_barrier);
+    column("merged", merged);
   }
 };
 
@@ -78,8 +91,9 @@ std::vector<double> free_energies(std::span<const SizeTally> sizes);
 struct Curve {
   std::vector<double> energies;  ///< as free_energies() gives them
   std::vector<double> errors;    ///< standard errors; NaN for a single replica
-  /// Half the range of the sizes whose ΔG is within one standard error of the peak's. Unlike a
-  /// formula for a parabola, this allows for two separate peaks of nearly the same height.
+  /// Half the distance from the peak to the farthest size that may be higher, at 95% confidence,
+  /// and at least half a site. Unlike a formula for a parabola, this allows for two separate peaks
+  /// of nearly the same height.
   double peak_size_error = 0;
 };
 
@@ -90,10 +104,18 @@ Curve pooled_curve(std::span<const Measurement> replicas);
 /// The size from 1 up at which `energies` is highest, or 0 if it has no such size.
 std::size_t peak_size(std::span<const double> energies);
 
+/// The sum of exp(ΔG(n)) over the sizes, relative to the peak's term.
+double peak_width(std::span<const double> energies);
+
 /// Whether the curve has fallen from its peak, and ends at least `drop` below it. At low
 /// temperature ΔG(n) dips each time a row of the cluster is completed, so the end is the highest
 /// value within the last row's length.
 bool passes_peak(std::span<const double> energies, double drop = 0);
+
+/// Whether the lattice has no edge, vacancy or pinned site.
+inline bool has_equivalent_sites(const Geometry& geometry) {
+  return geometry.free_count() == geometry.site_count() && geometry.boundary() != Boundary::open;
+}
 
 /// The share of the free sites that are in clusters of the peak's size or more. Unless it is small,
 /// the equilibrium that was sampled is not the metastable state.

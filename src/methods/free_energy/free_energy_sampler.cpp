@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "methods/free_energy/attachment.hpp"
+#include "methods/free_energy/later_barrier.hpp"
 #include "methods/free_energy/size_walk.hpp"
 #include "sampling/work_model.hpp"
 
@@ -40,14 +41,15 @@ struct Progress {
   std::int64_t all_events = 0;
   std::int64_t events = 0;       ///< in this stage
   std::size_t surveyed_end = 0;  ///< where the survey would end the curve, until that is confirmed
+  std::size_t least_end = 0;     ///< the curve must reach this size, where a later barrier begins
   std::int64_t trial_range = 0;
   std::int64_t trial_spacing = 1;    ///< in rounds of the background at the critical size
   std::int64_t critical_rounds = 0;  ///< such rounds so far
   Measurement result{};
 
   void serialize(auto& archive) {
-    archive(key, stage, warm_up_left, all_warm_up, all_events, events, surveyed_end, trial_range,
-            trial_spacing, critical_rounds, result);
+    archive(key, stage, warm_up_left, all_warm_up, all_events, events, surveyed_end, least_end,
+            trial_range, trial_spacing, critical_rounds, result);
   }
 };
 
@@ -60,12 +62,11 @@ std::int64_t largest_region(const Geometry& geometry) {
 
 /// The size at which the default curve ends, if `energies` reaches it. That is normally 2 kT below
 /// the peak. It is sooner if the barrier is low, so that supercritical clusters do not crowd the
-/// lattice. It is also sooner if several stable states compete: their clusters lower each other's
-/// surface energy, and can together cover the lattice although none exceeds the limit.
-std::optional<std::size_t> default_end(std::span<const double> energies, const Geometry& geometry,
-                                       bool states_compete) {
-  for (std::size_t end = std::max<std::size_t>(peak_size(energies), 2); end < energies.size();
-       ++end) {
+/// lattice. It is also sooner if several stable states compete, so that half of it is subcritical.
+std::optional<std::size_t> default_end(std::span<const double> energies, std::size_t least,
+                                       const Geometry& geometry, bool states_compete) {
+  for (std::size_t end = std::max<std::size_t>({peak_size(energies), least, 2});
+       end < energies.size(); ++end) {
     const std::span<const double> curve = energies.first(end + 1);
     // The margin allows for the survey's noise, which can hide a second peak of the same height.
     if (!passes_peak(curve, 0.3) || curve[end] > curve[peak_size(curve)] - 1) continue;
@@ -90,10 +91,13 @@ class FreeEnergySampler final : public Sampler {
   FreeEnergySampler(const RunSettings& settings, std::int64_t largest_cluster)
       : geometry_(settings.geometry()),
         automatic_(largest_cluster == 0),
-        states_compete_(settings.model.field < 0 && settings.model.q > 2),
+        states_compete_(states_compete(settings.model)),
         highest_limit_(highest_limit(settings.model, geometry_, largest_cluster)),
+        last_size_(last_size_before_decay(settings)),
         sweep_work_(WorkModel(settings).metastable_sweep()),
-        walk_(settings.model, geometry_),
+        // Clusters of two stable states lower each other's surface energy. Supercritical ones would
+        // attach to the tagged cluster, and could together cover the lattice.
+        walk_(settings.model, geometry_, automatic_ && states_compete_),
         trials_(settings) {}
 
   void start(const RunRequest& request) override {
@@ -208,34 +212,63 @@ class FreeEnergySampler final : public Sampler {
       }
     }
     if (progress_.stage != Stage::measure) walk_.adapt_bias();
-    if (!complete && !out_of_work(length)) return;
+    // Counting the lattice costs less than this many events.
+    const std::int64_t spacing = kBlockEvents * (1 + geometry_.free_count() / (16 * kBlockEvents));
+    const bool ended = complete || out_of_work(length);
+    const bool decayed = (ended || progress_.events % spacing == 0) && has_decayed();
+    if (!ended && !decayed) return;
 
     if (progress_.stage < Stage::tune) {
-      continue_survey();
-    } else if (progress_.stage == Stage::tune) {
+      continue_survey(decayed);
+    } else if (progress_.stage == Stage::tune && !decayed) {
+      if (!automatic_) look_beyond(walk_.lattice().limit());
       start_measuring();
     } else {
       progress_.result.sizes = walk_.tallies();
       progress_.result.complete = complete;
-      progress_.result.decayed = has_decayed();
+      progress_.result.decayed = decayed;
+      progress_.result.background_limit =
+          static_cast<std::int64_t>(walk_.lattice().background_limit());
       progress_.stage = Stage::done;
     }
   }
 
-  void continue_survey() {
+  /// Where a barrier beyond the size `end` begins. A uniform lattice has only one barrier.
+  std::optional<std::size_t> look_beyond(std::size_t end) {
+    if (walk_.is_uniform() || free_energies(walk_.tallies()).size() <= end) return std::nullopt;
+    const LaterBarrier later = find_later_barrier(walk_, end, last_size_, geometry_.free_count());
+    progress_.all_events += later.events;
+    progress_.result.no_later_barrier = !later.size;
+    return later.size;
+  }
+
+  void continue_survey(bool decayed) {
     const std::size_t limit = walk_.lattice().limit();
     const std::vector<double> energies = free_energies(walk_.tallies());
-    const std::optional<std::size_t> end = default_end(energies, geometry_, states_compete_);
+    const std::optional<std::size_t> end =
+        default_end(energies, progress_.least_end, geometry_, states_compete_);
     if (end && progress_.stage == Stage::survey) {
       progress_.surveyed_end = *end;
       start_walk(Stage::confirm, StreamKey{limit, 1}, limit);
-    } else if (end || limit == highest_limit_ || energies.size() <= limit || has_decayed() ||
-               supercritical_share(energies) > kNoBarrierShare) {
-      start_walk(Stage::tune, progress_.key, std::max(end.value_or(limit), progress_.surveyed_end));
-    } else {
-      walk_.raise_limit(std::min(limit + limit / 4 + 1, highest_limit_));
-      start_stage(Stage::survey);
+      return;
     }
+    // A filled pore holds many sites, and yet the lattice is metastable if a barrier follows.
+    const bool has_no_barrier =
+        progress_.least_end == 0 && supercritical_share(energies) > kNoBarrierShare;
+    const bool is_last =
+        limit == highest_limit_ || energies.size() <= limit || decayed || has_no_barrier;
+    if (end || is_last) {
+      std::size_t chosen = std::max(end.value_or(limit), progress_.surveyed_end);
+      const std::optional<std::size_t> later =
+          decayed || has_no_barrier ? std::nullopt : look_beyond(chosen);
+      if (later) {
+        progress_.least_end = *later;
+        chosen = limit;
+      }
+      if (!later || is_last) return start_walk(Stage::tune, progress_.key, chosen);
+    }
+    walk_.raise_limit(std::min(limit + limit / 4 + 1, highest_limit_));
+    start_stage(Stage::survey);
   }
 
   void start_measuring() {
@@ -254,18 +287,22 @@ class FreeEnergySampler final : public Sampler {
 
   void consider_trial() {
     AttachmentTally& tally = progress_.result.attachment;
+    const std::int64_t made = tally.trials + progress_.result.merged;
     if (tally.size == 0 || static_cast<std::int64_t>(walk_.lattice().size()) != tally.size ||
-        ++progress_.critical_rounds % progress_.trial_spacing != 0 || tally.trials >= 4 * kTrials) {
+        ++progress_.critical_rounds % progress_.trial_spacing != 0 || made >= 4 * kTrials) {
       return;
     }
-    trials_.run(walk_.lattice().contents(), progress_.trial_range,
-                derive_key(progress_.key, Purpose::attachment, 0, tally.trials), tally);
+    if (!trials_.run(walk_.lattice().contents(), progress_.trial_range,
+                     derive_key(progress_.key, Purpose::attachment, 0, made), tally)) {
+      ++progress_.result.merged;
+    }
   }
 
   Geometry geometry_;
   bool automatic_;
   bool states_compete_;
   std::size_t highest_limit_;
+  std::size_t last_size_;
   double sweep_work_;
   SizeWalk walk_;
   AttachmentTrials trials_;
@@ -276,6 +313,12 @@ class FreeEnergySampler final : public Sampler {
 
 std::int64_t largest_droplet(const Geometry& geometry) {
   return std::max<std::int64_t>(1, geometry.free_count() / 4);
+}
+
+// The last sites of a region fill slowly, which is no barrier.
+std::int64_t last_size_before_decay(const RunSettings& settings) {
+  return std::min({settings.decayed_count(), largest_region(settings.geometry()) * 9 / 10,
+                   kLargestAutomaticCluster});
 }
 
 std::unique_ptr<Sampler> make_free_energy_sampler(const RunSettings& settings,

@@ -13,12 +13,18 @@ inline bool is_metastable(const Parameters& model) {
   return model.field != 0 && model.temperature < 1;
 }
 
+/// Whether there are several stable states.
+inline bool states_compete(const Parameters& model) { return model.field < 0 && model.q > 2; }
+
 /// The largest cluster that is a droplet on this lattice. Beyond a quarter of the sites, a band
 /// around the lattice has a shorter edge than a square.
 std::int64_t largest_droplet(const Geometry& geometry);
 
 /// The search for the peak stops at this size, where one replica takes about half an hour.
 inline constexpr std::int64_t kLargestAutomaticCluster = 10'000;
+
+/// The size up to which a later barrier is looked for.
+std::int64_t last_size_before_decay(const RunSettings& settings);
 
 /// The cost of one event of the walk, in nominal nanoseconds.
 inline constexpr double kEventWork = 150;

@@ -22,6 +22,27 @@ std::array<double, 3> kinetics_of(const Measurement& total) {
           zeldovich * attachment * portable_exp(-energies[peak_size(energies)])};
 }
 
+/// The share of the free sites that are in subcritical clusters.
+double subcritical_share(std::span<const double> energies) {
+  double share = 0;
+  for (std::size_t n = 1; n < peak_size(energies); ++n) {
+    share += static_cast<double>(n) * portable_exp(-energies[n]);
+  }
+  return share;
+}
+
+/// Leaves out the trials of replicas that did not watch for merging, unless there are too few
+/// supercritical clusters to merge with.
+std::vector<Measurement> without_merging(std::span<const Measurement> replicas) {
+  std::vector<Measurement> kept(replicas.begin(), replicas.end());
+  if (supercritical_share(free_energies(sum_of(replicas).sizes)) < kNoticeableShare / 10)
+    return kept;
+  for (Measurement& replica : kept) {
+    if (replica.is_of_first_stream()) replica.attachment = {};
+  }
+  return kept;
+}
+
 }  // namespace
 
 // Second differences would mostly show the completion of rows, so the curvature is that of
@@ -56,11 +77,13 @@ double zeldovich_factor(std::span<const double> energies) {
   return std::sqrt(surface / (8 * std::numbers::pi * static_cast<double>(peak) * peak_root));
 }
 
-void add_kinetics(std::span<const Measurement> replicas, Estimate& found) {
-  const Measurement total = sum_of(replicas);
+void add_kinetics(std::span<const Measurement> replicas, const std::string& more_replicas,
+                  Estimate& found) {
+  const std::vector<Measurement> usable = without_merging(replicas);
+  const Measurement total = sum_of(usable);
   const auto values = kinetics_of(total);
   std::array<Moments, kKinetics.size()> logarithms;
-  for (const Measurement& sample : bootstrap_sums(replicas)) {
+  for (const Measurement& sample : bootstrap_sums(usable)) {
     const auto resampled = kinetics_of(sample);
     for (std::size_t k = 0; k < values.size(); ++k) {
       if (resampled[k] > 0) logarithms[k].add(portable_log(resampled[k]));
@@ -69,13 +92,34 @@ void add_kinetics(std::span<const Measurement> replicas, Estimate& found) {
   for (std::size_t k = 0; k < values.size(); ++k) {
     found.set(kKinetics[k], values[k], values[k] * logarithms[k].result().dispersion);
   }
-  if (std::isnan(values[0])) {
-    found.withhold({kZeldovich, kBeckerDoringRate}, {"the curve does not bend down at its peak."});
+
+  const std::vector<double> energies = free_energies(total.sizes);
+  // The product is 1 for a smooth peak. It is less if one size dominates, and more for two peaks.
+  const double smoothness = found[kZeldovich].value * peak_width(energies);
+  if (!(smoothness > 0.4 && smoothness < 1.3)) {
+    found.withhold({kZeldovich, kBeckerDoringRate},
+                   {"the top of the curve is not the single smooth peak that the formula assumes. "
+                    "Measure the rate with another method.",
+                    {"--method fastest"}});
   }
-  // Trials that were cut off show only the fast fluctuations, and would overstate the rate.
-  if (2 * total.attachment.unfinished >= total.attachment.trials) {
-    found.withhold({kAttachmentRate, kBeckerDoringRate},
-                   {"the critical clusters change too slowly to be followed."});
+  const auto withhold_rates = [&](Advice reason) {
+    found.withhold({kAttachmentRate, kBeckerDoringRate}, std::move(reason));
+  };
+  constexpr double kDensestGas = 0.05;
+  if (subcritical_share(energies) > kDensestGas) {
+    withhold_rates(
+        {"clusters are so dense that they grow by merging, and their size does not "
+         "diffuse. Measure the rate with another method.",
+         {"--method fastest"}});
+  } else if (total.attachment.trials == 0) {
+    withhold_rates(
+        {"no trial followed a critical cluster apart from supercritical ones.", {more_replicas}});
+  } else if (2 * total.attachment.unfinished >= total.attachment.trials) {
+    // Trials that were cut off show only the fast fluctuations, and would overstate the rate.
+    withhold_rates(
+        {"the critical clusters change too slowly to be followed. Measure the rate with "
+         "another method.",
+         {"--method fastest"}});
   }
 }
 

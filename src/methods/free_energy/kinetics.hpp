@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 
 #include "methods/free_energy/curve.hpp"
 #include "points/estimate.hpp"
@@ -16,6 +17,8 @@ inline constexpr Quantity kBeckerDoringRate{"becker_doring_rate"};  ///< per fre
 double zeldovich_factor(std::span<const double> energies);
 
 /// Sets or withholds the three quantities above, for replicas whose curve passes its peak.
-void add_kinetics(std::span<const Measurement> replicas, Estimate& found);
+/// `more_replicas` is the option that adds some.
+void add_kinetics(std::span<const Measurement> replicas, const std::string& more_replicas,
+                  Estimate& found);
 
 }  // namespace pottsnuc::free_energy

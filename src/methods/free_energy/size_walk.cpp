@@ -7,11 +7,16 @@
 
 namespace pottsnuc::free_energy {
 
-SizeWalk::SizeWalk(const Parameters& model, const Geometry& geometry)
+SizeWalk::SizeWalk(const Parameters& model, const Geometry& geometry, bool small_background)
     : model_(model),
       free_count_(geometry.free_count()),
-      uniform_(free_count_ == geometry.site_count() && geometry.boundary() != Boundary::open),
+      uniform_(has_equivalent_sites(geometry)),
+      small_background_(small_background),
       lattice_(model, geometry) {}
+
+void SizeWalk::set_limit(std::size_t limit) {
+  lattice_.set_limits(limit, small_background_ ? std::max<std::size_t>(limit / 2, 1) : limit);
+}
 
 void SizeWalk::start(std::uint64_t seed, std::size_t limit) {
   random_ = SplitMix(seed);
@@ -21,11 +26,19 @@ void SizeWalk::start(std::uint64_t seed, std::size_t limit) {
 }
 
 void SizeWalk::raise_limit(std::size_t limit) {
-  lattice_.set_limit(limit);
+  set_limit(limit);
   tallies_.resize(limit + 1);
   // The old limit forbade growth, so the tallies there would understate its rate.
   for (SizeTally& tally : tallies_) tally = tally.growth > 0 ? tally : SizeTally{};
   reached_limit_ = false;
+  adapt_bias();
+}
+
+void SizeWalk::climb_to(std::size_t limit, std::size_t background_limit) {
+  floor_ = lattice_.limit();
+  lattice_.set_limits(limit, background_limit);
+  tallies_.resize(limit + 1);
+  tallies_[floor_] = {};
   adapt_bias();
 }
 
@@ -41,7 +54,7 @@ void SizeWalk::adapt_bias() {
   bias_.resize(tallies_.size());
   double growth_rate = 1;  // A size that has no tally yet takes the rates of the size below it.
   double shrink_rate = 1;
-  for (std::size_t n = 0; n < tallies_.size(); ++n) {
+  for (std::size_t n = floor_; n < tallies_.size(); ++n) {
     const SizeTally& tally = tallies_[n];
     if (tally.growth > 0) growth_rate = tally.growth / tally.time;
     if (tally.shrinkage > 0) shrink_rate = tally.shrinkage / tally.time;
@@ -49,7 +62,7 @@ void SizeWalk::adapt_bias() {
     const double down = n == 0 ? up : frequency(n - 1);
     bias_[n] = {2 * up / (up + down) / growth_rate, 2 * down / (up + down) / shrink_rate};
   }
-  compute_untag_odds();
+  if (floor_ == 0) compute_untag_odds();
 }
 
 void SizeWalk::compute_untag_odds() {
@@ -71,14 +84,14 @@ void SizeWalk::update_background() {
   const auto near = static_cast<std::int64_t>(2 * std::sqrt(static_cast<double>(lattice_.size())));
   lattice_.update_near_cluster(near + 4, random_);
   lattice_.update_anywhere(kDistantUpdates, random_);
-  lattice_.toggle_tag(untag_odds_, random_);
+  if (floor_ == 0) lattice_.toggle_tag(untag_odds_, random_);
 }
 
 SizeWalk::Event SizeWalk::step() {
   const std::size_t size = lattice_.size();
   const Bias bias = bias_[size];
   const double growth_rate = lattice_.growth_rate();
-  const double shrink_rate = lattice_.shrink_rate();
+  const double shrink_rate = size > floor_ ? lattice_.shrink_rate() : 0;
   const double up = bias.growth * growth_rate;
   const double down = bias.shrinkage * shrink_rate;
   const double total_rate = up + down + kBackgroundRate;
@@ -111,8 +124,11 @@ SizeWalk::Event SizeWalk::step() {
 }
 
 std::vector<SizeTally> SizeWalk::tallies() const {
-  std::vector<SizeTally> sizes = tallies_;
-  for (std::size_t n = 0; n < sizes.size(); ++n) sizes[n].growth *= lattice_.omitted_factor(n);
+  std::vector<SizeTally> sizes;
+  for (std::size_t n = floor_; n < tallies_.size(); ++n) {
+    sizes.push_back(tallies_[n]);
+    sizes.back().growth *= lattice_.omitted_factor(n);
+  }
   return sizes;
 }
 
@@ -135,7 +151,7 @@ void SizeWalk::restore(ByteView saved) {
   }
   random_ = SplitMix(seed);
   contents.states = unpack_lattice(packed, model_);
-  lattice_.set_limit(bias_.size() - 1);
+  set_limit(bias_.size() - 1);
   lattice_.load(contents);
   compute_untag_odds();
 }

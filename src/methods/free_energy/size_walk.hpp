@@ -23,12 +23,17 @@ class SizeWalk {
   /// The rate of the background's rounds. The bias makes the mean rate of all moves about 2.
   static constexpr double kBackgroundRate = 0.25;
 
-  SizeWalk(const Parameters& model, const Geometry& geometry);
+  /// With `small_background`, the other clusters may have only half as many sites as the tagged
+  /// one.
+  SizeWalk(const Parameters& model, const Geometry& geometry, bool small_background);
 
   /// Starts from a metastable lattice, with no tallies and no bias.
   void start(std::uint64_t seed, std::size_t limit);
   /// Allows larger clusters, and keeps the lattice and the tallies.
   void raise_limit(std::size_t limit);
+  /// Confines the cluster, which must be at the limit, between that and a higher one. tallies()
+  /// then begins at the old limit. Such a walk cannot be saved.
+  void climb_to(std::size_t limit, std::size_t background_limit);
   /// Sets the bias that would flatten the histogram according to the tallies so far.
   void adapt_bias();
   void clear_tallies();
@@ -56,12 +61,15 @@ class SizeWalk {
     void serialize(auto& archive) { archive(growth, shrinkage); }
   };
 
+  void set_limit(std::size_t limit);
   void update_background();
   void compute_untag_odds();
 
   Parameters model_;
   std::int64_t free_count_;
   bool uniform_;
+  bool small_background_;
+  std::size_t floor_ = 0;  ///< the smallest size that is allowed
   TaggedLattice lattice_;
   SplitMix random_;
   std::vector<Bias> bias_;

@@ -333,7 +333,7 @@ void TaggedLattice::update(std::uint32_t site, std::uint64_t word) {
   const State next = heat_bath_.next(around, draw);
   if (next == old || (next == cluster_state_ && surroundings(site).touches_tagged)) return;
   cells_[site] = next;
-  if (is_stable(next) && !flood(site, limit_)) {
+  if (is_stable(next) && !flood(site, background_limit_)) {
     cells_[site] = old;
     return;
   }

@@ -17,7 +17,8 @@ namespace pottsnuc::free_energy {
 /// The tagged cluster grows by taking a neighbouring site from the metastable state, and shrinks by
 /// giving one back. It never splits and never merges with another cluster. These moves and the
 /// updates of the background still connect all lattices, because any cluster can be taken apart one
-/// site at a time without splitting it. No move makes a cluster of more than limit() sites.
+/// site at a time without splitting it. No move takes the tagged cluster past limit() sites, or
+/// another past background_limit().
 class TaggedLattice {
  public:
   /// What a checkpoint needs.
@@ -37,7 +38,11 @@ class TaggedLattice {
   /// same way with or without a checkpoint here.
   void sort_moves();
 
-  void set_limit(std::size_t limit) { limit_ = limit; }
+  void set_limits(std::size_t tagged, std::size_t background) {
+    limit_ = tagged;
+    background_limit_ = background;
+  }
+  [[nodiscard]] std::size_t background_limit() const { return background_limit_; }
   [[nodiscard]] std::size_t limit() const { return limit_; }
   /// The size of the tagged cluster, or 0 if there is none.
   [[nodiscard]] std::size_t size() const { return cluster_.size(); }
@@ -130,6 +135,7 @@ class TaggedLattice {
   std::vector<Site> sites_;  ///< one extra site stands for every missing neighbour
   std::vector<Cell> cells_;
   std::size_t limit_ = 1;
+  std::size_t background_limit_ = 1;
   State cluster_state_ = 0;
   std::vector<std::uint32_t> cluster_;
   std::array<std::vector<std::uint32_t>, 2 * kBondClasses> moves_;
