@@ -45,12 +45,6 @@ double layout_cost_of(const RunSettings& settings, double isolated_spins) {
                   every_site_in_vectors(settings));
 }
 
-double empty_sweep_of(const RunSettings& settings) {
-  if (settings.start == Start::disordered) return every_site_in_vectors(settings);
-  // Uniform regions cost almost nothing, except on large lattices, which the kernel scans.
-  return sites_of(settings) * (settings.model.size < 512 ? 1e-4 : 0.1);
-}
-
 double metastable_sweep_of(const RunSettings& settings, double isolated_spins) {
   if (settings.kernel == KernelKind::dense) return every_site_in_vectors(settings);
   const double every_site = 20 * sites_of(settings);
@@ -65,7 +59,6 @@ double metastable_sweep_of(const RunSettings& settings, double isolated_spins) {
 WorkModel::WorkModel(const RunSettings& settings)
     : from_disorder_(settings.start == Start::disordered),
       isolated_spins_(from_disorder_ ? 0 : expected_isolated_spins(settings.model)),
-      empty_sweep_(empty_sweep_of(settings)),
       load_(500 + (from_disorder_ ? 1 : 0.1) * sites_of(settings)),
       metastable_sweep_(metastable_sweep_of(settings, isolated_spins_)),
       per_droplet_width_(settings.model.q == 2 ? 110 : 190),
@@ -73,15 +66,13 @@ WorkModel::WorkModel(const RunSettings& settings)
       // The other rules propose the right one of q - 1 states only that rarely.
       growth_sweeps_(3 * std::int64_t{settings.model.size} / 2 *
                      (settings.model.rule == Rule::heat_bath ? 1 : settings.model.q - 1)) {
-  const double layout_cost = from_disorder_ ? 0 : layout_cost_of(settings, isolated_spins_);
-  empty_sweep_ += layout_cost;
-  metastable_sweep_ += layout_cost;
+  if (!from_disorder_) metastable_sweep_ += layout_cost_of(settings, isolated_spins_);
 }
 
-double WorkModel::planned_sweep(std::int64_t droplet_size) const {
-  if (from_disorder_) return empty_sweep_;
-  // The kernel works at the edge of the droplet and around the isolated spins.
-  return empty_sweep_ + 80 * (isolated_spins_ + std::sqrt(static_cast<double>(droplet_size)));
+double WorkModel::sweep(std::int64_t droplet_size) const {
+  // The kernel works at the edge of the droplet. From disorder, it updates every site anyway.
+  const double edge = from_disorder_ ? 0 : std::sqrt(static_cast<double>(droplet_size));
+  return metastable_sweep_ + per_droplet_width_ * edge;
 }
 
 void WorkModel::count_sweeps(WorkCounts& counts, std::int64_t sweeps, std::int64_t spins) const {

@@ -19,6 +19,7 @@ struct WorkCounts {
   void serialize(auto& archive) { archive(loads, sweeps, droplet_widths, searched_segments); }
 };
 
+/// A fit to times on a 2.5 GHz core.
 class WorkModel {
  public:
   explicit WorkModel(const RunSettings& settings);
@@ -27,15 +28,10 @@ class WorkModel {
   /// disordered start.
   [[nodiscard]] double isolated_spins() const { return isolated_spins_; }
 
-  // The planning model is a rough one, by which a forward-flux pilot allocates its trials.
-
-  /// One sweep of a lattice that holds a droplet of this size.
-  [[nodiscard]] double planned_sweep(std::int64_t droplet_size) const;
   /// Loading a stored lattice into the kernel.
   [[nodiscard]] double load() const { return load_; }
-
-  // The comparison model, by which a method is chosen, is a fit to times on a 2.5 GHz core.
-
+  /// One sweep of a lattice that holds a droplet of this size.
+  [[nodiscard]] double sweep(std::int64_t droplet_size) const;
   /// One sweep of the metastable state, on which a direct run spends nearly all its time.
   [[nodiscard]] double metastable_sweep() const { return metastable_sweep_; }
   /// Adds sweeps that began with this many spins outside the metastable phase.
@@ -47,7 +43,6 @@ class WorkModel {
  private:
   bool from_disorder_;
   double isolated_spins_;
-  double empty_sweep_;  ///< the part of planned_sweep() that does not depend on flipped spins
   double load_;
   double metastable_sweep_;
   double per_droplet_width_;

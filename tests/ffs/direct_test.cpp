@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 
 #include "ffs/estimates.hpp"
@@ -66,6 +67,17 @@ TEST(Direct, RunsAgreeEvenWithNoBarrier) {
   expect_direct_time(ffs_settings({2, 16, 0.5, 2}), 4000, 64);
 }
 
+TEST(Direct, RunsAgreeWhereTwoCompartmentsNucleateInTurn) {
+  // The flux run is far shorter than the wait for either, and 1/rate is a third of the time.
+  RunSettings settings = ffs_settings({2, 10, 0.5, 1.05});
+  std::vector<std::uint8_t> walls(100);
+  std::fill_n(walls.begin(), 10, 1);
+  std::fill_n(walls.begin() + 50, 10, 1);
+  settings.layout = {Boundary::periodic, {}, Grid(walls)};
+  settings.threshold = 0.4;
+  expect_direct_time(settings, 400, 16);
+}
+
 RunSettings quench_of(const Parameters& model, KernelKind kernel = KernelKind::dense) {
   RunSettings settings = ffs_settings(model);
   settings.start = Start::disordered;
@@ -75,7 +87,7 @@ RunSettings quench_of(const Parameters& model, KernelKind kernel = KernelKind::d
 
 TEST(FromDisorder, TheExactTimeOfASmallLatticeIsMet) {
   // From the absorbing Markov chain. Most lattices decay before any droplet is looked for.
-  expect_agreement(time_of(quench_of({5, 3, 0.95, 0}), 60), {2.865721, 0}, 0.005);
+  expect_agreement(time_of(quench_of({5, 3, 0.95, 0}), 300), {2.865721, 0}, 0.005);
 }
 
 TEST(FromDisorder, DirectRunsAgree) { expect_direct_time(quench_of({100, 8, 0.94, 0}), 2000, 32); }

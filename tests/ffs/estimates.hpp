@@ -62,10 +62,20 @@ inline std::vector<double> rates_of(const RunSettings& settings, int replicas) {
   return rates;
 }
 
-/// The inverse of the mean rate.
+/// The mean time factor over the mean rate.
 inline Measured time_of(const RunSettings& settings, int replicas) {
-  const Measured rate = mean_of(rates_of(settings, replicas));
-  return {1 / rate.value, rate.relative_error};
+  const std::vector<FfsEstimate> estimates = estimates_of(settings, replicas);
+  double factors = 0;
+  double rates = 0;
+  for (const FfsEstimate& estimate : estimates) {
+    factors += estimate.time_factor;
+    rates += estimate.rate;
+  }
+  std::vector<double> effects;
+  for (const FfsEstimate& estimate : estimates) {
+    effects.push_back(1 + replicas * (estimate.time_factor / factors - estimate.rate / rates));
+  }
+  return {factors / rates, mean_of(effects).relative_error};
 }
 
 /// A bound on the relative error of a mean of default estimates, each good to about 25%.

@@ -59,7 +59,7 @@ TEST(SlowExact, EveryRuleAndOrderGivesTheExactTimeToAFifthOfAPercent) {
 void expect_exact_lattices(OrderParameter order_parameter, std::int64_t trials, int estimates,
                            double precision) {
   for (const ExactLattice& exact : exact_lattices()) {
-    if (exact.basin) continue;
+    if (exact.basin || exact.settings.has_seed_droplet()) continue;
     SCOPED_TRACE(exact.row);
     RunSettings settings = ffs_settings(exact.settings.model, trials);
     settings.layout = exact.settings.layout;

@@ -14,7 +14,7 @@ namespace {
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-std::string warnings_of(const RunSettings& settings) {
+std::string flags_of(const RunSettings& settings) {
   const FfsEstimate estimate = estimate_of(settings);
   return std::string(estimate.no_barrier ? "no_barrier " : "") +
          (estimate.slow_growth ? "slow_growth " : "") +
@@ -25,40 +25,26 @@ void expect_refusal(const RunSettings& settings, const std::string& words) {
   EXPECT_THAT([&] { estimate_of(settings); }, ThrowsMessage<SamplingError>(HasSubstr(words)));
 }
 
-TEST(Warnings, ANucleationTimeHasNone) {
-  EXPECT_EQ(warnings_of(ffs_settings({2, 31, 0.5, 0.6})), "");
+TEST(Flags, ANucleationTimeHasNone) {
+  EXPECT_EQ(flags_of(ffs_settings({2, 31, 0.5, 0.6})), "");
   // Here the first flip is the whole barrier.
-  EXPECT_EQ(warnings_of(ffs_settings({2, 8, 0.1, 20})), "");
+  EXPECT_EQ(flags_of(ffs_settings({2, 8, 0.1, 20})), "");
 }
 
-TEST(Warnings, AStrongFieldOrAHighTemperatureLeavesNoBarrier) {
-  EXPECT_EQ(warnings_of(ffs_settings({2, 31, 0.5, 2.5})), "no_barrier slow_growth ");
-  EXPECT_EQ(warnings_of(ffs_settings({3, 31, 1.5, 0.1})), "no_barrier slow_growth ");
+TEST(Flags, AStrongFieldOrAHighTemperatureLeavesNoBarrier) {
+  EXPECT_EQ(flags_of(ffs_settings({2, 31, 0.5, 2.5})), "no_barrier slow_growth ");
+  EXPECT_EQ(flags_of(ffs_settings({3, 31, 1.5, 0.1})), "no_barrier slow_growth ");
 }
 
-TEST(Warnings, GrowthOverALargeLatticeIsSlowBesideTheWait) {
-  EXPECT_THAT(warnings_of(ffs_settings({2, 64, 0.5, 0.75})), HasSubstr("slow_growth"));
+TEST(Flags, GrowthOverALargeLatticeIsSlowBesideTheWait) {
+  EXPECT_THAT(flags_of(ffs_settings({2, 64, 0.5, 0.75})), HasSubstr("slow_growth"));
 }
 
-TEST(Warnings, ADropletCanBeTooLargeForTheLatticeOrTheThreshold) {
-  EXPECT_EQ(warnings_of(ffs_settings({2, 10, 0.5, 0.2})), "large_droplet ");
+TEST(Flags, ADropletCanBeTooLargeForTheLatticeOrTheThreshold) {
+  EXPECT_EQ(flags_of(ffs_settings({2, 10, 0.5, 0.2})), "large_droplet ");
   RunSettings settings = ffs_settings({2, 31, 0.5, 0.5});
   settings.threshold = 0.98;
-  EXPECT_EQ(warnings_of(settings), "large_droplet ");
-}
-
-TEST(Warnings, ASeedThatOftenGrowsMakesTheRateNoNucleationTime) {
-  // The critical droplet has about 27 sites.
-  const auto with_square_seed = [](std::int64_t side) {
-    RunSettings settings = ffs_settings({2, 16, 0.5, 0.5});
-    std::vector<State> lattice(256);
-    for (std::int64_t row = 0; row < side; ++row)
-      std::fill_n(&lattice[16 * row], side, kFieldState);
-    settings.layout.lattice = Grid(lattice);
-    return settings;
-  };
-  EXPECT_EQ(warnings_of(with_square_seed(2)), "");
-  EXPECT_THAT(warnings_of(with_square_seed(5)), HasSubstr("no_barrier"));
+  EXPECT_EQ(flags_of(settings), "large_droplet ");
 }
 
 TEST(CriticalSize, HasNoValueWhereTheLatticeDecaysWhileTheBasinIsMeasured) {
@@ -129,23 +115,27 @@ TEST(SlowOverrides, AFirstInterfaceOutOfReachIsRefused) {
   expect_refusal(settings, "the first interface, 100, was not reached");
 }
 
-TEST(SlowLimits, ATrialThatCannotEndIsAnError) {
+TEST(SlowLimits, ATrialThatCannotEndStalls) {
   // The field keeps the corners of this square from flipping back, and it is too cold for a new
   // row.
   Trajectory trajectory(ffs_settings({2, 6, 0.001, 100}));
   trajectory.set_budget(std::int64_t{1} << 60U);
   const Configuration square{4, {.segments = {{7, 2, kFieldState}, {13, 2, kFieldState}}}};
   Trials trials{.key = {}, .basin = {0, 0}, .target = 18, .count = 1};
-  EXPECT_THAT(
-      [&] {
-        trials.run(trajectory, {&square, 1});
-      },
-      ThrowsMessage<SamplingError>(HasSubstr("neither returned to the basin")));
+  EXPECT_THROW(trials.run(trajectory, {&square, 1}), TrialStalled);
 }
 
-TEST(QuickOverrides, SpinsAreCountedOnlyWhereTheThresholdIsAFewSitesAway) {
+TEST(QuickOverrides, SpinsAreCountedOnTinyLatticesAndWhereOneDropletCanHideOthers) {
   EXPECT_EQ(Problem(ffs_settings({2, 4, 0.5, 0.3})).order_parameter, OrderParameter::spins);
   EXPECT_EQ(Problem(ffs_settings({2, 16, 0.5, 0.3})).order_parameter, OrderParameter::droplet);
+  for (const double temperature : {0.5, 0.9}) {
+    RunSettings settings = ffs_settings({2, 32, temperature, 0.3});
+    std::vector<State> lattice(1024);
+    lattice[0] = kVacancy;
+    settings.layout.lattice = Grid(lattice);
+    EXPECT_EQ(Problem(settings).order_parameter,
+              temperature == 0.5 ? OrderParameter::spins : OrderParameter::droplet);
+  }
 }
 
 }  // namespace

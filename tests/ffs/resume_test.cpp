@@ -69,7 +69,7 @@ TEST(Resume, ThePapersGeneratorResumesToo) {
   RunSettings settings = ffs_settings({2, 5, 0.6, 0.8, Rule::metropolis}, 50);
   settings.kernel = KernelKind::reference;
   settings.generator = Generator::lcg16807;
-  expect_cuts_change_nothing(settings, 100);
+  expect_cuts_change_nothing(settings, 50);
 }
 
 TEST(Resume, AnEstimateDoesNotDependOnEarlierOnes) {

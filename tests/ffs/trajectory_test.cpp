@@ -18,8 +18,9 @@ std::pair<std::int64_t, std::int64_t> droplet_and_spins(RunSettings settings, Bo
   settings.layout = settings.start == Start::ordered ? layout : Layout{boundary, {}, {}};
   Trajectory trajectory(settings);
   if (settings.start == Start::ordered) {
-    trajectory.begin({});
-    trajectory.restart();  // which, unlike begin(), loads the changed sites
+    Decay decay(settings);
+    decay.start({});
+    trajectory.begin({}, {0, decay.store()});
   } else {
     const auto cells = layout.lattice.cells();
     trajectory.begin({}, {0, {.states = {cells.begin(), cells.end()}}});

@@ -14,8 +14,7 @@ SMALL = [*FFS, "--q", "2,3", "--size", 12, "--fields", "0.8,-0.9", "--ffs-trials
 def test_sixteen_default_estimates_give_2e10_sweeps_within_ten_percent(pottsnuc):
     point = ["--q", 2, "--size", 31, "--fields", 0.3, "--replicas", 16, "--seed", 1]
     done = pottsnuc("run", *FFS, *point, "-o", "out.h5", ranks=2)
-    assert done.stderr.lower().count("warning") == 1
-    assert "fewer than 20 estimates" in done.stderr
+    assert "warning" not in done.stderr.lower()
     (row,) = table("out.h5", "points")
     error = row["stderr"] / row["mean"]
     assert error < 0.1
@@ -65,9 +64,9 @@ def test_merging_pools_the_rates_of_two_seeds_and_counts_none_twice(pottsnuc):
     pottsnuc("merge", "1.h5", "2.h5", "1.h5", "-o", "both.h5")
     parts = np.concatenate([table(f"{seed}.h5", "ffs/estimates") for seed in (1, 2)])
     for row in table("both.h5", "points"):
-        rates = parts["rate"][parts["point"] == row["point"]]
-        assert row["finished"] == len(rates) == 6
-        assert row["mean"] == pytest.approx(1 / rates.mean())
+        own = parts[parts["point"] == row["point"]]
+        assert row["finished"] == len(own) == 6
+        assert row["mean"] == pytest.approx(own["time_factor"].sum() / own["rate"].sum())
     droplets = sum(len(table(f"{seed}.h5", "ffs/droplets")) for seed in (1, 2))
     assert len(table("both.h5", "ffs/droplets")) == droplets > 0
 
@@ -75,26 +74,50 @@ def test_merging_pools_the_rates_of_two_seeds_and_counts_none_twice(pottsnuc):
 def test_estimates_in_which_no_trial_gets_through_count_as_zero_rates(pottsnuc):
     point = ["--q", 2, "--size", 4, "--fields", 1.5, "--replicas", 50, "--seed", 1]
     pottsnuc("run", *FFS, *point, "--ffs-trials", 2, "-o", "out.h5")
-    rates = table("out.h5", "ffs/estimates")["rate"]
-    assert 0 < np.count_nonzero(rates) < len(rates) == 50
+    estimates = table("out.h5", "ffs/estimates")
+    assert 0 < np.count_nonzero(estimates["rate"]) < len(estimates) == 50
     (row,) = table("out.h5", "points")
-    assert row["mean"] == pytest.approx(1 / rates.mean())
-    assert row["stderr"] == pytest.approx(rates.std(ddof=1) / np.sqrt(50) / rates.mean() ** 2)
+    assert row["mean"] == pytest.approx(estimates["time_factor"].sum() / estimates["rate"].sum())
+    # The exact time is from the lattice's Markov chain.
+    assert row["mean"] == pytest.approx(241.4808, abs=4 * row["stderr"])
+
+
+def test_growth_counts_in_the_mean_and_not_in_the_rate(pottsnuc):
+    point = ["--q", 2, "--size", 64, "--fields", 0.8, "--replicas", 40, "--seed", 1]
+    pottsnuc("run", *FFS, *point, "--ffs-droplets", 0, "-o", "out.h5")
+    (row,) = table("out.h5", "estimates")
+    # 5000 direct runs give 447 ± 5, and ensembles on smaller lattices give the rate to 0.5%.
+    assert row["mean"] == pytest.approx(447, abs=4 * np.hypot(5, row["stderr"]))
+    assert row["rate"] == pytest.approx(7.2e-7, abs=3 * row["rate_error"])
+    assert 3 * row["rate_error"] < 7.2e-7 - 1 / (64**2 * row["mean"])
+
+
+def test_a_wall_that_another_state_wets_gives_the_time_and_no_rate(pottsnuc):
+    lattice = np.ones((20, 20))
+    lattice[0] = 3
+    np.savetxt("wall.txt", lattice)
+    np.savetxt("mask.txt", lattice == 3)
+    point = ["--q", 3, "--fields", 0.02, "--temperature", 0.85, "--boundary", "periodic"]
+    files = ["--lattice", "wall.txt", "--pinned", "mask.txt"]
+    pottsnuc("run", *FFS, *point, *files, "--replicas", 20, "--seed", 1, "-o", "out.h5")
+    (row,) = table("out.h5", "estimates")
+    # 4000 direct runs give 131.8 ± 1.2.
+    assert row["mean"] == pytest.approx(131.8, abs=4 * np.hypot(1.2, row["stderr"]))
+    assert np.isnan(row["rate"])
 
 
 @pytest.mark.parametrize(
     ("size", "field", "flag", "words"),
-    [
-        (31, 2.5, "no_barrier", "hardly any barrier"),
-        (31, 1.0, "slow_growth", "growth"),
-        (10, 0.2, "large_droplet", "too large"),
-    ],
+    [(31, 2.5, "no_barrier", "clear basin"), (10, 0.2, "large_droplet", "limit the droplet")],
 )
-def test_a_result_that_is_no_nucleation_time_is_warned_of(pottsnuc, size, field, flag, words):
-    point = ["--q", 2, "--size", size, "--fields", field, "--replicas", 2, "--seed", 1]
-    done = pottsnuc("run", *FFS, *point, "-o", "out.h5")
+def test_a_critical_size_needs_a_barrier_and_room(pottsnuc, size, field, flag, words):
+    point = ["--q", 2, "--size", size, "--fields", field, "--replicas", 4, "--seed", 1]
+    pottsnuc("run", *FFS, *point, "-o", "out.h5")
     assert table("out.h5", "ffs/estimates")[flag].all()
-    assert words in done.stdout + done.stderr
+    estimate = pottsnuc.status("out.h5")["points"][0]["estimate"]
+    assert estimate["mean"] > 0
+    assert estimate["critical_size"] is estimate["rate"] is None
+    assert words in estimate["note"]
 
 
 def test_a_basin_that_the_lattice_never_visits_is_an_error_with_a_remedy(pottsnuc):

@@ -8,14 +8,13 @@ namespace pottsnuc::ffs {
 namespace {
 
 // The constants in this file affect only the cost and the spread of an estimate, and never its
-// mean. They decide which numbers a seed gives, so they must not change.
+// mean.
 
 /// The largest relative variance of one estimate, by the model below. It corresponds to a standard
 /// deviation of about 25%.
 constexpr double kWantedVariance = 0.06;
 constexpr std::int64_t kLeastTrials = 16;
-/// In units of Problem::fluctuation_time. The warm-up of a flux run is a sixteenth or more of its
-/// length, and the metastable state must settle in that time.
+/// In units of Problem::fluctuation_time.
 constexpr std::int64_t kShortestFluxRun = 1000;
 
 /// Failures for each success. One failure is added, so that a step in which all the pilot's trials

@@ -28,11 +28,12 @@ struct Step {
 struct Design {
   Basin basin;
   std::vector<Step> steps;
+  std::int64_t rise_time = 0;  ///< see BasinRun::rise_time()
 
   /// Sets the trials of each step, so that the wanted variance takes the least work.
   void allocate_trials(const Problem& problem);
 
-  void serialize(auto& archive) { archive(basin, steps); }
+  void serialize(auto& archive) { archive(basin, steps, rise_time); }
 };
 
 /// The relative variance at which an estimate aims, if a variance of 1 takes `cost` nominal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "sampling/archive.hpp"
@@ -16,6 +17,7 @@ inline constexpr std::array<std::string_view, 3> kNames<OrderParameter>{"auto", 
 /// The user's settings for forward flux. Zero or empty leaves the choice to the program.
 struct FfsSettings {
   static constexpr std::string_view kName = "ffs";
+  static constexpr std::int64_t kMaxTrials = 10'000'000;
 
   OrderParameter order_parameter = OrderParameter::automatic;
   std::int64_t basin = 0;
@@ -62,22 +64,28 @@ struct CriticalDroplet {
 
 /// One independent forward-flux estimate of the nucleation rate.
 struct FfsEstimate {
+  static constexpr double kNotMeasured = std::numeric_limits<double>::quiet_NaN();
+
   double rate = 0;  ///< per sweep; the flux times the stages' probabilities
   double flux = 0;  ///< crossings of the first interface per sweep
   OrderParameter order_parameter = OrderParameter::spins;
   std::int64_t basin = 0;
-  double critical_size = 0;  ///< the order parameter at which half of the trials go on to decay
-  double growth_time = 0;    ///< sweeps from there to the threshold
-  // Reasons why 1/rate may not be a nucleation time.
-  bool no_barrier = false;
-  bool slow_growth = false;
-  bool large_droplet = false;
+  double critical_size = 0;    ///< of the droplets from which half of the trials go on to decay
+  double growth_time = 0;      ///< sweeps from there to the threshold
+  bool no_barrier = false;     ///< growth is slow, and many first crossings lead to a decay
+  bool slow_growth = false;    ///< growth takes over 5% of 1/rate
+  bool large_droplet = false;  ///< the critical droplet is near the edges or the threshold
   std::vector<FfsStage> stages;
   std::vector<CriticalDroplet> droplets;
+  /// ⟨t⟩ times `rate`. It exceeds 1 if the trials spend time in states that the flux run missed.
+  double time_factor = kNotMeasured;
+  double transit_time = kNotMeasured;  ///< sweeps from the first interface to the threshold
+  double rise_time = kNotMeasured;     ///< sweeps from the start to a typical lattice of the basin
+  bool stalled = false;                ///< a trial did not end, so there is no result
 
   void serialize(auto& archive) {
     archive(rate, flux, order_parameter, basin, critical_size, growth_time, no_barrier, slow_growth,
-            large_droplet, stages, droplets);
+            large_droplet, stages, droplets, time_factor, transit_time, rise_time, stalled);
   }
   void columns(auto&& column) {
     column("rate", rate);
@@ -89,6 +97,10 @@ struct FfsEstimate {
     column("no_barrier", no_barrier);
     column("slow_growth", slow_growth);
     column("large_droplet", large_droplet);
+    column("time_factor", time_factor);
+    column("transit_time", transit_time);
+    column("rise_time", rise_time);
+    column("stalled", stalled);
   }
 };
 

@@ -11,16 +11,9 @@
 namespace pottsnuc::ffs {
 namespace {
 
-// If a seed droplet grows with probability p, direct runs take about 1 - p times the lifetime of
-// the metastable state. The rate then depends on how often the flux run happens to restart from the
-// seed. These trials test whether p exceeds 2%.
-constexpr std::int64_t kSeedTrials = 256;
-constexpr double kNegligibleSeedGrowth = 0.02;
-
 /// The state of an estimate, apart from its trajectory. Finished phases are emptied.
 struct Progress {
-  /// They come in the order pilot, production, seed (only with a seed droplet), search.
-  enum class Phase : std::uint8_t { pilot, production, search, seed };
+  enum class Phase : std::uint8_t { pilot, production, search };
 
   StreamKey key;
   Pilot pilot;
@@ -28,21 +21,9 @@ struct Progress {
   ProductionRun production{};
   DropletSearch search{};
   FfsEstimate estimate{};
-  Trials seed_trials{};
 
-  void serialize(auto& archive) {
-    archive(key, pilot, phase, production, search, estimate);
-    if (phase == Phase::seed) archive(seed_trials);
-  }
+  void serialize(auto& archive) { archive(key, pilot, phase, production, search, estimate); }
 };
-
-/// The user-supplied lattice, if any of its free sites starts outside the metastable state.
-std::optional<Configuration> seed_of(const RunSettings& settings) {
-  if (!settings.has_seed_droplet()) return std::nullopt;
-  Decay decay(settings);
-  decay.start({});
-  return Configuration{0, decay.store()};
-}
 
 /// The critical size is where half of the trials return to the basin. It has no meaning if the
 /// basin was measured on lattices that were decaying, since it then depends on where the basin's
@@ -64,8 +45,7 @@ bool critical_size_is_defined(const FfsEstimate& estimate, const Problem& proble
 
 class FfsSampler final : public Sampler {
  public:
-  explicit FfsSampler(const RunSettings& settings)
-      : seed_(seed_of(settings)), trajectory_(settings) {}
+  explicit FfsSampler(const RunSettings& settings) : trajectory_(settings) {}
 
   void start(const RunRequest& request) override {
     trajectory_.reset();
@@ -76,7 +56,7 @@ class FfsSampler final : public Sampler {
     Trajectory::Saved trajectory;
     progress_ = {};
     decode(state, progress_, trajectory);
-    if (progress_.key != request.key || (progress_.phase == Phase::seed && !seed_)) {
+    if (progress_.key != request.key) {
       throw DecodeError("the checkpoint is that of another run");
     }
     trajectory_.restore(trajectory);
@@ -84,21 +64,13 @@ class FfsSampler final : public Sampler {
 
   bool advance(std::int64_t sweeps) override {
     trajectory_.set_budget(sweeps);
-    if (progress_.phase == Phase::pilot) {
-      if (!progress_.pilot.run(trajectory_)) return false;
-      progress_.production = {progress_.key, std::exchange(progress_.pilot, {}).design()};
-      progress_.phase = Phase::production;
+    try {
+      return run_phases();
+    } catch (const TrialStalled&) {
+      // The search for droplets comes after the result, which stays valid without it.
+      progress_.estimate.stalled = progress_.phase != Phase::search;
+      return true;
     }
-    if (progress_.phase == Phase::production) {
-      if (!progress_.production.run(trajectory_)) return false;
-      after_production(std::exchange(progress_.production, {}));
-    }
-    if (progress_.phase == Phase::seed) {
-      if (!progress_.seed_trials.run(trajectory_, {&*seed_, 1})) return false;
-      progress_.estimate.no_barrier = progress_.seed_trials.probability() > kNegligibleSeedGrowth;
-      progress_.phase = Phase::search;
-    }
-    return progress_.search.run(trajectory_);
   }
 
   Bytes save() override { return encode(progress_, trajectory_.save()); }
@@ -109,7 +81,7 @@ class FfsSampler final : public Sampler {
   Outcome finish() override {
     FfsEstimate estimate = progress_.estimate;
     estimate.droplets = progress_.search.found();
-    if (!critical_size_is_defined(estimate, problem())) {
+    if (estimate.stalled || !critical_size_is_defined(estimate, problem())) {
       estimate.critical_size = std::numeric_limits<double>::quiet_NaN();
     }
     Outcome outcome;
@@ -123,13 +95,23 @@ class FfsSampler final : public Sampler {
 
   [[nodiscard]] const Problem& problem() const { return trajectory_.problem(); }
 
+  bool run_phases() {
+    if (progress_.phase == Phase::pilot) {
+      if (!progress_.pilot.run(trajectory_)) return false;
+      progress_.production = {progress_.key, std::exchange(progress_.pilot, {}).design(),
+                              problem()};
+      progress_.phase = Phase::production;
+    }
+    if (progress_.phase == Phase::production) {
+      if (!progress_.production.run(trajectory_)) return false;
+      after_production(std::exchange(progress_.production, {}));
+    }
+    return progress_.search.run(trajectory_);
+  }
+
   void after_production(const ProductionRun& production) {
     const FfsEstimate& estimate = progress_.estimate = production.estimate(problem());
-    progress_.phase = seed_ && !estimate.no_barrier ? Phase::seed : Phase::search;
-    progress_.seed_trials = {.key = derive_key(progress_.key, Purpose::ffs_committor, 2),
-                             .basin = production.basin(),
-                             .target = problem().decayed,
-                             .count = kSeedTrials};
+    progress_.phase = Phase::search;
     if (estimate.rate == 0 || estimate.no_barrier) return;
     // Almost no trial returns to the basin from this level, and stopping there saves most of the
     // growth.
@@ -139,7 +121,6 @@ class FfsSampler final : public Sampler {
                         production.lattices_near_top()};
   }
 
-  std::optional<Configuration> seed_;
   Trajectory trajectory_;
   Progress progress_;
 };

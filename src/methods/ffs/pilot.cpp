@@ -8,7 +8,7 @@ namespace pottsnuc::ffs {
 namespace {
 
 // The constants in this file affect only the cost and the spread of an estimate, and never its
-// mean. They decide which numbers a seed gives, so they must not change.
+// mean.
 
 constexpr std::int64_t kPilotTrials = 32;
 /// This many successes give the probability of a step to about 25%.
@@ -23,6 +23,10 @@ constexpr double kMostCostOfAStep = 5e9;
 std::int64_t median_of(std::vector<std::int64_t> values) {
   std::ranges::sort(values);
   return values.at(values.size() / 2);
+}
+
+std::int64_t usual_spins(const std::vector<std::int64_t>& spins) {
+  return median_of({spins.begin() + BasinRun::kWarmUp, spins.end()});
 }
 
 bool needs_more_trials(const Step& step, std::int64_t least_trials) {
@@ -42,8 +46,8 @@ Level first_interface(const Problem& problem, Level basin) {
   // The first interface is normally two levels above the basin, because the flux run samples the
   // step between those levels more cheaply than trials would. It is one level above if flips are so
   // rare that waiting for one costs more than loading a few lattices.
-  const WorkModel& work = problem.work;
-  const double cost = work.planned_sweep(0) * static_cast<double>(problem.fluctuation_time);
+  const WorkModel& work = problem.design_work;
+  const double cost = work.metastable_sweep() * static_cast<double>(problem.fluctuation_time);
   const bool frequent = work.isolated_spins() > 0 && cost / work.isolated_spins() < 4 * work.load();
   return frequent && basin + 2 <= problem.decayed / 2 ? basin + 2 : basin + 1;
 }
@@ -55,14 +59,14 @@ bool BasinRun::run(Trajectory& trajectory) {
   begun = true;
   const Problem& problem = trajectory.problem();
   while (std::ssize(levels) < kSamples) {
-    const std::int64_t next = (kWarmUp + std::ssize(levels)) * problem.fluctuation_time;
+    const std::int64_t next = (std::ssize(spins) + 1) * problem.fluctuation_time;
     const Stop stop = trajectory.advance({}, problem.decayed, next);
     if (stop == Stop::paused) return false;
     if (stop == Stop::at_target) {
       trajectory.restart();
     } else {
-      levels.push_back(trajectory.level());
       spins.push_back(trajectory.spins());
+      if (std::ssize(spins) > kWarmUp) levels.push_back(trajectory.level());
     }
   }
   return true;
@@ -87,7 +91,13 @@ Basin BasinRun::basin(const Problem& problem) const {
         " in the metastable state; raise the basin and the interfaces, or leave them out");
   }
   if (problem.order_parameter == OrderParameter::spins) return {level, level};
-  return {level, level + 2 * median_of(spins) + 2};
+  return {level, level + 2 * usual_spins(spins) + 2};
+}
+
+std::int64_t BasinRun::rise_time(const Problem& problem) const {
+  const std::int64_t usual = usual_spins(spins);
+  const auto first = std::ranges::find_if(spins, [usual](auto count) { return count >= usual; });
+  return (first - spins.begin()) * problem.fluctuation_time;
 }
 
 bool Pilot::run(Trajectory& trajectory) {
@@ -111,6 +121,7 @@ bool Pilot::run(Trajectory& trajectory) {
 }
 
 void Pilot::after_basin_run(const Problem& problem) {
+  design_.rise_time = basin_run_.rise_time(problem);
   design_.basin = std::exchange(basin_run_, {}).basin(problem);
   flux_ = {.key = derive_key(key_, Purpose::ffs_flux),
            .basin = design_.basin,
@@ -121,12 +132,13 @@ void Pilot::after_basin_run(const Problem& problem) {
 }
 
 void Pilot::after_flux_run(const Problem& problem) {
-  const Step step{.target = flux_.interface,
-                  .pilot_trials = flux_.length,
-                  .pilot_successes = flux_.crossings.count,
-                  .pilot_cost = static_cast<double>(flux_.length) *
-                                    problem.work.planned_sweep(design_.basin.level) +
-                                static_cast<double>(flux_.crossings.count) * problem.work.load()};
+  const Step step{
+      .target = flux_.interface,
+      .pilot_trials = flux_.length,
+      .pilot_successes = flux_.crossings.count,
+      .pilot_cost =
+          static_cast<double>(flux_.length) * problem.design_work.sweep(design_.basin.level) +
+          static_cast<double>(flux_.crossings.count) * problem.design_work.load()};
   // To allocate the trials well, the pilot should also see the rare crossings that jump ahead.
   const bool cheap = problem.overrides.trials == 0 && step.pilot_cost < kCheapFluxRun;
   if (cheap || needs_more_trials(step, 10'000 * problem.fluctuation_time)) {
@@ -153,12 +165,12 @@ void Pilot::after_exploring(const Problem& problem) {
 }
 
 void Pilot::after_crossing(const Problem& problem) {
-  const double sweep_cost = problem.work.planned_sweep(design_.steps.back().target);
+  const double sweep_cost = problem.design_work.sweep(design_.steps.back().target);
   const Step step{.target = trials_.target,
                   .pilot_trials = trials_.count,
                   .pilot_successes = trials_.successes,
                   .pilot_cost = static_cast<double>(trials_.sweeps) * sweep_cost +
-                                static_cast<double>(trials_.count) * problem.work.load()};
+                                static_cast<double>(trials_.count) * problem.design_work.load()};
   if (needs_more_trials(step, 1000)) {
     trials_.count += trials_.count / 4;
     return;

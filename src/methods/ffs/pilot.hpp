@@ -17,8 +17,8 @@ struct BasinRun {
 
   StreamKey key;
 
-  std::vector<Level> levels{};
-  std::vector<std::int64_t> spins{};
+  std::vector<Level> levels{};        ///< after the warm-up
+  std::vector<std::int64_t> spins{};  ///< from the start
   bool begun = false;
 
   bool run(Trajectory& trajectory);
@@ -26,6 +26,8 @@ struct BasinRun {
   /// The user's basin, or one that holds the lattice about half of the time.
   /// Throws SamplingError if the lattice does not come back to it.
   [[nodiscard]] Basin basin(const Problem& problem) const;
+  /// The sweeps until the lattice first had as many flipped spins as it usually has.
+  [[nodiscard]] std::int64_t rise_time(const Problem& problem) const;
 
   void serialize(auto& archive) { archive(key, levels, spins, begun); }
 };

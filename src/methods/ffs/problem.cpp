@@ -1,6 +1,10 @@
 #include "methods/ffs/problem.hpp"
 
+#include <cmath>
 #include <sstream>
+
+#include "model/portable_math.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc::ffs {
 namespace {
@@ -13,12 +17,27 @@ std::int64_t fluctuation_time_of(const Parameters& model, Start start) {
   return start == Start::ordered ? spin_time : kSpinTimesOfAPatch * spin_time;
 }
 
-OrderParameter choose_order_parameter(OrderParameter wanted, Level decayed) {
+RunSettings without_reference_kernel(RunSettings settings) {
+  if (settings.kernel == KernelKind::reference) settings.kernel = KernelKind::fast;
+  return settings;
+}
+
+OrderParameter choose_order_parameter(const RunSettings& settings, const WorkModel& work) {
+  const OrderParameter wanted = settings.options.get<FfsSettings>().order_parameter;
   if (wanted != OrderParameter::automatic) return wanted;
   // The number of flipped spins is blurred by isolated spins, and by droplets of states that the
   // field does not favour. But a tiny lattice can decay without any single droplet taking it over.
   constexpr Level kTinyLattice = 16;
-  return decayed <= kTinyLattice ? OrderParameter::spins : OrderParameter::droplet;
+  if (settings.decayed_count() <= kTinyLattice) return OrderParameter::spins;
+  // A filled pore or a wetted wall would hide all smaller droplets, and those of other states.
+  const Geometry geometry = settings.geometry();
+  if (geometry.fixed_sites().empty()) return OrderParameter::droplet;
+  constexpr double kHarmlessSpins = 12;
+  const double odds =
+      portable_exp(2 * bond_energy(settings.model) - std::abs(settings.model.field));
+  const double blur =
+      work.isolated_spins() + static_cast<double>(geometry.exposed_count()) / (1 + odds);
+  return blur <= kHarmlessSpins ? OrderParameter::spins : OrderParameter::droplet;
 }
 
 }  // namespace
@@ -28,10 +47,11 @@ Problem::Problem(const RunSettings& settings)
       overrides(settings.options.get<FfsSettings>()),
       start(settings.start),
       work(settings),
+      design_work(without_reference_kernel(settings)),
       free_sites(settings.geometry().free_count()),
       decayed(settings.decayed_count()),
       fluctuation_time(fluctuation_time_of(model, start)),
-      order_parameter(choose_order_parameter(overrides.order_parameter, decayed)) {}
+      order_parameter(choose_order_parameter(settings, work)) {}
 
 SamplingError Problem::error(const std::string& what) const {
   std::ostringstream message;

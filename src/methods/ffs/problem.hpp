@@ -23,7 +23,10 @@ struct Problem {
   Parameters model;
   FfsSettings overrides;
   Start start;
-  WorkModel work;
+  WorkModel work;  ///< of the kernel in use
+  /// Of the fast kernel in place of the reference kernel. Designs rest on it, so that kernels with
+  /// the same stream give the same estimates.
+  WorkModel design_work;
   std::int64_t free_sites;
   Level decayed;  ///< the number of sites that have left the metastable phase at the threshold
   /// About how many sweeps the smallest fluctuations last. It is the unit of the lengths of runs.

@@ -13,7 +13,7 @@ namespace pottsnuc::ffs {
 class ProductionRun {
  public:
   ProductionRun() = default;
-  ProductionRun(StreamKey key, Design design);
+  ProductionRun(StreamKey key, Design design, const Problem& problem);
 
   bool run(Trajectory& trajectory);
 
@@ -28,15 +28,20 @@ class ProductionRun {
  private:
   struct Stage {
     FfsStage counts;
+    double trial_sweeps = 0;    ///< the mean length of its trials
     double success_sweeps = 0;  ///< the mean length of its successful trials
-    double committor = 1;       ///< the chance to pass this stage and all later ones so far
+    double scattered = 0;  ///< the part of its starts' level that is not in their largest droplet
+    double committor = 1;  ///< the chance to pass this stage and all later ones so far
     std::vector<Configuration> samples{};  ///< some of its starts, as candidate critical droplets
 
-    void serialize(auto& archive) { archive(counts, success_sweeps, committor, samples); }
+    void serialize(auto& archive) {
+      archive(counts, trial_sweeps, success_sweeps, scattered, committor, samples);
+    }
   };
 
-  void start_stage(const Problem& problem, Crossings& crossings);
+  void start_stage(Trajectory& trajectory, Crossings& crossings);
   void end_stage();
+  [[nodiscard]] double time_factor() const;
   [[nodiscard]] double committor(std::size_t interface) const;
   /// The last interface whose committor is under one half, or else the first one.
   [[nodiscard]] std::size_t last_below_top() const;

@@ -8,10 +8,7 @@ Trajectory::Trajectory(const RunSettings& settings)
     : problem_(settings),
       decay_(settings),
       finder_(decay_.geometry()),
-      has_seed_droplet_(settings.has_seed_droplet()),
-      extra_sweep_cost_(settings.kernel == KernelKind::fast
-                            ? 0
-                            : 5 * static_cast<double>(site_count(settings.model))) {}
+      has_seed_droplet_(settings.has_seed_droplet()) {}
 
 void Trajectory::reset() {
   total_sweeps_ = 0;
@@ -22,18 +19,12 @@ void Trajectory::reset() {
 void Trajectory::set_budget(std::int64_t sweeps) {
   // Without this floor, a lattice whose sweeps cost almost nothing would pause far too often.
   constexpr double kCheapestSweep = 50;
-  budget_ = static_cast<double>(sweeps) *
-            (kCheapestSweep + extra_sweep_cost_ + problem_.work.planned_sweep(0));
+  budget_ = static_cast<double>(sweeps) * (kCheapestSweep + problem_.work.metastable_sweep());
 }
 
 void Trajectory::begin(StreamKey key) {
   key_ = key;
-  if (has_seed_droplet_) {
-    decay_.load(key_, 0, decay_.geometry().lattice_without_seed());
-  } else {
-    decay_.restart(key_, 0);
-  }
-  after_load();
+  load_initial_lattice(0);
 }
 
 void Trajectory::begin(StreamKey key, const Configuration& start) {
@@ -42,8 +33,14 @@ void Trajectory::begin(StreamKey key, const Configuration& start) {
   after_load();
 }
 
-void Trajectory::restart() {
-  decay_.restart(key_, sweep());
+void Trajectory::restart() { load_initial_lattice(sweep()); }
+
+void Trajectory::load_initial_lattice(std::int64_t sweep) {
+  if (has_seed_droplet_) {
+    decay_.load(key_, sweep, decay_.geometry().lattice_without_seed());
+  } else {
+    decay_.restart(key_, sweep);
+  }
   after_load();
 }
 
@@ -59,7 +56,7 @@ Stop Trajectory::advance(const Basin& basin, Level target, std::int64_t last) {
   const std::int64_t first = sweep();
   if (first >= last) return Stop::at_last_sweep;
   if (budget_ <= 0) return Stop::paused;
-  const double cost = extra_sweep_cost_ + problem_.work.planned_sweep(last_test_.spins);
+  const double cost = problem_.work.sweep(last_test_.spins);
   const double affordable = std::min(budget_ / cost + 1, static_cast<double>(last - first));
   const std::int64_t pause = std::min(last, first + static_cast<std::int64_t>(affordable));
 

@@ -14,8 +14,9 @@ namespace pottsnuc::ffs {
 struct Configuration {
   Level level = 0;
   StoredLattice lattice;
+  std::int64_t age = 0;  ///< sweeps since it crossed the first interface
 
-  void serialize(auto& archive) { archive(level, lattice); }
+  void serialize(auto& archive) { archive(level, lattice, age); }
 };
 
 /// A lattice is in the basin of the metastable state if it is within both limits. Any basin gives
@@ -63,11 +64,11 @@ class Trajectory {
   void set_budget(std::int64_t sweeps);
 
   /// Begins a trajectory at sweep 0, from an initial lattice or from a stored one. A seed droplet
-  /// is left out, since a short run would otherwise measure it instead of the metastable state.
+  /// is always left out, since forward flux measures the metastable state.
   void begin(StreamKey key);
   void begin(StreamKey key, const Configuration& start);
-  /// Returns to an initial lattice, with any seed droplet, as the next direct run would. The random
-  /// stream and the sweep number continue.
+  /// Returns to an initial lattice, as the next direct run would. The random stream and the sweep
+  /// number continue.
   void restart();
   /// Sweeps until a sweep ends in the basin, or at `target` or above, or until sweep `last`.
   Stop advance(const Basin& basin, Level target, std::int64_t last);
@@ -93,14 +94,13 @@ class Trajectory {
  private:
   bool advance_to_next_test(const Basin& basin, Level target, std::int64_t last);
   std::optional<Stop> test(const Basin& basin, Level target);
+  void load_initial_lattice(std::int64_t sweep);
   void after_load();
 
   Problem problem_;
   Decay decay_;
   ClusterFinder finder_;
   bool has_seed_droplet_;
-  /// What a kernel that updates every site adds to the cost of a sweep. It only affects the pauses.
-  double extra_sweep_cost_;
   StreamKey key_;
   std::int64_t total_sweeps_ = 0;
   double budget_ = 0;  ///< nominal nanoseconds until the next pause

@@ -1,15 +1,30 @@
 #include "methods/ffs/trials.hpp"
 
+#include <algorithm>
+
 namespace pottsnuc::ffs {
+
+bool FluxRun::settle(Trajectory& trajectory) {
+  const Stop stop = trajectory.advance({}, interface, length);
+  if (stop == Stop::paused) return false;
+  settles = false;
+  crossed = stop == Stop::at_target && !trajectory.decayed();
+  warm_up += (stop == Stop::at_target ? 3 : 1) * trajectory.sweep();
+  if (trajectory.decayed()) trajectory.restart();
+  return true;
+}
 
 bool FluxRun::run(Trajectory& trajectory) {
   if (!begun) trajectory.begin(key);
   begun = true;
+  if (settles && !settle(trajectory)) return false;
   const Level decayed = trajectory.problem().decayed;
   const std::int64_t last = warm_up + length;
   while (true) {
+    const std::int64_t first = std::max(trajectory.sweep(), warm_up);
     const Stop stop = crossed ? trajectory.advance(basin, decayed, last)
                               : trajectory.advance({}, interface, last);
+    if (!crossed) waiting += std::max<std::int64_t>(trajectory.sweep() - first, 0);
     if (stop == Stop::paused || stop == Stop::at_last_sweep) return stop == Stop::at_last_sweep;
     if (!crossed && trajectory.sweep() > warm_up) {
       crossings.add(key, [&] { return trajectory.configuration(); });
@@ -19,20 +34,26 @@ bool FluxRun::run(Trajectory& trajectory) {
   }
 }
 
-void Trials::count_success(const auto& make_configuration) {
+void Trials::count_success(std::int64_t age, const auto& make_configuration) {
   ++successes;
-  if (record == Record::lattices) crossings.add(key, make_configuration);
+  success_ages += age;
+  if (record != Record::lattices) return;
+  crossings.add(key, [&] {
+    Configuration made = make_configuration();
+    made.age = age;
+    return made;
+  });
 }
 
 bool Trials::run(Trajectory& trajectory, std::span<const Configuration> starts) {
   // Using the starts in turn, from a random one on, adds less noise than drawing each at random.
   const std::size_t first = random_index(key, 0, starts.size());
   for (; done < count; ++done) {
+    const auto trial = static_cast<std::size_t>(done);
+    const Configuration& start = starts[(first + trial) % starts.size()];
     if (peak < 0) {
-      const auto trial = static_cast<std::size_t>(done);
-      const Configuration& start = starts[(first + trial) % starts.size()];
       if (start.level >= target) {  // One sweep can jump over several interfaces.
-        count_success([&] { return start; });
+        count_success(start.age, [&] { return start; });
         continue;
       }
       trajectory.begin(derive_key(key, Purpose::ffs_trial, 0, trial), start);
@@ -43,7 +64,7 @@ bool Trials::run(Trajectory& trajectory, std::span<const Configuration> starts) 
     sweeps += trajectory.sweep();
     if (stop == Stop::at_target) {
       success_sweeps += trajectory.sweep();
-      count_success([&] { return trajectory.configuration(); });
+      count_success(start.age + trajectory.sweep(), [&] { return trajectory.configuration(); });
     } else if (record == Record::peaks) {
       failed_peaks.push_back(peak);
     }
@@ -53,16 +74,10 @@ bool Trials::run(Trajectory& trajectory, std::span<const Configuration> starts) 
 }
 
 Stop Trials::continue_trial(Trajectory& trajectory) {
-  constexpr std::int64_t kLongestTrial = 1'000'000'000;
   const bool records_peak = record == Record::peaks;
   while (true) {
     const Stop stop = trajectory.advance(basin, records_peak ? peak + 1 : target, kLongestTrial);
-    if (stop == Stop::at_last_sweep) {
-      throw trajectory.problem().error(
-          "a trial neither returned to the basin nor reached the next interface in 1e9 sweeps. The "
-          "lattice is frozen or cannot reach the threshold; raise the temperature, the field or "
-          "the threshold");
-    }
+    if (stop == Stop::at_last_sweep) throw TrialStalled();
     if (stop != Stop::at_target || !records_peak) return stop;
     peak = trajectory.level();
     if (peak >= target) return stop;

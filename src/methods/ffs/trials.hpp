@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
 #include <span>
 #include <vector>
 
@@ -17,7 +18,6 @@ inline std::size_t random_index(StreamKey key, std::int64_t draw, std::size_t co
 /// The lattices that have crossed one interface. If they would fill too much memory, a uniform
 /// sample of them is kept (reservoir sampling), which leaves the estimate unbiased.
 struct Crossings {
-  // These decide which lattices are kept, so they must not change.
   static constexpr std::size_t kBytesOfAnEntry = 32;
   static constexpr std::size_t kBytes = std::size_t{16} << 20U;
   static constexpr std::size_t kLeastKept = 4;
@@ -49,8 +49,12 @@ struct FluxRun {
   Level interface = 0;
   std::int64_t warm_up = 0;  ///< sweeps before the counting starts
   std::int64_t length = 0;   ///< sweeps that count; may be raised once run() has finished
+  /// Whether the warm-up must still be lengthened by the time to the first crossing. The basin can
+  /// hold a state that is reached late, such as a filled pore.
+  bool settles = false;
 
   Crossings crossings{};
+  std::int64_t waiting = 0;  ///< the counted sweeps from a visit to the basin to the next crossing
   bool begun = false;
   bool crossed = false;  ///< since it was last in the basin
 
@@ -60,9 +64,16 @@ struct FluxRun {
     return static_cast<double>(crossings.count) / static_cast<double>(length);
   }
   void serialize(auto& archive) {
-    archive(key, basin, interface, warm_up, length, crossings, begun, crossed);
+    archive(key, basin, interface, warm_up, length, settles, crossings, waiting, begun, crossed);
   }
+
+ private:
+  bool settle(Trajectory& trajectory);
 };
+
+/// Thrown if a trial neither returns to the basin nor reaches its target in kLongestTrial sweeps.
+struct TrialStalled : std::exception {};
+inline constexpr std::int64_t kLongestTrial = 1'000'000'000;
 
 /// A set of trajectories from stored lattices. Each one fails when it returns to the basin, and
 /// succeeds when it reaches the target.
@@ -80,6 +91,7 @@ struct Trials {
   std::int64_t successes = 0;
   std::int64_t sweeps = 0;
   std::int64_t success_sweeps = 0;
+  std::int64_t success_ages = 0;      ///< the sum of Configuration::age at the target
   Crossings crossings{};              ///< with Record::lattices
   std::vector<Level> failed_peaks{};  ///< with Record::peaks, the highest level of each failure
   Level peak = -1;                    ///< of the trial under way; -1 between trials
@@ -91,13 +103,13 @@ struct Trials {
     return static_cast<double>(successes) / static_cast<double>(count);
   }
   void serialize(auto& archive) {
-    archive(key, basin, target, count, record, done, successes, sweeps, success_sweeps, crossings,
-            failed_peaks, peak);
+    archive(key, basin, target, count, record, done, successes, sweeps, success_sweeps,
+            success_ages, crossings, failed_peaks, peak);
   }
 
  private:
   Stop continue_trial(Trajectory& trajectory);
-  void count_success(const auto& make_configuration);
+  void count_success(std::int64_t age, const auto& make_configuration);
 };
 
 }  // namespace pottsnuc::ffs
