@@ -2,71 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <utility>
+
+#include "sampling/committed_droplet.hpp"
 
 namespace pottsnuc {
 namespace {
 
-constexpr double kFewestDecays = 5;
-constexpr double kMaxSurvivalForRisingRate = 0.3;
-constexpr double kOneSided95 = 1.645;
-
-/// A step of the Kaplan–Meier curve.
-struct Step {
-  double time = 0;
-  double decays = 0;
-  double ended = 0;  ///< the runs last seen at this time, decayed or not
-  double at_risk = 0;
-  double survival = 0;
-  double padded_survival = 0;  ///< the survival if there were two more runs that never decay
-};
-using Curve = std::vector<Step>;
-
-Curve kaplan_meier(std::vector<Observation> runs) {
-  std::erase_if(runs, [](const Observation& run) { return run.sweep <= 0; });
-  std::ranges::sort(runs, {}, &Observation::sweep);
-  Curve curve;
-  auto at_risk = static_cast<double>(runs.size());
-  for (const Observation& run : runs) {
-    const auto time = static_cast<double>(run.sweep);
-    if (curve.empty() || curve.back().time != time) {
-      curve.push_back({.time = time, .at_risk = at_risk});
-    }
-    curve.back().decays += run.survived ? 0 : 1;
-    ++curve.back().ended;
-    --at_risk;
-  }
-  double survival = 1;
-  double padded_survival = 1;
-  for (Step& step : curve) {
-    step.survival = survival *= 1 - step.decays / step.at_risk;
-    step.padded_survival = padded_survival *= 1 - step.decays / (step.at_risk + 2);
-  }
-  return curve;
-}
-
-/// A number of decays, and the total time for which runs were at risk. Their ratio is a decay rate.
-struct Exposure {
-  double decays = 0;
-  double sweeps = 0;
-};
-
-Exposure exposure_after(const Curve& curve, double time) {
-  Exposure seen;
-  for (const Step& step : curve) {
-    if (step.time <= time) continue;
-    seen.decays += step.decays;
-    seen.sweeps += step.ended * (step.time - time);
-  }
-  return seen;
-}
-
-/// The step at which the cumulative number of decays reaches `number`.
-const Step& step_of_decay(const Curve& curve, double number) {
-  return *std::ranges::find_if(curve,
-                               [&](const Step& step) { return (number -= step.decays) <= 0; });
-}
+using direct::Curve;
+using direct::Exposure;
+using direct::Step;
 
 /// The extrapolation of the survival curve. The Kaplan–Meier estimate is used up to `start`, and
 /// the runs that survive until then have the mean remaining time `wait`.
@@ -94,86 +41,98 @@ Tail tail_from(double start, double fit_start, Exposure seen, double rate_factor
       .wait_change_per_decay = (wait - 1) / seen.decays};
 }
 
-/// The tail in the single-droplet regime, where the decay rate is constant at times well beyond the
-/// droplet's growth time. The earliest decay time serves as an estimate of the growth time.
-std::optional<Tail> constant_rate(const Curve& curve, double decays) {
-  const double first = step_of_decay(curve, 1).time;
-  const double median = step_of_decay(curve, decays / 2).time;
-  const double onset = std::max(2 * first, std::min(median, 6 * first));
-  const Exposure late = exposure_after(curve, onset);
-  if (late.decays < kFewestDecays || late.sweeps < 2 * first * late.decays) return std::nullopt;
-  return tail_from(onset, onset, late, 1, 4 * std::pow(first / curve.back().time, 4));
+/// The tail in the single-droplet regime, where the decay rate is constant after the growth time.
+std::optional<Tail> constant_rate(const Curve& curve) {
+  const auto steady = direct::steady_decay(curve);
+  if (!steady) return std::nullopt;
+  return tail_from(steady->onset, steady->onset, steady->late, 1, steady->bias);
 }
 
 /// The tail in the multi-droplet regime, where the decay rate keeps rising. An empirical formula
 /// raises the last measured rate, and raises it more if the mean remaining time is short compared
 /// with the elapsed time.
-std::optional<Tail> rising_rate(const Curve& curve) {
+std::optional<Tail> rising_rate(const Curve& curve, double decays) {
+  constexpr double kMostExtrapolated = 0.3;
   const Step& end = curve.back();
-  if (end.padded_survival > kMaxSurvivalForRisingRate) return std::nullopt;
+  if (decays < direct::kFewestDecays || end.padded_survival > kMostExtrapolated) {
+    return std::nullopt;
+  }
   const Step& fit_start = *std::ranges::find_if(curve, [&](const Step& step) {
     return step.padded_survival * step.padded_survival <= end.padded_survival;
   });
+  for (const double time : {step_of_decay(curve, decays / 4).time, fit_start.time - 1}) {
+    if (constancy_after(curve, time).rise < -3) return std::nullopt;
+  }
   const Exposure late = exposure_after(curve, fit_start.time - 1);
-  const double rise = 0.45 * std::max(1 - 3 * (late.sweeps / late.decays - 1) / end.time, 0.0);
+  const double rise = 0.45 * std::max(1 - 3 * (late.wait() - 1) / end.time, 0.0);
   Tail tail = tail_from(end.time, fit_start.time - 1, late, 1 + rise, 0.05 + rise / 3);
   tail.survival_uncertainty = end.padded_survival - end.survival;
   return tail;
 }
 
-/// The mean as the area under the curve and its tail, with its standard error and D[t].
-Estimate with_tail(Curve curve, const Tail& tail) {
-  std::erase_if(curve, [&](const Step& step) { return step.time > tail.start; });
+/// How ⟨t⟩ and the variance of t change with some part of the curve.
+struct Effect {
+  double on_mean = 0;
+  double on_variance = 0;
+};
+
+/// The standard error of a statistic of the curve and its tail, which have the given mean.
+/// `change` gives the first-order change of the statistic from an Effect.
+double error_of(const Curve& curve, const Tail& tail, double mean, auto change) {
+  const auto square = [mean](double time) { return (time - mean) * (time - mean); };
   const double surviving = curve.back().survival;
-  double next = tail.start + tail.wait;
-  double area_after = 0;  // the area under the curve after a step
-  double variance = surviving * surviving * tail.wait_variance +
-                    std::pow(tail.survival_uncertainty * tail.wait, 2);
+  const double end = tail.start + tail.wait;
+  const double per_wait = surviving * change(Effect{1, 2 * (end - mean + tail.wait) - 1});
+  const Effect per_survivor{tail.wait,
+                            square(end) + tail.wait * (tail.wait - 1) - square(tail.start)};
+  double variance = per_wait * per_wait * tail.wait_variance +
+                    std::pow(tail.survival_uncertainty * change(per_survivor), 2);
+  double after = surviving * change(per_survivor);  // the effect of scaling S after a step
+  double next = tail.start;
   for (auto step = curve.rbegin(); step != curve.rend(); ++step) {
-    area_after += step->survival * (next - step->time);
+    after += step->survival * change(Effect{next - step->time, square(next) - square(step->time)});
     next = step->time;
-    // This is Greenwood's formula for the variance of the area.
-    variance += area_after * area_after * step->decays /
-                std::max(step->at_risk * (step->at_risk - step->decays), 1.0);
+    variance += after * after * step->log_variance();
     // A decay after fit_start both lowers the curve and shortens the wait, which adds a covariance.
     if (step->time > tail.fit_start) {
-      variance +=
-          2 * surviving * tail.wait_change_per_decay * area_after * step->decays / step->at_risk;
+      variance += 2 * per_wait * tail.wait_change_per_decay * after * step->decays / step->at_risk;
     }
   }
-  const double mean = next + area_after;
-  double time_variance =
-      surviving * (std::pow(tail.start + tail.wait - mean, 2) + tail.wait * (tail.wait - 1));
-  double before = 1;
-  for (const Step& step : curve) {
-    time_variance += (before - step.survival) * std::pow(step.time - mean, 2);
-    before = step.survival;
-  }
-  Estimate found{.mean = mean, .error = std::sqrt(variance)};
-  // An exponential tail gives D[t] about the same absolute error as the mean.
-  found.set(kDispersion, std::sqrt(time_variance), found.error);
+  return std::sqrt(std::max(variance, 0.0));
+}
+
+/// ⟨t⟩, D[t] and their ratio for the curve and its tail.
+Estimate with_tail(Curve curve, const Tail& tail) {
+  std::erase_if(curve, [&](const Step& step) { return step.time > tail.start; });
+  const auto average = [&](auto value, double in_tail) {
+    double sum = curve.back().survival * in_tail;
+    double before = 1;
+    for (const Step& step : curve) {
+      sum += (std::exchange(before, step.survival) - step.survival) * value(step.time);
+    }
+    return sum;
+  };
+  const double end = tail.start + tail.wait;
+  const double mean = average(std::identity{}, end);
+  const auto square = [mean](double time) { return (time - mean) * (time - mean); };
+  const double spread = std::sqrt(average(square, square(end) + tail.wait * (tail.wait - 1)));
+
+  const auto on_mean = [](Effect effect) { return effect.on_mean; };
+  const auto on_spread = [&](Effect effect) {
+    return spread > 0 ? effect.on_variance / (2 * spread) : 0;
+  };
+  const auto on_ratio = [&](Effect effect) {
+    return (on_spread(effect) - spread / mean * effect.on_mean) / mean;
+  };
+  Estimate found{.mean = mean, .error = error_of(curve, tail, mean, on_mean)};
+  found.set(kDispersion, spread, error_of(curve, tail, mean, on_spread));
+  found.set(kRatio, spread / mean, error_of(curve, tail, mean, on_ratio));
   return found;
 }
 
-/// Tests whether the decay rate falls after `time`. This is the total-time-on-test statistic: as a
-/// function of the time summed over all runs at risk, decays are uniformly distributed if the rate
-/// is constant, and come early if it falls.
-bool rate_falls_after(const Curve& curve, double time) {
-  constexpr double kSignificance = 5;  // in standard deviations, to rule out false alarms
-  double exposure = 0;
-  double decays = 0;
-  double exposure_at_decays = 0;
-  for (const Step& step : curve) {
-    if (step.time <= time) continue;
-    exposure += step.at_risk * (step.time - std::exchange(time, step.time));
-    decays += step.decays;
-    exposure_at_decays += step.decays * (exposure - step.at_risk / 2);
-  }
-  return (0.5 - exposure_at_decays / (decays * exposure)) * std::sqrt(12 * decays) > kSignificance;
-}
-
-/// A 95% lower confidence limit for the mean, from the area under the observed part of the curve.
+/// A lower bound on the mean: the area under the observed part of the curve, less three errors.
 double lower_bound(const Curve& curve) {
+  constexpr double kOneSided95 = 1.645;
   const Estimate area = with_tail(curve, {.start = curve.back().time});
   // With few runs, the limit for a constant rate is the safer one. It needs the 95% upper limit of
   // a Poisson mean, here in the Wilson–Hilferty approximation.
@@ -181,16 +140,16 @@ double lower_bound(const Curve& curve) {
   const double shape = seen.decays + 1;
   const double max_expected_decays =
       shape * std::pow(1 - 1 / (9 * shape) + kOneSided95 / (3 * std::sqrt(shape)), 3);
-  return std::max(std::min(area.mean - kOneSided95 * area.error, seen.sweeps / max_expected_decays),
-                  1.0);
+  return std::max(std::min(area.mean - 3 * area.error, seen.sweeps / max_expected_decays), 1.0);
 }
 
 }  // namespace
 
 bool may_get_trapped(const RunSettings& settings) {
-  // A seed droplet in a user-supplied lattice either grows soon, or shrinks and leaves a metastable
-  // lattice.
-  if (!settings.layout.lattice.empty()) return true;
+  // Walls and vacancies can divide a lattice into parts that nucleate one after another. A seed
+  // droplet either grows soon, or shrinks and leaves a metastable lattice.
+  if (!settings.layout.lattice.empty() || !settings.layout.pinned.empty()) return true;
+  if (settings.has_metastable_phase() && has_late_threshold(settings)) return true;
   if (settings.start == Start::ordered) return false;
   // After a quench, walls between domains can freeze. A wall across the lattice has about L unlike
   // bonds. Empirically, runs can get trapped if the threshold allows up to five such walls, so
@@ -201,12 +160,6 @@ bool may_get_trapped(const RunSettings& settings) {
 }
 
 void add_dispersion(const std::vector<Observation>& runs, Estimate& found) {
-  if (std::isnan(found.error)) return;
-  if (found[kExtrapolated].value > 0) {
-    const Measured spread = found[kDispersion];
-    const double ratio = spread.value / found.mean;
-    return found.set(kRatio, ratio, std::abs(1 - ratio) * found.relative_error());
-  }
   const auto over_decays = [&](auto value) {
     Moments moments;
     for (const Observation& run : runs) {
@@ -224,37 +177,23 @@ void add_dispersion(const std::vector<Observation>& runs, Estimate& found) {
   found.set(kRatio, ratio, scale * over_decays(on_ratio).error);
 }
 
-void add_late_rate(const std::vector<Observation>& runs, std::int64_t sites, Estimate& found) {
-  // A narrower distribution means that many droplets grow at once, and has no constant rate.
-  constexpr double kMinRelativeDispersion = 0.5;
-  constexpr double kShortestMetastableTime = 10;
-  if (std::isnan(found[kRatio].value)) return;
-  if (found[kRatio].value < kMinRelativeDispersion || found.mean < kShortestMetastableTime) {
-    return found.withhold({kRate}, {"growth, and not the wait for one droplet, sets the time."});
-  }
-  std::vector<std::int64_t> times;
-  for (const Observation& run : runs) {
-    if (!run.survived) times.push_back(run.sweep);
-  }
-  const auto quartile = times.begin() + (std::ssize(times) - 1) / 4;
-  std::nth_element(times.begin(), quartile, times.end());
-  Exposure late;
-  for (const Observation& run : runs) {
-    if (run.sweep <= *quartile) continue;
-    late.decays += run.survived ? 0 : 1;
-    late.sweeps += static_cast<double>(run.sweep - *quartile);
-  }
-  if (late.decays < kFewestDecays) return;
-  const double wait = late.sweeps / late.decays;
-  const double relative_error = std::sqrt((1 - 1 / wait) / late.decays);
-  const double rate = 1 / wait / static_cast<double>(sites);
-  found.set(kWait, wait, wait * relative_error);
-  found.set(kRate, rate, rate * relative_error);
-  found.set(kGrowthShare, std::max(1 - wait / found.mean, 0.0));
+void add_wait(std::vector<Observation> runs, Estimate& found) {
+  constexpr double kDecaysForATest = 20;
+  constexpr double kShortestWait = 5;  // a lattice that decays sooner is not metastable
+  const Curve curve = direct::kaplan_meier(std::move(runs));
+  const auto steady = direct::steady_decay(curve);
+  const double onset =
+      steady ? steady->onset : step_of_decay(curve, exposure_after(curve, 0).decays / 4).time;
+  const Exposure late = exposure_after(curve, onset);
+  if (late.decays == 0 || late.wait() < kShortestWait) return;
+  if (late.decays >= kDecaysForATest) found.set(kExponentialP, constancy_after(curve, onset).p);
+  if (!steady) return;
+  const Tail tail = tail_from(onset, onset, late, 1, steady->bias);
+  found.set(kWait, tail.wait, std::sqrt(tail.wait_variance));
 }
 
-Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped) {
-  const Curve curve = kaplan_meier(std::move(runs));
+Estimate lifetime(const std::vector<Observation>& runs, bool may_be_trapped) {
+  const Curve curve = direct::kaplan_meier(runs);
   if (curve.empty()) return {};
   const double decays = exposure_after(curve, 0).decays;
   const auto finished = [decays](Estimate found, double extrapolated) {
@@ -267,14 +206,14 @@ Estimate lifetime(std::vector<Observation> runs, bool may_be_trapped) {
   if (decays >= 2 && step_of_decay(curve, 1).at_risk == decays) {
     Estimate plain = with_tail(curve, {.start = curve.back().time});
     plain.error = plain[kDispersion].value / std::sqrt(decays - 1);
-    return finished(plain, 0);
+    plain = finished(plain, 0);
+    add_dispersion(runs, plain);
+    return plain;
   }
-  if (decays >= kFewestDecays && !may_be_trapped) {
-    auto tail = constant_rate(curve, decays);
-    if (!tail) tail = rising_rate(curve);
-    if (tail && !rate_falls_after(curve, tail->fit_start)) {
-      return finished(with_tail(curve, *tail), curve.back().survival);
-    }
+  if (!may_be_trapped) {
+    auto tail = constant_rate(curve);
+    if (!tail) tail = rising_rate(curve, decays);
+    if (tail) return finished(with_tail(curve, *tail), curve.back().survival);
   }
   return finished({.lower_bound = lower_bound(curve)}, kUnknown);
 }

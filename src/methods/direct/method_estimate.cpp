@@ -36,17 +36,42 @@ Estimate mean_time(const PointRecord& record, std::int64_t runs) {
 }
 
 void explain_missing_mean(const PointRecord& record, Estimate& found) {
-  const bool trapped = may_get_trapped(record.settings());
-  found.awaits_runs = record.censored() > 0;
   if (record.censored() == 0) return;
+  const bool trapped = may_get_trapped(record.settings());
+  found.awaits_runs = !trapped;
   const char* reason =
       found.decays == 0 ? "every run reached max_sweeps before it decayed."
-      : trapped ? "with this start, runs can get trapped for far longer than the others take, so "
-                  "runs that reached max_sweeps allow only a lower bound."
-                : "too few runs decayed before max_sweeps to give more than a lower bound.";
-  found.withhold({kMean},
+      : trapped
+          ? "with these settings, runs can get trapped or decay in stages, so runs that reached "
+            "max_sweeps allow only a lower bound."
+          : "the runs that decayed before max_sweeps do not show a steady decay rate, so "
+            "there is only a lower bound.";
+  found.withhold({kMean, kDispersion, kRatio, kWait},
                  {std::string(reason) + " A higher --max-sweeps continues the censored runs.",
                   remedies(record)});
+}
+
+void add_steady_decay(const PointRecord& record, std::vector<Observation> seen, Estimate& found) {
+  const RunSettings& settings = record.settings();
+  const bool coarsens = settings.start == Start::disordered && may_get_trapped(settings);
+  if (!settings.has_metastable_phase() || coarsens) {
+    found.withhold({kWait}, {"the runs do not wait in a metastable state."});
+  } else if (settings.has_seed_droplet()) {
+    found.withhold({kWait}, {"most late decays can still be those of the seed droplet."});
+  }
+  if (std::isnan(found.mean)) return;
+  add_wait(std::move(seen), found);
+  if (!std::isnan(found[kWait].value)) {
+    return found.set(kGrowthShare, std::max(1 - found[kWait].value / found.mean, 0.0));
+  }
+  const bool is_narrow = found[kRatio].value + 2 * found[kRatio].error < 0.5;
+  if (is_narrow && found.decays > 3) {
+    found.withhold({kWait}, {"growth, and not the wait for one droplet, sets the time."});
+  } else if (found.decays < kFewestDirectRuns) {
+    found.withhold({kWait}, {"too few runs have decayed to show a steady decay rate."});
+  } else {
+    found.withhold({kWait}, {"the decay rate does not become steady while enough runs are left."});
+  }
 }
 
 void add_relaxation_time(const PointRecord& record, Estimate& found) {
@@ -66,19 +91,17 @@ Estimate estimate(const PointRecord& record, std::int64_t runs) {
   Estimate found = mean_time(record, runs);
   // The stopping rule asks for many smaller numbers of runs, and needs only the mean.
   if (runs < record.point().replicas) return found;
-  const RunSettings& settings = record.settings();
   if (std::isnan(found.mean)) explain_missing_mean(record, found);
-  const std::vector<Observation> seen = observations(record, runs);
-  add_dispersion(seen, found);
-  const bool coarsens = settings.start == Start::disordered && may_get_trapped(settings);
-  if (!settings.has_metastable_phase() || coarsens) {
-    found.withhold({kRate}, {"the runs do not wait in a metastable state."});
-  } else if (settings.has_seed_droplet()) {
-    found.withhold({kRate}, {"most late decays can still be those of the seed droplet."});
-  } else {
-    add_late_rate(seen, settings.geometry().free_count(), found);
+  std::vector<Observation> seen = observations(record, runs);
+  if (found.decays == 1 && !std::isnan(found.mean)) {
+    found.withhold({kDispersion, kRatio}, {"one run shows no spread."});
+  } else if (!std::isnan(found.mean) && std::isnan(found[kRatio].value)) {
+    add_dispersion(seen, found);
   }
-  if (DirectSettings::of(settings).until != Until::nucleation) add_relaxation_time(record, found);
+  add_steady_decay(record, std::move(seen), found);
+  if (DirectSettings::of(record.settings()).until != Until::nucleation) {
+    add_relaxation_time(record, found);
+  }
   return found;
 }
 
