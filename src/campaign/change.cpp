@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "campaign/results.hpp"
 #include "campaign/wanted_runs.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
@@ -91,7 +92,12 @@ void check_change(const Campaign& campaign, const Change& change) {
         asked ? reason_to_refuse(record, *asked) : "it is no longer asked for";
     if (!reason.empty()) throw loss_of_runs(campaign, index, reason);
   }
-  for (const Point& point : change.added) totals.add(point);
+  for (const Point& point : change.added) {
+    if (has_faulty_generator(point.settings)) {
+      throw InputError(fmt::format("{} Use --rng counter or --order sequential.", kGeneratorFault));
+    }
+    totals.add(point);
+  }
   totals.check(totals_of(campaign));
 }
 

@@ -28,6 +28,12 @@ std::string likely_temperature(const Parameters& model) {
 
 Estimate estimate(const PointRecord& record) {
   Estimate found = method_of(record.settings()).estimate(record, record.point().replicas);
+  if (has_faulty_generator(record.settings())) {
+    found = {.decays = found.decays};
+    std::vector<Quantity> all{kMean};
+    std::ranges::copy(all_quantities(), std::back_inserter(all));
+    found.withhold(all, {std::string(kGeneratorFault), {"--rng counter --kernel fast", kDrop}});
+  }
   if (std::isnan(found.mean) && !found.withholds(kMean)) {
     found.awaits_runs = found.awaits_runs || !record.complete();
     found.withhold({kMean}, {record.complete() ? "the runs do not determine it."
@@ -79,12 +85,6 @@ bool misses_precision(const PointRecord& record, const Estimate& found) {
 std::vector<Caution> cautions_on(const RunSettings& settings) {
   const Parameters& model = settings.model;
   std::vector<Caution> cautions;
-  if (settings.generator == Generator::lcg16807 && model.order == Order::random) {
-    cautions.push_back({"WRONG: lcg16807 in random order",
-                        "lcg16807 gives WRONG times in random order, because each random number is "
-                        "correlated with the choice of the site before it. Use --rng counter, "
-                        "unless that fault is what you study."});
-  }
   if (settings.start == Start::ordered && model.temperature >= 1) {
     cautions.push_back(
         {"not below Tc",

@@ -15,6 +15,14 @@ inline bool is_final(const PointRecord& record) {
   return record.complete() && record.censored() == 0;
 }
 
+/// Such points are refused. Stored ones give no estimate.
+inline bool has_faulty_generator(const RunSettings& settings) {
+  return settings.generator == Generator::lcg16807 && settings.model.order == Order::random;
+}
+inline constexpr std::string_view kGeneratorFault =
+    "rng lcg16807 gives wrong results in random order, because each number is correlated with the "
+    "choice of the site before it.";
+
 /// What all runs so far give, by the point's method. If the mean is missing, a note says why.
 Estimate estimate(const PointRecord& record);
 
@@ -30,7 +38,7 @@ double seconds_left(const PointRecord& record);
 /// Whether the point has ended without reaching its precision.
 bool misses_precision(const PointRecord& record, const Estimate& found);
 
-/// A warning about settings that can be run, but whose ⟨t⟩ is not what it seems to be.
+/// A remark on settings that give valid numbers, but may not be what the user meant.
 struct Caution {
   std::string_view label;  ///< a few words, for a table
   std::string text;

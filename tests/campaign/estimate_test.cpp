@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "campaign/change.hpp"
 #include "campaign/support.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/registry.hpp"
@@ -90,23 +91,100 @@ TEST(Estimate, IsNotRaisedByYoungRunsWhenAllTimesAreAlike) {
   EXPECT_DOUBLE_EQ(estimate(record).mean, 100);
 }
 
-TEST(Estimate, AveragesForwardFluxRatesWithTheZerosAmongThem) {
-  Point point{.settings = {}, .replicas = 2};
-  point.settings.method = "ffs";
+PointRecord ffs_point(const std::vector<FfsEstimate>& results, const Layout& layout = {}) {
+  Point point{.settings = {.model = {2, 32, 0.5, 0.8}, .method = "ffs", .layout = layout},
+              .replicas = std::ssize(results)};
   PointRecord record(point, {{}});
-  for (const std::int64_t replica : {0, 1}) {
-    Extras extras;
-    FfsEstimate result;
-    result.rate = 1e-200 * static_cast<double>(replica);
-    extras.result = encode(result);
+  for (std::int64_t replica = 0; replica < point.replicas; ++replica) {
     record.finish(replica, {.sweeps = 1});
-    record.attach(replica, extras);
-    if (replica == 0) {
-      EXPECT_TRUE(std::isnan(estimate(record).mean));
-    }
+    record.attach(replica, {.result = encode(results[replica])});
   }
-  EXPECT_DOUBLE_EQ(estimate(record).mean, 2e200);
-  EXPECT_DOUBLE_EQ(estimate(record).error, 2e200);
+  return record;
+}
+
+/// An estimate as earlier releases stored it, without its time factor.
+FfsEstimate ffs_result(double rate, double growth_time = 50) {
+  FfsEstimate result;
+  result.rate = rate;
+  result.critical_size = 12;
+  result.growth_time = growth_time;
+  result.stages = {{2, 512, 100, 50, 0.5}};
+  return result;
+}
+
+FfsEstimate timed(FfsEstimate result, double time_factor) {
+  result.time_factor = time_factor;
+  result.transit_time = result.growth_time;
+  result.rise_time = 0;
+  return result;
+}
+
+TEST(ForwardFlux, RatesAreAveragedWithTheZerosAmongThem) {
+  std::vector results(20, timed(ffs_result(0), 3));
+  EXPECT_TRUE(estimate(ffs_point(results)).withholds(kMean));
+  results[0].rate = 1e-200;
+  EXPECT_TRUE(estimate(ffs_point(results)).withholds(kMean));
+  EXPECT_TRUE(estimate(ffs_point(results)).awaits_runs);
+  std::fill_n(results.begin(), 10, results[0]);
+  const Estimate found = estimate(ffs_point(results));
+  EXPECT_DOUBLE_EQ(found.mean, 6e200);
+  EXPECT_NEAR(found.relative_error(), 1 / std::sqrt(19.0), 1e-12);
+}
+
+TEST(ForwardFlux, AFewEstimatesThatAgreeGetTheErrorOfTheirStages) {
+  const Estimate found = estimate(ffs_point(std::vector(4, timed(ffs_result(1e-9), 1))));
+  EXPECT_NEAR(found.relative_error(), 1.5 * std::sqrt(0.5 / 50 / 4), 1e-6);
+  EXPECT_GT(found[kCriticalSize].error, 0);
+}
+
+TEST(ForwardFlux, TheWaitLeavesOutTheTransitAndNeedsAShortOne) {
+  const Estimate found = estimate(ffs_point(std::vector(20, timed(ffs_result(1e-3), 1))));
+  EXPECT_DOUBLE_EQ(found[kWait].value, 950);
+  EXPECT_DOUBLE_EQ(found[kRate].value, 1.0 / 950 / 1024);
+  const Estimate slow = estimate(ffs_point(std::vector(20, timed(ffs_result(1e-2), 1))));
+  EXPECT_DOUBLE_EQ(slow.mean, 100);
+  EXPECT_TRUE(slow.withholds(kRate) && slow.withholds(kDispersion));
+}
+
+TEST(ForwardFlux, OneStalledEstimateLeavesNoMean) {
+  std::vector results(20, timed(ffs_result(1e-6), 1));
+  results[7].stalled = true;
+  EXPECT_TRUE(estimate(ffs_point(results)).withholds(kMean));
+}
+
+TEST(ForwardFlux, EstimatesWithoutATimeFactorGiveABoundWhereTheyMayHaveMissedTime) {
+  EXPECT_DOUBLE_EQ(estimate(ffs_point(std::vector(20, ffs_result(1e-5)))).mean, 1e5);
+  const Estimate slow = estimate(ffs_point(std::vector(20, ffs_result(1e-5, 5000))));
+  EXPECT_TRUE(slow.withholds(kMean) && slow.withholds(kRate));
+  EXPECT_NEAR(slow.lower_bound, 1e5, 1);
+
+  std::vector<std::uint8_t> wall(1024);
+  std::fill_n(wall.begin(), 32, 1);
+  const Layout walled{Boundary::periodic, {}, Grid(wall)};
+  std::vector results(20, ffs_result(1e-5));
+  EXPECT_TRUE(estimate(ffs_point(results, walled)).withholds(kMean));
+  results.resize(40, timed(ffs_result(1e-5), 3));
+  EXPECT_DOUBLE_EQ(estimate(ffs_point(results, walled)).mean, 3e5);
+}
+
+TEST(Estimate, OfAStoredPointWithTheFaultyGeneratorIsWithheld) {
+  Point point{.settings = {.model = {2, 8, 0.5, 1, Rule::heat_bath, Order::random},
+                           .kernel = KernelKind::reference,
+                           .generator = Generator::lcg16807},
+              .replicas = 30};
+  Campaign campaign;
+  PointRecord& record = campaign.points.emplace_back(point, std::vector<Origin>{{}});
+  for (std::int64_t replica = 0; replica < point.replicas; ++replica) {
+    record.finish(replica, {.time = 1 + replica * replica, .sweeps = 999});
+  }
+  const Estimate found = estimate(record);
+  EXPECT_TRUE(found.withholds(kMean) && found.withholds(kRate));
+  EXPECT_TRUE(std::isnan(found.lower_bound) && std::isnan(found[kDispersion].value));
+
+  Change change = no_change(campaign);
+  change.stored[0]->dropped = true;
+  apply_change(campaign, change);
+  EXPECT_TRUE(campaign.points[0].point().dropped);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 POINT = "--q 2 --size 8 --replicas 2"
@@ -46,19 +47,57 @@ def test_a_bare_point_is_not_blamed_on_a_comma(pottsnuc):
     assert "comma" not in message
 
 
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        ("--fields 2 --order random --rng lcg16807", "WRONG"),
-        ("--fields 2 --temperature 1.5", "--temperature 0.66103"),
-    ],
-)
-def test_settings_that_mislead_are_marked_wherever_the_time_is_shown(pottsnuc, options, words):
-    asked = ("run", *POINT.split(), *options.split(), "-o", "a.h5")
+@pytest.mark.parametrize("extra", [[], ["--dry-run"]])
+def test_the_papers_generator_is_refused_in_random_order(pottsnuc, extra):
+    point = (*POINT.split(), "--fields", 2, "--order", "random", "--rng", "lcg16807")
+    assert "--rng counter" in pottsnuc("run", *point, *extra, "-o", "a.h5", expect=2).stderr
+    assert not Path("a.h5").exists()
+
+
+def test_a_temperature_above_tc_gets_a_remark_on_units_wherever_the_time_is_shown(pottsnuc):
+    asked = ("run", *POINT.split(), "--fields", 2, "--temperature", 1.5, "-o", "a.h5")
+    words = "--temperature 0.66103"
     assert words in pottsnuc(*asked, "--dry-run").stderr
     assert words in pottsnuc(*asked).stderr
     assert words in pottsnuc("status", "a.h5").stderr
-    assert words in pottsnuc.status("a.h5")["points"][0]["advice"][0]
+    (point,) = pottsnuc.status("a.h5")["points"]
+    assert any(words in advice for advice in point["advice"])
+    assert point["estimate"]["mean"] > 0
+
+
+def estimate_of(pottsnuc, options):
+    pottsnuc("run", "--boundary", "periodic", "--seed", 1, *options.split(), "-o", "a.h5")
+    return pottsnuc.status("a.h5")["points"][0]["estimate"]
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ("--q 2 --size 8 --fields 0.4 --method ffs --replicas 4", "too small"),
+        ("--q 10 --size 10 --temperature 0.9 --fields 0.25 --method ffs --replicas 4", "too small"),
+        ("--q 2 --size 16 --fields 0.8 --threshold 0.98 --replicas 200", "sure to grow"),
+        (
+            "--q 2 --size 16 --fields 0.02 --temperature 1.1 --threshold 0.1 --method ensemble"
+            " --replicas 20",
+            "no rate",
+        ),
+    ],
+)
+def test_a_time_that_is_not_one_of_nucleation_gives_no_rate(pottsnuc, options, reason):
+    estimate = estimate_of(pottsnuc, options)
+    assert estimate["mean"] > 0
+    assert estimate["rate"] is None
+    assert reason in estimate["note"]
+
+
+def test_censored_runs_between_walls_give_a_true_bound(pottsnuc):
+    walls = np.zeros((16, 16))
+    walls[[0, 8]] = 1
+    np.savetxt("walls.txt", walls)
+    options = "--q 2 --size 16 --fields 0.8 --threshold 0.4 --replicas 1000 --max-sweeps 5000"
+    estimate = estimate_of(pottsnuc, f"{options} --pinned walls.txt")
+    assert estimate["mean"] is estimate["rate"] is None
+    assert 4500 < estimate["lower_bound"] < 5000
 
 
 @pytest.mark.parametrize(
@@ -80,3 +119,10 @@ def test_one_run_gives_no_spread(pottsnuc):
     estimate = pottsnuc.status("a.h5")["points"][0]["estimate"]
     assert estimate["mean"] > 0
     assert estimate["stderr"] is estimate["dispersion"] is None
+
+
+def test_censored_runs_that_also_wait_for_their_threshold_give_a_true_bound(pottsnuc):
+    point = "--q 2 --size 24 --fields 0.14 --temperature 0.78 --threshold 0.001"
+    estimate = estimate_of(pottsnuc, f"{point} --replicas 100 --max-sweeps 2000")
+    assert estimate["mean"] is None
+    assert 1000 < estimate["lower_bound"] < 2000
