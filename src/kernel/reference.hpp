@@ -18,28 +18,28 @@ class SequentialSource {
   static constexpr auto kMarks = UpdateTable::Marks::where_rare;
 
   SequentialSource(const Parameters& /*model*/, const Geometry& geometry, const UpdateTable& table)
-      : times_(sequential_times_per_sweep(geometry)), marks_(table.mark_rate(), times_) {}
+      : marks_(table.mark_rate(), geometry.site_count()), sites_(geometry.site_count()) {}
 
   void seek(StreamKey key, std::int64_t sweep) {
-    uniforms_ = Uniforms(key, times_, {.sweep = sweep});
+    uniforms_ = Uniforms(key, sites_, {.sweep = sweep});
     marks_.seek(key, {.sweep = sweep});
     time_ = 0;
   }
 
   /// Calls update(site, draw) for each update of the next sweep.
   void sweep(const Geometry& geometry, const auto& update) {
-    for (std::int64_t site = 0; site < times_; ++site, ++time_) {
+    for (std::int64_t site = 0; site < sites_; ++site, ++time_) {
       const bool marked = marks_.front() == time_;
       if (marked) marks_.pop();
-      if (site < geometry.site_count() && geometry.is_free(site)) {
+      if (geometry.is_free(site)) {
         update(site, Draw{marked, uniforms_.v(time_)});
       }
     }
   }
 
  private:
-  std::int64_t times_;  ///< the time steps per sweep
   MarkTimes marks_;
+  std::int64_t sites_;
   Uniforms uniforms_;
   std::int64_t time_ = 0;
 };

@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "kernel/dense/dense_kernel.hpp"
-#include "kernel/general/general_sequential.hpp"
 #include "kernel/kernel.hpp"
 #include "kernel/random_order/fast_random.hpp"
 #include "kernel/reference.hpp"
@@ -16,12 +15,14 @@ namespace {
 
 /// The lattices that a kernel supports.
 enum class Lattices : std::uint8_t {
+  all,
   plain,     ///< helical, with only free sites
   periodic,  ///< periodic, with only free sites
   general,   ///< all that are not plain
 };
 
 bool includes(Lattices lattices, const Layout& layout) {
+  if (lattices == Lattices::all) return true;
   if (lattices != Lattices::periodic) return layout.is_plain() == (lattices == Lattices::plain);
   return layout.boundary == Boundary::periodic &&
          Layout{Boundary::helical, layout.lattice, layout.pinned}.is_plain();
@@ -48,15 +49,13 @@ constexpr auto kKernels = [] {
   using enum Order;
   using enum Lattices;
   return std::to_array<KernelEntry>({
-      {fast, counter, sequential, plain, "sequential-1", construct<FastSequentialKernel>},
+      {fast, counter, sequential, all, "sequential-1", construct<FastSequentialKernel>},
       {fast, counter, random, plain, "random-skip-1", construct<FastRandomKernel>},
-      {fast, counter, sequential, general, "general-seq-1", construct<GeneralSequentialKernel>},
       {fast, counter, random, general, "general-skip-1", construct<FastRandomKernel>},
       {dense, counter, sequential, plain, "dense-1", construct<DenseKernel>},
       {dense, counter, sequential, periodic, "dense-periodic-1", construct<DenseKernel>},
-      {reference, counter, sequential, plain, "sequential-1", construct<SequentialReference>},
+      {reference, counter, sequential, all, "sequential-1", construct<SequentialReference>},
       {reference, counter, random, plain, "random-plain-1", construct<RandomReference>},
-      {reference, counter, sequential, general, "general-seq-1", construct<SequentialReference>},
       {reference, counter, random, general, "general-plain-1", construct<RandomReference>},
       {reference, lcg16807, sequential, plain, "lcg16807-1", construct<LcgReference>},
       {reference, lcg16807, random, plain, "lcg16807-1", construct<LcgReference>},

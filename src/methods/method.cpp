@@ -42,11 +42,9 @@ std::string kernel_stream(const RunSettings& settings) {
 double one_lattice_bytes(const RunSettings& settings) {
   // The lattice, the kernel's bit maps, and a second copy while a checkpoint is loaded.
   constexpr double kBytesPerSite = 2.25;
-  // Lattices that are not plain add tables of the sites' kinds, and lists of the sites that are
-  // not free.
+  // Lattice files add lists of the sites that are not free, and of their neighbours.
   const Layout& layout = settings.layout;
-  const bool has_grids = !layout.lattice.empty() || !layout.pinned.empty();
-  const double tables = layout.is_plain() ? 0 : (has_grids ? 7 : 3);
+  const double tables = layout.lattice.empty() && layout.pinned.empty() ? 0 : 7;
   return (kBytesPerSite + tables) * static_cast<double>(site_count(settings.model));
 }
 

@@ -51,7 +51,7 @@ std::int64_t Geometry::seed_count() const {
   return count;
 }
 
-std::int64_t Geometry::exposed_count() const {
+std::vector<std::int64_t> Geometry::exposed_sites() const {
   // Only the defects are visited, since an open lattice can have 10⁹ sites.
   std::vector<std::int64_t> sites;
   for (const std::uint32_t fixed : fixed_sites_) {
@@ -62,8 +62,9 @@ std::int64_t Geometry::exposed_count() const {
     sites.insert(sites.end(), {k, site_count() - 1 - k, k * size_, k * size_ + size_ - 1});
   }
   std::ranges::sort(sites);
-  return std::count_if(sites.begin(), std::unique(sites.begin(), sites.end()),
-                       [&](std::int64_t site) { return site != kNoSite && is_free(site); });
+  sites.erase(std::unique(sites.begin(), sites.end()), sites.end());
+  std::erase_if(sites, [&](std::int64_t site) { return site == kNoSite || !is_free(site); });
+  return sites;
 }
 
 std::array<std::int64_t, 4> Geometry::general_neighbours(std::int64_t site) const {

@@ -88,9 +88,10 @@ class Geometry {
 
   /// The number of free sites that start outside the metastable state. They form the seed droplet.
   [[nodiscard]] std::int64_t seed_count() const;
-  /// The number of free sites next to an open edge, a vacancy, or a site that is pinned outside the
-  /// metastable state. Droplets form more easily there.
-  [[nodiscard]] std::int64_t exposed_count() const;
+  /// The free sites next to an open edge, a vacancy, or a site that is pinned outside the
+  /// metastable state, in increasing order. Droplets form more easily there.
+  [[nodiscard]] std::vector<std::int64_t> exposed_sites() const;
+  [[nodiscard]] std::int64_t exposed_count() const { return std::ssize(exposed_sites()); }
 
   [[nodiscard]] bool is_vacancy(std::int64_t site) const {
     return !layout_.lattice.empty() && layout_.lattice.cells()[site] == kVacancy;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 
 #include "model/geometry.hpp"
@@ -62,10 +63,10 @@ struct Neighbourhood {
   /// The slot of the first missing neighbour, or 0 if none is missing. The pattern shows which
   /// others are missing too.
   [[nodiscard]] constexpr unsigned first_missing() const {
-    for (unsigned slot = kRight; slot <= kDown; ++slot) {
-      if ((*this)[slot] == kVacancy) return slot;
-    }
-    return 0;
+    // Adding 1 to the low seven bits of a byte sets its top bit only if they are all set.
+    static_assert(kVacancy == 255);
+    const std::uint64_t missing = ((bytes & 0x7F7F7F7F00) + 0x0101010100) & bytes & 0x8080808000;
+    return static_cast<unsigned>(std::countr_zero(missing)) / 8 % 8;
   }
 
   std::uint64_t bytes = 0;

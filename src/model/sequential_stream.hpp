@@ -4,7 +4,8 @@
 // has a Draw (see update_table.hpp): Uniforms gives its v, and MarkTimes says whether it is marked.
 // Both can jump to any sweep, so a kernel never pays for the draws of updates that it skips.
 //
-// A `time` counts updates. Each kernel chooses the origin of its own clock.
+// A `time` counts updates. Every site has one in each sweep, which is unused unless the site is
+// free. Each kernel chooses the origin of its own clock.
 
 #include <array>
 #include <cstddef>
@@ -26,13 +27,6 @@ struct Moment {
   std::int64_t sweep = 0;
   std::int64_t time = 0;
 };
-
-/// The number of time steps per sweep. Step i belongs to site i, whether that site is free or not.
-/// Unless Geometry::is_plain(), the number is rounded up to a multiple of 8, so that every sweep
-/// begins with a new random word of top bytes (see Uniforms).
-inline std::int64_t sequential_times_per_sweep(const Geometry& geometry) {
-  return geometry.is_plain() ? geometry.site_count() : (geometry.site_count() + 7) / 8 * 8;
-}
 
 /// The uniform number v of every update. The top byte of v nearly always decides the outcome, so
 /// eight updates share one random word for their top bytes. The other 55 bits come from a second

@@ -34,15 +34,13 @@ double plain_sweep_of(const RunSettings& settings, double isolated_spins) {
 
 /// What other boundaries and impurities add to a sweep of the ordered state. This fits times at
 /// L = 8 to 128 and 0.15 to 0.7 Tc, with edges, walls and vacancies, to about a factor of 4.
-double layout_cost_of(const RunSettings& settings, double isolated_spins) {
+double layout_cost_of(const RunSettings& settings) {
   if (settings.layout.is_plain()) return 0;
-  // The kernels cannot skip exposed sites.
+  // The kernels cannot skip exposed sites. Periodic edges cost too little to count.
   const auto exposed = static_cast<double>(settings.geometry().exposed_count());
-  const double cost = exposed > 0 ? 80 + 10 * exposed : 0;
-  if (settings.model.order == Order::random) return cost;
-  // The sequential kernel for such lattices skips only whole blocks of 64 sites.
-  return std::min(cost + 10 * plain_sweep_of(settings, isolated_spins),
-                  every_site_in_vectors(settings));
+  if (exposed == 0) return 0;
+  if (settings.model.order == Order::random) return 80 + 10 * exposed;
+  return std::min(15 + 3 * exposed, every_site_in_vectors(settings));
 }
 
 double metastable_sweep_of(const RunSettings& settings, double isolated_spins) {
@@ -66,7 +64,7 @@ WorkModel::WorkModel(const RunSettings& settings)
       // The other rules propose the right one of q - 1 states only that rarely.
       growth_sweeps_(3 * std::int64_t{settings.model.size} / 2 *
                      (settings.model.rule == Rule::heat_bath ? 1 : settings.model.q - 1)) {
-  if (!from_disorder_) metastable_sweep_ += layout_cost_of(settings, isolated_spins_);
+  if (!from_disorder_) metastable_sweep_ += layout_cost_of(settings);
 }
 
 double WorkModel::sweep(std::int64_t droplet_size) const {

@@ -37,6 +37,17 @@ void expect_same_trajectory(const Parameters& model, RandomInputs& random, std::
   }
 }
 
+/// So few that the skipping path is used: a site pinned in any state, and perhaps a vacancy.
+Layout few_fixed_sites(const Parameters& model, Boundary boundary, RandomInputs& random) {
+  std::vector<State> states(site_count(model), initial_state(model));
+  std::vector<std::uint8_t> pinned(states.size());
+  const std::int64_t site = random.below(site_count(model));
+  states[site] = static_cast<State>(random.below(model.q));
+  pinned[site] = 1;
+  if (random.below(2) == 0) states[random.below(site_count(model))] = kVacancy;
+  return {boundary, Grid(states), Grid(pinned)};
+}
+
 class FastSequential : public OnEachTarget {};
 class SlowFastSequential : public OnEachTarget {};
 
@@ -94,6 +105,27 @@ TEST_P(FastSequential, EqualsTheReferenceWithAnyBoundaryVacanciesAndPinnedSites)
   }
 }
 
+TEST_P(FastSequential, EqualsTheReferenceWhileDropletsComeAndGoAtEdgesAndFixedSites) {
+  RandomInputs random(GetParam());
+  for (const Boundary boundary : {Boundary::periodic, Boundary::open}) {
+    for (const Parameters& model : {Parameters{2, 13, 0.45, 0.6}, Parameters{5, 20, 0.45, -1.2},
+                                    Parameters{2, 3, 0.4, -0.5, Rule::metropolis}}) {
+      expect_same_trajectory(model, random, 50'000, {boundary, {}, {}});
+      expect_same_trajectory(model, random, 50'000, few_fixed_sites(model, boundary, random));
+    }
+  }
+}
+
+TEST_P(FastSequential, EqualsTheReferenceWithLongRowsAndAnyBoundary) {
+  RandomInputs random(GetParam());
+  for (const auto& [model, boundary] :
+       {std::pair{Parameters{2, 256, 0.8, -0.3}, Boundary::periodic},
+        {Parameters{3, 182, 0.5, -1}, Boundary::periodic},
+        {Parameters{5, 257, 0.5, 1}, Boundary::open}}) {
+    expect_same_trajectory(model, random, 3 * site_count(model), {boundary, {}, {}});
+  }
+}
+
 TEST(FastSequentialOnLargeLattices, EqualsTheReferenceOnRowsOfSeveralChunks) {
   for (const Parameters& model : {Parameters{2, 2051, 0.5, 2}, Parameters{3, 2051, 0.4, -3}}) {
     const auto fast = fast_kernel(model);
@@ -120,8 +152,11 @@ TEST_P(SlowFastSequential, EqualsTheReferenceOnAThousandGeneralLattices) {
   for (int trial = 0; trial < 1000; ++trial) {
     Parameters model = random.model(Order::sequential);
     if (trial % 3 == 0) model.size = 3 + static_cast<int>(random.below(70));
-    if (trial % 100 == 0) model.size = random.pick({128, 255, 363});
-    expect_same_trajectory(model, random, 50'000 + 2 * site_count(model), random.layout(model));
+    if (trial % 25 == 0) model.size = random.pick({128, 182, 255, 256, 257, 363});
+    Layout layout = random.layout(model);
+    if (trial % 4 == 0) layout = few_fixed_sites(model, layout.boundary, random);
+    if (trial % 4 == 1) layout = {random.pick({Boundary::periodic, Boundary::open}), {}, {}};
+    expect_same_trajectory(model, random, 50'000 + 3 * site_count(model), layout);
   }
 }
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstdio>
 #include <map>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -88,6 +89,28 @@ void print_lattices(const std::string& prefix) {
   }
 }
 
+/// The speed of periodic lattices as a share of the helical speed, over the speed map.
+void print_boundaries(const std::string& prefix) {
+  print_header({"Row", "q, L, T/Tc, h", "Helical", "Periodic, as a share"});
+  std::vector<double> logarithms;
+  for (const MapRow& row : kSpeedMap) {
+    if (!row.name.starts_with(prefix)) continue;
+    for (const Runs& helical : row.points) {
+      const std::vector<double> found = speeds(
+          {fast_runs(helical), fast_runs({helical.model, helical.max_sweeps, Shape::periodic})},
+          0.3);
+      std::printf("| %s | %d, %d, %g, %g | %.3f | %.2f |\n", row.name.data(), helical.model.q,
+                  helical.model.size, helical.model.temperature, helical.model.field, found[0],
+                  found[1] / found[0]);
+      logarithms.push_back(std::log(found[1] / found[0]));
+    }
+  }
+  const double sum = std::accumulate(logarithms.begin(), logarithms.end(), 0.0);
+  std::printf("\nPeriodic as a share of helical: geometric mean %.2f, worst point %.2f\n",
+              std::exp(sum / static_cast<double>(logarithms.size())),
+              std::exp(std::ranges::min(logarithms)));
+}
+
 void print_rules() {
   print_header({"q, L, h", "Order", "`heat-bath`", "`glauber`", "`metropolis`"});
   for (Runs runs : {kSpeedMap[0].points[1], kSpeedMap[1].points[1], kSpeedMap[2].points[1]}) {
@@ -160,6 +183,7 @@ int main(int argc, char** argv) {
       {"map", [&] { pottsnuc::print_map(row); }},
       {"regimes", [&] { pottsnuc::print_map(row); }},  // its name in version 1.0
       {"lattices", [&] { pottsnuc::print_lattices(row); }},
+      {"boundaries", [&] { pottsnuc::print_boundaries(row); }},
       {"rules", pottsnuc::print_rules},
       {"temperatures", pottsnuc::print_temperatures},
       {"sizes", pottsnuc::print_sizes},
@@ -175,8 +199,8 @@ int main(int argc, char** argv) {
                              : std::ranges::any_of(pottsnuc::kSpeedMap, chosen);
   if (argc < 2 || argc > 3 || !tables.contains(argv[1]) || !known_row) {
     std::fputs(
-        "usage: pottsnuc_benchmark map [ROW]|lattices [ROW]|rules|temperatures|sizes|targets|dense|"
-        "ensemble [warm|cold]|multispin|free-energy|metropolis\n",
+        "usage: pottsnuc_benchmark map [ROW]|lattices [ROW]|boundaries [ROW]|rules|temperatures|"
+        "sizes|targets|dense|ensemble [warm|cold]|multispin|free-energy|metropolis\n",
         stderr);
     return 2;
   }

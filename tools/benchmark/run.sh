@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Usage: tools/benchmark/run.sh [TABLE]...
 #
-# The tables are map, lattices, forward-flux, rules, temperatures, sizes, targets, dense, ensemble,
-# multispin, free-energy and mcising.
+# The tables are map, lattices, boundaries, forward-flux, rules, temperatures, sizes, targets,
+# dense, ensemble, multispin, free-energy and mcising.
 #
 # Builds the benchmark and prints the tables named; by default, map and forward-flux. Speeds are in
 # site updates a nanosecond. docs/results/performance.md explains them. Run it on an idle machine.

@@ -21,21 +21,33 @@ std::uint8_t TransitionTable::evaluate(const UpdateTable& exact, unsigned index,
 }
 
 Blocks::Blocks(const SequentialRun& run) {
-  for (const bool in_field : {false, true}) {
-    int bound = 0;
-    for (int like = 4; like >= 0; --like) {
-      const int index = ByteTable::site_class(like, in_field);
-      bound = std::max(bound, run.table.stay_from[index]);
-      change_below[index] = static_cast<std::uint8_t>(std::min(bound, 255));
+  for (const UpdateTable::Row& row : run.table.exact.rows()) {
+    const State self = row.example[Neighbourhood::kSelf];
+    const auto bound = static_cast<std::uint8_t>(std::min(ByteTable::stay_byte(row), 255));
+    Lookup& bounds = change_below[row.example.first_missing() != 0 ? 1 : 0];
+    for (int equal = 0; equal <= row.example.count(self); ++equal) {
+      std::uint8_t& entry = bounds[ByteTable::site_class(equal, self == kFieldState)];
+      entry = std::max(entry, bound);
     }
   }
   if (run.q != 2) return;
+  const bool some_missing = run.masks.has_missing_neighbours;
+  const State one = some_missing ? run.initial : 1;
+  const int weight = some_missing ? 2 : 1;
   for (const UpdateTable::Row& row : run.table.exact.rows()) {
-    const int index = 8 * row.example[Neighbourhood::kSelf] + row.example.count(1);
-    const std::uint64_t flip = flip_below_v[0][index] = row.ends[0][0];
-    flip_below_v[1][index] = row.ends[1][0];
-    flip_below[index] = static_cast<std::uint8_t>(
-        flip == 0 ? 0 : std::clamp<std::uint64_t>(flip >> Draw::kFineBits, 1, 255));
+    const int first = row.example[Neighbourhood::kSelf] == one ? 8 : 0;
+    const int total = weight * row.example.count(one) + row.example.count(kVacancy);
+    const std::uint64_t flip = row.ends[0][0];
+    for (int sum = 0; sum < std::ssize(flip_below); ++sum) {
+      for (int known = 0; known < 8; ++known) {
+        // Totals that cannot occur repeat the highest, since the adder needs a monotonic rule.
+        if (std::min(known + weight * sum, 4 * weight) != total) continue;
+        flip_below_v[0][sum][first + known] = flip;
+        flip_below_v[1][sum][first + known] = row.ends[1][0];
+        flip_below[sum][first + known] = static_cast<std::uint8_t>(
+            flip == 0 ? 0 : std::clamp<std::uint64_t>(flip >> Draw::kFineBits, 1, 255));
+      }
+    }
   }
 }
 

@@ -2,13 +2,17 @@
 
 // The block path, which makes sequential sweeps with vector instructions.
 //
-// It treats the helical lattice as one long string of sites, in blocks of 64. Consecutive blocks
+// It treats the lattice as one long string of sites, in blocks of 64. Consecutive blocks
 // are processed together as a chunk. When a chunk begins, the new state of each site's left
 // neighbour is not yet known, and if rows are short neither is that of its upper neighbour. There
 // are three ways to handle this dependence. For q = 2 it has the form of the carries in an addition
 // (ising_inl.hpp). For larger q, a filter finds the few sites that may change, and those are
 // updated in order (filter_inl.hpp). If q is 3 or 4 and many sites change, a table gives each
 // site's outcome for every left state (transitions_inl.hpp).
+//
+// On a lattice that is not plain, the vectors take the neighbours of the first and the last column
+// from the other end of the row (sequential/layout_masks.hpp). The first site of a row then does
+// not depend on the site before it, and the last depends on the new state of the first.
 
 #include <array>
 #include <cstdint>
@@ -58,27 +62,29 @@ struct Blocks {
   /// The most sites in a chunk. Its random bytes and its three rows of states then take 8 KiB, and
   /// stay in the first-level cache.
   static constexpr int kChunkSites = 2048;
+  static_assert(kChunkSites + 128 <= LayoutMasks::kReach);
   /// With shorter rows, the first and the last row would share a block, so each site is updated
   /// singly.
   static constexpr int kShortestRow = 9;
   /// From this row length on, a chunk is at most one row long, so that all upper neighbours are
   /// known. Shorter chunks would cost more than that saves. The value is empirical.
   static constexpr int kLongRow = 256;
-  /// A table for a 16-byte vector lookup, which may start at any of the first three entries.
-  using Lookup = std::array<std::uint8_t, 18>;
+  /// A table for a 16-byte vector lookup.
+  using Lookup = std::array<std::uint8_t, 16>;
 
   explicit Blocks(const SequentialRun& run);
 
-  /// Indexed by ByteTable::site_class(). An unmarked update of a site with at least that many equal
-  /// neighbours can change it only if min(top byte, 254) is below the entry.
-  Lookup change_below{};
+  /// Indexed by whether a neighbour is missing, and then by ByteTable::site_class(). An unmarked
+  /// update of a site with at least that many equal neighbours can change it only if min(top byte,
+  /// 254) is below the entry.
+  std::array<Lookup, 2> change_below{};
 
-  /// For q = 2, indexed by 8 times the site's state plus the sum of its neighbours' states. An
-  /// unmarked update flips the site if max(top byte, 1) is below the entry, and does not if it is
-  /// above.
-  Lookup flip_below{};
+  /// For q = 2, indexed by the sum of the neighbours that are not yet known, and then by 8 times
+  /// the site plus the sum of the others (see IsingCases). An unmarked update flips the site if
+  /// max(top byte, 1) is below the entry, and does not if it is above.
+  std::array<Lookup, 3> flip_below{};
   /// The same bounds for all bits of v, for unmarked updates and for marked ones.
-  std::array<std::array<std::uint64_t, 16>, 2> flip_below_v{};
+  std::array<std::array<std::array<std::uint64_t, 16>, 3>, 2> flip_below_v{};
 
   /// The top bytes of the present chunk, with room for vectors to read past its end.
   alignas(64) std::array<std::uint64_t, kChunkSites / 8 + 16> random_words{};

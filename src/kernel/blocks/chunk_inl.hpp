@@ -24,6 +24,59 @@ struct Chunk {
 /// One bit for each site of a chunk.
 using ChunkBits = std::uint64_t[Chunk::kBlocks];
 
+/// Updates single sites, whose neighbours are all up to date.
+template <bool kPlain>
+class SiteUpdate {
+ public:
+  /// Sites are counted from `first`, whose update is at `time`.
+  HWY_INLINE SiteUpdate(SequentialRun& run, std::int64_t first, std::int64_t time)
+      : update_(run.table),
+        uniforms_(run.uniforms),
+        states_(run.lattice.data() + first),
+        size_(run.size),
+        time_(time),
+        row_starts_(kPlain ? nullptr : run.masks.row_starts(first).bytes),
+        beyond_edge_(run.masks.beyond_edge),
+        has_missing_neighbours_(run.masks.has_missing_neighbours) {}
+
+  /// Site i must be free, and within LayoutMasks::kReach.
+  HWY_INLINE void operator()(std::int64_t i, bool marked, unsigned top_byte) const {
+    const State* const site = states_ + i;
+    if constexpr (kPlain) {
+      states_[i] = update_(around_site(site, size_), marked, top_byte, uniforms_, time_ + i);
+    } else {
+      const auto begins = std::int64_t{static_cast<std::int8_t>(row_starts_[i])};
+      const auto ends = std::int64_t{static_cast<std::int8_t>(row_starts_[i + 1])};
+      Neighbourhood around = Neighbourhood::of(
+          site[0], site[1 - (ends & size_)], site[(begins & size_) - 1], site[-size_], site[size_]);
+      unsigned first_missing = 0;
+      if (has_missing_neighbours_) {
+        around.bytes |= Neighbourhood::in_slot(ends & beyond_edge_, Neighbourhood::kRight) |
+                        Neighbourhood::in_slot(begins & beyond_edge_, Neighbourhood::kLeft);
+        first_missing = around.first_missing();
+      }
+      states_[i] = update_(around, marked, top_byte, uniforms_, time_ + i, first_missing);
+    }
+  }
+
+ private:
+  TableUpdate update_;
+  Uniforms uniforms_;
+  State* states_;
+  std::int64_t size_;
+  std::int64_t time_;
+  const std::uint8_t* row_starts_;
+  State beyond_edge_;
+  bool has_missing_neighbours_;
+};
+
+/// Returns whether the update at `time` is marked, and then moves on to the next mark.
+HWY_INLINE bool take_mark(MarkTimes& marks, std::int64_t time) {
+  const bool marked = marks.front() == time;
+  if (marked) marks.pop();
+  return marked;
+}
+
 /// Finds the neighbours of a block in an array with a bit for each site.
 class BlockNeighbours {
  public:
@@ -73,15 +126,19 @@ HWY_INLINE hn::Vec<Signed> to_signed(ByteVector bytes) {
   return hn::BitCast(Signed(), hn::Xor(bytes, hn::Set(Bytes(), 128)));
 }
 
-/// Sixteen entries of a Lookup, for look_up().
-HWY_INLINE hn::Vec<Signed> bounds_from(const Blocks::Lookup& table, int first) {
-  alignas(16) std::uint8_t entries[16];
-  std::memcpy(entries, &table[first], sizeof entries);
-  return to_signed(hn::LoadDup128(Bytes(), entries));
+/// A Lookup as a vector, for look_up().
+HWY_INLINE hn::Vec<Signed> bounds_from(const Blocks::Lookup& table) {
+  alignas(16) const Blocks::Lookup entries = table;
+  return to_signed(hn::LoadDup128(Bytes(), entries.data()));
 }
 
 HWY_INLINE hn::Vec<Signed> look_up(hn::Vec<Signed> bounds, ByteVector index) {
   return hn::TableLookupBytes(bounds, hn::BitCast(Signed(), index));
+}
+
+/// For each lane, the state `across` if its byte of `edge` is set, and otherwise the state `next`.
+HWY_INLINE ByteVector across_edge(const std::uint8_t* edge, ByteVector across, ByteVector next) {
+  return hn::IfThenElse(hn::MaskFromVec(load(edge)), across, next);
 }
 
 /// Stores a mask as the bits of the sites from kLanes * `vector` on.

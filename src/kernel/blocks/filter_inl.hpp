@@ -1,4 +1,4 @@
-// The block path for any q. Vector comparisons of the top bytes rule out the sites that cannot
+// The block path for q > 2. Vector comparisons of the top bytes rule out the sites that cannot
 // change. The others are the candidates, and are updated one by one.
 
 #include "kernel/blocks/blocks.hpp"
@@ -44,22 +44,54 @@ class SiteList {
   Block* end_;
 };
 
+/// The ends of the rows in one block. The last site of a periodic row reads the new state of the
+/// first, so it is a candidate whenever that one is.
+struct RowEnds {
+  /// The last sites that become candidates, given the block's candidates.
+  [[nodiscard]] HWY_INLINE std::uint64_t following(std::uint64_t candidates) const {
+    return (earlier | candidates * along_row) & last;
+  }
+
+  std::uint64_t first = 0;
+  std::uint64_t last = 0;
+  std::uint64_t earlier = 0;  ///< the candidates of earlier blocks, shifted by a row less one site
+  std::uint64_t along_row = 0;  ///< the factor that makes this shift within a block, or 0
+};
+
 /// The results of the filter. kUnknown is the number of neighbours whose new states are not yet
 /// known: the left one, and with kUnknown = 2 also the upper one. If such a neighbour is a
 /// candidate, the filter must assume that it ends in a state other than the site's.
-template <int kUnknown>
+template <int kUnknown, bool kPlain>
 struct FilterCases {
-  HWY_INLINE FilterCases(const State* states, std::int64_t size, const Blocks& blocks,
-                         Chunk chunk) {
+  HWY_INLINE FilterCases(const SequentialRun& run, const Blocks& blocks, Chunk chunk,
+                         const RowStarts& starts) {
     const Bytes d;
-    const auto bounds = bounds_from(blocks.change_below, 0);
+    const State* const states = run.lattice.data() + chunk.first;
+    const std::int64_t size = run.size;
+    const std::uint8_t* const edges = starts.bytes;
+    const ByteVector beyond = hn::Set(d, run.masks.beyond_edge);
+    const bool some_missing = !kPlain && run.masks.has_missing_neighbours;
+    const auto bounds = bounds_from(blocks.change_below[0]);
+    const auto exposed_bounds = bounds_from(blocks.change_below[1]);
     for (std::int64_t vector = 0; vector < chunk.blocks() * (64 / kLanes); ++vector) {
       const State* const site = states + vector * kLanes;
+      const auto beside = [&](int step) HWY_ATTR {
+        if (kPlain) return load(site + step);
+        return across_edge(edges + vector * kLanes + std::max(step, 0),
+                           hn::Or(load(site + step - step * size), beyond), load(site + step));
+      };
       const ByteVector self = load(site);
-      const auto left = hn::Eq(self, load(site - 1));
-      const auto right = hn::Eq(self, load(site + 1));
-      const auto up = hn::Eq(self, load(site - size));
-      const auto down = hn::Eq(self, load(site + size));
+      const ByteVector around[] = {beside(-1), beside(1), load(site - size), load(site + size)};
+      const auto left = hn::Eq(self, around[0]);
+      const auto right = hn::Eq(self, around[1]);
+      const auto up = hn::Eq(self, around[2]);
+      const auto down = hn::Eq(self, around[3]);
+      const auto bound = [&](ByteVector index) HWY_ATTR {
+        if (!some_missing) return look_up(bounds, index);
+        const auto highest = hn::Max(hn::Max(around[0], around[1]), hn::Max(around[2], around[3]));
+        return hn::IfThenElse(hn::RebindMask(Signed(), hn::Eq(highest, hn::Set(d, kVacancy))),
+                              look_up(exposed_bounds, index), look_up(bounds, index));
+      };
       store_mask(d, hn::And(hn::And(left, right), hn::And(up, down)), quiet, vector);
       ByteVector index = hn::IfThenElseZero(hn::Eq(self, hn::Set(d, kFieldState)),
                                             hn::Set(d, ByteTable::site_class(0, true)));
@@ -68,14 +100,18 @@ struct FilterCases {
           to_signed(hn::Min(load(chunk.top_bytes + vector * kLanes), hn::Set(d, 254)));
       for (int k = 0; k < kUnknown; ++k) {
         const ByteVector known = k == 0 ? plus_one_if(up, index) : index;
-        store_mask(Signed(), hn::Lt(byte, look_up(bounds, known)), left_changes[k], vector);
-        store_mask(Signed(), hn::Lt(byte, look_up(bounds, plus_one_if(left, known))), left_stays[k],
-                   vector);
+        store_mask(Signed(), hn::Lt(byte, bound(known)), left_changes[k], vector);
+        store_mask(Signed(), hn::Lt(byte, bound(plus_one_if(left, known))), left_stays[k], vector);
       }
     }
+    restrict_to(chunk.blocks() - 1, chunk.last_sites());
+  }
+
+  /// Leaves only the given sites of a block as possible candidates.
+  HWY_INLINE void restrict_to(std::int64_t block, std::uint64_t sites) {
     for (int k = 0; k < kUnknown; ++k) {
-      left_stays[k][chunk.blocks() - 1] &= chunk.last_sites();
-      left_changes[k][chunk.blocks() - 1] &= chunk.last_sites();
+      left_stays[k][block] &= sites;
+      left_changes[k][block] &= sites;
     }
   }
 
@@ -83,12 +119,16 @@ struct FilterCases {
   /// one (`carry`). A candidate can make its right neighbour a candidate, and so on along the row,
   /// in the same way as a carry passes through an adder.
   [[nodiscard]] HWY_INLINE std::uint64_t candidates(std::int64_t block, std::uint64_t marked,
-                                                    std::uint64_t above,
-                                                    std::uint64_t carry) const {
-    const std::uint64_t always =
+                                                    std::uint64_t above, std::uint64_t carry,
+                                                    RowEnds ends) const {
+    std::uint64_t always =
         select(above, left_stays[kUnknown - 1][block], left_stays[0][block]) | marked;
-    const std::uint64_t if_left_changes =
+    std::uint64_t if_left_changes =
         select(above, left_changes[kUnknown - 1][block], left_changes[0][block]) | marked;
+    if constexpr (!kPlain) {
+      if (kUnknown == 2) always |= ends.following(always);
+      if_left_changes = (if_left_changes & ~ends.first) | always;
+    }
     return always | (if_left_changes & carries(always, if_left_changes, carry));
   }
 
@@ -100,12 +140,14 @@ struct FilterCases {
 };
 
 /// Updates a chunk, and returns the change in the number of defects. With kUnknown = 1 the chunk
-/// must not be longer than a row.
-template <int kUnknown>
+/// must not be longer than a row, and unless kPlain it must be shorter.
+template <int kUnknown, bool kPlain>
 HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, const Chunk chunk) {
   const std::int64_t size = run.size;
   State* const states = run.lattice.data() + chunk.first;
-  const FilterCases<kUnknown> cases(states, size, blocks, chunk);
+  const LayoutMasks& masks = run.masks;
+  const RowStarts starts = kPlain ? RowStarts{} : masks.row_starts(chunk.first);
+  FilterCases<kUnknown, kPlain> cases(run, blocks, chunk, starts);
   std::uint64_t* const marked = blocks.marked.data();
   for (; run.marks.front() < chunk.time + chunk.count; run.marks.pop()) {
     const std::int64_t i = run.marks.front() - chunk.time;
@@ -117,6 +159,8 @@ HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, con
   std::fill_n(storage, kMargin, 0);
   std::uint64_t* const candidates = storage + kMargin;
   const BlockNeighbours neighbours(size);
+  const BlockNeighbours row_start(size - 1);
+  const std::uint64_t along_row = size <= 64 ? std::uint64_t{1} << (size - 1) : 0;
   // Many candidates are quiet sites whose earlier neighbours are not candidates. These can be
   // updated first, in a simpler loop.
   SiteList::Block lists[2][Chunk::kBlocks + 1];
@@ -124,12 +168,34 @@ HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, con
   SiteList others(lists[1]);
   std::uint64_t carry = 0;
   for (std::int64_t k = 0; k < chunk.blocks(); ++k) {
+    RowEnds ends{.along_row = along_row};
+    if constexpr (!kPlain) {
+      std::uint64_t free =
+          masks.has_fixed_sites ? masks.free_in(chunk.first / 64 + k) : ~std::uint64_t{0};
+      std::uint64_t causes = ((cases.left_stays[0][k] | marked[k]) & free) | carry;
+      if (kUnknown == 2) {
+        candidates[k] = 0;
+        ends.earlier = row_start.above(candidates + k);
+        causes |= neighbours.above(candidates + k) | ends.earlier;
+      }
+      // Edges and impurities keep lattices on this path when most blocks have no candidate.
+      if ((masks.open || masks.has_fixed_sites) && causes == 0) continue;
+      if (k + 1 == chunk.blocks()) free &= chunk.last_sites();
+      if (masks.has_fixed_sites) {
+        cases.restrict_to(k, free);
+        marked[k] &= free;
+      }
+      ends.first = starts.bits(k);
+      if (kUnknown == 2 && !masks.open) ends.last = starts.bits(k, 1) & free;
+    }
     std::uint64_t above = 0;
-    const auto rule = [&](std::uint64_t up)
-                          HWY_ATTR { return cases.candidates(k, marked[k], above = up, carry); };
+    const auto rule = [&](std::uint64_t up) HWY_ATTR {
+      return cases.candidates(k, marked[k], above = up, carry, ends);
+    };
     const std::uint64_t found = kUnknown == 1 ? rule(0) : neighbours.solve(candidates + k, rule);
     if (kUnknown == 2) candidates[k] = found;
-    const std::uint64_t independent = found & cases.quiet[k] & ~((2 * found + carry) | above);
+    const std::uint64_t independent =
+        found & cases.quiet[k] & ~((2 * found + carry) | above | ends.following(found));
     quiet.add(k, independent);
     others.add(k, found ^ independent);
     carry = found >> 63U;
@@ -142,11 +208,8 @@ HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, con
     states[i] =
         run.table.next_if_quiet(states[i], {is_marked(i), uniforms.v(chunk.time + i, bytes[i])});
   });
-  const TableUpdate update(run.table);
-  visits += others.for_each([&](std::int64_t i) HWY_ATTR {
-    states[i] =
-        update(around_site(states + i, size), is_marked(i), bytes[i], uniforms, chunk.time + i);
-  });
+  const SiteUpdate<kPlain> update(run, chunk.first, chunk.time);
+  visits += others.for_each([&](std::int64_t i) HWY_ATTR { update(i, is_marked(i), bytes[i]); });
   for (std::int64_t k = 0; k < Chunk::kBlocks; k += hn::Lanes(FewWords())) {
     hn::StoreU(hn::Zero(FewWords()), FewWords(), marked + k);
   }

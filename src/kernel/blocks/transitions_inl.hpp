@@ -8,9 +8,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-/// Updates `count` sites, which must not be more than a row. Returns the number of changes.
+/// Updates `count` sites, which must not be more than a row. `left` is the state of the first one's
+/// left neighbour. Returns the number of changes.
 HWY_INLINE std::int64_t apply_transitions(SequentialRun& run, TransitionTable& transitions,
-                                          State* states, const std::uint8_t* top_bytes,
+                                          State* states, State left, const std::uint8_t* top_bytes,
                                           std::int64_t count, std::int64_t time) {
   // The compiler vectorizes this loop. It covers whole blocks so that no remainder loop is needed.
   std::uint16_t indices[Blocks::kChunkSites];
@@ -26,7 +27,7 @@ HWY_INLINE std::int64_t apply_transitions(SequentialRun& run, TransitionTable& t
   std::uint8_t left_and_shifts[1 + Blocks::kChunkSites];
   std::uint8_t* const shifts = left_and_shifts + 1;
   const std::uint32_t* const entries = transitions.entries();
-  shifts[-1] = TransitionTable::shift_of(states[-1]);
+  shifts[-1] = TransitionTable::shift_of(left);
   for (std::int64_t i = 0; i < count; ++i) {
     const std::int64_t mark = run.marks.front() - time;
     const std::int64_t stop = std::min(mark, count);
@@ -53,14 +54,28 @@ HWY_INLINE std::int64_t apply_transitions(SequentialRun& run, TransitionTable& t
   return changes;
 }
 
-/// Updates a chunk, and returns the change in the number of defects.
+/// Updates a chunk, and returns the change in the number of defects. The lattice must be helical or
+/// periodic, with only free sites.
 HWY_NOINLINE inline std::int64_t sweep_transitions(SequentialRun& run, Blocks& blocks,
                                                    Chunk chunk) {
   std::int64_t changes = 0;
-  for (std::int64_t i = 0; i < chunk.count; i += run.size) {
-    changes +=
-        apply_transitions(run, blocks.transitions, run.lattice.data() + chunk.first + i,
-                          chunk.top_bytes + i, std::min(run.size, chunk.count - i), chunk.time + i);
+  for (std::int64_t i = 0, count = 0; i < chunk.count; i += count) {
+    State* const states = run.lattice.data() + chunk.first + i;
+    State left = states[-1];
+    count = std::min(run.size, chunk.count - i);
+    if (!run.masks.plain) {
+      const std::int64_t column = run.masks.column_of(chunk.first + i);
+      if (column == run.size - 1) {  // its right neighbour has only now been updated
+        const SiteUpdate<false> update(run, chunk.first + i, chunk.time + i);
+        update(0, take_mark(run.marks, chunk.time + i), chunk.top_bytes[i]);
+        count = 1;
+        continue;
+      }
+      if (column == 0) left = states[run.size - 1];
+      count = std::min(count, run.size - 1 - column);
+    }
+    changes += apply_transitions(run, blocks.transitions, states, left, chunk.top_bytes + i, count,
+                                 chunk.time + i);
   }
   blocks.many_changes = changes * TransitionTable::kSitesPerChange > chunk.count;
   return map_sites(run, chunk.first, chunk.first + chunk.count);

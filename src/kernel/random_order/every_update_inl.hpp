@@ -46,7 +46,6 @@ HWY_INLINE void prefetch(RandomRun& run, const RandomBatch& batch, std::int64_t 
     for (const std::int64_t near : {site, up, down}) hwy::Prefetch(run.lattice.data() + near);
     for (const std::int64_t near : {up, down}) hwy::Prefetch(classes + near);
     if constexpr (!kPlain) {
-      hwy::Prefetch(run.neighbours->kinds() + site);
       hwy::Prefetch(&run.substitutes[classes[site] == ActiveSites::kNotFree ? site : 0]);
     }
   }

@@ -19,7 +19,8 @@ std::uint64_t flat_site_bound(const UpdateTable& table) {
 
 RandomRun::RandomRun(const Parameters& model, const Geometry& geometry,
                      MarkTimes::GapSource gap_source)
-    : size(model.size),
+    : neighbours(model, geometry),
+      size(model.size),
       sites(site_count(model)),
       updates(geometry.free_count()),
       marked_table(model, UpdateTable::Marks::where_rare, geometry.has_missing_neighbours()),
@@ -37,7 +38,6 @@ RandomRun::RandomRun(const Parameters& model, const Geometry& geometry,
     substitutes.resize(site + 1);
     substitutes[site] = static_cast<std::uint32_t>(substitute++);
   }
-  if (!geometry.is_plain()) neighbours.emplace(model, geometry);
   stay_above[ActiveSites::kNotFree] = ~std::uint64_t{0};
   for (const UpdateTable::Row& row : plain_table.exact.rows()) {
     std::uint64_t& bound = stay_above[ActiveSites::class_of(row.example)];

@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "kernel/vector/byte_table.hpp"
@@ -89,15 +88,15 @@ struct RandomRun {
   template <bool kPlain>
   [[nodiscard, gnu::always_inline]] Stencil stencil(std::int64_t site) const {
     if constexpr (kPlain) return Stencil::helical(lattice.data(), site, size);
-    return neighbours->offsets()[neighbours->kinds()[site]].stencil(lattice.data(), site);
+    return neighbours.stencil(lattice.data(), site);
   }
 
+  NeighbourTable neighbours;
   std::int64_t size;
   std::int64_t sites;
   std::int64_t updates;  ///< in a sweep, which is the number of free sites
   /// For the n-th site below `updates` that is not free, the n-th free site from `updates` on.
   std::vector<std::uint32_t> substitutes{0};
-  std::optional<NeighbourTable> neighbours;  ///< empty if the lattice is plain
   ByteTable marked_table;
   ByteTable plain_table;
   /// An unmarked update changes a flat site only if v is below this.

@@ -6,30 +6,40 @@ namespace pottsnuc {
 
 FastSequentialKernel::FastSequentialKernel(const Parameters& model, const Layout& layout)
     : Kernel(model, layout),
-      routines_(best_sequential_routines()),
-      run_(model, routines_.draw_gaps),
+      routines_(best_sequential_routines(geometry().is_plain())),
+      run_(model, geometry(), routines_.draw_gaps),
       blocks_(run_),
       skipping_limit_(std::min(8 + run_.sites / 256, run_.sites / 5 + 1)),
       counts_(model.q) {
   std::ranges::fill(run_.lattice.states(), run_.initial);
-  if (run_.table.exact.mark_rate() > 0) skip_state_.emplace(run_, 2 * skipping_limit_ + 64);
+  geometry().restore_fixed_sites(run_.lattice.states());
+  for (const std::uint32_t site : geometry().fixed_sites()) {
+    fixed_defects_ += run_.lattice.data()[site] != run_.initial ? 1 : 0;
+  }
+  // The tables of exposed sites take up to 136 bytes for each.
+  const bool few_exposed = geometry().exposed_count() <= 4 * run_.size + 100'000;
+  if (run_.table.exact.mark_rate() > 0 && few_exposed) {
+    skip_state_.emplace(run_, geometry(), 2 * skipping_limit_ + 64);
+  }
 }
 
 void FastSequentialKernel::load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) {
   run_.lattice.assign(lattice);
+  geometry().restore_fixed_sites(run_.lattice.states());
   std::fill_n(run_.map.words(), run_.map.blocks(), 0);
-  remaining_ = run_.sites - routines_.map_sites(run_, 0, run_.sites);
+  defects_ = routines_.map_sites(run_, 0, run_.sites) - fixed_defects_;
   begin(key, sweep);
 }
 
 void FastSequentialKernel::load_sparse(StreamKey key, std::int64_t sweep,
                                        std::span<const Segment> segments) {
   run_.map.clear(run_.lattice.data(), run_.initial);
-  remaining_ = run_.sites;
+  defects_ = 0;
   for (const Segment& segment : segments) {
     run_.map.fill(run_.lattice.data(), segment);
-    remaining_ -= segment.length;
+    defects_ += segment.length;
   }
+  if (run_.masks.has_fixed_sites) return load(key, sweep, run_.lattice.states());
   begin(key, sweep);
 }
 
@@ -49,15 +59,16 @@ void FastSequentialKernel::begin(StreamKey key, std::int64_t sweep) {
 }
 
 void FastSequentialKernel::start_skipping_if_sparse() {
-  if (!skip_state_ || run_.sites - remaining_ > skipping_limit_ / 2 ||
-      now_.time < pending_valid_from_)
-    return;
+  if (!skip_state_ || defects_ > skipping_limit_ / 2 || now_.time < pending_valid_from_) return;
   skipping_ = true;
   skip_state_->clear();
-  if (remaining_ < run_.sites) routines_.load_defects(run_, *skip_state_, now_.time);
+  if (defects_ > 0 || !skip_state_->exposed.empty())
+    routines_.load_defects(run_, *skip_state_, now_.time);
 }
 
 void FastSequentialKernel::advance(std::int64_t last, Window window) {
+  const std::int64_t free_sites = geometry().free_count();
+  const std::int64_t most_defects = free_sites - std::max<std::int64_t>(window.low, 0);
   do {
     if (now_.time > Moment::kLatest) {
       if (skipping_) write_defects(now_.time);
@@ -66,13 +77,12 @@ void FastSequentialKernel::advance(std::int64_t last, Window window) {
     if (!skipping_) start_skipping_if_sparse();
     if (!skipping_) {
       sweep_with_vectors(0);
-    } else if (window.high < run_.sites || window.low > run_.sites) {
+    } else if (window.high < free_sites || window.low > free_sites) {
       skip(1, skipping_limit_);  // the run may have to stop even if no defect appears
     } else {
-      skip(last - now_.sweep,
-           std::min(skipping_limit_, run_.sites - std::max<std::int64_t>(window.low, 0)));
+      skip(last - now_.sweep, std::min(skipping_limit_, most_defects));
     }
-  } while (now_.sweep < last && window.contains(remaining_));
+  } while (now_.sweep < last && window.contains(remaining()));
 }
 
 void FastSequentialKernel::skip(std::int64_t sweeps, std::int64_t most_defects) {
@@ -94,9 +104,9 @@ void FastSequentialKernel::skip(std::int64_t sweeps, std::int64_t most_defects) 
         routines_.skip_until(run_, *skip_state_, now_.time + site, 2 * skipping_limit_ + 66));
     return sweep_with_vectors(site);
   }
-  remaining_ = run_.sites - skip_state_->count_since(now_.time);
+  defects_ = skip_state_->count_since(now_.time);
   now_ = {now_.sweep + 1, end};
-  if (run_.sites - remaining_ > skipping_limit_) stop_skipping(end);
+  if (defects_ > skipping_limit_) stop_skipping(end);
 }
 
 void FastSequentialKernel::stop_skipping(std::int64_t time) {
@@ -108,16 +118,22 @@ void FastSequentialKernel::stop_skipping(std::int64_t time) {
 void FastSequentialKernel::sweep_with_vectors(std::int64_t first_site) {
   // Looking for quiet blocks pays only if many are quiet. A mark makes about three blocks active
   // for two sweeps, which at a mark rate of 8e-4 is a third of them. Droplets pack many defects
-  // into few blocks, so up to one site in 8 may be a defect.
-  const bool skip_quiet_blocks = skip_state_ && run_.table.exact.mark_rate() < 8e-4 &&
-                                 8 * (run_.sites - remaining_) < run_.sites;
-  remaining_ -= routines_.sweep_blocks(run_, blocks_, now_.time, first_site, skip_quiet_blocks);
+  // into few blocks, so up to one site in 8 may be a defect. Open edges are never skipped, and
+  // short rows leave too little between them.
+  const double mark_rate = run_.table.exact.mark_rate();
+  const bool skip_quiet_blocks = mark_rate > 0 && mark_rate < 8e-4 && 8 * defects_ < run_.sites &&
+                                 (!run_.masks.open || run_.size >= Blocks::kLongRow);
+  defects_ += routines_.sweep_blocks(run_, blocks_, now_.time, first_site, skip_quiet_blocks);
   now_ = {now_.sweep + 1, now_.time + run_.sites};
 }
 
 void FastSequentialKernel::write_defects(std::int64_t time) {
   run_.map.clear(run_.lattice.data(), run_.initial);
-  remaining_ = run_.sites - skip_state_->count_since(time - run_.sites);
+  defects_ = skip_state_->count_since(time - run_.sites);
+  if (fixed_defects_ > 0) {
+    geometry().restore_fixed_sites(run_.lattice.states());
+    routines_.map_sites(run_, 0, run_.sites);
+  }
   skip_state_->for_each([&](std::int64_t created, State state) {
     const std::int64_t site = created - now_.time + (created < now_.time ? run_.sites : 0);
     run_.lattice.data()[site] = state;
@@ -131,6 +147,7 @@ std::span<const State> FastSequentialKernel::lattice() {
 }
 
 void FastSequentialKernel::find_segments(SparseLattice& sparse) {
+  if (!skipping_ && fixed_defects_ > 0) return Kernel::find_segments(sparse);
   if (!skipping_) return routines_.map_to_segments(run_, sparse);
   sparse.clear();
   skip_state_->for_each([&](std::int64_t created, State state) {
@@ -141,13 +158,13 @@ void FastSequentialKernel::find_segments(SparseLattice& sparse) {
 std::span<const std::int64_t> FastSequentialKernel::counts() {
   std::ranges::fill(counts_, 0);
   if (run_.q == 2) {
-    counts_[1 - run_.initial] = run_.sites - remaining_;
+    counts_[1 - run_.initial] = geometry().free_count() - remaining();
   } else if (skipping_) {
     skip_state_->for_each([&](std::int64_t /*created*/, State state) { ++counts_[state]; });
-  } else if (remaining_ < run_.sites) {
-    routines_.count_states(run_.lattice.states(), counts_);
+  } else if (defects_ > 0) {
+    routines_.count_free_sites(run_.lattice.states(), geometry(), counts_);
   }
-  counts_[run_.initial] = remaining_;
+  counts_[run_.initial] = remaining();
   return counts_;
 }
 

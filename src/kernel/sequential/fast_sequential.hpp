@@ -1,4 +1,4 @@
-// The fast kernel for sequential order on a plain lattice (stream sequential-1).
+// The fast kernel for sequential order, on any lattice (see layout_masks.hpp).
 //
 // Before the decay, nearly all sites are in the initial state and nearly all updates change
 // nothing. We call a site in any other state a defect. The kernel switches between two paths
@@ -26,7 +26,7 @@ namespace pottsnuc {
 /// The code is in the *_inl.hpp files.
 struct SequentialRoutines {
   MarkTimes::GapSource draw_gaps;
-  void (*count_states)(std::span<const State>, std::span<std::int64_t> counts);
+  void (*count_free_sites)(std::span<const State>, const Geometry&, std::span<std::int64_t> counts);
   void (*load_defects)(SequentialRun&, SkipState&, std::int64_t time);
   std::int64_t (*skip_until)(SequentialRun&, SkipState&, std::int64_t stop, std::int64_t most);
   std::int64_t (*map_sites)(SequentialRun&, std::int64_t first, std::int64_t end);
@@ -35,8 +35,8 @@ struct SequentialRoutines {
                                bool skip_quiet_blocks);
 };
 
-/// The routines for the best instruction set that this CPU has.
-SequentialRoutines best_sequential_routines();
+/// The routines for the best instruction set that this CPU has, and for plain lattices or others.
+SequentialRoutines best_sequential_routines(bool plain);
 
 class FastSequentialKernel final : public Kernel {
  public:
@@ -47,7 +47,9 @@ class FastSequentialKernel final : public Kernel {
   void advance(std::int64_t last, Window window) override;
 
   [[nodiscard]] std::int64_t sweep() const override { return now_.sweep; }
-  [[nodiscard]] std::int64_t remaining() const override { return remaining_; }
+  [[nodiscard]] std::int64_t remaining() const override {
+    return geometry().free_count() - defects_;
+  }
   std::span<const std::int64_t> counts() override;
   std::span<const State> lattice() override;
   void find_segments(SparseLattice& sparse) override;
@@ -81,7 +83,8 @@ class FastSequentialKernel final : public Kernel {
 
   StreamKey key_;
   Moment now_;
-  std::int64_t remaining_ = 0;
+  std::int64_t defects_ = 0;  ///< among the free sites
+  std::int64_t fixed_defects_ = 0;
   std::vector<std::int64_t> counts_;
 };
 

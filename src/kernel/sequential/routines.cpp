@@ -15,6 +15,7 @@
 #include "kernel/vector/gaps_inl.hpp"
 #include "kernel/sequential/defect_map_inl.hpp"
 #include "kernel/skipping/pending_inl.hpp"
+#include "kernel/skipping/irregular_inl.hpp"
 #include "kernel/skipping/skip_inl.hpp"
 #include "kernel/blocks/chunk_inl.hpp"
 #include "kernel/blocks/transitions_inl.hpp"
@@ -28,9 +29,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
-SequentialRoutines sequential_routines() {
-  return {draw_gaps, count_states,    load_defects, skip_until,
-          map_sites, map_to_segments, sweep_blocks};
+template <bool kPlain>
+SequentialRoutines sequential_routines_for() {
+  return {draw_gaps, count_free_sites, load_defects<kPlain>, skip_until<kPlain>,
+          map_sites, map_to_segments,  sweep_blocks<kPlain>};
+}
+
+SequentialRoutines sequential_routines(bool plain) {
+  return plain ? sequential_routines_for<true>() : sequential_routines_for<false>();
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE
@@ -41,8 +47,8 @@ namespace pottsnuc {
 
 HWY_EXPORT(sequential_routines);
 
-SequentialRoutines best_sequential_routines() {
-  return HWY_DYNAMIC_DISPATCH(sequential_routines)();
+SequentialRoutines best_sequential_routines(bool plain) {
+  return HWY_DYNAMIC_DISPATCH(sequential_routines)(plain);
 }
 
 }  // namespace pottsnuc

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "kernel/sequential/layout_masks.hpp"
 #include "kernel/sparse_lattice.hpp"
 #include "kernel/vector/byte_table.hpp"
 #include "kernel/vector/padded_lattice.hpp"
@@ -13,14 +14,9 @@
 
 namespace pottsnuc {
 
-/// The 64 bits that start at bit `shift` of a word and continue into the next word.
-inline std::uint64_t bits_from(const std::uint64_t* word, unsigned shift) {
-  return word[0] >> shift | word[1] << 1U << (63 - shift);
-}
-
 /// One bit for each site, set if the site is a defect, which means that it is not in the initial
-/// state. A word covers a block of 64 sites. Like a PaddedLattice, the map has room for a row on
-/// either side.
+/// state. Vacancies and pinned sites count too. A word covers a block of 64 sites. Like a
+/// PaddedLattice, the map has room for a row on either side.
 class DefectMap {
  public:
   explicit DefectMap(const Parameters& model)
@@ -39,6 +35,9 @@ class DefectMap {
       words()[k] = bits_from(words() + sites_ / 64 + k, sites_ % 64);
     }
   }
+
+  /// Puts defects in front of the first row, to stand for the vacancies beyond an open edge.
+  void fill_row_above() { std::fill_n(storage_.begin(), margin_, ~std::uint64_t{0}); }
 
   /// Returns all defects to the initial state, in the map and in `lattice`.
   void clear(State* lattice, State initial);
@@ -71,15 +70,16 @@ inline void DefectMap::fill(State* lattice, Segment segment) {
 
 /// The state that the skipping path and the block path share.
 struct SequentialRun {
-  SequentialRun(const Parameters& model, MarkTimes::GapSource gap_source)
+  SequentialRun(const Parameters& model, const Geometry& geometry, MarkTimes::GapSource gap_source)
       : q(model.q),
         size(model.size),
         sites(site_count(model)),
         initial(initial_state(model)),
-        table(model, UpdateTable::Marks::where_rare),
+        table(model, UpdateTable::Marks::where_rare, geometry.has_missing_neighbours()),
         marks(table.exact.mark_rate(), sites, gap_source),
         lattice(model),
-        map(model) {}
+        map(model),
+        masks(geometry) {}
 
   int q;
   std::int64_t size;
@@ -90,6 +90,7 @@ struct SequentialRun {
   MarkTimes marks;
   PaddedLattice lattice;
   DefectMap map;
+  LayoutMasks masks;
 };
 
 }  // namespace pottsnuc

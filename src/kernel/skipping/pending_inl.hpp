@@ -7,13 +7,16 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 /// A view of the ring of pending updates. A set of dependents is a bit mask, with one bit for the
-/// slot in which each of them sees the defect.
+/// link through which each of them reads the defect.
 class PendingUpdates {
  public:
   /// The near dependents come at most a row after the defect, and the far ones about a sweep after
   /// it.
-  static constexpr unsigned kNear = 1U << Neighbourhood::kLeft | 1U << Neighbourhood::kUp;
-  static constexpr unsigned kFar = 31U ^ kNear;
+  static constexpr unsigned kNear =
+      1U << Neighbourhood::kLeft | 1U << Neighbourhood::kUp | 1U << SkipState::kFromFirst;
+  static constexpr unsigned kFar = ((1U << SkipState::kLinks) - 1) ^ kNear;
+  /// The dependents of a site that is not at the end of a periodic row.
+  static constexpr unsigned kHelical = (1U << SkipState::kHelicalLinks) - 1;
 
   HWY_INLINE PendingUpdates(const SequentialRun& run, SkipState& skip)
       : run_(run),
@@ -33,7 +36,8 @@ class PendingUpdates {
     return ring_[time & mask_].contents & -static_cast<std::uint64_t>(has(time));
   }
 
-  /// Records the defect at `time` for the given dependents, and returns those that are candidates.
+  /// Records the defect at `time` for the given helical dependents, and returns those that are
+  /// candidates.
   template <unsigned kDependents>
   HWY_INLINE unsigned add(std::int64_t time, State state) {
     const Uniforms uniforms = run_.uniforms;
@@ -42,15 +46,22 @@ class PendingUpdates {
     for (int slot = Neighbourhood::kDown; slot >= Neighbourhood::kSelf; --slot) {
       candidates += candidates;
       if ((kDependents >> slot & 1U) == 0) continue;
-      const std::int64_t dependent = time + delays_[slot];
-      // The site's own next update reads no earlier result than this one, so its entry is new.
-      const std::uint64_t sum =
-          (slot == Neighbourhood::kSelf ? 0 : read(dependent)) + contribution(state, slot);
-      ring_[dependent & mask_] = {dependent, sum};
-      const SkipState::SafeBytes& safe = safe_[sum >> 8 * SkipState::kCountSlot];
-      candidates += uniforms.top_byte(dependent) - safe.first >= safe.count ? 1U : 0U;
+      candidates += add_one(uniforms, time + delays_[slot], state, slot);
     }
     return candidates;
+  }
+
+  /// Records a defect for the update at `dependent`, and returns 1 if that is a candidate.
+  /// `fixed_unequal` counts that site's neighbours that are missing, or pinned outside the initial
+  /// state.
+  HWY_INLINE unsigned add_one(const Uniforms& uniforms, std::int64_t dependent, State state,
+                              unsigned slot, unsigned fixed_unequal = 0) {
+    // The site's own next update reads no earlier result than this one, so its entry is new.
+    const std::uint64_t sum =
+        (slot == Neighbourhood::kSelf ? 0 : read(dependent)) + contribution(state, slot);
+    ring_[dependent & mask_] = {dependent, sum};
+    const SkipState::SafeBytes& safe = safe_[(sum >> 8 * SkipState::kCountSlot) + fixed_unequal];
+    return uniforms.top_byte(dependent) - safe.first >= safe.count ? 1U : 0U;
   }
 
   /// Records the defect only if it is the first one for all the given dependents, and returns
@@ -82,7 +93,7 @@ class PendingUpdates {
   const SkipState::SafeBytes* safe_;
   SkipState::PendingUpdate* ring_;
   std::int64_t mask_;
-  std::array<std::int64_t, 5> delays_;
+  std::array<std::int64_t, SkipState::kLinks> delays_;
   State initial_;
 };
 

@@ -6,7 +6,7 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 
 /// An object lives for only one call, so that the compiler can keep its members in registers.
-template <bool kShortRing>
+template <bool kShortRing, bool kPlain>
 class Skipper {
  public:
   HWY_INLINE Skipper(SequentialRun& run, SkipState& skip)
@@ -32,8 +32,7 @@ class Skipper {
       }
       if (HWY_UNLIKELY(marked)) run_.marks.pop();
       dequeue(time);
-      const Neighbourhood around{run_.table.background.bytes ^ (pending_.read(time) << 8U >> 8U)};
-      const State state = update(around, marked, run_.uniforms.top_byte(time), run_.uniforms, time);
+      const State state = next_state(update, time, marked);
       if (state == initial_) continue;
       add(time, state);
       if (HWY_UNLIKELY(more_than(most, time))) return time + 1;
@@ -46,6 +45,7 @@ class Skipper {
     for (std::int64_t block = 0; block < run_.map.blocks(); ++block) {
       for (std::uint64_t bits = run_.map.words()[block]; bits != 0; bits &= bits - 1) {
         const std::int64_t site = 64 * block + std::countr_zero(bits);
+        if (!kPlain && run_.masks.is_fixed(site)) continue;
         const std::int64_t created = time - run_.sites + site;
         // As in a run, the first row is recorded for its far dependents before the last row is
         // recorded for its near ones.
@@ -56,6 +56,10 @@ class Skipper {
     }
     if (kShortRing) advance_ring(time - run_.size, time);
     while (skip_.first_queued < time) dequeue(skip_.first_queued);
+    if constexpr (!kPlain) {
+      skip_.exposed.seek(run_.uniforms, time);
+      skip_.first_queued = std::min(skip_.first_queued, skip_.exposed.front());
+    }
   }
 
  private:
@@ -63,23 +67,47 @@ class Skipper {
   static constexpr unsigned kRecordedAtOnce =
       kShortRing ? PendingUpdates::kNear : PendingUpdates::kNear | PendingUpdates::kFar;
 
+  [[nodiscard]] HWY_INLINE State next_state(const TableUpdate& update, std::int64_t time,
+                                            bool marked) const {
+    Neighbourhood around{run_.table.background.bytes ^ (pending_.read(time) << 8U >> 8U)};
+    unsigned first_missing = 0;
+    if constexpr (!kPlain) {
+      if (run_.masks.is_fixed(time)) return initial_;  // which stands for no defect
+      around.bytes ^= surroundings_at(run_, skip_, time).bytes;
+      if (run_.masks.has_missing_neighbours) first_missing = around.first_missing();
+    }
+    return update(around, marked, run_.uniforms.top_byte(time), run_.uniforms, time, first_missing);
+  }
+
   /// Logs a new defect, records it for its dependents and queues the candidates.
   HWY_INLINE void add(std::int64_t time, State state) {
     log_defect(time, state, SkipState::kNoLookahead);
-    queue(time, pending_.add<kRecordedAtOnce>(time, state));
+    queue(time, record<kRecordedAtOnce>(time, state));
+  }
+
+  /// Records a defect for those of its dependents that are in a set, and returns the candidates.
+  template <unsigned kWanted>
+  HWY_INLINE unsigned record(std::int64_t time, State state) {
+    if (!kPlain && HWY_UNLIKELY(is_irregular(run_, skip_, time))) {
+      return add_irregular(run_, skip_, time, state, kWanted);
+    }
+    return pending_.add<kWanted>(time, state);
   }
 
   /// Carries out the next marked update from its lookahead. Returns false, having done nothing, if
-  /// the top byte does not decide it or if it or one of its dependents reads another defect.
+  /// the top byte does not decide it or if it or one of its dependents reads another defect. The
+  /// lookahead assumes helical links, so it also returns false at an irregular or fixed site.
   HWY_INLINE bool update_isolated_mark(std::int64_t time) {
     if (HWY_UNLIKELY(time > skip_.looked_ahead_until)) look_ahead(run_, skip_);
     const std::uint64_t lookahead = skip_.lookahead[run_.marks.index()];
-    const State next_state = run_.table.next_in_background[1][lookahead & 255U];
-    if (HWY_UNLIKELY(pending_.has(time) || next_state == ByteTable::kUndecided)) return false;
-    if (next_state == initial_) return true;
-    if (HWY_UNLIKELY(!pending_.add_if_first<kRecordedAtOnce>(time, next_state))) return false;
+    const State state = run_.table.next_in_background[1][lookahead & 255U];
+    if (HWY_UNLIKELY(pending_.has(time) || state == ByteTable::kUndecided)) return false;
+    if (!kPlain && HWY_UNLIKELY(is_irregular(run_, skip_, time) || run_.masks.is_fixed(time)))
+      return false;
+    if (state == initial_) return true;
+    if (HWY_UNLIKELY(!pending_.add_if_first<kRecordedAtOnce>(time, state))) return false;
     const auto candidates = static_cast<unsigned>(lookahead >> 8U);
-    log_defect(time, next_state, candidates);
+    log_defect(time, state, candidates);
     queue(time, candidates & kRecordedAtOnce);
     return true;
   }
@@ -101,7 +129,7 @@ class Skipper {
       const bool isolated = candidates != SkipState::kNoLookahead &&
                             pending_.add_if_first<PendingUpdates::kFar>(time, state);
       queue(time, isolated ? candidates & PendingUpdates::kFar
-                           : pending_.add<PendingUpdates::kFar>(time, state));
+                           : record<PendingUpdates::kFar>(time, state));
     }
     return true;
   }
@@ -115,16 +143,19 @@ class Skipper {
   /// Queues those dependents of the defect at `time` that are in the set `candidates`.
   HWY_INLINE void queue(std::int64_t time, unsigned candidates) {
     for (; candidates != 0; candidates &= candidates - 1) {
-      const int slot = std::countr_zero(candidates);
-      skip_.queues[slot].push(time + skip_.delays[slot]);
-      skip_.first_queued = std::min(skip_.first_queued, time + skip_.delays[slot]);
+      const int link = std::countr_zero(candidates);
+      skip_.queues[link].push(time + skip_.delays[link]);
+      skip_.first_queued = std::min(skip_.first_queued, time + skip_.delays[link]);
     }
   }
 
   HWY_INLINE void dequeue(std::int64_t time) {
-    std::int64_t first = MarkTimes::kNever;
-    HWY_UNROLL(5)
-    for (TimeQueue& times : skip_.queues) {
+    if (!kPlain && time == skip_.exposed.front()) skip_.exposed.pop(run_.uniforms);
+    std::int64_t first = kPlain ? MarkTimes::kNever : skip_.exposed.front();
+    HWY_UNROLL(7)
+    for (unsigned link = 0; link < (kPlain ? SkipState::kHelicalLinks : SkipState::kLinks);
+         ++link) {
+      TimeQueue& times = skip_.queues[link];
       times.pop_if(times.front() == time);
       first = std::min(first, times.front());
     }
@@ -142,15 +173,16 @@ class Skipper {
   State initial_;
 };
 
-inline std::int64_t skip_until(SequentialRun& run, SkipState& skip, std::int64_t stop,
-                               std::int64_t most) {
-  if (skip.short_ring) return Skipper<true>(run, skip).run(stop, most);
-  return Skipper<false>(run, skip).run(stop, most);
+template <bool kPlain>
+std::int64_t skip_until(SequentialRun& run, SkipState& skip, std::int64_t stop, std::int64_t most) {
+  if (skip.short_ring) return Skipper<true, kPlain>(run, skip).run(stop, most);
+  return Skipper<false, kPlain>(run, skip).run(stop, most);
 }
 
-inline void load_defects(SequentialRun& run, SkipState& skip, std::int64_t time) {
-  if (skip.short_ring) return Skipper<true>(run, skip).load_defects(time);
-  Skipper<false>(run, skip).load_defects(time);
+template <bool kPlain>
+void load_defects(SequentialRun& run, SkipState& skip, std::int64_t time) {
+  if (skip.short_ring) return Skipper<true, kPlain>(run, skip).load_defects(time);
+  Skipper<false, kPlain>(run, skip).load_defects(time);
 }
 
 }  // namespace pottsnuc::HWY_NAMESPACE

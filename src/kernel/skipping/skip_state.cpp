@@ -16,15 +16,19 @@ std::size_t ring_size(const SequentialRun& run) {
 
 }  // namespace
 
-SkipState::SkipState(const SequentialRun& run, std::int64_t most)
+SkipState::SkipState(const SequentialRun& run, const Geometry& geometry, std::int64_t most)
     : delays(delays_of(run)),
       pending(ring_size(run)),
       short_ring(std::ssize(pending) <= run.sites),
       log_mask(static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(most + 4))) - 1),
       log(log_mask + 1),
-      candidates(short_ring ? log.size() : 0) {
+      candidates(short_ring ? log.size() : 0),
+      exposed(run, geometry) {
   // Every queued update has an entry in the ring, so the ring's size also bounds the queues.
-  for (TimeQueue& queue : queues) queue.reserve(std::min(log.size(), 2 * pending.size()));
+  for (unsigned link = 0; link < kLinks; ++link) {
+    const bool used = link < kHelicalLinks || !run.masks.plain;
+    queues[link].reserve(used ? std::min(log.size(), 2 * pending.size()) : 1);
+  }
   for (int count_code = 0; count_code <= 4; ++count_code) {
     const int first =
         run.table.stay_from[ByteTable::site_class(4 - count_code, run.initial == kFieldState)];
@@ -40,6 +44,7 @@ void SkipState::clear() {
   oldest = first_unrecorded = end;
   looked_ahead_until = recorded_until = 0;
   for (TimeQueue& queue : queues) queue.clear();
+  exposed.stop();
   first_queued = MarkTimes::kNever;
 }
 

@@ -4,8 +4,9 @@
 //
 // On a helical lattice a run is a single recurrence in the time t, which counts updates. The update
 // at t reads the results of those at t - 1 (left), t - L (up), t - N + L (down), t - N + 1 (right)
-// and t - N (the site itself). Here a defect is an update whose result is not the initial state. An
-// unmarked update that reads no defect cannot be a defect, so it need not be carried out.
+// and t - N (the site itself). Here a defect is an update of a free site whose result is not the
+// initial state. An unmarked update that reads no defect cannot be a defect, so it need not be
+// carried out.
 //
 // Each defect has five dependent updates, which are the later ones that read it. When a defect
 // appears, it is recorded in a PendingUpdate for each of them. The random numbers of the dependents
@@ -18,6 +19,11 @@
 // only a few rows, so that it stays in the cache. A defect is then recorded at once only for its
 // two near dependents. It is recorded for the three far ones, which come about a sweep later, when
 // the ring reaches them.
+//
+// Each way in which a dependent reads a defect is a link, with a fixed slot and a fixed delay. A
+// periodic lattice has two more links than a helical one. They join the ends of a row, and a defect
+// there uses one of them in place of a helical link. The sites that are never quiet are in
+// exposed_sites.hpp.
 
 #include <algorithm>
 #include <array>
@@ -26,6 +32,7 @@
 #include <vector>
 
 #include "kernel/sequential/run.hpp"
+#include "kernel/skipping/exposed_sites.hpp"
 
 namespace pottsnuc {
 
@@ -63,6 +70,14 @@ struct SkipState {
   static constexpr unsigned kCountSlot = 7;
   static constexpr unsigned kSelfCount = 8;
 
+  /// The first five links are numbered like their slots. Through kFromFirst, the last site of a
+  /// periodic row reads the first, and through kFromLast the first reads the last.
+  static constexpr unsigned kFromFirst = 5, kFromLast = 6;
+  static constexpr unsigned kHelicalLinks = 5, kLinks = 7;
+  static constexpr std::array<std::uint8_t, kLinks> kSlotOfLink{
+      Neighbourhood::kSelf, Neighbourhood::kRight, Neighbourhood::kLeft, Neighbourhood::kUp,
+      Neighbourhood::kDown, Neighbourhood::kRight, Neighbourhood::kLeft};
+
   /// The range of top bytes for which an unmarked update is certain to end in the initial state.
   struct SafeBytes {
     std::uint32_t first = 0;
@@ -81,15 +96,16 @@ struct SkipState {
   /// An entry of `candidates` for a defect whose dependents' top bytes have not been examined.
   static constexpr std::uint8_t kNoLookahead = 128;
 
-  /// For each slot, the time from an update to the dependent update that sees its result in that
-  /// slot. These are the distances along the helix to the opposite neighbour (see
-  /// helical_neighbours), written out so that the compiler can fold them into the inner loop.
-  static std::array<std::int64_t, 5> delays_of(const SequentialRun& run) {
-    return {run.sites, run.sites - 1, 1, run.size, run.sites - run.size};
+  /// For each link, the time from an update to the dependent update. The first five are the
+  /// distances along the helix to the opposite neighbour (see helical_neighbours), written out so
+  /// that the compiler can fold them into the inner loop.
+  static std::array<std::int64_t, kLinks> delays_of(const SequentialRun& run) {
+    return {run.sites,    run.sites - 1,           1, run.size, run.sites - run.size,
+            run.size - 1, run.sites - run.size + 1};
   }
 
-  /// Holds up to `most` defects at a time.
-  SkipState(const SequentialRun& run, std::int64_t most);
+  /// Holds up to `most` defects at a time. The lattice must be as ExposedSites requires.
+  SkipState(const SequentialRun& run, const Geometry& geometry, std::int64_t most);
 
   /// Forgets all defects. Their pending updates stay in the ring.
   void clear();
@@ -109,7 +125,7 @@ struct SkipState {
     }
   }
 
-  std::array<std::int64_t, 5> delays;
+  std::array<std::int64_t, kLinks> delays;
   std::array<SafeBytes, 16> safe{};    ///< indexed by count code
   std::vector<PendingUpdate> pending;  ///< a ring buffer, indexed by time
   /// Whether the ring is shorter than a sweep.
@@ -129,9 +145,11 @@ struct SkipState {
   std::int64_t recorded_until = 0;
   std::vector<std::uint8_t> candidates;
 
-  /// The candidates, in one queue for each slot. Each slot has a fixed delay, so each queue is
+  /// The candidates, in one queue for each link. Each link has a fixed delay, so each queue is
   /// sorted.
-  std::array<TimeQueue, 5> queues;
+  std::array<TimeQueue, kLinks> queues;
+  ExposedSites exposed;
+  /// The earliest candidate in `queues` and in `exposed`.
   std::int64_t first_queued = MarkTimes::kNever;
 
   /// For each mark of the present batch, its top byte in the low 8 bits. Above them is one bit for

@@ -82,8 +82,8 @@ HWY_NOINLINE inline State update_from_all_bits(const ByteTable& table, unsigned 
 }
 
 /// Gives the same result as UpdateTable::next(), but uses the fine bits of v only if the top byte
-/// does not decide. The caller supplies Neighbourhood::first_missing(), which never changes for a
-/// site.
+/// does not decide. The caller supplies Neighbourhood::first_missing(), since on most lattices it
+/// is always 0.
 class TableUpdate {
  public:
   explicit TableUpdate(const ByteTable& table)
