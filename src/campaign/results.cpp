@@ -7,6 +7,7 @@
 #include <map>
 
 #include "campaign/rate_per_site.hpp"
+#include "campaign/seed_rule.hpp"
 #include "input/lattice_file.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
@@ -34,6 +35,7 @@ Estimate estimate(const PointRecord& record) {
     std::ranges::copy(all_quantities(), std::back_inserter(all));
     found.withhold(all, {std::string(kGeneratorFault), {"--rng counter --kernel fast", kDrop}});
   }
+  apply_seed_rule(record, found);
   if (std::isnan(found.mean) && !found.withholds(kMean)) {
     found.awaits_runs = found.awaits_runs || !record.complete();
     found.withhold({kMean}, {record.complete() ? "the runs do not determine it."

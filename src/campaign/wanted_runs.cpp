@@ -42,9 +42,12 @@ Decision start_with(const PointRecord& record, const std::string& methods) {
   const std::size_t space = std::min(methods.find(' '), methods.size());
   RunSettings settings = record.settings();
   settings.method = methods.substr(0, space);
+  Point point = record.point();
+  point.settings = settings;
+  point.chooser.clear();
+  const std::int64_t first = as_asked(point).replicas;
   return {.method = settings.method,
-          .replicas =
-              record.awaits_choice() ? record.point().replicas : as_asked(record.point()).replicas,
+          .replicas = record.awaits_choice() ? std::max(point.replicas, first) : first,
           .alternatives = methods.substr(std::min(space + 1, methods.size())),
           .stream = method_of(settings).stream(settings)};
 }
@@ -58,7 +61,7 @@ std::int64_t runs_for_precision(const PointRecord& record) {
       {.precision = point.precision,
        .runs = point.replicas,
        .censored = record.censored(),
-       .fewest = method.fewest_runs(record),
+       .fewest = std::max(method.fewest_runs(record), found.runs_needed),
        .most = most_replicas(point),
        .is_withheld = std::isnan(found.mean) && !found.awaits_runs,
        .relative_error = [&](std::int64_t runs) {

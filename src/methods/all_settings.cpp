@@ -122,7 +122,7 @@ Point with_method(Point point, std::string_view method) {
 Point as_asked(Point point) {
   if (!point.chooser.empty()) point.settings.method = point.chooser;
   if (point.precision == 0) return point;
-  std::int64_t first = kFewestRuns;
+  std::int64_t first = method_of(point.settings).first_runs();
   for (const Recording& recording : method_of(point.settings).recordings()) {
     first = std::max(first, recording.wanted(point));
   }

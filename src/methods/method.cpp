@@ -7,14 +7,14 @@
 
 namespace pottsnuc {
 
-std::int64_t Method::fewest_runs(const PointRecord& /*record*/) const { return kFewestRuns; }
+std::int64_t Method::fewest_runs(const PointRecord& /*record*/) const { return first_runs(); }
 
 Forecast Method::forecast(const Point& point, const Deadline& deadline) const {
   constexpr std::int64_t kTimedRuns = 4;
   const Trial trial = try_runs(point.settings, std::max(kTimedRuns, trial_runs()), deadline);
   Forecast found{.method = std::string(name()),
                  .basis = Forecast::Basis::lower_bound,
-                 .runs = likely_runs(point, kFewestRuns, 0),
+                 .runs = likely_runs(point, first_runs(), 0),
                  .run_seconds = trial.unfinished_seconds};
   if (trial.finished.empty()) return found;
   const Outlook seen = outlook(point.settings, trial.finished);

@@ -25,7 +25,8 @@ struct Outlook {
   double mean = kUnknown;
   double spread = 0;  ///< the relative standard deviation of one replica's mean
   std::int64_t fewest_runs = kFewestRuns;
-  double growth_time = 0;  ///< the part of ⟨t⟩ that is not spent waiting for a droplet
+  double growth_time = 0;     ///< the part of ⟨t⟩ that is not spent waiting for a droplet
+  double replica_length = 1;  ///< the work of a replica, in trial runs
 };
 
 /// Everything that the program knows about one way of measuring. The layers above this one use only
@@ -58,8 +59,12 @@ class Method {
   /// What the first `runs` replicas give together. It withholds whatever the data and the settings
   /// do not establish.
   [[nodiscard]] virtual Estimate estimate(const PointRecord& record, std::int64_t runs) const = 0;
-  /// The fewest runs whose standard error can be trusted, which is kFewestRuns by default and never
-  /// less. A point with a precision gets at least this many, unless its replica limit is lower.
+  /// Whether its runs start from a given seed droplet, and follow it until the lattice decays.
+  [[nodiscard]] virtual bool starts_from_seed() const { return false; }
+  /// The runs with which a point with a precision begins.
+  [[nodiscard]] virtual std::int64_t first_runs() const { return kFewestRuns; }
+  /// The fewest runs whose standard error can be trusted, which by default are the first. A point
+  /// with a precision gets at least this many, unless its replica limit is lower.
   [[nodiscard]] virtual std::int64_t fewest_runs(const PointRecord& record) const;
   /// Warnings that leave the numbers valid, such as that the runs may never end.
   [[nodiscard]] virtual std::vector<Advice> advice(const PointRecord& /*record*/) const {
@@ -108,6 +113,8 @@ class Chooser : public Method {
  public:
   /// The methods that may give a mean, best first, given Extras::result of the probe.
   [[nodiscard]] virtual std::vector<std::string> ranking(ByteView probe) const = 0;
+  /// The chosen method raises this to its own number.
+  [[nodiscard]] std::int64_t first_runs() const final { return 1; }
 
   [[nodiscard]] Estimate estimate(const PointRecord& /*record*/,
                                   std::int64_t /*runs*/) const final {

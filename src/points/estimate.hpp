@@ -77,6 +77,9 @@ struct Estimate {
   std::int64_t decays = 0;  ///< the replicas that were used; for direct runs, those that decayed
   /// Whether the mean is withheld only for want of replicas, so that a precision should add more.
   bool awaits_runs = false;
+  std::int64_t runs_needed = 0;  ///< how many replicas in all may then suffice, if that is known
+  /// Whether the method has measured the lattices in which a seed droplet dissolves, however rare.
+  bool includes_dissolved_seeds = false;
   std::map<std::string_view, Measured> others{};
   std::vector<Note> notes{};
 

@@ -6,9 +6,9 @@
 namespace pottsnuc {
 namespace {
 
-/// Run counts come from the sequence 20, 23, 26, ..., which is the same for every precision. A
-/// precision that is tightened later then ends at the count that it would have reached if it had
-/// been asked for from the start.
+/// Run counts come from the sequence 1, 2, ..., 9, 11, 13, ..., which is the same for every
+/// precision. A precision that is tightened later then ends at the count that it would have reached
+/// if it had been asked for from the start.
 std::int64_t next_in_sequence(std::int64_t count) { return count + (count + 7) / 8; }
 
 /// The runs that the precision takes, judging by the error of the first `runs`.
@@ -24,10 +24,9 @@ double minimum_need(const RunsSoFar& point, std::int64_t runs) {
 }
 
 bool more_runs_cannot_help(const RunsSoFar& point) {
-  if (point.censored == point.runs) return true;
   if (point.is_withheld) return true;
   constexpr std::int64_t kRunsBeforeGivingUp = 200;
-  if (point.runs < kRunsBeforeGivingUp) return false;
+  if (point.runs < std::max(kRunsBeforeGivingUp, point.fewest)) return false;
   // Four times the runs should halve the error. When runs are censored, it can level off instead.
   constexpr double kLevelledOff = 0.85;
   const double error = point.relative_error(point.runs);
@@ -36,6 +35,22 @@ bool more_runs_cannot_help(const RunsSoFar& point) {
 }
 
 }  // namespace
+
+double student_factor(double degrees) {
+  // The Cornish–Fisher series, with its last two terms fitted to 1 and 2 degrees of freedom.
+  const double x = 1 / degrees;
+  return 1 + x * (1.25 + x * (1.53 + x * (0.9 + x * 2.3)));
+}
+
+std::int64_t fewest_direct_runs(const RunSettings& settings, double spread) {
+  // Only many droplets give so narrow a distribution, and it is then nearly normal. From any start
+  // but a uniform lattice, it can hide rare runs that get trapped.
+  constexpr double kNarrow = 0.05;
+  const Layout& layout = settings.layout;
+  const bool is_uniform =
+      settings.start == Start::ordered && layout.lattice.empty() && layout.pinned.empty();
+  return is_uniform && spread < kNarrow ? kFirstDirectRuns : kFewestDirectRuns;
+}
 
 double runs_needed(std::int64_t fewest, double precision, double spread) {
   return std::max(static_cast<double>(fewest), spread * spread / (precision * precision));
@@ -47,20 +62,24 @@ double default_run_limit(double precision) {
 }
 
 std::int64_t run_count_at_least(std::int64_t runs) {
-  std::int64_t count = kFewestRuns;
+  std::int64_t count = 1;
   while (count < runs) count = next_in_sequence(count);
   return count;
 }
 
 std::int64_t next_run_count(const RunsSoFar& point) {
   if (point.runs >= point.most) return point.runs;
+  if (point.censored == point.runs) return std::clamp(kFewestRuns, point.runs, point.most);
 
   // What any earlier count showed to be needed is still required. Otherwise a point would stop just
   // when its spread happened to look small, and would report too small an error.
-  double required = std::max(static_cast<double>(point.fewest), minimum_need(point, point.runs));
-  std::int64_t count = kFewestRuns;
+  const auto shown_by = [&](std::int64_t runs) {
+    return runs >= std::min(point.fewest, kFewestRuns) ? minimum_need(point, runs) : 0;
+  };
+  double required = std::max(static_cast<double>(point.fewest), shown_by(point.runs));
+  std::int64_t count = 1;
   for (; count <= point.runs; count = next_in_sequence(count)) {
-    required = std::max(required, minimum_need(point, count));
+    required = std::max(required, shown_by(count));
   }
 
   const auto made = static_cast<double>(point.runs);

@@ -4,22 +4,28 @@
 #include <cstdint>
 #include <functional>
 
+#include "sampling/settings.hpp"
+
 namespace pottsnuc {
 
 /// The precision of a point that chooses its method, if the user gave no precision and no replicas.
 inline constexpr double kDefaultPrecision = 0.1;
 
-/// With fewer runs, the standard error itself is too uncertain.
+/// With fewer runs, the standard error itself is too uncertain, unless a method knows more.
 inline constexpr std::int64_t kFewestRuns = 20;
 /// Waiting times have such a skewed distribution that they need more.
 inline constexpr std::int64_t kFewestDirectRuns = 50;
+/// Times that hardly scatter need fewer.
+inline constexpr std::int64_t kFirstDirectRuns = 11;
 /// Estimates of a rate need still more if rare ones are far too high, since 20 often miss those.
 inline constexpr std::int64_t kFewestWithHeavyTail = 100;
 
-/// The fewest weighted ensembles, if one has the relative standard deviation `spread`.
-inline std::int64_t fewest_ensembles(double spread) {
-  return spread > 0.3 ? kFewestWithHeavyTail : kFewestRuns;
-}
+/// The factor that widens a standard error with these degrees of freedom, so that two errors cover
+/// 95.4% of Student's distribution.
+double student_factor(double degrees);
+
+/// The fewest direct runs, if their times have the relative standard deviation `spread`.
+std::int64_t fewest_direct_runs(const RunSettings& settings, double spread);
 
 /// The number of runs that a precision takes, if one run has the relative standard deviation
 /// `spread`.

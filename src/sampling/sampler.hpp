@@ -14,6 +14,7 @@ struct RunRequest {
   StreamKey key;
   std::int64_t number = 0;  ///< of the replica under its seed; the first few may record more
   double precision = 0;     ///< for which a probe chooses the method; no other run depends on it
+  bool is_trial = false;    ///< it serves only a probe, and may be shorter than a replica
 };
 
 /// Makes the runs of one point, one after another, in steps.

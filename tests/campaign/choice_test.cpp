@@ -24,8 +24,8 @@ std::string method_at(const RunSettings& settings, double precision = 0.1) {
 
 TEST(Choice, FollowsThePrecisionAndTheField) {
   EXPECT_EQ(method_at({.model = {2, 16, 0.5, 4}}), "direct");
-  EXPECT_EQ(method_at({.model = {2, 16, 0.5, 0.9}}), "direct");
-  EXPECT_EQ(method_at({.model = {2, 16, 0.5, 0.9}}, 0.002), "ensemble");
+  EXPECT_EQ(method_at({.model = {2, 16, 0.5, 1.2}}), "direct");
+  EXPECT_EQ(method_at({.model = {2, 16, 0.5, 1.2}}, 0.002), "ensemble");
   EXPECT_EQ(method_at({.model = {2, 16, 0.7, 0.2}}, 0.02), "ensemble");
 }
 

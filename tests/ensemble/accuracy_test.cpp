@@ -49,6 +49,13 @@ TEST(EnsembleAccuracy, MatchesTheExactTimesWithBoundariesAndImpurities) {
   EXPECT_EQ(tested, 9);
 }
 
+TEST(SlowEnsemble, MatchesAnExactTimeThatRareSweepsDecide) {
+  // The time is from the lattice's Markov chain. Without splitting within sweeps, the usual
+  // estimate is 50% too long.
+  const RunSettings settings{.model = {2, 3, 0.27, 0.5}, .layout = {Boundary::periodic, {}, {}}};
+  expect_sharp_agreement(measured(pooled(estimates_of(settings, 50, kSharp))), {6.615e8});
+}
+
 TEST(EnsembleAccuracy, GivesTheSurvivalCurveOfDirectRunsAtAnyThreshold) {
   for (const double threshold : {0.15, 0.8}) {
     const RunSettings settings{.model = {3, 8, 0.7, -1.2, Rule::glauber, Order::random},

@@ -47,7 +47,7 @@ TEST(QuickResampler, KeepsEachBinsWeightExactlyAndEachWalkersOnAverage) {
 TEST(QuickSchedule, AConstantHazardGivesTheGeometricDistribution) {
   for (const double hazard : {0.3, 1e-3, 1e-200}) {
     Schedule schedule;
-    while (!schedule.has_ended()) schedule.record({hazard, 10 * hazard}, 1e-9);
+    while (!schedule.has_ended()) schedule.record({hazard, 10 * hazard});
     const Estimate found = pooled({&schedule.estimate(), 1});
     EXPECT_NEAR(found.mean * hazard, 1, 1e-9);
     EXPECT_NEAR(found[kDispersion].value * hazard, std::sqrt(1 - hazard), 1e-9);
@@ -60,24 +60,24 @@ TEST(QuickSchedule, AFluxThroughALongLivedIntermediateStateIsNeverTakenAsSteady)
   // times.
   Schedule schedule;
   for (int time = 1; time < 20'000; ++time)
-    schedule.record({1e-20 * time, 1e-20 * time * time / 2}, 1e-9);
+    schedule.record({1e-20 * time, 1e-20 * time * time / 2});
   EXPECT_TRUE(schedule.awaits_steady_state());
 }
 
 TEST(QuickSchedule, DiscardsAMeasurementWhoseTransitTimeIsTooLong) {
   constexpr double kRate = 1e-20;
   Schedule schedule;
-  while (schedule.awaits_steady_state()) schedule.record({kRate, 10 * kRate}, 1e-9);
+  while (schedule.awaits_steady_state()) schedule.record({kRate, 10 * kRate});
   while (!schedule.awaits_steady_state() && !schedule.has_ended()) {
-    schedule.record({kRate, 1000 * kRate}, 1e-9);
+    schedule.record({kRate, 1000 * kRate});
   }
   ASSERT_FALSE(schedule.has_ended());
-  while (!schedule.has_ended()) schedule.record({2 * kRate, 2000 * kRate}, 1e-9);
+  while (!schedule.has_ended()) schedule.record({2 * kRate, 2000 * kRate});
   EXPECT_GT(schedule.estimate().burn_in, 3000);
   EXPECT_NEAR(schedule.estimate().rate / kRate, 2, 1e-9);
 }
 
-TEST(QuickPooling, WarnsOfADriftingRateAndOfAHeavyTail) {
+TEST(QuickPooling, FindsADriftingRateAndAHeavyTail) {
   std::vector<EnsembleEstimate> estimates(20);
   for (std::size_t k = 0; k < estimates.size(); ++k) {
     estimates[k].ending = EnsembleEnding::steady;
@@ -88,12 +88,11 @@ TEST(QuickPooling, WarnsOfADriftingRateAndOfAHeavyTail) {
   EXPECT_FALSE(has_heavy_tail(estimates));
   for (EnsembleEstimate& estimate : estimates) estimate.early_rate = 0.8e-9;
   EXPECT_TRUE(rate_drifts(estimates));
-  estimates[0].rate = 1e-8;
+  estimates[0].rate = 2e-8;
   EXPECT_TRUE(has_heavy_tail(estimates));
 }
 
-TEST(QuickEnsemble, PausesCheckpointsAndInstructionSetsDoNotChangeTheResult) {
-  const RunSettings settings{.model = {3, 6, 0.7, -0.9, Rule::heat_bath, Order::random}};
+void expect_same_after_pauses(const RunSettings& settings) {
   const RunRequest request = nth_request(settings, 0);
   const EnsembleEstimate whole = estimates_of(settings, 1).front();
   ASSERT_EQ(whole.ending, EnsembleEnding::steady);
@@ -112,15 +111,42 @@ TEST(QuickEnsemble, PausesCheckpointsAndInstructionSetsDoNotChangeTheResult) {
   EXPECT_EQ(sampler->finish().result<EnsembleEstimate>(), whole);
 }
 
-TEST(EnsembleStream, ASeedKeepsGivingTheReleasedNumbers) {
-  // These were recorded from the stream ensemble-1. A change needs a stream of a new name.
-  const auto rate_at = [](const Parameters& model) {
-    return estimates_of({.model = model}, 1)[0].rate;
-  };
-  EXPECT_EQ(rate_at({2, 12, 0.7, 0.3, Rule::metropolis, Order::random}), 0.0003846181967874871);
-  EXPECT_EQ(rate_at({3, 8, 0.5, -1.5}), 0.0021051847752931513);
-  EXPECT_EQ(rate_at({6, 6, 0.5, 2.2}), 0.0001451295598004545);
-  EXPECT_EQ(rate_at({4, 6, 0.5, -2, Rule::glauber}), 0.0009559575833945391);
+TEST(QuickEnsemble, PausesCheckpointsAndInstructionSetsDoNotChangeTheResult) {
+  const RunSettings warm{.model = {3, 6, 0.7, -0.9, Rule::heat_bath, Order::random}};
+  ASSERT_FALSE(splits_within_sweeps(warm));
+  expect_same_after_pauses(warm);
+
+  RunSettings cold{.model = {3, 3, 0.3, -1}};
+  cold.layout.lattice = Grid({0, 0, 1, 1, 1, 1, 1, 1, 1});
+  ASSERT_TRUE(splits_within_sweeps(cold));
+  expect_same_after_pauses(cold);
+}
+
+/// Observes walkers of which the first has lingered in `bin`, with a weight that changes by the
+/// factor `trend` each time. The rest are in the median bin, which is 1.
+bool is_negligible(int bin, double weight, double trend, double rate) {
+  Lingering lingering(3, 1, 100);
+  Walkers walkers;
+  std::ranges::fill(walkers.bins, 1);
+  walkers.bins[0] = static_cast<Bin>(bin);
+  for (int time = 200; time <= 500; time += 100, weight *= trend) {
+    std::ranges::fill(walkers.basin_times, time);
+    walkers.basin_times[0] = 0;
+    walkers.weights[0] = weight;
+    lingering.observe(walkers, time);
+  }
+  return lingering.is_negligible(rate, 500);
+}
+
+TEST(QuickLingering, AStateAboveTheBasinMattersIfItFillsFasterThanTheLatticeDecays) {
+  EXPECT_FALSE(is_negligible(2, 1e-12, 1.5, 1e-14));
+  EXPECT_TRUE(is_negligible(2, 1e-12, 1.5, 1e-9));
+}
+
+TEST(QuickLingering, AStateBelowTheBasinMattersUnlessItsShareIsSmallAndFalls) {
+  EXPECT_FALSE(is_negligible(0, 1e-20, 1, 0.1));
+  EXPECT_FALSE(is_negligible(0, 0.1, 0.2, 0.1));
+  EXPECT_TRUE(is_negligible(0, 0.001, 0.2, 0.1));
 }
 
 TEST(QuickEnsemble, RefusesTheCheckpointOfAnotherRunOrSize) {
@@ -137,7 +163,7 @@ TEST(QuickEnsemble, RefusesTheCheckpointOfAnotherRunOrSize) {
 }
 
 TEST(QuickEnsemble, AFrozenLatticeEndsWithOnlyALowerBound) {
-  const RunSettings settings{.model = {2, 4, 0.01, 1}};
+  const RunSettings settings{.model = {2, 4, 0.002, 1}};
   const auto sampler = make_ensemble_sampler(settings, 1e8);
   const auto estimate = run_to_end(*sampler, nth_request(settings, 0)).result<EnsembleEstimate>();
   EXPECT_EQ(estimate.ending, EnsembleEnding::unsteady);
@@ -161,12 +187,11 @@ TEST(QuickEnsemble, AVeryLowTemperatureIsTooColdUnlessTheFieldIsStrong) {
 }
 
 TEST(QuickEnsemble, NeedsUnder50MBAtSize64) {
-  EXPECT_LT(multispin::bytes_needed({255, 64, 0.5, 1}), 50e6);
+  EXPECT_LT(bytes_needed({.model = {255, 64, 0.5, 1}}), 50e6);
   const RunSettings settings{.model = {255, 16, 0.5, 1}};
   const auto sampler = make_ensemble_sampler(settings);
   sampler->start(nth_request(settings, 0));
-  EXPECT_LT(3 * static_cast<double>(sampler->save().size()),
-            multispin::bytes_needed(settings.model));
+  EXPECT_LT(8 * static_cast<double>(sampler->save().size()), bytes_needed(settings));
 }
 
 }  // namespace

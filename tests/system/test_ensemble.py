@@ -55,19 +55,61 @@ def test_a_precision_is_reached_and_gives_the_exact_time(pottsnuc):
     assert row["dispersion"] == pytest.approx(exact_dispersion, abs=4 * row["stderr"])
 
 
+def change_stored(name, column, value, replicas=slice(None)):
+    with h5py.File(name, "r+") as file:
+        rows = file["ensemble/estimates"][:]
+        rows[column][replicas] = value
+        file["ensemble/estimates"][:] = rows
+
+
 def test_one_unsteady_ensemble_leaves_a_lower_bound_and_ends_the_point(pottsnuc):
     point = [*ENSEMBLE, "--q", 2, "--size", 4, "--fields", 1.5, "--seed", 1, "-o", "out.h5"]
-    pottsnuc("run", *point, "--precision", "10%")
-    with h5py.File("out.h5", "r+") as file:
-        rows = file["ensemble/estimates"][:]
-        rows["ending"][0] = b"unsteady"
-        file["ensemble/estimates"][:] = rows
-    done = pottsnuc("run", *point, "--precision", "1%")
-    assert "only a lower bound" in done.stderr
+    pottsnuc("run", *point, "--replicas", 8)
+    change_stored("out.h5", "ending", b"unsteady", 0)
+    done = pottsnuc("resume", "out.h5", "--precision", "0.1%")
+    assert "did not reach a steady state" in done.stderr
     assert "--method ffs" in done.stderr
+    assert table("out.h5", "points")["finished"][0] == 8
+    assert table("out.h5", "estimates")["estimate"][0] == b"lower bound"
+
+
+@pytest.mark.parametrize("pinned", [[], ["--pinned", "(8*1) 7*(8*0)"]], ids=["uniform", "wall"])
+def test_unchecked_replicas_count_only_on_a_uniform_lattice(pottsnuc, pinned):
+    point = [*ENSEMBLE, "--q", 2, "--size", 8, "--fields", 1.2, *pinned, "--seed", 1]
+    pottsnuc("run", *point, "--replicas", 6, "-o", "out.h5")
+    change_stored("out.h5", "checked", False)
+    (found,) = pottsnuc.status("out.h5")["points"]
+    assert found["estimate"]["estimate"] == ("lower bound" if pinned else "complete")
+    pottsnuc("resume", "out.h5", "--precision", "10%")
+    assert table("out.h5", "estimates")["estimate"][0] == b"complete"
+    assert table("out.h5", "points")["finished"][0] == (26 if pinned else 6)
+
+
+def test_a_cold_lattice_gives_the_exact_time(pottsnuc):
+    point = [
+        "--q",
+        2,
+        "--size",
+        3,
+        "--boundary",
+        "periodic",
+        "--temperature",
+        0.27,
+        "--fields",
+        0.5,
+    ]
+    pottsnuc("run", *ENSEMBLE, *point, "--replicas", 20, "--seed", 1, "-o", "out.h5")
+    (row,) = table("out.h5", "estimates")
+    assert row["stderr"] < 0.04 * row["mean"]
+    assert row["mean"] == pytest.approx(6.615e8, abs=4 * row["stderr"])
+
+
+def test_a_loose_precision_takes_a_single_replica(pottsnuc):
+    point = ["--q", 2, "--size", 12, "--temperature", 0.7, "--fields", 0.15, "--precision", "10%"]
+    pottsnuc("run", "--method", "fastest", *point, "--seed", 1, "-o", "out.h5")
     (row,) = table("out.h5", "points")
-    assert row["finished"] == 20
-    assert np.isnan(row["mean"])
+    assert (row["method"], row["finished"]) == (b"ensemble", 1)
+    assert 0 < row["stderr"] <= 0.1 * row["mean"]
 
 
 @pytest.mark.parametrize(

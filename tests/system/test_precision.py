@@ -43,7 +43,7 @@ def test_ranks_stops_and_a_first_looser_precision_change_nothing(pottsnuc, campa
 def test_auto_gives_one_row_a_point_with_the_numbers_of_its_method(pottsnuc):
     pottsnuc("run", *CURVE, "--seed", 3, "-o", "auto.h5")
     points = table("auto.h5", "points")
-    assert points["method"][[0, -1]].tolist() == [b"direct", b"ffs"]
+    assert points["method"][[0, -1]].tolist() == [b"direct", b"ensemble"]
     assert (relative_errors("auto.h5") <= 0.1).all()
     for row in points:
         name = f"{row['point']}.h5"

@@ -4,16 +4,19 @@ import numpy as np
 import pytest
 from harness import table
 
-import pottsnuc as package
-
 RUN = ["run", "--q", 2, "--boundary", "periodic", "--seed", 1]
 SEED = ["--lattice", "6*(6*2 10*1) 10*(16*1)"]
 
 
 def measure(pottsnuc, name, *options):
-    """Returns the log and the point as the Python package gives it."""
+    """Returns the log and the point's row of /estimates."""
     log = pottsnuc(*RUN, *options, "-o", f"{name}.h5").stderr
-    return log, package.Analysis(package.load(f"{name}.h5")).points.iloc[0]
+    return log, table(f"{name}.h5", "estimates")[0]
+
+
+def agree(first, second, name="mean"):
+    error = "stderr" if name == "mean" else f"{name}_error"
+    return abs(first[name] - second[name]) < 4 * np.hypot(first[error], second[error])
 
 
 @pytest.mark.parametrize("precision", [0.04, pytest.param(0.0025, marks=pytest.mark.slow)])
@@ -24,40 +27,62 @@ def test_the_ensemble_includes_the_runs_whose_seed_dissolves(pottsnuc, precision
     trials = ["--fields", 0.6, "--method", "committor", "--replicas", round(20 / precision)]
     _, committor = measure(pottsnuc, "committor", *SEED, *trials)
     assert "warning" not in log
-    assert (seeded["method"], seeded["warning"]) == ("ensemble", "")
 
-    # The seed grows or dissolves in about 40 sweeps, which adds 0.2% to the mean.
+    growth = seeded["seed_growth_probability"]
+    error = np.hypot(seeded["seed_growth_probability_error"], committor["stderr"])
+    assert growth == pytest.approx(committor["mean"], abs=4 * error)
     dissolves = 1 - committor["mean"]
-    expected = dissolves * plain["mean"] + 40
+    expected = dissolves * plain["mean"] + seeded["seed_growth_time"]
     errors = [row["stderr"] / row["mean"] for row in (seeded, plain)]
     error = np.linalg.norm([*errors, committor["stderr"] / dissolves])
     assert seeded["mean"] == pytest.approx(expected, rel=4 * error)
-    assert seeded["rate"] == pytest.approx(plain["rate"], rel=4 * error)
+    assert agree(seeded, plain, "wait")
 
 
-def test_forward_flux_warns_of_a_seed_unless_it_nearly_always_dissolves(pottsnuc):
-    point = ["--fields", 0.6, "--method", "ffs", "--replicas", 20]
-    log, _ = measure(pottsnuc, "large", *SEED, *point)
-    assert "contains a seed droplet" in log
-    assert "--method ensemble" in log
-
-    log, small = measure(pottsnuc, "small", "--lattice", "2*(2*2 14*1) 14*(16*1)", *point)
-    _, plain = measure(pottsnuc, "plain", "--size", 16, *point)
-    assert "warning" not in log
-    error = np.hypot(small["stderr"], plain["stderr"])
-    assert small["mean"] == pytest.approx(plain["mean"], abs=4 * error)
+def test_fastest_gives_the_exact_time_of_a_seed_on_a_cold_lattice(pottsnuc):
+    point = ["--lattice", "2*(2*2 2*1) 2*(4*1)", "--temperature", 0.22, "--fields", 3]
+    point += ["--threshold", 0.7, "--method", "fastest", "--precision", "3%"]
+    _, found = measure(pottsnuc, "out", *point)
+    # The time solves the Markov chain of the 2,517 states before the threshold.
+    assert found["mean"] == pytest.approx(3.749724e8, abs=4 * found["stderr"])
 
 
-@pytest.mark.parametrize(("replicas", "warned"), [(50, True), (5000, False)])
-def test_direct_runs_warn_until_enough_seeds_have_dissolved(pottsnuc, replicas, warned):
-    log, point = measure(pottsnuc, "out", *SEED, "--fields", 0.7, "--replicas", replicas)
-    assert ("seed droplet dissolves" in log) == warned
-    assert ("seed droplet dissolves" in point["warning"]) == warned
-    assert np.isnan(point["rate"])
-    assert "rate per site" not in pottsnuc("status", "out.h5").stdout
-    assert table("out.h5", "points")["seed_sites"][0] == 36
-    if warned:
-        assert "resume out.h5 --points 0 --method ensemble" in log
+def test_forward_flux_gives_no_time_for_a_seed(pottsnuc):
+    log, found = measure(
+        pottsnuc, "out", *SEED, "--fields", 0.6, "--method", "ffs", "--replicas", 2
+    )
+    assert found["estimate"] == b"none"
+    assert "resume out.h5 --points 0 --method ensemble" in log
+
+
+def test_direct_runs_give_a_bound_until_enough_seeds_have_dissolved(pottsnuc):
+    point = [*SEED, "--fields", 0.7]
+    _, truth = measure(pottsnuc, "truth", *point, "--method", "ensemble", "--precision", "5%")
+    log, few = measure(pottsnuc, "few", *point, "--replicas", 50)
+    assert few["estimate"] == b"lower bound"
+    assert 10 < few["lower_bound"] < truth["mean"]
+    assert "resume few.h5 --points 0 --method ensemble" in log
+    assert agree(few, truth, "seed_growth_probability")
+    assert agree(few, truth, "seed_growth_time")
+
+    _, many = measure(pottsnuc, "many", *point, "--replicas", 5000)
+    assert agree(many, truth)
+    assert np.isnan(many["rate"])
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        [*SEED, "--fields", 1.5],
+        ["--lattice", "3*(3*2 13*1) 13*(16*1)", "--fields", 1.3],
+        ["--lattice", "2*(2*2 14*1) 14*(16*1)", "--fields", 0.75],
+    ],
+    ids=["far above the critical size", "in a strong field", "that nearly always dissolves"],
+)
+def test_direct_runs_keep_their_mean_for_a_seed(pottsnuc, point):
+    _, truth = measure(pottsnuc, "truth", *point, "--method", "ensemble", "--precision", "5%")
+    _, direct = measure(pottsnuc, "direct", *point)
+    assert agree(direct, truth)
 
 
 @pytest.mark.parametrize(

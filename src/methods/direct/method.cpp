@@ -131,8 +131,16 @@ class DirectMethod final : public Method {
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     return direct::estimate(record, runs);
   }
-  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& /*record*/) const override {
-    return kFewestDirectRuns;
+  [[nodiscard]] bool starts_from_seed() const override { return true; }
+  [[nodiscard]] std::int64_t first_runs() const override { return kFirstDirectRuns; }
+  [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
+    if (record.finished() < kFirstDirectRuns) return kFirstDirectRuns;
+    Moments times;
+    for (std::int64_t replica = 0; replica < kFirstDirectRuns; ++replica) {
+      const Summary& run = record.summary(replica);
+      times.add(run.censored ? kUnknown : static_cast<double>(run.time));
+    }
+    return fewest_direct_runs(record.settings(), times.result().dispersion / times.result().mean);
   }
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     return direct::advice(record);

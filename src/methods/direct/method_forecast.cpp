@@ -7,6 +7,7 @@
 #include "methods/direct/lifetime.hpp"
 #include "methods/direct/method_parts.hpp"
 #include "methods/fastest/method_probe.hpp"
+#include "points/seed.hpp"
 #include "sampling/decay.hpp"
 
 namespace pottsnuc::direct {
@@ -99,10 +100,10 @@ Outlook outlook(const RunSettings& settings, std::span<const Outcome> runs) {
   const double squares = count > 1 ? count * std::pow(seen.dispersion / seen.mean, 2) : 0;
   const double spread =
       decays < count ? 1 : std::sqrt((squares + 1 / count) / std::max(count - 1, 1.0));
-  return {.answers = decays == count && !settings.has_seed_droplet(),
+  return {.answers = decays == count && !dissolving_may_matter(settings),
           .mean = seen.mean * count / std::max(decays, 1.0),
           .spread = spread,
-          .fewest_runs = kFewestDirectRuns,
+          .fewest_runs = fewest_direct_runs(settings, spread),
           .growth_time = seen.mean * std::max(1 - spread, 0.0)};
 }
 
@@ -133,12 +134,12 @@ Forecast forecast(const Point& point, const Deadline& deadline) {
         trial.finished, [](const Outcome& run) { return !run.summary.censored; });
     found.basis = !decays ? Basis::lower_bound : ended >= kEnoughRuns ? Basis::sound : Basis::rough;
     found.mean = seen.mean;
-    found.runs = likely_runs(point, kFewestDirectRuns, decays ? seen.spread : 0);
+    found.runs = likely_runs(point, seen.fewest_runs, decays ? seen.spread : 0);
   }
   if ((found.basis != Basis::sound || area > 1) && settings.has_metastable_phase()) {
     forecast_long_runs(point, deadline, found);
   }
-  if (settings.has_seed_droplet()) {
+  if (dissolving_may_matter(settings)) {
     found.cost_is_lower_bound = true;
     found.remarks.emplace_back(
         "rare runs in which the seed droplet dissolves may take far longer.");

@@ -31,7 +31,7 @@ class Allocation {
   /// For each bin, a number proportional to the walkers that it should have for each unit of
   /// weight.
   [[nodiscard]] std::span<const double> importances() const { return importances_; }
-  /// The bin of the median walker by weight. It and those below it are the metastable basin.
+  /// The bin of the median walker by weight. It stands for the metastable basin.
   [[nodiscard]] int basin() const { return basin_; }
   [[nodiscard]] int count() const { return static_cast<int>(usual_shares_.size()); }
 

@@ -10,8 +10,15 @@
 namespace pottsnuc::ensemble {
 namespace {
 
+/// Roughly, the odds that a single flipped spin gains a neighbour before it vanishes.
+double growth_odds(const Parameters& model) {
+  const double bond = bond_energy(model);
+  return 4 * portable_exp(std::abs(model.field) - 2 * bond);
+}
+
 /// Uses the leading terms of the low-temperature series for the number of small clusters.
 int like_neighbours_for(const RunSettings& settings) {
+  if (splits_within_sweeps(settings)) return 0;
   double background = WorkModel(settings).isolated_spins();
   int like = 0;
   for (; like < 3 && background > 0.5; ++like) background *= growth_odds(settings.model);
@@ -20,9 +27,21 @@ int like_neighbours_for(const RunSettings& settings) {
 
 }  // namespace
 
-double growth_odds(const Parameters& model) {
-  const double bond = bond_energy(model);
-  return 4 * portable_exp(std::abs(model.field) - 2 * bond);
+bool is_too_cold(const Parameters& model) {
+  // These limits come from the scatter at q = 2 to 15. At q > 2 the other rules grow droplets
+  // q - 1 times more slowly than the heat bath, and so have far fewer such sweeps.
+  return growth_odds(model) < (model.q > 2 && model.rule != Rule::heat_bath ? 0.012 : 0.047);
+}
+
+bool splits_within_sweeps(const RunSettings& settings) {
+  // A small lattice has so few flips that all the lanes together seldom see three in one sweep.
+  const double odds = std::min(growth_odds(settings.model), 1.0);
+  const double triples = kLanes * WorkModel(settings).isolated_spins() * odds * odds;
+  // Multispin lanes share their sequence of sites, which on a tiny lattice decides much.
+  constexpr std::int64_t kTinyLattice = 32;
+  return is_too_cold(settings.model) || triples < 0.5 ||
+         (settings.model.order == Order::random &&
+          settings.geometry().free_count() <= kTinyLattice);
 }
 
 Bins::Bins(const RunSettings& settings) : like_neighbours_(like_neighbours_for(settings)) {
@@ -30,13 +49,17 @@ Bins::Bins(const RunSettings& settings) : like_neighbours_(like_neighbours_for(s
   // root differ by similar factors in probability. Large droplets need only a fixed relative width.
   constexpr double kBinsPerRoot = 3;
   constexpr double kRelativeWidth = 0.06;
+  // On a cold lattice, each site changes the probability by a large factor.
+  const double per_root = splits_within_sweeps(settings) ? 0 : 2 / kBinsPerRoot;
+  constexpr double kLargestExactLevel = 64;
   const std::int64_t sites = settings.geometry().free_count();
   double next_edge = 0;
   for (std::int64_t level = 0; level <= sites; ++level) {
     const auto size = static_cast<double>(level);
     if (size >= next_edge) {
       lowest_levels_.push_back(level);
-      next_edge += std::max({2 * std::sqrt(size) / kBinsPerRoot, kRelativeWidth * size, 1.0});
+      const double relative = size > kLargestExactLevel ? kRelativeWidth * size : 1;
+      next_edge += std::max(per_root * std::sqrt(size), relative);
     }
     bin_of_level_.push_back(static_cast<Bin>(count() - 1));
   }

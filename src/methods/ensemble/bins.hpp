@@ -16,8 +16,12 @@ using Bin = std::uint8_t;
 inline constexpr int kMostBins = 256;
 using LaneBins = std::array<Bin, kLanes>;
 
-/// Roughly, the odds that a single flipped spin gains a neighbour before it vanishes.
-double growth_odds(const Parameters& model);
+/// Whether nucleation proceeds mainly through rare sweeps that add several sites at once. Walkers
+/// that are split only between sweeps miss those.
+bool is_too_cold(const Parameters& model);
+
+/// Whether the walkers are split at single flips, which they are wherever such sweeps matter.
+bool splits_within_sweeps(const RunSettings& settings);
 
 /// The order parameter counts the free sites outside the metastable state that have at least
 /// like_neighbours_ neighbours in their own state. It stands in for the size of the largest
@@ -30,6 +34,7 @@ class Bins {
   /// The smallest value of the order parameter in a bin.
   [[nodiscard]] std::int64_t lowest_level(int bin) const { return lowest_levels_[bin]; }
 
+  [[nodiscard]] Bin of(std::int64_t level) const { return bin_of_level_[level]; }
   void assign(multispin::Lattices& lattices, LaneBins& bins) const;
 
  private:

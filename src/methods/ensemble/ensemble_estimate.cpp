@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "kernel/multispin/lanes.hpp"
+#include "points/seed.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {
@@ -45,16 +47,110 @@ bool has_exponential_tail(std::span<const EnsembleEstimate> estimates, const Tai
                           const Estimate& times) {
   const auto steady =
       std::ranges::count(estimates, EnsembleEnding::steady, &EnsembleEstimate::ending);
-  return 2 * steady > std::ssize(estimates) && tail.lifetime > 0 && times[kRatio].value >= 0.5;
+  // Nor is the rate at which seed droplets grow.
+  const auto holds_seed = [](auto& each) {
+    return each.checked && each.undecided < 1 && each.undecided > 0.01 * each.survival;
+  };
+  return 2 * steady > std::ssize(estimates) && tail.lifetime > 0 && times[kRatio].value >= 0.5 &&
+         std::ranges::none_of(estimates, holds_seed);
+}
+
+/// Whether nearly all the weight decays at the steady rate, so that its error is the only one.
+bool rate_decides(std::span<const EnsembleEstimate> estimates) {
+  return std::ranges::all_of(estimates, [](const EnsembleEstimate& each) {
+    const double steady_loss = each.rate * static_cast<double>(each.end);
+    return each.ending == EnsembleEnding::steady && steady_loss < 0.2 &&
+           1 - each.survival < steady_loss + 0.002;
+  });
+}
+
+/// Batch means underestimate the error of a heavy-tailed rate, and more so the noisier they are.
+double spread_of_rate(const EnsembleEstimate& estimate) {
+  return estimate.rate_spread * (1 + 3 * estimate.rate_spread);
+}
+
+/// Standard errors from the scatter between the estimates and between the batches within them.
+class Errors {
+ public:
+  explicit Errors(std::span<const EnsembleEstimate> estimates)
+      : estimates_(estimates),
+        between_(static_cast<double>(estimates.size()) - 1),
+        within_(rate_decides(estimates) ? kBatches - 1 : 0),
+        rate_variance_(mean_over(estimates, [](auto& each) {
+                         return spread_of_rate(each) * spread_of_rate(each);
+                       }).mean) {}
+
+  /// The standard deviation of one estimate's first-order `effect` on a statistic, which changes by
+  /// `per_rate` for a unit of relative change in the rate. The batches of all the estimates count
+  /// only as much as those of one, since they share any error of the method of batches.
+  [[nodiscard]] double spread(auto effect, double per_rate) const {
+    const double scatter = between_ > 0 ? mean_over(estimates_, effect).dispersion : 0;
+    return std::sqrt(
+        ((between_ + 1) * scatter * scatter + within_ * per_rate * per_rate * rate_variance_) /
+        (between_ + within_));
+  }
+  [[nodiscard]] double of(auto effect, double per_rate) const {
+    if (between_ + within_ == 0) return kUnknown;
+    return spread(effect, per_rate) / std::sqrt(between_ + 1) * student_factor(between_ + within_);
+  }
+
+  /// The relative standard deviation of one estimate that this relative error stands for.
+  [[nodiscard]] double spread_behind(double error) const {
+    return error * std::sqrt(between_ + 1) / student_factor(between_ + within_);
+  }
+
+ private:
+  std::span<const EnsembleEstimate> estimates_;
+  // The degrees of freedom.
+  double between_;
+  double within_;
+  double rate_variance_;  ///< relative, of one estimate
+};
+
+void add_fate_of_seed(std::span<const EnsembleEstimate> estimates, Estimate& found) {
+  const auto dissolving =
+      std::ranges::count_if(estimates, [](auto& each) { return each.dissolved > 0; });
+  found.includes_dissolved_seeds = 2 * dissolving > std::ssize(estimates);
+  const Average grown = mean_over(estimates, [](auto& each) { return each.grown; });
+  const double undecided = mean_over(estimates, [](auto& each) { return each.undecided; }).mean;
+  if (estimates.size() < 2 || grown.mean == 0 || undecided > 1e-3 * grown.mean) return;
+  const double widening = student_factor(static_cast<double>(estimates.size()) - 1);
+  const double time =
+      mean_over(estimates, [](auto& each) { return each.grown_time; }).mean / grown.mean;
+  const auto on_time = [&](auto& each) {
+    return (each.grown_time - time * each.grown) / grown.mean;
+  };
+  found.set(kSeedGrowthProbability, std::min(grown.mean, 1.0), widening * grown.error + undecided);
+  found.set(kSeedGrowthTime, time, widening * mean_over(estimates, on_time).error);
 }
 
 }  // namespace
+
+double measurement_length(const EnsembleEstimate& found, double rate, bool is_trial) {
+  // Four burn-in times waste a fifth of the work. If few seed droplets dissolve, their share is far
+  // less certain than the rate.
+  const double burn_ins = is_trial || (found.dissolved > 0 && found.grown > 0.5) ? 1 : 4;
+  // After two lifetimes, too little survives for a longer measurement to improve ⟨t⟩.
+  return std::min(burn_ins * static_cast<double>(found.burn_in), 2 / rate);
+}
+
+double measured_part(std::span<const EnsembleEstimate> estimates) {
+  const Average area = mean_over(estimates, [](auto& each) { return each.area; });
+  // Rounding apart, the area is exact while no weight decays. Otherwise it scatters at least as
+  // much as the mean time of the lanes would without resampling.
+  const double lost = 1 - mean_over(estimates, [](auto& each) { return each.survival; }).mean;
+  const double of_lanes =
+      area.mean * std::sqrt(lost / multispin::kLanes / static_cast<double>(estimates.size()));
+  return std::max(area.mean - 4 * std::fmax(area.error, of_lanes), 1.0);
+}
 
 Estimate pooled(std::span<const EnsembleEstimate> estimates) {
   if (estimates.empty()) return {};
   const double area = mean_over(estimates, [](auto& each) { return each.area; }).mean;
   if (std::ranges::count(estimates, EnsembleEnding::unsteady, &EnsembleEstimate::ending) > 0) {
-    return {.lower_bound = area, .decays = std::ssize(estimates)};
+    Estimate bounded{.lower_bound = measured_part(estimates), .decays = std::ssize(estimates)};
+    add_fate_of_seed(estimates, bounded);
+    return bounded;
   }
 
   const Tail tail(estimates);
@@ -83,13 +179,15 @@ Estimate pooled(std::span<const EnsembleEstimate> estimates) {
     return ratio > 0 ? (on_square - 2 * on_mean(each)) / (2 * ratio) : on_mean(each);
   };
   const auto on_ratio = [&](auto& each) { return on_spread(each) - ratio * on_mean(each); };
-  found.error = found.mean * mean_over(estimates, on_mean).error;
-  found.set(kDispersion, found.mean * ratio, found.mean * mean_over(estimates, on_spread).error);
-  found.set(kRatio, ratio, mean_over(estimates, on_ratio).error);
+  const Errors errors(estimates);
+  found.error = found.mean * errors.of(on_mean, 1);
+  found.set(kDispersion, found.mean * ratio, found.mean * errors.of(on_spread, 1));
+  found.set(kRatio, ratio, errors.of(on_ratio, 1 - ratio));
+  add_fate_of_seed(estimates, found);
   found.set(kExtrapolated, 0);
   if (has_exponential_tail(estimates, tail, found) &&
       drift_of_rate(estimates, tail) < kNegligibleDrift) {
-    found.set(kWait, tail.lifetime, tail.lifetime * mean_over(estimates, on_wait).error);
+    found.set(kWait, tail.lifetime, tail.lifetime * errors.of(on_wait, 1));
     found.set(kGrowthShare, std::max(1 - lifetime, 0.0));
   }
   return found;
@@ -98,10 +196,22 @@ Estimate pooled(std::span<const EnsembleEstimate> estimates) {
 double likely_spread(const EnsembleEstimate& estimate) {
   const Estimate found = pooled({&estimate, 1});
   const double tail_share = 1 - estimate.area / found.mean;
-  const double of_plain_lanes = found[kRatio].value / std::sqrt(multispin::kLanes);
-  // Batch means underestimate the error of a heavy-tailed rate, and more so the noisier they are.
-  const double of_rate = estimate.rate_spread * (1 + 5 * estimate.rate_spread);
-  return std::max(tail_share * of_rate, of_plain_lanes);
+  // The weight that outlives a seed droplet is known far better than plain lanes would know it.
+  constexpr double kWidestRatio = 5;
+  const double of_plain_lanes =
+      std::min(found[kRatio].value, kWidestRatio) / std::sqrt(multispin::kLanes);
+  return std::max(tail_share * spread_of_rate(estimate), of_plain_lanes);
+}
+
+std::int64_t fewest_estimates(std::span<const EnsembleEstimate> estimates, double spread) {
+  // The wider the spread, the more skewed the estimates are. The mean of few is then usually too
+  // low, and its error too small.
+  constexpr double kSafeSpread = 0.08;
+  constexpr double kFewestWithoutBatches = 6;
+  const double for_skew = std::min(spread * spread / (kSafeSpread * kSafeSpread),
+                                   static_cast<double>(kFewestWithHeavyTail));
+  return std::llround(
+      std::ceil(std::fmax(for_skew, rate_decides(estimates) ? 1 : kFewestWithoutBatches)));
 }
 
 bool rate_drifts(std::span<const EnsembleEstimate> estimates) {
@@ -114,11 +224,10 @@ bool rate_drifts(std::span<const EnsembleEstimate> estimates) {
 }
 
 double observed_spread(std::span<const EnsembleEstimate> estimates) {
-  return pooled(estimates).relative_error() * std::sqrt(static_cast<double>(estimates.size()));
+  return Errors(estimates).spread_behind(pooled(estimates).relative_error());
 }
 
 bool has_heavy_tail(std::span<const EnsembleEstimate> estimates) {
-  if (std::ranges::any_of(estimates, &EnsembleEstimate::too_cold)) return true;
   // A wide spread is harmless once no single estimate has a tenth of the total.
   const auto one_dominates = [&](double EnsembleEstimate::*value) {
     double total = 0;

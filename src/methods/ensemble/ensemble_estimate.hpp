@@ -47,14 +47,21 @@ struct EnsembleEstimate {
   double early_rate = 0;    ///< in the first half of the measurement
   double rate_spread = 0;   ///< the relative standard error of the rate, from batch means
   double transit_time = 0;  ///< the mean sweeps from leaving the basin to the threshold
-  bool too_cold = false;    ///< see ensemble::is_too_cold()
+  bool too_cold = false;    ///< it was split only between sweeps, although that is not enough
   /// S at times that all estimates share. Times at which it still rounds to 1 are left out.
   std::vector<SurvivalSample> curve;
+  /// Whether it looked for lingering walkers, and was split within sweeps where that is needed.
+  bool checked = false;
+  // The shares of the weight by the fate of the seed droplet.
+  double grown = 0;       ///< it reached the threshold without having dissolved
+  double grown_time = 0;  ///< the sum of that weight × its time
+  double dissolved = 0;
+  double undecided = 1;
 
   bool operator==(const EnsembleEstimate&) const = default;
   void serialize(auto& archive) {
     archive(ending, burn_in, end, area, moment, survival, rate, early_rate, rate_spread,
-            transit_time, too_cold, curve);
+            transit_time, too_cold, curve, checked, grown, grown_time, dissolved, undecided);
   }
   void columns(auto&& column) {
     column("ending", ending);
@@ -68,22 +75,41 @@ struct EnsembleEstimate {
     column("rate_spread", rate_spread);
     column("transit_time", transit_time);
     column("too_cold", too_cold);
+    column("checked", checked);
+    column("grown", grown);
+    column("grown_time", grown_time);
+    column("dissolved", dissolved);
+    column("undecided", undecided);
   }
 };
 
 namespace ensemble {
 
-/// ⟨t⟩ with its error, D[t] and the rate. If any estimate is unsteady, there is only a lower bound.
-/// There is no rate if it was still changing.
+inline constexpr int kBatches = 8;
+
+/// The sweeps for which a run should measure this rate, given what its burn-in has found.
+double measurement_length(const EnsembleEstimate& found, double rate, bool is_trial);
+
+/// ⟨t⟩, D[t] and the wait with their errors, and the fate of a seed droplet. If any estimate is
+/// unsteady, there is only a lower bound. There is no wait if the rate was still changing. A single
+/// estimate has errors only if its rate decides them.
 Estimate pooled(std::span<const EnsembleEstimate> estimates);
+
+/// A lower bound on ⟨t⟩ from the measured part of the survival curves alone.
+double measured_part(std::span<const EnsembleEstimate> estimates);
 
 /// The likely relative standard deviation of ⟨t⟩ between estimates like this one.
 double likely_spread(const EnsembleEstimate& estimate);
 
+/// The number of estimates like these from which the error can be trusted, if one has the relative
+/// standard deviation `spread`.
+std::int64_t fewest_estimates(std::span<const EnsembleEstimate> estimates, double spread);
+
 /// Whether the rate differs between the halves of the measurement by enough to bias ⟨t⟩.
 bool rate_drifts(std::span<const EnsembleEstimate> estimates);
 
-/// The relative standard deviation of ⟨t⟩ between these estimates.
+/// The relative standard deviation of ⟨t⟩ between these estimates, by their batches and their
+/// scatter.
 double observed_spread(std::span<const EnsembleEstimate> estimates);
 
 /// Whether rare, very high rates make the standard error untrustworthy.

@@ -2,30 +2,21 @@
 
 #include "methods/ensemble/population.hpp"
 #include "methods/ensemble/schedule.hpp"
-#include "sampling/work_model.hpp"
+#include "points/seed.hpp"
 
 namespace pottsnuc::ensemble {
 namespace {
 
-/// A survival this small ends the run. Where a seed droplet has dissolved, the lattice can outlive
-/// the others by many orders of magnitude, so a far smaller share of such lattices matters.
-double negligible_survival(const RunSettings& settings) {
-  return settings.has_seed_droplet() ? 1e-40 : 1e-9;
-}
-
 class ResumableEnsemble final : public EnsembleSampler {
  public:
   ResumableEnsemble(const RunSettings& settings, double work_limit)
-      : costs_(settings),
-        work_limit_(work_limit),
-        negligible_survival_(negligible_survival(settings)),
-        too_cold_(is_too_cold(settings.model)),
+      : work_limit_(work_limit),
+        awaits_dissolving_(dissolving_may_matter(settings)),
         population_(settings) {}
 
   void start(const RunRequest& request) override {
     population_.start(request.key);
-    progress_ = Progress();
-    progress_.key = request.key;
+    progress_ = {request.key, Schedule(awaits_dissolving_, request.is_trial)};
   }
 
   void restore(const RunRequest& request, ByteView state) override {
@@ -36,11 +27,10 @@ class ResumableEnsemble final : public EnsembleSampler {
   bool advance(std::int64_t sweeps) override {
     Schedule& schedule = progress_.schedule;
     for (; sweeps > 0 && !schedule.has_ended(); --sweeps) {
-      // The basin's edge is fixed during the measurement, so walkers that drift out of it lengthen
+      // The basin is fixed during the measurement, so walkers that drift out of it lengthen
       // the transit time.
       if (schedule.awaits_steady_state()) population_.update_basin();
-      if (schedule.record(population_.sweep(), negligible_survival_))
-        population_.adapt(schedule.recent_transit_time());
+      if (schedule.record(population_.sweep())) end_block();
       if (population_.is_extinct()) schedule.end_as_decayed();
       if (!schedule.has_ended() && schedule.awaits_steady_state() && is_hopeless())
         schedule.give_up();
@@ -51,10 +41,7 @@ class ResumableEnsemble final : public EnsembleSampler {
   Bytes save() override { return encode(progress_, population_); }
 
   [[nodiscard]] std::int64_t sweeps() const override { return population_.time(); }
-  [[nodiscard]] double work() const override {
-    return costs_.sweep * static_cast<double>(sweeps()) +
-           costs_.resampling * static_cast<double>(population_.resamplings());
-  }
+  [[nodiscard]] double work() const override { return population_.work(); }
 
   [[nodiscard]] double transit_time() const override {
     return progress_.schedule.recent_transit_time();
@@ -64,7 +51,8 @@ class ResumableEnsemble final : public EnsembleSampler {
     Outcome outcome;
     outcome.summary.sweeps = sweeps();
     EnsembleEstimate estimate = progress_.schedule.estimate();
-    estimate.too_cold = too_cold_;
+    estimate.checked = true;
+    if (!population_.tells_fate_of_seed()) estimate.undecided = 1;
     outcome.extras.result = encode(estimate);
     return outcome;
   }
@@ -77,6 +65,17 @@ class ResumableEnsemble final : public EnsembleSampler {
     void serialize(auto& archive) { archive(key, schedule); }
   };
 
+  void end_block() {
+    Schedule& schedule = progress_.schedule;
+    const EnsembleEstimate& found = schedule.estimate();
+    population_.adapt(schedule.recent_transit_time());
+    if (sweeps() == found.burn_in) population_.watch();
+    if (found.ending == EnsembleEnding::steady &&
+        !population_.lingering().is_negligible(found.rate, sweeps())) {
+      schedule.discard_measurement();
+    }
+  }
+
   /// A run that has seen no decay, and has reached no higher bin in the last three quarters of its
   /// time, gives up long before the limit.
   [[nodiscard]] bool is_hopeless() const {
@@ -85,10 +84,8 @@ class ResumableEnsemble final : public EnsembleSampler {
     return work() > (stalled ? work_limit_ / 40 : work_limit_);
   }
 
-  EnsembleCosts costs_;
   double work_limit_;
-  double negligible_survival_;
-  bool too_cold_;
+  bool awaits_dissolving_;
   Population population_;
   Progress progress_;
 };
@@ -100,7 +97,16 @@ bool supports(const RunSettings& settings) {
          settings.kernel == KernelKind::fast && settings.generator == Generator::counter;
 }
 
-bool is_too_cold(const Parameters& model) { return growth_odds(model) < 0.012; }
+double bytes_needed(const RunSettings& settings) {
+  // A checkpoint is copied as it passes from the sampler to a message, the campaign, the journal
+  // and the file, while the campaign still holds the one before.
+  constexpr double kCheckpoints = 8;
+  constexpr double kTables = 3e6;
+  const bool splits = splits_within_sweeps(settings);
+  const double bytes_per_site = splits ? 1 : multispin::planes_for(settings.model.q) / 8.0;
+  return kTables + ((splits ? 2 : 1) + kCheckpoints) * bytes_per_site * kLanes *
+                       static_cast<double>(site_count(settings.model));
+}
 
 }  // namespace pottsnuc::ensemble
 

@@ -25,9 +25,8 @@ namespace ensemble {
 /// Whether the start, the size, the kernel and the generator allow this method.
 bool supports(const RunSettings& settings);
 
-/// Whether nucleation proceeds mainly through rare sweeps that add several sites at once. The
-/// ensemble is resampled only between sweeps, so it can miss those.
-bool is_too_cold(const Parameters& model);
+/// The memory of one run, with its checkpoints.
+double bytes_needed(const RunSettings& settings);
 
 }  // namespace ensemble
 }  // namespace pottsnuc

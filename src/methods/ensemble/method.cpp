@@ -12,6 +12,7 @@
 #include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ensemble/ensemble_sampler.hpp"
 #include "points/refuse.hpp"
+#include "points/seed.hpp"
 #include "points/stopping.hpp"
 
 namespace pottsnuc {
@@ -21,17 +22,70 @@ namespace {
 
 constexpr std::string_view kSampleColumn = "sample";
 
-/// An ensemble that is noisier than this has a heavy tail, and is not chosen.
+/// An ensemble that is noisier than this has a heavy tail. It is chosen only for a seed droplet,
+/// which no other method can follow.
 constexpr double kLargestSpread = 0.6;
+/// A heavy tail that so many replicas have not cured will not be cured at a bearable cost.
+constexpr std::int64_t kMostForHeavyTail = 200;
 
-/// The least relative standard deviation to expect of an ensemble. On a cold lattice, rare sweeps
-/// that add several sites give a heavy tail, which one ensemble usually misses. This is a fit to
-/// the scatter at q = 2 to 15. The other rules grow droplets q - 1 times more slowly, and so have
-/// hardly any such sweeps at q > 2.
-double spread_from_rare_sweeps(const Parameters& model) {
-  if (model.q > 2 && model.rule != Rule::heat_bath) return 0;
-  const double ratio = 0.04 / growth_odds(model);
-  return ratio * ratio * ratio;
+/// The options for a method that does not share the ensemble's assumptions.
+std::string other_method(const RunSettings& settings) {
+  return settings.has_metastable_phase() && !settings.has_seed_droplet()
+             ? "--method ffs"
+             : "--method direct --max-sweeps 1000000";
+}
+
+bool has_unsteady(std::span<const EnsembleEstimate> estimates) {
+  return std::ranges::count(estimates, EnsembleEnding::unsteady, &EnsembleEstimate::ending) > 0;
+}
+
+/// Removes the replicas that lack evidence which these settings need.
+std::vector<EnsembleEstimate> usable(std::vector<EnsembleEstimate> estimates,
+                                     const RunSettings& settings) {
+  const Geometry geometry = settings.geometry();
+  if (geometry.free_count() < geometry.site_count() || dissolving_may_matter(settings) ||
+      is_too_cold(settings.model)) {
+    std::erase_if(estimates, [](const EnsembleEstimate& each) { return !each.checked; });
+  }
+  return estimates;
+}
+
+/// Why these replicas, which are the usable ones among `runs`, give no mean.
+std::optional<Advice> objection_to(std::span<const EnsembleEstimate> estimates, std::int64_t runs,
+                                   const RunSettings& settings, Estimate& found) {
+  const auto more_replicas = [&](std::int64_t count) {
+    found.awaits_runs = true;
+    found.runs_needed = runs + count;
+    return fmt::format("--replicas {}", found.runs_needed);
+  };
+  const std::int64_t count = std::ssize(estimates);
+  if (count == 0) {
+    return Advice{
+        "the stored replicas were made without the checks that a cold lattice, a seed droplet, "
+        "pinned sites or vacancies need. New replicas have them.",
+        {more_replicas(kFewestRuns)}};
+  }
+  if (has_unsteady(estimates)) {
+    return Advice{"the ensemble did not reach a steady state within the limit on its work.",
+                  {other_method(settings), kDrop}};
+  }
+  if (std::isnan(found.error)) {
+    return Advice{"one replica gives no error where part of the lattices decay early.",
+                  {more_replicas(5)}};
+  }
+  if (has_heavy_tail(estimates)) {
+    Advice reason{"a few replicas outweigh the others, so rarer ones may matter too.",
+                  {other_method(settings)}};
+    if (count < kMostForHeavyTail) {
+      reason.changes.insert(reason.changes.begin(), more_replicas(std::max(count, kFewestRuns)));
+    }
+    return reason;
+  }
+  if (rate_drifts(estimates)) {
+    return Advice{"the decay rate was still changing while it was measured.",
+                  {other_method(settings)}};
+  }
+  return std::nullopt;
 }
 
 class EnsembleMethod final : public Method {
@@ -66,46 +120,51 @@ class EnsembleMethod final : public Method {
     return make_ensemble_sampler(settings);
   }
   [[nodiscard]] std::string stream(const RunSettings& /*settings*/) const override {
-    return "ensemble-1";
+    return "ensemble-2";
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
-    return multispin::bytes_needed(settings.model);
+    return bytes_needed(settings);
   }
 
-  [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
-    return pooled(record.results<EnsembleEstimate>(runs));
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    return {kSeedGrowthProbability, kSeedGrowthTime};
   }
+  [[nodiscard]] bool starts_from_seed() const override { return true; }
+
+  [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
+    const auto all = record.results<EnsembleEstimate>(runs);
+    if (all.empty()) return {};
+    const auto estimates = usable(all, record.settings());
+    Estimate found = pooled(estimates);
+    if (auto reason = objection_to(estimates, runs, record.settings(), found)) {
+      found.withhold({kMean, kDispersion, kRatio, kWait, kRate, kGrowthShare}, std::move(*reason));
+      found.lower_bound = measured_part(all);
+    } else if (std::isnan(found[kWait].value)) {
+      found.withhold({kWait, kRate},
+                     {"the lattices do not wait for one droplet at a steady rate."});
+    }
+    return found;
+  }
+
+  [[nodiscard]] std::int64_t first_runs() const override { return 1; }
+  /// The first count that suffices by its own replicas, so that later ones cannot change it.
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
-    return fewest_ensembles(observed_spread(record.results<EnsembleEstimate>(kFewestRuns)));
+    for (std::int64_t count = 1;;) {
+      const auto estimates = usable(record.results<EnsembleEstimate>(count), record.settings());
+      if (count > record.finished() || has_unsteady(estimates)) return count;
+      const std::int64_t lacking =
+          fewest_estimates(estimates, observed_spread(estimates)) - std::ssize(estimates);
+      if (lacking <= 0) return count;
+      // The spread of few replicas is uncertain, so their number at most doubles.
+      count = run_count_at_least(count + std::min(lacking, std::max<std::int64_t>(count, 5)));
+    }
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
-    const auto estimates = record.results<EnsembleEstimate>();
-    const bool ffs_applies = record.settings().has_metastable_phase();
-    const std::string other_method =
-        ffs_applies ? "--method ffs" : "--method direct --max-sweeps 1000000";
-    std::vector<Advice> advice;
-    if (std::ranges::count(estimates, EnsembleEnding::unsteady, &EnsembleEstimate::ending) > 0) {
-      advice.push_back(
-          {"the decay rate did not become steady within the limit on an ensemble's work, so there "
-           "is only a lower bound on the time.",
-           {other_method, kDrop},
-           true});
-    }
-    if (has_heavy_tail(estimates)) {
-      advice.push_back(
-          {"nucleation here proceeds mainly through rare sweeps that add many sites at once, so "
-           "the ensemble's time may be too long and its error too small.",
-           {other_method}});
-    }
-    if (rate_drifts(estimates)) {
-      advice.push_back(
-          {"the decay rate was still changing while it was measured, so the time may be "
-           "wrong by more than its error.",
-           {other_method}});
-    }
-    advise_on_few_replicas(record, advice);
-    return advice;
+    if (record.complete() || !has_unsteady(record.results<EnsembleEstimate>())) return {};
+    return {{"a replica did not reach a steady state, so the others will not give a time either.",
+             {other_method(record.settings()), kDrop},
+             true}};
   }
 
   [[nodiscard]] Storage storage() const override {
@@ -115,9 +174,7 @@ class EnsembleMethod final : public Method {
   }
 
   [[nodiscard]] bool competes(const RunSettings& settings) const override {
-    return settings.has_metastable_phase() && !is_too_cold(settings.model) &&
-           (settings.has_seed_droplet() ||
-            spread_from_rare_sweeps(settings.model) <= kLargestSpread);
+    return settings.has_metastable_phase() || settings.has_seed_droplet();
   }
 
   [[nodiscard]] Outlook outlook(const RunSettings& settings,
@@ -127,13 +184,21 @@ class EnsembleMethod final : public Method {
     if (std::isnan(found.mean)) return {.answers = false};
     Moments variances;
     for (const EnsembleEstimate& each : estimates) variances.add(std::pow(likely_spread(each), 2));
-    const double spread =
-        std::max(std::sqrt(variances.result().mean), spread_from_rare_sweeps(settings.model));
+    // Trial runs measure for a shorter time than replicas.
+    const EnsembleEstimate& first = estimates.front();
+    const auto burn_in = static_cast<double>(first.burn_in);
+    const double measured = static_cast<double>(first.end) - burn_in;
+    const double longer =
+        first.ending == EnsembleEnding::steady
+            ? std::max(measurement_length(first, first.rate, false) / measured, 1.0)
+            : 1;
+    const double spread = std::sqrt(variances.result().mean / longer);
     return {.answers = spread <= kLargestSpread || settings.has_seed_droplet(),
             .mean = found.mean,
             .spread = spread,
-            .fewest_runs = fewest_ensembles(spread),
-            .growth_time = std::min(estimates.front().transit_time, found.mean)};
+            .fewest_runs = fewest_estimates(estimates, spread),
+            .growth_time = std::min(estimates.front().transit_time, found.mean),
+            .replica_length = (burn_in + longer * measured) / (burn_in + measured)};
   }
 };
 

@@ -7,50 +7,80 @@
 
 namespace pottsnuc::ensemble {
 
-Population::Population(const RunSettings& settings)
-    : decayed_count_(settings.decayed_count()),
-      lattices_(settings.model, settings.geometry()),
-      bins_(settings),
-      highest_basin_(settings.has_seed_droplet() ? bin_without_seed(settings) : kMostBins) {}
-
-/// The median bin of lattices that start without the seed droplet. It is the same in all replicas.
-int Population::bin_without_seed(const RunSettings& settings) {
+Population::WithoutSeed::WithoutSeed(const RunSettings& settings, const Bins& bins) {
+  if (!settings.has_seed_droplet()) return;
   constexpr int kSweeps = 64;
-  lattices_.start(derive_key(run_key(Seed{}, settings.model, 0), Purpose::ensemble, 1));
-  lattices_.load(multispin::LaneSet::all(), settings.geometry().lattice_without_seed());
-  for (int sweep = 0; sweep < kSweeps; ++sweep) lattices_.sweep();
-  LaneBins bins;
-  bins_.assign(lattices_, bins);
-  std::ranges::sort(bins);
-  return bins[kLanes / 2];
+  const Geometry geometry = settings.geometry();
+  multispin::Lattices lattices(settings.model, geometry);
+  lattices.start(derive_key(run_key(Seed{}, settings.model, 0), Purpose::ensemble, 1));
+  lattices.load(multispin::LaneSet::all(), geometry.lattice_without_seed());
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    lattices.sweep();
+    LaneBins found;
+    bins.assign(lattices, found);
+    std::ranges::nth_element(found, found.begin() + kLanes / 2);
+    medians.push_back(found[kLanes / 2]);
+  }
+  int decays = 0;
+  for (const std::uint64_t word : lattices.changed_at_least(settings.decayed_count()).words) {
+    decays += std::popcount(word);
+  }
+  is_metastable = decays < kLanes / 4;
 }
+
+Population::Population(const RunSettings& settings)
+    : bins_(settings),
+      without_seed_(settings, bins_),
+      lattices_(splits_within_sweeps(settings) ? make_splitting_lattices(settings, bins_)
+                                               : make_multispin_lattices(settings, bins_)),
+      resampler_(lattices_->lanes_to_fill()) {}
 
 void Population::start(StreamKey key) {
   const StreamKey own = derive_key(key, Purpose::ensemble);
-  lattices_.start(own);
+  lattices_->start(derive_key(own, Purpose::ensemble, 1));
   state_ = State();
   state_.key = own;
   state_.allocation = Allocation(bins_);
   LaneBins bins;
-  bins_.assign(lattices_, bins);
+  lattices_->assign(bins);
   state_.walkers.bins.assign(bins.begin(), bins.end());
-}
-
-void Population::update_basin() {
-  state_.basin = std::min(state_.allocation.basin(), highest_basin_);
+  if (!without_seed_.medians.empty()) state_.walkers.seeded.assign(kLanes, 1);
 }
 
 Flux Population::sweep() {
-  lattices_.sweep();
+  lattices_->sweep(state_.walkers);
   ++state_.time;
-  const Flux flux = remove_decayed();
-  if (state_.time - state_.last_resampling >= state_.interval && !is_extinct()) resample();
+  Flux flux = remove_decayed();
+  if (is_extinct()) return flux;
+  if (state_.time - state_.last_resampling >= state_.interval) resample();
+  if (!without_seed_.medians.empty()) follow_seeds(flux);
   return flux;
+}
+
+void Population::follow_seeds(Flux& flux) {
+  Walkers& walkers = state_.walkers;
+  const std::vector<Bin>& medians = without_seed_.medians;
+  const int basin = medians[std::min<std::size_t>(state_.time, medians.size()) - 1];
+  const bool has_new_bins = state_.last_resampling == state_.time;
+  const double scale = (1 - flux.hazard) / state_.total_weight;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    if (walkers.seeded[lane] == 0) continue;
+    if (has_new_bins && walkers.bins[lane] <= basin) walkers.seeded[lane] = 0;
+    (walkers.seeded[lane] != 0 ? flux.seeded : flux.dissolved) += scale * walkers.weights[lane];
+  }
+  // The last seeds can change ⟨t⟩ by no more than their share, but their decays would hide those of
+  // the other lattices for a long time.
+  constexpr double kNegligibleSeeds = 1e-5;
+  if (flux.seeded == 0 || flux.seeded > kNegligibleSeeds * (1 - flux.hazard)) return;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    if (std::exchange(walkers.seeded[lane], 0) != 0) walkers.weights[lane] = 0;
+  }
+  state_.total_weight = std::accumulate(walkers.weights.begin(), walkers.weights.end(), 0.0);
 }
 
 Flux Population::remove_decayed() {
   Walkers& walkers = state_.walkers;
-  const multispin::LaneSet decayed = lattices_.changed_at_least(decayed_count_);
+  const multispin::LaneSet decayed = lattices_->decayed();
   Flux flux;
   for (int word = 0; word < multispin::Plane::kWords; ++word) {
     for (std::uint64_t bits = decayed.words[word]; bits != 0; bits &= bits - 1) {
@@ -58,6 +88,7 @@ Flux Population::remove_decayed() {
       const double weight = std::exchange(walkers.weights[lane], 0);
       state_.allocation.add_move(walkers.bins[lane], bins_.count(), weight);
       flux.hazard += weight;
+      flux.grown += weight * walkers.seeded[lane];
       flux.transit += weight * (state_.time - walkers.basin_times[lane]);
     }
   }
@@ -66,13 +97,13 @@ Flux Population::remove_decayed() {
   state_.total_weight = flux.hazard < before / 8
                             ? before - flux.hazard
                             : std::accumulate(walkers.weights.begin(), walkers.weights.end(), 0.0);
-  return {std::min(flux.hazard / before, 1.0), flux.transit / before};
+  return {std::min(flux.hazard / before, 1.0), flux.transit / before, flux.grown / before};
 }
 
 Population::Shares Population::move_to_new_bins() {
   Walkers& walkers = state_.walkers;
   LaneBins bins;
-  bins_.assign(lattices_, bins);
+  lattices_->assign(bins);
 
   // The weights are scaled to a sum of 1, so that they do not underflow as the survival falls.
   const double scale = 1 / state_.total_weight;
@@ -83,16 +114,18 @@ Population::Shares Population::move_to_new_bins() {
     state_.allocation.add_move(walkers.bins[lane], bins[lane], walkers.weights[lane]);
   }
   state_.total_weight = std::accumulate(shares.begin(), shares.begin() + bins_.count(), 0.0);
-  std::ranges::copy(bins, walkers.bins.begin());
 
   const int basin = state_.basin;
   const std::int32_t now = state_.time;
   std::int32_t* const basin_times = walkers.basin_times.data();
+  const Bin* const earlier = walkers.bins.data();
   int excited = 0;
   for (int lane = 0; lane < kLanes; ++lane) {
-    basin_times[lane] = bins[lane] <= basin ? now : basin_times[lane];
+    basin_times[lane] =
+        (bins[lane] - basin) * (earlier[lane] - basin) <= 0 ? now : basin_times[lane];
     excited += static_cast<int>(bins[lane] > basin);
   }
+  std::ranges::copy(bins, walkers.bins.begin());
   state_.recent_excited += excited;
   for (int bin = state_.highest_bin + 1; bin < bins_.count(); ++bin) {
     if (shares[bin] == 0) continue;
@@ -104,6 +137,10 @@ Population::Shares Population::move_to_new_bins() {
 
 void Population::resample() {
   const Shares shares = move_to_new_bins();
+  // Lingering changes slowly, so there is no need to look every time.
+  if (state_.lingering.is_watching() && state_.resamplings % 4 == 0) {
+    state_.lingering.observe(state_.walkers, state_.time);
+  }
   // The moving average covers the last tenth of the run.
   state_.allocation.update(shares, std::min(1.0, 10.0 * state_.interval / state_.time));
   const auto importances = state_.allocation.importances();
@@ -111,8 +148,7 @@ void Population::resample() {
       std::inner_product(importances.begin(), importances.end(), shares.begin(), 0.0);
   SplitMix random(derive_key(state_.key, Purpose::ensemble, 0, state_.resamplings).low);
   const auto copies = resampler_.resample(state_.walkers, importances, total_importance, random);
-  lattices_.copy(copies);
-  lattices_.translate_at_random();
+  lattices_->copy(copies);
 
   state_.last_resampling = state_.time;
   ++state_.resamplings;
@@ -121,6 +157,7 @@ void Population::resample() {
 
 void Population::adapt(double transit_time) {
   state_.allocation.learn();
+  if (lattices_->lanes_to_fill() < kLanes) return;
   // Resampling costs about as much as a sweep, and is worth that when its copies are a seventh to a
   // quarter of the walkers above the basin. Those in the basin must not count: a long interval
   // draws walkers there, which would then lengthen it further.
@@ -132,16 +169,12 @@ void Population::adapt(double transit_time) {
   if (4 * copies > excited) interval -= (interval + 1) / 3;
 }
 
-void Population::serialize(Encoder& encoder) const { encoder(state_, lattices_.save()); }
+void Population::serialize(Encoder& encoder) const { encoder(state_, *lattices_); }
 
 void Population::serialize(Decoder& decoder) {
-  std::vector<std::uint64_t> words;
-  decoder(state_, words);
-  const Walkers& walkers = state_.walkers;
-  const bool fits = walkers.weights.size() == kLanes && walkers.bins.size() == kLanes &&
-                    walkers.basin_times.size() == kLanes &&
-                    std::ranges::max(walkers.bins) < bins_.count() && state_.highest_bin >= 0 &&
-                    state_.allocation.fits(bins_) && lattices_.restore(words);
+  decoder(state_, *lattices_);
+  const bool fits = state_.walkers.fits(bins_) && state_.time >= 0 && state_.highest_bin >= 0 &&
+                    state_.allocation.fits(bins_) && state_.lingering.fits(bins_);
   if (!fits) throw DecodeError("the ensemble's checkpoint does not fit its point");
 }
 

@@ -2,26 +2,31 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 
 #include "methods/ensemble/allocation.hpp"
-#include "methods/ensemble/walkers.hpp"
-#include "sampling/archive.hpp"
+#include "methods/ensemble/lingering.hpp"
+#include "methods/ensemble/walker_lattices.hpp"
 
 namespace pottsnuc::ensemble {
 
-/// The weight that decayed in one sweep, or the sum over several sweeps.
+/// What happened to the weight in one sweep, as shares of the weight that had survived until then,
+/// or the sums over several sweeps.
 struct Flux {
-  /// Its share of the weight that had survived until then.
+  /// The weight that decayed.
   double hazard = 0;
-  /// The sum over the decayed walkers of weight / surviving weight × sweeps since leaving the
-  /// basin.
+  /// The sum over the decayed walkers of weight × sweeps since leaving the basin.
   double transit = 0;
+  double grown = 0;      ///< the part of the hazard in which a seed droplet had never dissolved
+  double dissolved = 0;  ///< the weight whose seed droplet dissolved
+  double seeded = 0;     ///< the weight that still holds its seed droplet afterwards
 
   void add(const Flux& other) {
     hazard += other.hazard;
     transit += other.transit;
+    grown += other.grown;
   }
-  void serialize(auto& archive) { archive(hazard, transit); }
+  void serialize(auto& archive) { archive(hazard, transit, grown); }
 };
 
 /// Advances the walkers sweep by sweep, removes those that decay, and resamples the rest every few
@@ -29,36 +34,47 @@ struct Flux {
 class Population {
  public:
   explicit Population(const RunSettings& settings);
+  Population(const Population&) = delete;
+  Population& operator=(const Population&) = delete;
 
   void start(StreamKey key);
-  /// Moves the edge of the basin, from which transit times count, to the median walker.
-  void update_basin();
+  /// Moves the basin, from which transit times count, to the bin of the median walker.
+  void update_basin() { state_.basin = state_.allocation.basin(); }
   /// Needs !is_extinct().
   Flux sweep();
   /// Adapts the allocation and the resampling interval to what has been seen since the last call.
   /// `transit_time` is 0 until a walker has decayed.
   void adapt(double transit_time);
+  /// Begins lingering() anew, with the present time as the burn-in.
+  void watch() { state_.lingering = Lingering(bins_.count(), state_.basin, state_.time); }
 
+  [[nodiscard]] const Lingering& lingering() const { return state_.lingering; }
   [[nodiscard]] bool is_extinct() const { return state_.total_weight == 0; }
   [[nodiscard]] std::int64_t time() const { return state_.time; }
-  [[nodiscard]] std::int64_t resamplings() const { return state_.resamplings; }
+  [[nodiscard]] double work() const { return kStartWork + lattices_->work(); }
   /// When a walker last reached a bin above all earlier ones.
   [[nodiscard]] std::int64_t time_of_highest_bin() const { return state_.time_of_highest_bin; }
+  /// Whether there is a seed droplet, and the lattice is metastable without it.
+  [[nodiscard]] bool tells_fate_of_seed() const { return without_seed_.is_metastable; }
 
   void serialize(Encoder& encoder) const;
   /// Throws DecodeError if the data do not fit these settings.
   void serialize(Decoder& decoder);
 
  private:
+  /// What starting a run and keeping its result cost, in nominal nanoseconds.
+  static constexpr double kStartWork = 2e5;
+
   struct State {
     StreamKey key;
     Walkers walkers;
     Allocation allocation;
+    Lingering lingering;
     double total_weight = 1;
     std::int32_t time = 0;
     std::int32_t interval = 1;
     std::int32_t last_resampling = 0;
-    std::int32_t basin = 0;  ///< its highest bin
+    std::int32_t basin = 0;
     std::int32_t highest_bin = 0;
     std::int32_t time_of_highest_bin = 0;
     std::int64_t resamplings = 0;
@@ -67,26 +83,32 @@ class Population {
     std::int64_t recent_copies = 0;
 
     void serialize(auto& archive) {
-      archive(key, walkers, allocation, total_weight, time, interval, last_resampling, basin,
-              highest_bin, time_of_highest_bin, resamplings, recent_excited, recent_copies);
+      archive(key, walkers, allocation, lingering, total_weight, time, interval, last_resampling,
+              basin, highest_bin, time_of_highest_bin, resamplings, recent_excited, recent_copies);
     }
+  };
+
+  /// What lattices do that start without the seed droplet. It is the same in all replicas.
+  struct WithoutSeed {
+    /// Their median bin after each of the first sweeps. A seed has dissolved once its walker is no
+    /// higher. It is empty if there is no seed.
+    std::vector<Bin> medians;
+    bool is_metastable = false;
+
+    WithoutSeed(const RunSettings& settings, const Bins& bins);
   };
 
   /// The share of the weight in each bin.
   using Shares = std::array<double, kMostBins>;
 
-  int bin_without_seed(const RunSettings& settings);
   Flux remove_decayed();
+  void follow_seeds(Flux& flux);
   Shares move_to_new_bins();
   void resample();
 
-  /// A lattice has decayed once this many free sites have left the metastable state.
-  std::int64_t decayed_count_;
-  multispin::Lattices lattices_;
   Bins bins_;
-  /// Walkers that still hold a seed droplet must not count as being in the basin, even while they
-  /// are the majority. Their long transit times then keep the burn-in going until they are gone.
-  int highest_basin_;
+  WithoutSeed without_seed_;
+  std::unique_ptr<WalkerLattices> lattices_;
   Resampler resampler_;
   State state_;
 };

@@ -16,13 +16,16 @@ constexpr double kTransitsOfBurnIn = 3;
 constexpr double kLongestMeasuredTransit = 0.5;
 /// The largest ratio between the rates of the last three blocks of the burn-in.
 constexpr double kSteadyRatio = 3;
-/// The length of the measurement in burn-in times, which wastes a fifth of the work.
-constexpr double kMeasuredBurnIns = 4;
-constexpr int kBatches = 8;
+
+/// A survival this small ends the run. Where a seed droplet has dissolved, the lattice can outlive
+/// the others by any factor, so the share of such lattices is followed as far as a double allows.
+constexpr double kNegligibleSurvival = 1e-9;
+constexpr double kNegligibleWithSeed = 1e-250;
 
 }  // namespace
 
-bool Schedule::record(const Flux& flux, double negligible_survival) {
+bool Schedule::record(const Flux& flux) {
+  follow_seed(flux);
   EnsembleEstimate& found = estimate_;
   found.area += found.survival;
   found.moment += static_cast<double>(2 * found.end + 1) * found.survival;
@@ -33,7 +36,8 @@ bool Schedule::record(const Flux& flux, double negligible_survival) {
     next_sample_ += 1 + time / 32;
   }
   block_.add(flux);
-  if (found.survival < negligible_survival) end_as_decayed();
+  if (found.survival < (awaits_dissolving_ ? kNegligibleWithSeed : kNegligibleSurvival))
+    end_as_decayed();
   if (ended_ || time < block_end_) return false;
 
   const double rate = block_.hazard / static_cast<double>(time - block_start_);
@@ -52,17 +56,34 @@ bool Schedule::record(const Flux& flux, double negligible_survival) {
   return true;
 }
 
+void Schedule::follow_seed(const Flux& flux) {
+  EnsembleEstimate& found = estimate_;
+  const std::int64_t time = found.end + 1;
+  found.grown += found.survival * flux.grown;
+  found.grown_time += found.survival * flux.grown * static_cast<double>(time);
+  found.dissolved += found.survival * flux.dissolved;
+  found.undecided = found.survival * flux.seeded;
+  if (first_dissolving_ == 0 && found.dissolved > 0) first_dissolving_ = time;
+}
+
+bool Schedule::awaits_seed() const {
+  // Walkers whose seed has dissolved must be old enough to be found lingering.
+  const bool is_early = first_dissolving_ == 0 || estimate_.end < 4 * first_dissolving_;
+  // While seeds still grow at a fair rate, it costs little to learn the fate of them all.
+  const bool still_grow = block_.grown * estimate_.survival > 0.01 * estimate_.undecided &&
+                          estimate_.undecided > 1e-4 * estimate_.grown;
+  return (awaits_dissolving_ && is_early) || still_grow;
+}
+
 void Schedule::decide_if_steady(double rate) {
-  if (rates_.size() < 3 || rate == 0) return;
+  if (rates_.size() < 3 || rate == 0 || awaits_seed()) return;
   const auto time = static_cast<double>(estimate_.end);
   const auto [lowest, highest] = std::minmax_element(rates_.end() - 3, rates_.end());
   if (*highest > kSteadyRatio * *lowest || time < kTransitsOfBurnIn * recent_transit_time_) {
     return;
   }
   estimate_.burn_in = estimate_.end + estimate_.end / 4;
-  // After two lifetimes, too little survives for a longer measurement to improve ⟨t⟩.
-  const double length =
-      std::min(kMeasuredBurnIns * static_cast<double>(estimate_.burn_in), 2 / rate);
+  const double length = measurement_length(estimate_, rate, is_trial_);
   batch_length_ = static_cast<std::int64_t>(std::ceil(length / kBatches));
 }
 
@@ -72,10 +93,7 @@ void Schedule::end_batch() {
   const double total = std::accumulate(rates_.begin(), rates_.end(), 0.0);
   if (total > 0) estimate_.transit_time /= total * static_cast<double>(batch_length_);
   if (estimate_.transit_time > kLongestMeasuredTransit * static_cast<double>(estimate_.burn_in)) {
-    // The rate was not yet steady, so the burn-in goes on.
-    estimate_.transit_time = 0;
-    batch_length_ = 0;
-    return;
+    return discard_measurement();
   }
   estimate_.rate = total / kBatches;
   estimate_.early_rate =
@@ -87,6 +105,13 @@ void Schedule::end_batch() {
     estimate_.ending = EnsembleEnding::steady;
   }
   ended_ = true;
+}
+
+void Schedule::discard_measurement() {
+  estimate_.ending = EnsembleEnding::unsteady;
+  estimate_.transit_time = estimate_.rate = estimate_.early_rate = estimate_.rate_spread = 0;
+  batch_length_ = 0;
+  ended_ = false;
 }
 
 void Schedule::end_as_decayed() {

@@ -17,9 +17,17 @@ namespace pottsnuc::ensemble {
 /// it.
 class Schedule {
  public:
+  Schedule() = default;
+  /// With `awaits_dissolving`, the burn-in goes on until long after a seed droplet has dissolved.
+  /// A trial has a shorter measurement.
+  Schedule(bool awaits_dissolving, bool is_trial)
+      : awaits_dissolving_(awaits_dissolving), is_trial_(is_trial) {}
+
   /// Records one sweep. Returns whether it ends a block, after which the population should adapt.
   /// The run ends if the survival has become negligible.
-  bool record(const Flux& flux, double negligible_survival);
+  bool record(const Flux& flux);
+  /// Discards the measurement that has just ended, and goes on with the burn-in.
+  void discard_measurement();
   /// Ends the run, because no walker is left.
   void end_as_decayed();
   /// Ends a run that is still in its burn-in, without a result.
@@ -34,10 +42,12 @@ class Schedule {
 
   void serialize(auto& archive) {
     archive(estimate_, next_sample_, block_start_, block_end_, block_, rates_, batch_length_,
-            recent_transit_time_, ended_);
+            recent_transit_time_, first_dissolving_, awaits_dissolving_, is_trial_, ended_);
   }
 
  private:
+  void follow_seed(const Flux& flux);
+  [[nodiscard]] bool awaits_seed() const;
   void decide_if_steady(double rate);
   void end_batch();
 
@@ -50,6 +60,9 @@ class Schedule {
   std::vector<double> rates_;
   std::int64_t batch_length_ = 0;
   double recent_transit_time_ = 0;
+  std::int64_t first_dissolving_ = 0;
+  bool awaits_dissolving_ = false;
+  bool is_trial_ = false;
   bool ended_ = false;
 };
 

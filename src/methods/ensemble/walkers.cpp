@@ -12,18 +12,25 @@ constexpr double kHeavyRatio = 1.7;
 
 }  // namespace
 
+bool Walkers::fits(const Bins& all) const {
+  return weights.size() == kLanes && bins.size() == kLanes && basin_times.size() == kLanes &&
+         seeded.size() == kLanes && inverse_ideal_weights.size() == kMostBins &&
+         std::ranges::max(bins) < all.count();
+}
+
 std::span<const multispin::LaneCopy> Resampler::resample(Walkers& walkers,
                                                          std::span<const double> importances,
                                                          double total_importance,
                                                          SplitMix& random) {
-  const double scale = walkers.target_importance * kLanes / total_importance;
+  const double scale = walkers.target_importance * lanes_to_fill_ / total_importance;
   for (std::size_t bin = 0; bin < importances.size(); ++bin) {
-    inverse_ideal_weights_[bin] = scale * importances[bin];
+    walkers.inverse_ideal_weights[bin] = scale * importances[bin];
   }
   classify(walkers);
   merge(walkers, random);
   // The aim is that 1% of the lanes stay idle, so that few splits have to wait.
-  const double surplus = std::max(split(walkers) / double{kLanes} - 0.01, -0.5);
+  const double spare = split(walkers) - (kLanes - lanes_to_fill_);
+  const double surplus = std::max(spare / lanes_to_fill_ - 0.01, -0.5);
   walkers.target_importance =
       std::clamp(walkers.target_importance * (1 + 0.2 * surplus), 0.25, 4.0);
   return std::span(copies_).first(copy_count_);
@@ -36,7 +43,7 @@ void Resampler::classify(const Walkers& walkers) {
   int heavy = 0;
   // The comparisons are unpredictable, so the lists are filled without branches.
   for (int lane = 0; lane < kLanes; ++lane) {
-    const double ratio = weights[lane] * inverse_ideal_weights_[bins[lane]];
+    const double ratio = weights[lane] * walkers.inverse_ideal_weights[bins[lane]];
     light_[light] = heavy_[heavy] = static_cast<std::uint16_t>(lane);
     light += static_cast<int>(ratio < kLightRatio);
     heavy += static_cast<int>(ratio > kHeavyRatio);
@@ -67,7 +74,7 @@ void Resampler::merge(Walkers& walkers, SplitMix& random) {
       weights[freed] = 0;
       idle_[idle_count_++] = static_cast<std::uint16_t>(freed);
       waiting[bin] = static_cast<std::int16_t>(
-          kept | -static_cast<int>(sum * inverse_ideal_weights_[bin] >= kLightRatio));
+          kept | -static_cast<int>(sum * walkers.inverse_ideal_weights[bin] >= kLightRatio));
     }
   }
 }
@@ -76,7 +83,7 @@ void Resampler::merge(Walkers& walkers, SplitMix& random) {
 int Resampler::split(Walkers& walkers) {
   const auto heavy = std::span(heavy_).first(heavy_count_);
   const auto extra_copies = [&](int lane) {
-    return walkers.weights[lane] * inverse_ideal_weights_[walkers.bins[lane]] - 1;
+    return walkers.weights[lane] * walkers.inverse_ideal_weights[walkers.bins[lane]] - 1;
   };
   double wanted = 0;
   for (const int lane : heavy) wanted += extra_copies(lane);
@@ -90,11 +97,7 @@ int Resampler::split(Walkers& walkers) {
     walkers.weights[lane] /= 1 + end - copy_count_;
     for (; copy_count_ < end; ++copy_count_) copies_[copy_count_] = {lane, idle_[copy_count_]};
   }
-  for (const auto [from, to] : std::span(copies_).first(copy_count_)) {
-    walkers.weights[to] = walkers.weights[from];
-    walkers.bins[to] = walkers.bins[from];
-    walkers.basin_times[to] = walkers.basin_times[from];
-  }
+  for (const auto [from, to] : std::span(copies_).first(copy_count_)) walkers.copy(from, to);
   return idle_count_ - static_cast<int>(wanted);
 }
 

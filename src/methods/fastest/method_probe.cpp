@@ -44,8 +44,9 @@ class Candidate {
   [[nodiscard]] double cost(double precision) const {
     const auto runs = static_cast<double>(progress_.runs.size());
     const double each = (progress_.work + progress_.run_work) / (runs + (has_ended() ? 0 : 1));
-    if (runs == 0) return each * kFewestRuns;
-    return each * runs_needed(outlook_.fewest_runs, precision, outlook_.spread);
+    if (runs == 0) return each * static_cast<double>(method_->first_runs());
+    return each * outlook_.replica_length *
+           runs_needed(outlook_.fewest_runs, precision, outlook_.spread);
   }
 
   /// Advances by a number of sweeps that depends on its own progress alone, so that the probe's
@@ -94,7 +95,7 @@ class Candidate {
 
   /// The high number keeps the run from recording anything.
   [[nodiscard]] RunRequest request() const {
-    return {derive_key(key_, Purpose::probe, 0, progress_.runs.size()), kMaxRuns};
+    return {derive_key(key_, Purpose::probe, 0, progress_.runs.size()), kMaxRuns, 0, true};
   }
 
   void end_run() {
