@@ -117,19 +117,23 @@ def test_the_first_peak_of_a_pore_is_not_taken_for_the_barrier(pottsnuc, options
     assert found["lower_bound"] > least
 
 
+@pytest.mark.slow
+def test_the_default_curve_reaches_the_second_peak_where_there_is_room(pottsnuc):
+    point = ["run", *METHOD, *pore(32, 0.65), "--replicas", 8]
+    pottsnuc(*point, "-o", "auto.h5")
+    pottsnuc(*point, "--largest-cluster", 90, "-o", "long.h5")
+    found, long = estimate("auto.h5"), estimate("long.h5")
+    assert found["critical_size"] > 20
+    assert abs(found["mean"] - long["mean"]) < 4 * np.hypot(found["stderr"], long["stderr"])
+
+
 @pytest.mark.parametrize(
-    ("point", "second_peak"),
-    [
-        (pore(16, 1), False),
-        pytest.param(pore(32, 0.65), True, marks=pytest.mark.slow),
-        (["--q", 5, "--size", 24, "--fields=-1.4", "--seed", 1], False),
-    ],
+    "point", [pore(16, 1), ["--q", 5, "--size", 24, "--fields=-1.4", "--seed", 1]]
 )
-def test_the_highest_barrier_gives_the_measured_rate(pottsnuc, point, second_peak):
-    """The Becker–Döring formula is good to a factor of 1.5."""
-    pottsnuc("run", *METHOD, *point, "--replicas", 20 if second_peak else 8, "-o", "out.h5")
+def test_the_becker_doring_rate_is_near_the_measured_one(pottsnuc, point):
+    """The formula is good to a factor of 1.5."""
+    pottsnuc("run", *METHOD, *point, "--replicas", 8, "-o", "out.h5")
     found = estimate("out.h5")
-    assert (found["critical_size"] > 20) == second_peak
     pottsnuc("run", "--method", "ensemble", *point, "--replicas", 4, "-o", "time.h5")
     (measured,) = table("time.h5", "points")
     ratio = found["becker_doring_rate"] * measured["free_sites"] * measured["mean"]
@@ -144,7 +148,9 @@ def test_the_highest_barrier_gives_the_measured_rate(pottsnuc, point, second_pea
     ("options", "given", "words"),
     [
         (["--size", 16, "--temperature", 0.2, "--fields", 2.5], 3, "single smooth peak"),
+        (["--size", 9, "--temperature", 0.25, "--fields", 3.6], 3, "single smooth peak"),
         (["--size", 32, "--temperature", 0.9, "--fields", 0.08], 0, "Use a weaker field"),
+        (["--fields", 0.7, "--lattice", "1*(0 4*1 0 8*1) 13*(14*1)"], 4, "several defects"),
     ],
 )
 def test_the_becker_doring_rate_is_withheld_where_its_picture_fails(

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "model/portable_math.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc::free_energy {
 namespace {
@@ -77,8 +78,8 @@ double zeldovich_factor(std::span<const double> energies) {
   return std::sqrt(surface / (8 * std::numbers::pi * static_cast<double>(peak) * peak_root));
 }
 
-void add_kinetics(std::span<const Measurement> replicas, const std::string& more_replicas,
-                  Estimate& found) {
+void add_kinetics(const Parameters& model, std::span<const Measurement> replicas,
+                  const std::string& more_replicas, Estimate& found) {
   const std::vector<Measurement> usable = without_merging(replicas);
   const Measurement total = sum_of(usable);
   const auto values = kinetics_of(total);
@@ -96,7 +97,11 @@ void add_kinetics(std::span<const Measurement> replicas, const std::string& more
   const std::vector<double> energies = free_energies(total.sizes);
   // The product is 1 for a smooth peak. It is less if one size dominates, and more for two peaks.
   const double smoothness = found[kZeldovich].value * peak_width(energies);
-  if (!(smoothness > 0.4 && smoothness < 1.3)) {
+  // The limits are where the formula was found to leave a factor of 1.5 of measured rates.
+  constexpr std::size_t kSmallestPeak = 5;
+  constexpr double kStrongBond = 3.2;
+  const double least = bond_energy(model) > kStrongBond ? 0.6 : 0.4;
+  if (!(smoothness > least && smoothness < 1.3) || peak_size(energies) < kSmallestPeak) {
     found.withhold({kZeldovich, kBeckerDoringRate},
                    {"the top of the curve is not the single smooth peak that the formula assumes. "
                     "Measure the rate with another method.",
@@ -108,7 +113,7 @@ void add_kinetics(std::span<const Measurement> replicas, const std::string& more
   constexpr double kDensestGas = 0.05;
   if (subcritical_share(energies) > kDensestGas) {
     withhold_rates(
-        {"clusters are so dense that they grow by merging, and their size does not "
+        {"other clusters cover so much that a critical one grows by merging, and its size does not "
          "diffuse. Measure the rate with another method.",
          {"--method fastest"}});
   } else if (total.attachment.trials == 0) {

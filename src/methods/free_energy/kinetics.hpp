@@ -18,7 +18,7 @@ double zeldovich_factor(std::span<const double> energies);
 
 /// Sets or withholds the three quantities above, for replicas whose curve passes its peak.
 /// `more_replicas` is the option that adds some.
-void add_kinetics(std::span<const Measurement> replicas, const std::string& more_replicas,
-                  Estimate& found);
+void add_kinetics(const Parameters& model, std::span<const Measurement> replicas,
+                  const std::string& more_replicas, Estimate& found);
 
 }  // namespace pottsnuc::free_energy

@@ -10,6 +10,7 @@
 #include "methods/free_energy/free_energy_sampler.hpp"
 #include "methods/free_energy/kinetics.hpp"
 #include "methods/method.hpp"
+#include "observe/clusters.hpp"
 
 namespace pottsnuc::free_energy {
 namespace {
@@ -19,6 +20,14 @@ struct Obstacle {
   Advice reason;
   bool awaits_runs = false;
 };
+
+/// The number of separate groups of vacancies and pinned sites. An open edge is one more.
+std::int64_t count_defects(const RunSettings& settings, const Geometry& geometry) {
+  SparseLattice sites;
+  for (const std::uint32_t site : geometry.fixed_sites()) append_sites(sites, site, 1, 0);
+  ClusterFinder finder(Geometry(settings.model, {geometry.boundary(), {}, {}}));
+  return std::ssize(finder.find(sites).list) + (geometry.boundary() == Boundary::open ? 1 : 0);
+}
 
 /// The checks on one set of replicas.
 class Evidence {
@@ -56,7 +65,14 @@ class Evidence {
     }
     found.estimate.set(kMean, curve_.energies[peak_], curve_.errors[peak_]);
     found.estimate.set(kCriticalSize, static_cast<double>(peak_), curve_.peak_size_error);
-    add_kinetics(replicas_, more_replicas(), found.estimate);
+    add_kinetics(settings_.model, replicas_, more_replicas(), found.estimate);
+    if (count_defects(settings_, geometry_) > 1) {
+      found.estimate.withhold(
+          {kBeckerDoringRate},
+          {"the lattice has several defects, so whether a cluster grows depends on its place and "
+           "not on its size alone. Measure the rate with another method.",
+           {"--method fastest"}});
+    }
     return found;
   }
 
