@@ -134,7 +134,7 @@ def test_the_becker_doring_rate_is_near_the_measured_one(pottsnuc, point):
     """The formula is good to a factor of 1.5."""
     pottsnuc("run", *METHOD, *point, "--replicas", 8, "-o", "out.h5")
     found = estimate("out.h5")
-    pottsnuc("run", "--method", "ensemble", *point, "--replicas", 4, "-o", "time.h5")
+    pottsnuc("run", *point, "--replicas", 600, "-o", "time.h5")
     (measured,) = table("time.h5", "points")
     ratio = found["becker_doring_rate"] * measured["free_sites"] * measured["mean"]
     error = np.hypot(
