@@ -50,7 +50,13 @@ def test_several_arrays_scan(capsys):
     campaign = pottsnuc.run("a.h5", q=2, fields=2, lattice=lattices, replicas=2)
     stored = [campaign.stored_lattice(name) for name in campaign.points["lattice"]]
     np.testing.assert_array_equal(stored, lattices)
-    assert ".npy" not in capsys.readouterr().err
+    assert list(campaign.points["label"]) == [f"lattice[{index}].npy" for index in range(3)]
+    assert ".pottsnuc-input" not in capsys.readouterr().err
+
+
+def test_a_bad_array_is_named_by_its_argument():
+    with pytest.raises(ValueError, match=r"^lattice\[1\]\[0, 0\]: the state 3 is above"):
+        pottsnuc.run("a.h5", q=2, fields=2, lattice=[np.ones((4, 4)), np.full((4, 4), 3)])
 
 
 def test_a_campaign_is_extended_by_the_same_keys_or_by_the_changes_alone():

@@ -73,7 +73,7 @@ def run(
         if campaign is None and is_change and Path(output).exists():
             command += ["resume", file_argument(output)]
         else:
-            toml = files.move_long_lists(options) if campaign is None else [file_argument(campaign)]
+            toml = files.move_to_toml(options) if campaign is None else [file_argument(campaign)]
             command += ["run", *toml, "--output", file_argument(output)]
         command += ["--free-master"] if free_master else []
         for key, words in options.items():

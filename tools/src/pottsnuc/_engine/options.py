@@ -20,7 +20,7 @@ Options = dict[str, list[str]]
 GRID_KEYS = ("lattice", "pinned")
 
 _FOLDER_PREFIX = ".pottsnuc-input-"
-_LONG_LISTS = "lists.toml"
+_TOML_FILE = "options.toml"
 # Linux limits one argument to 128 KiB, and launchers pass all of them on as one variable.
 _LONGEST_OPTION = 10_000
 
@@ -34,6 +34,7 @@ class InputFiles(ExitStack):
     def __init__(self, parent: Path | None = None) -> None:
         super().__init__()
         self._parent = parent
+        self._arrays: dict[str, str] = {}  # The name of each array's file, by its path.
 
     def options(self, keys: Mapping[str, Any]) -> Options:
         """Return the words of each key that is not None."""
@@ -43,21 +44,26 @@ class InputFiles(ExitStack):
             if value is not None
         }
 
-    def move_long_lists(self, options: Options) -> list[str]:
-        """Move options that are too long for a command into a TOML file, and return its name."""
+    def move_to_toml(self, options: Options) -> list[str]:
+        """Move the arrays and the long lists into a TOML file, and return its name, if any.
+
+        There an array's file has a relative name, so no temporary folder gets into its `label`.
+        """
         lines = []
-        for key in [key for key in options if sum(map(len, options[key])) > _LONGEST_OPTION]:
-            words = options.pop(key)
-            if key in GRID_KEYS:  # In a TOML file, a name is relative to that file.
-                words = [
-                    str(Path(one).absolute()) if os.access(one, os.F_OK) else one for one in words
-                ]
-            text = json.dumps(words if key in GRID_KEYS else words[0], ensure_ascii=False)
-            lines.append(f"{key} = {text}\n")
+        for key, words in list(options.items()):
+            if sum(map(len, words)) > _LONGEST_OPTION or self._arrays.keys() & words:
+                value = list(map(self._in_toml, words)) if key in GRID_KEYS else words[0]
+                lines.append(f"{key} = {json.dumps(value, ensure_ascii=False)}\n")
+                del options[key]
         if not lines:
             return []
-        (self._folder / _LONG_LISTS).write_text("".join(lines), "utf-8")
-        return [str(self._folder / _LONG_LISTS)]
+        (self._folder / _TOML_FILE).write_text("".join(lines), "utf-8")
+        return [str(self._folder / _TOML_FILE)]
+
+    def _in_toml(self, name: str) -> str:
+        if name in self._arrays:
+            return self._arrays[name]
+        return str(Path(name).absolute()) if os.access(name, os.F_OK) else name
 
     @cached_property
     def _folder(self) -> Path:
@@ -84,6 +90,7 @@ class InputFiles(ExitStack):
                 file = self._folder / (f"{key}.npy" if len(grids) == 1 else f"{key}[{index}].npy")
                 np.save(file, _as_array(key, grid))
                 names.append(str(file))
+                self._arrays[str(file)] = file.name
         return names
 
     def without_names(self, message: str) -> str:
@@ -91,7 +98,7 @@ class InputFiles(ExitStack):
         if "_folder" not in vars(self):
             return message
         folder = re.escape(str(self._folder))
-        message = re.sub(rf"{folder}/{_LONG_LISTS}(:\d+)?: ", "", message)
+        message = re.sub(rf"{folder}/{_TOML_FILE}(:\d+)?: ", "", message)
         return re.sub(rf"'?{folder}/([\w\[\]]+)\.npy'?", r"\1", message)
 
 
