@@ -37,7 +37,7 @@ def test_a_barrier_that_differs_from_theory_is_measured_as_it_is(made_up, rng, n
     assert fit["over_theory"] == pytest.approx(1.3, abs=4 * fit["over_theory_error"])
 
 
-def test_only_the_wait_for_one_droplet_is_fitted(made_up, rng):
+def test_only_the_wait_for_one_droplet_is_fitted(made_up, rng, tmp_path):
     sound = [0.99, 0.993, 0.995]
     for temperature in sound:
         times = nucleation_times(rng, 4000, wait(temperature, 96, CLASSICAL_A), growth=500)
@@ -51,6 +51,7 @@ def test_only_the_wait_for_one_droplet_is_fitted(made_up, rng):
         assert row["classical_size"] == pytest.approx(barrier / force(row["temperature"]), rel=1e-4)
         assert row["classical_barrier"] == pytest.approx(barrier, rel=1e-4)
         assert row["barrier"] == pytest.approx(barrier, abs=4 * row["barrier_error"])
+    assert "times the classical one" in made_up.analysis().report(tmp_path).read_text("utf-8")
 
 
 def test_the_plateau_is_that_of_the_wait_however_the_samples_crowd(made_up):
@@ -88,7 +89,7 @@ def test_the_report_of_real_quenches_has_their_figures_and_no_law_of_a_field(run
     assert analysis.fits.empty
     assert analysis.crossovers.empty
     page = analysis.report(tmp_path / "report").read_text("utf-8")
-    assert "times the classical one" in page
+    assert analysis.quenches["fitted"].equals(analysis.points["rate_error"] > 0)
     assert "the critical droplet at 0.955 Tc" in page
     figures = [path.name.split("-q100")[0] for path in (tmp_path / "report").glob("*.png")]
     assert sorted(figures) == [

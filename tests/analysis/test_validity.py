@@ -57,6 +57,12 @@ def test_a_lattice_without_a_rate_stays_out_of_the_fits(made_up, rng):
     assert "The fits leave out point 3, where" in notices(analysis)[0]
 
 
+def test_a_mean_is_fitted_although_too_few_decays_show_its_rate(made_up, rng):
+    for x in (1.2, 1.4, 1.6):
+        made_up.direct(nucleation_times(rng, 2000, ising_time(x)), field=1 / x, wait=np.nan)
+    assert made_up.analysis().fits.query("quantity == 'slope'")["points"].iloc[0] == 3
+
+
 def test_quenches_with_too_large_a_droplet_or_too_low_a_barrier_are_left_out(made_up, rng):
     for temperature, size in [(0.992, 64), (0.996, 128), (0.997, 64), (0.997, 128)]:
         times = nucleation_times(rng, 100, 1e4)

@@ -32,11 +32,11 @@ def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
 
 
 def lacks_scaling(points: pd.DataFrame) -> Array:
-    """Mark single-droplet times of uniform lattices that have no rate per site.
+    """Mark the uniform lattices that have a steady decay rate, but no rate per site.
 
-    Their ⟨t⟩ is right, but nothing shows that it falls as 1/L², which the laws assume.
+    They are too small for the droplet. Their ⟨t⟩ is right, but does not follow the laws' 1/L².
     """
-    marked = (points["regime"].to_numpy() == NUCLEATION) & np.isnan(points["rate"].to_numpy())
+    marked = (points["wait"].to_numpy() > 0) & np.isnan(points["rate"].to_numpy())
     if marked.any():
         marked[marked] = [not inhomogeneity(row) for row in points[marked].to_dict("records")]
     return np.asarray(marked)

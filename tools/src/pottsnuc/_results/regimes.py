@@ -50,7 +50,8 @@ def label_regimes(points: pd.DataFrame) -> list[str]:
     for _, series in _with_dispersion(points).groupby(_SERIES):
         curve = _ratio_curve(series)
         at_field = dict(zip(curve["field"], curve["smoothed"], strict=True))
-        smoothed[series.index] = [at_field.get(field, np.nan) for field in series["field"]]
+        own = zip(series["field"], smoothed[series.index], strict=True)
+        smoothed[series.index] = [at_field.get(field, ratio) for field, ratio in own]
     return [
         _without_regime(point) or _regime(point, ratio)
         for point, ratio in zip(points.to_dict("records"), smoothed, strict=True)
