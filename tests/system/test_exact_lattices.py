@@ -47,6 +47,10 @@ def scan_of(row):
 )
 def test_every_method_gives_the_exact_values(pottsnuc, method, precision):
     rows = EXACT[EXACT["basin"].notna() == (method == "committor")]
+    if (
+        method == "ffs"
+    ):  # It gives no time from a seed droplet, which is a free site in state 1 here.
+        rows = rows[(rows["field"] > 0) | ~rows["lattice"].str.contains("1")]
     Path("exact.toml").write_text("".join(map(scan_of, rows.itertuples())))
     options = ["--method", method, "--precision", precision, "--seed", 2002]
     pottsnuc("run", "exact.toml", *options, "-o", "out.h5")

@@ -103,7 +103,7 @@ def test_a_wall_that_another_state_wets_gives_the_time_and_no_rate(pottsnuc):
     (row,) = table("out.h5", "estimates")
     # 4000 direct runs give 131.8 ± 1.2.
     assert row["mean"] == pytest.approx(131.8, abs=4 * np.hypot(1.2, row["stderr"]))
-    assert np.isnan(row["rate"])
+    assert np.isnan([row["rate"], row["critical_size"]]).all()
 
 
 @pytest.mark.parametrize(
@@ -124,3 +124,19 @@ def test_a_basin_that_the_lattice_never_visits_is_an_error_with_a_remedy(pottsnu
     point = ["--q", 2, "--size", 64, "--temperature", 0.8, "--fields", 0.05, "--ffs-basin", 1]
     done = pottsnuc("run", *FFS, *point, "-o", "out.h5", expect=1)
     assert done.stderr.count("raise the basin") == 1
+
+
+def test_a_filled_cavity_leaves_the_time_right_and_gives_no_critical_size(pottsnuc):
+    lattice = np.ones((20, 20))
+    lattice[12:] = 0
+    lattice[13:18, 3:8] = 1
+    np.savetxt("cavity.txt", lattice)
+    point = ["--q", 2, "--fields", 0.6, "--boundary", "periodic", "--lattice", "cavity.txt"]
+    rows = {}
+    for method, replicas in (("ffs", 20), ("direct", 1000)):
+        asked = ["--method", method, "--replicas", replicas, "--seed", 1]
+        pottsnuc("run", *point, *asked, "-o", f"{method}.h5")
+        (rows[method],) = table(f"{method}.h5", "estimates")
+    error = np.hypot(rows["ffs"]["stderr"], rows["direct"]["stderr"])
+    assert rows["ffs"]["mean"] == pytest.approx(rows["direct"]["mean"], abs=4 * error)
+    assert np.isnan(rows["ffs"]["critical_size"])

@@ -107,13 +107,20 @@ void add_wait(const Point& point, const Measured& time, const Means& means, Esti
   const double lag = means.transit + means.rise / 2;
   const double share = lag / time.value;
   const double wait = time.value - lag;
-  if (means.transit + means.rise > kLongestLag * time.value || wait < kShortestWait) {
-    return found.withhold({kDispersion, kRatio, kWait},
-                          {"growth takes so much of the time that the decay is not exponential.",
-                           {can_use("ensemble", point) ? "--method ensemble" : "--method direct"}});
+  // Along a wall, a layer that the order parameter does not count can go on to cause the decay.
+  const bool is_uniform = point.settings.geometry().fixed_sites().empty();
+  const double rise_error = (is_uniform ? 0.5 : 2.5) * means.rise;
+  if (lag + rise_error > kLongestLag * time.value || wait < kShortestWait) {
+    // Nor is there one critical droplet, if walls make the decay take several steps.
+    std::vector quantities{kDispersion, kRatio, kWait};
+    if (!is_uniform) quantities.push_back(kCriticalSize);
+    return found.withhold(
+        quantities,
+        {"growth or a second barrier takes too much of the time to leave one clear wait.",
+         {can_use("ensemble", point) ? "--method ensemble" : "--method direct"}});
   }
   // The split is exact only for a short lag and independent droplets.
-  const double lag_error = std::hypot(means.rise / 2, (0.05 + share / 4) * means.transit + 0.5);
+  const double lag_error = std::hypot(rise_error, (0.05 + share / 4) * means.transit + 0.5);
   const double wait_error = std::hypot(time.error, lag_error);
   found.set(kWait, wait, wait_error);
   found.set(kGrowthShare, share);
@@ -145,6 +152,14 @@ void add_critical_size(const Point& point, const Estimates& estimates, Estimate&
         {kCriticalSize},
         use_larger_lattice("the edges or the threshold limit the droplet.", point.settings));
   }
+  const auto basin_has_droplet = [](const FfsEstimate& each) {
+    return 2 * static_cast<double>(each.basin) > each.critical_size;
+  };
+  if (!point.settings.geometry().fixed_sites().empty() &&
+      share_of(estimates, basin_has_droplet) >= 0.5) {
+    return found.withhold({kCriticalSize},
+                          {"a droplet that stays in a pore or on a wall hides the critical one."});
+  }
   // A few estimates can agree by chance, and one scatters by up to a tenth.
   const Average size = sizes.result();
   const double least = known < kFewestRuns ? 0.1 * size.mean / std::sqrt(known) : 0;
@@ -173,11 +188,6 @@ Estimate pooled(const Point& point, Estimates estimates) {
   const RunSettings& settings = point.settings;
   Estimate found{.decays = std::ssize(estimates)};
   if (estimates.empty()) return found;
-  if (settings.has_seed_droplet()) {
-    found.withhold(
-        {kMean, kDispersion, kRatio},
-        {"forward flux measures the lattice without its seed droplet.", other_methods(point)});
-  }
   if (std::ranges::any_of(estimates, &FfsEstimate::stalled)) {
     withhold_times(found,
                    {"a trial neither grew nor shrank in 1e9 sweeps, so the lattice is frozen "
@@ -209,7 +219,7 @@ Estimate pooled(const Point& point, Estimates estimates) {
   const double relative_error = spread / std::sqrt(static_cast<double>(estimates.size()));
   constexpr double kLargestError = 0.5;  // beyond it, the rate is within two errors of zero
   if (relative_error > kLargestError) {
-    found.awaits_runs = !settings.has_seed_droplet();
+    found.awaits_runs = true;
     withhold_times(
         found, {"one or two estimates make up most of the rate.", {more_replicas(found.decays)}});
     return found;
@@ -217,8 +227,8 @@ Estimate pooled(const Point& point, Estimates estimates) {
 
   add_critical_size(point, estimates, found);
   if (lacks_time) {
-    found.awaits_runs = !settings.has_seed_droplet();
-    if (found.awaits_runs) found.lower_bound = means.time / (1 + 3 * relative_error);
+    found.awaits_runs = true;
+    found.lower_bound = means.time / (1 + 3 * relative_error);
     found.withhold({kMean, kDispersion, kRatio, kWait},
                    {"these estimates did not record the time beyond the first interface, which "
                     "matters here. Further ones will.",

@@ -1,5 +1,6 @@
 #include "methods/ffs/problem.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <sstream>
 
@@ -22,6 +23,13 @@ RunSettings without_reference_kernel(RunSettings settings) {
   return settings;
 }
 
+/// Such sites attract clusters that cannot grow, and which would take most of the trials.
+bool pins_unfavoured_state(const RunSettings& settings) {
+  const auto is_unfavoured = [](State state) { return state > kFieldState && state != kVacancy; };
+  return settings.model.field > 0 &&
+         std::ranges::any_of(settings.geometry().lattice_without_seed(), is_unfavoured);
+}
+
 OrderParameter choose_order_parameter(const RunSettings& settings, const WorkModel& work) {
   const OrderParameter wanted = settings.options.get<FfsSettings>().order_parameter;
   if (wanted != OrderParameter::automatic) return wanted;
@@ -29,9 +37,11 @@ OrderParameter choose_order_parameter(const RunSettings& settings, const WorkMod
   // field does not favour. But a tiny lattice can decay without any single droplet taking it over.
   constexpr Level kTinyLattice = 16;
   if (settings.decayed_count() <= kTinyLattice) return OrderParameter::spins;
-  // A filled pore or a wetted wall would hide all smaller droplets, and those of other states.
+  // A filled pore or a wetted wall would hide all smaller droplets.
   const Geometry geometry = settings.geometry();
-  if (geometry.fixed_sites().empty()) return OrderParameter::droplet;
+  if (geometry.fixed_sites().empty() || pins_unfavoured_state(settings)) {
+    return OrderParameter::droplet;
+  }
   constexpr double kHarmlessSpins = 12;
   const double odds =
       portable_exp(2 * bond_energy(settings.model) - std::abs(settings.model.field));
