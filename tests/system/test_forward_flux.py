@@ -140,3 +140,12 @@ def test_a_filled_cavity_leaves_the_time_right_and_gives_no_critical_size(pottsn
     error = np.hypot(rows["ffs"]["stderr"], rows["direct"]["stderr"])
     assert rows["ffs"]["mean"] == pytest.approx(rows["direct"]["mean"], abs=4 * error)
     assert np.isnan(rows["ffs"]["critical_size"])
+
+
+def test_a_droplet_that_can_wrap_gets_a_hundred_estimates_and_no_needless_ones(pottsnuc):
+    point = ["--q", 2, "--size", 4, "--fields", 0.7, "--ffs-droplets", 0, "--seed", 1]
+    pottsnuc("run", *FFS, *point, "--precision", "3%", "-o", "out.h5")
+    estimates = table("out.h5", "ffs/estimates")
+    assert estimates["large_droplet"].mean() > 0.5
+    # The allowance for a tail that 20 estimates miss would ask for (50% / 3%)² = 278.
+    assert 100 <= len(estimates) < 150

@@ -212,8 +212,11 @@ Estimate pooled(const Point& point, Estimates estimates) {
     return found;
   }
 
-  // Too few estimates often miss the rare high rates, and then scatter too little.
-  const double spread = std::ssize(estimates) < fewest_estimates(estimates)
+  // Too few estimates often miss the rare high rates, and then scatter too little. A precision that
+  // will add the missing ones must not take that allowance for their scatter.
+  std::int64_t enough = fewest_estimates(estimates);
+  if (point.precision > 0 && most_replicas(point) >= enough) enough = kFewestRuns;
+  const double spread = std::ssize(estimates) < enough
                             ? std::max(means.spread, likely_spread(estimates, means))
                             : means.spread;
   const double relative_error = spread / std::sqrt(static_cast<double>(estimates.size()));
