@@ -110,10 +110,10 @@ def live_points(file):
 
 
 def test_changing_the_method_back_continues_the_first_point(pottsnuc):
-    point = ("--q", 2, "--size", 12, "--fields", 1.5, "--replicas", 20, "--seed", 1)
+    point = ("--q", 2, "--size", 20, "--fields", 2, "--replicas", 20, "--seed", 1)
     pottsnuc("run", *point, "-o", "a.h5")
     advice = pottsnuc("resume", "a.h5", "--points", 0, "--method", "ffs").stderr
-    assert "resume a.h5 --points 1 --method " in advice
+    assert "resume a.h5 --points 1 --method ensemble" in advice
     pottsnuc("resume", "a.h5", "--points", 1, "--method", "direct")
     assert table("a.h5", "points")["dropped"].tolist() == [False, True]
 
