@@ -10,6 +10,7 @@
 #include "campaign/results.hpp"
 #include "campaign/support.hpp"
 #include "methods/all_settings.hpp"
+#include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ffs/ffs_estimate.hpp"
 #include "methods/registry.hpp"
 
@@ -78,12 +79,13 @@ struct Coverage {
   }
 
   /// The shares are binomial, and 20 runs give Student's 67% and 94% at best.
-  void expect_honest(double precision) const {
+  void expect_honest(double precision, double excess = 0) const {
     const auto seeds = static_cast<double>(found.size());
     const double bias = mean_of([&](const Estimate& one) { return one.mean / truth - 1; });
     std::cout << "within one error " << within(1) << ", two " << within(2) << "; bias " << bias
               << "; runs " << runs / seeds << '\n';
-    EXPECT_NEAR(within(1), 0.683, 0.013 + 3 * std::sqrt(0.683 * 0.317 / seeds));
+    EXPECT_NEAR(within(1), 0.683 + excess / 2,
+                0.013 + excess / 2 + 3 * std::sqrt(0.683 * 0.317 / seeds));
     EXPECT_NEAR(within(2), 0.954, 0.014 + 3 * std::sqrt(0.954 * 0.046 / seeds));
     // The inverse of a mean rate is too high by its relative variance.
     EXPECT_NEAR(bias, 0, precision * precision + 3 * precision / std::sqrt(seeds));
@@ -160,6 +162,40 @@ TEST(Precision, ADropletThatCanWrapRoundTheLatticeGetsEnoughEstimatesToShowItsTa
     EXPECT_EQ(record.finished() >= 100, large_droplet);
   }
 }
+
+TEST(Precision, TimesThatHardlyScatterGetFewRuns) {
+  EXPECT_EQ(run_to(0.1, {}, waiting_times(1, 100'000)).finished(), kFirstDirectRuns);
+  EXPECT_GE(run_to(0.1, {}, waiting_times(1, 3000)).finished(), kFewestDirectRuns);
+}
+
+class SlowEnsemblePrecision : public testing::TestWithParam<Parameters> {};
+
+TEST_P(SlowEnsemblePrecision, ErrorsOfFewReplicasCoverTheTruth) {
+  constexpr std::uint64_t kSeeds = 300;
+  const RunSettings settings{.model = GetParam(), .method = "ensemble"};
+  const auto sampler = make_sampler(settings);
+  // The mean of all the replicas serves as the truth, since tests/ensemble bound its bias.
+  std::vector<EnsembleEstimate> all;
+  Coverage coverage{};
+  for (std::uint64_t seed = 0; seed < kSeeds; ++seed) {
+    coverage.add(run_to(0.1, settings, [&](std::int64_t replica) {
+      const StreamKey key = run_key(Seed{seed}, settings.model, replica);
+      Outcome outcome = run_to_end(*sampler, {key, replica});
+      all.push_back(outcome.result<EnsembleEstimate>());
+      return outcome;
+    }));
+  }
+  coverage.truth = ensemble::pooled(all).mean;
+  // Errors that are widened to cover 95% with five degrees of freedom cover 76% with one error.
+  coverage.expect_honest(0.1, 0.08);
+}
+
+// Warm and in random order; with heavy tails; cold; and with a short wait.
+INSTANTIATE_TEST_SUITE_P(Known, SlowEnsemblePrecision,
+                         testing::Values(Parameters{2, 12, 0.75, 0.15, Rule::metropolis,
+                                                    Order::random},
+                                         Parameters{2, 8, 0.5, 0.5}, Parameters{5, 6, 0.4, 1.6},
+                                         Parameters{2, 10, 0.5, 1.2}));
 
 struct KnownPoint {
   Parameters model;

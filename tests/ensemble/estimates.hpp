@@ -10,7 +10,7 @@
 namespace pottsnuc::ensemble {
 
 inline RunRequest nth_request(const RunSettings& settings, std::size_t replica) {
-  return {run_key(kSeed, settings.model, replica)};
+  return {run_key(kSeed, settings.model, replica), static_cast<std::int64_t>(replica)};
 }
 
 /// Makes `fewest` estimates, and then more in tens until their relative error is at most

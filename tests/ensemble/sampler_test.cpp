@@ -173,6 +173,24 @@ TEST(QuickEnsemble, AFrozenLatticeEndsWithOnlyALowerBound) {
   EXPECT_EQ(found.lower_bound, static_cast<double>(sampler->sweeps()));
 }
 
+TEST(EnsembleSteadyState, ASteadyFluxIsNotEnoughWhileAnotherRouteIsStillFilling) {
+  // Pinned walls make one large room and two small ones, where vacancies ease nucleation. The large
+  // room gives a steady flux, but over half of the decays need both small ones, and come later.
+  constexpr int kSize = 24;
+  RunSettings settings{.model = {2, kSize, 0.38, 0.92}, .threshold = 0.6};
+  std::vector<std::uint8_t> states(kSize * kSize);
+  std::vector<std::uint8_t> walls(states.size());
+  for (const int row : {0, 6, 12}) std::fill_n(walls.begin() + row * kSize, kSize, 1);
+  std::fill_n(states.begin() + 6 * kSize + 3, 3, kVacancy);
+  std::fill_n(walls.begin() + 6 * kSize + 3, 3, 0);
+  settings.layout = {Boundary::periodic, Grid(states), Grid(walls)};
+  const auto sampler = make_ensemble_sampler(settings, 1e9);
+  const auto estimate = run_to_end(*sampler, nth_request(settings, 0)).result<EnsembleEstimate>();
+  EXPECT_EQ(estimate.ending, EnsembleEnding::unsteady);
+  EXPECT_GT(sampler->transit_time(), 0);
+  EXPECT_GT(estimate.end, 20 * sampler->transit_time());
+}
+
 TEST(QuickEnsemble, ALatticeThatDecaysAtOnceTakesOneSweep) {
   const Estimate found = pooled(estimates_of({.model = {5, 4, 0.5, 1000}}, 2));
   EXPECT_EQ(found.mean, 1);

@@ -34,14 +34,14 @@ bool is_too_cold(const Parameters& model) {
 }
 
 bool splits_within_sweeps(const RunSettings& settings) {
+  const Parameters& model = settings.model;
+  const double odds = std::min(growth_odds(model), 1.0);
+  const double spins = WorkModel(settings).isolated_spins();
   // A small lattice has so few flips that all the lanes together seldom see three in one sweep.
-  const double odds = std::min(growth_odds(settings.model), 1.0);
-  const double triples = kLanes * WorkModel(settings).isolated_spins() * odds * odds;
+  const bool has_few_flips = kLanes * spins * odds * odds < 3;
   // Multispin lanes share their sequence of sites, which on a tiny lattice decides much.
-  constexpr std::int64_t kTinyLattice = 32;
-  return is_too_cold(settings.model) || triples < 0.5 ||
-         (settings.model.order == Order::random &&
-          settings.geometry().free_count() <= kTinyLattice);
+  const bool is_tiny = model.order == Order::random && settings.geometry().free_count() <= 32;
+  return is_too_cold(model) || has_few_flips || is_tiny;
 }
 
 Bins::Bins(const RunSettings& settings) : like_neighbours_(like_neighbours_for(settings)) {

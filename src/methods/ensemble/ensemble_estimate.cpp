@@ -64,9 +64,10 @@ bool rate_decides(std::span<const EnsembleEstimate> estimates) {
   });
 }
 
-/// Batch means underestimate the error of a heavy-tailed rate, and more so the noisier they are.
+/// Batch means underestimate the error, since neighbouring batches are slightly correlated. A heavy
+/// tail adds to that, and more so the noisier they are.
 double spread_of_rate(const EnsembleEstimate& estimate) {
-  return estimate.rate_spread * (1 + 3 * estimate.rate_spread);
+  return estimate.rate_spread * (1.1 + 3 * estimate.rate_spread);
 }
 
 /// Standard errors from the scatter between the estimates and between the batches within them.
@@ -126,10 +127,9 @@ void add_fate_of_seed(std::span<const EnsembleEstimate> estimates, Estimate& fou
 
 }  // namespace
 
-double measurement_length(const EnsembleEstimate& found, double rate, bool is_trial) {
-  // Four burn-in times waste a fifth of the work. If few seed droplets dissolve, their share is far
-  // less certain than the rate.
-  const double burn_ins = is_trial || (found.dissolved > 0 && found.grown > 0.5) ? 1 : 4;
+double measurement_length(const EnsembleEstimate& found, double rate, double burn_ins) {
+  // If few seed droplets dissolve, their share is far less certain than the rate.
+  if (found.dissolved > 0 && found.grown > 0.5) burn_ins = kTrialBurnIns;
   // After two lifetimes, too little survives for a longer measurement to improve ⟨t⟩.
   return std::min(burn_ins * static_cast<double>(found.burn_in), 2 / rate);
 }

@@ -87,8 +87,14 @@ namespace ensemble {
 
 inline constexpr int kBatches = 8;
 
+// The length of the measurement in burn-in times. Four waste a fifth of the work, but the first
+// replica is all that a loose precision needs.
+inline constexpr double kTrialBurnIns = 1;
+inline constexpr double kFirstBurnIns = 2;
+inline constexpr double kUsualBurnIns = 4;
+
 /// The sweeps for which a run should measure this rate, given what its burn-in has found.
-double measurement_length(const EnsembleEstimate& found, double rate, bool is_trial);
+double measurement_length(const EnsembleEstimate& found, double rate, double burn_ins);
 
 /// ⟨t⟩, D[t] and the wait with their errors, and the fate of a seed droplet. If any estimate is
 /// unsteady, there is only a lower bound. There is no wait if the rate was still changing. A single

@@ -16,7 +16,10 @@ class ResumableEnsemble final : public EnsembleSampler {
 
   void start(const RunRequest& request) override {
     population_.start(request.key);
-    progress_ = {request.key, Schedule(awaits_dissolving_, request.is_trial)};
+    const double burn_ins = request.is_trial      ? kTrialBurnIns
+                            : request.number == 0 ? kFirstBurnIns
+                                                  : kUsualBurnIns;
+    progress_ = {request.key, Schedule(awaits_dissolving_, burn_ins)};
   }
 
   void restore(const RunRequest& request, ByteView state) override {
@@ -70,18 +73,23 @@ class ResumableEnsemble final : public EnsembleSampler {
     const EnsembleEstimate& found = schedule.estimate();
     population_.adapt(schedule.recent_transit_time());
     if (sweeps() == found.burn_in) population_.watch();
-    if (found.ending == EnsembleEnding::steady &&
-        !population_.lingering().is_negligible(found.rate, sweeps())) {
-      schedule.discard_measurement();
-    }
+    const Lingering& lingering = population_.lingering();
+    const std::span<const double> rates = schedule.batch_rates();
+    // A state that fills much faster than is allowed shows long before the measurement ends.
+    const bool is_unsteady =
+        found.ending == EnsembleEnding::steady
+            ? !lingering.is_negligible(found.rate, sweeps())
+            : !schedule.has_ended() && rates.size() >= 2 &&
+                  lingering.filling_rate(sweeps()) > std::ranges::max(rates) / 4;
+    if (is_unsteady) schedule.discard_measurement();
   }
 
   /// A run that has seen no decay, and has reached no higher bin in the last three quarters of its
-  /// time, gives up long before the limit.
+  /// time, gives up long before the limit. So does one whose measurements keep being discarded.
   [[nodiscard]] bool is_hopeless() const {
     const bool stalled = progress_.schedule.recent_transit_time() == 0 &&
                          sweeps() > 4 * population_.time_of_highest_bin();
-    return work() > (stalled ? work_limit_ / 40 : work_limit_);
+    return work() > work_limit_ / (stalled ? 40 : progress_.schedule.discards() >= 4 ? 8 : 1);
   }
 
   double work_limit_;

@@ -26,26 +26,28 @@ void Lingering::observe(const Walkers& walkers, std::int64_t time) {
   }
 }
 
+double Lingering::filling_rate(std::int64_t time) const {
+  double above = 0;
+  for (int bin = median_ + 1; bin < std::ssize(weights_); ++bin) {
+    if (lingering_[bin] > kSlowBinShare * weights_[bin]) above += lingering_[bin] / observations_;
+  }
+  return above / (static_cast<double>(time) / 2);
+}
+
 bool Lingering::is_negligible(double rate, std::int64_t time) const {
   double below = 0;
-  double above = 0;
-  for (int bin = 0; bin < std::ssize(weights_); ++bin) {
-    if (bin < median_) {
-      below += lingering_[bin] / observations_;
-    } else if (lingering_[bin] > kSlowBinShare * weights_[bin]) {
-      above += lingering_[bin] / observations_;
-    }
-  }
+  for (int bin = 0; bin < median_; ++bin) below += lingering_[bin] / std::max(observations_, 1.0);
   // A state with fewer changed sites can outlive the others by any factor, so its share must be
   // both small and falling. One with more cannot, so it adds at most its rate of filling.
-  const double filling = above / (static_cast<double>(time) / 2);
   return below <= kNegligibleShare && last_below_ <= below / 2 &&
-         filling <= kNegligibleShare * rate;
+         filling_rate(time) <= kNegligibleShare * rate;
 }
 
 bool Lingering::fits(const Bins& bins) const {
   return lingering_.size() == weights_.size() &&
-         (!is_watching() || std::ssize(weights_) == bins.count());
+         (is_watching() ? std::ssize(weights_) == bins.count() && median_ < bins.count()
+                        : median_ == 0) &&
+         median_ >= 0;
 }
 
 }  // namespace pottsnuc::ensemble

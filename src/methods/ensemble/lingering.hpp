@@ -19,6 +19,8 @@ class Lingering {
   [[nodiscard]] bool is_watching() const { return !weights_.empty(); }
   /// The walkers' weights must add up to 1.
   void observe(const Walkers& walkers, std::int64_t time);
+  /// The rate at which weight gathers in lasting states above the median.
+  [[nodiscard]] double filling_rate(std::int64_t time) const;
   /// Whether the lingering weight cannot change this decay rate noticeably.
   [[nodiscard]] bool is_negligible(double rate, std::int64_t time) const;
 

@@ -120,7 +120,7 @@ class EnsembleMethod final : public Method {
     return make_ensemble_sampler(settings);
   }
   [[nodiscard]] std::string stream(const RunSettings& /*settings*/) const override {
-    return "ensemble-2";
+    return "ensemble-3";
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return bytes_needed(settings);
@@ -190,7 +190,7 @@ class EnsembleMethod final : public Method {
     const double measured = static_cast<double>(first.end) - burn_in;
     const double longer =
         first.ending == EnsembleEnding::steady
-            ? std::max(measurement_length(first, first.rate, false) / measured, 1.0)
+            ? std::max(measurement_length(first, first.rate, kUsualBurnIns) / measured, 1.0)
             : 1;
     const double spread = std::sqrt(variances.result().mean / longer);
     return {.answers = spread <= kLargestSpread || settings.has_seed_droplet(),

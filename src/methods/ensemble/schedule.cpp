@@ -83,7 +83,7 @@ void Schedule::decide_if_steady(double rate) {
     return;
   }
   estimate_.burn_in = estimate_.end + estimate_.end / 4;
-  const double length = measurement_length(estimate_, rate, is_trial_);
+  const double length = measurement_length(estimate_, rate, measured_burn_ins_);
   batch_length_ = static_cast<std::int64_t>(std::ceil(length / kBatches));
 }
 
@@ -111,6 +111,7 @@ void Schedule::discard_measurement() {
   estimate_.ending = EnsembleEnding::unsteady;
   estimate_.transit_time = estimate_.rate = estimate_.early_rate = estimate_.rate_spread = 0;
   batch_length_ = 0;
+  ++discards_;
   ended_ = false;
 }
 

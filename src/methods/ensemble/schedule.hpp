@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "methods/ensemble/ensemble_estimate.hpp"
@@ -19,14 +20,13 @@ class Schedule {
  public:
   Schedule() = default;
   /// With `awaits_dissolving`, the burn-in goes on until long after a seed droplet has dissolved.
-  /// A trial has a shorter measurement.
-  Schedule(bool awaits_dissolving, bool is_trial)
-      : awaits_dissolving_(awaits_dissolving), is_trial_(is_trial) {}
+  Schedule(bool awaits_dissolving, double measured_burn_ins)
+      : awaits_dissolving_(awaits_dissolving), measured_burn_ins_(measured_burn_ins) {}
 
   /// Records one sweep. Returns whether it ends a block, after which the population should adapt.
   /// The run ends if the survival has become negligible.
   bool record(const Flux& flux);
-  /// Discards the measurement that has just ended, and goes on with the burn-in.
+  /// Discards the measurement, which may have just ended, and goes on with the burn-in.
   void discard_measurement();
   /// Ends the run, because no walker is left.
   void end_as_decayed();
@@ -36,13 +36,20 @@ class Schedule {
   [[nodiscard]] bool has_ended() const { return ended_; }
   /// Whether the times of the measurement are still to be fixed.
   [[nodiscard]] bool awaits_steady_state() const { return batch_length_ == 0; }
+  /// The batches of the present measurement that have ended.
+  [[nodiscard]] std::span<const double> batch_rates() const {
+    return awaits_steady_state() || estimate_.end < estimate_.burn_in ? std::span<const double>()
+                                                                      : rates_;
+  }
+  [[nodiscard]] int discards() const { return discards_; }
   /// The mean transit time in the last block that saw a decay, or 0 if none has.
   [[nodiscard]] double recent_transit_time() const { return recent_transit_time_; }
   [[nodiscard]] const EnsembleEstimate& estimate() const { return estimate_; }
 
   void serialize(auto& archive) {
     archive(estimate_, next_sample_, block_start_, block_end_, block_, rates_, batch_length_,
-            recent_transit_time_, first_dissolving_, awaits_dissolving_, is_trial_, ended_);
+            recent_transit_time_, first_dissolving_, discards_, awaits_dissolving_,
+            measured_burn_ins_, ended_);
   }
 
  private:
@@ -61,8 +68,9 @@ class Schedule {
   std::int64_t batch_length_ = 0;
   double recent_transit_time_ = 0;
   std::int64_t first_dissolving_ = 0;
+  std::int32_t discards_ = 0;
   bool awaits_dissolving_ = false;
-  bool is_trial_ = false;
+  double measured_burn_ins_ = kUsualBurnIns;
   bool ended_ = false;
 };
 

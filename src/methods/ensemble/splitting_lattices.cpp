@@ -5,6 +5,8 @@
 // exactly, and that of each outcome on average.
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 
 #include "methods/ensemble/site_moves.hpp"
 #include "methods/ensemble/walker_lattices.hpp"
@@ -17,11 +19,13 @@ constexpr double kLikeliestSplit = 0.25;
 constexpr double kLightestWalker = 1e-280;
 
 // Nominal nanoseconds.
-constexpr double kQuietUpdateWork = 1.5;
-constexpr double kRandomSiteWork = 2;
-constexpr double kDisturbedUpdateWork = 14;
+constexpr double kScanWork = 0.3;
+constexpr double kRandomSiteWork = 3;
+constexpr double kUpdateWork = 25;
 constexpr double kResamplingWork = 12'000;
 
+/// A site is *quiet* if it has four neighbours in its own state. Only a small, random share of the
+/// updates of quiet sites are visited, and a change is then that much likelier.
 class SplittingLattices final : public WalkerLattices {
  public:
   SplittingLattices(const RunSettings& settings, const Bins& bins)
@@ -31,20 +35,26 @@ class SplittingLattices final : public WalkerLattices {
         decayed_count_(settings.decayed_count()),
         metastable_(initial_state(model_)),
         free_sites_(geometry_.free_sites()),
-        stride_(geometry_.site_count() + 1),
+        sites_(geometry_.site_count()),
+        stride_(sites_ + kWord),
+        is_free_(stride_),
         moves_(model_),
-        cells_(kLanes * stride_) {
-    for (std::int64_t site = 0; site < geometry_.site_count(); ++site) {
+        quiet_visits_(std::min(1 / static_cast<double>(free_sites_.size()), kLikeliestSplit)),
+        states_(kLanes * stride_, kVacancy),
+        unlike_(kLanes * stride_) {
+    for (const std::uint32_t site : free_sites_) is_free_[site] = 1;
+    for (std::int64_t site = 0; site < sites_; ++site) {
       std::array<std::uint32_t, 4>& around = neighbours_.emplace_back();
       std::ranges::transform(geometry_.neighbours(site), around.begin(), [&](std::int64_t other) {
-        return static_cast<std::uint32_t>(other == kNoSite ? stride_ - 1 : other);
+        return static_cast<std::uint32_t>(other == kNoSite ? sites_ : other);
       });
     }
-    Surroundings quiet;
-    quiet.fill(metastable_);
-    quiet_visits_ =
-        std::max(moves_.at(quiet).flip(),
-                 std::min(2 / static_cast<double>(free_sites_.size()), kLikeliestSplit));
+    for (int state = 0; state < model_.q; ++state) {
+      Surroundings quiet;
+      quiet.fill(static_cast<State>(state));
+      const SiteMoves& moves = moves_.at(quiet);
+      quiet_visits_ = std::max(quiet_visits_, moves.flip() + moves.swap());
+    }
     skips_ = quiet_visits_ <= kLikeliestSplit;
     if (skips_) gaps_ = Geometric(quiet_visits_);
   }
@@ -54,7 +64,8 @@ class SplittingLattices final : public WalkerLattices {
   void start(StreamKey key) override {
     random_ = SplitMix(key.low);
     work_ = 0;
-    load(0, geometry_.initial_lattice());
+    std::ranges::copy(geometry_.initial_lattice(), states_.begin());
+    recount(0);
     for (int lane = 1; lane < kLanes; ++lane) copy_lane(0, lane);
   }
 
@@ -71,7 +82,11 @@ class SplittingLattices final : public WalkerLattices {
     while (!pending_.empty()) {
       const Position next = pending_.back();
       pending_.pop_back();
-      finish_sweep(next, walkers);
+      if (model_.order == Order::random) {
+        finish_in_random_order(next, walkers);
+      } else {
+        finish_in_sequence(next, walkers);
+      }
     }
   }
 
@@ -91,113 +106,116 @@ class SplittingLattices final : public WalkerLattices {
   }
   [[nodiscard]] double work() const override { return work_; }
 
-  void serialize(Encoder& encoder) const override {
-    std::vector<State> states(cells_.size());
-    std::ranges::transform(cells_, states.begin(), &Cell::state);
-    encoder(work_, random_.seed(), states);
-  }
+  void serialize(Encoder& encoder) const override { encoder(work_, random_.seed(), states_); }
   void serialize(Decoder& decoder) override {
     std::uint64_t seed = 0;
-    std::vector<State> states;
-    decoder(work_, seed, states);
-    if (states.size() != cells_.size()) {
+    std::vector<State> saved;
+    decoder(work_, seed, saved);
+    if (saved.size() != states_.size()) {
       throw DecodeError("the ensemble's lattices have another size");
     }
     random_ = SplitMix(seed);
     for (int lane = 0; lane < kLanes; ++lane) {
-      const auto lattice = std::span(states).subspan(lane * stride_, stride_ - 1);
+      const auto lattice = std::span(states_).subspan(lane * stride_, sites_);
       geometry_.restore_fixed_sites(lattice);
-      const auto is_state = [&](std::uint32_t site) { return lattice[site] < model_.q; };
-      if (!std::ranges::all_of(free_sites_, is_state)) {
-        throw DecodeError("the ensemble's lattices are damaged");
+      for (const std::uint32_t site : free_sites_) {
+        lattice[site] = saved[lane * stride_ + site];
+        if (lattice[site] >= model_.q) throw DecodeError("the ensemble's lattices are damaged");
       }
-      load(lane, lattice);
+      recount(lane);
     }
   }
 
  private:
-  struct Cell {
-    State state = kVacancy;
-    /// How many of the site and its neighbours are not in the metastable state. At 0 it is *quiet*.
-    std::uint8_t disturbance = 0;
-  };
-  /// A walker that has made this many updates of the present sweep.
+  /// The sites that are tested for being quiet at once.
+  static constexpr std::int64_t kWord = sizeof(std::uint64_t);
+  static_assert(std::endian::native == std::endian::little);
+
+  /// Where a walker goes on in the present sweep.
   struct Position {
     int lane;
-    std::int64_t updates;
+    std::int64_t step;
   };
 
-  Cell* cells_of(int lane) { return &cells_[lane * stride_]; }
-
-  void load(int lane, std::span<const State> lattice) {
-    Cell* const cells = cells_of(lane);
-    for (std::size_t site = 0; site < lattice.size(); ++site) cells[site] = {lattice[site], 0};
+  void recount(int lane) {
     changed_[lane] = 0;
     for (const std::uint32_t site : free_sites_) {
-      const auto others = std::ranges::count_if(surroundings(cells, site),
-                                                [&](State state) { return state != metastable_; });
-      cells[site].disturbance = static_cast<std::uint8_t>(others + (skips_ ? 0 : 1));
-      changed_[lane] += cells[site].state != metastable_ ? 1 : 0;
+      const Surroundings around = surroundings(lane, site);
+      unlike_[lane * stride_ + site] =
+          static_cast<std::uint8_t>((skips_ ? 5 : 6) - std::ranges::count(around, around[0]));
+      changed_[lane] += around[0] != metastable_ ? 1 : 0;
     }
   }
 
   void copy_lane(int from, int to) {
-    std::copy_n(cells_of(from), stride_, cells_of(to));
+    std::memcpy(&states_[to * stride_], &states_[from * stride_], sites_);
+    std::memcpy(&unlike_[to * stride_], &unlike_[from * stride_], sites_);
     changed_[to] = changed_[from];
   }
 
-  [[nodiscard]] Surroundings surroundings(const Cell* cells, std::uint32_t site) const {
+  [[nodiscard]] Surroundings surroundings(int lane, std::uint32_t site) const {
+    const State* const states = &states_[lane * stride_];
     const auto& [right, left, up, down] = neighbours_[site];
-    return {cells[site].state, cells[right].state, cells[left].state, cells[up].state,
-            cells[down].state};
+    return {states[site], states[right], states[left], states[up], states[down]};
   }
 
-  void finish_sweep(Position at, Walkers& walkers) {
-    const Cell* const cells = cells_of(at.lane);
-    const std::uint32_t* const sites = free_sites_.data();
+  void finish_in_random_order(Position at, Walkers& walkers) {
+    const std::uint8_t* const unlike = &unlike_[at.lane * stride_];
     const std::int64_t count = std::ssize(free_sites_);
-    const bool in_random_order = model_.order == Order::random;
-    work_ += static_cast<double>(count - at.updates) *
-             (kQuietUpdateWork + (in_random_order ? kRandomSiteWork : 0));
-    std::int64_t gap = gap_;
-    for (std::int64_t made = at.updates; made < count; ++made) {
-      const std::uint32_t site = sites[in_random_order ? uniform_below(random_(), count) : made];
-      if (cells[site].disturbance > 0) {
-        update({at.lane, made + 1}, site, 1, walkers);
-      } else if (--gap < 0) {
-        gap = gaps_(random_());
-        update({at.lane, made + 1}, site, quiet_visits_, walkers);
+    work_ += static_cast<double>(count - at.step) * kRandomSiteWork;
+    while (at.step++ < count) {
+      const std::uint32_t site = free_sites_[uniform_below(random_(), count)];
+      if (unlike[site] > 0) {
+        update(at, site, 1, walkers);
+      } else if (--gap_ < 0) {
+        gap_ = gaps_(random_());
+        update(at, site, quiet_visits_, walkers);
       }
     }
-    gap_ = gap;
   }
 
-  /// Only the share `visits` of such updates come here, so their flips must be that much likelier.
-  void update(Position at, std::uint32_t site, double visits, Walkers& walkers) {
-    work_ += kDisturbedUpdateWork;
-    const Surroundings around = surroundings(cells_of(at.lane), site);
+  /// Here the steps are all the sites. Those that are not free pass as quiet ones.
+  void finish_in_sequence(Position at, Walkers& walkers) {
+    const std::uint8_t* const unlike = &unlike_[at.lane * stride_];
+    work_ += static_cast<double>(sites_ - at.step) * kScanWork;
+    for (;;) {
+      const std::int64_t visited = std::min(at.step + gap_, sites_);
+      std::int64_t site = at.step;
+      for (std::uint64_t word = 0; site < visited && word == 0;) {
+        std::memcpy(&word, unlike + site, kWord);
+        site += word == 0 ? kWord : std::countr_zero(word) / 8;
+      }
+      site = std::min(site, visited);
+      gap_ -= site - at.step;
+      if (site == sites_) return;
+      at.step = site + 1;
+      const bool is_quiet = unlike[site] == 0;
+      if (is_quiet) gap_ = gaps_(random_());
+      if (is_free_[site] != 0) update(at, site, is_quiet ? quiet_visits_ : 1, walkers);
+    }
+  }
+
+  /// Only the share `visits` of such updates come here.
+  void update(Position next, std::uint32_t site, double visits, Walkers& walkers) {
+    work_ += kUpdateWork;
+    const Surroundings around = surroundings(next.lane, site);
     const SiteMoves& moves = moves_.at(around);
     const int step = around[0] == metastable_ ? 1 : -1;
     const double natural = moves.flip();
     const double raised =
-        std::min({wanted_probability(at.lane, step, natural, walkers), visits, kLikeliestSplit});
+        std::min({wanted_probability(next.lane, step, natural, walkers), visits, kLikeliestSplit});
     const bool splits = raised > 2 * natural && !idle_.empty();
     if (unit_interval(random_()) * visits < (splits ? raised : natural)) {
-      int lane = at.lane;
-      if (splits) {
-        lane = idle_.back();
-        idle_.pop_back();
-        copy_lane(at.lane, lane);
-        walkers.copy(at.lane, lane);
-        walkers.weights[lane] *= natural / raised;
-        walkers.weights[at.lane] -= walkers.weights[lane];
-        pending_.push_back({lane, at.updates});
-      }
-      flip(lane, site, step > 0 ? moves.draw_other(model_.q, random_) : metastable_, step);
+      const int lane = splits ? split_off(next, natural / raised, walkers) : next.lane;
+      set(lane, site, step > 0 ? moves.draw_other(model_.q, random_) : metastable_);
+      changed_[lane] += step;
       if (!splits) return;
     }
-    if (moves.swap() > 0 && unit_interval(random_()) < moves.swap()) {
-      cells_of(at.lane)[site].state = moves.draw_other(model_.q, random_);
+    if (moves.swap() == 0) return;
+    // Unless it splits, a walker gets here only in the visits in which it does not flip.
+    const double flips = splits ? 0 : natural;
+    if (unit_interval(random_()) * (visits - flips) < moves.swap() * (1 - flips)) {
+      set(next.lane, site, moves.draw_other(model_.q, random_));
     }
   }
 
@@ -213,12 +231,27 @@ class SplittingLattices final : public WalkerLattices {
     return walkers.inverse_ideal_weights[bins_->of(changed_[lane])] > 0 ? kExploring : 0;
   }
 
-  void flip(int lane, std::uint32_t site, State state, int step) {
-    Cell* const cells = cells_of(lane);
-    cells[site].state = state;
-    cells[site].disturbance += step;
-    for (const std::uint32_t other : neighbours_[site]) cells[other].disturbance += step;
-    changed_[lane] += step;
+  /// Returns the lane of a copy that has taken this share of the weight.
+  int split_off(Position next, double share, Walkers& walkers) {
+    const int lane = idle_.back();
+    idle_.pop_back();
+    copy_lane(next.lane, lane);
+    walkers.copy(next.lane, lane);
+    walkers.weights[lane] *= share;
+    walkers.weights[next.lane] -= walkers.weights[lane];
+    pending_.push_back({lane, next.step});
+    return lane;
+  }
+
+  void set(int lane, std::uint32_t site, State state) {
+    State* const states = &states_[lane * stride_];
+    std::uint8_t* const unlike = &unlike_[lane * stride_];
+    const State before = std::exchange(states[site], state);
+    for (const std::uint32_t other : neighbours_[site]) {
+      const int change = (states[other] == before ? 1 : 0) - (states[other] == state ? 1 : 0);
+      unlike[site] += change;
+      unlike[other] += change * is_free_[other];
+    }
   }
 
   Parameters model_;
@@ -227,16 +260,19 @@ class SplittingLattices final : public WalkerLattices {
   std::int64_t decayed_count_;
   State metastable_;
   std::vector<std::uint32_t> free_sites_;
-  /// The cells of one lane: its sites, and then a vacancy that stands for missing neighbours.
+  std::int64_t sites_;
+  /// Each lane has its sites, and then vacancies. The first stands for missing neighbours.
   std::int64_t stride_;
+  std::vector<std::uint8_t> is_free_;
   std::vector<std::array<std::uint32_t, 4>> neighbours_;
   MoveCache moves_;
-  /// The share of the updates of quiet sites at which a flip is considered, if `skips_`.
   double quiet_visits_;
-  bool skips_;
+  bool skips_;  ///< if not, no site counts as quiet
   Geometric gaps_;
 
-  std::vector<Cell> cells_;
+  std::vector<State> states_;
+  /// For each free site, its missing and unlike neighbours, and one more unless `skips_`.
+  std::vector<std::uint8_t> unlike_;
   std::array<std::int32_t, kLanes> changed_{};
   SplitMix random_;
   double work_ = 0;
@@ -244,7 +280,7 @@ class SplittingLattices final : public WalkerLattices {
   // These last for one sweep.
   std::vector<Position> pending_;
   std::vector<int> idle_;
-  std::int64_t gap_ = 0;  ///< the updates of quiet sites before the next one that is considered
+  std::int64_t gap_ = 0;  ///< the updates of quiet sites before the next one that is visited
 };
 
 }  // namespace
