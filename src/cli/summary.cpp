@@ -62,13 +62,17 @@ std::string mean_cell(const PointRecord& record, const Estimate& found, Legend& 
   if (std::isnan(found.mean) && !has_lower && !has_upper) return "-";
   explain(quantity, legend);
   const std::string name = quantity.symbol.empty() ? "" : std::string(quantity.symbol) + ' ';
+  const std::string lower = with_error(found.lower_bound, kUnknown);
+  const std::string upper = with_error(found.upper_bound, kUnknown);
   if (!std::isnan(found.mean)) {
     if (!is_final(record)) legend.insert(kProvisionalLegend);
     const char* relation = !is_final(record) ? "~ " : name.empty() ? "" : "= ";
-    return name + relation + with_error(found.mean, found.error);
+    // A probability of exactly 0 or 1 has a bound as well.
+    const std::string bound = has_lower   ? " (≥ " + lower + ')'
+                              : has_upper ? " (≤ " + upper + ')'
+                                          : "";
+    return name + relation + with_error(found.mean, found.error) + bound;
   }
-  const std::string lower = with_error(found.lower_bound, kUnknown);
-  const std::string upper = with_error(found.upper_bound, kUnknown);
   if (!has_upper) return name + "≥ " + lower;
   return has_lower ? fmt::format("{} ≤ {}≤ {}", lower, name.empty() ? "<t> " : name, upper)
                    : name + "≤ " + upper;

@@ -13,13 +13,15 @@ const Method& fastest_method();
 const Method& auto_method();
 const Method& committor_method();
 const Method& free_energy_method();
+const Method& large_lattice_method();
 
 namespace {
 
 std::vector<const Method*>& registered_methods() {
   static std::vector<const Method*> list{
-      &direct_method(),   &ffs_method(),     &auto_method(),      &growth_method(),
-      &ensemble_method(), &fastest_method(), &committor_method(), &free_energy_method(),
+      &direct_method(),    &ffs_method(),         &auto_method(),
+      &growth_method(),    &ensemble_method(),    &fastest_method(),
+      &committor_method(), &free_energy_method(), &large_lattice_method(),
   };
   return list;
 }

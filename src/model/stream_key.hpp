@@ -34,6 +34,7 @@ enum class Purpose : std::uint8_t {
   free_energy = 12,
   attachment = 13,
   continuation = 14,
+  large_lattice = 20,
 };
 
 /// The stream of one run. Rank, timing and a point's place in a list play no part.

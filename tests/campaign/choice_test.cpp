@@ -69,6 +69,23 @@ TEST(Choice, TheProbeFindsTheSameHoweverItIsCutUpAndWhateverItsSeed) {
   }
 }
 
+TEST(LargeLattice, AReplicaIsTheSameHoweverItIsCutUp) {
+  // The first has a planted run, and the second plain ones.
+  for (const double field : {0.8, 1.5}) {
+    const RunSettings settings{.model = {2, 48, 0.5, field}, .method = "large-lattice"};
+    const RunRequest request{.key = {1, 2}};
+    auto sampler = make_sampler(settings);
+    const Outcome whole = run_to_end(*sampler, request);
+    sampler->start(request);
+    while (!sampler->advance(7)) {
+      const Bytes state = sampler->save();
+      sampler = make_sampler(settings);
+      sampler->restore(request, state);
+    }
+    EXPECT_EQ(encode(sampler->finish()), encode(whole));
+  }
+}
+
 TEST(Choice, APointMovesOnIfItsMethodGivesNoMean) {
   Point point{.settings = {.model = {2, 8, 0.5, 0.5}, .method = "fastest"}, .replicas = 20};
   point.chooser = "fastest";

@@ -80,7 +80,7 @@ def test_an_incomplete_campaign_keeps_its_runs_and_completes(pottsnuc, stored, f
     before = pottsnuc.status(file)
     assert not before["complete"]
     pottsnuc("merge", file, "-o", "with-journal.h5")
-    pottsnuc("resume", file)
+    assert "_user" not in pottsnuc("resume", file).stderr
     assert pottsnuc.status(file)["complete"]
     ended = finished_runs(file)
     assert_kept(finished_runs(stored / file), ended)

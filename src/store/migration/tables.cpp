@@ -114,7 +114,8 @@ void convert_checkpoints(PointRecord& record) {
 bool Migration::has_object(std::string_view path) const {
   return !is_needed() || std::ranges::any_of(kParts, [&](const Part& part) {
     return part.since <= format_ &&
-           (part.path == path || part.path.starts_with(std::string(path) + '/'));
+           (part.path == path || part.path.starts_with(std::string(path) + '/') ||
+            (part.columns.empty() && path.starts_with(std::string(part.path) + '/')));
   });
 }
 

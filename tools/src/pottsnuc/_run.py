@@ -36,7 +36,7 @@ def run(
     Args:
         output: The campaign's HDF5 file.
         ranks: The number of MPI ranks. With 1, no launcher is used.
-        campaign: A campaign file in TOML. The keys override it.
+        campaign: A TOML file. The keys override it.
         launcher: The command that starts several ranks. `-n RANKS` is added to it.
         progress: Whether to show a progress bar and the program's log. Warnings always appear.
         **campaign_keys: The options of `pottsnuc run`, with underscores for hyphens. A sequence

@@ -32,6 +32,7 @@ METHODS = {
         "weighted ensemble", "weighted ensemble", "^", timed=True, survival=mean_curve
     ),
     "ffs": Method("forward flux", "forward-flux estimate", "s", timed=True),
+    "large-lattice": Method("large lattice", "large-lattice estimate", "D", timed=True),
     "growth": Method("growth", "planted droplet", "v"),
     "committor": Method("committor", "committor estimate", "X"),
     "free-energy": Method("free energy", "free-energy estimate", "P"),

@@ -23,23 +23,43 @@ PHRASES = {
     "rng": "generator {}",
     "start": "{} start",
     "boundary": "{} boundaries",
-    # These are "lattice-" or "pinned-" and a hash of the contents, of which 8 digits are shown.
-    "lattice": "{:.16}",
-    "pinned": "{:.15}",
 }
 
 _MOST_RANGES_NAMED = 30
 _ISING_UNITS = ContextVar("ising_units", default=False)
+_LATTICE_NAMES: ContextVar[dict[str, str]] = ContextVar("lattice_names")
 
 
 @contextmanager
 def units_of(points: pd.DataFrame) -> Iterator[None]:
-    """Within this block, add Ising units to texts and tables if any point was given in them."""
-    token = _ISING_UNITS.set(bool(points["ising_units"].any()))
+    """Within this block, texts use the points' lattice names, and Ising units if any point did."""
+    units = _ISING_UNITS.set(bool(points["ising_units"].any()))
+    names = _LATTICE_NAMES.set(_lattice_names(points))
     try:
         yield
     finally:
-        _ISING_UNITS.reset(token)
+        _ISING_UNITS.reset(units)
+        _LATTICE_NAMES.reset(names)
+
+
+def _lattice_names(points: pd.DataFrame) -> dict[str, str]:
+    """Map the name of each stored array to its part of a label, where that tells it from others."""
+    names: dict[str, str] = {}
+    for lattice, pinned, label in (
+        points[["lattice", "pinned", "label"]].drop_duplicates().to_numpy()
+    ):
+        arrays = [array for array in (lattice, pinned) if array]
+        for array, name in zip(arrays, label.split(" with ", len(arrays) - 1), strict=False):
+            if name and name not in names.values():
+                names.setdefault(array, name)
+    return names
+
+
+def shown(name: str, value: object) -> object:
+    """Return a setting's value for readers, who know a lattice by its file and not by its hash."""
+    if name not in ("lattice", "pinned"):
+        return value
+    return _LATTICE_NAMES.get({}).get(str(value), str(value)[: len(name) + 9])
 
 
 def is_ising(labels: Row | pd.DataFrame) -> bool:
@@ -105,7 +125,7 @@ def _phrase(name: str, value: Any) -> str:
         return f"h {'=><'[value]} 0"
     if name == "inverse_field":
         return f"1/|h| = {value:.4g}" if math.isfinite(value) else ""
-    return f"no {name} file" if value == "" else PHRASES.get(name, "{}").format(value)
+    return f"no {name} file" if value == "" else PHRASES.get(name, "{}").format(shown(name, value))
 
 
 def at(row: Row, columns: Sequence[str]) -> str:

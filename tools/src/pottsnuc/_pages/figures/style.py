@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import PurePath
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -18,7 +19,7 @@ from matplotlib.transforms import offset_copy
 
 from pottsnuc import theory
 from pottsnuc._pages.tables import with_error
-from pottsnuc._pages.words import PHRASES, is_ising, ising_phrases
+from pottsnuc._pages.words import PHRASES, is_ising, ising_phrases, shown
 from pottsnuc._settings import USUAL_FAMILY
 from pottsnuc._types import Row
 
@@ -267,7 +268,11 @@ def symbol(name: str, value: Any) -> str:
     """Return a setting's value as it is written in figures."""
     if name == "sign":
         return f"$h {'=><'[value]} 0$"
-    return f"no {name} file" if value == "" else _SYMBOLS.get(name, "{}").format(value)
+    if value == "":
+        return f"no {name} file"
+    # Matplotlib would read a dollar sign in a file's name as the start of a formula.
+    text = str(shown(name, value)).replace("$", r"\$")
+    return _SYMBOLS[name].format(value) if name in _SYMBOLS else text
 
 
 def measured(value: float, error: float) -> str:
@@ -282,13 +287,18 @@ def slug_of(family: Row) -> str:
     if "temperature" in values and is_ising(family):
         values["kT"] = values.pop("temperature") * theory.critical_temperature(2)
     rest = [
-        f"{key}-{value:.5g}"
-        if isinstance(value, float)
-        else f"{key}-{value.removeprefix(f'{key}-'):.10}"
+        f"{key}-{value:.5g}" if isinstance(value, float) else _slug_part(key, value)
         for key, value in values.items()
     ]
     name = "-".join([f"q{family['q']}", sign, family["rule"], *rest])
     return "".join(letter if letter.isalnum() or letter == "." else "-" for letter in name)
+
+
+def _slug_part(key: str, value: str) -> str:
+    short = value.removeprefix(f"{key}-")[:10]
+    name = str(shown(key, value))
+    # The hash keeps figures apart whose lattices' names differ only in their folders.
+    return f"{key}-{short}" if value.startswith(name) else f"{PurePath(name).stem:.40}-{short:.4}"
 
 
 def _unusual(labels: Row) -> list[str]:

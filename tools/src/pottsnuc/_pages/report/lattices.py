@@ -23,7 +23,7 @@ _MOST_POINTS_NAMED = 4
 
 
 def lattices(page: Page, results: Results) -> None:
-    """Draw each lattice, so that the reader can tell which one a point's hash stands for."""
+    """Draw each lattice, under the names of its files."""
     points = results.points
     points = points[(points["lattice"] != "") | (points["pinned"] != "")]
     if points.empty:
