@@ -140,7 +140,7 @@ void apply_seed_rule(const PointRecord& record, Estimate& found) {
   Advice reason{
       "the rare runs in which the seed droplet dissolves may dominate the mean, and too few of "
       "them have been seen.",
-      other_methods(record.point())};
+      times.empty() ? std::vector<std::string>{} : other_methods(record.point())};
   if (needed < static_cast<double>(most_replicas(record.point())) * 1000) {
     found.awaits_runs = true;
     found.runs_needed = std::min(std::llround(needed) + 1, static_cast<long long>(kMaxRuns));

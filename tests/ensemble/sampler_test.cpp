@@ -77,6 +77,36 @@ TEST(QuickSchedule, DiscardsAMeasurementWhoseTransitTimeIsTooLong) {
   EXPECT_NEAR(schedule.estimate().rate / kRate, 2, 1e-9);
 }
 
+TEST(QuickSchedule, DiscardsTheFluxOfTheLastSeedsAndKeepsATinySurvival) {
+  Schedule schedule(true, kUsualBurnIns);
+  schedule.record({.hazard = 1, .grown = 1, .dissolved = 1e-30, .seeded = 1e-33, .left = 1e-30});
+  EXPECT_EQ(schedule.estimate().survival, 1e-30);
+  for (int time = 0; time < 1000; ++time) {
+    schedule.record({.hazard = 1e-6, .transit = 1e-6, .grown = 1e-6, .seeded = 1e-3});
+  }
+  EXPECT_FALSE(schedule.has_ended());
+  EXPECT_GT(schedule.discards(), 0);
+}
+
+TEST(QuickPooling, TrustsARareDissolvingOnlyIfTheReplicasAgreeOnIt) {
+  std::vector<EnsembleEstimate> estimates(6);
+  for (EnsembleEstimate& estimate : estimates) estimate.dissolved = 1e-20;
+  EXPECT_TRUE(pooled(estimates).includes_dissolved_seeds);
+  estimates[0].dissolved = 1e-17;
+  EXPECT_FALSE(pooled(estimates).includes_dissolved_seeds);
+
+  // Their disagreement is harmless if the lattice does not last long without the seed.
+  for (const double rate : {1e-18, 1e-8}) {
+    for (EnsembleEstimate& estimate : estimates) {
+      estimate.ending = EnsembleEnding::steady;
+      estimate.area = 50;
+      estimate.survival = estimate.dissolved;
+      estimate.rate = rate;
+    }
+    EXPECT_EQ(pooled(estimates).includes_dissolved_seeds, rate == 1e-8);
+  }
+}
+
 TEST(QuickPooling, FindsADriftingRateAndAHeavyTail) {
   std::vector<EnsembleEstimate> estimates(20);
   for (std::size_t k = 0; k < estimates.size(); ++k) {

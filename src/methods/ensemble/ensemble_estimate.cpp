@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernel/multispin/lanes.hpp"
+#include "model/portable_math.hpp"
 #include "points/seed.hpp"
 #include "points/stopping.hpp"
 
@@ -108,20 +109,48 @@ class Errors {
   double rate_variance_;  ///< relative, of one estimate
 };
 
+/// A small share of dissolved seeds is a product of many noisy factors. If those are too many,
+/// nearly all estimates are far too low, and they differ by orders of magnitude.
+bool agree_on_dissolving(std::span<const EnsembleEstimate> estimates) {
+  constexpr double kCommon = 0.01;
+  const double mean = mean_over(estimates, [](auto& each) { return each.dissolved; }).mean;
+  if (mean > kCommon) return true;
+  const auto is_typical = [&](auto& each) { return each.dissolved > mean / 4; };
+  return std::ssize(estimates) >= kFewestWithoutBatches &&
+         5 * std::ranges::count_if(estimates, is_typical) >= 4 * std::ssize(estimates);
+}
+
+/// Whether dissolving adds nothing to ⟨t⟩, even if the estimates of its share are far too low.
+bool dissolving_is_negligible(std::span<const EnsembleEstimate> estimates, double lifetime,
+                              double mean) {
+  const auto has_both = [](auto& each) {
+    return each.dissolved > 1e-300 && each.ending == EnsembleEnding::steady;
+  };
+  if (std::ssize(estimates) < kFewestWithoutBatches || !std::ranges::all_of(estimates, has_both)) {
+    return false;
+  }
+  // A log-normal share has the mean exp(μ + σ²/2). Twice that correction leaves a margin.
+  const Average logs =
+      mean_over(estimates, [](auto& each) { return portable_log(each.dissolved); });
+  constexpr double kNegligibleShare = 1e-5;
+  return portable_exp(logs.mean + logs.dispersion * logs.dispersion) * lifetime <
+         kNegligibleShare * mean;
+}
+
 void add_fate_of_seed(std::span<const EnsembleEstimate> estimates, Estimate& found) {
-  const auto dissolving =
-      std::ranges::count_if(estimates, [](auto& each) { return each.dissolved > 0; });
-  found.includes_dissolved_seeds = 2 * dissolving > std::ssize(estimates);
+  found.includes_dissolved_seeds = agree_on_dissolving(estimates);
   const Average grown = mean_over(estimates, [](auto& each) { return each.grown; });
   const double undecided = mean_over(estimates, [](auto& each) { return each.undecided; }).mean;
   if (estimates.size() < 2 || grown.mean == 0 || undecided > 1e-3 * grown.mean) return;
+  constexpr double kRounding = 1e-12;
   const double widening = student_factor(static_cast<double>(estimates.size()) - 1);
   const double time =
       mean_over(estimates, [](auto& each) { return each.grown_time; }).mean / grown.mean;
   const auto on_time = [&](auto& each) {
     return (each.grown_time - time * each.grown) / grown.mean;
   };
-  found.set(kSeedGrowthProbability, std::min(grown.mean, 1.0), widening * grown.error + undecided);
+  found.set(kSeedGrowthProbability, std::min(grown.mean, 1.0),
+            widening * grown.error + undecided + kRounding);
   found.set(kSeedGrowthTime, time, widening * mean_over(estimates, on_time).error);
 }
 
@@ -184,6 +213,7 @@ Estimate pooled(std::span<const EnsembleEstimate> estimates) {
   found.set(kDispersion, found.mean * ratio, found.mean * errors.of(on_spread, 1));
   found.set(kRatio, ratio, errors.of(on_ratio, 1 - ratio));
   add_fate_of_seed(estimates, found);
+  found.includes_dissolved_seeds |= dissolving_is_negligible(estimates, tail.lifetime, found.mean);
   found.set(kExtrapolated, 0);
   if (has_exponential_tail(estimates, tail, found) &&
       drift_of_rate(estimates, tail) < kNegligibleDrift) {
@@ -207,7 +237,6 @@ std::int64_t fewest_estimates(std::span<const EnsembleEstimate> estimates, doubl
   // The wider the spread, the more skewed the estimates are. The mean of few is then usually too
   // low, and its error too small.
   constexpr double kSafeSpread = 0.08;
-  constexpr double kFewestWithoutBatches = 6;
   const double for_skew = std::min(spread * spread / (kSafeSpread * kSafeSpread),
                                    static_cast<double>(kFewestWithHeavyTail));
   return std::llround(

@@ -86,6 +86,8 @@ struct EnsembleEstimate {
 namespace ensemble {
 
 inline constexpr int kBatches = 8;
+/// The fewest replicas whose scatter alone gives an error.
+inline constexpr int kFewestWithoutBatches = 6;
 
 // The length of the measurement in burn-in times. Four waste a fifth of the work, but the first
 // replica is all that a loose precision needs.

@@ -89,7 +89,7 @@ class ResumableEnsemble final : public EnsembleSampler {
   [[nodiscard]] bool is_hopeless() const {
     const bool stalled = progress_.schedule.recent_transit_time() == 0 &&
                          sweeps() > 4 * population_.time_of_highest_bin();
-    return work() > work_limit_ / (stalled ? 40 : progress_.schedule.discards() >= 4 ? 8 : 1);
+    return work() > work_limit_ / (stalled ? 40 : progress_.schedule.discards() >= 4 ? 4 : 1);
   }
 
   double work_limit_;

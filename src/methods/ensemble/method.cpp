@@ -73,6 +73,11 @@ std::optional<Advice> objection_to(std::span<const EnsembleEstimate> estimates, 
     return Advice{"one replica gives no error where part of the lattices decay early.",
                   {more_replicas(5)}};
   }
+  if (count < kFewestWithoutBatches && !found.includes_dissolved_seeds &&
+      dissolving_may_matter(settings)) {
+    return Advice{"so few replicas cannot show how often the seed droplet dissolves.",
+                  {more_replicas(kFewestWithoutBatches - count)}};
+  }
   if (has_heavy_tail(estimates)) {
     Advice reason{"a few replicas outweigh the others, so rarer ones may matter too.",
                   {other_method(settings)}};
@@ -120,7 +125,7 @@ class EnsembleMethod final : public Method {
     return make_ensemble_sampler(settings);
   }
   [[nodiscard]] std::string stream(const RunSettings& /*settings*/) const override {
-    return "ensemble-3";
+    return "ensemble-4";
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return bytes_needed(settings);

@@ -32,8 +32,7 @@ Population::Population(const RunSettings& settings)
     : bins_(settings),
       without_seed_(settings, bins_),
       lattices_(splits_within_sweeps(settings) ? make_splitting_lattices(settings, bins_)
-                                               : make_multispin_lattices(settings, bins_)),
-      resampler_(lattices_->lanes_to_fill()) {}
+                                               : make_multispin_lattices(settings, bins_)) {}
 
 void Population::start(StreamKey key) {
   const StreamKey own = derive_key(key, Purpose::ensemble);
@@ -62,16 +61,18 @@ void Population::follow_seeds(Flux& flux) {
   const std::vector<Bin>& medians = without_seed_.medians;
   const int basin = medians[std::min<std::size_t>(state_.time, medians.size()) - 1];
   const bool has_new_bins = state_.last_resampling == state_.time;
-  const double scale = (1 - flux.hazard) / state_.total_weight;
+  const double scale = flux.left / state_.total_weight;
   for (int lane = 0; lane < kLanes; ++lane) {
     if (walkers.seeded[lane] == 0) continue;
-    if (has_new_bins && walkers.bins[lane] <= basin) walkers.seeded[lane] = 0;
+    if (walkers.weights[lane] == 0 || (has_new_bins && walkers.bins[lane] <= basin)) {
+      walkers.seeded[lane] = 0;
+    }
     (walkers.seeded[lane] != 0 ? flux.seeded : flux.dissolved) += scale * walkers.weights[lane];
   }
   // The last seeds can change ⟨t⟩ by no more than their share, but their decays would hide those of
   // the other lattices for a long time.
   constexpr double kNegligibleSeeds = 1e-5;
-  if (flux.seeded == 0 || flux.seeded > kNegligibleSeeds * (1 - flux.hazard)) return;
+  if (flux.seeded == 0 || flux.seeded > kNegligibleSeeds * flux.left) return;
   for (int lane = 0; lane < kLanes; ++lane) {
     if (std::exchange(walkers.seeded[lane], 0) != 0) walkers.weights[lane] = 0;
   }
@@ -97,7 +98,10 @@ Flux Population::remove_decayed() {
   state_.total_weight = flux.hazard < before / 8
                             ? before - flux.hazard
                             : std::accumulate(walkers.weights.begin(), walkers.weights.end(), 0.0);
-  return {std::min(flux.hazard / before, 1.0), flux.transit / before, flux.grown / before};
+  return {.hazard = std::min(flux.hazard / before, 1.0),
+          .transit = flux.transit / before,
+          .grown = flux.grown / before,
+          .left = state_.total_weight / before};
 }
 
 Population::Shares Population::move_to_new_bins() {
@@ -147,7 +151,12 @@ void Population::resample() {
   const double total_importance =
       std::inner_product(importances.begin(), importances.end(), shares.begin(), 0.0);
   SplitMix random(derive_key(state_.key, Purpose::ensemble, 0, state_.resamplings).low);
-  const auto copies = resampler_.resample(state_.walkers, importances, total_importance, random);
+  // The fate of the seed is decided in a short time, and needs as many walkers as there can be.
+  constexpr int kLanesForSeed = 3 * kLanes / 4;
+  const bool holds_seed = std::ranges::count(state_.walkers.seeded, 1) > 0;
+  const int lanes = std::max(lattices_->lanes_to_fill(), holds_seed ? kLanesForSeed : 0);
+  const auto copies =
+      resampler_.resample(state_.walkers, importances, total_importance, random, lanes);
   lattices_->copy(copies);
 
   state_.last_resampling = state_.time;

@@ -17,9 +17,10 @@ struct Flux {
   double hazard = 0;
   /// The sum over the decayed walkers of weight × sweeps since leaving the basin.
   double transit = 0;
-  double grown = 0;      ///< the part of the hazard in which a seed droplet had never dissolved
-  double dissolved = 0;  ///< the weight whose seed droplet dissolved
-  double seeded = 0;     ///< the weight that still holds its seed droplet afterwards
+  double grown = 0;          ///< the part of the hazard in which a seed droplet had never dissolved
+  double dissolved = 0;      ///< the weight whose seed droplet dissolved
+  double seeded = 0;         ///< the weight that still holds its seed droplet afterwards
+  double left = 1 - hazard;  ///< kept separately, since it can be far below the rounding of that
 
   void add(const Flux& other) {
     hazard += other.hazard;

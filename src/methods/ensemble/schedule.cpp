@@ -29,7 +29,7 @@ bool Schedule::record(const Flux& flux) {
   EnsembleEstimate& found = estimate_;
   found.area += found.survival;
   found.moment += static_cast<double>(2 * found.end + 1) * found.survival;
-  found.survival *= 1 - flux.hazard;
+  found.survival *= flux.left;
   const std::int64_t time = ++found.end;
   if (time == next_sample_) {
     if (found.survival < 1 - 1e-6) found.curve.push_back({time, found.survival});
@@ -88,22 +88,25 @@ void Schedule::decide_if_steady(double rate) {
 }
 
 void Schedule::end_batch() {
-  estimate_.transit_time += block_.transit;
+  measured_.add(block_);
   if (std::ssize(rates_) < kBatches) return;
-  const double total = std::accumulate(rates_.begin(), rates_.end(), 0.0);
-  if (total > 0) estimate_.transit_time /= total * static_cast<double>(batch_length_);
-  if (estimate_.transit_time > kLongestMeasuredTransit * static_cast<double>(estimate_.burn_in)) {
+  EnsembleEstimate& found = estimate_;
+  // The last seed droplets can give a steady flux for a while, after most have dissolved.
+  constexpr double kNegligibleFlux = 0.003;
+  const double fair_share = 2 * found.undecided / found.survival + kNegligibleFlux;
+  if (measured_.hazard == 0 || measured_.grown > fair_share * measured_.hazard ||
+      measured_.transit / measured_.hazard >
+          kLongestMeasuredTransit * static_cast<double>(found.burn_in)) {
     return discard_measurement();
   }
-  estimate_.rate = total / kBatches;
-  estimate_.early_rate =
+  found.transit_time = measured_.transit / measured_.hazard;
+  found.rate = std::accumulate(rates_.begin(), rates_.end(), 0.0) / kBatches;
+  found.early_rate =
       std::accumulate(rates_.begin(), rates_.begin() + kBatches / 2, 0.0) * 2 / kBatches;
-  if (total > 0) {
-    Moments relative;
-    for (const double rate : rates_) relative.add(rate / estimate_.rate);
-    estimate_.rate_spread = relative.result().error;
-    estimate_.ending = EnsembleEnding::steady;
-  }
+  Moments relative;
+  for (const double rate : rates_) relative.add(rate / found.rate);
+  found.rate_spread = relative.result().error;
+  found.ending = EnsembleEnding::steady;
   ended_ = true;
 }
 
@@ -111,6 +114,7 @@ void Schedule::discard_measurement() {
   estimate_.ending = EnsembleEnding::unsteady;
   estimate_.transit_time = estimate_.rate = estimate_.early_rate = estimate_.rate_spread = 0;
   batch_length_ = 0;
+  measured_ = {};
   ++discards_;
   ended_ = false;
 }

@@ -47,8 +47,8 @@ class Schedule {
   [[nodiscard]] const EnsembleEstimate& estimate() const { return estimate_; }
 
   void serialize(auto& archive) {
-    archive(estimate_, next_sample_, block_start_, block_end_, block_, rates_, batch_length_,
-            recent_transit_time_, first_dissolving_, discards_, awaits_dissolving_,
+    archive(estimate_, next_sample_, block_start_, block_end_, block_, measured_, rates_,
+            batch_length_, recent_transit_time_, first_dissolving_, discards_, awaits_dissolving_,
             measured_burn_ins_, ended_);
   }
 
@@ -63,6 +63,7 @@ class Schedule {
   std::int64_t block_start_ = 0;
   std::int64_t block_end_ = 16;
   Flux block_;
+  Flux measured_;  ///< the sum over the batches
   /// The mean hazard in each block of the burn-in, and later in each batch of the measurement.
   std::vector<double> rates_;
   std::int64_t batch_length_ = 0;

@@ -20,17 +20,17 @@ bool Walkers::fits(const Bins& all) const {
 
 std::span<const multispin::LaneCopy> Resampler::resample(Walkers& walkers,
                                                          std::span<const double> importances,
-                                                         double total_importance,
-                                                         SplitMix& random) {
-  const double scale = walkers.target_importance * lanes_to_fill_ / total_importance;
+                                                         double total_importance, SplitMix& random,
+                                                         int lanes_to_fill) {
+  const double scale = walkers.target_importance * lanes_to_fill / total_importance;
   for (std::size_t bin = 0; bin < importances.size(); ++bin) {
     walkers.inverse_ideal_weights[bin] = scale * importances[bin];
   }
   classify(walkers);
   merge(walkers, random);
   // The aim is that 1% of the lanes stay idle, so that few splits have to wait.
-  const double spare = split(walkers) - (kLanes - lanes_to_fill_);
-  const double surplus = std::max(spare / lanes_to_fill_ - 0.01, -0.5);
+  const double spare = split(walkers) - (kLanes - lanes_to_fill);
+  const double surplus = std::max(spare / lanes_to_fill - 0.01, -0.5);
   walkers.target_importance =
       std::clamp(walkers.target_importance * (1 + 0.2 * surplus), 0.25, 4.0);
   return std::span(copies_).first(copy_count_);

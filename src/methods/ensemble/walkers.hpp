@@ -42,13 +42,12 @@ struct Walkers {
 /// keeps its weight exactly, and each lattice keeps its weight on average.
 class Resampler {
  public:
-  explicit Resampler(int lanes_to_fill = kLanes) : lanes_to_fill_(lanes_to_fill) {}
-
   /// `total_importance` is the sum of weight × importance over the walkers. Returns the copies that
   /// the lattices must follow, which are valid until the next call.
   std::span<const multispin::LaneCopy> resample(Walkers& walkers,
                                                 std::span<const double> importances,
-                                                double total_importance, SplitMix& random);
+                                                double total_importance, SplitMix& random,
+                                                int lanes_to_fill = kLanes);
 
  private:
   using Lanes = std::array<std::uint16_t, kLanes + 1>;
@@ -57,7 +56,6 @@ class Resampler {
   void merge(Walkers& walkers, SplitMix& random);
   int split(Walkers& walkers);
 
-  int lanes_to_fill_;
   Lanes light_{};
   Lanes heavy_{};
   Lanes idle_{};
