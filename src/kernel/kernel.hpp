@@ -48,6 +48,8 @@ class Kernel {
   virtual void advance(std::int64_t last, Window window) = 0;
 
   [[nodiscard]] virtual std::int64_t sweep() const = 0;
+  /// A number of coming sweeps that are known to change nothing, and take no time.
+  [[nodiscard]] virtual std::int64_t idle_sweeps() const { return 0; }
   /// The number of free sites in the initial (metastable) state.
   [[nodiscard]] virtual std::int64_t remaining() const = 0;
   /// The number of free sites in each state. The span is valid until the kernel changes.
@@ -78,7 +80,7 @@ std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Ge
 
 /// The versioned name of the way in which that kernel turns a key into a trajectory. Campaign files
 /// record it. It is empty if there is no such kernel.
-std::string_view stream_name(Order order, KernelKind kind, Generator generator,
+std::string_view stream_name(const Parameters& model, KernelKind kind, Generator generator,
                              const Layout& layout = {});
 
 }  // namespace pottsnuc

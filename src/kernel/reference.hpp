@@ -81,7 +81,7 @@ class ReferenceKernel final : public Kernel {
  public:
   ReferenceKernel(const Parameters& model, const Layout& layout)
       : Kernel(model, layout),
-        table_(model, Source::kMarks, geometry().has_missing_neighbours()),
+        table_(model, Source::kMarks, geometry()),
         source_(model, geometry(), table_) {}
 
   void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override {

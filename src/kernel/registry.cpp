@@ -35,6 +35,8 @@ struct KernelEntry {
   Lattices lattices;
   std::string_view stream;
   std::unique_ptr<Kernel> (*make)(const Parameters&, const Layout&);
+  /// For a kernel that uses marks, its stream where they are rare.
+  std::string_view cold_stream{};
 };
 
 template <class Implementation>
@@ -49,12 +51,15 @@ constexpr auto kKernels = [] {
   using enum Order;
   using enum Lattices;
   return std::to_array<KernelEntry>({
-      {fast, counter, sequential, all, "sequential-1", construct<FastSequentialKernel>},
-      {fast, counter, random, plain, "random-skip-1", construct<FastRandomKernel>},
-      {fast, counter, random, general, "general-skip-1", construct<FastRandomKernel>},
+      {fast, counter, sequential, all, "sequential-1", construct<FastSequentialKernel>,
+       "sequential-cold-1"},
+      {fast, counter, random, plain, "random-skip-1", construct<FastRandomKernel>, "random-cold-1"},
+      {fast, counter, random, general, "general-skip-1", construct<FastRandomKernel>,
+       "random-cold-1"},
       {dense, counter, sequential, plain, "dense-1", construct<DenseKernel>},
       {dense, counter, sequential, periodic, "dense-periodic-1", construct<DenseKernel>},
-      {reference, counter, sequential, all, "sequential-1", construct<SequentialReference>},
+      {reference, counter, sequential, all, "sequential-1", construct<SequentialReference>,
+       "sequential-cold-1"},
       {reference, counter, random, plain, "random-plain-1", construct<RandomReference>},
       {reference, counter, random, general, "general-plain-1", construct<RandomReference>},
       {reference, lcg16807, sequential, plain, "lcg16807-1", construct<LcgReference>},
@@ -119,10 +124,12 @@ std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Ge
   return find_kernel(model.order, kind, generator, layout)->make(model, layout);
 }
 
-std::string_view stream_name(Order order, KernelKind kind, Generator generator,
+std::string_view stream_name(const Parameters& model, KernelKind kind, Generator generator,
                              const Layout& layout) {
-  const KernelEntry* const entry = find_kernel(order, kind, generator, layout);
-  return entry == nullptr ? std::string_view() : entry->stream;
+  const KernelEntry* const entry = find_kernel(model.order, kind, generator, layout);
+  if (entry == nullptr) return {};
+  return entry->cold_stream.empty() || !UpdateTable::has_rare_marks(model) ? entry->stream
+                                                                           : entry->cold_stream;
 }
 
 }  // namespace pottsnuc

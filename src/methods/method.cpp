@@ -36,7 +36,7 @@ double precision_for_choice(const Point& point) {
 
 std::string kernel_stream(const RunSettings& settings) {
   return std::string(
-      stream_name(settings.model.order, settings.kernel, settings.generator, settings.layout));
+      stream_name(settings.model, settings.kernel, settings.generator, settings.layout));
 }
 
 double one_lattice_bytes(const RunSettings& settings) {

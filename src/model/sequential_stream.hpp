@@ -11,9 +11,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <span>
 
 #include "model/generators.hpp"
+#include "model/rare_events.hpp"
 #include "model/stream_key.hpp"
 #include "model/update_table.hpp"
 
@@ -58,7 +60,7 @@ class Uniforms {
 
 /// The times of the marked updates, in increasing order. The gaps between them are geometric. That
 /// distribution is memoryless, so the sequence can restart from a new seed every few sweeps (a
-/// period), and any sweep is quick to find.
+/// period), and any sweep is quick to find. Rare marks come from RareEvents instead.
 class MarkTimes {
  public:
   static constexpr std::int64_t kNever = std::numeric_limits<std::int64_t>::max();
@@ -75,7 +77,10 @@ class MarkTimes {
   MarkTimes(double rate, std::int64_t sites, GapSource gap_source = draw_gaps);
 
   void seek(StreamKey key, Moment now);
+  /// A mark that is too far ahead for a kernel's clock has the time kNever until a later seek().
   [[nodiscard]] std::int64_t front() const { return times_[next_]; }
+  /// The sweep that has the next mark, or kNever. Requires that there are marks.
+  [[nodiscard]] std::int64_t front_sweep() const;
   void pop() {
     if (++next_ == count_) refill();
   }
@@ -85,11 +90,15 @@ class MarkTimes {
 
  private:
   void refill();
+  void draw_rare_mark(Uint128 first_update);
 
   GapSource gap_source_;
   Geometric distribution_;
   std::int64_t sites_;
-  std::int64_t period_ = 0;  ///< in sweeps; 0 if there are no marks
+  std::optional<RareEvents> rare_;
+  Moment sought_;
+  Uint128 rare_update_ = 0;  ///< the number within the run of the update at front()
+  std::int64_t period_ = 0;  ///< in sweeps; 0 if marks are rare or not used
   SplitMix seeds_;           ///< one word for each period
   SplitMix words_;
   std::int64_t period_end_ = 0;

@@ -64,8 +64,19 @@ class UpdateTable {
   /// Whether to use marks. With `where_rare` they are used if p is at most 1%.
   enum class Marks : std::uint8_t { never, where_rare };
 
+  /// Below this mark rate, p is a double instead of a multiple of 2^-30, and marks are drawn in
+  /// another way. Such streams have names of their own.
+  static constexpr double kRareRate = 0x1p-20;
+  static bool is_rare(double mark_rate) { return mark_rate > 0 && mark_rate < kRareRate; }
+
   /// Neighbourhoods that hold kVacancy have rows only if `missing_neighbours` is set.
   UpdateTable(const Parameters& model, Marks marks, bool missing_neighbours = false);
+  /// The table for one lattice. If marks are rare, they also cover those of its exposed sites that
+  /// change as rarely, so that these too can be skipped.
+  UpdateTable(const Parameters& model, Marks marks, const Geometry& geometry);
+
+  /// Whether the mark rate is below kRareRate, which is so on all lattices or on none.
+  static bool has_rare_marks(const Parameters& model);
 
   /// The place of a neighbourhood in row_of_pattern().
   static unsigned index(unsigned pattern, unsigned first_missing) {
@@ -86,6 +97,8 @@ class UpdateTable {
   static State next(const Row& row, Neighbourhood around, Draw draw);
 
  private:
+  UpdateTable(const Parameters& model, double mark_rate, bool missing_neighbours);
+
   double mark_rate_ = 0;
   std::vector<Row> rows_;
   std::vector<std::uint16_t> row_of_pattern_;

@@ -48,6 +48,7 @@ class Decay {
   [[nodiscard]] bool from_disorder() const { return from_disorder_; }
   [[nodiscard]] const Geometry& geometry() const { return kernel_->geometry(); }
   [[nodiscard]] std::int64_t sweep() const { return kernel_->sweep(); }
+  [[nodiscard]] std::int64_t idle_sweeps() const { return kernel_->idle_sweeps(); }
   std::span<const std::int64_t> counts() { return kernel_->counts(); }
   std::span<const State> lattice() { return kernel_->lattice(); }
 

@@ -19,7 +19,7 @@ double expected_isolated_spins(const Parameters& model) {
   const int favoured = model.field < 0 ? model.q - 1 : 1;
   const double odds = favoured * portable_exp(std::abs(model.field) - bonds) +
                       (model.q - 1 - favoured) * portable_exp(-bonds);
-  return static_cast<double>(site_count(model)) * (1 - 1 / (1 + odds));
+  return static_cast<double>(site_count(model)) * (1 / (1 + 1 / odds));
 }
 
 double every_site_in_vectors(const RunSettings& settings) { return 100 + 2 * sites_of(settings); }
@@ -29,7 +29,10 @@ double plain_sweep_of(const RunSettings& settings, double isolated_spins) {
   // The higher the temperature, the more of the isolated spins grow a little before they vanish.
   const Parameters& model = settings.model;
   const double per_spin = model.order == Order::random ? 240 : 85 * model.temperature;
-  return 1e-4 * sites_of(settings) + per_spin * isolated_spins;
+  const double finding = std::min(1e-4 * sites_of(settings), 100 * isolated_spins);
+  // Idle sweeps take no time. This keeps a few seconds of work within the range of sweep numbers.
+  constexpr double kCheapestSweep = 1e-6;
+  return kCheapestSweep + finding + per_spin * isolated_spins;
 }
 
 /// What other boundaries and impurities add to a sweep of the ordered state. This fits times at

@@ -161,6 +161,44 @@ INSTANTIATE_TEST_SUITE_P(
                 true}),
     [](const auto& variant) { return variant.param.name; });
 
+TEST(ColdKernels, GiveOneTrajectoryHoweverTheLongWaitsAreCut) {
+  RandomInputs random(7);
+  for (const Order order : {Order::sequential, Order::random}) {
+    // The waits for a flip are shorter than the range of a kernel's clock, about as long, and
+    // longer.
+    for (const double field : {9.0, 8.0, 4.0, 0.5}) {
+      const Parameters model{2, 24, 0.09, field, Rule::glauber, order};
+      const auto whole = fast_kernel(model);
+      const auto cut = fast_kernel(model);
+      const StreamKey key = random.key();
+      const Window unchanged{.low = site_count(model)};
+      whole->start(key);
+      cut->start(key);
+      for (int flip = 0; flip < 20; ++flip) {
+        whole->advance(Window{}.high, unchanged);
+        while (cut->sweep() < whole->sweep()) {
+          ASSERT_TRUE(cut->remaining() == site_count(model));
+          cut->advance(cut->sweep() + 1 + random.below(whole->sweep() - cut->sweep()), unchanged);
+          if (random.below(2) == 0) cut->load(key, cut->sweep(), cut->lattice());
+        }
+        ASSERT_TRUE(same_state(*whole, *cut));
+        for (Kernel* kernel : {whole.get(), cut.get()})
+          kernel->load_sparse(key, kernel->sweep(), {});
+      }
+    }
+  }
+}
+
+TEST(ColdKernels, ReachTheLastSweepIfNothingEverFlips) {
+  for (const Order order : {Order::sequential, Order::random}) {
+    const auto frozen = fast_kernel({3, 1000, 1e-3, 1, Rule::heat_bath, order});
+    frozen->start({1, 2});
+    frozen->advance(Window{}.high, {});
+    EXPECT_EQ(frozen->sweep(), Window{}.high);
+    EXPECT_EQ(frozen->remaining(), 1'000'000);
+  }
+}
+
 void expect_refusal(Order order, KernelKind kind, Generator generator, const Layout& layout,
                     const std::string& words) {
   EXPECT_THAT(why_unsupported(order, kind, generator, layout),
@@ -188,8 +226,8 @@ TEST(KernelTable, AHelicalLatticeOfFreeSitesKeepsItsStreamWhateverItsStart) {
   const Layout given{Boundary::helical, Grid({0, 1, 0, 1, 1, 0, 0, 0, 0}),
                      Grid({0, 0, 0, 0, 0, 0, 0, 0, 0})};
   for (const Order order : {Order::sequential, Order::random}) {
-    EXPECT_EQ(stream_name(order, KernelKind::fast, Generator::counter, given),
-              stream_name(order, KernelKind::fast, Generator::counter));
+    EXPECT_EQ(stream_name({.order = order}, KernelKind::fast, Generator::counter, given),
+              stream_name({.order = order}, KernelKind::fast, Generator::counter));
     const Parameters model{2, 3, 0.9, 0.1, Rule::heat_bath, order};
     const auto started = fast_kernel(model, given);
     const auto loaded = fast_kernel(model);

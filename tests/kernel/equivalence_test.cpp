@@ -1,4 +1,5 @@
 #include "kernel/support.hpp"
+#include "model/update_table.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -123,6 +124,25 @@ TEST_P(FastSequential, EqualsTheReferenceWithLongRowsAndAnyBoundary) {
         {Parameters{3, 182, 0.5, -1}, Boundary::periodic},
         {Parameters{5, 257, 0.5, 1}, Boundary::open}}) {
     expect_same_trajectory(model, random, 3 * site_count(model), {boundary, {}, {}});
+  }
+}
+
+TEST(FastSequentialInTheCold, EqualsTheReferenceWhereMarksAreRare) {
+  // In each case about one update in 1.2 million is marked, and one flip can start the decay.
+  for (const auto& [model, boundary] : {std::pair{Parameters{2, 15, 0.1, 21.25}, Boundary::helical},
+                                        {Parameters{3, 200, 0.1, -25.5}, Boundary::periodic},
+                                        {Parameters{2, 3, 0.05, 21.25}, Boundary::open}}) {
+    ASSERT_TRUE(UpdateTable::has_rare_marks(model));
+    const auto fast = fast_kernel(model, {boundary, {}, {}});
+    const auto reference =
+        make_kernel(model, KernelKind::reference, Generator::counter, {boundary, {}, {}});
+    for (std::uint64_t run = 0; run < 3; ++run) {
+      for (Kernel* kernel : {fast.get(), reference.get()}) {
+        kernel->start({run, 2});
+        kernel->advance(100'000'000, {.low = site_count(model) / 2});
+      }
+      ASSERT_TRUE(same_state(*fast, *reference)) << describe(model);
+    }
   }
 }
 

@@ -74,6 +74,27 @@ TEST(Marks, EachUpdateIsMarkedIndependentlyAtTheGivenRate) {
   }
 }
 
+TEST(RareEvents, EachTrialSucceedsIndependentlyWithTheGivenProbability) {
+  constexpr double kEvents = 300'000;
+  for (const double probability : {1.0 / 16, 7e-7, 3e-22}) {
+    const RareEvents events(probability);
+    Uint128 first = 0;  // the trial after the last success
+    double short_gaps = 0;
+    double odd = 0;
+    const double limit = std::ceil(0.3 / probability);
+    for (int k = 0; k < kEvents; ++k) {
+      const Uint128 found = events.next(5, first);
+      short_gaps += static_cast<double>(found - first) < limit ? 1 : 0;
+      odd += static_cast<double>(found % 2);
+      first = found + 1;
+    }
+    EXPECT_NEAR(static_cast<double>(first) * probability, kEvents, 4 * std::sqrt(kEvents));
+    EXPECT_NEAR(short_gaps, -kEvents * std::expm1(limit * std::log1p(-probability)),
+                2 * std::sqrt(kEvents));
+    EXPECT_NEAR(odd, kEvents / 2, 2 * std::sqrt(kEvents));
+  }
+}
+
 TEST(Marks, TheGeometricDistributionHasExactQuantiles) {
   for (const double success : {0x1p-50, 1e-6, 0.01, 0.25}) {
     for (const double tail : {0.999, 0.5, 1e-3, 1e-12}) {

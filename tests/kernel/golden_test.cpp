@@ -2,6 +2,7 @@
 // If a change alters a fingerprint, give the stream a new name in kernel/registry.cpp.
 
 #include <functional>
+#include <tuple>
 
 #include "kernel/support.hpp"
 
@@ -57,26 +58,46 @@ const Layout kGeneralLayout{Boundary::open, {}, {}};
 class GoldenTrajectories : public OnEachTarget {};
 
 TEST_P(GoldenTrajectories, OfTheFastKernelAreUnchanged) {
-  EXPECT_EQ(stream_name(Order::sequential, KernelKind::fast, Generator::counter), "sequential-1");
+  EXPECT_EQ(stream_name({.order = Order::sequential}, KernelKind::fast, Generator::counter),
+            "sequential-1");
   EXPECT_EQ(fingerprint(Order::sequential, KernelKind::fast, Generator::counter),
             17045861999270672405U);
-  EXPECT_EQ(stream_name(Order::random, KernelKind::fast, Generator::counter), "random-skip-1");
+  EXPECT_EQ(stream_name({.order = Order::random}, KernelKind::fast, Generator::counter),
+            "random-skip-1");
   EXPECT_EQ(fingerprint(Order::random, KernelKind::fast, Generator::counter), 445352126485231370U);
 }
 
 TEST_P(GoldenTrajectories, OfTheFastKernelOnGeneralLatticesAreUnchanged) {
   constexpr KernelKind kKind = KernelKind::fast;
-  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::counter, kGeneralLayout),
+  EXPECT_EQ(stream_name({.order = Order::sequential}, kKind, Generator::counter, kGeneralLayout),
             "sequential-1");
   EXPECT_EQ(general_fingerprint(Order::sequential, kKind, Generator::counter),
             2630008479587523190U);
-  EXPECT_EQ(stream_name(Order::random, kKind, Generator::counter, kGeneralLayout),
+  EXPECT_EQ(stream_name({.order = Order::random}, kKind, Generator::counter, kGeneralLayout),
             "general-skip-1");
   EXPECT_EQ(general_fingerprint(Order::random, kKind, Generator::counter), 11442337731252647613U);
 }
 
+TEST_P(GoldenTrajectories, OfTheFastKernelInTheColdAreUnchanged) {
+  for (const auto& [order, name, expected] :
+       {std::tuple{Order::sequential, "sequential-cold-1", 4004201314825578176ULL},
+        {Order::random, "random-cold-1", 13223805568986003401ULL}}) {
+    const Parameters model{2, 9, 0.1, 12, Rule::glauber, order};
+    EXPECT_EQ(stream_name(model, KernelKind::fast, Generator::counter), name);
+    std::uint64_t hash = 0;
+    for (const Boundary boundary : {Boundary::helical, Boundary::periodic, Boundary::open}) {
+      const auto kernel = fast_kernel(model, {boundary, {}, {}});
+      kernel->start({1, 2});
+      kernel->advance(Window{}.high, {.low = 40});
+      hash = (hash ^ static_cast<std::uint64_t>(kernel->sweep())) * 0x100000001b3;
+    }
+    EXPECT_EQ(hash, expected);
+  }
+}
+
 TEST_P(GoldenTrajectories, OfTheDenseKernelAreUnchanged) {
-  EXPECT_EQ(stream_name(Order::sequential, KernelKind::dense, Generator::counter), "dense-1");
+  EXPECT_EQ(stream_name({.order = Order::sequential}, KernelKind::dense, Generator::counter),
+            "dense-1");
   EXPECT_EQ(fingerprint(Order::sequential, KernelKind::dense, Generator::counter),
             16096381830879838718U);
   // Without a field the stream uses other alias tables.
@@ -90,7 +111,8 @@ TEST_P(GoldenTrajectories, OfTheDenseKernelOnPeriodicLatticesAreUnchanged) {
   const auto periodic = [](const Parameters& /*model*/) {
     return Layout{Boundary::periodic, {}, {}};
   };
-  EXPECT_EQ(stream_name(Order::sequential, KernelKind::dense, Generator::counter, periodic({})),
+  EXPECT_EQ(stream_name({.order = Order::sequential}, KernelKind::dense, Generator::counter,
+                        periodic({})),
             "dense-periodic-1");
   EXPECT_EQ(fingerprint(Order::sequential, KernelKind::dense, Generator::counter, kGoldenModels,
                         periodic),
@@ -103,25 +125,25 @@ INSTANTIATE_TEST_SUITE_P(, GoldenTrajectories,
 
 TEST(GoldenReferenceTrajectories, AreUnchanged) {
   constexpr KernelKind kKind = KernelKind::reference;
-  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::counter), "sequential-1");
+  EXPECT_EQ(stream_name({.order = Order::sequential}, kKind, Generator::counter), "sequential-1");
   EXPECT_EQ(fingerprint(Order::sequential, kKind, Generator::counter), 17045861999270672405U);
-  EXPECT_EQ(stream_name(Order::random, kKind, Generator::counter), "random-plain-1");
+  EXPECT_EQ(stream_name({.order = Order::random}, kKind, Generator::counter), "random-plain-1");
   EXPECT_EQ(fingerprint(Order::random, kKind, Generator::counter), 12224788361315806301U);
-  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::lcg16807), "lcg16807-1");
+  EXPECT_EQ(stream_name({.order = Order::sequential}, kKind, Generator::lcg16807), "lcg16807-1");
   EXPECT_EQ(fingerprint(Order::sequential, kKind, Generator::lcg16807), 17115421594497156871U);
   EXPECT_EQ(fingerprint(Order::random, kKind, Generator::lcg16807), 16286925930587325032U);
 }
 
 TEST(GoldenReferenceTrajectories, OnGeneralLatticesAreUnchanged) {
   constexpr KernelKind kKind = KernelKind::reference;
-  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::counter, kGeneralLayout),
+  EXPECT_EQ(stream_name({.order = Order::sequential}, kKind, Generator::counter, kGeneralLayout),
             "sequential-1");
   EXPECT_EQ(general_fingerprint(Order::sequential, kKind, Generator::counter),
             2630008479587523190U);
-  EXPECT_EQ(stream_name(Order::random, kKind, Generator::counter, kGeneralLayout),
+  EXPECT_EQ(stream_name({.order = Order::random}, kKind, Generator::counter, kGeneralLayout),
             "general-plain-1");
   EXPECT_EQ(general_fingerprint(Order::random, kKind, Generator::counter), 212692963296504254U);
-  EXPECT_EQ(stream_name(Order::sequential, kKind, Generator::lcg16807, kGeneralLayout),
+  EXPECT_EQ(stream_name({.order = Order::sequential}, kKind, Generator::lcg16807, kGeneralLayout),
             "general-lcg-1");
   EXPECT_EQ(general_fingerprint(Order::sequential, kKind, Generator::lcg16807),
             13348163365548119544U);

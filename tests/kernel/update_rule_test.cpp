@@ -80,12 +80,21 @@ TEST(UpdateRule, FollowsTheFormulasForAnyQAndAtExtremeValues) {
   }
 }
 
-TEST(UpdateRule, AProbabilityOf1eMinus15KeepsNineDigits) {
-  const Parameters model{.q = 2, .temperature = 0.1, .field = 0.5};
-  const long double expected = by_formula(model, 0, {0, 0, 0, 0})[1];
-  ASSERT_LT(expected, 1e-15);
-  const UpdateTable table(model, UpdateTable::Marks::where_rare);
-  EXPECT_NEAR(by_table(table, 2, Neighbourhood::quiet(0))[1] / expected, 1, 1e-9);
+TEST(UpdateRule, AQuietSiteKeepsTwelveDigitsOfAnyProbabilityAndWastesNoMark) {
+  for (const Rule rule : kAllRules) {
+    for (const double temperature : {0.2, 0.1, 0.03, 0.01}) {
+      for (const int q : {2, 5}) {
+        const Parameters model{q, 3, temperature, 0.5, rule};
+        const UpdateTable table(model, UpdateTable::Marks::where_rare);
+        const Distribution expected = by_formula(model, 0, {0, 0, 0, 0});
+        const Distribution found = by_table(table, q, Neighbourhood::quiet(0));
+        for (int s = 1; s < q; ++s)
+          EXPECT_NEAR(found[s] / expected[s], 1, 1e-12) << describe(model);
+        EXPECT_NEAR(table.mark_rate() / std::accumulate(expected.begin() + 1, expected.end(), 0.0L),
+                    1, 1e-12);
+      }
+    }
+  }
 }
 
 TEST(UpdateRule, NoQuietSiteChangesWithoutAMark) {

@@ -41,9 +41,12 @@ HWY_INLINE std::uint64_t members(const ActiveSites& active, std::size_t block, s
   const Bytes d;
   std::uint64_t bits = 0;
   for (int lane = 0; lane < 64; lane += kLanes) {
+    const ByteVector classes = load(&active.classes[64 * block + lane]);
     const ByteVector unequal =
-        hn::And(load(&active.classes[64 * block + lane]), hn::Set(d, ActiveSites::kUnequal));
-    bits |= bits_of(hn::Eq(hn::Min(unequal, hn::Set(d, 2)), hn::Set(d, kind + 1))) << lane;
+        hn::Min(hn::And(classes, hn::Set(d, ActiveSites::kUnequal)), hn::Set(d, 2));
+    const ByteVector wanted =
+        plus_one_if(hn::Eq(classes, hn::Set(d, active.flat_corner)), hn::Set(d, kind + 1));
+    bits |= bits_of(hn::Eq(unequal, wanted)) << lane;
   }
   return bits;
 }
@@ -120,22 +123,14 @@ HWY_INLINE void add_to_tree(ActiveSites& active, std::size_t block, CountChange 
 /// each makes to the counts.
 template <bool kPlain>
 HWY_INLINE std::array<CountChange, 5> reclassify(const Stencil& stencil, std::uint8_t* classes,
-                                                 State after) {
-  static constexpr auto kWeights = [] {
-    std::array<CountChange, ActiveSites::kClasses> weights{};
-    for (std::size_t k = 0; k < weights.size(); ++k) {
-      const CountChange unequal = k & ActiveSites::kUnequal;
-      weights[k] = unequal < 2 ? unequal : CountChange{1} << 32;
-    }
-    return weights;
-  }();
+                                                 const CountChange* weights, State after) {
   const std::uint64_t was_equal = equal_slots(stencil.around, stencil.around[Neighbourhood::kSelf]);
   const std::uint64_t is_equal = equal_slots(stencil.around, after);
   // Each byte is 1 plus the change of that slot's class, so that no byte borrows from the next.
   const std::uint64_t changes = 0x0101010101 + was_equal - is_equal;
   std::array<CountChange, 5> count_changes{};
   const auto set = [&](unsigned slot, unsigned now) {
-    count_changes[slot] = kWeights[now] - kWeights[classes[stencil.sites[slot]]];
+    count_changes[slot] = weights[now] - weights[classes[stencil.sites[slot]]];
     classes[stencil.sites[slot]] = static_cast<std::uint8_t>(now);
   };
   set(Neighbourhood::kSelf, 4 - std::popcount(is_equal & 0x0101010100) +

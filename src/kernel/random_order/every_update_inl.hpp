@@ -107,7 +107,7 @@ std::int64_t update_random_sites(RandomRun& run, SplitMix words, std::int64_t up
       --counts[before];
       ++counts[after];
       changes += after != before ? 1 : 0;
-      if (kByClass) reclassify<kPlain>(stencil, classes, after);
+      if (kByClass) reclassify<kPlain>(stencil, classes, run.active.weights.data(), after);
     }
   }
   return changes;

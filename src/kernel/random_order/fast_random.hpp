@@ -1,4 +1,4 @@
-// The fast kernel for random order (streams random-skip-1 and general-skip-1).
+// The fast kernel for random order.
 //
 // It is a rejection-free method, like the n-fold way of Bortz, Kalos and Lebowitz, but in discrete
 // time. An update can change a site in only three cases: it is marked; it falls on a rough site,
@@ -10,13 +10,20 @@
 // When more than one update in 16 is such a case, the rest of the sweep draws a site for every
 // update instead. Each sweep has its own generator, so that it depends only on the key, the sweep
 // number and the lattice.
+//
+// In the cold, a droplet may stay unchanged for millions of sweeps. If marks are rare and a sweep
+// begins with an activity below 2^-k, for some k >= 4, the first gap can end within the sweep only
+// if its uniform number is within 2^-k of 1. The sweeps in which it is so are a RareEvents
+// sequence, one for each k, and the kernel jumps from one to the next.
 #pragma once
 
 #include "kernel/kernel.hpp"
 #include "kernel/random_order/run.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <vector>
 
 namespace pottsnuc {
 
@@ -26,7 +33,8 @@ struct RandomRoutines {
   void (*count_free_sites)(std::span<const State>, const Geometry&, std::span<std::int64_t> counts);
   void (*find_classes)(RandomRun&, const Geometry&);
   void (*build_tree)(ActiveSites&);
-  std::int64_t (*sweep_rejection_free)(RandomRun&, SplitMix& words, std::int64_t time);
+  std::int64_t (*sweep_rejection_free)(RandomRun&, SplitMix& words,
+                                       std::optional<double> first_logarithm, std::int64_t time);
   std::int64_t (*update_by_class)(RandomRun&, SplitMix words, std::int64_t updates);
   std::int64_t (*update_each)(RandomRun&, SplitMix words, std::int64_t updates);
 };
@@ -45,6 +53,7 @@ class FastRandomKernel final : public Kernel {
 
   [[nodiscard]] std::int64_t sweep() const override { return now_.sweep; }
   [[nodiscard]] std::int64_t remaining() const override { return run_.counts[initial_]; }
+  [[nodiscard]] std::int64_t idle_sweeps() const override;
   std::span<const std::int64_t> counts() override { return run_.counts; }
   std::span<const State> lattice() override { return run_.lattice.states(); }
 
@@ -54,6 +63,14 @@ class FastRandomKernel final : public Kernel {
   /// Finishes a sweep by drawing a site for each of its last `updates` updates.
   void update_all(SplitMix words, std::int64_t updates);
   void ensure_classes();
+  void set_clock(std::int64_t sweep);
+  /// The largest k for which the activity is below 2^-k, or 0 if sweeps are not thinned.
+  [[nodiscard]] int thinning() const;
+  /// The first sweep from now on in which the first gap may end, if thinning() is k.
+  [[nodiscard]] std::int64_t next_thinned_sweep(int k) const;
+  /// The logarithm of the uniform number that sets the first gap of the coming sweep, if that
+  /// sweep is thinned.
+  [[nodiscard]] std::optional<double> first_logarithm(std::uint64_t word) const;
 
   RandomRoutines routines_;
   RandomRun run_;
@@ -66,7 +83,9 @@ class FastRandomKernel final : public Kernel {
   bool many_changes_ = false;
 
   StreamKey key_;
-  SplitMix seeds_;  ///< one word for each sweep
+  SplitMix seeds_;                          ///< one word for each sweep
+  SplitMix thinning_seeds_;                 ///< one word for each k
+  std::vector<RareEvents> thinned_sweeps_;  ///< for each k; empty unless marks are rare
   Moment now_;
 };
 

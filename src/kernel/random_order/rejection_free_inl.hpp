@@ -17,7 +17,7 @@ HWY_INLINE void update_site(RandomRun& run, std::int64_t site, Draw draw) {
   ++run.counts[after];
 
   std::array<CountChange, 5> count_changes =
-      reclassify<kPlain>(stencil, run.active.classes.data(), after);
+      reclassify<kPlain>(stencil, run.active.classes.data(), run.active.weights.data(), after);
   const auto block = [&](unsigned slot) {
     return static_cast<std::size_t>(stencil.sites[slot]) / 64;
   };
@@ -48,13 +48,15 @@ HWY_INLINE Geometric gap_distribution(RandomRun& run) {
 }
 
 /// Makes the sweep that begins at `time`, but stops early if too many sites become active. Returns
-/// the number of updates that remain.
+/// the number of updates that remain. `first_logarithm`, if given, replaces that of the first word.
 template <bool kPlain>
-std::int64_t sweep_rejection_free(RandomRun& run, SplitMix& source, std::int64_t time) {
+std::int64_t sweep_rejection_free(RandomRun& run, SplitMix& source,
+                                  std::optional<double> first_logarithm, std::int64_t time) {
   const std::int64_t end = time + run.updates;
   const std::array<std::int64_t, 2>& total = run.active.total;
   SplitMix words = source;
-  for (double logarithm = Geometric::log_uniform(words[0]);; ++time) {
+  double logarithm = first_logarithm ? *first_logarithm : Geometric::log_uniform(words[0]);
+  for (;; ++time) {
     if (total[ActiveSites::kFlat] + total[ActiveSites::kRough] == 0) {
       time = end;
     } else if (const Geometric distribution = gap_distribution(run);

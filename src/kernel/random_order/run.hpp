@@ -17,7 +17,8 @@ namespace pottsnuc {
 /// restart. The operations are in active_sites_inl.hpp.
 struct ActiveSites {
   /// The two kinds. A flat site has three neighbours in its own state, as on a flat interface, and
-  /// seldom changes. A rough site has fewer.
+  /// seldom changes. A rough site has fewer. In the cold, the corners of droplets may change
+  /// so seldom that they count as flat too.
   static constexpr std::size_t kFlat = 0, kRough = 1;
   /// The bits of a site's class.
   static constexpr std::uint8_t kUnequal = 7, kInField = 8;
@@ -55,13 +56,17 @@ struct ActiveSites {
   /// The index in `nodes` at which each level begins. The root is last.
   std::vector<std::size_t> levels;
   std::array<std::int64_t, 2> total{};  ///< indexed by kind
+  /// The class of the corners of droplets if these count as flat, and otherwise no class.
+  std::uint8_t flat_corner = kClasses;
+  /// For each class, 1 if it is flat and 2^32 if it is rough.
+  std::array<std::int64_t, kClasses> weights{};
 };
 
 /// The state that the rejection-free loop and the loop over every update share.
 struct RandomRun {
   /// If a larger share of the updates could change a site, the rest of the sweep draws a site for
   /// every update. The value was chosen for speed, but it decides how the random numbers are used,
-  /// so it is part of the streams and must not change.
+  /// so it is part of the streams.
   static constexpr double kMostActiveShare = 1.0 / 16;
   /// Gap distributions are cached for fewer flat and rough sites than these, which covers a few
   /// small droplets and takes 16 KiB.
@@ -100,7 +105,7 @@ struct RandomRun {
   ByteTable marked_table;
   ByteTable plain_table;
   /// An unmarked update changes a flat site only if v is below this.
-  std::uint64_t flat_bound;
+  std::uint64_t flat_bound = 0;
   /// Indexed by class. An update from plain_table with a larger random word than this changes
   /// nothing.
   std::array<std::uint64_t, ActiveSites::kClasses> stay_above{};

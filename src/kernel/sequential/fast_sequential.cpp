@@ -66,13 +66,21 @@ void FastSequentialKernel::start_skipping_if_sparse() {
     routines_.load_defects(run_, *skip_state_, now_.time);
 }
 
+std::int64_t FastSequentialKernel::idle_sweeps() const {
+  const bool idle = skipping_ && defects_ == 0 && skip_state_->first_queued == MarkTimes::kNever;
+  return idle ? run_.marks.front_sweep() - now_.sweep : 0;
+}
+
 void FastSequentialKernel::advance(std::int64_t last, Window window) {
   const std::int64_t free_sites = geometry().free_count();
   const std::int64_t most_defects = free_sites - std::max<std::int64_t>(window.low, 0);
   do {
-    if (now_.time > Moment::kLatest) {
+    // The clock cannot reach a very distant mark, so it is set anew at that mark's sweep.
+    const bool distant = run_.marks.front() == MarkTimes::kNever && window.contains(remaining());
+    const std::int64_t jump = distant ? std::min(idle_sweeps(), last - now_.sweep - 1) : 0;
+    if (jump > 0 || now_.time > Moment::kLatest) {
       if (skipping_) write_defects(now_.time);
-      begin(key_, now_.sweep);
+      begin(key_, now_.sweep + jump);
     }
     if (!skipping_) start_skipping_if_sparse();
     if (!skipping_) {

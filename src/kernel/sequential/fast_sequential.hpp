@@ -50,6 +50,7 @@ class FastSequentialKernel final : public Kernel {
   [[nodiscard]] std::int64_t remaining() const override {
     return geometry().free_count() - defects_;
   }
+  [[nodiscard]] std::int64_t idle_sweeps() const override;
   std::span<const std::int64_t> counts() override;
   std::span<const State> lattice() override;
   void find_segments(SparseLattice& sparse) override;

@@ -75,7 +75,7 @@ struct SequentialRun {
         size(model.size),
         sites(site_count(model)),
         initial(initial_state(model)),
-        table(model, UpdateTable::Marks::where_rare, geometry.has_missing_neighbours()),
+        table(model, UpdateTable::Marks::where_rare, geometry),
         marks(table.exact.mark_rate(), sites, gap_source),
         lattice(model),
         map(model),

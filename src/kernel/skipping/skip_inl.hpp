@@ -49,13 +49,13 @@ class Skipper {
         const std::int64_t created = time - run_.sites + site;
         // As in a run, the first row is recorded for its far dependents before the last row is
         // recorded for its near ones.
-        if (kShortRing && created >= time - run_.size) advance_ring(time - run_.size, time);
-        while (skip_.first_queued <= created) dequeue(skip_.first_queued);
+        if (kShortRing && created >= time - run_.size) reach_last_row(time);
+        if (skip_.first_queued <= created) drop_before(created + 1);
         add(created, run_.lattice.data()[site]);
       }
     }
-    if (kShortRing) advance_ring(time - run_.size, time);
-    while (skip_.first_queued < time) dequeue(skip_.first_queued);
+    if (kShortRing) reach_last_row(time);
+    drop_before(time);
     if constexpr (!kPlain) {
       skip_.exposed.seek(run_.uniforms, time);
       skip_.first_queued = std::min(skip_.first_queued, skip_.exposed.front());
@@ -77,6 +77,12 @@ class Skipper {
       if (run_.masks.has_missing_neighbours) first_missing = around.first_missing();
     }
     return update(around, marked, run_.uniforms.top_byte(time), run_.uniforms, time, first_missing);
+  }
+
+  /// These two serve load_defects(), and are not inlined, to shorten the build.
+  HWY_NOINLINE void reach_last_row(std::int64_t end) { advance_ring(end - run_.size, end); }
+  HWY_NOINLINE void drop_before(std::int64_t time) {
+    while (skip_.first_queued < time) dequeue(skip_.first_queued);
   }
 
   /// Logs a new defect, records it for its dependents and queues the candidates.

@@ -34,8 +34,8 @@ int ByteTable::stay_byte(const UpdateTable::Row& row) {
   return byte_above(row.ends[0][row.outcomes - 2]);
 }
 
-ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks, bool missing_neighbours)
-    : exact(model, marks, missing_neighbours),
+ByteTable::ByteTable(const Parameters& model, UpdateTable::Marks marks, const Geometry& geometry)
+    : exact(model, marks, geometry),
       background(Neighbourhood::quiet(initial_state(model))),
       shifts(index(exact.rows().size(), false, 0), kUndecided) {
   const State initial = initial_state(model);

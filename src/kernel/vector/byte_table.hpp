@@ -15,7 +15,7 @@ namespace pottsnuc {
 struct ByteTable {
   static constexpr std::uint8_t kUndecided = 255;
 
-  ByteTable(const Parameters& model, UpdateTable::Marks marks, bool missing_neighbours = false);
+  ByteTable(const Parameters& model, UpdateTable::Marks marks, const Geometry& geometry);
 
   /// The smallest top byte from which on an unmarked update of this row never changes the site.
   static int stay_byte(const UpdateTable::Row& row);

@@ -76,7 +76,12 @@ class DirectSampler final : public Sampler {
   }
 
   bool advance(std::int64_t budget) override {
-    const std::int64_t last = sweeps() + std::min(budget, limit_ - sweeps());
+    // Idle sweeps take no time, unless a trace samples them. The bound keeps a frozen lattice from
+    // using up the sweep numbers.
+    constexpr std::int64_t kMostIdleSweeps = 1 << 24;
+    const std::int64_t idle =
+        run_.trace || decay_.from_disorder() ? 0 : std::min(decay_.idle_sweeps(), kMostIdleSweeps);
+    const std::int64_t last = sweeps() + std::min(std::max(budget, idle), limit_ - sweeps());
     while (!reached_goal() && sweeps() < last) {
       advance_to_next_event(last);
       measure();
