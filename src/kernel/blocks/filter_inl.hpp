@@ -139,14 +139,50 @@ struct FilterCases {
   ChunkBits left_changes[kUnknown];
 };
 
+/// What the filter must allow for in a chunk of a lattice that is not plain.
+template <int kUnknown>
+struct IrregularChunk {
+  /// Takes the fixed sites of block k out of `cases` and `marked`, and fills in `ends`.
+  /// `candidates` points at the block's own, after those of the earlier blocks. Returns false if it
+  /// can have none.
+  template <class Cases>
+  HWY_INLINE bool prepare(Cases& cases, std::int64_t k, std::uint64_t& marked,
+                          std::uint64_t* candidates, std::uint64_t carry, RowEnds& ends) const {
+    std::uint64_t free =
+        masks.has_fixed_sites ? masks.free_in(chunk.first / 64 + k) : ~std::uint64_t{0};
+    std::uint64_t causes = ((cases.left_stays[0][k] | marked) & free) | carry;
+    if (kUnknown == 2) {
+      *candidates = 0;
+      ends.earlier = BlockNeighbours(size - 1).above(candidates);
+      causes |= BlockNeighbours(size).above(candidates) | ends.earlier;
+    }
+    // Edges and impurities keep lattices on this path when most blocks have no candidate.
+    if ((masks.open || masks.has_fixed_sites) && causes == 0) return false;
+    if (k + 1 == chunk.blocks()) free &= chunk.last_sites();
+    if (masks.has_fixed_sites) {
+      cases.restrict_to(k, free);
+      marked &= free;
+    }
+    ends.first = starts.bits(k);
+    if (kUnknown == 2 && !masks.open) ends.last = starts.bits(k, 1) & free;
+    ends.along_row = size <= 64 ? std::uint64_t{1} << (size - 1) : 0;
+    return true;
+  }
+
+  const LayoutMasks& masks;
+  Chunk chunk;
+  RowStarts starts;
+  std::int64_t size;
+};
+
 /// Updates a chunk, and returns the change in the number of defects. With kUnknown = 1 the chunk
 /// must not be longer than a row, and unless kPlain it must be shorter.
 template <int kUnknown, bool kPlain>
 HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, const Chunk chunk) {
   const std::int64_t size = run.size;
   State* const states = run.lattice.data() + chunk.first;
-  const LayoutMasks& masks = run.masks;
-  const RowStarts starts = kPlain ? RowStarts{} : masks.row_starts(chunk.first);
+  const RowStarts starts = kPlain ? RowStarts{} : run.masks.row_starts(chunk.first);
+  const IrregularChunk<kUnknown> irregular{run.masks, chunk, starts, size};
   FilterCases<kUnknown, kPlain> cases(run, blocks, chunk, starts);
   std::uint64_t* const marked = blocks.marked.data();
   for (; run.marks.front() < chunk.time + chunk.count; run.marks.pop()) {
@@ -159,8 +195,6 @@ HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, con
   std::fill_n(storage, kMargin, 0);
   std::uint64_t* const candidates = storage + kMargin;
   const BlockNeighbours neighbours(size);
-  const BlockNeighbours row_start(size - 1);
-  const std::uint64_t along_row = size <= 64 ? std::uint64_t{1} << (size - 1) : 0;
   // Many candidates are quiet sites whose earlier neighbours are not candidates. These can be
   // updated first, in a simpler loop.
   SiteList::Block lists[2][Chunk::kBlocks + 1];
@@ -168,26 +202,8 @@ HWY_NOINLINE std::int64_t sweep_filtered(SequentialRun& run, Blocks& blocks, con
   SiteList others(lists[1]);
   std::uint64_t carry = 0;
   for (std::int64_t k = 0; k < chunk.blocks(); ++k) {
-    RowEnds ends{.along_row = along_row};
-    if constexpr (!kPlain) {
-      std::uint64_t free =
-          masks.has_fixed_sites ? masks.free_in(chunk.first / 64 + k) : ~std::uint64_t{0};
-      std::uint64_t causes = ((cases.left_stays[0][k] | marked[k]) & free) | carry;
-      if (kUnknown == 2) {
-        candidates[k] = 0;
-        ends.earlier = row_start.above(candidates + k);
-        causes |= neighbours.above(candidates + k) | ends.earlier;
-      }
-      // Edges and impurities keep lattices on this path when most blocks have no candidate.
-      if ((masks.open || masks.has_fixed_sites) && causes == 0) continue;
-      if (k + 1 == chunk.blocks()) free &= chunk.last_sites();
-      if (masks.has_fixed_sites) {
-        cases.restrict_to(k, free);
-        marked[k] &= free;
-      }
-      ends.first = starts.bits(k);
-      if (kUnknown == 2 && !masks.open) ends.last = starts.bits(k, 1) & free;
-    }
+    RowEnds ends;
+    if (!kPlain && !irregular.prepare(cases, k, marked[k], candidates + k, carry, ends)) continue;
     std::uint64_t above = 0;
     const auto rule = [&](std::uint64_t up) HWY_ATTR {
       return cases.candidates(k, marked[k], above = up, carry, ends);

@@ -74,6 +74,9 @@ struct IsingCases {
       }
     }
     restrict_to(chunk.blocks() - 1, chunk.last_sites());
+    for (std::int64_t k = 0; !kPlain && run.masks.has_fixed_sites && k < chunk.blocks(); ++k) {
+      restrict_to(k, run.masks.free_in(chunk.first / 64 + k));
+    }
   }
 
   /// Lets only the given sites of a block flip.
@@ -110,6 +113,12 @@ struct IsingCases {
       flips[sum][i >> 6] = (flips[sum][i >> 6] & others) | flip << (i & 63);
       ties[sum][i >> 6] &= others;
     }
+  }
+
+  /// The same for a site that may lie beyond the chunk, given a bit for each marked site.
+  HWY_INLINE void decide_again(SequentialRun& run, const Blocks& blocks, const Chunk& chunk,
+                               std::int64_t i, const std::uint64_t* marked) {
+    if (i < chunk.count) decide(run, blocks, chunk, i, (marked[i >> 6] >> (i & 63) & 1U) != 0);
   }
 
   const std::uint8_t* row_starts;
@@ -156,9 +165,6 @@ HWY_NOINLINE std::int64_t sweep_ising(SequentialRun& run, const Blocks& blocks, 
   const std::int64_t count = chunk.blocks();
   const RowStarts starts = kPlain ? RowStarts{} : run.masks.row_starts(chunk.first);
   IsingCases<kUnknown, kPlain> cases(run, blocks, chunk, starts.bytes);
-  for (std::int64_t k = 0; !kPlain && run.masks.has_fixed_sites && k < count; ++k) {
-    cases.restrict_to(k, run.masks.free_in(chunk.first / 64 + k));
-  }
   std::array<std::uint64_t, kHasWholeRows ? Chunk::kBlocks : 1> marked{};
   for (; run.marks.front() < chunk.time + chunk.count; run.marks.pop()) {
     const std::int64_t i = run.marks.front() - chunk.time;
@@ -192,7 +198,7 @@ HWY_NOINLINE std::int64_t sweep_ising(SequentialRun& run, const Blocks& blocks, 
         return (if_left_zero | (if_left_one & left)) ^ initial;
       };
       const std::uint64_t after = kUnknown == 1 ? rule(0) : neighbours.solve(defects + k, rule);
-      if (kHasWholeRows) flipped = (after ^ defects[k]) & first & ~stored;
+      flipped = (after ^ defects[k]) & first & ~stored & -std::uint64_t{kHasWholeRows};
       if (HWY_UNLIKELY((ties | flipped) != 0)) break;
       gained += std::popcount(after) - std::popcount(defects[k]);
       defects[k] = after;
@@ -209,9 +215,7 @@ HWY_NOINLINE std::int64_t sweep_ising(SequentialRun& run, const Blocks& blocks, 
     }
     stored |= std::uint64_t{1} << bit;
     states[i] ^= 1U;
-    if (const std::int64_t last = i + run.size - 1; last < chunk.count) {
-      cases.decide(run, blocks, chunk, last, (marked[last >> 6] >> (last & 63) & 1U) != 0);
-    }
+    cases.decide_again(run, blocks, chunk, i + run.size - 1, marked.data());
   }
   return gained;
 }
