@@ -149,3 +149,21 @@ def test_a_droplet_that_can_wrap_gets_a_hundred_estimates_and_no_needless_ones(p
     assert estimates["large_droplet"].mean() > 0.5
     # The allowance for a tail that 20 estimates miss would ask for (50% / 3%)² = 278.
     assert 100 <= len(estimates) < 150
+
+
+def test_a_cold_point_has_its_low_temperature_limit_or_no_rate(pottsnuc):
+    def estimate(name, kt, field, replicas):
+        model = ["--q", 2, "--size", 12, "--rule", "glauber", "--order", "random"]
+        point = ["--temperature", kt * np.arcsinh(1) / 2, "--fields", 2 * field / kt]
+        pottsnuc("run", *FFS, *model, *point, "--replicas", replicas, "--seed", 1, "-o", name)
+        return table(name, "estimates")[0]
+
+    # For 1 < H < 2 the rate per site tends to 8/3 exp(-(16 - 6H)/kT) (Neves and Schonmann).
+    given = estimate("given.h5", 0.2, 1.5, 20)
+    limit = 1 / (144 * 8 / 3 * np.exp(-7 / 0.2))
+    assert given["mean"] == pytest.approx(limit, abs=4 * given["stderr"])
+    assert given["stderr"] < 0.15 * limit
+
+    withheld = estimate("withheld.h5", 0.3, 0.75, 1)
+    assert np.isnan(withheld["mean"])
+    assert b"gains two sites" in withheld["note"]

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 
 #include "methods/all_settings.hpp"
+#include "model/update_table.hpp"
 
 namespace pottsnuc::ffs {
 namespace {
@@ -85,6 +87,28 @@ double likely_spread(const Estimates& estimates, const Means& means) {
   const double in_transit = std::min(means.transit / means.time, 1.0);
   const double spread = std::hypot((1 - in_transit) * of_rate, in_transit * kSpreadOfTransit);
   return fewest_estimates(estimates) > kFewestRuns ? std::max(spread, 0.5) : spread;
+}
+
+/// A droplet that reaches an interface can gain its next site within the same sweep, about as often
+/// as a trial does. If that is rare, those jumps still carry up to half of the rate. Estimates that
+/// are unlikely to hold even one of them are too low, and their scatter does not show it.
+bool misses_jumps(const Estimates& estimates) {
+  std::map<std::int64_t, double> jumps;  // expected, at each interface
+  for (const FfsEstimate& estimate : estimates) {
+    for (std::size_t k = 0; k < estimate.stages.size(); ++k) {
+      const FfsStage& stage = estimate.stages[k];
+      if (stage.target != stage.interface + 1 || stage.successes == 0) continue;
+      // The flux run's crossings are not stored. Right above the basin they are many, and otherwise
+      // a few times the first stage's successes.
+      if (k == 0 && stage.interface == estimate.basin + 1) continue;
+      const std::int64_t arrivals = k == 0 ? 4 * stage.successes : estimate.stages[k - 1].successes;
+      // Each estimate has its own interfaces, so the others are assumed to be like this one.
+      const double here = static_cast<double>(arrivals) * stage.probability;
+      jumps[stage.interface] =
+          std::max(jumps[stage.interface], here * static_cast<double>(estimates.size()));
+    }
+  }
+  return std::ranges::any_of(jumps, [](const auto& entry) { return entry.second < 1; });
 }
 
 std::vector<std::string> other_methods(const Point& point) {
@@ -209,6 +233,13 @@ Estimate pooled(const Point& point, Estimates estimates) {
     withhold_times(found, {"no trial reached the threshold.",
                            trials > 0 ? std::vector{fmt::format("--ffs-trials {}", more)}
                                       : other_methods(point)});
+    return found;
+  }
+
+  if (UpdateTable::has_rare_marks(settings.model) && misses_jumps(estimates)) {
+    withhold_times(
+        found, {"the lattice is so cold that the trials miss the sweeps in which a droplet gains "
+                "two sites, which carry much of the rate. Raise the temperature or the field."});
     return found;
   }
 
