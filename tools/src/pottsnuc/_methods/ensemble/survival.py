@@ -33,5 +33,6 @@ def mean_curve(campaign: Campaign, point: Row) -> pd.DataFrame:
     continued = last * np.exp(beyond * np.log1p(-1 / wait) if wait > 1 else beyond)
     curves = np.where(times >= end, continued, measured.ffill(axis=1).fillna(1.0).to_numpy(float))
     # To first order, each replica also moves the tail through its share in the rate.
-    error = pd.DataFrame(curves - continued * beyond * rate).sem().to_numpy()
+    excess = rate - 1 / wait if wait > 1 else rate
+    error = pd.DataFrame(curves - continued * beyond * excess).sem().to_numpy()
     return pd.DataFrame({"time": times, "survival": curves.mean(axis=0), "error": error})
