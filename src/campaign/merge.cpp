@@ -62,7 +62,7 @@ void add_finished(PointRecord& joined, std::int64_t replica, const Summary& run)
   }
   const Summary& kept = joined.summary(replica);
   if (kept.time == run.time && kept.sweeps == run.sweeps) return;
-  // Two copies of a file may have moved to a new stream at different sweeps.
+  // Two copies of a file may have moved to a new stream from different checkpoints.
   if (joined.streams().at(replica).was_continued()) return;
   const Origin& origin = joined.origin_of(replica);
   throw InputError(
@@ -87,7 +87,8 @@ void add_unfinished(PointRecord& joined, std::int64_t replica, Unfinished run) {
 /// earlier stream is kept. Preferring finished runs instead would favour short ones.
 void choose_streams(const Sources& sources, PointRecord& joined) {
   const auto rank = [](const EarlierStream& stream) {
-    return stream.name.empty() ? 0 : stream.was_continued() ? 1 : 2;
+    if (stream.name.empty()) return std::int64_t{-1};
+    return stream.was_continued() ? stream.outlasted : Provenance::kNoEnd;
   };
   for_each_source(sources, joined, [&](const PointRecord& source, auto merged_replica) {
     if (source.streams().can_repeat_all()) return;
@@ -114,7 +115,9 @@ PointRecord join(const Sources& sources) {
   if (joined.origins().size() == 1) joined.set_alternatives(sources.front()->alternatives());
   choose_streams(sources, joined);
   const auto is_kept = [&](const PointRecord& source, std::int64_t replica, std::int64_t merged) {
-    return source.streams().at(replica).name == joined.streams().at(merged).name;
+    const EarlierStream& own = source.streams().at(replica);
+    const EarlierStream& kept = joined.streams().at(merged);
+    return own.name == kept.name && own.outlasted == kept.outlasted;
   };
   for_each_source(sources, joined, [&](const PointRecord& source, auto merged_replica) {
     source.for_each_finished([&](std::int64_t replica, const Summary& run) {

@@ -42,7 +42,8 @@ std::optional<Advice> why_no_rate(const RunSettings& settings, double relative_e
     }
     case Room::early_threshold: {
       const char* const text = "the threshold is reached before a droplet is sure to grow.";
-      if (is_usual) return with_more_room(text, 3 * settings.model.size / 2);
+      if (settings.threshold <= RunSettings{}.threshold)
+        return with_more_room(text, 3 * settings.model.size / 2);
       return Advice{text, usual_threshold};
     }
     case Room::late_threshold:

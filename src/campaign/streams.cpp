@@ -29,7 +29,8 @@ void move_to_present_stream(PointRecord& record) {
       if (continues && !run->second.state.empty()) continue;
       if (auto state = method_of(record.settings()).continue_on_new_stream(run->second)) {
         record.keep_state(replica, std::move(*state));
-        stream = {continues ? began.name : began.name + then_present, began.release};
+        stream = {continues ? began.name : began.name + then_present, began.release,
+                  run->second.sweeps};
       } else {
         record.forget(replica);
       }

@@ -37,7 +37,7 @@ ExitStatus execute(const MergeCommand& command, const Context& context) {
   log_cautions(merged);
   if (overlap) {
     log_warning(
-        "some inputs have the same seed and point. Their runs are identical, and count only once. "
+        "some inputs have the same seed and point. Each of their replicas counts only once. "
         "For independent runs give each part its own --seed.");
   }
   if (!merged.complete()) {

@@ -14,8 +14,9 @@ struct EarlierStream {
   /// Joins the two names of a run that began on one stream and continued on another.
   static constexpr std::string_view kThen = " then ";
 
-  std::string name;     ///< empty for the stream of this release
-  std::string release;  ///< one that has the stream; for a continued run, its first stream
+  std::string name;            ///< empty for the stream of this release
+  std::string release;         ///< one that has the stream; for a continued run, its first stream
+  std::int64_t outlasted = 0;  ///< the sweep that a continued run is known to have reached before
 
   [[nodiscard]] bool was_continued() const { return name.find(kThen) != std::string::npos; }
   bool operator==(const EarlierStream&) const = default;

@@ -49,7 +49,8 @@ std::int64_t fewest_direct_runs(const RunSettings& settings, double spread) {
   const Layout& layout = settings.layout;
   const bool is_uniform =
       settings.start == Start::ordered && layout.lattice.empty() && layout.pinned.empty();
-  return is_uniform && spread < kNarrow ? kFirstDirectRuns : kFewestDirectRuns;
+  // Times that are all equal show only that whole sweeps are too coarse for the spread.
+  return is_uniform && spread > 0 && spread < kNarrow ? kFirstDirectRuns : kFewestDirectRuns;
 }
 
 double runs_needed(std::int64_t fewest, double precision, double spread) {

@@ -34,6 +34,7 @@ struct OriginRow {
     column("origin_replica", origin_replica);
     column("stream", stream.name);
     column("release", stream.release);
+    column("outlasted", stream.outlasted);
   }
 };
 

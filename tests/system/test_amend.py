@@ -162,3 +162,19 @@ def test_a_frozen_run_lets_the_others_go_on_and_is_reported(pottsnuc):
     job.destroy()
     assert 1 < status["finished"] < 4
     assert "--max-sweeps" in status["points"][0]["advice"][0]
+
+
+def test_the_threshold_and_the_generator_can_be_replaced_as_notes_advise(pottsnuc):
+    point = ("--q", 2, "--size", 8, "--fields", 2, "--replicas", 2)
+    pottsnuc("run", *point, "--threshold", 0.9, "--rng", "lcg16807", "-o", "a.h5")
+    change = ("--threshold", 0.5, "--rng", "counter", "--kernel", "fast")
+    pottsnuc("resume", "a.h5", "--points", 0, *change)
+    found = table("a.h5", "points")[["threshold", "rng", "dropped", "finished"]].tolist()
+    assert found == [(0.9, b"lcg16807", True, 2), (0.5, b"counter", False, 2)]
+
+
+def test_equal_times_do_not_give_an_error_of_zero(pottsnuc):
+    pottsnuc("run", "--q", 2, "--size", 8, "--fields", 50, "--precision", "10%", "-o", "a.h5")
+    found = table("a.h5", "estimates")[0]
+    assert (found["mean"], found["decays"], found["stderr"]) == (1, 50, 1 / 50)
+    assert found["dispersion_error"] > 0

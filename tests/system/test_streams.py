@@ -65,8 +65,21 @@ def test_a_merge_keeps_each_run_with_its_stream(pottsnuc):
     assert table("both.h5", "origins")["replicas"].tolist() == [5, 3]
 
 
+def test_a_merge_keeps_the_copy_that_came_furthest_on_the_earlier_stream(pottsnuc):
+    # Taking whichever copy has a decay would favour short runs.
+    for name, limit in (("near.h5", 100), ("far.h5", 300)):
+        pottsnuc(*TINY, "--replicas", 100, "--max-sweeps", limit, "-o", name)
+        rename_stream(name)
+        pottsnuc("resume", name, "--max-sweeps", "none")
+    far = table("far.h5", "runs")["time"]
+    assert (table("near.h5", "runs")["time"] != far).any()
+    for number, inputs in enumerate([("near.h5", "far.h5"), ("far.h5", "near.h5")]):
+        pottsnuc("merge", *inputs, "-o", f"{number}.h5")
+        assert (table(f"{number}.h5", "runs")["time"] == far).all()
+
+
 def test_an_unfinished_estimate_starts_again(pottsnuc):
-    point = ("run", "--q", 2, "--size", 32, "--fields", 0.5, "--method", "ensemble", "--seed", 1)
+    point = ("run", "--q", 2, "--size", 64, "--fields", 0.5, "--method", "ensemble", "--seed", 1)
     pottsnuc(*point, "--replicas", 1, "-o", "whole.h5")
     for limit in (2**step for step in range(12)):  # milliseconds, until the run has been saved
         pottsnuc(*point, "--replicas", 1, "--time-limit", f"{limit}ms", "-o", "a.h5")

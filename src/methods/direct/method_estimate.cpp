@@ -31,6 +31,8 @@ Estimate mean_time(const PointRecord& record, std::int64_t runs) {
     times.add(static_cast<double>(record.summary(replica).time));
   }
   Estimate found = times.estimate();
+  // If all times are equal, one more run could still differ by a sweep.
+  if (found.error == 0) found.error = 1 / static_cast<double>(runs);
   found.set(kExtrapolated, 0);
   return found;
 }
@@ -97,6 +99,10 @@ Estimate estimate(const PointRecord& record, std::int64_t runs) {
     found.withhold({kDispersion, kRatio}, {"one run shows no spread."});
   } else if (!std::isnan(found.mean) && std::isnan(found[kRatio].value)) {
     add_dispersion(seen, found);
+    if (found[kDispersion].value == 0) {
+      found.set(kDispersion, 0, 1 / std::sqrt(found.decays));
+      found.set(kRatio, 0, found[kDispersion].error / found.mean);
+    }
   }
   add_steady_decay(record, std::move(seen), found);
   if (DirectSettings::of(record.settings()).until != Until::nucleation) {

@@ -63,7 +63,9 @@ class Evidence {
       withhold(*obstacle);
       return found;
     }
-    found.estimate.set(kMean, curve_.energies[peak_], curve_.errors[peak_]);
+    // A few replicas can agree by chance, and one scatters by about a tenth of kT.
+    const double least = replicas_.size() < 5 ? 0.1 / std::sqrt(replicas_.size()) : 0;
+    found.estimate.set(kMean, curve_.energies[peak_], std::max(curve_.errors[peak_], least));
     found.estimate.set(kCriticalSize, static_cast<double>(peak_), curve_.peak_size_error);
     add_kinetics(settings_.model, replicas_, more_replicas(), found.estimate);
     if (count_defects(settings_, geometry_) > 1) {
