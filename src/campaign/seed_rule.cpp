@@ -14,9 +14,6 @@
 namespace pottsnuc {
 namespace {
 
-/// So many runs must have waited for a new droplet, or be expected to in the time of all runs.
-constexpr double kEnoughWaits = 20;
-
 /// The estimates are made again for each report, and the trial would be most of their cost.
 SeedTrial remembered_trial(const RunSettings& settings) {
   static std::mutex mutex;
@@ -119,6 +116,7 @@ void apply_seed_rule(const PointRecord& record, Estimate& found) {
   const RunSettings& settings = record.settings();
   const Method& method = method_of(settings);
   if (!settings.has_seed_droplet() || !method.main_quantity().symbol.empty()) return;
+  if (record.awaits_choice()) return;
   if (!method.starts_from_seed()) {
     found.lower_bound = kUnknown;
     found.awaits_runs = false;

@@ -16,6 +16,9 @@ inline constexpr Quantity kSeedGrowthProbability{
 inline constexpr Quantity kSeedGrowthTime{"seed_growth_time", true, "t(seed)",
                                           "the mean time that those seed droplets take"};
 
+/// So many runs must have waited for a new droplet, or be expected to in the time of all runs.
+inline constexpr double kEnoughWaits = 20;
+
 /// False if there is no seed droplet, or if its energy proves that dissolving adds nothing to ⟨t⟩.
 bool dissolving_may_matter(const RunSettings& settings);
 

@@ -15,7 +15,8 @@ import numpy as np
 from harness import Program, table
 
 KINDS = ["uniform", "seed", "rare seed", "wall", "pore", "compartments", "vacancies"]
-# With this many standard errors, 5,000 sound comparisons fail by chance once in 30 samples.
+# The mean of 50 skewed times strays this many of its own errors about once in a thousand samples.
+# Any other estimate does so far more rarely.
 SIGMAS = 4.5
 REFERENCE_RUNS = 2000
 SEED_RUNS = 20_000

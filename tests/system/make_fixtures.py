@@ -21,9 +21,9 @@ POINTS = [
     f"{COMMON} --q 2 --size 31 --fields 0.6 --rng lcg16807 --max-sweeps 1e4 --replicas 2",
     f"{COMMON} --q 20 --size 24 --start disordered --temperature 0.985 --precision 20%",
     "--seed 1 --q 2 --size 100 --fields 0.5 --method growth --replicas 2",
-    "--seed 1 --q 2 --size 16 --fields 0.45 --method auto --ffs-trials 150 --precision 20%",
+    "--seed 1 --q 2 --size 16 --fields 0.45 --method auto --kernel dense --ffs-trials 150 --precision 20%",
     "--seed 1 --q 20 --size 12 --start disordered --temperature 0.98 --method ffs --replicas 2 "
-    "--ffs-trials 50 --ffs-droplets 1",
+    "--ffs-trials 2000 --ffs-droplets 1",
     f"{COMMON} --q 3 --fields 0.1 --boundary open --max-sweeps 2e5 --replicas 2 "
     "--lattice '5*(12*1) (5*1 2 6*1) 5*(12*1) (0 11*1)' --pinned '5*(12*0) (5*0 1 6*0) 6*(12*0)'",
     "--seed 1 --q 2 --size 36 --ising-beta 0.7 --ising-fields 0.15 --boundary periodic "
@@ -32,6 +32,7 @@ POINTS = [
     "--seed 1 --q 2 --fields 0 --temperature 0.8 --lattice '16*(48*2) 32*(48*1)' "
     "--method committor --committor-sweeps 1200 --replicas 2",
     "--seed 1 --q 2 --size 30 --fields 0.25 --method free-energy --replicas 1",
+    "--seed 1 --q 2 --size 200 --fields 0.6 --method large-lattice --replicas 2",
     "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
 ]
 

@@ -53,6 +53,14 @@ double sweep_seconds(const RunSettings& full) {
   return each * std::pow(static_cast<double>(full.model.size) / settings.model.size, 2);
 }
 
+/// The runs after which a dissolved seed droplet that none of them showed could no longer matter.
+double runs_to_cover_dissolving(const RunSettings& settings, double mean) {
+  if (!dissolving_may_matter(settings)) return 0;
+  const SeedTrial trial = try_seed(settings);
+  if (trial.decays_without_seed < 2) return INFINITY;
+  return kEnoughWaits * trial.sweeps_without_seed / trial.decays_without_seed / mean;
+}
+
 /// For runs that are too long to try. The chooser's probe finds ⟨t⟩, on a small lattice.
 void forecast_long_runs(const Point& point, const Deadline& deadline, Forecast& found) {
   constexpr double kSecondsPerGrowingSite = 2e-10;
@@ -100,10 +108,13 @@ Outlook outlook(const RunSettings& settings, std::span<const Outcome> runs) {
   const double squares = count > 1 ? count * std::pow(seen.dispersion / seen.mean, 2) : 0;
   const double spread =
       decays < count ? 1 : std::sqrt((squares + 1 / count) / std::max(count - 1, 1.0));
-  return {.answers = decays == count && !dissolving_may_matter(settings),
+  const double for_seed = runs_to_cover_dissolving(settings, seen.mean);
+  constexpr double kMostRunsForSeed = 2000;
+  return {.answers = decays == count && for_seed <= kMostRunsForSeed,
           .mean = seen.mean * count / std::max(decays, 1.0),
           .spread = spread,
-          .fewest_runs = fewest_direct_runs(settings, spread),
+          .fewest_runs = std::max<std::int64_t>(fewest_direct_runs(settings, spread),
+                                                std::llround(std::min(for_seed, kMostRunsForSeed))),
           .growth_time = seen.mean * std::max(1 - spread, 0.0)};
 }
 
