@@ -21,7 +21,8 @@ POINTS = [
     f"{COMMON} --q 2 --size 31 --fields 0.6 --rng lcg16807 --max-sweeps 1e4 --replicas 2",
     f"{COMMON} --q 20 --size 24 --start disordered --temperature 0.985 --precision 20%",
     "--seed 1 --q 2 --size 100 --fields 0.5 --method growth --replicas 2",
-    "--seed 1 --q 2 --size 16 --fields 0.45 --method auto --kernel dense --ffs-trials 150 --precision 20%",
+    "--seed 1 --q 2 --size 16 --fields 0.45 --method auto --kernel dense --ffs-trials 150 "
+    "--precision 20%",
     "--seed 1 --q 20 --size 12 --start disordered --temperature 0.98 --method ffs --replicas 2 "
     "--ffs-trials 2000 --ffs-droplets 1",
     f"{COMMON} --q 3 --fields 0.1 --boundary open --max-sweeps 2e5 --replicas 2 "
