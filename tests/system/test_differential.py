@@ -19,4 +19,4 @@ def test_one_case_of_each_kind():
 @pytest.mark.slow
 def test_many_cases():
     # A few hundred of these means are of about 50 direct runs, so one or two may stray by chance.
-    check(range(2000, 2500), by_chance=2)
+    check(range(3000, 3500), by_chance=2)

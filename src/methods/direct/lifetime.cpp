@@ -171,10 +171,18 @@ void add_dispersion(const std::vector<Observation>& runs, Estimate& found) {
   const double ratio = over_decays([](double excess) { return excess; }).dispersion;
   const auto on_spread = [&](double excess) { return ratio > 0 ? excess * excess / 2 / ratio : 0; };
   const auto on_ratio = [&](double excess) { return on_spread(excess) - ratio * excess; };
+  // A small sample that misses the tail has both too small a spread and too small an error. So the
+  // kurtosis of exponential times counts as much as this many runs, if that widens the error.
+  constexpr double kAssumedRuns = 100;
+  const auto runs_seen = static_cast<double>(found.decays);
+  const double seen = over_decays(on_spread).error;
+  const double exponential = ratio * std::sqrt(2 / runs_seen);
+  const double added = std::sqrt(std::max(exponential * exponential - seen * seen, 0.0) *
+                                 kAssumedRuns / (kAssumedRuns + runs_seen));
   // Two runs are always equally far from their mean.
   const double scale = found.decays > 2 ? 1 : kUnknown;
-  found.set(kDispersion, ratio * found.mean, scale * found.mean * over_decays(on_spread).error);
-  found.set(kRatio, ratio, scale * over_decays(on_ratio).error);
+  found.set(kDispersion, ratio * found.mean, scale * found.mean * std::hypot(seen, added));
+  found.set(kRatio, ratio, scale * std::hypot(over_decays(on_ratio).error, added));
 }
 
 void add_wait(std::vector<Observation> runs, Estimate& found) {
