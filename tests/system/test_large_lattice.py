@@ -85,6 +85,14 @@ def test_many_droplets_get_plain_runs_and_the_rate_of_the_small_lattice(pottsnuc
     assert found["rate"] == pytest.approx(replicas["rate"].mean())
 
 
+def test_a_time_that_is_all_growth_is_never_taken_for_a_wait(pottsnuc):
+    point = ("--q", 2, "--size", 26, "--temperature", 0.84, "--fields=-0.37", "--order", "random")
+    found = estimate_of(pottsnuc, *LARGE, *point, "--replicas", 12)
+    assert kinds("a.h5") == {"plain"}
+    truth = estimate_of(pottsnuc, "run", *point, "--seed", 2, "--replicas", 1000, file="truth.h5")
+    assert_agreement(found, truth, 0.06)
+
+
 def test_stops_ranks_and_merges_change_nothing(pottsnuc):
     point = (*LARGE, *CROSSOVER, "--replicas", 4)
     pottsnuc(*point, "-o", "whole.h5")

@@ -198,11 +198,17 @@ class EnsembleMethod final : public Method {
             ? std::max(measurement_length(first, first.rate, kUsualBurnIns) / measured, 1.0)
             : 1;
     const double spread = std::sqrt(variances.result().mean / longer);
+    // The transit time misses growth that leaves the order parameter low, as that of many small
+    // droplets does. D[t] is at least the wait, so ⟨t⟩ − D[t] is a lower bound, unless rounding
+    // decides it.
+    const double not_waiting = 1 - found[kRatio].value;
+    const double growth =
+        std::max(first.transit_time, not_waiting > 1e-6 ? not_waiting * found.mean : 0);
     return {.answers = spread <= kLargestSpread || settings.has_seed_droplet(),
             .mean = found.mean,
             .spread = spread,
             .fewest_runs = fewest_estimates(estimates, spread),
-            .growth_time = std::min(estimates.front().transit_time, found.mean),
+            .growth_time = std::min(growth, found.mean),
             .replica_length = (burn_in + longer * measured) / (burn_in + measured)};
   }
 };
