@@ -159,7 +159,9 @@ def test_the_predicted_time_is_drawn_against_the_field_for_several_sizes(made_up
         made_up.growth([0.4 / x**2] * 4, field=1 / x, size=300)
     analysis = made_up.analysis()
     lines = analysis.figures()["predicted-q2-positive-glauber"].axes[0].lines
-    curves = {int(one.get_label()[5:-1]): one.get_ydata() for one in lines if "$L" in one.get_label()}
+    curves = {
+        int(one.get_label()[5:-1]): one.get_ydata() for one in lines if "$L" in one.get_label()
+    }
     assert len({round(np.log(times[-1])) for times in curves.values()}) == 4
     for size, times in curves.items():
         np.testing.assert_allclose(times, analysis.predict(size)["mean"])

@@ -26,8 +26,8 @@ echo "${COMPREPLY[@]}"
         ("pottsnuc status --", "--help --json"),
         (
             "pottsnuc export a.h5 --table ",
-            "points runs nucleation-sites ffs growth ensemble committor free-energy-runs "
-            "free-energy campaign",
+            "points estimates runs nucleation-sites ffs growth ensemble committor free-energy-runs "
+            "free-energy large-lattice campaign",
         ),
         ("pottsnuc resume ", ""),
         ("pottsnuc-analyze rep", "report"),

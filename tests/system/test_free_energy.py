@@ -25,10 +25,10 @@ def exported(pottsnuc, file):
 
 
 def test_the_curve_does_not_depend_on_ranks_or_on_extending_the_campaign(pottsnuc):
-    done = pottsnuc("run", *SMALL, "--seed", 1, "--replicas", 4, "-o", "one.h5")
+    done = pottsnuc("run", *SMALL, "--seed", 1, "--replicas", 5, "-o", "one.h5")
     assert "warning" not in done.stderr
     pottsnuc("run", *SMALL, "--seed", 1, "--replicas", 2, "-o", "many.h5")
-    pottsnuc("run", *SMALL, "--replicas", 4, "-o", "many.h5", ranks=2)
+    pottsnuc("run", *SMALL, "--replicas", 5, "-o", "many.h5", ranks=2)
     assert differences("one.h5", "many.h5") == []
 
     curves = exported(pottsnuc, "one.h5")

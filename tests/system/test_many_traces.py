@@ -24,7 +24,9 @@ def many_traces(tmp_path_factory):
 @pytest.mark.parametrize("command", ["status", "export"])
 def test_looking_at_a_campaign_reads_no_trace(pottsnuc, fault, many_traces, command):
     few_reads = fault("read", ".h5", after=400, error=errno.EIO)
-    assert pottsnuc(command, many_traces, env=few_reads).stderr == ""
+    said = pottsnuc(command, many_traces, env=few_reads).stderr
+    assert said == pottsnuc(command, many_traces).stderr
+    assert "warning" not in said
 
 
 def test_unread_traces_are_kept_replaced_or_made_again(pottsnuc, many_traces):

@@ -37,7 +37,10 @@ def main(program: str) -> None:
     print("| Point | Forecast over cost | Forecast over ⟨t⟩ |\n|---|---|---|")
     for point in POINTS:
         run = (program, "run", *point.split(), "--seed", "1")
-        row = re.search(r"  (?:direct|ffs|ensemble|large-lattice) +(\S+) .*\nIn all: (\S+)", output_of(*run, "--forecast"))
+        row = re.search(
+            r"  (?:direct|ffs|ensemble|large-lattice) +(\S+) .*\nIn all: (\S+)",
+            output_of(*run, "--forecast"),
+        )
         assert row is not None
         with tempfile.TemporaryDirectory() as folder:
             file = str(Path(folder, "point.h5"))

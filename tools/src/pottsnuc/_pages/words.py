@@ -45,9 +45,9 @@ def units_of(points: pd.DataFrame) -> Iterator[None]:
 def _lattice_names(points: pd.DataFrame) -> dict[str, str]:
     """Map the name of each stored array to its part of a label, where that tells it from others."""
     names: dict[str, str] = {}
-    for lattice, pinned, label in (
-        points[["lattice", "pinned", "label"]].drop_duplicates().to_numpy()
-    ):
+    # Older formats have no labels.
+    columns = points.reindex(columns=["lattice", "pinned", "label"], fill_value="")
+    for lattice, pinned, label in columns.drop_duplicates().to_numpy():
         arrays = [array for array in (lattice, pinned) if array]
         for array, name in zip(arrays, label.split(" with ", len(arrays) - 1), strict=False):
             if name and name not in names.values():
