@@ -6,6 +6,7 @@
 #include "methods/all_settings.hpp"
 #include "methods/direct/settings.hpp"
 #include "methods/registry.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc::fastest {
 namespace {
@@ -21,6 +22,9 @@ constexpr double kAlwaysAllowedWork = 2e9;
 constexpr double kDearestAlternative = 100;
 constexpr double kAffordableWork = 6e11;
 
+/// A time with this share of growth leaves no wait worth saving.
+constexpr double kOnlyGrowth = 0.8;
+
 /// The trial runs of one method.
 class Candidate {
  public:
@@ -29,7 +33,10 @@ class Candidate {
         settings_(with_method({settings}, method.name()).settings),
         key_(derive_key(run_key(Seed{}, settings.model, 0), Purpose::probe, 3, index)) {}
 
-  void start() { progress_ = {}; }
+  void start() {
+    progress_ = {};
+    outlook_ = {};
+  }
 
   [[nodiscard]] const Method& method() const { return *method_; }
   [[nodiscard]] const Outlook& outlook() const { return outlook_; }
@@ -73,7 +80,7 @@ class Candidate {
   void restore(ByteView saved) {
     Bytes state;
     decode(saved, progress_, state);
-    if (!progress_.runs.empty()) outlook_ = method_->outlook(settings_, progress_.runs);
+    outlook_ = progress_.runs.empty() ? Outlook{} : method_->outlook(settings_, progress_.runs);
     if (!is_in_run()) return;
     if (!sampler_) sampler_ = method_->make_sampler(settings_);
     sampler_->restore(request(), state);
@@ -179,10 +186,22 @@ class Probe final : public Sampler {
   std::vector<Candidate*> ranked() {
     std::vector<Candidate*> order;
     for (Candidate& candidate : candidates_) order.push_back(&candidate);
-    std::ranges::stable_sort(order, {}, [this](const Candidate* candidate) {
-      return candidate->has_failed() ? INFINITY : candidate->cost(precision_);
+    const bool needs_only_direct = std::ranges::any_of(
+        candidates_, [this](const Candidate& each) { return shows_only_growth(each); });
+    std::ranges::stable_sort(order, {}, [&](const Candidate* candidate) -> double {
+      if (candidate->has_failed()) return INFINITY;
+      if (needs_only_direct && candidate->method().name() == "direct") return 0;
+      return candidate->cost(precision_);
     });
     return order;
+  }
+
+  /// Whether a method declined a time that is nearly all growth, and that the fewest direct runs
+  /// would measure. The others save only waiting, and on a large lattice their trials take minutes.
+  [[nodiscard]] bool shows_only_growth(const Candidate& candidate) const {
+    const Outlook& seen = candidate.outlook();
+    return candidate.has_failed() && seen.mean > 0 && seen.growth_time > kOnlyGrowth * seen.mean &&
+           runs_needed(1, precision_, seen.spread) <= kFewestDirectRuns;
   }
 
   bool has_ended() { return candidates_.size() == 1 || ranked().front()->has_ended(); }
