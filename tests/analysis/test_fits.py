@@ -5,6 +5,7 @@ from made_up import NO_RATE, coalescence_times, nucleation_times, rates
 
 import pottsnuc
 from pottsnuc._methods.direct.avrami import fit_curves
+from pottsnuc._results.fits import usable
 
 WULFF = 6.5502
 TRIALS = [60, pytest.param(1000, marks=pytest.mark.slow)]
@@ -74,6 +75,13 @@ def test_errors_of_the_slopes_and_their_ratios_cover_the_truth(made_up, rng, tri
         assert len(rows) > 0.95 * trials
         assert_covers(rows["value"], rows["error"], truth)
         assert rows["value"].mean() == pytest.approx(truth, rel=0.02)
+
+
+def test_one_ensemble_is_enough_for_a_fit_but_not_three_forward_flux_estimates(made_up, rng):
+    add_weak_fields(made_up, rng)
+    points = made_up.analysis().points.query("method == 'ffs'")
+    assert usable(points.assign(decays=3)).empty
+    assert len(usable(points.assign(method="ensemble", decays=1))) == len(points) > 0
 
 
 def test_each_site_order_gets_its_own_exponent(made_up, rng):

@@ -22,6 +22,7 @@ class Method:
     replica_noun: str  # What one replica is called, as in "20 forward-flux estimates".
     marker: str  # The Matplotlib marker of its points.
     timed: bool = False  # Its `mean` is ⟨t⟩, so its points enter regimes, fits and predictions.
+    own_errors: bool = False  # Each replica measures its own error, so one is enough for a fit.
     # Returns a point's `time`, `survival` and `error`, if the method has a survival curve.
     survival: Callable[[Campaign, Row], pd.DataFrame] | None = None
 
@@ -29,10 +30,17 @@ class Method:
 METHODS = {
     "direct": Method("direct runs", "direct run", "o", timed=True, survival=kaplan_meier),
     "ensemble": Method(
-        "weighted ensemble", "weighted ensemble", "^", timed=True, survival=mean_curve
+        "weighted ensemble",
+        "weighted ensemble",
+        "^",
+        timed=True,
+        own_errors=True,
+        survival=mean_curve,
     ),
     "ffs": Method("forward flux", "forward-flux estimate", "s", timed=True),
-    "large-lattice": Method("large lattice", "large-lattice estimate", "D", timed=True),
+    "large-lattice": Method(
+        "large lattice", "large-lattice estimate", "p", timed=True, own_errors=True
+    ),
     "growth": Method("growth", "planted droplet", "v"),
     "committor": Method("committor", "committor estimate", "X"),
     "free-energy": Method("free energy", "free-energy estimate", "P"),

@@ -12,7 +12,7 @@ from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
 from pottsnuc._pages.words import counted, listed, numbered, settings, units_of
-from pottsnuc._results.fits import MIN_DECAYS, lacks_scaling
+from pottsnuc._results.fits import MIN_DECAYS, has_too_few, lacks_scaling
 from pottsnuc._results.points import timed
 from pottsnuc._results.regimes import metastable
 from pottsnuc._results.results import Results
@@ -90,7 +90,7 @@ def _limits(points: pd.DataFrame, complete: bool) -> Iterator[str]:
     if len(withheld := points[points["mean"].isna() & (points["note"] != "")]):
         yield f"There is no mean for {numbered(withheld)}. The column `note` says why."
     fitted = metastable(points).dropna(subset=["mean"])
-    if len(fitted) > 1 and len(few := fitted[fitted["decays"] < MIN_DECAYS]):
+    if len(fitted) > 1 and len(few := fitted[has_too_few(fitted)]):
         yield f"The fits leave out {numbered(few)}, with fewer than {MIN_DECAYS} replicas."
     if len(fitted) > 1 and len(unscaled := fitted[lacks_scaling(fitted)]):
         yield (

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc._frames import grouped, matching
+from pottsnuc._methods.registry import METHODS
 from pottsnuc._results.laws import Law, laws_of, log_error, log_time
 from pottsnuc._results.points import independent
 from pottsnuc._results.ranges import Range, range_for
@@ -27,8 +28,14 @@ _PRECISE = 0.05  # the relative error of A up to which a law may be the report's
 def usable(points: pd.DataFrame, time: str = "mean") -> pd.DataFrame:
     """Drop the points that no fit may use, whatever its range."""
     points = metastable(points)
-    known = (points[time].to_numpy() > 0) & (points["decays"].to_numpy() >= MIN_DECAYS)
+    known = (points[time].to_numpy() > 0) & ~has_too_few(points)
     return points[known & ~lacks_scaling(points)]
+
+
+def has_too_few(points: pd.DataFrame) -> Array:
+    """Mark the points whose error rests on too few replicas."""
+    own = points["method"].isin([name for name in METHODS if METHODS[name].own_errors])
+    return np.asarray((points["decays"] < MIN_DECAYS) & ~own)
 
 
 def lacks_scaling(points: pd.DataFrame) -> Array:
