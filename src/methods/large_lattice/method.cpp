@@ -133,7 +133,9 @@ Estimate pooled(const RunSettings& settings, Replicas replicas) {
   } else if (has_few) {
     found.withhold({kWait}, add_replicas);
   } else {
-    found.set(kWait, wait.value, wait.error);
+    // More replicas do not remove the effect of the small lattice's size on its rate.
+    constexpr double kSizeEffect = 0.01;
+    found.set(kWait, wait.value, std::hypot(wait.error, kSizeEffect * wait.value));
     found.set(kGrowthShare, std::max(1 - wait.value / found.mean, 0.0));
   }
   return found;
