@@ -16,6 +16,7 @@ std::optional<Advice> why_no_rate(const RunSettings& settings, double relative_e
   if (!settings.has_metastable_phase()) {
     return Advice{"no phase is metastable here, so nothing nucleates."};
   }
+  if (field_varies(settings.model)) return Advice{"the decay rate varies with the field."};
   // Edges and impurities make the rate a property of this one lattice, whatever its size.
   if (!settings.geometry().fixed_sites().empty() || settings.layout.boundary == Boundary::open) {
     return std::nullopt;
@@ -23,7 +24,8 @@ std::optional<Advice> why_no_rate(const RunSettings& settings, double relative_e
   const std::vector<std::string> usual_threshold{"--threshold 0.5"};
   const bool is_usual = settings.threshold == RunSettings{}.threshold;
   const auto with_more_room = [&](std::string text, int side) {
-    const bool can_resize = settings.layout.lattice.empty() && settings.layout.pinned.empty();
+    const bool can_resize = !settings.layout.has_grids();
+    if (lattice_type(settings.model).alternates()) side += side % 2;
     Advice advice{std::move(text)};
     if (can_resize && side <= kMaxSize) advice.changes = {fmt::format("--size {}", side)};
     return advice;

@@ -17,7 +17,7 @@ namespace {
 
 /// Papers give kT/J, with a bond energy of J for Potts spins and of 2J for Ising spins.
 std::string likely_temperature(const Parameters& model) {
-  const double as_potts = model.temperature * std::log(1 + std::sqrt(model.q));
+  const double as_potts = model.temperature * critical_bond(model);
   const bool ising = model.q == 2;
   const double meant = ising ? as_potts / 2 : as_potts;
   if (meant >= 1) return "";
@@ -36,6 +36,10 @@ Estimate estimate(const PointRecord& record) {
     found.withhold(all, {std::string(kGeneratorFault), {"--rng counter --kernel fast", kDrop}});
   }
   apply_seed_rule(record, found);
+  if (record.settings().clusters_mislead() && !std::isnan(found[kCriticalSize].value)) {
+    found.withhold({kCriticalSize}, {"in three dimensions above about 0.6 Tc, the largest cluster "
+                                     "includes many thermal spins, and is no measure of a droplet."});
+  }
   if (std::isnan(found.mean) && !found.withholds(kMean)) {
     found.awaits_runs = found.awaits_runs || !record.complete();
     found.withhold({kMean}, {record.complete() ? "the runs do not determine it."
@@ -87,7 +91,12 @@ bool misses_precision(const PointRecord& record, const Estimate& found) {
 std::vector<Caution> cautions_on(const RunSettings& settings) {
   const Parameters& model = settings.model;
   std::vector<Caution> cautions;
-  if (settings.start == Start::ordered && model.temperature >= 1) {
+  if (!has_known_transition(model) && model.temperature >= 1) {
+    cautions.push_back({"near or above Tc",
+                        fmt::format("K = {:g} is near the transition or on its disordered side, so "
+                                    "the ordered state may not be metastable.",
+                                    bond_energy(model) / 2)});
+  } else if (settings.start == Start::ordered && model.temperature >= 1) {
     cautions.push_back(
         {"not below Tc",
          fmt::format("temperatures are in units of Tc. At T/Tc = {} the ordered state is not "

@@ -57,13 +57,15 @@ std::int64_t runs_for_precision(const PointRecord& record) {
   if (point.precision == 0 || !record.complete()) return point.replicas;
   const Method& method = method_of(point.settings);
   const Estimate found = estimate(record);
+  const std::int64_t fewest = std::max(method.fewest_runs(record), found.runs_needed);
   return next_run_count(
       {.precision = point.precision,
        .runs = point.replicas,
        .censored = record.censored(),
-       .fewest = std::max(method.fewest_runs(record), found.runs_needed),
+       .fewest = fewest,
        .most = most_replicas(point),
-       .is_withheld = std::isnan(found.mean) && !found.awaits_runs,
+       .is_withheld = std::isnan(found.mean) ? !found.awaits_runs
+ : found.is_limited_by_bias && point.replicas >= fewest,
        .relative_error = [&](std::int64_t runs) {
          return (runs == point.replicas ? found : method.estimate(record, runs)).relative_error();
        }});

@@ -18,8 +18,8 @@ struct Synonyms {
 constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
     {"l side length width lattice_size linear_size nx ny lx ly", {"size", ""}},
     {"t temp kt", {"temperature", "it is T/Tc, not kT/J; for kT/J at q = 2 use ising_temperature"}},
-    {"beta k j coupling inverse_temperature",
-     {"temperature", "it is T/Tc, which is beta_c/beta; for J/kT at q = 2 use ising_beta"}},
+    {"beta k j inverse_temperature",
+     {"coupling", "it is K, which is J/kT at q = 2; a like bond of Potts spins gains 2K"}},
     {"h b magnetic_field external_field",
      {"fields", "it is in units of kT; for the Ising model h = 2H/kT, or use ising_fields"}},
     {"inverse_h inv_h invh", {"inverse_fields", ""}},
@@ -34,7 +34,11 @@ constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
     {"sequential random", {"order", "that is one of its values"}},
     {"forward_flux", {"method", "forward flux sampling is its value ffs"}},
     {"init initial quench disordered", {"start", "it is ordered or disordered"}},
-    {"initial_lattice initial_state configuration spins vacancies", {"lattice", ""}},
+    {"initial_lattice initial_state configuration spins", {"lattice", ""}},
+    {"dilution disorder holes", {"vacancies", ""}},
+    {"frequency omega ramp_time", {"period", "it is in sweeps"}},
+    {"ramp sine wave protocol", {"waveform", ""}},
+    {"shape", {"size", "give all sides like 6x20x20"}},
     {"mask fixed frozen impurities", {"pinned", ""}},
     {"error tolerance tol accuracy", {"precision", ""}},
     {"time walltime wall_time timeout max_time", {"time_limit", ""}},
@@ -48,7 +52,8 @@ constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
     {"resume continue restart append", {"", "the same command continues a campaign by itself"}},
     {"force overwrite", {"", "results are never overwritten, so remove the file or name another"}},
     {"boundaries bc pbc periodic helical open", {"boundary", "it is helical, periodic or open"}},
-    {"d dim dimension dimensions", {"", "the lattice always has two dimensions"}},
+    {"d dim dimension dimensions cubic triangular honeycomb",
+ {"geometry", "it is square, cubic, triangular or honeycomb"}},
 });
 
 bool is_method_name(std::string_view word) {

@@ -9,6 +9,7 @@
 
 #include "input/text.hpp"
 #include "points/refuse.hpp"
+#include "points/setting.hpp"
 
 namespace pottsnuc::input {
 namespace {
@@ -34,8 +35,7 @@ std::string run_length_text(const std::vector<std::string>& items) {
   return text;
 }
 
-std::string readable_form(std::span<const std::uint8_t> values) {
-  const std::size_t size = side_of(values.size());
+std::string readable_form(std::span<const std::uint8_t> values, std::size_t size) {
   std::vector<std::string> rows;
   for (; !values.empty(); values = values.subspan(size)) {
     std::vector<std::string> row;
@@ -52,20 +52,21 @@ class ReadableFormParser {
   NumberGrid parse() {
     NumberGrid grid{.name = kInlineName};
     std::size_t rows = 0;
+    std::size_t columns = 0;
     while (!at_end()) {
       const std::size_t repeats = take('(') ? 1 : take_row_count(rows);
       const std::vector<std::int32_t> row = take_row();
-      if (rows > 0 && row.size() != grid.size) {
+      if (rows > 0 && row.size() != columns) {
         refuse("row {} of {} has {} values, and the first has {}; give every row the same length",
-               rows + 1, kInlineName, row.size(), grid.size);
+               rows + 1, kInlineName, row.size(), columns);
       }
-      grid.size = row.size();
+      columns = row.size();
       rows += checked_count(static_cast<std::int64_t>(repeats), rows);
       for (std::size_t copy = 0; copy < repeats; ++copy) {
         grid.values.insert(grid.values.end(), row.begin(), row.end());
       }
     }
-    check_shape(grid.name, rows, grid.size);
+    grid.sides = checked_sides(grid.name, {rows, columns});
     return grid;
   }
 
@@ -124,7 +125,7 @@ class ReadableFormParser {
   std::string_view rest_;
 };
 
-std::string compressed_form(std::span<const std::uint8_t> values) {
+std::string compressed_form(std::span<const std::uint8_t> values, const Sides& sides) {
   uLongf length = compressBound(values.size());
   std::vector<std::uint8_t> bytes(length);
   if (compress(bytes.data(), &length, values.data(), values.size()) != Z_OK) throw std::bad_alloc();
@@ -132,6 +133,7 @@ std::string compressed_form(std::span<const std::uint8_t> values) {
   bytes.resize(length);
   bytes.resize((length + 2) / 3 * 3);
   std::string text(kCompressedPrefix);
+  if (sides != Sides(2, sides[0])) text += sides_text(sides) + ':';
   for (std::size_t at = 0; at < bytes.size(); at += 3) {
     const unsigned group = bytes[at] << 16U | bytes[at + 1] << 8U | bytes[at + 2];
     for (const unsigned shift : {18, 12, 6, 0}) text += kBase64Digits[group >> shift & 63U];
@@ -140,6 +142,10 @@ std::string compressed_form(std::span<const std::uint8_t> values) {
 }
 
 NumberGrid read_compressed_form(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  Sides sides;
+  if (colon != std::string_view::npos) sides = sides_in_value(std::string(text.substr(0, colon)));
+  text.remove_prefix(colon + 1);
   std::vector<std::uint8_t> bytes;
   std::size_t bits = 0;
   unsigned bit_count = 0;
@@ -152,16 +158,17 @@ NumberGrid read_compressed_form(std::string_view text) {
     bit_count -= 8;
     bytes.push_back(static_cast<std::uint8_t>(bits >> bit_count));
   }
-  uLongf length = kMaxGivenSize * kMaxGivenSize;
+  uLongf length = kMaxGivenCells;
   std::vector<std::uint8_t> values(length);
   const bool intact = uncompress(values.data(), &length, bytes.data(), bytes.size()) == Z_OK;
-  const std::size_t size = side_of(length);
-  if (!intact || size * size != length) {
+  if (colon == std::string_view::npos) sides.assign(2, static_cast<int>(side_of(length)));
+  std::size_t cells = 1;
+  for (const int side : sides) cells *= side;
+  if (!intact || sides.size() < 2 || cells != length) {
     refuse("{} is damaged; export the campaign again, or name a lattice file", kInlineName);
   }
-  check_shape(kInlineName, size, size);
   values.resize(length);
-  return {.name = kInlineName, .size = size, .values = {values.begin(), values.end()}};
+  return {.name = kInlineName, .sides = checked_sides(kInlineName, {sides.begin(), sides.end()}), .values = {values.begin(), values.end()}};
 }
 
 }  // namespace
@@ -177,10 +184,14 @@ NumberGrid read_inline_grid(std::string_view text) {
   return read_compressed_form(text.substr(kCompressedPrefix.size()));
 }
 
-std::string inline_grid(std::span<const std::uint8_t> values) {
+std::string inline_grid(std::span<const std::uint8_t> values, const Sides& sides) {
   constexpr std::size_t kLongestReadable = 1000;
-  std::string text = readable_form(values);
-  return text.size() <= kLongestReadable ? text : compressed_form(values);
+  if (sides.size() == 2) {
+    if (std::string text = readable_form(values, sides[1]); text.size() <= kLongestReadable) {
+      return text;
+    }
+  }
+  return compressed_form(values, sides);
 }
 
 }  // namespace pottsnuc::input

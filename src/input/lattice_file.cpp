@@ -38,7 +38,7 @@ void require_range(const NumberGrid& numbers, int low, int high, std::string_vie
 }
 
 LatticeFile to_lattice_file(NumberGrid numbers, const SiteValues& kind) {
-  LatticeFile file{.name = numbers.name, .size = numbers.size};
+  LatticeFile file{.name = numbers.name};
   const auto [lowest, highest] = std::ranges::minmax(numbers.values);
   if (kind.offset == 0) {
     require_range(numbers, 0, 1,
@@ -60,7 +60,7 @@ LatticeFile to_lattice_file(NumberGrid numbers, const SiteValues& kind) {
   // The subtraction wraps a vacancy's 0 around to kVacancy.
   std::vector<std::uint8_t> cells(numbers.values.begin(), numbers.values.end());
   for (std::uint8_t& cell : cells) cell -= kind.offset;
-  file.grid = Grid(std::move(cells));
+  file.grid = Grid(std::move(cells), numbers.sides);
   return file;
 }
 
@@ -105,7 +105,7 @@ bool names_file(std::string_view item, const Entry& entry) {
   return std::filesystem::exists(path_of(item, entry), absent);
 }
 
-LatticeFile read_item(std::string_view item, const Entry& entry, const SiteValues& kind) {
+LatticeFile read_item(std::string_view item, const Entry& entry, const SiteValues& kind, std::span<const Sides> rectangles) {
   if (item.empty()) refuse("a file name is empty; give one, or none for no file");
   if (item == "none") return {};
   if (is_inline_grid(item) && !names_file(item, entry)) {
@@ -115,7 +115,7 @@ LatticeFile read_item(std::string_view item, const Entry& entry, const SiteValue
   if (!names_file(item, entry) && item.find_first_not_of("0123456789x") == std::string_view::npos) {
     refuse("there is no file {}; the side of the lattice is given by size", in_quotes(item));
   }
-  return parse_lattice_file(read_bytes(path, kLatticeFileKind), path.string(), kind);
+  return parse_lattice_file(read_bytes(path, kLatticeFileKind), path.string(), kind, rectangles);
 }
 
 void check_states(const LatticeFile& lattice, std::int64_t q) {
@@ -161,10 +161,10 @@ struct SiteCounts {
 
 }  // namespace
 
-LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind) {
+LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind, std::span<const Sides> rectangles) {
   if (is_npy(bytes)) return to_lattice_file(read_npy_grid(bytes, name), kind);
   refuse_other_formats(bytes, name);
-  return to_lattice_file(read_text_grid(as_text(std::move(bytes), name), name), kind);
+  return to_lattice_file(read_text_grid(as_text(std::move(bytes), name), name, rectangles), kind);
 }
 
 const LatticeFile& LatticeReader::read_once(std::string_view item, const Entry& entry,
@@ -172,7 +172,7 @@ const LatticeFile& LatticeReader::read_once(std::string_view item, const Entry& 
   const bool is_lattice = kind.offset > 0;
   const std::pair key{is_lattice, (entry.folder / item).string()};
   if (const auto found = by_item_.find(key); found != by_item_.end()) return found->second;
-  LatticeFile file = read_item(item, entry, kind);
+  LatticeFile file = read_item(item, entry, kind, rectangles_);
   file.label =
       names_file(item, entry) && is_utf8(item)
           ? std::string(item)
@@ -216,9 +216,9 @@ void check_lattice_files(std::span<const LatticeFile> lattices, std::span<const 
   for (const LatticeFile& lattice : lattices) {
     for (const Value& q : q_values) check_states(lattice, std::get<std::int64_t>(q));
     for (const LatticeFile& mask : masks) {
-      if (lattice.grid.empty() || mask.grid.empty() || mask.size == lattice.size) continue;
-      refuse("the mask {0} is {1} x {1}, but {2} is {3} x {3}; {4}", mask.name, mask.size,
-             lattice.name, lattice.size,
+      if (lattice.grid.empty() || mask.grid.empty() || mask.grid.sides() == lattice.grid.sides()) continue;
+      refuse("the mask {0} is {1}, but {2} is {3}; {4}", mask.name, sides_text(mask.grid.sides(), " x "),
+             lattice.name, sides_text(lattice.grid.sides(), " x "),
              lattices.size() > 1 && masks.size() > 1
                  ? "each mask is used with each lattice, so give each pair its own [[scan]]"
                  : "give a mask of the same size");
@@ -230,7 +230,7 @@ std::string grid_text(const Grid& grid, const SiteValues& kind) {
   if (grid.empty()) return "none";
   std::vector<std::uint8_t> values(grid.cells().begin(), grid.cells().end());
   for (std::uint8_t& value : values) value += kind.offset;
-  return inline_grid(values);
+  return inline_grid(values, grid.sides());
 }
 
 std::optional<std::string> remark_on_zeros(const RunSettings& settings) {
@@ -293,9 +293,9 @@ void LatticeReader::report(Plan& plan) const {
         fmt::format("the metastable state is {} at h {} 0", initial_state(settings.model) + 1,
                     negative ? "<" : ">=");
     add_once(plan.notes,
-             fmt::format("{0}: {1} x {1} sites, {2} free, {3} pinned and {4} vacant. "
+             fmt::format("{0}: {1} sites, {2} free, {3} pinned and {4} vacant. "
                          "Already in a stable state: {5} free and {6} pinned ({7})",
-                         files, settings.model.size, sites.free, sites.pinned, sites.vacant,
+                         files, sides_text(sides_of(settings.model), " x "), sites.free, sites.pinned, sites.vacant,
                          sites.free_stable, sites.pinned_stable, metastable));
     if (sites.vacant > sites.free + sites.pinned) {
       add_once(

@@ -20,7 +20,6 @@ struct LatticeFile {
   std::string name{};
   std::string label{};  ///< the name as it was typed, or else the start of the hash
   Grid grid{};          ///< empty for "none"
-  std::size_t size = 0;
   int highest_state = 0;
   std::string highest_state_place{};
   std::string spin_place{};  ///< of the first -1, if the file holds Ising spins
@@ -29,11 +28,15 @@ struct LatticeFile {
 // These throw an InputError that gives the place and the remedy.
 
 /// Reads the bytes of a text file or a NumPy file.
-LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind);
+LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind,
+ std::span<const Sides> rectangles = {});
 
 /// Reads the lattices and masks of one plan. Each is read once, however many scans name it.
 class LatticeReader {
  public:
+  /// See read_text_grid() for `rectangles`.
+  explicit LatticeReader(std::vector<Sides> rectangles = {}) : rectangles_(std::move(rectangles)) {}
+
   /// Reads each item of an entry, which is a path, an inline lattice or "none".
   std::vector<LatticeFile> read(const Entry& entry, const SiteValues& kind);
 
@@ -48,6 +51,7 @@ class LatticeReader {
   const LatticeFile& read_once(std::string_view item, const Entry& entry, const SiteValues& kind);
   [[nodiscard]] std::string names_and_hashes(const Layout& layout) const;
 
+  std::vector<Sides> rectangles_;
   // The bool in these keys tells a lattice from a mask.
   std::map<std::pair<bool, std::string>, LatticeFile> by_item_;
   std::map<std::pair<bool, std::uint64_t>, LatticeFile> by_digest_;

@@ -7,6 +7,8 @@
 #include <bit>
 #include <charconv>
 #include <cmath>
+#include <numeric>
+#include <functional>
 
 #include "input/number_grid.hpp"
 #include "input/text.hpp"
@@ -113,15 +115,23 @@ double npy_number(std::string_view bytes, const NpyType& type) {
   return half_precision(bits);
 }
 
-std::size_t npy_size(const NpyHeader& header, const std::string& name) {
+Sides npy_sides(const NpyHeader& header, const std::string& name) {
   const std::vector<std::size_t> shape = header.shape();
-  if (shape.size() != 2) {
-    refuse("{}: the array has the shape ({}); save one of L x L, such as {}", name,
+  if (shape.size() != 2 && shape.size() != 3) {
+    refuse("{}: the array has the shape ({}); save one with two or three axes, such as {}", name,
            fmt::join(shape, ", "),
            shape.size() > 2 ? "one frame or channel of it" : "array.reshape(L, L)");
   }
-  check_shape(name, shape[0], shape[1]);
-  return shape[0];
+  return checked_sides(name, shape);
+}
+
+/// Where an element lies in a file whose first index is the fastest.
+std::size_t fortran_index(std::size_t index, const Sides& sides) {
+  std::size_t stored = 0;
+  for (auto side = sides.rbegin(); side != sides.rend(); index /= *side++) {
+    stored = stored * *side + index % *side;
+  }
+  return stored;
 }
 
 }  // namespace
@@ -143,16 +153,17 @@ NumberGrid read_npy_grid(std::string_view bytes, const std::string& name) {
   const NpyType type = npy_type(header.value("descr"), name);
   const bool by_columns = header.by_columns();
 
-  NumberGrid grid{.name = name, .size = npy_size(header, name)};
-  const std::string_view data = take(grid.size * grid.size * type.width);
+  NumberGrid grid{.name = name, .sides = npy_sides(header, name)};
+  const std::size_t count = std::reduce(grid.sides.begin(), grid.sides.end(), 1, std::multiplies());
+  const std::string_view data = take(count * type.width);
   if (is_npy(bytes)) refuse("{}: it holds several arrays; save each in its own file", name);
   if (!bytes.empty()) {
     refuse("{}: it has {} bytes more than its header's type and shape need; correct the header",
            name, bytes.size());
   }
-  for (std::size_t index = 0; index < grid.size * grid.size; ++index) {
+  for (std::size_t index = 0; index < count; ++index) {
     const std::size_t stored =
-        by_columns ? index % grid.size * grid.size + index / grid.size : index;
+        by_columns ? fortran_index(index, grid.sides) : index;
     const double number = npy_number(data.substr(stored * type.width, type.width), type);
     if (!is_small_whole_number(number)) {
       refuse("{}: {} is not a small whole number; save array.astype(int)", grid.place(index),

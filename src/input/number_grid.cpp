@@ -2,26 +2,29 @@
 
 #include "model/lattice.hpp"
 #include "points/refuse.hpp"
+#include <algorithm>
+#include <fmt/ranges.h>
 
 namespace pottsnuc::input {
 
 std::string NumberGrid::place(std::size_t index) const {
-  if (lines.empty()) return fmt::format("{}[{}, {}]", name, index / size, index % size);
-  return fmt::format("{}:{}, column {}", name, lines[index / size], index % size + 1);
+  const std::size_t row = index / sides.back();
+  const std::size_t column = index % sides.back();
+  if (!lines.empty()) return fmt::format("{}:{}, column {}", name, lines[row], column + 1);
+  if (sides.size() == 2) return fmt::format("{}[{}, {}]", name, row, column);
+  return fmt::format("{}[{}, {}, {}]", name, row / sides[1], row % sides[1], column);
 }
 
-void check_shape(const std::string& name, std::size_t rows, std::size_t columns,
-                 std::string_view note) {
-  if (rows != columns) {
-    refuse(
-        "{}: it has {} rows of {} values{}; give L rows of L values. Vacancies (0) can fill out a "
-        "rectangle",
-        name, rows, columns, note);
+Sides checked_sides(const std::string& name, const std::vector<std::size_t>& sides) {
+  const auto [shortest, longest] = std::ranges::minmax(sides);
+  double cells = 1;
+  for (const std::size_t side : sides) cells *= static_cast<double>(side);
+  if (shortest < kMinOpenSize || longest > kMaxGivenSize || cells > kMaxGivenCells) {
+    refuse("{}: it is {}; give sides from {} to {}, and at most {} sites{}", name,
+           fmt::join(sides, " x "), kMinOpenSize, kMaxGivenSize, kMaxGivenCells,
+           sides.size() > 2 && shortest == 1 ? ", or save one frame or channel of it" : "");
   }
-  if (rows < kMinSize || rows > kMaxGivenSize) {
-    refuse("{0}: it is {1} x {1}; give L rows of L values, with L from {2} to {3}", name, rows,
-           kMinSize, kMaxGivenSize);
-  }
+  return {sides.begin(), sides.end()};
 }
 
 }  // namespace pottsnuc::input

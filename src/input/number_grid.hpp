@@ -1,4 +1,4 @@
-// Reads a square of whole numbers from a text file or a NumPy file.
+// Reads an array of whole numbers from a text file or a NumPy file.
 #pragma once
 
 #include <cmath>
@@ -7,16 +7,19 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include <span>
+#include "model/lattice.hpp"
 
 namespace pottsnuc::input {
 
 /// The largest side of a given lattice. Each batch of runs carries the lattice to its worker.
 inline constexpr std::int64_t kMaxGivenSize = 2048;
+inline constexpr std::int64_t kMaxGivenCells = kMaxGivenSize * kMaxGivenSize;
 
 /// The numbers of a file, before it is known whether they are states, spins or flags.
 struct NumberGrid {
   std::string name;  ///< of the file, for messages
-  std::size_t size = 0;
+  Sides sides{};
   std::vector<std::int32_t> values{};  ///< row by row
   std::vector<std::size_t> lines{};    ///< the line of each row; empty unless it came from text
 
@@ -30,13 +33,15 @@ inline bool is_small_whole_number(double number) {
 
 // These throw an InputError that gives the place and the remedy.
 
-NumberGrid read_text_grid(std::string_view text, const std::string& name);
+/// Text with unequal sides could also be a labelled table or several frames, so it must have one of
+/// the `rectangles` that the user has stated.
+NumberGrid read_text_grid(std::string_view text, const std::string& name,
+                          std::span<const Sides> rectangles = {});
 NumberGrid read_npy_grid(std::string_view bytes, const std::string& name);
 
 inline bool is_npy(std::string_view bytes) { return bytes.starts_with("\x93NUMPY"); }
 
-/// Refuses a shape that is not a square of a legal size. `note` is added to the message.
-void check_shape(const std::string& name, std::size_t rows, std::size_t columns,
-                 std::string_view note = "");
+/// Refuses sides beyond the limits, and returns the others.
+Sides checked_sides(const std::string& name, const std::vector<std::size_t>& sides);
 
 }  // namespace pottsnuc::input

@@ -150,8 +150,26 @@ void check_files_of_scan(const Layer& layer) {
                       layer.contains("q") ? layer.at("q").values : std::vector<Value>());
 }
 
+/// The rectangles that any entry gives as a size.
+std::vector<Sides> stated_rectangles(const TomlFile& file, std::vector<Entry> entries) {
+  entries.insert(entries.end(), file.top.entries.begin(), file.top.entries.end());
+  for (const Section& section : file.scans) {
+    entries.insert(entries.end(), section.entries.begin(), section.entries.end());
+  }
+  std::vector<Sides> rectangles;
+  LatticeReader unused;
+  for (const Entry& entry : entries) {
+    if (find_key(entry).name != "size") continue;
+    for (const Value& value : read_entry(entry, unused).values) {
+      const Sides sides = sides_in_value(value);
+      if (sides.size() == 2 && sides[0] != sides[1]) rectangles.push_back(sides);
+    }
+  }
+  return rectangles;
+}
+
 Plan to_plan(const TomlFile& file, const std::vector<Entry>& option_entries) {
-  LatticeReader lattices;
+  LatticeReader lattices(stated_rectangles(file, option_entries));
   const Layer top = to_layer(file.top.entries, lattices);
   const Layer options = to_layer(option_entries, lattices);
   Plan plan;

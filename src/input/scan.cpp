@@ -28,8 +28,8 @@ bool gives(const Scan& scan, std::string_view key) {
 /// number of replicas, or 0 if there was none.
 Point with_run_counts(Point point) {
   point.chooser = chooser_named(point.settings.method) != nullptr ? point.settings.method : "";
-  if (!point.chooser.empty() && point.precision == 0 && point.max_replicas == 0) {
-    point.precision = kDefaultPrecision;
+  if (point.precision == 0 && point.max_replicas == 0) {
+    point.precision = method_of(point.settings).default_precision();
   }
   if (point.precision == 0) point.max_replicas = 0;
   if (point.max_replicas == 1) {
@@ -100,6 +100,11 @@ void PointList::add(const Scan& scan) {
 
   for (Point& point : expand(scan, {})) {
     for (const Setting& setting : all_settings()) {
+      if (setting.why_refused && scan.contains(&setting)) {
+        if (const std::string reason = setting.why_refused(point); !reason.empty()) {
+          refuse("{}", reason);
+        }
+      }
       if (setting.if_missing && !gives(scan, setting.key) &&
           applies_to(setting, point.settings.method)) {
         setting.if_missing(point);

@@ -1,5 +1,6 @@
 // Finds the lattice in a text file. It is the square at the bottom right of the rows, provided that
 // all above it is a header and all to its left is labels. So no square of numbers loses a site.
+// A rectangle that the user has stated as the size is looked for first, in the same way.
 
 #include <algorithm>
 #include <cmath>
@@ -94,26 +95,31 @@ bool has_index_column(Rows header, Rows rows) {
          header.back().values.size() + 1 == rows[0].values.size() && has_labels(rows, 1, false);
 }
 
-/// The rows of the lattice. Each has its sites at its end.
-std::optional<Rows> find_square(Rows rows) {
+/// Whether the last `height` rows end with `width` sites each.
+bool ends_with_lattice(Rows rows, std::size_t height, std::size_t width, std::size_t length) {
+  if (height > rows.size() || width > length || length - width > kMaxLabelColumns) return false;
+  const std::size_t labels = length - width;
+  const Rows header = rows.first(rows.size() - height);
+  if (labels == 0 && has_index_column(header, rows.last(height))) return false;
+  const auto holds_sites = [&](const TextRow& row) {
+    return row.values.size() == length && !has_word(Numbers(row.values).last(width));
+  };
+  const auto names_columns = [width](const TextRow& row) { return row.values.size() >= width; };
+  return std::ranges::all_of(rows.last(height), holds_sites) &&
+         std::ranges::all_of(header, [&](auto& row) { return is_header(row, width, labels); }) &&
+         has_labels(rows.last(height), labels, std::ranges::any_of(header, names_columns));
+}
+
+/// The numbers of rows and columns of the lattice, or none.
+std::vector<std::size_t> find_lattice(Rows rows, std::span<const Sides> rectangles) {
   const std::size_t length = usual_length(rows);
-  for (std::size_t labels = 0; labels <= kMaxLabelColumns && labels + kMinSize <= length;
-       ++labels) {
-    const std::size_t side = length - labels;
-    if (side > rows.size()) continue;
-    const Rows header = rows.first(rows.size() - side);
-    if (labels == 0 && has_index_column(header, rows.last(side))) continue;
-    const auto holds_sites = [&](const TextRow& row) {
-      return row.values.size() == length && !has_word(Numbers(row.values).last(side));
-    };
-    const auto names_columns = [side](const TextRow& row) { return row.values.size() >= side; };
-    if (std::ranges::all_of(rows.last(side), holds_sites) &&
-        std::ranges::all_of(header, [&](auto& row) { return is_header(row, side, labels); }) &&
-        has_labels(rows.last(side), labels, std::ranges::any_of(header, names_columns))) {
-      return rows.last(side);
-    }
+  for (const Sides& sides : rectangles) {
+    if (ends_with_lattice(rows, sides[0], sides[1], length)) return {sides.begin(), sides.end()};
   }
-  return std::nullopt;
+  for (std::size_t side = length; side >= kMinSize && side + kMaxLabelColumns >= length; --side) {
+    if (ends_with_lattice(rows, side, side, length)) return {side, side};
+  }
+  return {};
 }
 
 [[noreturn]] void refuse_empty_cell(const TextRow& row, const std::string& name) {
@@ -135,7 +141,7 @@ void check_values(Rows rows, std::size_t labels, const std::string& name) {
 }
 
 /// Empty rows alone, or empty columns alone, cannot belong to a square lattice. Both together can.
-void check_margins(const TextRows& table, Rows square, const std::string& name) {
+void check_margins(const TextRows& table, Rows square, std::size_t width, const std::string& name) {
   const std::size_t margin =
       std::ranges::min_element(square, {}, &TextRow::left_margin)->left_margin;
   for (const TextRow& row : square) {
@@ -145,16 +151,16 @@ void check_margins(const TextRows& table, Rows square, const std::string& name) 
     return row.left_margin + row.right_margin > 0 || row.has_gap;
   });
   std::size_t empty_row = table.empty_row;
-  if (square.size() + 1 < table.rows.size() && square[0].values.size() > square.size()) {
+  if (square.size() + 1 < table.rows.size() && square[0].values.size() > width) {
     const TextRow& above = table.rows[table.rows.size() - square.size() - 1];
-    if (above.values.size() == 1 && above.right_margin > square.size()) empty_row = above.line;
+    if (above.values.size() == 1 && above.right_margin > width) empty_row = above.line;
   }
   if (!has_empty_column || empty_row == 0) return;
   refuse(
-      "{0}:{1}: empty rows and columns form margins around {2} x {2} values. If they are "
+      "{0}:{1}: empty rows and columns form margins around {2} x {3} values. If they are "
       "vacancies, "
       "write 0 in them; otherwise remove them",
-      name, empty_row, square.size());
+      name, empty_row, square.size(), width);
 }
 
 /// Names the other layouts in which programs save lattices.
@@ -187,7 +193,8 @@ void refuse_other_layouts(Rows rows, std::size_t length, bool is_cut_short,
     refuse_as("it lists one site on each line, like 'x y spin'", kFill);
   if (count % length == 0 || is_cut_short) {
     refuse_as(fmt::format("it seems to hold several frames of {0} x {0}", length),
-              "save the one that you want");
+              fmt::format("save the one that you want. If it is one rectangle, give --size {}x{}, "
+                          "and save a three-dimensional lattice with np.save", count, length));
   }
 }
 
@@ -234,7 +241,16 @@ void refuse_other_layouts(Rows rows, std::size_t length, bool is_cut_short,
     note = fmt::format(" (line {}, {}, was taken for a header)", header.back().line,
                        in_quotes(header.back().text));
   }
-  check_shape(name, rows.size(), length - labels, note);
+  if (rows.size() != length - labels) {
+    refuse(
+        "{0}: it has {1} rows of {2} values{3}; give L rows of L values, or --size {1}x{2} if the "
+        "lattice is that rectangle",
+        name, rows.size(), length - labels, note);
+  }
+  if (rows.size() < kMinSize || rows.size() > kMaxGivenSize) {
+    refuse("{0}: it is {1} x {1}; give L rows of L values, with L from {2} to {3}", name,
+           rows.size(), kMinSize, kMaxGivenSize);
+  }
   refuse(
       "{}:{}: the lines above this one, or the first column, are neither sites nor labels; remove "
       "them",
@@ -243,16 +259,17 @@ void refuse_other_layouts(Rows rows, std::size_t length, bool is_cut_short,
 
 }  // namespace
 
-NumberGrid read_text_grid(std::string_view text, const std::string& name) {
+NumberGrid read_text_grid(std::string_view text, const std::string& name,
+                          std::span<const Sides> rectangles) {
   const TextRows table = read_text_rows(text, name);
-  const auto square = table.is_cut_short ? std::nullopt : find_square(table.rows);
-  if (!square) refuse_rows(table, name);
-  NumberGrid grid{.name = name, .size = square->size()};
-  check_shape(name, grid.size, grid.size);
-  check_values(*square, square->front().values.size() - grid.size, name);
-  check_margins(table, *square, name);
-  for (const TextRow& row : *square) {
-    for (const double value : Numbers(row.values).last(grid.size))
+  const std::vector<std::size_t> sides = find_lattice(table.rows, rectangles);
+  if (table.is_cut_short || sides.empty()) refuse_rows(table, name);
+  NumberGrid grid{.name = name, .sides = checked_sides(name, sides)};
+  const Rows rows = Rows(table.rows).last(sides[0]);
+  check_values(rows, rows.front().values.size() - sides[1], name);
+  check_margins(table, rows, sides[1], name);
+  for (const TextRow& row : rows) {
+    for (const double value : Numbers(row.values).last(sides[1]))
       grid.values.push_back(static_cast<std::int32_t>(value));
     grid.lines.push_back(row.line);
   }

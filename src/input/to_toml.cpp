@@ -109,7 +109,7 @@ bool can_be_omitted(const Setting& setting, const std::vector<Value>& values) {
   const bool is_nothing =
       value == Value(count != nullptr ? count->automatic.value_or(0) : 0) ||
       value == Value(false) || value_text(value).empty() ||
-      (std::holds_alternative<Precision>(setting.domain) && value == Value(0.0));
+      (!std::holds_alternative<Real>(setting.domain) && !std::holds_alternative<Share>(setting.domain) && value == Value(0.0));
   return !setting.accepts(value) || (value == setting.default_value() && is_nothing);
 }
 
@@ -137,7 +137,8 @@ std::string shortest_line(const Setting& setting, const TomlScan& scan) {
   const std::vector<Value>& values = scan.values.at(&setting);
   if (can_be_omitted(setting, values)) return "";
   std::string line = toml_line(setting, values);
-  std::size_t length = line.size() - setting.key.size();
+  const bool is_refused = setting.why_refused && !setting.why_refused(scan.points.front()).empty();
+  std::size_t length = is_refused ? std::string::npos : line.size() - setting.key.size();
   for (const Setting& other : all_settings()) {
     if (other.instead_of != setting.key) continue;
     const auto converted = in_units_of(other, setting, scan);

@@ -36,6 +36,19 @@ Integer whole(std::string_view number, Integer low, Integer high) {
   return static_cast<Integer>(value);
 }
 
+/// The numbers of a list, divided by 100 if it ends with a per cent sign.
+std::vector<double> share_in(std::string text, bool is_list) {
+  const bool percent = text.ends_with('%');
+  if (percent) std::erase(text, '%');
+  std::vector<double> shares;
+  for (const std::string& number : read_numbers(text, is_list)) {
+    // Rounding to decimal digits makes 0.7% the same number as 0.007.
+    const double value = parse_number(number);
+    shares.push_back(percent ? parse_number(fmt::format("{:.15g}", value / 100)) : value);
+  }
+  return shares;
+}
+
 bool means_automatic(std::string_view text) {
   const std::string word = normalized(text);
   return word == "auto" || word == "automatic" || word == "none";
@@ -58,6 +71,10 @@ std::string_view likely_name(const std::string& word, std::span<const std::strin
       {"open", "free obc"},
       {"sequential", "typewriter lexicographic sweep"},
       {"heat-bath", "gibbs"},
+      {"cubic", "3d sc cube simplecubic"},
+      {"honeycomb", "hexagonal graphene"},
+      {"ramp", "linear"},
+      {"sine", "sin cos cosine sinusoidal"},
   });
   for (const auto& [name, synonyms] : kSynonyms) {
     if (std::ranges::count(names, name) > 0 && std::ranges::count(split(synonyms, ' '), word) > 0) {
@@ -124,10 +141,7 @@ struct ValueReader {
     const std::string word = normalized(text);
     if (word == "none") return {0.0};
     const bool percent = word.ends_with('%');
-    double value =
-        parse_number(read_numbers(word.substr(0, word.size() - (percent ? 1 : 0)), false)[0]);
-    // Rounding to decimal digits makes 0.7% the same number as 0.007.
-    if (percent) value = parse_number(fmt::format("{:.15g}", value / 100));
+    const double value = share_in(word, false)[0];
     if (!percent && value >= 1 && value < 100) {
       refuse("{0} would be an error of {0} times the mean; for per cent write {0}%", value);
     }
@@ -135,6 +149,41 @@ struct ValueReader {
       refuse("{} is not from 0.01% to below 100%; write it like 3% or 0.03", in_quotes(text));
     }
     return {value};
+  }
+
+  Values operator()(const Percentage& /*share*/) const {
+    Values values;
+    for (const std::string_view item : split(text, ',')) {
+      const std::string word = normalized(item);
+      for (const double share : word == "none" ? std::vector{0.0} : share_in(word, true)) {
+        if (setting.accepts(values.emplace_back(share + 0.0))) continue;
+        refuse("{} is not a share of the sites from 0 to below 100%; write it like 2% or 0.02",
+               in_quotes(item));
+      }
+    }
+    return values;
+  }
+
+  Values operator()(const SideLengths& lengths) const {
+    Values values;
+    const auto add_equal_sides = [&](std::string_view list) {
+      std::ranges::copy(read_counts(list, kMinOpenSize, kMaxSize), std::back_inserter(values));
+    };
+    std::string list = normalized(text);
+    for (std::size_t at = 0; (at = list.find("×")) != std::string::npos;) list.replace(at, 2, "x");
+    if (list.find('x') == std::string::npos) {
+      add_equal_sides(text);
+      return values;
+    }
+    for (const std::string_view item : split(list, ',')) {
+      if (item.find('x') == std::string_view::npos) {
+        add_equal_sides(item);
+      } else if (!setting.accepts(values.emplace_back(
+                     fmt::format("{}", fmt::join(split(item, 'x'), "x"))))) {
+        refuse("{} is not {}", in_quotes(item), describe(lengths));
+      }
+    }
+    return values;
   }
 
   Values operator()(const Word& word) const {

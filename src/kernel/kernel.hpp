@@ -15,7 +15,7 @@
 
 namespace pottsnuc {
 
-enum class KernelKind : std::uint8_t { fast, reference, dense };
+enum class KernelKind : std::uint8_t { fast, reference, dense, general };
 enum class Generator : std::uint8_t { counter, lcg16807 };
 
 /// A closed range for the number of free sites in the initial state.
@@ -47,6 +47,10 @@ class Kernel {
   /// with remaining() outside `window`. Requires last > sweep().
   virtual void advance(std::int64_t last, Window window) = 0;
 
+  /// Takes the temperature, the field and its waveform from `changed` for all later sweeps. The
+  /// metastable state stays what it was. Returns false if this kernel cannot do that.
+  virtual bool change_conditions(const Parameters& /*changed*/) { return false; }
+
   [[nodiscard]] virtual std::int64_t sweep() const = 0;
   /// A number of coming sweeps that are known to change nothing, and take no time.
   [[nodiscard]] virtual std::int64_t idle_sweeps() const { return 0; }
@@ -71,7 +75,7 @@ class Kernel {
 
 /// Why no kernel of this kind supports the combination, and what to choose instead. It is empty if
 /// one does. This function and the next two read the table in kernel/registry.cpp.
-std::optional<std::string> why_unsupported(Order order, KernelKind kind, Generator generator,
+std::optional<std::string> why_unsupported(const Parameters& model, KernelKind kind, Generator generator,
                                            const Layout& layout = {});
 
 /// Throws std::invalid_argument, with the text of why_unsupported(), if there is no such kernel.

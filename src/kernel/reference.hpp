@@ -8,6 +8,9 @@
 
 #include "kernel/kernel.hpp"
 #include "model/sequential_stream.hpp"
+#include "model/field.hpp"
+#include "model/random_updates.hpp"
+#include "model/site_rule.hpp"
 
 namespace pottsnuc {
 
@@ -17,8 +20,8 @@ class SequentialSource {
  public:
   static constexpr auto kMarks = UpdateTable::Marks::where_rare;
 
-  SequentialSource(const Parameters& /*model*/, const Geometry& geometry, const UpdateTable& table)
-      : marks_(table.mark_rate(), geometry.site_count()), sites_(geometry.site_count()) {}
+  SequentialSource(const Parameters& /*model*/, const Geometry& geometry, double mark_rate)
+      : marks_(mark_rate, geometry.site_count()), sites_(geometry.site_count()) {}
 
   void seek(StreamKey key, std::int64_t sweep) {
     uniforms_ = Uniforms(key, sites_, {.sweep = sweep});
@@ -51,7 +54,7 @@ class PlainSource {
  public:
   static constexpr auto kMarks = UpdateTable::Marks::never;
 
-  PlainSource(const Parameters& model, const Geometry& geometry, const UpdateTable& /*table*/)
+  PlainSource(const Parameters& model, const Geometry& geometry, double /*mark_rate*/)
       : updates_(geometry.free_count()), random_(model.order == Order::random) {
     if (updates_ < geometry.site_count()) free_sites_ = geometry.free_sites();
   }
@@ -76,13 +79,80 @@ class PlainSource {
   Words words_;
 };
 
-template <class Source>
+/// A source for random order, with the draws that the general kernel uses too.
+class RandomSource {
+ public:
+  static constexpr auto kMarks = UpdateTable::Marks::never;
+
+  RandomSource(const Parameters& /*model*/, const Geometry& geometry, double /*mark_rate*/)
+      : free_sites_(geometry.free_sites()) {}
+
+  void seek(StreamKey key, std::int64_t sweep) {
+    updates_ = RandomUpdates(key, std::ssize(free_sites_), sweep);
+  }
+
+  /// Calls update(site, draw) for each update of the next sweep.
+  void sweep(const Geometry& /*geometry*/, const auto& update) {
+    const std::int64_t count = std::ssize(free_sites_);
+    for (std::int64_t step = 0; step < count; ++step) {
+      const std::uint64_t word = updates_.words()[step];
+      update(free_sites_[uniform_below(word, count)], Draw{.v = updates_.v(step, word)});
+    }
+    updates_.skip(count);
+  }
+
+ private:
+  std::vector<std::uint32_t> free_sites_;
+  RandomUpdates updates_;
+};
+
+/// Updates a site of any model.
+class AnyUpdate {
+ public:
+  AnyUpdate(const Parameters& model, UpdateTable::Marks /*marks*/, const Geometry& /*geometry*/)
+      : model_(model), rule_(model) {}
+
+  static double mark_rate() { return 0; }
+  void begin_sweep(std::int64_t sweep) { rule_.set(bond_energy(model_), field_at(model_, sweep)); }
+
+  State next(const State* lattice, std::int64_t site, const Geometry& geometry, Draw draw) const {
+    std::array<State, kMostNeighbours> around{};
+    std::size_t count = 0;
+    for (const std::int64_t other : geometry.neighbours(site)) {
+      if (other != kNoSite) around[count++] = lattice[other];
+    }
+    return rule_.next(lattice[site], {around.data(), count}, draw.v);
+  }
+
+ private:
+  Parameters model_;
+  SiteRule rule_;
+};
+
+/// Updates a site of the square lattice in a constant field, as that lattice's own kernels do.
+class SquareUpdate {
+ public:
+  SquareUpdate(const Parameters& model, UpdateTable::Marks marks, const Geometry& geometry)
+      : table_(model, marks, geometry) {}
+
+  [[nodiscard]] double mark_rate() const { return table_.mark_rate(); }
+  static void begin_sweep(std::int64_t /*sweep*/) {}
+
+  State next(const State* lattice, std::int64_t site, const Geometry& geometry, Draw draw) const {
+    return table_.next(Neighbourhood::at(lattice, site, geometry), draw);
+  }
+
+ private:
+  UpdateTable table_;
+};
+
+template <class Source, class Update>
 class ReferenceKernel final : public Kernel {
  public:
   ReferenceKernel(const Parameters& model, const Layout& layout)
       : Kernel(model, layout),
-        table_(model, Source::kMarks, geometry()),
-        source_(model, geometry(), table_) {}
+        update_(model, Source::kMarks, geometry()),
+        source_(model, geometry(), update_.mark_rate()) {}
 
   void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override {
     if (lattice.data() != lattice_.data()) lattice_.assign(lattice.begin(), lattice.end());
@@ -97,6 +167,7 @@ class ReferenceKernel final : public Kernel {
 
   void advance(std::int64_t last, Window window) override {
     do {
+      update_.begin_sweep(sweep_ + 1);
       source_.sweep(geometry(), [this](std::int64_t site, Draw draw) { update(site, draw); });
     } while (++sweep_ < last && window.contains(remaining()));
   }
@@ -109,22 +180,24 @@ class ReferenceKernel final : public Kernel {
  private:
   void update(std::int64_t site, Draw draw) {
     const State before = lattice_[site];
-    const State after = table_.next(Neighbourhood::at(lattice_.data(), site, geometry()), draw);
+    const State after = update_.next(lattice_.data(), site, geometry(), draw);
     if (after == before) return;
     lattice_[site] = after;
     --counts_[before];
     ++counts_[after];
   }
 
-  UpdateTable table_;
+  Update update_;
   Source source_;
   std::vector<State> lattice_;
   std::vector<std::int64_t> counts_;
   std::int64_t sweep_ = 0;
 };
 
-using SequentialReference = ReferenceKernel<SequentialSource>;
-using RandomReference = ReferenceKernel<PlainSource<SplitMix, KernelStream::random_plain>>;
-using LcgReference = ReferenceKernel<PlainSource<Lcg16807, KernelStream::lcg16807>>;
+using LcgSource = PlainSource<Lcg16807, KernelStream::lcg16807>;
+using SequentialReference = ReferenceKernel<SequentialSource, SquareUpdate>;
+using RandomReference =
+    ReferenceKernel<PlainSource<SplitMix, KernelStream::random_plain>, SquareUpdate>;
+using LcgReference = ReferenceKernel<LcgSource, SquareUpdate>;
 
 }  // namespace pottsnuc

@@ -9,30 +9,40 @@
 #include "kernel/random_order/fast_random.hpp"
 #include "kernel/reference.hpp"
 #include "kernel/sequential/fast_sequential.hpp"
+#include "kernel/general/general_kernel.hpp"
+#include "model/field.hpp"
 
 namespace pottsnuc {
 namespace {
 
-/// The lattices that a kernel supports.
-enum class Lattices : std::uint8_t {
+/// The models that a kernel supports. The first four have an L × L square lattice and a constant
+/// field.
+enum class Models : std::uint8_t {
+  square,
+  plain,           ///< helical, with only free sites
+  periodic,        ///< periodic, with only free sites
+  not_plain,
+  few_neighbours,  ///< at most GeneralKernel::kNeighbours
   all,
-  plain,     ///< helical, with only free sites
-  periodic,  ///< periodic, with only free sites
-  general,   ///< all that are not plain
 };
 
-bool includes(Lattices lattices, const Layout& layout) {
-  if (lattices == Lattices::all) return true;
-  if (lattices != Lattices::periodic) return layout.is_plain() == (lattices == Lattices::plain);
+bool includes(Models models, const Parameters& model, const Layout& layout) {
+  if (models == Models::all) return true;
+  if (models == Models::few_neighbours) {
+    return lattice_type(model).neighbours() <= GeneralKernel::kNeighbours;
+  }
+  if (!is_regular_square(model) || field_varies(model)) return false;
+  if (models == Models::square) return true;
+  if (models != Models::periodic) return layout.is_plain() == (models == Models::plain);
   return layout.boundary == Boundary::periodic &&
-         Layout{Boundary::helical, layout.lattice, layout.pinned}.is_plain();
+         Layout{Boundary::helical, layout.lattice, layout.pinned, layout.vacancies}.is_plain();
 }
 
 struct KernelEntry {
   KernelKind kind;
   Generator generator;
   Order order;
-  Lattices lattices;
+  Models models;
   std::string_view stream;
   std::unique_ptr<Kernel> (*make)(const Parameters&, const Layout&);
   /// For a kernel that uses marks, its stream where they are rare.
@@ -44,28 +54,38 @@ std::unique_ptr<Kernel> construct(const Parameters& model, const Layout& layout)
   return std::make_unique<Implementation>(model, layout);
 }
 
-// Two kernels share a stream name only if they give the same trajectories, bit for bit.
+// The first row that fits is used. Two kernels share a stream name only if they give the same trajectories, bit for bit.
 constexpr auto kKernels = [] {
   using enum KernelKind;
   using enum Generator;
   using enum Order;
-  using enum Lattices;
+  using enum Models;
   return std::to_array<KernelEntry>({
-      {fast, counter, sequential, all, "sequential-1", construct<FastSequentialKernel>,
+      {fast, counter, sequential, square, "sequential-1", construct<FastSequentialKernel>,
        "sequential-cold-1"},
       {fast, counter, random, plain, "random-skip-1", construct<FastRandomKernel>, "random-cold-1"},
-      {fast, counter, random, general, "general-skip-1", construct<FastRandomKernel>,
+      {fast, counter, random, not_plain, "general-skip-1", construct<FastRandomKernel>,
        "random-cold-1"},
       {dense, counter, sequential, plain, "dense-1", construct<DenseKernel>},
       {dense, counter, sequential, periodic, "dense-periodic-1", construct<DenseKernel>},
-      {reference, counter, sequential, all, "sequential-1", construct<SequentialReference>,
+      {reference, counter, sequential, square, "sequential-1", construct<SequentialReference>,
        "sequential-cold-1"},
       {reference, counter, random, plain, "random-plain-1", construct<RandomReference>},
-      {reference, counter, random, general, "general-plain-1", construct<RandomReference>},
+      {reference, counter, random, not_plain, "general-plain-1", construct<RandomReference>},
       {reference, lcg16807, sequential, plain, "lcg16807-1", construct<LcgReference>},
       {reference, lcg16807, random, plain, "lcg16807-1", construct<LcgReference>},
-      {reference, lcg16807, sequential, general, "general-lcg-1", construct<LcgReference>},
-      {reference, lcg16807, random, general, "general-lcg-1", construct<LcgReference>},
+      {reference, lcg16807, sequential, not_plain, "general-lcg-1", construct<LcgReference>},
+      {reference, lcg16807, random, not_plain, "general-lcg-1", construct<LcgReference>},
+      {fast, counter, sequential, few_neighbours, "any-sequential-1", construct<GeneralKernel>},
+      {fast, counter, random, few_neighbours, "any-random-1", construct<GeneralKernel>},
+      {general, counter, sequential, few_neighbours, "any-sequential-1", construct<GeneralKernel>},
+      {general, counter, random, few_neighbours, "any-random-1", construct<GeneralKernel>},
+      {reference, counter, sequential, all, "any-sequential-1",
+       construct<ReferenceKernel<SequentialSource, AnyUpdate>>},
+      {reference, counter, random, all, "any-random-1",
+       construct<ReferenceKernel<RandomSource, AnyUpdate>>},
+      {reference, lcg16807, sequential, all, "any-lcg-1",
+       construct<ReferenceKernel<LcgSource, AnyUpdate>>},
   });
 }();
 
@@ -79,18 +99,18 @@ bool has_free_site(const Layout& layout) {
   return states.empty() && pinned.empty();
 }
 
-const KernelEntry* find_kernel(Order order, KernelKind kind, Generator generator,
+const KernelEntry* find_kernel(const Parameters& model, KernelKind kind, Generator generator,
                                const Layout& layout) {
   const auto* const found = std::ranges::find_if(kKernels, [&](const KernelEntry& entry) {
-    return entry.kind == kind && entry.generator == generator && entry.order == order &&
-           includes(entry.lattices, layout);
+    return entry.kind == kind && entry.generator == generator && entry.order == model.order &&
+           includes(entry.models, model, layout);
   });
   return found == kKernels.end() ? nullptr : found;
 }
 
 /// Names the first of the generator, the order and the lattice that the kind does not support.
-std::string reason_for_refusal(Order order, KernelKind kind, Generator generator) {
-  constexpr std::array<std::string_view, 3> kKindNames{"fast", "reference", "dense"};
+std::string reason_for_refusal(const Parameters& model, KernelKind kind, Generator generator) {
+  constexpr std::array<std::string_view, 4> kKindNames{"fast", "reference", "dense", "general"};
   const std::string kernel =
       "the " + std::string(kKindNames.at(static_cast<std::size_t>(kind))) + " kernel ";
   bool has_generator = false;
@@ -98,35 +118,42 @@ std::string reason_for_refusal(Order order, KernelKind kind, Generator generator
   for (const KernelEntry& entry : kKernels) {
     if (entry.kind != kind || entry.generator != generator) continue;
     has_generator = true;
-    has_order = has_order || entry.order == order;
+    has_order = has_order || entry.order == model.order;
   }
   if (!has_generator) return kernel + "cannot use rng lcg16807; choose the reference kernel";
   if (!has_order) {
     return kernel + "sweeps in sequential order only; for random order choose kernel fast";
+  }
+  if (kind == KernelKind::reference) return kernel + "has no rng lcg16807 here; choose rng counter";
+  if (kind != KernelKind::dense) {
+    return kernel + "allows at most six neighbours for a site; choose kernel reference";
+  }
+  if (!is_regular_square(model) || field_varies(model)) {
+    return kernel + "needs an L x L square lattice and a constant field; choose kernel fast";
   }
   return kernel + "cannot have open boundaries, vacancies or pinned sites; choose kernel fast";
 }
 
 }  // namespace
 
-std::optional<std::string> why_unsupported(Order order, KernelKind kind, Generator generator,
+std::optional<std::string> why_unsupported(const Parameters& model, KernelKind kind, Generator generator,
                                            const Layout& layout) {
   if (!has_free_site(layout)) return "every site is pinned or vacant; leave at least one site free";
-  if (find_kernel(order, kind, generator, layout) != nullptr) return std::nullopt;
-  return reason_for_refusal(order, kind, generator);
+  if (find_kernel(model, kind, generator, layout) != nullptr) return std::nullopt;
+  return reason_for_refusal(model, kind, generator);
 }
 
 std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator,
                                     const Layout& layout) {
-  if (const auto reason = why_unsupported(model.order, kind, generator, layout)) {
+  if (const auto reason = why_unsupported(model, kind, generator, layout)) {
     throw std::invalid_argument(*reason);
   }
-  return find_kernel(model.order, kind, generator, layout)->make(model, layout);
+  return find_kernel(model, kind, generator, layout)->make(model, layout);
 }
 
 std::string_view stream_name(const Parameters& model, KernelKind kind, Generator generator,
                              const Layout& layout) {
-  const KernelEntry* const entry = find_kernel(model.order, kind, generator, layout);
+  const KernelEntry* const entry = find_kernel(model, kind, generator, layout);
   if (entry == nullptr) return {};
   return entry->cold_stream.empty() || !UpdateTable::has_rare_marks(model) ? entry->stream
                                                                            : entry->cold_stream;

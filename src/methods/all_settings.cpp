@@ -8,6 +8,7 @@
 
 #include "methods/registry.hpp"
 #include "points/refuse.hpp"
+#include "methods/check_model.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -75,23 +76,6 @@ bool has_usual_value(const Setting& setting, const Point& point) {
   Point usual = point;
   setting.if_missing(usual);
   return usual == point;
-}
-
-void check_layout(const RunSettings& settings) {
-  for (const Grid& grid : {settings.layout.lattice, settings.layout.pinned}) {
-    if (grid.empty()) continue;
-    if (std::ssize(grid.cells()) != site_count(settings.model)) {
-      refuse(
-          "size is {0}, but the lattice or pinned file is {1} x {1}, and that sets the size; leave "
-          "out size, or use a file of {0} x {0}",
-          settings.model.size, std::sqrt(grid.cells().size()));
-    }
-    if (settings.start == Start::disordered) {
-      refuse(
-          "start disordered draws every site at random, so it cannot use lattice or pinned; leave "
-          "those out, or leave out start");
-    }
-  }
 }
 
 }  // namespace
@@ -174,7 +158,7 @@ Seed stream_seed(Seed seed, const RunSettings& settings) {
   const Point point{settings};
   std::string text;
   for (const Setting& setting : all_settings()) {
-    if (setting.changes_streams && !setting.is_default_in(point)) {
+    if (setting.changes_streams && !has_usual_value(setting, point)) {
       text += fmt::format("{}={};", setting.column, value_text(setting.access.get(point)));
     }
   }
@@ -185,13 +169,15 @@ Seed stream_seed(Seed seed, const RunSettings& settings) {
 std::string describe(const Point& point, bool all_digits) {
   const RunSettings& settings = point.settings;
   constexpr std::size_t kLongestValue = 10;
-  static const std::set<std::string_view> always_shown{"q", "size", "temperature", "field", "rule"};
+  static const std::set<std::string_view> always_shown{"q", "size", "shape", "temperature", "coupling", "field", "rule"};
   const Parameters& model = settings.model;
   const auto real = [all_digits](double value) {
     return all_digits ? fmt::to_string(value) : fmt::format("{:g}", value);
   };
-  std::string text = fmt::format("q={} L={} T/Tc={} h={} {}", model.q, model.size,
-                                 real(model.temperature), real(model.field), name_of(model.rule));
+  const std::string heat = has_known_transition(model) ? "T/Tc=" + real(model.temperature)
+                                                       : "K=" + real(bond_energy(model) / 2);
+  std::string text = fmt::format("q={} L={} {} h={} {}", model.q, size_text(model), heat,
+                                 real(model.field), name_of(model.rule));
   if (!point.label.empty()) text += ' ' + point.label;
   for (const Setting& setting : all_settings()) {
     if (!point.label.empty() && std::holds_alternative<SiteValues>(setting.domain)) continue;
@@ -201,8 +187,9 @@ std::string describe(const Point& point, bool all_digits) {
     }
     const std::string value = value_text(setting.access.get(point));
     if (users_of(setting).empty() && std::holds_alternative<Word>(setting.domain)) {
-      text += ' ' + value;
-    } else if (value.size() <= kLongestValue || std::holds_alternative<Share>(setting.domain)) {
+      // "square" alone could be the geometry or the waveform.
+      text += ' ' + value + (value == "square" ? " wave" : "");
+    } else if (value.size() <= kLongestValue || (setting.scans && !std::holds_alternative<SiteValues>(setting.domain)) || std::holds_alternative<Share>(setting.domain)) {
       text += fmt::format(" {}={}", setting.column, value);
     } else {
       text += fmt::format(" {}={}...", setting.column, value.substr(0, kLongestValue - 4));
@@ -217,11 +204,12 @@ void check_point(const Point& point) {
     refuse("Ising units need q = 2, and q is {}; use temperature and fields instead",
            settings.model.q);
   }
-  check_layout(settings);
-  if (const auto reason = why_unsupported(settings.model.order, settings.kernel, settings.generator,
+  check_model(settings);
+  if (const auto reason = why_unsupported(settings.model, settings.kernel, settings.generator,
                                           settings.layout)) {
     refuse("{}", *reason);
   }
+  check_support(method_of(settings), settings);
   method_of(settings).check(settings);
 }
 

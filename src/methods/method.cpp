@@ -41,11 +41,12 @@ std::string kernel_stream(const RunSettings& settings) {
 
 double one_lattice_bytes(const RunSettings& settings) {
   // The lattice, the kernel's bit maps, and a second copy while a checkpoint is loaded.
-  constexpr double kBytesPerSite = 2.25;
+  // The general kernel has two more bytes for each site, and finding clusters takes five.
+  const bool is_general = !is_regular_square(settings.model) || field_varies(settings.model);
+  const double bytes = is_general ? 9.25 : 2.25;
   // Lattice files add lists of the sites that are not free, and of their neighbours.
-  const Layout& layout = settings.layout;
-  const double tables = layout.lattice.empty() && layout.pinned.empty() ? 0 : 7;
-  return (kBytesPerSite + tables) * static_cast<double>(site_count(settings.model));
+  const double tables = settings.layout.is_uniform() ? 0 : 7;
+  return (bytes + tables) * static_cast<double>(site_count(settings.model));
 }
 
 std::string too_low(std::string_view key, std::string_view before, std::int64_t now,
@@ -55,11 +56,14 @@ std::string too_low(std::string_view key, std::string_view before, std::int64_t 
 }
 
 std::string larger_size(const RunSettings& settings) {
-  return fmt::format("--size {}", std::min(2 * settings.model.size, kMaxSize));
+  // In three dimensions, half as much again already gives over three times the sites.
+  Sides sides = sides_of(settings.model);
+  for (int& side : sides) side = std::min(sides.size() == 2 ? 2 * side : side + side / 2, kMaxSize);
+  return "--size " + size_text(with_sides(settings.model, sides));
 }
 
 Advice use_larger_lattice(std::string problem, const RunSettings& settings) {
-  if (settings.layout.lattice.empty() && settings.layout.pinned.empty()) {
+  if (!settings.layout.has_grids()) {
     return {std::move(problem) + " Use a larger size.", {larger_size(settings)}};
   }
   return {std::move(problem) + " Start another campaign with a lattice file that has more room."};

@@ -29,6 +29,13 @@ struct Outlook {
   double replica_length = 1;  ///< the work of a replica, in trial runs
 };
 
+/// The kinds of model that a method must be written for. The others refuse them.
+struct Support {
+  bool varying_field = false;
+  /// Its estimate() allows for replicas with different lattices. Its sampler still sees only one.
+  bool drawn_vacancies = false;
+};
+
 /// Everything that the program knows about one way of measuring. The layers above this one use only
 /// this interface, and never ask which method they have.
 class Method {
@@ -41,6 +48,7 @@ class Method {
   [[nodiscard]] virtual std::string_view summary() const = 0;
   /// The settings that it has in addition to common_settings(). Methods may share a row.
   [[nodiscard]] virtual std::vector<Setting> settings() const = 0;
+  [[nodiscard]] virtual Support supports() const { return {}; }
   /// Throws InputError, with the reason and the remedy, if the method cannot run with the settings.
   virtual void check(const RunSettings& settings) const = 0;
 
@@ -61,6 +69,8 @@ class Method {
   [[nodiscard]] virtual Estimate estimate(const PointRecord& record, std::int64_t runs) const = 0;
   /// Whether its runs start from a given seed droplet, and follow it until the lattice decays.
   [[nodiscard]] virtual bool starts_from_seed() const { return false; }
+  /// The precision of a point whose user gave neither that nor replicas; 0 for a fixed number.
+  [[nodiscard]] virtual double default_precision() const { return 0; }
   /// The runs with which a point with a precision begins.
   [[nodiscard]] virtual std::int64_t first_runs() const { return kFewestRuns; }
   /// The fewest runs whose standard error can be trusted, which by default are the first. A point
@@ -113,6 +123,7 @@ class Chooser : public Method {
  public:
   /// The methods that may give a mean, best first, given Extras::result of the probe.
   [[nodiscard]] virtual std::vector<std::string> ranking(ByteView probe) const = 0;
+  [[nodiscard]] double default_precision() const final { return kDefaultPrecision; }
   /// The chosen method raises this to its own number.
   [[nodiscard]] std::int64_t first_runs() const final { return 1; }
 
@@ -150,7 +161,7 @@ double one_lattice_bytes(const RunSettings& settings);
 std::string too_low(std::string_view key, std::string_view before, std::int64_t now,
                     std::int64_t least);
 
-/// The option that doubles the size, for Advice::changes.
+/// The option for a larger lattice, for Advice::changes.
 std::string larger_size(const RunSettings& settings);
 /// The advice for a `problem` that a larger lattice solves. It offers larger_size() unless a
 /// lattice file sets the size.

@@ -14,6 +14,7 @@ const Method& auto_method();
 const Method& committor_method();
 const Method& free_energy_method();
 const Method& large_lattice_method();
+const Method& hysteresis_method();
 
 namespace {
 
@@ -21,7 +22,7 @@ std::vector<const Method*>& registered_methods() {
   static std::vector<const Method*> list{
       &direct_method(),    &ffs_method(),         &auto_method(),
       &growth_method(),    &ensemble_method(),    &fastest_method(),
-      &committor_method(), &free_energy_method(), &large_lattice_method(),
+      &committor_method(), &free_energy_method(), &large_lattice_method(), &hysteresis_method(),
   };
   return list;
 }

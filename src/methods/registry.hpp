@@ -22,9 +22,9 @@ inline const Chooser* chooser_named(std::string_view name) {
   return dynamic_cast<const Chooser*>(&method_named(name));
 }
 
-inline std::unique_ptr<Sampler> make_sampler(const RunSettings& settings) {
-  return method_of(settings).make_sampler(settings);
-}
+/// The sampler of the settings' method. Where each replica draws its vacancies, it makes each run
+/// on that replica's lattice.
+std::unique_ptr<Sampler> make_sampler(const RunSettings& settings);
 
 /// Adds a method that is defined outside the library. Call it before anything reads a setting.
 void register_method(const Method& method);

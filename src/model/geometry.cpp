@@ -1,7 +1,9 @@
 #include "model/geometry.hpp"
+#include "model/generators.hpp"
 
 #include <algorithm>
 #include <utility>
+#include <cmath>
 
 namespace pottsnuc {
 namespace {
@@ -12,11 +14,15 @@ bool has_vacancy(const Grid& lattice) {
 
 }  // namespace
 
-Grid::Grid(std::vector<std::uint8_t> cells) {
+Grid::Grid(std::vector<std::uint8_t> cells, Sides sides) {
   if (cells.empty()) return;
-  // The 64-bit FNV-1a hash.
+  const Sides square(2, static_cast<int>(std::lround(std::sqrt(cells.size()))));
+  sides_ = sides.empty() ? square : std::move(sides);
+  // The 64-bit FNV-1a hash. Stored campaigns name a square grid by that of its cells alone.
   digest_ = 0xcbf29ce484222325U;
-  for (const std::uint8_t cell : cells) digest_ = (digest_ ^ cell) * 0x100000001b3U;
+  const auto add = [this](std::uint64_t value) { digest_ = (digest_ ^ value) * 0x100000001b3U; };
+  std::ranges::for_each(cells, add);
+  if (sides_ != square) std::ranges::for_each(sides_, add);
   cells_ = std::make_shared<const std::vector<std::uint8_t>>(std::move(cells));
 }
 
@@ -26,13 +32,39 @@ bool Grid::operator==(const Grid& other) const {
 }
 
 bool Layout::is_plain() const {
-  return boundary == Boundary::helical && !has_vacancy(lattice) &&
+  return boundary == Boundary::helical && vacancies == 0 && !has_vacancy(lattice) &&
          std::ranges::all_of(pinned.cells(), [](std::uint8_t cell) { return cell == 0; });
 }
 
+Layout sample_of(const Parameters& model, Layout layout, StreamKey key) {
+  const double share = std::exchange(layout.vacancies, 0);
+  if (share == 0) return layout;
+  const Geometry whole(model, layout);
+  std::vector<State> states = whole.initial_lattice();
+  SplitMix random(derive_key(key, Purpose::vacancies).low);
+  // Each site is taken with the probability that leaves all sets of this size equally likely.
+  std::int64_t sites_left = whole.free_count();
+  std::int64_t wanted = std::llround(share * static_cast<double>(sites_left));
+  for (std::int64_t site = 0; wanted > 0; ++site) {
+    if (!whole.is_free(site) || uniform_below(random(), sites_left--) >= wanted) continue;
+    states[site] = kVacancy;
+    --wanted;
+  }
+  layout.lattice = Grid(std::move(states), sides_of(model));
+  return layout;
+}
+
 Geometry::Geometry(const Parameters& model, Layout layout)
-    : size_(model.size), metastable_state_(initial_state(model)), layout_(std::move(layout)) {
-  if (layout_.lattice.empty() && layout_.pinned.empty()) return;
+    : model_(model),
+      type_(&lattice_type(model)),
+      extent_(extent_of(model)),
+      site_count_(pottsnuc::site_count(model)),
+      metastable_state_(initial_state(model)),
+      layout_(sample_of(model, std::move(layout), {})) {
+  if (boundary() == Boundary::helical && !is_regular_square()) {
+    layout_.boundary = Boundary::periodic;
+  }
+  if (!layout_.has_grids()) return;
   for (std::int64_t site = 0; site < site_count(); ++site) {
     if (!is_free(site)) fixed_sites_.push_back(static_cast<std::uint32_t>(site));
   }
@@ -58,8 +90,18 @@ std::vector<std::int64_t> Geometry::exposed_sites() const {
     if (layout_.lattice.empty() || layout_.lattice.cells()[fixed] == metastable_state_) continue;
     for (const std::int64_t site : neighbours(fixed)) sites.push_back(site);
   }
-  for (std::int64_t k = 0; k < size_ && boundary() == Boundary::open; ++k) {
-    sites.insert(sites.end(), {k, site_count() - 1 - k, k * size_, k * size_ + size_ - 1});
+  const std::int64_t columns = extent_[2];
+  const auto is_at_edge = [&](std::int64_t site) {
+    const Neighbours around = neighbours(site);
+    return std::ranges::find(around, kNoSite) != around.end();
+  };
+  for (std::int64_t row = 0; row < site_count() && boundary() == Boundary::open; row += columns) {
+    const auto [layer, index, first] = coordinates(row);
+    const bool is_outer = index == 0 || index == extent_[1] - 1 ||
+                          (extent_[0] > 1 && (layer == 0 || layer == extent_[0] - 1));
+    for (std::int64_t site = row; site < row + columns; site += is_outer ? 1 : columns - 1) {
+      if (is_at_edge(site)) sites.push_back(site);
+    }
   }
   std::ranges::sort(sites);
   sites.erase(std::unique(sites.begin(), sites.end()), sites.end());
@@ -67,21 +109,33 @@ std::vector<std::int64_t> Geometry::exposed_sites() const {
   return sites;
 }
 
-std::array<std::int64_t, 4> Geometry::general_neighbours(std::int64_t site) const {
-  std::array<std::int64_t, 4> sites = helical_neighbours(site, size_);
-  if (boundary() != Boundary::helical) {
-    auto& [right, left, up, down] = sites;
-    const bool open = boundary() == Boundary::open;
-    const std::int64_t column = site % size_;
-    if (column == size_ - 1) right = open ? kNoSite : site - column;
-    if (column == 0) left = open ? kNoSite : site + size_ - 1;
-    if (open && site < size_) up = kNoSite;
-    if (open && site >= site_count() - size_) down = kNoSite;
+Coordinates Geometry::coordinates(std::int64_t site) const {
+  const int row = static_cast<int>(site) / extent_[2];
+  return {row / extent_[1], row % extent_[1], static_cast<int>(site) % extent_[2]};
+}
+
+Neighbours Geometry::neighbours(std::int64_t site) const {
+  Neighbours found;
+  const auto add = [&](std::int64_t other) {
+    found.push_back(other == kNoSite || is_vacancy(other) ? kNoSite : other);
+  };
+  if (boundary() == Boundary::helical) {
+    std::ranges::for_each(helical_neighbours(site, size()), add);
+    return found;
   }
-  for (std::int64_t& neighbour : sites) {
-    if (neighbour != kNoSite && is_vacancy(neighbour)) neighbour = kNoSite;
+  const Coordinates place = coordinates(site);
+  const bool is_odd = type_->alternates() && (place[0] + place[1] + place[2]) % 2 == 1;
+  for (Coordinates to : is_odd ? type_->odd_steps : type_->steps) {
+    bool wraps = false;
+    for (std::size_t axis = 0; axis < to.size(); ++axis) {
+      to[axis] += place[axis];
+      if (0 <= to[axis] && to[axis] < extent_[axis]) continue;
+      to[axis] += to[axis] < 0 ? extent_[axis] : -extent_[axis];
+      wraps = true;
+    }
+    add(wraps && boundary() == Boundary::open ? kNoSite : site_at(to));
   }
-  return sites;
+  return found;
 }
 
 std::vector<std::uint32_t> Geometry::free_sites() const {

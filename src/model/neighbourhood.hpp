@@ -32,7 +32,7 @@ struct Neighbourhood {
   }
 
   static Neighbourhood at(const State* lattice, std::int64_t site, const Geometry& geometry) {
-    const auto [right, left, up, down] = geometry.neighbours(site);
+    const auto [right, left, up, down] = geometry.square_neighbours(site);
     const auto state = [&](std::int64_t at) { return at == kNoSite ? kVacancy : lattice[at]; };
     return of(lattice[site], state(right), state(left), state(up), state(down));
   }

@@ -35,6 +35,8 @@ enum class Purpose : std::uint8_t {
   attachment = 13,
   continuation = 14,
   large_lattice = 20,
+  vacancies = 21,
+  hysteresis = 22,
 };
 
 /// The stream of one run. Rank, timing and a point's place in a list play no part.
@@ -53,6 +55,7 @@ enum class KernelStream : std::uint8_t {
   random_skip = 4,
   dense = 5,
   multispin = 7,
+  random_general = 8,
 };
 
 inline StreamKey kernel_seeds(StreamKey key, KernelStream stream) {

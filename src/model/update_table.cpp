@@ -127,7 +127,7 @@ double rate_on(const Parameters& model, const Geometry& geometry) {
                                                      : given[site];
   };
   for (const std::int64_t site : geometry.exposed_sites()) {
-    const auto [right, left, up, down] = geometry.neighbours(site);
+    const auto [right, left, up, down] = geometry.square_neighbours(site);
     const double exposed =
         leaving(Neighbourhood::of(initial, state(right), state(left), state(up), state(down)),
                 model.q, rules);

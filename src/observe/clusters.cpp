@@ -22,9 +22,11 @@ SparseLattice Clusters::segments_of(std::int32_t cluster) const {
 }
 
 ClusterFinder::ClusterFinder(const Geometry& geometry)
-    : boundary_({.size = static_cast<int>(geometry.size())}, {geometry.boundary(), {}, {}}),
-      rows_continue_(boundary_.neighbours(geometry.size() - 1).front() == geometry.size()),
-      bottom_(boundary_.neighbours(geometry.site_count() - geometry.size()).back()) {}
+    : boundary_(geometry.uniform()),
+      rows_continue_(geometry.boundary() == Boundary::helical),
+      bottom_(geometry.is_regular_square()
+                  ? boundary_.square_neighbours(geometry.site_count() - geometry.size()).back()
+                  : kNoSite) {}
 
 const Clusters& ClusterFinder::find(const SparseLattice& sites) {
   constexpr std::int32_t kUnlisted = -1;
@@ -63,6 +65,34 @@ std::span<const Segment> ClusterFinder::join_all(const SparseLattice& sites) {
     has_cut |= segments[index].length == Segment::kLongest;
   }
 
+  if (boundary_.is_regular_square()) {
+    join_on_square(segments, has_cut);
+  } else {
+    join_by_sites(segments);
+  }
+  return segments;
+}
+
+void ClusterFinder::join_by_sites(std::span<const Segment> segments) {
+  if (!offsets_) {
+    offsets_.emplace(boundary_);
+    segment_at_.assign(boundary_.site_count() + 1, -1);
+  }
+  // Each bond is seen from its later site, when the earlier one has been entered.
+  for (std::int32_t index = 0; index < std::ssize(segments); ++index) {
+    const Segment segment = segments[index];
+    for (auto site = static_cast<std::int32_t>(segment.start); site < segment.end(); ++site) {
+      for (int k = 0; k < offsets_->count(); ++k) {
+        const std::int32_t other = segment_at_[offsets_->neighbour(site, k)];
+        if (other >= 0 && segments[other].state == segment.state) join(other, index);
+      }
+    }
+    std::fill_n(&segment_at_[segment.start], segment.length, index);
+  }
+  for (const Segment& segment : segments) std::fill_n(&segment_at_[segment.start], segment.length, -1);
+}
+
+void ClusterFinder::join_on_square(std::span<const Segment> segments, bool has_cut) {
   // Horizontal bonds lie within a segment, unless it was cut for its length or ends at an edge.
   if (has_cut) join_shifted(segments, 1);
   if (rows_continue_ && segments.back().end() == boundary_.site_count()) {
@@ -76,11 +106,10 @@ std::span<const Segment> ClusterFinder::join_all(const SparseLattice& sites) {
   if (bottom_ != kNoSite && segments.front().start < segments.back().end() + wrap) {
     join_shifted(segments, wrap);
   }
-  return segments;
 }
 
 std::span<const Segment> ClusterFinder::split_at_row_ends(const SparseLattice& sites) {
-  const std::int64_t size = boundary_.size();
+  const std::int64_t size = boundary_.extent()[2];
   split_.clear();
   row_ends_.clear();
   std::int64_t row_end = size;
@@ -121,7 +150,7 @@ void ClusterFinder::join_shifted(std::span<const Segment> segments, std::int64_t
 
 /// A bond across the right edge leads to the first site of a row, where a segment must begin.
 void ClusterFinder::join_across_right_edge(std::span<const Segment> segments, std::int32_t index) {
-  const std::int64_t right = boundary_.neighbours(segments[index].end() - 1).front();
+  const std::int64_t right = boundary_.square_neighbours(segments[index].end() - 1).front();
   const auto other = std::ranges::lower_bound(segments, right, {}, &Segment::start);
   if (other != segments.end() && other->start == right && other->state == segments[index].state) {
     join(index, static_cast<std::int32_t>(other - segments.begin()));

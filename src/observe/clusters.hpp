@@ -8,6 +8,7 @@
 
 #include "kernel/sparse_lattice.hpp"
 #include "model/geometry.hpp"
+#include "model/neighbour_offsets.hpp"
 
 namespace pottsnuc {
 
@@ -47,6 +48,9 @@ class ClusterFinder {
   /// Joins all segments that touch, and returns the segments to which `links_` refers.
   std::span<const Segment> join_all(const SparseLattice& sites);
   std::span<const Segment> split_at_row_ends(const SparseLattice& sites);
+  /// On the square lattice, whole segments are compared. On the others, each site is looked at.
+  void join_on_square(std::span<const Segment> segments, bool has_cut);
+  void join_by_sites(std::span<const Segment> segments);
   void join_shifted(std::span<const Segment> segments, std::int64_t shift);
   void join_across_right_edge(std::span<const Segment> segments, std::int32_t index);
   void join(std::int32_t first, std::int32_t second);
@@ -59,6 +63,8 @@ class ClusterFinder {
   std::vector<std::int32_t> links_;
   SparseLattice split_;
   std::vector<std::int32_t> row_ends_;  ///< the segments of `split_` that end with their row
+  std::optional<NeighbourOffsets> offsets_;  ///< for join_by_sites(), made at first use
+  std::vector<std::int32_t> segment_at_;     ///< for each site; -1 between calls
   Clusters found_;
 };
 

@@ -53,10 +53,10 @@ std::int64_t like_bonds(std::span<const State> lattice, const Geometry& geometry
   const auto like = [&](std::int64_t site, std::int64_t other) {
     return other != kNoSite && first[site] == first[other] ? 1 : 0;
   };
-  const auto right_of = [&](std::int64_t site) { return geometry.neighbours(site).front(); };
+  const auto right_of = [&](std::int64_t site) { return geometry.square_neighbours(site).front(); };
 
   std::int64_t count = equal_pairs(first, first + size, last_row);
-  const std::int64_t below = geometry.neighbours(last_row).back();
+  const std::int64_t below = geometry.square_neighbours(last_row).back();
   if (below != kNoSite) count += equal_pairs(first + last_row, first + below, size);
 
   // Each site is first compared with the next one. Where rows do not continue into one another,
@@ -81,7 +81,7 @@ OrderedSites::OrderedSites(const Geometry& geometry)
       states_(sites_ + 2 * size_),
       interior_(states_.size()) {
   for (std::int64_t site = 0; site < sites_; ++site) {
-    std::array<std::int64_t, 4> around = geometry.neighbours(site);
+    std::array<std::int64_t, 4> around = geometry.square_neighbours(site);
     if (around == helical_neighbours(site, size_)) continue;
     std::ranges::replace(around, kNoSite, site);
     edge_sites_.push_back({site, around});

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <array>
+#include <charconv>
 
 #include "points/input_error.hpp"
 #include "points/limits.hpp"
@@ -15,11 +17,118 @@ std::function<void(Point&)> required(const char* message) {
   return [message](Point&) { throw InputError(message); };
 }
 
+/// Throws InputError if the geometry has another number of sides. `source` says what gave them.
+void set_sides(Parameters& model, const Sides& sides, const std::string& source,
+               const char* other_remedy) {
+  const LatticeType& type = lattice_type(model);
+  if (sides.size() > 1 && std::ssize(sides) != type.dimensions) {
+    throw InputError(source + " is " + sides_text(sides) + ", but geometry " +
+                     std::string(type.name) + " has " + std::to_string(type.dimensions) +
+                     " dimensions; " +
+                     (type.dimensions == 2 ? "add --geometry cubic" : "change the geometry") +
+                     ", or " + other_remedy);
+  }
+  model = with_sides(model, sides);
+}
+
 void default_size(Point& point) {
   const Layout& layout = point.settings.layout;
-  const std::size_t sites = std::max(layout.lattice.cells().size(), layout.pinned.cells().size());
-  if (sites == 0) throw InputError("size is missing; give the side L, like --size 31 or size = 31");
-  point.settings.model.size = static_cast<int>(std::lround(std::sqrt(sites)));
+  if (!layout.has_grids()) {
+    throw InputError("size is missing; give the side L, like --size 31 or size = 31");
+  }
+  const Sides& sides = (layout.lattice.empty() ? layout.pinned : layout.lattice).sides();
+  set_sides(point.settings.model, sides, "the lattice or pinned file",
+            sides.size() > 2 ? "save one frame or channel of the array"
+                             : "save a three-dimensional array with np.save");
+}
+
+Access typed_size() {
+  return {[](const Point& point) -> Value {
+            const Parameters& model = point.settings.model;
+            return has_equal_sides(model) ? Value(std::int64_t{model.size}) : size_text(model);
+          },
+          [](Point& point, const Value& value) {
+            set_sides(point.settings.model, sides_in_value(value), "size", "give one side");
+          }};
+}
+
+Access stored_shape() {
+  return {[](const Point& point) -> Value { return sides_text(sides_of(point.settings.model)); },
+          [](Point& point, const Value& value) {
+            const Sides sides = sides_in_value(value);
+            if (std::ssize(sides) != lattice_type(point.settings.model).dimensions) {
+              throw DecodeError("the shape of a point does not fit its geometry");
+            }
+            point.settings.model = with_sides(point.settings.model, sides);
+          }};
+}
+
+Word geometry_names() {
+  Word word;
+  for (const LatticeType& type : lattice_types()) word.names.push_back(type.name);
+  return word;
+}
+
+Access geometry_by_name() {
+  return {[](const Point& point) -> Value {
+            return std::string(lattice_type(point.settings.model).name);
+          },
+          [](Point& point, const Value& value) {
+            const auto types = lattice_types();
+            point.settings.model.geometry = static_cast<LatticeKind>(
+                std::ranges::find(types, std::get<std::string>(value), &LatticeType::name) -
+                types.begin());
+          }};
+}
+
+void default_boundary(Point& point) {
+  point.settings.layout.boundary =
+      is_regular_square(point.settings.model) ? Boundary::helical : Boundary::periodic;
+}
+
+std::string why_no_temperature(const Point& point) {
+  const Parameters& model = point.settings.model;
+  if (has_known_transition(model)) return "";
+  return "temperatures are in units of Tc, which is not known at q = " + std::to_string(model.q) +
+         " on the " + std::string(lattice_type(model).name) +
+         " lattice; give the coupling K instead, like --coupling 0.55";
+}
+
+void default_temperature(Point& point) {
+  if (const std::string reason = why_no_temperature(point); !reason.empty()) {
+    throw InputError(reason);
+  }
+}
+
+/// The model holds T/Tc. With K rounded to 15 digits, each gives the other back exactly.
+double to_15_digits(double value) {
+  std::array<char, 32> text{};
+  const auto written =
+      std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, 15);
+  std::from_chars(text.data(), written.ptr, value);
+  return value;
+}
+
+Value coupling_of(const Point& point) { return to_15_digits(bond_energy(point.settings.model) / 2); }
+
+void set_coupling(Point& point, const Value& value) {
+  Parameters& model = point.settings.model;
+  model.temperature = critical_bond(model) / (2 * to_15_digits(std::get<double>(value)));
+}
+
+// A file has both T/Tc and K. The first is NaN where Tc is not known, and then the second counts.
+Access stored_temperature() {
+  return {[](const Point& point) -> Value {
+            const Parameters& model = point.settings.model;
+            return has_known_transition(model) ? model.temperature : double{NAN};
+          },
+          member(&Parameters::temperature).set};
+}
+
+Access stored_coupling() {
+  return {coupling_of, [](Point& point, const Value& value) {
+            if (std::isnan(point.settings.model.temperature)) set_coupling(point, value);
+          }};
 }
 
 void default_field(Point& point) {
@@ -31,7 +140,7 @@ void default_field(Point& point) {
 void default_kernel(Point& point) {
   RunSettings& settings = point.settings;
   const auto is_supported = [&](KernelKind kind) {
-    return !why_unsupported(settings.model.order, kind, settings.generator, settings.layout);
+    return !why_unsupported(settings.model, kind, settings.generator, settings.layout);
   };
   // Most sites of a disordered lattice change in every sweep, so there is nothing to skip.
   if (settings.start == Start::disordered && is_supported(KernelKind::dense)) {
@@ -69,14 +178,14 @@ Access in_ising_units(double (*get)(const IsingUnits&), void (*set)(Parameters&,
 Access ising_temperature() {
   return in_ising_units([](const IsingUnits& ising) { return ising.temperature; },
                         [](Parameters& model, double temperature) {
-                          model.temperature = temperature / IsingUnits::kCriticalTemperature;
+                          model.temperature = temperature / IsingUnits::critical_temperature(model);
                         });
 }
 
 Access ising_beta() {
   return in_ising_units([](const IsingUnits& ising) { return 1 / ising.temperature; },
                         [](Parameters& model, double beta) {
-                          model.temperature = 1 / beta / IsingUnits::kCriticalTemperature;
+                          model.temperature = 1 / beta / IsingUnits::critical_temperature(model);
                         });
 }
 
@@ -98,19 +207,43 @@ std::vector<Setting> common_settings() {
        .access = member(&Parameters::q),
        .scans = true,
        .if_missing = required("q is missing; give the number of states, like --q 3 or q = 3")},
+      {.key = "geometry",
+       .help = "The lattice, or a list (default square)",
+       .domain = geometry_names(),
+       .access = geometry_by_name(),
+       .scans = true},
       {.key = "size",
-       .help =
-           "Side L of the lattice, 3 to 32768 (required, unless --lattice or --pinned gives it)",
-       .domain = Count{kMinSize, kMaxSize},
-       .access = member(&Parameters::size),
+       .column = "",
+       .help = "Side L of the lattice, or all its sides, such as 6x20x20 (required, unless "
+               "--lattice or --pinned gives it)",
+       .domain = SideLengths{},
+       .access = typed_size(),
        .scans = true,
        .resumable = true,
        .if_missing = default_size},
+      {.column = "size",
+       .domain = Count{kMinOpenSize, kMaxSize},
+       .access = member(&Parameters::size)},
+      {.column = "shape", .domain = SideLengths{}, .access = stored_shape()},
       {.key = "temperature",
+       .column = "",
        .help = "T/Tc, the temperature divided by the critical one (default 0.5)",
        .domain = Real{kMinTemperature, kMaxTemperature},
        .access = member(&Parameters::temperature),
-       .scans = true},
+       .scans = true,
+       .if_missing = default_temperature,
+       .why_refused = why_no_temperature},
+      {.key = "coupling",
+       .column = "",
+       .help = "The coupling K, instead of --temperature. For the Ising model K = J/kT",
+       .domain = Real{1e-5, 1e2},
+       .access = {coupling_of, set_coupling},
+       .scans = true,
+       .instead_of = "temperature"},
+      {.column = "temperature",
+       .domain = Real{kMinTemperature, kMaxTemperature, true},
+       .access = stored_temperature()},
+      {.column = "coupling", .domain = Real{1e-9, 1e9}, .access = stored_coupling()},
       // Rows are applied in order, and the other Ising rows must be able to override this one.
       {.key = "ising_units",
        .help = "Also show kT/J and H/J in tables; the other --ising options turn this on",
@@ -153,6 +286,16 @@ std::vector<Setting> common_settings() {
        .access = ising_field(),
        .scans = true,
        .instead_of = "fields"},
+      {.key = "waveform",
+       .help = "How the field varies, or a list (default constant). --fields gives its amplitude",
+       .domain = words_of<Waveform>(),
+       .access = member(&Parameters::waveform),
+       .scans = true},
+      {.key = "period",
+       .help = "The period of the waveform in sweeps, or the length of the ramp",
+       .domain = Count{1, kMaxSweeps, 0},
+       .access = member(&Parameters::period),
+       .scans = true},
       {.key = "precision",
        .help = "Add runs until the relative standard error is at most this, such as 3% or 0.03",
        .domain = Precision{},
@@ -177,23 +320,32 @@ std::vector<Setting> common_settings() {
        .access = member(&Parameters::order),
        .scans = true},
       {.key = "boundary",
-       .help = "Boundary conditions, or a list (default helical)",
+       .help = "Boundary conditions, or a list (default helical on an L x L square lattice, "
+ "and otherwise periodic)",
        .domain = words_of<Boundary>(),
        .access = member(&Layout::boundary),
        .scans = true,
-       .changes_streams = true},
+       .changes_streams = true,
+       .if_missing = default_boundary},
       {.key = "lattice",
-       .help = "The initial lattice, or a list: L x L states from 1, with 0 for a vacancy, as "
+       .help = "The initial lattice, or a list: an array of states from 1, with 0 for a vacancy, as "
                "text, CSV or .npy. At q = 2, Ising spins -1 and +1 are states 1 and 2",
        .domain = SiteValues{.offset = 1},
        .access = member(&Layout::lattice),
        .scans = true,
        .changes_streams = true},
       {.key = "pinned",
-       .help = "A file of L x L values, 0 or 1, or a list of files. A site marked 1 keeps its "
+       .help = "A file with 0 or 1 for each site, or a list of files. A site marked 1 keeps its "
                "initial state",
        .domain = SiteValues{},
        .access = member(&Layout::pinned),
+       .scans = true,
+       .changes_streams = true},
+      {.key = "vacancies",
+       .help = "The share of the sites that are vacant, such as 2%, or a list. Each replica draws "
+               "its own, and results are averages over them",
+       .domain = Percentage{},
+       .access = member(&Layout::vacancies),
        .scans = true,
        .changes_streams = true},
       {.key = "label",

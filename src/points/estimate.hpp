@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include <algorithm>
 
 namespace pottsnuc {
 
@@ -46,6 +47,10 @@ inline constexpr Quantity kWait{"wait"};    ///< the inverse of the lattice's st
 inline constexpr Quantity kRate{"rate", true, "rate per site"};
 inline constexpr Quantity kCriticalSize{"critical_size", true, "n*",
                                         "the number of sites in a critical droplet"};
+inline constexpr Quantity kSwitchingField{"switching_field", true, "h_sw",
+                                          "the mean of the field at the nucleation time"};
+inline constexpr Quantity kSwitchingSpread{"switching_spread", true, "D[h_sw]",
+                                           "the standard deviation of that field"};
 inline constexpr Quantity kGrowthShare{"growth_share", false};  ///< 1 − wait / ⟨t⟩
 /// The share of the runs that outlive the data.
 inline constexpr Quantity kExtrapolated{"extrapolated", false};
@@ -80,6 +85,10 @@ struct Estimate {
   std::int64_t runs_needed = 0;  ///< how many replicas in all may then suffice, if that is known
   /// Whether the method has measured the lattices in which a seed droplet dissolves, however rare.
   bool includes_dissolved_seeds = false;
+  /// Whether most of the error is a systematic one, so that a precision should add no more replicas.
+  bool is_limited_by_bias = false;
+  /// The largest relative error among other quantities that must reach a precision too.
+  double other_relative_error = 0;
   std::map<std::string_view, Measured> others{};
   std::vector<Note> notes{};
 
@@ -90,7 +99,9 @@ struct Estimate {
   void withhold(const std::vector<Quantity>& quantities, Advice reason);
   [[nodiscard]] bool withholds(const Quantity& quantity) const;
 
-  [[nodiscard]] double relative_error() const { return error / std::abs(mean); }
+  [[nodiscard]] double relative_error() const {
+    return std::max(error / std::abs(mean), other_relative_error);
+  }
 };
 
 /// The mean of a sample, its standard error, and the standard deviation.

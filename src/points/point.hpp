@@ -4,6 +4,7 @@
 #include <string>
 
 #include "sampling/settings.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc {
 
@@ -33,11 +34,11 @@ inline bool limit_exceeds(std::int64_t higher, std::int64_t lower) {
 
 /// kT/J and H/J of the Ising model E = −JΣss − HΣs that equals this Potts model with q = 2.
 struct IsingUnits {
-  /// Onsager's kTc/J = 2 / ln(1 + √2).
-  static constexpr double kCriticalTemperature = 2.269185314213022;
+  /// kTc/J on the model's geometry.
+  static double critical_temperature(const Parameters& model) { return 2 / critical_bond(model); }
 
   explicit IsingUnits(const Parameters& model)
-      : temperature(model.temperature * kCriticalTemperature),
+      : temperature(model.temperature * critical_temperature(model)),
         field(model.field * temperature / 2) {}
 
   double temperature;

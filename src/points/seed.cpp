@@ -102,7 +102,7 @@ bool dissolving_may_matter(const RunSettings& settings) {
   constexpr double kHarmlessEnergy = -10;
   const Geometry geometry = settings.geometry();
   if (geometry.seed_count() == 0) return false;
-  return geometry.free_count() < geometry.site_count() ||
+  return geometry.free_count() < geometry.site_count() || field_varies(settings.model) ||
          seed_energy(settings.model, geometry) > kHarmlessEnergy;
 }
 

@@ -34,6 +34,16 @@ std::string hash_text(const Grid& grid) {
 
 }  // namespace
 
+Sides sides_in_value(const Value& value) {
+  const std::string text = value_text(value) + 'x';
+  Sides sides;
+  for (const char* next = text.data(); next != text.data() + text.size(); ++next) {
+    next = std::from_chars(next, text.data() + text.size(), sides.emplace_back()).ptr;
+    if (*next != 'x' || sides.back() < kMinOpenSize || sides.back() > kMaxSize) return {};
+  }
+  return sides.size() <= 3 ? sides : Sides{};
+}
+
 bool Setting::accepts(const Value& value) const {
   const auto is_share = [&] { return 0 <= std::get<double>(value) && std::get<double>(value) < 1; };
   return std::visit(
@@ -43,12 +53,15 @@ bool Setting::accepts(const Value& value) const {
             return (count.low <= number && number <= count.high) || number == count.automatic;
           },
           [&](const Real& real) {
-            return real.low <= std::get<double>(value) && std::get<double>(value) <= real.high;
+            const double number = std::get<double>(value);
+            return std::isnan(number) ? real.may_be_unknown : real.low <= number && number <= real.high;
           },
           [&](const Reciprocal& real) {
             return std::abs(std::get<double>(value)) >= 1 / real.high;
           },
           [&](const Share&) { return is_share(); }, [&](const Precision&) { return is_share(); },
+          [&](const Percentage&) { return is_share(); },
+          [&](const SideLengths&) { return !sides_in_value(value).empty(); },
           [&](const Word& word) {
             return std::ranges::count(word.names, std::get<std::string>(value)) > 0;
           },
@@ -76,6 +89,10 @@ std::string describe(const Domain& domain) {
           [](const Word& word) { return "one of " + joined(word.names, ", ", std::identity{}); },
           [](const RisingCounts& counts) {
             return "a rising list of whole numbers from 1 to " + value_text(counts.high);
+          },
+          [](const SideLengths&) {
+            return "a whole number from 2 to " + std::to_string(kMaxSize) +
+                   ", or two or three of them such as 6x20x20";
           },
           [](const Flag&) { return std::string("yes or no"); },
           [](const SiteValues&) { return std::string("a value for each site"); },

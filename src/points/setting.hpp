@@ -26,6 +26,7 @@ struct Count {
 struct Real {
   double low = 0;
   double high = 0;
+  bool may_be_unknown = false;  ///< whether NaN is allowed too
 };
 /// A real number whose reciprocal is at most `high` in magnitude.
 struct Reciprocal {
@@ -35,6 +36,10 @@ struct Reciprocal {
 struct Share {};
 /// A share that can also be typed as a percentage, or as "none" for 0.
 struct Precision {};
+/// A share that can also be typed as a percentage.
+struct Percentage {};
+/// One side as a count, or all sides as a text such as "6x20x20".
+struct SideLengths {};
 struct Word {
   std::vector<std::string_view> names;
 };
@@ -51,7 +56,7 @@ struct SiteValues {
   std::uint8_t offset = 0;
 };
 
-using Domain = std::variant<Count, Real, Reciprocal, Share, Precision, Word, Flag, Text,
+using Domain = std::variant<Count, Real, Reciprocal, Share, Precision, Percentage, SideLengths, Word, Flag, Text,
                             RisingCounts, SiteValues>;
 
 template <Named Enum>
@@ -91,6 +96,8 @@ struct Setting {
   /// Called when the user does not give the key, if the default depends on other settings or if
   /// there is none. It throws InputError in the second case.
   std::function<void(Point&)> if_missing{};
+  /// Why the key cannot be given for a point, if it cannot.
+  std::function<std::string(const Point&)> why_refused{};
 
   [[nodiscard]] std::string_view name() const { return key.empty() ? column : key; }
   [[nodiscard]] Value default_value() const { return access.get(Point{}); }
@@ -106,6 +113,10 @@ std::string describe(const Domain& domain);
 /// A value as files store it and messages show it. Different values give different texts. A grid
 /// is given by its hash.
 std::string value_text(const Value& value);
+
+/// The sides in a value of SideLengths. They are empty unless there are one to three, and each is
+/// within the limits.
+Sides sides_in_value(const Value& value);
 
 /// The rows that apply to every method, in the order of --help. `method` is not among them.
 std::vector<Setting> common_settings();

@@ -46,9 +46,9 @@ std::int64_t fewest_direct_runs(const RunSettings& settings, double spread) {
   // Only many droplets give so narrow a distribution, and it is then nearly normal. From any start
   // but a uniform lattice, it can hide rare runs that get trapped.
   constexpr double kNarrow = 0.05;
-  const Layout& layout = settings.layout;
-  const bool is_uniform =
-      settings.start == Start::ordered && layout.lattice.empty() && layout.pinned.empty();
+  // In a varying field, rare runs can switch much earlier or a period later.
+  const bool is_uniform = settings.start == Start::ordered && settings.layout.is_uniform() &&
+                          !field_varies(settings.model);
   // Times that are all equal show only that whole sweeps are too coarse for the spread.
   return is_uniform && spread > 0 && spread < kNarrow ? kFirstDirectRuns : kFewestDirectRuns;
 }

@@ -44,7 +44,7 @@ struct RunsSoFar {
   std::int64_t censored = 0;
   std::int64_t fewest = 0;  ///< the method's minimum
   std::int64_t most = 0;
-  bool is_withheld = false;  ///< the runs give no mean, and not for want of more runs
+  bool is_withheld = false;  ///< more runs would give neither a mean nor a smaller error
   /// The relative standard error that the first n runs give, or NaN if they give none.
   std::function<double(std::int64_t)> relative_error;
 };

@@ -13,6 +13,7 @@
 #include "observe/clusters.hpp"
 #include "sampling/decay.hpp"
 #include "sampling/work_model.hpp"
+#include "model/ball.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -21,7 +22,8 @@ namespace {
 /// has the fastest.
 RunSettings test_lattice(const RunSettings& settings, int side) {
   const Parameters& model = settings.model;
-  return {.model = {model.q, side, model.temperature, model.field},
+  return {.model = {.q = model.q,
+ .size = side, .temperature = model.temperature, .field = model.field, .geometry = model.geometry},
           .kernel = settings.start == Start::disordered ? KernelKind::dense : KernelKind::fast,
           .start = settings.start};
 }
@@ -32,14 +34,14 @@ StreamKey test_key(std::uint32_t purpose, int trial) {
 
 State stable_state(const Parameters& model) { return model.field > 0 ? kFieldState : 0; }
 
-/// Calls `measure` once for each q, temperature, field and start.
+/// Calls `measure` once for each geometry, q, temperature, field and start.
 template <auto measure>
 auto cached(const RunSettings& settings) {
   static std::mutex mutex;
-  static std::map<std::tuple<int, double, double, Start>, decltype(measure(settings))> known;
+  static std::map<std::tuple<LatticeKind, int, double, double, Start>, decltype(measure(settings))> known;
   const std::scoped_lock lock(mutex);
   const Parameters& model = settings.model;
-  const std::tuple key{model.q, model.temperature, model.field, settings.start};
+  const std::tuple key{model.geometry, model.q, model.temperature, model.field, settings.start};
   auto found = known.find(key);
   if (found == known.end()) found = known.emplace(key, measure(settings)).first;
   return found->second;
@@ -49,7 +51,7 @@ auto cached(const RunSettings& settings) {
 struct Phases {
   double metastable = 0;
   double stable = 0;
-  double noise = 0;  ///< the standard deviation of `metastable`, times the lattice's side
+  double noise = 0;  ///< the standard deviation of `metastable`, times the root of the sites
   double drive = 0;  ///< the free energy in kT that a site gains by changing its phase
 };
 
@@ -76,7 +78,7 @@ Phases measure_phases(const RunSettings& settings) {
   constexpr double kQuartileRange = 1.35;  // of a normal distribution, in standard deviations
   std::ranges::sort(shares);
   phases.metastable = shares[kSamples / 2];
-  phases.noise = kSide * (shares[3 * kSamples / 4] - shares[kSamples / 4]) / kQuartileRange;
+  phases.noise = std::sqrt(sites_in(test.model, kSide)) * (shares[3 * kSamples / 4] - shares[kSamples / 4]) / kQuartileRange;
 
   // From disorder the phases are equal at Tc, and each like bond gains the rise of its energy.
   const Parameters& model = test.model;
@@ -89,23 +91,25 @@ Phases measure_phases(const RunSettings& settings) {
   return phases;
 }
 
-/// Discs of the stable phase, planted in the metastable one.
+/// Discs or balls of the stable phase, planted in the metastable one. A droplet's *width* is the side
+/// of a square or a cube with as many sites.
 class DiscTrials {
  public:
   explicit DiscTrials(const RunSettings& settings) : settings_(settings) {}
 
-  /// Whether a disc of width² sites gains 30% in width before it loses as much. There is no answer
+  /// Whether a droplet of this width gains 30% in width before it loses as much. There is no answer
   /// if the work runs out.
   std::optional<bool> grows(double width) {
-    constexpr double kWidest = 200;
+    constexpr double kMostSites = 40'000;
     constexpr double kMostWork = 3e8;
-    if (width > kWidest) return std::nullopt;
+    const double planted = sites_in(settings_.model, width);
+    if (planted > kMostSites) return std::nullopt;
     const RunSettings test = test_lattice(settings_, 8 * static_cast<int>(width / 4 + 2));
     if (!decay_ || decay_->geometry().size() != test.model.size) decay_.emplace(test);
-    plant(width, test.model);
+    plant(planted, test.model);
 
     const WorkModel costs(test);
-    const auto sites = static_cast<std::int64_t>(width * width);
+    const auto sites = static_cast<std::int64_t>(planted);
     const double limit = std::min(kMostWork, work_ + kMostWork / 8);
     ClusterFinder finder(decay_->geometry());
     while (true) {
@@ -115,24 +119,17 @@ class DiscTrials {
       decay_->advance(decay_->sweep() + sweeps, {});
       const auto size = static_cast<double>(
           finder.largest_size(decay_->droplet_sites(), decay_->droplet_state()));
-      const double gain = std::sqrt(size) - width;
+      const double gain = width_of(test.model, size) - width;
       if (std::abs(gain) > 0.3 * width + 0.25) return gain > 0;
     }
   }
 
  private:
-  void plant(double width, const Parameters& model) {
+  void plant(double sites, const Parameters& model) {
     const StreamKey key = test_key(3, trials_++);
     decay_->start(key);
     std::vector<State> lattice(decay_->lattice().begin(), decay_->lattice().end());
-    // Off the axes of symmetry, the sites enter a widening disc one at a time.
-    const double middle = model.size / 2.0;
-    for (std::int64_t site = 0; site < site_count(model); ++site) {
-      const std::int64_t row = site / model.size;
-      const double x = static_cast<double>(site % model.size) - middle + 0.37;
-      const double y = static_cast<double>(row) - middle + 0.21;
-      if (std::numbers::pi * (x * x + y * y) <= width * width) lattice[site] = stable_state(model);
-    }
+    plant_ball(model, sites, stable_state(model), lattice);
     decay_->load(key, 0, lattice);
   }
 
@@ -142,14 +139,18 @@ class DiscTrials {
   double work_ = 0;
 };
 
-/// The side of the critical square at zero temperature. Entropy only lowers the tension of a
+/// The width of the critical droplet at zero temperature. Entropy only lowers the tension of a
 /// droplet's edge, so no critical droplet in an ordered phase is wider.
 std::optional<double> widest_critical_droplet(const RunSettings& settings) {
   if (settings.start == Start::disordered) return std::nullopt;
-  return 2 * bond_energy(settings.model) / std::abs(settings.model.field);
+  // A square has the width 2·2K/h, and a cube twice that. The hexagons of the triangular lattice
+  // have 3.5·2K/h, and those of the honeycomb 1.2·2K/h.
+  const int neighbours = lattice_type(settings.model).neighbours();
+  return std::max(neighbours - 2.0, 1.25) * bond_energy(settings.model) /
+         std::abs(settings.model.field);
 }
 
-/// The square root of the size of a disc that is as likely to grow as to shrink. The search is a
+/// The width of a droplet that is as likely to grow as to shrink. The search is a
 /// stochastic approximation, whose steps shorten each time that their direction changes.
 std::optional<double> measure_critical_width(const RunSettings& settings) {
   constexpr int kReversals = 40;
@@ -169,14 +170,17 @@ std::optional<double> measure_critical_width(const RunSettings& settings) {
   return std::min(width, widest.value_or(width));
 }
 
-/// A droplet of width w has the free energy drive·(2 w w* − w²), which is within kT of its peak
-/// over the length 1/√drive. The factors of the side fit rates that were measured across sizes.
-CommittedDroplet droplet_beyond(double critical_width, const Phases& phases) {
-  const double length = 1 / std::sqrt(phases.drive);
-  const double width = std::min(critical_width + 1.65 * length, 1e8);
-  const double side = 1.4 * critical_width + std::max(3.2 * length + 0.5, 3.3);
-  return {static_cast<std::int64_t>(std::ceil(width * width)),
-          static_cast<int>(std::ceil(std::min(side, 1e8)))};
+/// A droplet of width w has the free energy drive·(2 w w* − w²), or drive·(3/2 w² w* − w³) in three
+/// dimensions, which is within kT of its peak over `length`. The factors of the side fit rates that
+/// were measured across sizes. A ball needs more room, since a column can take its place.
+CommittedDroplet droplet_beyond(const Parameters& model, double critical_width,
+                                const Phases& phases) {
+  const bool is_flat = lattice_type(model).dimensions == 2;
+  const double length = 1 / std::sqrt(phases.drive * (is_flat ? 1 : 1.5 * critical_width));
+  const double width = std::min(critical_width + 1.65 * length, 1e6);
+  const double side = (is_flat ? 1.4 : 1.7) * critical_width + std::max(3.2 * length + 0.5, 3.3);
+  return {static_cast<std::int64_t>(std::ceil(sites_in(model, width))),
+          static_cast<int>(std::ceil(std::min(relative_side(model) * side, 1e8)))};
 }
 
 /// The threshold, as a limit on Decay::remaining().
@@ -202,7 +206,7 @@ Room room_for(const CommittedDroplet& droplet, const Phases& phases, const RunSe
   if (settings.model.size < (1 - allowance) * droplet.least_side) return Room::small_lattice;
   const Threshold threshold(settings);
   const double gap = phases.metastable - threshold.count / threshold.total;
-  const double noise = phases.noise / settings.model.size;
+  const double noise = phases.noise / std::sqrt(site_count(settings.model));
   const double by_droplet = (phases.metastable - phases.stable) *
                             static_cast<double>(droplet.sites) /
                             static_cast<double>(site_count(settings.model));
@@ -215,7 +219,7 @@ Room room_for(const CommittedDroplet& droplet, const Phases& phases, const RunSe
 std::optional<CommittedDroplet> committed_droplet(const RunSettings& settings) {
   const std::optional<double> width = cached<measure_critical_width>(settings);
   if (!width) return std::nullopt;
-  return droplet_beyond(*width, cached<measure_phases>(settings));
+  return droplet_beyond(settings.model, *width, cached<measure_phases>(settings));
 }
 
 bool has_late_threshold(const RunSettings& settings) {
@@ -228,7 +232,7 @@ Room room_for_droplet(const RunSettings& settings, double tolerance) {
   const Phases phases = cached<measure_phases>(settings);
   if (const std::optional<double> widest = widest_critical_droplet(settings);
       widest &&
-      room_for(droplet_beyond(*widest, phases), phases, settings, tolerance) == Room::enough) {
+      room_for(droplet_beyond(settings.model, *widest, phases), phases, settings, tolerance) == Room::enough) {
     return Room::enough;
   }
   const std::optional<CommittedDroplet> droplet = committed_droplet(settings);

@@ -41,6 +41,9 @@ class Decay {
 
   /// Loads an initial lattice at any sweep. From disorder, each sweep has a different one.
   void restart(StreamKey key, std::int64_t sweep);
+  /// See Kernel::change_conditions().
+  bool change_conditions(const Parameters& changed) { return kernel_->change_conditions(changed); }
+
   StoredLattice store();
   /// Throws DecodeError if the lattice does not fit the model.
   void load_stored(StreamKey key, std::int64_t sweep, const StoredLattice& lattice);

@@ -39,6 +39,10 @@ Bytes pack_lattice(std::span<const State> lattice) {
 
 bool lattice_fits(std::span<const State> lattice, const Parameters& model, const Layout& layout) {
   if (std::ssize(lattice) != site_count(model)) return false;
+  if (layout.vacancies > 0) {
+    return std::ranges::all_of(lattice,
+                               [&](State state) { return state < model.q || state == kVacancy; });
+  }
   if (layout.lattice.empty()) {
     State highest = 0;
     for (const State state : lattice) highest = std::max(highest, state);

@@ -11,6 +11,7 @@
 #include "kernel/kernel.hpp"
 #include "model/geometry.hpp"
 #include "sampling/archive.hpp"
+#include "model/field.hpp"
 
 namespace pottsnuc {
 
@@ -79,12 +80,14 @@ struct RunSettings {
 
   /// This encoding is used only in messages to workers, so it may change between releases.
   void serialize(auto& archive) {
-    archive(model.q, model.size, model.temperature, model.field, model.rule, model.order, method,
-            threshold, kernel, generator, start, layout.boundary, options);
+    archive(model.q, model.size, model.temperature, model.field, model.rule, model.order,
+            model.geometry, model.sides[0], model.sides[1], model.sides[2], model.waveform,
+            model.period, method, threshold, kernel, generator, start, layout.boundary,
+            layout.vacancies, options);
     for (Grid* const grid : {&layout.lattice, &layout.pinned}) {
       Bytes cells(grid->cells().begin(), grid->cells().end());
       archive(cells);
-      if (!std::ranges::equal(cells, grid->cells())) *grid = Grid(std::move(cells));
+      if (!std::ranges::equal(cells, grid->cells())) *grid = Grid(std::move(cells), sides_of(model));
     }
   }
 
@@ -102,7 +105,22 @@ struct RunSettings {
     return geometry().free_count() - nucleated_count();
   }
 
-  [[nodiscard]] bool has_seed_droplet() const { return geometry().seed_count() > 0; }
+  [[nodiscard]] bool has_seed_droplet() const {
+    return !layout.lattice.empty() && geometry().seed_count() > 0;
+  }
+
+  /// The settings of the one replica with this key, on the lattice that it draws.
+  [[nodiscard]] RunSettings sample(StreamKey key) const {
+    RunSettings drawn = *this;
+    drawn.layout = sample_of(model, layout, key);
+    return drawn;
+  }
+
+  /// In three dimensions, thermal clusters are common and branched well below Tc. Above about 0.6 Tc
+  /// the size of the largest one no longer tells how near a droplet is to growing.
+  [[nodiscard]] bool clusters_mislead() const {
+    return lattice_type(model).dimensions == 3 && model.temperature > 0.65;
+  }
 
   /// Whether the run starts in a metastable phase, which must cross a barrier to decay.
   [[nodiscard]] bool has_metastable_phase() const {
@@ -124,7 +142,9 @@ inline constexpr std::array<std::string_view, 2> kNames<Order>{"sequential", "ra
 template <>
 inline constexpr std::array<std::string_view, 3> kNames<Boundary>{"helical", "periodic", "open"};
 template <>
-inline constexpr std::array<std::string_view, 3> kNames<KernelKind>{"fast", "reference", "dense"};
+inline constexpr std::array<std::string_view, 4> kNames<KernelKind>{"fast", "reference", "dense", "general"};
+template <>
+inline constexpr std::array<std::string_view, 4> kNames<Waveform>{"constant", "ramp", "square", "sine"};
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Generator>{"counter", "lcg16807"};
 template <>

@@ -5,6 +5,7 @@
 
 #include "kernel/multispin/tables.hpp"
 #include "model/portable_math.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -13,9 +14,9 @@ double sites_of(const RunSettings& settings) {
   return static_cast<double>(site_count(settings.model));
 }
 
-/// The first term of the low-temperature series, in which a flipped spin breaks four bonds.
+/// The first term of the low-temperature series, in which a flipped spin breaks all its bonds.
 double expected_isolated_spins(const Parameters& model) {
-  const double bonds = 4 * portable_log(1 + std::sqrt(model.q)) / model.temperature;
+  const double bonds = lattice_type(model).neighbours() * bond_energy(model);
   const int favoured = model.field < 0 ? model.q - 1 : 1;
   const double odds = favoured * portable_exp(std::abs(model.field) - bonds) +
                       (model.q - 1 - favoured) * portable_exp(-bonds);
@@ -46,8 +47,24 @@ double layout_cost_of(const RunSettings& settings) {
   return std::min(15 + 3 * exposed, every_site_in_vectors(settings));
 }
 
+bool uses_general_kernel(const RunSettings& settings) {
+  return settings.kernel == KernelKind::general ||
+         (settings.kernel == KernelKind::fast &&
+          (!is_regular_square(settings.model) || field_varies(settings.model)));
+}
+
+/// That kernel tests every site, and carries out about two updates for each isolated spin.
+double general_sweep_of(const RunSettings& settings, double isolated_spins) {
+  const bool random = settings.model.order == Order::random;
+  const double per_spin = settings.model.q > 2 ? 150 : random ? 70 : 0;
+  const auto [layers, rows, columns] = extent_of(settings.model);
+  const double testing = random ? 1.6 * sites_of(settings) : (12 + 0.25 * columns) * layers * rows;
+  return 50 + testing + per_spin * isolated_spins;
+}
+
 double metastable_sweep_of(const RunSettings& settings, double isolated_spins) {
   if (settings.kernel == KernelKind::dense) return every_site_in_vectors(settings);
+  if (uses_general_kernel(settings)) return general_sweep_of(settings, isolated_spins);
   const double every_site = 20 * sites_of(settings);
   if (settings.kernel == KernelKind::reference || settings.start == Start::disordered) {
     return every_site;
@@ -63,16 +80,25 @@ WorkModel::WorkModel(const RunSettings& settings)
       load_(500 + (from_disorder_ ? 1 : 0.1) * sites_of(settings)),
       metastable_sweep_(metastable_sweep_of(settings, isolated_spins_)),
       per_droplet_width_(settings.model.q == 2 ? 110 : 190),
+      is_solid_(lattice_type(settings.model).dimensions == 3),
       sites_(site_count(settings.model)),
       // The other rules propose the right one of q - 1 states only that rarely.
       growth_sweeps_(3 * std::int64_t{settings.model.size} / 2 *
                      (settings.model.rule == Rule::heat_bath ? 1 : settings.model.q - 1)) {
-  if (!from_disorder_) metastable_sweep_ += layout_cost_of(settings);
+  if (uses_general_kernel(settings)) {
+    if (settings.model.q == 2 && settings.model.order == Order::sequential) per_droplet_width_ = 0;
+  } else if (!from_disorder_) {
+    metastable_sweep_ += layout_cost_of(settings);
+  }
+}
+
+double WorkModel::edge_of(double sites) const {
+  return is_solid_ && sites > 0 ? portable_exp(portable_log(sites) * 2 / 3) : std::sqrt(sites);
 }
 
 double WorkModel::sweep(std::int64_t droplet_size) const {
   // The kernel works at the edge of the droplet. From disorder, it updates every site anyway.
-  const double edge = from_disorder_ ? 0 : std::sqrt(static_cast<double>(droplet_size));
+  const double edge = from_disorder_ ? 0 : edge_of(static_cast<double>(droplet_size));
   return metastable_sweep_ + per_droplet_width_ * edge;
 }
 
@@ -80,7 +106,7 @@ void WorkModel::count_sweeps(WorkCounts& counts, std::int64_t sweeps, std::int64
   constexpr double kShortLivedSpins = 2;  // so few vanish long before these sweeps end
   const double droplet = static_cast<double>(spins) - isolated_spins_ - kShortLivedSpins;
   counts.sweeps += static_cast<double>(sweeps);
-  counts.droplet_widths += static_cast<double>(sweeps) * std::sqrt(std::max(droplet, 0.0));
+  counts.droplet_widths += static_cast<double>(sweeps) * edge_of(std::max(droplet, 0.0));
 }
 
 double WorkModel::total(const WorkCounts& counts) const {
@@ -103,6 +129,7 @@ EnsembleCosts::EnsembleCosts(const RunSettings& settings) {
   double update = 45 + 13 * planes;
   if (model.q == 2) update = model.rule == Rule::metropolis ? 25 : 18;
   if (model.q == 3 && model.rule == Rule::heat_bath) update = 42;
+  if (multispin::slots_for(model) > 4) update *= 1.5;
   sweep = 300 + update * static_cast<double>(settings.geometry().free_count());
   resampling = 8000 + (3 + 13 * planes) * sites_of(settings);
 }

@@ -13,7 +13,7 @@ namespace pottsnuc {
 struct WorkCounts {
   double loads = 0;  ///< lattices loaded into the kernel
   double sweeps = 0;
-  double droplet_widths = 0;     ///< the square root of the droplet's size, summed over the sweeps
+  double droplet_widths = 0;     ///< the size of the droplet's edge, summed over the sweeps
   double searched_segments = 0;  ///< segments given to the cluster finder
 
   void serialize(auto& archive) { archive(loads, sweeps, droplet_widths, searched_segments); }
@@ -41,11 +41,15 @@ class WorkModel {
   [[nodiscard]] double direct_run(std::int64_t sweeps, bool decayed) const;
 
  private:
+  /// The edge or the surface of a droplet, up to a factor.
+  [[nodiscard]] double edge_of(double sites) const;
+
   bool from_disorder_;
   double isolated_spins_;
   double load_;
   double metastable_sweep_;
   double per_droplet_width_;
+  bool is_solid_;
   std::int64_t sites_;
   std::int64_t growth_sweeps_;  ///< about how long one droplet takes to fill the lattice
 };

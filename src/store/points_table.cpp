@@ -130,8 +130,7 @@ void write_grids(hid_t file, const Campaign& campaign) {
       if (grid.empty() || hdf5::has_link(file, path)) continue;
       Bytes cells(grid.cells().begin(), grid.cells().end());
       for (std::uint8_t& cell : cells) cell += sites->offset;
-      const auto size = static_cast<hsize_t>(record.settings().model.size);
-      hdf5::write_bytes(file, path, cells, {size, size});
+      hdf5::write_bytes(file, path, cells, {grid.sides().begin(), grid.sides().end()});
     }
   }
 }
@@ -158,9 +157,10 @@ class SettingReader {
   Grid grid(const Setting& setting, const std::string& name) {
     Grid& grid = grids_[name];
     if (!name.empty() && grid.empty()) {
-      Bytes cells = hdf5::read_bytes(file_, "lattices/" + name, 2);
+      const hdf5::Shape shape = hdf5::shape_of(hdf5::open_dataset(file_, "lattices/" + name));
+      Bytes cells = hdf5::read_bytes(file_, "lattices/" + name, shape.size() == 3 ? 3 : 2);
       for (std::uint8_t& cell : cells) cell -= std::get<SiteValues>(setting.domain).offset;
-      grid = Grid(std::move(cells));
+      grid = Grid(std::move(cells), {shape.begin(), shape.end()});
     }
     if (grid_name(setting, grid) != name) {
       throw DecodeError(fmt::format("/lattices/{} was changed", name));
@@ -204,10 +204,12 @@ std::vector<Point> read_settings(hid_t file, const TableReader& tables) {
 void check_stored_point(const Point& point, const PointStatus& status) {
   const RunSettings& settings = point.settings;
   const auto fits = [&](const Grid& grid) {
-    return grid.empty() || std::ssize(grid.cells()) == site_count(settings.model);
+    return grid.empty() || grid.sides() == sides_of(settings.model);
   };
   const auto is_state = [&](State state) { return state < settings.model.q || state == kVacancy; };
-  if (!fits(settings.layout.lattice) || !fits(settings.layout.pinned) ||
+  const Parameters& model = settings.model;
+  if (std::isnan(model.temperature) || field_varies(model) != (model.period > 0) ||
+      site_count(model) > kMaxSites || !fits(settings.layout.lattice) || !fits(settings.layout.pinned) ||
       !std::ranges::all_of(settings.layout.lattice.cells(), is_state)) {
     throw DecodeError(fmt::format("the settings of point {} contradict each other", status.point));
   }

@@ -201,7 +201,7 @@ TEST(ColdKernels, ReachTheLastSweepIfNothingEverFlips) {
 
 void expect_refusal(Order order, KernelKind kind, Generator generator, const Layout& layout,
                     const std::string& words) {
-  EXPECT_THAT(why_unsupported(order, kind, generator, layout),
+  EXPECT_THAT(why_unsupported({.order = order}, kind, generator, layout),
               testing::Optional(testing::HasSubstr(words)));
   EXPECT_THROW(make_kernel({.size = 3, .order = order}, kind, generator, layout),
                std::invalid_argument);

@@ -75,10 +75,12 @@ class Replica {
       : given_(plan.points.front()),
         warnings_(plan.warnings),
         seed_(plan.seed.value()),
-        replica_(replica),
-        settings_(given_.settings),
+        key_(run_key(stream_seed(seed_, given_.settings), given_.settings.model, replica)),
+        settings_(given_.settings.sample(key_)),
+        conditions_(settings_.model),
         decay_(settings_) {
-    decay_.start(key());
+    if (const auto remark = input::remark_on_zeros(given_.settings)) warnings_.push_back(*remark);
+    decay_.start(key_);
   }
 
   /// Advances toward sweep `last`, and returns after a few hundredths of a second at the latest so
@@ -90,35 +92,60 @@ class Replica {
 
     const std::scoped_lock lock(mutex_);
     const Window window{.low = until_nucleation ? decay_.nucleated_count() + 1 : 0};
-    const bool count_here = until_nucleation && is_reversed();
-    const std::int64_t step =
-        count_here ? 1 : 1 + kUpdatesBetweenClockReadings / site_count(settings_.model);
+    const std::int64_t step = 1 + kUpdatesBetweenClockReadings / decay_.geometry().site_count();
     while (decay_.sweep() < last) {
-      decay_.advance(std::min(last, decay_.sweep() + step), count_here ? Window{} : window);
-      if (!window.contains(remaining_count())) return true;
+      decay_.advance(std::min(last, decay_.sweep() + step), window);
+      if (!window.contains(decay_.remaining())) return true;
       if (std::chrono::steady_clock::now() >= deadline) break;
     }
     return false;
   }
 
-  /// Continues the lattice with these values, and with the random numbers of their point. The run's
-  /// state is thus still its settings, sweep and lattice, whatever came before.
-  void change(double field, double temperature) {
-    const std::array<Override, 2> values{
-        {{"fields", fmt::to_string(field)}, {"temperature", fmt::to_string(temperature)}}};
-    RunSettings changed = given_.settings;
-    changed.model = amended({given_}, values).front().settings.model;
-    if (initial_state(changed.model) != initial_state(given_.settings.model) &&
-        !changed.layout.pinned.empty()) {
-      // Without a given lattice, the sign of the field would decide the state of the pinned sites.
-      changed.layout.lattice = Grid(given_.settings.geometry().initial_lattice());
+  /// Gives `fields`, `temperature` or `coupling` another value for all later sweeps. A field that is
+  /// set ends the waveform.
+  void change(const std::string& key, double value) {
+    const Setting& setting = *find_setting(key);
+    if (!setting.accepts(value)) {
+      throw InputError(fmt::format("{}: {} is not {}", key, value, describe(setting.domain)));
     }
     const std::scoped_lock lock(mutex_);
-    if (changed == settings_) return;
-    Decay continued(changed);
-    settings_ = changed;
-    continued.load(key(), decay_.sweep(), decay_.lattice());
-    decay_ = std::move(continued);
+    Point point{{conditions_}};
+    if (const std::string reason = setting.why_refused ? setting.why_refused(point) : "";
+        !reason.empty()) {
+      throw InputError(reason);
+    }
+    setting.access.set(point, value);
+    if (key == "fields") point.settings.model.waveform = Waveform::constant;
+    if (point.settings.model != conditions_) set_conditions(point.settings.model);
+  }
+
+  /// What a copy needs in order to repeat the changes, or nothing if there were none.
+  using Changes = std::optional<std::tuple<double, double, bool>>;
+  Changes changes() {
+    const std::scoped_lock lock(mutex_);
+    if (!is_changed_) return std::nullopt;
+    return std::tuple{conditions_.field, conditions_.temperature, field_varies(conditions_)};
+  }
+
+  void repeat(const Changes& changes) {
+    if (!changes) return;
+    const std::scoped_lock lock(mutex_);
+    Parameters changed = conditions_;
+    bool varies = false;
+    std::tie(changed.field, changed.temperature, varies) = *changes;
+    if (!varies) changed.waveform = Waveform::constant;
+    set_conditions(changed);
+  }
+
+  /// The field of the last sweep, or of the first if there has been none.
+  double field() {
+    const std::scoped_lock lock(mutex_);
+    return field_at(conditions_, std::max<std::int64_t>(decay_.sweep(), 1));
+  }
+
+  Parameters conditions() {
+    const std::scoped_lock lock(mutex_);
+    return conditions_;
   }
 
   /// The sweep number and one byte for each site, which is all that load() needs to continue.
@@ -134,7 +161,7 @@ class Replica {
     if (sweep < 0 || !lattice_fits(sites, settings_.model, settings_.layout)) {
       throw InputError("the saved lattice does not fit the settings");
     }
-    decay_.load(key(), sweep, sites);
+    decay_.load(key_, sweep, sites);
   }
 
   /// The given lattice and mask, as options that need no file.
@@ -162,27 +189,21 @@ class Replica {
 
   double remaining() {
     const std::scoped_lock lock(mutex_);
-    return static_cast<double>(remaining_count()) / static_cast<double>(decay_.total());
+    return static_cast<double>(decay_.remaining()) / static_cast<double>(decay_.total());
   }
 
   std::vector<std::int64_t> cluster_sizes() {
     const std::scoped_lock lock(mutex_);
-    SparseLattice outside;
-    if (const auto state = metastable_state()) {
-      find_segments(decay_.lattice(), *state, outside, decay_.geometry().fixed_sites());
-    } else {
-      outside = decay_.droplet_sites();
-    }
     ClusterFinder finder(decay_.geometry());
     std::vector<std::int64_t> sizes;
-    for (const Cluster& cluster : finder.find(outside).list) sizes.push_back(cluster.size);
+    for (const Cluster& cluster : finder.find(decay_.droplet_sites()).list) sizes.push_back(cluster.size);
     std::ranges::sort(sizes, std::greater());
     return sizes;
   }
 
   /// One byte for each site, which is 1 if the site is updated.
   [[nodiscard]] py::bytes free_sites() const {
-    const Geometry geometry = given_.settings.geometry();
+    const Geometry geometry = given_.settings.sample(key_).geometry();
     std::string mask(geometry.site_count(), '\0');
     for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
       mask[site] = static_cast<char>(geometry.is_free(site));
@@ -199,30 +220,39 @@ class Replica {
     const std::scoped_lock lock(mutex_);
     return settings_;
   }
+  std::string description() {
+    RunSettings shown = given_.settings;
+    shown.model = conditions();
+    if (!field_varies(shown.model)) shown.model.period = 0;
+    return describe(shown);
+  }
+
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] std::uint64_t seed() const { return static_cast<std::uint64_t>(seed_); }
 
  private:
-  [[nodiscard]] StreamKey key() const {
-    return run_key(stream_seed(seed_, settings_), settings_.model, replica_);
-  }
-
-  /// Whether the field has changed sign, so that the kernel counts another state as metastable.
-  [[nodiscard]] bool is_reversed() const {
-    const auto state = metastable_state();
-    return state && *state != initial_state(settings_.model);
-  }
-
-  std::int64_t remaining_count() {
-    if (!is_reversed()) return decay_.remaining();
-    return decay_.counts()[initial_state(given_.settings.model)];
+  void set_conditions(const Parameters& changed) {
+    if (!decay_.change_conditions(changed)) {
+      // The square lattice's own kernels build their tables for one field, which takes far longer
+      // than a sweep.
+      settings_.kernel = KernelKind::general;
+      settings_.generator = Generator::counter;
+      Decay continued(settings_);
+      continued.load(key_, decay_.sweep(), decay_.lattice());
+      decay_ = std::move(continued);
+      decay_.change_conditions(changed);
+    }
+    conditions_ = changed;
+    is_changed_ = true;
   }
 
   const Point given_;
-  const std::vector<std::string> warnings_;
+  std::vector<std::string> warnings_;
   const Seed seed_;
-  const std::uint64_t replica_;
-  RunSettings settings_;
+  const StreamKey key_;
+  RunSettings settings_;  ///< of the kernel, with the vacancies that this replica has drawn
+  Parameters conditions_;
+  bool is_changed_ = false;
   Decay decay_;
   std::mutex mutex_;
 };
@@ -248,8 +278,15 @@ void define_module(py::module_& module) {
       .def("change", &Replica::change)
       .def("grids", &Replica::grids)
       .def("cluster_sizes", &Replica::cluster_sizes)
-      .def("field", [](Replica& self) { return self.settings().model.field; })
-      .def("temperature", [](Replica& self) { return self.settings().model.temperature; })
+      .def("changes", &Replica::changes)
+      .def("repeat", &Replica::repeat)
+      .def("field", &Replica::field)
+      .def("temperature",
+           [](Replica& self) {
+             const Parameters model = self.conditions();
+             return has_known_transition(model) ? model.temperature : double{NAN};
+           })
+      .def("coupling", [](Replica& self) { return bond_energy(self.conditions()) / 2; })
       .def("save", &Replica::save)
       .def("load", &Replica::load)
       .def("sweep", &Replica::sweep)
@@ -259,10 +296,11 @@ void define_module(py::module_& module) {
       .def("metastable_state", &Replica::metastable_state)
       .def("warnings", &Replica::warnings)
       .def("seed", &Replica::seed)
-      .def("size", [](Replica& self) { return self.settings().model.size; })
+      .def("shape", [](Replica& self) { return sides_of(self.conditions()); })
+      .def("geometry", [](Replica& self) { return lattice_type(self.conditions()).name; })
       .def("stream",
            [](Replica& self) { return method_of(self.settings()).stream(self.settings()); })
-      .def("describe", [](Replica& self) { return describe(self.settings()); })
+      .def("describe", &Replica::description)
       .attr("MAX_SWEEPS") = kMaxSweeps;
 }
 

@@ -35,6 +35,10 @@ class DenseKernel final : public Kernel {
   void load(StreamKey key, std::int64_t sweep, std::span<const State> lattice) override;
   void advance(std::int64_t last, Window window) override;
 
+  bool change_conditions(const Parameters& changed) override {
+    rules_ = DenseRules(changed);
+    return true;
+  }
   [[nodiscard]] std::int64_t sweep() const override { return sweep_; }
   [[nodiscard]] std::int64_t remaining() const override;
   std::span<const std::int64_t> counts() override;

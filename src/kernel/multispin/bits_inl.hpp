@@ -66,6 +66,28 @@ struct CountOfFour {
   }
 };
 
+/// How many of six bits are set, in binary.
+struct CountOfSix {
+  Bits digits[3];
+
+  HWY_INLINE explicit CountOfSix(const Bits* bits)
+      : CountOfSix(hn::Xor3(bits[0], bits[1], bits[2]), majority(bits[0], bits[1], bits[2]),
+                   hn::Xor3(bits[3], bits[4], bits[5]), majority(bits[3], bits[4], bits[5])) {}
+
+  [[nodiscard]] HWY_INLINE Bits at_least(int count) const {
+    // The comparison goes up from the lowest digit, so the highest digit that differs decides it.
+    Bits lanes = hn::Not(no_bits());
+    for (int k = 0; k < 3; ++k) lanes = (count >> k & 1) != 0 ? lanes & digits[k] : lanes | digits[k];
+    return lanes;
+  }
+
+ private:
+  /// Adds two counts of three.
+  HWY_INLINE CountOfSix(Bits ones, Bits twos, Bits more_ones, Bits more_twos)
+      : digits{ones ^ more_ones, hn::Xor3(twos, more_twos, ones & more_ones),
+               majority(twos, more_twos, ones & more_ones)} {}
+};
+
 /// The code of one site's state.
 template <int kPlanes>
 struct Code {

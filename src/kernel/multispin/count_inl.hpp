@@ -65,16 +65,16 @@ inline void unpack_counts(const Plane* digits, LaneCounts& counts) {
   }
 }
 
-/// Selects the sites outside the metastable state, whose code is 0 or 1.
+/// Selects the sites with another code than the usual one, which is 0 at q = 2 and otherwise 0 or 1.
 template <int kPlanes>
 struct ChangedSites {
   const std::uint8_t* lattice;
   Bits metastable;
   std::size_t lane_offset = 0;  ///< where the lanes of this pass start in a plane, in bytes
 
-  HWY_INLINE ChangedSites(const Tables& tables, const Plane* planes)
+  HWY_INLINE ChangedSites(const Plane* planes, State usual)
       : lattice(bytes_of(planes)),
-        metastable(hn::Set(WordTag(), -std::uint64_t{tables.metastable_code})) {}
+        metastable(hn::Set(WordTag(), -std::uint64_t{usual})) {}
 
   HWY_INLINE Bits operator()(const Site& site) const {
     Code<kPlanes> code = Code<kPlanes>::at(lattice + lane_offset + site.position);
@@ -86,8 +86,8 @@ struct ChangedSites {
 /// Selects those of them that have at least kMinEqual neighbours in their own state.
 template <int kPlanes, int kMinEqual>
 struct ClusteredSites : ChangedSites<kPlanes> {
-  HWY_INLINE ClusteredSites(const Tables& tables, const Plane* planes)
-      : ChangedSites<kPlanes>(tables, planes) {}
+  HWY_INLINE ClusteredSites(const Plane* planes, State usual)
+      : ChangedSites<kPlanes>(planes, usual) {}
 
   HWY_INLINE Bits operator()(const Site& site) const {
     const std::uint8_t* const bytes = this->lattice + this->lane_offset;
@@ -106,13 +106,37 @@ struct ClusteredSites : ChangedSites<kPlanes> {
   }
 };
 
+/// The same with six neighbours.
+template <int kPlanes>
+struct ClusteredAmongSix : ChangedSites<kPlanes> {
+  int min_equal;
+
+  HWY_INLINE ClusteredAmongSix(const Plane* planes, State usual, int least)
+      : ChangedSites<kPlanes>(planes, usual), min_equal(least) {}
+
+  HWY_INLINE Bits operator()(const Site& site) const {
+    const std::uint8_t* const bytes = this->lattice + this->lane_offset;
+    const auto own = Code<kPlanes>::at(bytes + site.position);
+    Bits equal[6];
+    for (int k = 0; k < 6; ++k) {
+      const auto neighbour = Code<kPlanes>::at(bytes + site.neighbours[k]);
+      equal[k] = kPlanes == 1 ? neighbour.digits[0] : hn::Not(neighbour.differs(own));
+    }
+    return ChangedSites<kPlanes>::operator()(site) & CountOfSix(equal).at_least(min_equal);
+  }
+};
+
 /// Counts the changed sites that have at least `min_equal` neighbours in their own state.
 template <int kPlanes>
-void count_sites(const Tables& tables, const Plane* planes, int min_equal, Plane* digits) {
-  if (min_equal == 0) count_selected(tables, ChangedSites<kPlanes>(tables, planes), digits);
-  if (min_equal == 1) count_selected(tables, ClusteredSites<kPlanes, 1>(tables, planes), digits);
-  if (min_equal == 2) count_selected(tables, ClusteredSites<kPlanes, 2>(tables, planes), digits);
-  if (min_equal == 3) count_selected(tables, ClusteredSites<kPlanes, 3>(tables, planes), digits);
+void count_sites(const Tables& tables, const Plane* planes, State usual, int min_equal,
+                 Plane* digits) {
+  if (min_equal == 0) return count_selected(tables, ChangedSites<kPlanes>(planes, usual), digits);
+  if (tables.slots == 6) {
+    return count_selected(tables, ClusteredAmongSix<kPlanes>(planes, usual, min_equal), digits);
+  }
+  if (min_equal == 1) count_selected(tables, ClusteredSites<kPlanes, 1>(planes, usual), digits);
+  if (min_equal == 2) count_selected(tables, ClusteredSites<kPlanes, 2>(planes, usual), digits);
+  if (min_equal == 3) count_selected(tables, ClusteredSites<kPlanes, 3>(planes, usual), digits);
 }
 
 }  // namespace pottsnuc::multispin::HWY_NAMESPACE

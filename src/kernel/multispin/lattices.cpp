@@ -1,11 +1,27 @@
 #include "kernel/multispin/lattices.hpp"
+#include "model/field.hpp"
 
 #include <algorithm>
 
 namespace pottsnuc::multispin {
 
+std::optional<std::string> why_unsupported(const Parameters& model) {
+  const LatticeType& type = lattice_type(model);
+  if (site_count(model) > kMostSites) {
+    return "holds " + std::to_string(kLanes) + " lattices at once, and allows at most " +
+           std::to_string(kMostSites) + " sites in each, which is a size of " +
+           (type.dimensions == 2 ? "256" : "40") + "; size " + size_text(model) + " is too large";
+  }
+  if (type.neighbours() > kMostSlots) return "allows at most six neighbours for a site";
+  if (type.neighbours() > 4 && model.q > 3 && model.rule == Rule::heat_bath) {
+    return "has the heat bath only for q = 2 and 3 on the " + std::string(type.name) +
+           " lattice, and needs rule glauber or metropolis at q = " + std::to_string(model.q);
+  }
+  return std::nullopt;
+}
+
 double bytes_needed(const Parameters& model) {
-  constexpr double kTables = 1e6;
+  constexpr double kTables = 4e6;
   return kTables +
          3.0 * planes_for(model.q) * sizeof(Plane) * static_cast<double>(site_count(model));
 }
@@ -27,6 +43,7 @@ void Lattices::write(std::size_t site, const LaneSet& lanes, State state) {
 
 void Lattices::start(StreamKey key) {
   random_ = SplitMix(kernel_seeds(key, KernelStream::multispin).low);
+  sweep_ = 0;
   const std::vector<State> initial = geometry_.initial_lattice();
   const LaneSet all = LaneSet::all();
   for (std::size_t site = 0; site < initial.size(); ++site) {
@@ -54,17 +71,29 @@ std::vector<State> Lattices::lattice(int lane) const {
   return states;
 }
 
-void Lattices::sweep() { routines_.sweep(tables_, random_, planes_.data()); }
+void Lattices::sweep() {
+  ++sweep_;
+  if (field_varies(tables_.model)) tables_.set_field(field_at(tables_.model, sweep_));
+  routines_.sweep(tables_, random_, planes_.data());
+}
 
 void Lattices::count_changed(LaneCounts& counts) const {
   std::array<Plane, kCountDigits> digits;
-  routines_.count_sites(tables_, planes_.data(), 0, digits.data());
+  routines_.count_sites(tables_, planes_.data(), tables_.metastable_code, 0, digits.data());
   routines_.unpack_counts(digits.data(), counts);
+}
+
+void Lattices::count_outside_field(LaneCounts& counts) const {
+  std::array<Plane, kCountDigits> digits;
+  routines_.count_sites(tables_, planes_.data(), 0, 0, digits.data());
+  routines_.unpack_counts(digits.data(), counts);
+  if (tables_.recode(kFieldState) == 0) return;
+  for (std::uint32_t& count : counts) count = tables_.sites.size() - count;
 }
 
 LaneSet Lattices::changed_at_least(std::int64_t count) const {
   std::array<Plane, kCountDigits> digits;
-  routines_.count_sites(tables_, planes_.data(), 0, digits.data());
+  routines_.count_sites(tables_, planes_.data(), tables_.metastable_code, 0, digits.data());
   // The comparison goes up from the lowest digit, so the highest digit that differs decides it.
   LaneSet lanes = LaneSet::all();
   for (int k = 0; k < kCountDigits; ++k) {
@@ -82,7 +111,7 @@ void Lattices::count_clustered(int like, LaneCounts& counts) {
   const std::size_t missing = geometry_.site_count();
   write(missing, LaneSet::all(), initial_state(tables_.model));
   std::array<Plane, kCountDigits> digits;
-  routines_.count_sites(tables_, planes_.data(), like, digits.data());
+  routines_.count_sites(tables_, planes_.data(), tables_.metastable_code, like, digits.data());
   routines_.unpack_counts(digits.data(), counts);
   write(missing, LaneSet::all(), tables_.recode(0));
 }
@@ -99,15 +128,19 @@ void Lattices::translate_at_random() {
   }
   LaneSet lanes;
   for (std::uint64_t& word : lanes.words) word = random_();
-  // A cyclic shift of the site numbers is a translation if it keeps the rows of a periodic lattice.
-  const std::int64_t unit = geometry_.boundary() == Boundary::helical ? 1 : geometry_.size();
+  // A cyclic shift of the site numbers is a translation if it moves a periodic lattice along its
+  // first axis, and by an even distance where odd sites differ.
+  const auto [layers, rows, columns] = geometry_.extent();
+  const std::int64_t slice = sites / (layers > 1 ? layers : rows);
+  const std::int64_t unit =
+      geometry_.boundary() == Boundary::helical ? 1 : slice * (geometry_.type().alternates() ? 2 : 1);
   const std::int64_t distance = unit * (1 + uniform_below(random_(), sites / unit - 1));
   routines_.rotate_lanes(std::span(planes_).first(sites * tables_.planes), lanes,
                          distance * tables_.planes);
 }
 
 std::vector<std::uint64_t> Lattices::save() const {
-  std::vector<std::uint64_t> words{random_.seed()};
+  std::vector<std::uint64_t> words{random_.seed(), static_cast<std::uint64_t>(sweep_)};
   for (const Plane& plane : std::span(planes_).first(geometry_.site_count() * tables_.planes)) {
     words.insert(words.end(), plane.words.begin(), plane.words.end());
   }
@@ -116,10 +149,11 @@ std::vector<std::uint64_t> Lattices::save() const {
 
 bool Lattices::restore(std::span<const std::uint64_t> words) {
   const std::size_t count = geometry_.site_count() * tables_.planes;
-  if (words.size() != 1 + count * Plane::kWords) return false;
+  if (words.size() != 2 + count * Plane::kWords) return false;
   random_ = SplitMix(words[0]);
+  sweep_ = static_cast<std::int64_t>(words[1] << 1U >> 1U);
   for (std::size_t k = 0; k < count; ++k) {
-    std::ranges::copy(words.subspan(1 + k * Plane::kWords, Plane::kWords),
+    std::ranges::copy(words.subspan(2 + k * Plane::kWords, Plane::kWords),
                       planes_[k].words.begin());
   }
   return true;

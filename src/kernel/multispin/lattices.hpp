@@ -4,14 +4,19 @@
 #include <cstdint>
 #include <span>
 #include <vector>
+#include <optional>
+#include <string>
 
 #include "kernel/multispin/routines.hpp"
 #include "model/stream_key.hpp"
 
 namespace pottsnuc::multispin {
 
-/// The largest L. One set of lattices then takes 8 MiB at q = 2 and 64 MiB at q > 16.
-inline constexpr int kLargestSize = 256;
+/// The most sites. One set of lattices then takes 8 MiB at q = 2 and 64 MiB at q > 16.
+inline constexpr std::int64_t kMostSites = 65'536;
+
+/// What keeps the model from this kernel, in words that follow the name of a method.
+std::optional<std::string> why_unsupported(const Parameters& model);
 
 /// The memory that a Lattices needs, with the two copies that a checkpoint makes.
 double bytes_needed(const Parameters& model);
@@ -24,7 +29,7 @@ double bytes_needed(const Parameters& model);
 /// from the spread between lanes.
 class Lattices {
  public:
-  /// Needs a size of at most kLargestSize.
+  /// Needs a model that is supported.
   Lattices(const Parameters& model, const Geometry& geometry);
 
   /// Begins the random stream of `key`, with the geometry's initial lattice in every lane.
@@ -34,6 +39,7 @@ class Lattices {
   void load(const LaneSet& lanes, std::span<const State> lattice);
   [[nodiscard]] std::vector<State> lattice(int lane) const;
 
+  /// Makes the next sweep since start(), in the field of that sweep.
   void sweep();
 
   /// The lanes in which a site is in `state`.
@@ -48,10 +54,12 @@ class Lattices {
   }
   /// For each lane, counts the free sites outside the metastable state.
   void count_changed(LaneCounts& counts) const;
-  /// The lanes in which that count is at least `count`. This is faster than count_changed().
+  /// For each lane, counts the free sites outside the field's state.
+  void count_outside_field(LaneCounts& counts) const;
+  /// The lanes in which count_changed() would be at least `count`. This is faster.
   [[nodiscard]] LaneSet changed_at_least(std::int64_t count) const;
   /// Counts only those of the sites that have at least `like` neighbours in their own state, for
-  /// `like` from 0 to 3.
+  /// `like` from 0 to one less than all.
   void count_clustered(int like, LaneCounts& counts);
 
   /// Makes up to kLanes copies of lattices, in the order given. This costs about as much as one
@@ -78,6 +86,7 @@ class Lattices {
   /// The sites in order, then the site that stands for missing neighbours, then padding.
   std::vector<Plane> planes_;
   SplitMix random_;
+  std::int64_t sweep_ = 0;
 };
 
 }  // namespace pottsnuc::multispin

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <map>
 #include <numeric>
+#include <functional>
+#include <utility>
 
 #include "model/generators.hpp"
 
@@ -34,6 +35,26 @@ void append_row(std::vector<std::uint8_t>& bytes, const std::vector<int>& values
   }
 }
 
+constexpr std::size_t kRowBytes = kLanes + sizeof(Plane);
+
+/// For each count from 0 to kLanes, the row that marks the strata below it.
+const std::uint8_t* stratum_rows() {
+  static const std::vector<std::uint8_t> rows = [] {
+    // Each bit is set in the first row that has it, and then handed on to the later ones.
+    const std::vector<int> strata = shuffled(kLanes);
+    std::vector<std::uint8_t> bytes((kLanes + 1) * kRowBytes);
+    for (std::size_t byte = 0; byte < kRowBytes; ++byte) {
+      for (unsigned bit = 0; bit < 8; ++bit) {
+        bytes[(strata[(byte + bit * sizeof(Plane)) % kLanes] + 1) * kRowBytes + byte] |= 1U << bit;
+      }
+    }
+    std::transform(bytes.begin() + kRowBytes, bytes.end(), bytes.begin(), bytes.begin() + kRowBytes,
+                   std::bit_or());
+    return bytes;
+  }();
+  return rows.data();
+}
+
 /// A probability as a number of whole strata and a part of the next.
 struct Threshold {
   int strata;
@@ -53,27 +74,21 @@ struct Threshold {
 }  // namespace
 
 ThresholdMasks::ThresholdMasks(std::span<const Probability> probabilities)
-    : probabilities_(probabilities.size()), cuts_{std::numeric_limits<std::uint64_t>::max()} {
+    : probabilities_(probabilities.size()), bytes_(stratum_rows()), cuts_{std::numeric_limits<std::uint64_t>::max()} {
   const std::vector<Threshold> thresholds(probabilities.begin(), probabilities.end());
   for (const Threshold& threshold : thresholds) {
     if (threshold.part != 0) cuts_.push_back(threshold.part - 1);
   }
   std::ranges::sort(cuts_);
   cuts_.erase(std::unique(cuts_.begin(), cuts_.end()), cuts_.end());
-  for (std::uint64_t bucket = 0; bucket < first_cut_.size(); ++bucket) {
-    const auto cut = std::ranges::lower_bound(cuts_, bucket << (64 - kLogBuckets));
-    first_cut_[bucket] = static_cast<std::uint8_t>(cut - cuts_.begin());
-  }
-
-  // Probabilities share rows where they can, which keeps the table in the first-level cache.
-  const std::vector<int> strata = shuffled(kLanes);
-  std::map<int, std::uint32_t> row_of_count;
-  for (const std::uint64_t cut : cuts_) {
+  rows_.reserve(cuts_.size() * thresholds.size());
+  auto* bucket = first_cut_.begin();
+  for (std::size_t interval = 0; interval < cuts_.size(); ++interval) {
+    const std::uint64_t cut = cuts_[interval];
+    auto* const end = first_cut_.begin() + (cut >> (64 - kLogBuckets)) + 1;
+    std::fill(std::exchange(bucket, end), end, static_cast<std::uint16_t>(interval));
     for (const Threshold& threshold : thresholds) {
-      const int count = threshold.strata + (cut < threshold.part ? 1 : 0);
-      const auto [row, is_new] = row_of_count.try_emplace(count, bytes_.size());
-      if (is_new) append_row(bytes_, strata, [count](int stratum) { return stratum < count; });
-      rows_.push_back(row->second);
+      rows_.push_back((threshold.strata + (cut < threshold.part ? 1 : 0)) * kRowBytes);
     }
   }
 }

@@ -44,7 +44,7 @@ class ThresholdMasks {
     const std::uint8_t* bytes;
     const std::uint32_t* rows;
     const std::uint64_t* cuts;
-    const std::uint8_t* first_cut;
+    const std::uint16_t* first_cut;
     std::size_t probabilities;
 
     /// The probabilities of the result are numbered from `first`.
@@ -56,20 +56,20 @@ class ThresholdMasks {
   };
 
   [[nodiscard]] View view() const {
-    return {bytes_.data(), rows_.data(), cuts_.data(), first_cut_.data(), probabilities_};
+    return {bytes_, rows_.data(), cuts_.data(), first_cut_.data(), probabilities_};
   }
 
  private:
   static constexpr int kLogBuckets = 11;
 
   std::size_t probabilities_;
-  /// Rows of bits, each of which marks the strata below some number.
-  std::vector<std::uint8_t> bytes_;
+  /// Rows of bits, each of which marks the strata below some number. All masks share them.
+  const std::uint8_t* bytes_;
   /// The stratum that a probability divides is included or not, depending on the fraction. These
   /// are the last words of the intervals within which no such decision changes.
   std::vector<std::uint64_t> cuts_;
   /// Where the search for a word's interval begins, by the word's leading bits.
-  std::array<std::uint8_t, 1U << kLogBuckets> first_cut_{};
+  std::array<std::uint16_t, 1U << kLogBuckets> first_cut_;
   /// The position in bytes_ of the row for each interval and probability.
   std::vector<std::uint32_t> rows_;
 };

@@ -9,6 +9,8 @@
 // Each of these headers uses those before it.
 // clang-format off
 #include "kernel/multispin/bits_inl.hpp"
+#include "kernel/multispin/circuits_inl.hpp"
+#include "kernel/multispin/six_circuits_inl.hpp"
 #include "kernel/multispin/sweep_inl.hpp"
 #include "kernel/multispin/rearrange_inl.hpp"
 #include "kernel/multispin/count_inl.hpp"
@@ -18,16 +20,21 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::multispin::HWY_NAMESPACE {
 
 template <int kPlanes>
-Routines routines_with(Circuit circuit) {
+Routines routines_with(const Tables& tables) {
+  const bool six = tables.slots == 6;
   Routines routines{nullptr, count_sites<kPlanes>, unpack_counts, copy_lanes, rotate_lanes};
   if constexpr (kPlanes == 1) {
-    routines.sweep = circuit == Circuit::ising_metropolis ? sweep_with<IsingMetropolis>
-                                                          : sweep_with<IsingHeatBath>;
-  } else if (circuit == Circuit::three_state_heat_bath) {
-    routines.sweep = sweep_with<ThreeStateHeatBath>;
+    if (tables.circuit == Circuit::ising_metropolis) {
+      routines.sweep = six ? sweep_with<IsingMetropolisOfSix> : sweep_with<IsingMetropolis>;
+    } else {
+      routines.sweep = six ? sweep_with<IsingHeatBathOfSix> : sweep_with<IsingHeatBath>;
+    }
+  } else if (tables.circuit == Circuit::three_state_heat_bath) {
+    routines.sweep = six ? sweep_with<ThreeStateHeatBathOfSix> : sweep_with<ThreeStateHeatBath>;
+  } else if (tables.circuit == Circuit::proposal) {
+    routines.sweep = six ? sweep_with<ProposalOfSix<kPlanes>> : sweep_with<Proposal<kPlanes>>;
   } else {
-    routines.sweep = circuit == Circuit::heat_bath ? sweep_with<HeatBath<kPlanes>>
-                                                   : sweep_with<Proposal<kPlanes>>;
+    routines.sweep = sweep_with<HeatBath<kPlanes>>;
   }
   return routines;
 }
@@ -35,15 +42,15 @@ Routines routines_with(Circuit circuit) {
 Routines routines_for(const Tables& tables) {
   switch (tables.planes) {
     case 1:
-      return routines_with<1>(tables.circuit);
+      return routines_with<1>(tables);
     case 2:
-      return routines_with<2>(tables.circuit);
+      return routines_with<2>(tables);
     case 3:
-      return routines_with<3>(tables.circuit);
+      return routines_with<3>(tables);
     case 4:
-      return routines_with<4>(tables.circuit);
+      return routines_with<4>(tables);
     default:
-      return routines_with<8>(tables.circuit);
+      return routines_with<8>(tables);
   }
 }
 

@@ -27,19 +27,28 @@ Circuit circuit_for(const Parameters& model) {
 /// circuits see a missing neighbour as one with code 0, and the probabilities correct for that.
 class ProbabilityList {
  public:
-  ProbabilityList(const Parameters& model, int missing)
-      : model_(model), bond_(bond_energy(model)), missing_(missing) {
+  ProbabilityList(const Parameters& model, double field, int missing)
+      : model_(model),
+        field_(field),
+        bond_(bond_energy(model)),
+        slots_(slots_for(model)),
+        missing_(missing) {
     switch (circuit_for(model)) {
       case Circuit::ising_heat_bath:
-        for (int ones = 0; ones <= 4; ++ones) list_.push_back(acceptance(ising_log_ratio(ones)));
+        for (int ones = 0; ones <= slots_; ++ones) list_.push_back(acceptance(ising_log_ratio(ones)));
         break;
       case Circuit::ising_metropolis:
-        for (int ones = 0; ones <= 4; ++ones)
+        for (int ones = 0; ones <= slots_; ++ones)
           list_.push_back(acceptance(-std::abs(ising_log_ratio(ones))));
         add_ising_directions();
         break;
       case Circuit::three_state_heat_bath:
-        for (int k = 0; k < kThreeStateGroupings; ++k) add_three_state(kGroupSizes[k]);
+        for (int k = 0; k < kThreeStateGroupings && slots_ == 4; ++k) {
+          add_three_state(kGroupSizes[k]);
+        }
+        for (int fewer = 0; fewer <= 3 && slots_ == 6; ++fewer) {
+          for (int more = fewer; more + fewer <= 6; ++more) add_three_state({more, fewer});
+        }
         break;
       case Circuit::heat_bath:
         for (const auto& sizes : kGroupSizes) add_heat_bath(sizes);
@@ -64,14 +73,14 @@ class ProbabilityList {
 
   /// ln w(code 1) / w(code 0) at q = 2, with this many neighbours in code 1.
   [[nodiscard]] double ising_log_ratio(int ones) const {
-    return bond_ * (2 * ones + missing_ - 4) + std::abs(model_.field);
+    return bond_ * (2 * ones + missing_ - slots_) + (initial_state(model_) == 0 ? field_ : -field_);
   }
 
   /// The Metropolis rule at q = 2 always leaves the code of lower weight, and leaves the other with
-  /// one of the five probabilities already listed. These five entries of probability 0 or 1 say
+  /// one of the probabilities already listed. These entries of probability 0 or 1 say
   /// where code 1 has the higher weight.
   void add_ising_directions() {
-    for (int ones = 0; ones <= 4; ++ones) {
+    for (int ones = 0; ones <= slots_; ++ones) {
       list_.push_back(ising_log_ratio(ones) > 0 ? Probability{1, 0} : Probability{0, 1});
     }
   }
@@ -88,11 +97,11 @@ class ProbabilityList {
   /// The heat-bath weights beside these groups, scaled so that none overflows.
   struct Weights {
     double field;
-    std::array<double, 5> by_neighbours;
+    std::array<double, kMostSlots + 1> by_neighbours;
   };
   [[nodiscard]] Weights weights_beside(const std::array<int, 4>& sizes) const {
-    const int in_field = 4 - missing_ - std::accumulate(sizes.begin(), sizes.end(), 0);
-    const double field = bond_ * in_field + model_.field;
+    const int in_field = slots_ - missing_ - std::accumulate(sizes.begin(), sizes.end(), 0);
+    const double field = bond_ * in_field + field_;
     const double top = std::max(field, bond_ * sizes[0]);
     Weights weights{portable_exp(field - top), {}};
     for (int n = 0; n <= sizes[0]; ++n) weights.by_neighbours[n] = portable_exp(bond_ * n - top);
@@ -119,49 +128,30 @@ class ProbabilityList {
     add_cumulative(outcomes);
   }
 
-  /// The acceptances for gains of -4 to 4 like neighbours: first of a move that does not involve
+  /// The acceptances for each gain in like neighbours: first of a move that does not involve
   /// the field's state, then of one into it, then of one out of it.
   void add_proposals() {
     for (const int direction : {0, 1, -1}) {
-      for (int gain = -4; gain <= 4; ++gain) {
+      for (int gain = -slots_; gain <= slots_; ++gain) {
         list_.push_back(
-            acceptance(bond_ * (gain - direction * missing_) + direction * model_.field));
+            acceptance(bond_ * (gain - direction * missing_) + direction * field_));
       }
     }
   }
 
   Parameters model_;
+  double field_;
   double bond_;  ///< 2K
+  int slots_;
   int missing_;
   std::vector<Probability> list_;
 };
 
-/// Fills `sites`, and returns the probabilities for the numbers of missing neighbours that occur.
-std::vector<Probability> list_sites(const Parameters& model, const Geometry& geometry,
-                                    std::vector<Site>& sites) {
-  const auto position = [&](std::int64_t site) {
-    const std::int64_t index = site == kNoSite ? geometry.site_count() : site;
-    return static_cast<std::uint32_t>(index * planes_for(model.q) * sizeof(Plane));
-  };
-  std::vector<Probability> probabilities;
-  std::array<int, 5> first_for_missing{-1, -1, -1, -1, -1};
-  for (const std::uint32_t site : geometry.free_sites()) {
-    const auto neighbours = geometry.neighbours(site);
-    const auto missing = static_cast<int>(std::ranges::count(neighbours, kNoSite));
-    if (first_for_missing[missing] < 0) {
-      first_for_missing[missing] = static_cast<int>(probabilities.size());
-      const ProbabilityList more(model, missing);
-      probabilities.insert(probabilities.end(), more.list().begin(), more.list().end());
-    }
-    const auto [right, left, up, down] = neighbours;
-    sites.push_back({position(site),
-                     {position(right), position(up), position(down), position(left)},
-                     static_cast<std::uint32_t>(first_for_missing[missing])});
-  }
-  return probabilities;
-}
-
 }  // namespace
+
+int slots_for(const Parameters& model) {
+  return lattice_type(model).neighbours() <= 4 ? 4 : kMostSlots;
+}
 
 int planes_for(int q) {
   const auto needed = static_cast<int>(std::bit_width(static_cast<unsigned>(q - 1)));
@@ -170,11 +160,47 @@ int planes_for(int q) {
 
 Tables::Tables(const Parameters& parameters, const Geometry& geometry)
     : model(parameters),
+      slots(slots_for(model)),
       circuit(circuit_for(model)),
       planes(planes_for(model.q)),
       swaps_first_states(model.q > 2 || initial_state(model) != 0),
       metastable_code(recode(initial_state(model))),
-      masks(list_sites(model, geometry, sites)),
-      codes(model.q - 1, planes) {}
+      codes(model.q - 1, planes) {
+  const auto position = [&](std::int64_t site) {
+    const std::int64_t index = site == kNoSite ? geometry.site_count() : site;
+    return static_cast<std::uint32_t>(index * planes * sizeof(Plane));
+  };
+  const std::size_t list_size = ProbabilityList(model, model.field, 0).list().size();
+  for (const std::uint32_t site : geometry.free_sites()) {
+    const Neighbours found = geometry.neighbours(site);
+    std::array<std::int64_t, kMostSlots> others{};
+    std::ranges::copy(found, others.begin());
+    std::fill(others.begin() + found.size(), others.begin() + slots, kNoSite);
+    std::rotate(others.begin() + 1, others.begin() + 2, others.begin() + slots);
+    const auto missing = static_cast<int>(std::ranges::count(others, kNoSite));
+    const std::size_t list = std::ranges::find(missing_counts_, missing) - missing_counts_.begin();
+    if (list == missing_counts_.size()) missing_counts_.push_back(missing);
+    sites.push_back({position(site), {}, static_cast<std::uint32_t>(list * list_size)});
+    std::ranges::transform(others, sites.back().neighbours.begin(), position);
+  }
+  set_field(model.field);
+}
+
+void Tables::set_field(double field) {
+  // A periodic field returns to its values. Once so many are kept, only the last is replaced.
+  constexpr std::size_t kMostFields = 256;
+  auto found = by_field_.find(field);
+  if (found == by_field_.end()) {
+    std::vector<Probability> probabilities;
+    for (const int missing : missing_counts_) {
+      const ProbabilityList more(model, field, missing);
+      probabilities.insert(probabilities.end(), more.list().begin(), more.list().end());
+    }
+    if (by_field_.size() >= kMostFields) by_field_.erase(field_);
+    found = by_field_.try_emplace(field, probabilities).first;
+  }
+  field_ = field;
+  masks = &found->second;
+}
 
 }  // namespace pottsnuc::multispin

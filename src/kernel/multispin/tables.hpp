@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <vector>
+#include <map>
 
 #include "kernel/multispin/random_masks.hpp"
 #include "model/geometry.hpp"
@@ -51,6 +52,14 @@ inline constexpr auto kNeighbourOrders = [] {
   return orders;
 }();
 
+/// The circuits read four or six neighbours, of which some may be missing.
+inline constexpr int kMostSlots = 6;
+int slots_for(const Parameters& model);
+
+/// With six neighbours and three states, the groupings are the sizes of the larger and the smaller
+/// group. Those with a smaller group of size k begin at entry k, and rise in the larger.
+inline constexpr std::array<int, 4> kFirstOfSixGroupings{0, 7, 12, 15};
+
 /// The planes that a site takes. Above 16 states it is 8, so that fewer loops have to be compiled.
 int planes_for(int q);
 
@@ -59,7 +68,7 @@ struct Site {
   std::uint32_t position = 0;
   /// The left neighbour is last, because a sequential sweep has only just computed it. A missing
   /// neighbour is an extra site after the lattice, which holds code 0 in every lane.
-  std::array<std::uint32_t, 4> neighbours{};
+  std::array<std::uint32_t, kMostSlots> neighbours{};
   /// Where the probabilities for this site's number of missing neighbours begin.
   std::uint32_t first_probability = 0;
 };
@@ -68,20 +77,31 @@ struct Site {
 /// and otherwise the field's state, which the circuits must treat separately.
 struct Tables {
   Tables(const Parameters& parameters, const Geometry& geometry);
+  Tables(const Tables&) = delete;
+  Tables& operator=(const Tables&) = delete;
 
   /// Converts a state to its code, and a code to its state.
   [[nodiscard]] State recode(State value) const {
     return swaps_first_states && value < 2 ? value ^ 1U : value;
   }
 
+  /// Makes `masks` those of this field.
+  void set_field(double field);
+
   Parameters model;
+  int slots;
   Circuit circuit;
   int planes;  ///< for each site
   bool swaps_first_states;
   State metastable_code;
   std::vector<Site> sites;
-  ThresholdMasks masks;
+  const ThresholdMasks* masks = nullptr;
   UniformCodes codes;  ///< of the states other than the field's
+
+ private:
+  std::vector<int> missing_counts_;  ///< those that occur, in the order of their probabilities
+  std::map<double, ThresholdMasks> by_field_;
+  double field_ = 0;
 };
 
 }  // namespace pottsnuc::multispin

@@ -79,7 +79,7 @@ inline NeighbourTable::NeighbourTable(const Parameters& model, const Geometry& g
   for (const std::int64_t row : {std::int64_t{0}, std::int64_t{1}, size_ - 1}) {
     for (const std::int64_t column : {std::int64_t{0}, std::int64_t{1}, size_ - 1}) {
       const std::int64_t site = row * size_ + column;
-      const std::array<std::int64_t, 4> found = without_vacancies.neighbours(site);
+      const std::array<std::int64_t, 4> found = without_vacancies.square_neighbours(site);
       Offsets& offsets = offsets_[edges_of(site)];
       for (unsigned k = 0; k < found.size(); ++k) {
         if (found[k] == kNoSite) {

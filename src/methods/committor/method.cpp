@@ -138,7 +138,7 @@ class CommittorMethod final : public Method {
   }
   [[nodiscard]] std::vector<Setting> settings() const override {
     constexpr std::int64_t kMostSites =
-        std::int64_t{multispin::kLargestSize} * multispin::kLargestSize;
+        multispin::kMostSites;
     return {{.key = "committor_basin",
              .help = "A trial has fallen back once at most N free sites are outside the metastable "
                      "state (default auto: once its seed droplet has vanished)",
@@ -158,11 +158,9 @@ class CommittorMethod final : public Method {
           "method committor needs the lattice whose committor it measures; give one with --lattice "
           "FILE");
     }
-    if (settings.model.size > multispin::kLargestSize) {
-      refuse(
-          "the lattice is {0} x {0}, and method committor allows a size of at most {1}; put the "
-          "seed droplet into a smaller lattice",
-          settings.model.size, multispin::kLargestSize);
+    if (const auto reason = multispin::why_unsupported(settings.model)) {
+      refuse("method committor {}; put the seed droplet into a smaller lattice, or use method direct",
+             *reason);
     }
     if (settings.kernel != KernelKind::fast || settings.generator != Generator::counter) {
       refuse("method committor has its own kernel and generator; leave out kernel and rng");

@@ -56,7 +56,7 @@ class DirectSampler final : public Sampler {
       const double share = kRelaxedShare * equilibrium_share(settings.model, settings.layout);
       relaxed_count_ = static_cast<std::int64_t>(std::ceil(share * static_cast<double>(sites_)));
     }
-    if (settings.layout != Layout{}) run_.site.emplace(decay_.geometry());
+    if (records_nucleation_site(settings)) run_.site.emplace(decay_.geometry());
   }
 
   void start(const RunRequest& request) override {
@@ -210,6 +210,12 @@ class DirectSampler final : public Sampler {
 
 }  // namespace
 
+bool records_nucleation_site(const RunSettings& settings) {
+  const Layout& layout = settings.layout;
+  return !layout.is_uniform() || layout.boundary == Boundary::open ||
+         (layout.boundary == Boundary::periodic && is_regular_square(settings.model));
+}
+
 std::unique_ptr<Sampler> make_direct_sampler(const RunSettings& settings) {
   return std::make_unique<DirectSampler>(settings);
 }
@@ -229,14 +235,20 @@ Bytes continued_direct_run(const Unfinished& run) {
 
 double equilibrium_share(const Parameters& model, const Layout& layout) {
   // Edges and impurities change the share, so such a lattice is measured as it is. Any other gives
-  // the share of the bulk, for which 64 × 64 sites are enough.
+  // the share of the bulk, for which 4096 sites are enough.
   const Geometry geometry(model, layout);
   const bool bulk = geometry.fixed_sites().empty() && geometry.boundary() != Boundary::open;
   // All rules and orders have the same equilibrium, and this pair reaches it soonest.
-  const Parameters measured{model.q,     bulk ? 64 : model.size, model.temperature,
-                            model.field, Rule::heat_bath,        Order::sequential};
-  const auto kernel =
-      make_kernel(measured, KernelKind::fast, Generator::counter, bulk ? Layout{} : layout);
+  Parameters measured{.q = model.q,
+                      .temperature = model.temperature,
+                      .field = model.field,
+                      .geometry = model.geometry};
+  const int bulk_side = geometry.type().dimensions == 2 ? 64 : 16;
+  measured = with_sides(measured, bulk ? Sides{bulk_side} : sides_of(model));
+  const Layout used = bulk ? Layout{} : layout;
+  const bool has_fast_kernel = !why_unsupported(measured, KernelKind::fast, Generator::counter, used);
+  const auto kernel = make_kernel(measured, has_fast_kernel ? KernelKind::fast : KernelKind::reference,
+                                  Generator::counter, used);
   const State stable = model.field < 0 ? 0 : kFieldState;
   const std::int64_t sites = site_count(measured);
   kernel->load(derive_key({}, Purpose::equilibrium), 0, std::vector<State>(sites, stable));

@@ -9,7 +9,10 @@
 
 namespace pottsnuc {
 
-/// Unless the layout is the default one, a run that nucleates leaves the site where its droplet
+/// Whether some sites differ from others, or the lattice is a periodic square.
+bool records_nucleation_site(const RunSettings& settings);
+
+/// If records_nucleation_site(), a run that nucleates leaves the site where its droplet
 /// began (see NucleationSiteTracker) in Extras::result, encoded as a std::int64_t.
 std::unique_ptr<Sampler> make_direct_sampler(const RunSettings& settings);
 

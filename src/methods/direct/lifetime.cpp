@@ -148,7 +148,8 @@ double lower_bound(const Curve& curve) {
 bool may_get_trapped(const RunSettings& settings) {
   // Walls and vacancies can divide a lattice into parts that nucleate one after another. A seed
   // droplet either grows soon, or shrinks and leaves a metastable lattice.
-  if (!settings.layout.lattice.empty() || !settings.layout.pinned.empty()) return true;
+  // Drawn vacancies mix many decay rates, and in a varying field no rate is constant.
+  if (!settings.layout.is_uniform() || field_varies(settings.model)) return true;
   if (settings.has_metastable_phase() && has_late_threshold(settings)) return true;
   if (settings.start == Start::ordered) return false;
   // After a quench, walls between domains can freeze. A wall across the lattice has about L unlike

@@ -103,10 +103,19 @@ class DirectMethod final : public Method {
          .combine = keep_best(is_more)}};
   }
 
+  [[nodiscard]] Support supports() const override {
+    return {.varying_field = true, .drawn_vacancies = true};
+  }
+
   void check(const RunSettings& settings) const override {
     const DirectSettings options = DirectSettings::of(settings);
     if (settings.start == Start::disordered) check_from_disorder(settings, options);
     check_trace_length(settings, options);
+    if (options.until == Until::relaxation && field_is_periodic(settings.model)) {
+      refuse(
+          "until relaxation waits for equilibrium, and a periodic field has none; choose until "
+          "nucleation or max-sweeps, or method hysteresis");
+    }
     if (options.max_sweeps > 0) return;
     if (settings.model.field == 0 && settings.start == Start::ordered) {
       refuse(
@@ -127,7 +136,7 @@ class DirectMethod final : public Method {
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return one_lattice_bytes(settings);
   }
-  [[nodiscard]] std::vector<Quantity> quantities() const override { return {kRelaxationTime}; }
+  [[nodiscard]] std::vector<Quantity> quantities() const override { return {kRelaxationTime, kSwitchingField, kSwitchingSpread}; }
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     return direct::estimate(record, runs);
   }

@@ -58,6 +58,10 @@ void add_steady_decay(const PointRecord& record, std::vector<Observation> seen, 
   const bool coarsens = settings.start == Start::disordered && may_get_trapped(settings);
   if (!settings.has_metastable_phase() || coarsens) {
     found.withhold({kWait}, {"the runs do not wait in a metastable state."});
+  } else if (field_varies(settings.model)) {
+    found.withhold({kWait}, {"the decay rate varies with the field."});
+  } else if (settings.layout.vacancies > 0) {
+    found.withhold({kWait}, {"each arrangement of the vacancies has a decay rate of its own."});
   } else if (settings.has_seed_droplet()) {
     found.withhold({kWait}, {"most late decays can still be those of the seed droplet."});
   }
@@ -74,6 +78,33 @@ void add_steady_decay(const PointRecord& record, std::vector<Observation> seen, 
   } else {
     found.withhold({kWait}, {"the decay rate does not become steady while enough runs are left."});
   }
+}
+
+void add_switching_field(const PointRecord& record, std::vector<Observation> seen, Estimate& found) {
+  // The field no longer changes after the ramp, so a run that has outlasted it counts as decayed.
+  const Parameters& model = record.settings().model;
+  Moments times;
+  for (Observation& run : seen) {
+    if (run.sweep >= model.period) run = {model.period, false};
+    times.add(run.survived ? kUnknown : static_cast<double>(run.sweep));
+  }
+  Estimate within_ramp = times.estimate();
+  if (std::isnan(within_ramp.error) || record.finished() < record.begun_end()) {
+    return found.withhold({kSwitchingField, kSwitchingSpread},
+                          {"it needs two runs or more, and all that have begun must have decayed or "
+                           "outlasted the ramp."});
+  }
+  add_dispersion(seen, within_ramp);
+  // One more run could differ by a sweep. If all have outlasted the ramp, it could by all of it.
+  const auto runs = static_cast<double>(within_ramp.decays);
+  const auto length = static_cast<double>(model.period);
+  const double unseen = within_ramp.mean > length * (1 - 1 / runs) ? length : 1;
+  const double step = std::abs(model.field) / length;
+  const Measured spread = within_ramp[kDispersion];
+  found.set(kSwitchingField, model.field * within_ramp.mean / length,
+            step * std::max(within_ramp.error, unseen / runs / 2));
+  found.set(kSwitchingSpread, step * spread.value,
+            step * std::max(spread.error, unseen / std::sqrt(runs) / 2));
 }
 
 void add_relaxation_time(const PointRecord& record, Estimate& found) {
@@ -104,6 +135,7 @@ Estimate estimate(const PointRecord& record, std::int64_t runs) {
       found.set(kRatio, 0, found[kDispersion].error / found.mean);
     }
   }
+  if (record.settings().model.waveform == Waveform::ramp) add_switching_field(record, seen, found);
   add_steady_decay(record, std::move(seen), found);
   if (DirectSettings::of(record.settings()).until != Until::nucleation) {
     add_relaxation_time(record, found);

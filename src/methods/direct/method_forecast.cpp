@@ -15,12 +15,19 @@ namespace {
 
 using Basis = Forecast::Basis;
 
-/// The settings with a side of at most `largest`, unless the user's files set the size.
+/// The settings with about as many sites as a square of side `largest` at most, unless the user's
+/// files set the size.
 RunSettings at_most(RunSettings settings, int largest) {
-  if (settings.layout.lattice.empty() && settings.layout.pinned.empty()) {
-    settings.model.size = std::min(settings.model.size, largest);
-  }
+  if (settings.layout.has_grids()) return settings;
+  const int longest = static_cast<int>(width_of(settings.model, largest * largest)) / 2 * 2;
+  Sides sides = sides_of(settings.model);
+  for (int& side : sides) side = std::min(side, std::max(longest, 16));
+  settings.model = with_sides(settings.model, sides);
   return settings;
+}
+
+double site_ratio(const RunSettings& large, const RunSettings& small) {
+  return static_cast<double>(site_count(large.model)) / static_cast<double>(site_count(small.model));
 }
 
 /// The two parts of ⟨t⟩.
@@ -28,11 +35,12 @@ struct DecayTimes {
   double wait = 0;    ///< for the first critical droplet
   double growth = 0;  ///< from there to the threshold
 
-  /// On a lattice whose side is `ratio` times as long, the wait falls with the area. Growth takes
-  /// longer with the width, until droplets meet others and Avrami's law sets its time.
-  [[nodiscard]] DecayTimes scaled_by(double ratio) const {
-    const double avrami = std::cbrt(6 * std::log(2) * wait * growth * growth);
-    return {wait / (ratio * ratio), std::clamp(avrami, growth, growth * ratio)};
+  /// On a lattice with `ratio` times the sites, the wait falls in proportion. Growth takes longer
+  /// with the width, until droplets meet others and Avrami's law sets its time.
+  [[nodiscard]] DecayTimes scaled_by(double ratio, int dimensions) const {
+    const double avrami = std::pow(
+        2 * (dimensions + 1) * std::log(2) * wait * std::pow(growth, dimensions), 1.0 / (dimensions + 1));
+    return {wait / ratio, std::clamp(avrami, growth, growth * std::pow(ratio, 1.0 / dimensions))};
   }
 };
 
@@ -50,7 +58,7 @@ double sweep_seconds(const RunSettings& full) {
   } while (processor_seconds() - begun < kTimedSeconds && undecayed.contains(decay.remaining()) &&
            decay.sweep() < std::int64_t{1} << 40U);
   const double each = (processor_seconds() - begun) / static_cast<double>(decay.sweep() - 1);
-  return each * std::pow(static_cast<double>(full.model.size) / settings.model.size, 2);
+  return each * site_ratio(full, settings);
 }
 
 /// The runs after which a dissolved seed droplet that none of them showed could no longer matter.
@@ -67,15 +75,17 @@ void forecast_long_runs(const Point& point, const Deadline& deadline, Forecast& 
   const RunSettings& settings = point.settings;
   const DirectSettings options = DirectSettings::of(settings);
   Point small{at_most(settings, 48)};
+  // A ramp ends the wait at a time that hardly depends on the size.
+  if (settings.model.waveform == Waveform::ramp && site_ratio(settings, small.settings) > 1) return;
   small.settings.options = {};
   // A rough time is enough, and few trials give it much sooner.
   find_setting("ffs_trials")->access.set(small, std::int64_t{40});
   small.precision = 1;
   const auto seen = fastest::probe_outlook(small, deadline);
   if (!seen || !(seen->mean > 0)) return;
-  const double ratio = static_cast<double>(settings.model.size) / small.settings.model.size;
+  const double ratio = site_ratio(settings, small.settings);
   const double growth = std::clamp(seen->growth_time, 1.0, std::max(1.0, seen->mean));
-  const DecayTimes times = DecayTimes{std::max(seen->mean - growth, 0.0), growth}.scaled_by(ratio);
+  const DecayTimes times = DecayTimes{std::max(seen->mean - growth, 0.0), growth}.scaled_by(ratio, lattice_type(settings.model).dimensions);
   found.basis = ratio > 1 ? Basis::rough : Basis::sound;
   found.mean = times.wait + times.growth;
   const double limit = options.max_sweeps > 0 ? static_cast<double>(options.max_sweeps) : INFINITY;
@@ -129,7 +139,7 @@ Forecast forecast(const Point& point, const Deadline& deadline) {
   const double share = std::min(0.3, kLongestTrial / deadline.seconds_left());
   const Trial trial = try_runs(tried, 100, deadline.part(share));
   const auto ended = static_cast<double>(trial.finished.size());
-  const double area = std::pow(static_cast<double>(settings.model.size) / tried.model.size, 2);
+  const double area = site_ratio(settings, tried);
   found.run_seconds = area * trial.seconds() / std::max(ended, 1.0);
   found.mean = static_cast<double>(trial.unfinished_sweeps);
   std::int64_t longest = 0;

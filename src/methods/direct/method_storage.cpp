@@ -7,6 +7,7 @@
 
 #include "methods/direct/method_parts.hpp"
 #include "methods/direct/trace_recorder.hpp"
+#include "methods/direct/direct_sampler.hpp"
 
 namespace pottsnuc::direct {
 namespace {
@@ -34,44 +35,48 @@ void write_runs(std::int32_t point, const PointRecord& record, TableWriter& tabl
   });
 }
 
-/// Where the droplet of a run began. Only runs that nucleated on a layout other than the default
-/// one have such a row.
+/// Where the droplet of a run began. Only runs that nucleated have such a row, and only if
+/// records_nucleation_site().
 struct SiteRow {
   static constexpr const char* kPath = "nucleation_sites";
 
   RunName name;
   std::int32_t row = 0;
   std::int32_t column = 0;
+  std::int32_t layer = 0;
 
   void columns(auto&& visit) {
     name.columns(visit);
     visit("row", row);
     visit("column", column);
+    visit("layer", layer);
   }
 };
 
 void write_sites(std::int32_t point, const PointRecord& record, TableWriter& table) {
-  const int size = record.settings().model.size;
+  const Geometry geometry(record.settings().model);
   for (const auto& [replica, extras] : record.extras()) {
     if (!record.is_finished(replica) || extras.result.empty()) continue;
-    const auto site = static_cast<std::int32_t>(decode_as<std::int64_t>(extras.result));
-    table.add(SiteRow{{point, replica}, site / size, site % size});
+    const auto [layer, row, column] = geometry.coordinates(decode_as<std::int64_t>(extras.result));
+    table.add(SiteRow{{point, replica}, row, column, layer});
   }
 }
 
 void read_sites(const TableReader& file, std::span<PointRecord> records) {
   const auto has_sites = [](const PointRecord& record) {
-    return record.settings().method == "direct" && record.settings().layout != Layout{};
+    return record.settings().method == "direct" && records_nucleation_site(record.settings());
   };
   file.read<SiteRow>(SiteRow::kPath, [&](const SiteRow& site) {
     PointRecord& record = record_at(records, site.name.point);
-    const std::int64_t size = record.settings().model.size;
-    const auto [least, most] = std::minmax(site.row, site.column);
-    if (!has_sites(record) || site.name.replica < 0 || least < 0 || most >= size) {
+    const Geometry geometry(record.settings().model);
+    const Coordinates place{site.layer, site.row, site.column};
+    const auto is_within = [](int index, int side) { return 0 <= index && index < side; };
+    if (!has_sites(record) || site.name.replica < 0 ||
+        !std::ranges::equal(place, geometry.extent(), is_within)) {
       throw DecodeError("the table nucleation_sites has a row that does not fit its point");
     }
     if (!record.is_finished(site.name.replica)) return;  // the user deleted that run
-    record.attach(site.name.replica, {.result = encode(site.row * size + site.column)});
+    record.attach(site.name.replica, {.result = encode(geometry.site_at(place))});
   });
 }
 
@@ -90,13 +95,15 @@ Columns trace_columns(const RunSettings& settings) {
     columns.push_back(column_for(fmt::format("m{}", state), double{}));
   }
   if (has_like_bonds(settings)) columns.push_back(column_for("like_bonds", double{}));
+  if (field_varies(settings.model)) columns.push_back(column_for("field", double{}));
   return columns;
 }
 
 void write_trace(ByteView encoded, const RunSettings& settings, TableWriter& table) {
   const auto trace = decode_as<Trace>(encoded);
   const auto sites = static_cast<double>(settings.geometry().free_count());
-  const auto bonds = static_cast<double>(bond_count(settings.geometry()));
+  const auto bonds =
+ static_cast<double>(has_like_bonds(settings) ? bond_count(settings.geometry()) : 0);
   std::size_t count = 0;
   for (std::size_t sample = 0; sample < trace.sweeps.size(); ++sample) {
     std::uint8_t* cell = table.add_row();
@@ -107,6 +114,8 @@ void write_trace(ByteView encoded, const RunSettings& settings, TableWriter& tab
     put(trace.sweeps[sample]);
     for (int state = 0; state < settings.model.q; ++state) put(trace.counts.at(count++) / sites);
     if (has_like_bonds(settings)) put(trace.like_bonds.at(sample) / bonds);
+    const std::int64_t sweep = trace.sweeps[sample];
+    if (field_varies(settings.model)) put(sweep == 0 ? 0.0 : field_at(settings.model, sweep));
   }
 }
 

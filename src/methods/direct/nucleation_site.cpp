@@ -22,7 +22,7 @@ bool covers_most(const SparseLattice& later, const SparseLattice& earlier) {
   return 2 * covered > sites;
 }
 
-/// The median of the rows or columns, given the droplet's sites in each. Counting starts at a line
+/// The median of the layers, rows or columns, given the droplet's sites in each. Counting starts at a line
 /// that the droplet leaves empty, since it may lie across an edge of the lattice.
 std::int64_t median_line(const std::vector<std::int64_t>& sites) {
   const std::int64_t total = std::accumulate(sites.begin(), sites.end(), std::int64_t{0});
@@ -33,16 +33,18 @@ std::int64_t median_line(const std::vector<std::int64_t>& sites) {
   return line;
 }
 
-std::int64_t centre_of(const SparseLattice& droplet, std::int64_t size) {
-  std::vector<std::int64_t> rows(size);
-  std::vector<std::int64_t> columns(size);
+std::int64_t centre_of(const SparseLattice& droplet, const Geometry& geometry) {
+  std::array<std::vector<std::int64_t>, 3> lines;
+  for (std::size_t axis = 0; axis < lines.size(); ++axis) lines[axis].resize(geometry.extent()[axis]);
   for (const Segment& segment : droplet) {
     for (std::int64_t site = segment.start; site < segment.end(); ++site) {
-      ++rows[site / size];
-      ++columns[site % size];
+      const Coordinates place = geometry.coordinates(site);
+      for (std::size_t axis = 0; axis < lines.size(); ++axis) ++lines[axis][place[axis]];
     }
   }
-  return median_line(rows) * size + median_line(columns);
+  Coordinates centre{};
+  std::ranges::transform(lines, centre.begin(), median_line);
+  return geometry.site_at(centre);
 }
 
 }  // namespace
@@ -64,7 +66,7 @@ void NucleationSiteTracker::observe(Decay& decay) {
   const std::optional<std::int32_t> largest = clusters.largest(decay.droplet_state());
   if (!largest) return;
   SparseLattice droplet = clusters.segments_of(*largest);
-  if (!covers_most(droplet, droplet_)) site_ = centre_of(droplet, decay.geometry().size());
+  if (!covers_most(droplet, droplet_)) site_ = centre_of(droplet, decay.geometry());
   droplet_ = std::move(droplet);
 }
 

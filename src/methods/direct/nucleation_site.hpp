@@ -26,7 +26,7 @@ class NucleationSiteTracker {
   [[nodiscard]] std::int64_t next_remaining() const { return next_remaining_; }
   void observe(Decay& decay);
 
-  /// The site in the droplet's median row and median column, or kNoSite if none has been seen.
+  /// The site in the droplet's median layer, row and column, or kNoSite if none has been seen.
   [[nodiscard]] std::int64_t site() const { return site_; }
 
   void serialize(auto& archive) { archive(next_remaining_, droplet_, site_); }

@@ -1,6 +1,7 @@
 #include "pottsnuc/sampling/simulate.hpp"
 
 #include <stdexcept>
+#include <algorithm>
 
 #include "methods/direct/direct_sampler.hpp"
 #include "points/setting.hpp"
@@ -19,6 +20,22 @@ void check_ranges(Point point) {
       throw std::invalid_argument(std::string(setting.column) + " is " + value_text(value) +
                                   ", and must be " + describe(setting.domain));
     }
+  }
+  const Parameters& model = point.settings.model;
+  const auto is_odd = [](int side) { return side % 2 == 1; };
+  const Sides sides = sides_of(model);
+  if (model.size < kMinSize || model != with_sides(model, sides) || site_count(model) > kMaxSites ||
+      (lattice_type(model).alternates() && std::ranges::any_of(sides, is_odd))) {
+    throw std::invalid_argument("size is " + std::to_string(model.size) + ", and the sides " +
+                                sides_text(sides) +
+                                "; size must be the shortest side and at least 3, a honeycomb "
+                                "needs even sides, and there may be at most 2^30 sites");
+  }
+  if (!has_known_transition(model)) {
+    throw std::invalid_argument("Tc is not known for this q and geometry; use the program's coupling");
+  }
+  if (field_varies(model) != (model.period > 0)) {
+    throw std::invalid_argument("a waveform other than constant, and no other, needs a period");
   }
 }
 

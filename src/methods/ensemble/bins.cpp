@@ -13,7 +13,8 @@ namespace {
 /// Roughly, the odds that a single flipped spin gains a neighbour before it vanishes.
 double growth_odds(const Parameters& model) {
   const double bond = bond_energy(model);
-  return 4 * portable_exp(std::abs(model.field) - 2 * bond);
+  const int neighbours = lattice_type(model).neighbours();
+  return neighbours * portable_exp(std::abs(model.field) - (neighbours - 2) * bond);
 }
 
 /// Uses the leading terms of the low-temperature series for the number of small clusters.
@@ -21,7 +22,9 @@ int like_neighbours_for(const RunSettings& settings) {
   if (splits_within_sweeps(settings)) return 0;
   double background = WorkModel(settings).isolated_spins();
   int like = 0;
-  for (; like < 3 && background > 0.5; ++like) background *= growth_odds(settings.model);
+  if (const char* forced = std::getenv("LIKE")) return std::atoi(forced);
+  const int most = std::min(lattice_type(settings.model).neighbours() - 1, 3);
+  for (; like < most && background > 0.5; ++like) background *= growth_odds(settings.model);
   return like;
 }
 

@@ -223,6 +223,68 @@ Estimate pooled(std::span<const EnsembleEstimate> estimates) {
   return found;
 }
 
+Estimate averaged_over_lattices(std::span<const EnsembleEstimate> estimates) {
+  struct Lattice {
+    double mean;
+    double square;
+  };
+  std::vector<Lattice> lattices;
+  double unit = 0;  // for the times, since their squares could overflow
+  Moments corrections;
+  for (const EnsembleEstimate& each : estimates) {
+    // The inverse of a rate with the relative variance v is too long by the share v on average.
+    const Estimate own = pooled({&each, 1});
+    const double variance = (1 - each.area / own.mean) * std::pow(1.1 * each.rate_spread, 2);
+    if (lattices.empty()) unit = own.mean;
+    const double mean = own.mean / unit / (1 + variance);
+    lattices.push_back({mean, mean * mean * (1 + std::pow(own[kRatio].value, 2)) / (1 + variance)});
+    corrections.add(variance);
+  }
+  const auto average = [&](auto value) {
+    Moments moments;
+    for (const Lattice& lattice : lattices) moments.add(value(lattice));
+    return moments.result();
+  };
+  const Average mean = average([](const Lattice& each) { return each.mean; });
+  const double square = average([](const Lattice& each) { return each.square; }).mean;
+  const double spread = std::sqrt(std::max(square - mean.mean * mean.mean, 0.0));
+  const auto on_spread = [&](const Lattice& each) {
+    return spread > 0 ? (each.square / 2 - mean.mean * each.mean) / spread : 0;
+  };
+  const auto on_ratio = [&](const Lattice& each) {
+    return (on_spread(each) - spread / mean.mean * each.mean) / mean.mean;
+  };
+  const double widening = student_factor(static_cast<double>(lattices.size()) - 1);
+  // Batches give that variance only to about a half, and more replicas do not help.
+  const double bias = corrections.result().mean / 2;
+  Estimate found{.decays = std::ssize(estimates)};
+  found.set(kMean, unit * mean.mean, unit * std::hypot(widening * mean.error, bias * mean.mean));
+  found.set(kDispersion, unit * spread,
+            unit * std::hypot(widening * average(on_spread).error, bias * spread));
+  found.set(kRatio, spread / mean.mean, std::hypot(widening * average(on_ratio).error, bias));
+  found.set(kExtrapolated, 0);
+  found.is_limited_by_bias = bias * mean.mean > 2 * mean.error;
+  return found;
+}
+
+void add_switching_field(std::span<const EnsembleEstimate> estimates, double amplitude,
+                         Estimate& found) {
+  if (std::ssize(estimates) < 2) {
+    return found.withhold({kSwitchingField, kSwitchingSpread},
+                          {"one replica gives no error.", {"--replicas 6"}});
+  }
+  const Average left = mean_over(estimates, [](auto& each) { return each.ramp_left; });
+  const double square = mean_over(estimates, [](auto& each) { return each.ramp_left_squared; }).mean;
+  const double spread = std::sqrt(std::max(square - left.mean * left.mean, 0.0));
+  const auto on_spread = [&](auto& each) {
+    return spread > 0 ? (each.ramp_left_squared / 2 - left.mean * each.ramp_left) / spread : 0;
+  };
+  const double scale = std::abs(amplitude) * student_factor(static_cast<double>(estimates.size()) - 1);
+  found.set(kSwitchingField, amplitude * (1 - left.mean), scale * left.error);
+  found.set(kSwitchingSpread, std::abs(amplitude) * spread,
+            scale * mean_over(estimates, on_spread).error);
+}
+
 double likely_spread(const EnsembleEstimate& estimate) {
   const Estimate found = pooled({&estimate, 1});
   const double tail_share = 1 - estimate.area / found.mean;

@@ -57,11 +57,14 @@ struct EnsembleEstimate {
   double grown_time = 0;  ///< the sum of that weight × its time
   double dissolved = 0;
   double undecided = 1;
+  // The share of a ramp that is still to come at the nucleation time: its mean, and that of its square.
+  double ramp_left = 0;
+  double ramp_left_squared = 0;
 
   bool operator==(const EnsembleEstimate&) const = default;
   void serialize(auto& archive) {
     archive(ending, burn_in, end, area, moment, survival, rate, early_rate, rate_spread,
-            transit_time, too_cold, curve, checked, grown, grown_time, dissolved, undecided);
+            transit_time, too_cold, curve, checked, grown, grown_time, dissolved, undecided, ramp_left, ramp_left_squared);
   }
   void columns(auto&& column) {
     column("ending", ending);
@@ -80,6 +83,8 @@ struct EnsembleEstimate {
     column("grown_time", grown_time);
     column("dissolved", dissolved);
     column("undecided", undecided);
+    column("ramp_left", ramp_left);
+    column("ramp_left_squared", ramp_left_squared);
   }
 };
 
@@ -102,6 +107,13 @@ double measurement_length(const EnsembleEstimate& found, double rate, double bur
 /// unsteady, there is only a lower bound. There is no wait if the rate was still changing. A single
 /// estimate has errors only if its rate decides them.
 Estimate pooled(std::span<const EnsembleEstimate> estimates);
+
+/// ⟨t⟩ and D[t] over the lattices of replicas that each have their own. None may be unsteady.
+Estimate averaged_over_lattices(std::span<const EnsembleEstimate> estimates);
+
+/// Adds the switching field and its spread under a ramp of this amplitude.
+void add_switching_field(std::span<const EnsembleEstimate> estimates, double amplitude,
+                         Estimate& found);
 
 /// A lower bound on ⟨t⟩ from the measured part of the survival curves alone.
 double measured_part(std::span<const EnsembleEstimate> estimates);

@@ -10,7 +10,8 @@ namespace {
 class ResumableEnsemble final : public EnsembleSampler {
  public:
   ResumableEnsemble(const RunSettings& settings, double work_limit)
-      : work_limit_(work_limit),
+      : model_(settings.model),
+        work_limit_(work_limit),
         awaits_dissolving_(dissolving_may_matter(settings)),
         population_(settings) {}
 
@@ -19,7 +20,7 @@ class ResumableEnsemble final : public EnsembleSampler {
     const double burn_ins = request.is_trial      ? kTrialBurnIns
                             : request.number == 0 ? kFirstBurnIns
                                                   : kUsualBurnIns;
-    progress_ = {request.key, Schedule(awaits_dissolving_, burn_ins)};
+    progress_ = {request.key, Schedule(model_, awaits_dissolving_, burn_ins)};
   }
 
   void restore(const RunRequest& request, ByteView state) override {
@@ -86,12 +87,15 @@ class ResumableEnsemble final : public EnsembleSampler {
 
   /// A run that has seen no decay, and has reached no higher bin in the last three quarters of its
   /// time, gives up long before the limit. So does one whose measurements keep being discarded.
+  /// None gives up before a varying field has had the time to give a steady state.
   [[nodiscard]] bool is_hopeless() const {
+    if (sweeps() < 6 * model_.period) return false;
     const bool stalled = progress_.schedule.recent_transit_time() == 0 &&
                          sweeps() > 4 * population_.time_of_highest_bin();
     return work() > work_limit_ / (stalled ? 40 : progress_.schedule.discards() >= 4 ? 4 : 1);
   }
 
+  Parameters model_;
   double work_limit_;
   bool awaits_dissolving_;
   Population population_;
@@ -101,7 +105,7 @@ class ResumableEnsemble final : public EnsembleSampler {
 }  // namespace
 
 bool supports(const RunSettings& settings) {
-  return settings.start == Start::ordered && settings.model.size <= multispin::kLargestSize &&
+  return settings.start == Start::ordered && !multispin::why_unsupported(settings.model) &&
          settings.kernel == KernelKind::fast && settings.generator == Generator::counter;
 }
 

@@ -22,7 +22,7 @@ std::unique_ptr<EnsembleSampler> make_ensemble_sampler(const RunSettings& settin
 
 namespace ensemble {
 
-/// Whether the start, the size, the kernel and the generator allow this method.
+/// Whether the start, the model, the kernel and the generator allow this method.
 bool supports(const RunSettings& settings);
 
 /// The memory of one run, with its checkpoints.

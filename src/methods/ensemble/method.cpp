@@ -14,6 +14,7 @@
 #include "points/refuse.hpp"
 #include "points/seed.hpp"
 #include "points/stopping.hpp"
+#include "methods/all_settings.hpp"
 
 namespace pottsnuc {
 
@@ -28,9 +29,12 @@ constexpr double kLargestSpread = 0.6;
 /// A heavy tail that so many replicas have not cured will not be cured at a bearable cost.
 constexpr std::int64_t kMostForHeavyTail = 200;
 
+/// An ensemble counts its sweeps in 32 bits, and needs a dozen periods.
+constexpr std::int64_t kLongestPeriod = 10'000'000;
+
 /// The options for a method that does not share the ensemble's assumptions.
 std::string other_method(const RunSettings& settings) {
-  return settings.has_metastable_phase() && !settings.has_seed_droplet()
+  return settings.has_metastable_phase() && !settings.has_seed_droplet() && can_use("ffs", {settings})
              ? "--method ffs"
              : "--method direct --max-sweeps 1000000";
 }
@@ -48,6 +52,13 @@ std::vector<EnsembleEstimate> usable(std::vector<EnsembleEstimate> estimates,
     std::erase_if(estimates, [](const EnsembleEstimate& each) { return !each.checked; });
   }
   return estimates;
+}
+
+/// The replicas that the settings need, whatever they show. Only the scatter between replicas gives
+/// the error of a switching field, or that of an average over vacancies.
+std::int64_t fewest_for_scatter(const RunSettings& settings) {
+  if (settings.layout.vacancies > 0) return kFewestRuns;
+  return settings.model.waveform == Waveform::ramp ? kFewestWithoutBatches : 1;
 }
 
 /// Why these replicas, which are the usable ones among `runs`, give no mean.
@@ -68,6 +79,16 @@ std::optional<Advice> objection_to(std::span<const EnsembleEstimate> estimates, 
   if (has_unsteady(estimates)) {
     return Advice{"the ensemble did not reach a steady state within the limit on its work.",
                   {other_method(settings), kDrop}};
+  }
+  if (settings.layout.vacancies > 0) {
+    if (count < kFewestWithoutBatches) {
+      return Advice{"so few replicas cannot show the scatter between arrangements of vacancies.",
+                    {more_replicas(kFewestRuns - count)}};
+    }
+    const auto is_noisy = [](const EnsembleEstimate& each) { return each.rate_spread > 0.4; };
+    if (4 * std::ranges::count_if(estimates, is_noisy) < count) return std::nullopt;
+    return Advice{"one replica gives the time of its own lattice too poorly for an average.",
+                  {other_method(settings)}};
   }
   if (std::isnan(found.error)) {
     return Advice{"one replica gives no error where part of the lattices decay early.",
@@ -101,19 +122,26 @@ class EnsembleMethod final : public Method {
   }
   [[nodiscard]] std::vector<Setting> settings() const override { return {}; }
 
+  [[nodiscard]] Support supports() const override {
+    return {.varying_field = true, .drawn_vacancies = true};
+  }
+
   void check(const RunSettings& settings) const override {
     if (settings.start == Start::disordered) {
       refuse(
           "method ensemble needs an ordered start; from disorder use method fastest, direct or "
           "ffs");
     }
-    if (settings.model.size > multispin::kLargestSize) {
-      refuse(
-          "size {} is too large for method ensemble, which holds {} lattices at once and allows a "
-          "size of at most {}; use method fastest, direct or ffs",
-          settings.model.size, multispin::kLanes, multispin::kLargestSize);
+    if (const auto reason = multispin::why_unsupported(settings.model)) {
+      refuse("method ensemble {}; use method fastest, direct or ffs", *reason);
     }
-    if (!supports(settings)) {
+    if (settings.model.period > kLongestPeriod) {
+      refuse(
+          "method ensemble follows its lattices through every sweep of the waveform, and allows a "
+          "period of at most {}, not {}; shorten it, or use method direct",
+          kLongestPeriod, settings.model.period);
+    }
+    if (!ensemble::supports(settings)) {
       refuse(
           "method ensemble has its own kernel and generator, so it cannot use kernel {} with rng "
           "{}; leave both out, or use method direct",
@@ -132,7 +160,7 @@ class EnsembleMethod final : public Method {
   }
 
   [[nodiscard]] std::vector<Quantity> quantities() const override {
-    return {kSeedGrowthProbability, kSeedGrowthTime};
+    return {kSeedGrowthProbability, kSeedGrowthTime, kSwitchingField, kSwitchingSpread};
   }
   [[nodiscard]] bool starts_from_seed() const override { return true; }
 
@@ -140,10 +168,21 @@ class EnsembleMethod final : public Method {
     const auto all = record.results<EnsembleEstimate>(runs);
     if (all.empty()) return {};
     const auto estimates = usable(all, record.settings());
-    Estimate found = pooled(estimates);
-    if (auto reason = objection_to(estimates, runs, record.settings(), found)) {
+    const RunSettings& settings = record.settings();
+    const bool lattices_differ = settings.layout.vacancies > 0;
+    Estimate found = lattices_differ && !has_unsteady(estimates) ? averaged_over_lattices(estimates)
+                                                                 : pooled(estimates);
+    if (settings.model.waveform == Waveform::ramp) {
+      add_switching_field(estimates, settings.model.field, found);
+    }
+    if (auto reason = objection_to(estimates, runs, settings, found)) {
       found.withhold({kMean, kDispersion, kRatio, kWait, kRate, kGrowthShare}, std::move(*reason));
       found.lower_bound = measured_part(all);
+    } else if (lattices_differ) {
+      found.withhold({kWait, kRate},
+                     {"each arrangement of the vacancies has a decay rate of its own."});
+    } else if (settings.model.waveform == Waveform::ramp) {
+      found.withhold({kWait, kRate, kGrowthShare}, {"the decay rate varies with the field."});
     } else if (std::isnan(found[kWait].value)) {
       found.withhold({kWait, kRate},
                      {"the lattices do not wait for one droplet at a steady rate."});
@@ -154,7 +193,9 @@ class EnsembleMethod final : public Method {
   [[nodiscard]] std::int64_t first_runs() const override { return 1; }
   /// The first count that suffices by its own replicas, so that later ones cannot change it.
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
-    for (std::int64_t count = 1;;) {
+    const std::int64_t least = fewest_for_scatter(record.settings());
+    if (record.settings().layout.vacancies > 0) return least;
+    for (std::int64_t count = least;;) {
       const auto estimates = usable(record.results<EnsembleEstimate>(count), record.settings());
       if (count > record.finished() || has_unsteady(estimates)) return count;
       const std::int64_t lacking =
@@ -204,10 +245,12 @@ class EnsembleMethod final : public Method {
     const double not_waiting = 1 - found[kRatio].value;
     const double growth =
         std::max(first.transit_time, not_waiting > 1e-6 ? not_waiting * found.mean : 0);
+    // Trial runs share one arrangement of the vacancies, so this is a usual value.
+    const double between_lattices = settings.layout.vacancies > 0 ? 0.25 : 0;
     return {.answers = spread <= kLargestSpread || settings.has_seed_droplet(),
             .mean = found.mean,
-            .spread = spread,
-            .fewest_runs = fewest_estimates(estimates, spread),
+            .spread = std::hypot(spread, between_lattices),
+            .fewest_runs = std::max(fewest_estimates(estimates, spread), fewest_for_scatter(settings)),
             .growth_time = std::min(growth, found.mean),
             .replica_length = (burn_in + longer * measured) / (burn_in + measured)};
   }

@@ -29,7 +29,8 @@ Population::WithoutSeed::WithoutSeed(const RunSettings& settings, const Bins& bi
 }
 
 Population::Population(const RunSettings& settings)
-    : bins_(settings),
+    : field_varies_(field_varies(settings.model)),
+      bins_(settings),
       without_seed_(settings, bins_),
       lattices_(splits_within_sweeps(settings) ? make_splitting_lattices(settings, bins_)
                                                : make_multispin_lattices(settings, bins_)) {}
@@ -145,8 +146,11 @@ void Population::resample() {
   if (state_.lingering.is_watching() && state_.resamplings % 4 == 0) {
     state_.lingering.observe(state_.walkers, state_.time);
   }
-  // The moving average covers the last tenth of the run.
-  state_.allocation.update(shares, std::min(1.0, 10.0 * state_.interval / state_.time));
+  // The moving average covers the last tenth of the run. A varying field changes the shares by
+  // orders of magnitude in less than that.
+  const double kQuickBlend = std::getenv("BLEND") ? std::atof(std::getenv("BLEND")) : 0.25;
+  const double blend = std::min(1.0, 10.0 * state_.interval / state_.time);
+  state_.allocation.update(shares, field_varies_ ? std::max(blend, kQuickBlend) : blend);
   const auto importances = state_.allocation.importances();
   const double total_importance =
       std::inner_product(importances.begin(), importances.end(), shares.begin(), 0.0);

@@ -107,6 +107,7 @@ class Population {
   Shares move_to_new_bins();
   void resample();
 
+  bool field_varies_;
   Bins bins_;
   WithoutSeed without_seed_;
   std::unique_ptr<WalkerLattices> lattices_;

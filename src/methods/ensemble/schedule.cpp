@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace pottsnuc::ensemble {
 namespace {
@@ -24,7 +25,16 @@ constexpr double kNegligibleWithSeed = 1e-250;
 
 }  // namespace
 
+Schedule::Schedule(const Parameters& model, bool awaits_dissolving, double measured_burn_ins)
+    : awaits_dissolving_(awaits_dissolving),
+      measured_burn_ins_(measured_burn_ins),
+      period_(field_is_periodic(model) ? model.period : 1),
+      ramp_(model.waveform == Waveform::ramp ? model.period : 0) {
+  block_end_ = in_whole_periods(block_end_);
+}
+
 bool Schedule::record(const Flux& flux) {
+  follow_field(flux);
   follow_seed(flux);
   EnsembleEstimate& found = estimate_;
   found.area += found.survival;
@@ -40,7 +50,9 @@ bool Schedule::record(const Flux& flux) {
     end_as_decayed();
   if (ended_ || time < block_end_) return false;
 
-  const double rate = block_.hazard / static_cast<double>(time - block_start_);
+  const double rate = period_ > 1
+                          ? std::exchange(block_loss_, 0) / std::exchange(block_area_, 0)
+                          : block_.hazard / static_cast<double>(time - block_start_);
   rates_.push_back(rate);
   if (rate > 0) recent_transit_time_ = block_.transit / block_.hazard;
   if (awaits_steady_state()) {
@@ -52,8 +64,36 @@ bool Schedule::record(const Flux& flux) {
   }
   block_ = {};
   block_start_ = time;
-  block_end_ = time + (awaits_steady_state() || time < found.burn_in ? time / 4 : batch_length_);
+  block_end_ = time + (awaits_steady_state() || time < found.burn_in ? in_whole_periods(time / 4) : batch_length_);
   return true;
+}
+
+void Schedule::follow_field(const Flux& flux) {
+  EnsembleEstimate& found = estimate_;
+  const double loss = found.survival * flux.hazard;
+  if (found.end < ramp_) {
+    const double left = static_cast<double>(ramp_ - found.end - 1) / static_cast<double>(ramp_);
+    found.ramp_left += loss * left;
+    found.ramp_left_squared += loss * left * left;
+  }
+  if (period_ == 1) return;
+  block_loss_ += loss;
+  block_area_ += found.survival;
+  if (awaits_steady_state() || found.end < found.burn_in) return;
+  const auto phase = static_cast<double>(found.end % period_ + 1);
+  measured_loss_ += loss;
+  phases_ += loss * phase;
+  squared_phases_ += loss * phase * phase;
+}
+
+// The time that is left is a geometric number of periods plus an independent phase. Its variance
+// differs by this much from that of a constant rate with the same mean.
+void Schedule::correct_moment_for_phase() {
+  const double phase = phases_ / measured_loss_;
+  const double whole_periods = 1 / estimate_.rate - phase;
+  estimate_.moment +=
+      estimate_.survival * (whole_periods * (static_cast<double>(period_) - 2 * phase + 1) +
+                            squared_phases_ / measured_loss_ - 2 * phase * phase + phase);
 }
 
 void Schedule::follow_seed(const Flux& flux) {
@@ -77,14 +117,14 @@ bool Schedule::awaits_seed() const {
 
 void Schedule::decide_if_steady(double rate) {
   if (rates_.size() < 3 || rate == 0 || awaits_seed()) return;
-  const auto time = static_cast<double>(estimate_.end);
+  const auto time = static_cast<double>(estimate_.end - ramp_);
   const auto [lowest, highest] = std::minmax_element(rates_.end() - 3, rates_.end());
   if (*highest > kSteadyRatio * *lowest || time < kTransitsOfBurnIn * recent_transit_time_) {
     return;
   }
-  estimate_.burn_in = estimate_.end + estimate_.end / 4;
+  estimate_.burn_in = estimate_.end + in_whole_periods(estimate_.end / 4);
   const double length = measurement_length(estimate_, rate, measured_burn_ins_);
-  batch_length_ = static_cast<std::int64_t>(std::ceil(length / kBatches));
+  batch_length_ = in_whole_periods(static_cast<std::int64_t>(std::ceil(length / kBatches)));
 }
 
 void Schedule::end_batch() {
@@ -106,6 +146,7 @@ void Schedule::end_batch() {
   Moments relative;
   for (const double rate : rates_) relative.add(rate / found.rate);
   found.rate_spread = relative.result().error;
+  if (period_ > 1) correct_moment_for_phase();
   found.ending = EnsembleEnding::steady;
   ended_ = true;
 }
@@ -115,6 +156,7 @@ void Schedule::discard_measurement() {
   estimate_.transit_time = estimate_.rate = estimate_.early_rate = estimate_.rate_spread = 0;
   batch_length_ = 0;
   measured_ = {};
+  measured_loss_ = phases_ = squared_phases_ = 0;
   ++discards_;
   ended_ = false;
 }

@@ -16,12 +16,15 @@ namespace pottsnuc::ensemble {
 /// over three blocks and the initial state has been forgotten, the times of the measurement are
 /// fixed. It begins one block later, so that the droplets which prompted the decision do not bias
 /// it.
+///
+/// A ramp must have ended before the burn-in does. In a periodic field, every block and batch is a
+/// whole number of periods, and the rate is the weight that decays divided by the area under the
+/// survival curve. In the steady state that rate gives the exact area of all later periods.
 class Schedule {
  public:
   Schedule() = default;
   /// With `awaits_dissolving`, the burn-in goes on until long after a seed droplet has dissolved.
-  Schedule(bool awaits_dissolving, double measured_burn_ins)
-      : awaits_dissolving_(awaits_dissolving), measured_burn_ins_(measured_burn_ins) {}
+  Schedule(const Parameters& model, bool awaits_dissolving, double measured_burn_ins);
 
   /// Records one sweep. Returns whether it ends a block, after which the population should adapt.
   /// The run ends if the survival has become negligible.
@@ -49,10 +52,16 @@ class Schedule {
   void serialize(auto& archive) {
     archive(estimate_, next_sample_, block_start_, block_end_, block_, measured_, rates_,
             batch_length_, recent_transit_time_, first_dissolving_, discards_, awaits_dissolving_,
-            measured_burn_ins_, ended_);
+            measured_burn_ins_, ended_, period_, ramp_, block_loss_, block_area_, measured_loss_, phases_,
+ squared_phases_);
   }
 
  private:
+  [[nodiscard]] std::int64_t in_whole_periods(std::int64_t sweeps) const {
+    return (sweeps + period_ - 1) / period_ * period_;
+  }
+  void follow_field(const Flux& flux);
+  void correct_moment_for_phase();
   void follow_seed(const Flux& flux);
   [[nodiscard]] bool awaits_seed() const;
   void decide_if_steady(double rate);
@@ -73,6 +82,15 @@ class Schedule {
   bool awaits_dissolving_ = false;
   double measured_burn_ins_ = kUsualBurnIns;
   bool ended_ = false;
+
+  std::int64_t period_ = 1;  ///< of a periodic field
+  std::int64_t ramp_ = 0;    ///< the length of a ramp
+  double block_loss_ = 0;
+  double block_area_ = 0;
+  // Over the measurement, the weight that decayed, times the first powers of its sweep in the period.
+  double measured_loss_ = 0;
+  double phases_ = 0;
+  double squared_phases_ = 0;
 };
 
 }  // namespace pottsnuc::ensemble

@@ -21,7 +21,7 @@ SiteMoves::SiteMoves(const Parameters& model, const Rules& rules, const Surround
   for (const State state : neighbours) name(state);
 
   // Rules wants the site's own state last, so the choices are in reverse order.
-  std::array<Choice, 8> choices{};
+  std::array<Choice, 11> choices{};
   int count = 0;
   if (model.q > named_count_) choices[count++] = {.states = model.q - named_count_};
   for (int k = named_count_ - 1; k >= 0; --k) {

@@ -24,7 +24,7 @@ constexpr double kRandomSiteWork = 3;
 constexpr double kUpdateWork = 25;
 constexpr double kResamplingWork = 12'000;
 
-/// A site is *quiet* if it has four neighbours in its own state. Only a small, random share of the
+/// A site is *quiet* if it has all its neighbours, and they are in its own state. Only a small, random share of the
 /// updates of quiet sites are visited, and a change is then that much likelier.
 class SplittingLattices final : public WalkerLattices {
  public:
@@ -36,6 +36,7 @@ class SplittingLattices final : public WalkerLattices {
         metastable_(initial_state(model_)),
         free_sites_(geometry_.free_sites()),
         sites_(geometry_.site_count()),
+        neighbour_count_(geometry_.type().neighbours()),
         stride_(sites_ + kWord),
         is_free_(stride_),
         moves_(model_),
@@ -44,16 +45,18 @@ class SplittingLattices final : public WalkerLattices {
         unlike_(kLanes * stride_) {
     for (const std::uint32_t site : free_sites_) is_free_[site] = 1;
     for (std::int64_t site = 0; site < sites_; ++site) {
-      std::array<std::uint32_t, 4>& around = neighbours_.emplace_back();
-      std::ranges::transform(geometry_.neighbours(site), around.begin(), [&](std::int64_t other) {
-        return static_cast<std::uint32_t>(other == kNoSite ? sites_ : other);
-      });
+      std::ranges::transform(geometry_.neighbours(site), neighbours_.emplace_back().begin(),
+                             [&](std::int64_t other) {
+                               return static_cast<std::uint32_t>(other == kNoSite ? sites_ : other);
+                             });
     }
-    for (int state = 0; state < model_.q; ++state) {
-      Surroundings quiet;
-      quiet.fill(static_cast<State>(state));
-      const SiteMoves& moves = moves_.at(quiet);
-      quiet_visits_ = std::max(quiet_visits_, moves.flip() + moves.swap());
+    // A change is likeliest at one of the field's extremes.
+    for (const double share : {-1, 1}) {
+      if (field_varies(model_)) moves_.set_field(share * model_.field);
+      for (int state = 0; state < model_.q; ++state) {
+        const SiteMoves& moves = moves_.at(quiet_surroundings(model_, static_cast<State>(state)));
+        quiet_visits_ = std::max(quiet_visits_, moves.flip() + moves.swap());
+      }
     }
     skips_ = quiet_visits_ <= kLikeliestSplit;
     if (skips_) gaps_ = Geometric(quiet_visits_);
@@ -64,12 +67,15 @@ class SplittingLattices final : public WalkerLattices {
   void start(StreamKey key) override {
     random_ = SplitMix(key.low);
     work_ = 0;
+    sweep_ = 0;
     std::ranges::copy(geometry_.initial_lattice(), states_.begin());
     recount(0);
     for (int lane = 1; lane < kLanes; ++lane) copy_lane(0, lane);
   }
 
   void sweep(Walkers& walkers) override {
+    ++sweep_;
+    if (field_varies(model_)) moves_.set_field(field_at(model_, sweep_));
     idle_.clear();
     for (int lane = 0; lane < kLanes; ++lane) {
       if (walkers.weights[lane] > 0) {
@@ -106,11 +112,11 @@ class SplittingLattices final : public WalkerLattices {
   }
   [[nodiscard]] double work() const override { return work_; }
 
-  void serialize(Encoder& encoder) const override { encoder(work_, random_.seed(), states_); }
+  void serialize(Encoder& encoder) const override { encoder(work_, sweep_, random_.seed(), states_); }
   void serialize(Decoder& decoder) override {
     std::uint64_t seed = 0;
     std::vector<State> saved;
-    decoder(work_, seed, saved);
+    decoder(work_, sweep_, seed, saved);
     if (saved.size() != states_.size()) {
       throw DecodeError("the ensemble's lattices have another size");
     }
@@ -142,7 +148,7 @@ class SplittingLattices final : public WalkerLattices {
     for (const std::uint32_t site : free_sites_) {
       const Surroundings around = surroundings(lane, site);
       unlike_[lane * stride_ + site] =
-          static_cast<std::uint8_t>((skips_ ? 5 : 6) - std::ranges::count(around, around[0]));
+          static_cast<std::uint8_t>(neighbour_count_ + (skips_ ? 1 : 2) - std::ranges::count(around, around[0]));
       changed_[lane] += around[0] != metastable_ ? 1 : 0;
     }
   }
@@ -155,8 +161,10 @@ class SplittingLattices final : public WalkerLattices {
 
   [[nodiscard]] Surroundings surroundings(int lane, std::uint32_t site) const {
     const State* const states = &states_[lane * stride_];
-    const auto& [right, left, up, down] = neighbours_[site];
-    return {states[site], states[right], states[left], states[up], states[down]};
+    // The bytes are put together in a register, since the cache reads them as one word.
+    std::uint64_t bytes = UINT64_MAX;
+    for (int k = neighbour_count_ - 1; k >= 0; --k) bytes = bytes << 8U | states[neighbours_[site][k]];
+    return std::bit_cast<Surroundings>(bytes << 8U | states[site]);
   }
 
   void finish_in_random_order(Position at, Walkers& walkers) {
@@ -247,7 +255,7 @@ class SplittingLattices final : public WalkerLattices {
     State* const states = &states_[lane * stride_];
     std::uint8_t* const unlike = &unlike_[lane * stride_];
     const State before = std::exchange(states[site], state);
-    for (const std::uint32_t other : neighbours_[site]) {
+    for (const std::uint32_t other : std::span(neighbours_[site]).first(neighbour_count_)) {
       const int change = (states[other] == before ? 1 : 0) - (states[other] == state ? 1 : 0);
       unlike[site] += change;
       unlike[other] += change * is_free_[other];
@@ -261,10 +269,11 @@ class SplittingLattices final : public WalkerLattices {
   State metastable_;
   std::vector<std::uint32_t> free_sites_;
   std::int64_t sites_;
+  int neighbour_count_;
   /// Each lane has its sites, and then vacancies. The first stands for missing neighbours.
   std::int64_t stride_;
   std::vector<std::uint8_t> is_free_;
-  std::vector<std::array<std::uint32_t, 4>> neighbours_;
+  std::vector<std::array<std::uint32_t, multispin::kMostSlots>> neighbours_;
   MoveCache moves_;
   double quiet_visits_;
   bool skips_;  ///< if not, no site counts as quiet
@@ -276,6 +285,7 @@ class SplittingLattices final : public WalkerLattices {
   std::array<std::int32_t, kLanes> changed_{};
   SplitMix random_;
   double work_ = 0;
+  std::uint32_t sweep_ = 0;
 
   // These last for one sweep.
   std::vector<Position> pending_;

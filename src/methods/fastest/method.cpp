@@ -27,6 +27,10 @@ class FastestMethod final : public Chooser {
     return method_named("direct").recordings();
   }
 
+  [[nodiscard]] Support supports() const override {
+    return {.varying_field = true, .drawn_vacancies = true};
+  }
+
   void check(const RunSettings& settings) const override {
     method_named("direct").check(settings);
     if (const Until until = DirectSettings::of(settings).until; until != Until::nucleation) {

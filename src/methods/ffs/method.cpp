@@ -12,7 +12,6 @@ namespace pottsnuc {
 namespace ffs {
 namespace {
 
-constexpr std::int64_t kMaxSites = std::int64_t{kMaxSize} * kMaxSize;
 constexpr std::int64_t kMaxDroplets = 1'000;
 
 constexpr std::string_view kStageColumn = "stage";

@@ -63,16 +63,15 @@ void AttachmentTrials::follow(State state) {
   }
 }
 
-/// Whether at most one row, or at most one column, separates the cluster from its periodic image.
+/// Whether at most one layer, row or column separates the cluster from its periodic image.
 bool AttachmentTrials::spans_lattice() const {
   if (geometry_.boundary() == Boundary::open) return false;
-  std::vector<std::uint8_t> rows(geometry_.size());
-  std::vector<std::uint8_t> columns(geometry_.size());
-  for (const std::uint32_t site : followed_) {
-    rows[site / geometry_.size()] = 1;
-    columns[site % geometry_.size()] = 1;
+  for (int axis = 3 - geometry_.type().dimensions; axis < 3; ++axis) {
+    std::vector<std::uint8_t> lines(geometry_.extent()[axis]);
+    for (const std::uint32_t site : followed_) lines[geometry_.coordinates(site)[axis]] = 1;
+    if (std::ranges::count(lines, 0) <= 1) return true;
   }
-  return std::ranges::count(rows, 0) <= 1 || std::ranges::count(columns, 0) <= 1;
+  return false;
 }
 
 }  // namespace pottsnuc::free_energy

@@ -116,9 +116,14 @@ double peak_width(std::span<const double> energies) {
   return width;
 }
 
-bool passes_peak(std::span<const double> energies, double drop) {
+double edge_power(double sites, int dimensions) {
+  return dimensions == 2 ? std::sqrt(sites) : portable_exp(portable_log(sites) * 2 / 3);
+}
+
+bool passes_peak(std::span<const double> energies, double drop, int dimensions) {
   const std::size_t peak = peak_size(energies);
-  const auto row = static_cast<std::size_t>(std::ceil(std::sqrt(energies.size())));
+  const auto row = static_cast<std::size_t>(
+      std::ceil(edge_power(static_cast<double>(energies.size()), dimensions)));
   if (peak == 0 || peak + row >= energies.size()) return false;
   return std::ranges::max(energies.last(row)) <= energies[peak] - drop;
 }

@@ -110,12 +110,15 @@ double peak_width(std::span<const double> energies);
 /// Whether the curve has fallen from its peak, and ends at least `drop` below it. At low
 /// temperature ΔG(n) dips each time a row of the cluster is completed, so the end is the highest
 /// value within the last row's length.
-bool passes_peak(std::span<const double> energies, double drop = 0);
+bool passes_peak(std::span<const double> energies, double drop = 0, int dimensions = 2);
 
 /// Whether the lattice has no edge, vacancy or pinned site.
 inline bool has_equivalent_sites(const Geometry& geometry) {
   return geometry.free_count() == geometry.site_count() && geometry.boundary() != Boundary::open;
 }
+
+/// √n in two dimensions and n^(2/3) in three: one row or layer of a cluster of n sites.
+double edge_power(double sites, int dimensions);
 
 /// The share of the free sites that are in clusters of the peak's size or more. Unless it is small,
 /// the equilibrium that was sampled is not the metastable state.

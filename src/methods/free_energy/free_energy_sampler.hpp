@@ -17,7 +17,8 @@ inline bool is_metastable(const Parameters& model) {
 inline bool states_compete(const Parameters& model) { return model.field < 0 && model.q > 2; }
 
 /// The largest cluster that is a droplet on this lattice. Beyond a quarter of the sites, a band
-/// around the lattice has a shorter edge than a square.
+/// around the lattice has a shorter edge than a square. In three dimensions, a column takes over
+/// from about an eighth. On a periodic lattice the shortest side decides.
 std::int64_t largest_droplet(const Geometry& geometry);
 
 /// The search for the peak stops at this size, where one replica takes about half an hour.

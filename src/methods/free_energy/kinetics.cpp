@@ -14,9 +14,9 @@ namespace {
 constexpr std::array kKinetics{kZeldovich, kAttachmentRate, kBeckerDoringRate};
 
 /// The values of kKinetics.
-std::array<double, 3> kinetics_of(const Measurement& total) {
+std::array<double, 3> kinetics_of(const Measurement& total, int dimensions) {
   const std::vector<double> energies = free_energies(total.sizes);
-  const double zeldovich = zeldovich_factor(energies);
+  const double zeldovich = zeldovich_factor(energies, dimensions);
   const double attachment = static_cast<double>(total.attachment.squared_change) /
                             (2 * static_cast<double>(total.attachment.sweeps));
   return {zeldovich, attachment,
@@ -47,9 +47,9 @@ std::vector<Measurement> without_merging(std::span<const Measurement> replicas) 
 }  // namespace
 
 // Second differences would mostly show the completion of rows, so the curvature is that of
-// a + b√n + cn, fitted from half the peak's size to one and a half times that size. A small cluster
+// a + b·edge_power(n) + cn, fitted from half the peak's size to one and a half times that size. A small cluster
 // gets a wider range, which covers several rows.
-double zeldovich_factor(std::span<const double> energies) {
+double zeldovich_factor(std::span<const double> energies, int dimensions) {
   const auto peak = static_cast<std::int64_t>(peak_size(energies));
   const std::int64_t reach = std::max<std::int64_t>(peak / 2, 6);
   const std::int64_t first = std::max<std::int64_t>(peak - reach, 1);
@@ -66,26 +66,29 @@ double zeldovich_factor(std::span<const double> energies) {
     }
     return products - sum_x * sum_y / static_cast<double>(end - first);
   };
-  const double peak_root = std::sqrt(static_cast<double>(peak));
+  const double peak_edge = edge_power(static_cast<double>(peak), dimensions);
   const auto area = [&](std::int64_t n) { return static_cast<double>(n - peak); };
-  const auto edge = [&](std::int64_t n) { return std::sqrt(static_cast<double>(n)) - peak_root; };
+  const auto edge = [&](std::int64_t n) { return edge_power(static_cast<double>(n), dimensions) - peak_edge; };
   const auto energy = [&](std::int64_t n) { return energies[n] - energies[peak]; };
   const double areas = covariance(area, area);
   const double mixed = covariance(edge, area);
   const double surface = (covariance(edge, energy) * areas - covariance(area, energy) * mixed) /
                          (covariance(edge, edge) * areas - mixed * mixed);
   if (!(surface > 0)) return kUnknown;
-  return std::sqrt(surface / (8 * std::numbers::pi * static_cast<double>(peak) * peak_root));
+  const double power = 1 - 1.0 / dimensions;
+  const double curvature = surface * power * (1 - power) * peak_edge / static_cast<double>(peak * peak);
+  return std::sqrt(curvature / (2 * std::numbers::pi));
 }
 
 void add_kinetics(const Parameters& model, std::span<const Measurement> replicas,
                   const std::string& more_replicas, Estimate& found) {
   const std::vector<Measurement> usable = without_merging(replicas);
   const Measurement total = sum_of(usable);
-  const auto values = kinetics_of(total);
+  const int dimensions = lattice_type(model).dimensions;
+  const auto values = kinetics_of(total, dimensions);
   std::array<Moments, kKinetics.size()> logarithms;
   for (const Measurement& sample : bootstrap_sums(usable)) {
-    const auto resampled = kinetics_of(sample);
+    const auto resampled = kinetics_of(sample, dimensions);
     for (std::size_t k = 0; k < values.size(); ++k) {
       if (resampled[k] > 0) logarithms[k].add(portable_log(resampled[k]));
     }

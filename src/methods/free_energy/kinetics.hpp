@@ -14,7 +14,7 @@ inline constexpr Quantity kAttachmentRate{"attachment_rate"};       ///< per swe
 inline constexpr Quantity kBeckerDoringRate{"becker_doring_rate"};  ///< per free site and sweep
 
 /// √(−ΔG″/2π) at the peak, or NaN if the curve does not bend down there.
-double zeldovich_factor(std::span<const double> energies);
+double zeldovich_factor(std::span<const double> energies, int dimensions);
 
 /// Sets or withholds the three quantities above, for replicas whose curve passes its peak.
 /// `more_replicas` is the option that adds some.

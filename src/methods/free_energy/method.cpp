@@ -7,6 +7,7 @@
 #include "methods/free_energy/method_barrier.hpp"
 #include "methods/method.hpp"
 #include "points/refuse.hpp"
+#include "methods/free_energy/tagged_lattice.hpp"
 
 namespace pottsnuc {
 
@@ -78,6 +79,9 @@ class FreeEnergyMethod final : public Method {
       refuse(
           "method free-energy measures clusters in an ordered lattice, so it cannot start from "
           "disorder; choose method direct, ffs or auto, or start ordered");
+    }
+    if (lattice_type(settings.model).neighbours() > TaggedLattice::kNeighbours) {
+      refuse("method free-energy allows at most six neighbours for a site; use method ffs");
     }
     if (settings.model.temperature < kLowestTemperature) {
       refuse("method free-energy needs a temperature of {} or more, not T/Tc = {}",

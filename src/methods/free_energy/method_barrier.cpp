@@ -111,7 +111,7 @@ class Evidence {
     };
     const double shift = 100 * (settings_.model.q - 2) * std::exp(-curve_.energies[peak_] / 2);
     return states_compete(settings_.model) && std::ranges::any_of(replicas_, allows_pairs) &&
-           passes_peak(curve_.energies) &&
+           passes_peak(curve_.energies, 0, geometry_.type().dimensions) &&
            shift > std::fmax(curve_.errors[peak_], kUsualSpread / std::sqrt(count()));
   }
 
@@ -132,6 +132,11 @@ class Evidence {
   }
 
   [[nodiscard]] std::optional<Obstacle> why_curve_is_invalid() const {
+    if (settings_.clusters_mislead()) {
+      return Obstacle{{"in three dimensions above about 0.6 Tc, thermal clusters are common and "
+                       "branched, so their free energy is not that of a droplet.",
+                       {"--method fastest"}}};
+    }
     if (settings_.model.temperature >= 1 || replicas_.front().decayed ||
         supercritical_share(curve_.energies) > kNoBarrierShare) {
       return unless_curve_is_too_long("the lattice does not stay in the metastable state.");
@@ -167,7 +172,7 @@ class Evidence {
 
   [[nodiscard]] std::optional<Obstacle> why_peak_is_not_the_top() const {
     const std::int64_t room = largest_droplet(geometry_);
-    const bool passed = passes_peak(curve_.energies);
+    const bool passed = passes_peak(curve_.energies, 0, geometry_.type().dimensions);
     if (settings_.model.field == 0) {
       return Obstacle{{"at zero field ΔG(n) rises without end, so the barrier has no top."}};
     }

@@ -78,10 +78,11 @@ void SizeWalk::compute_untag_odds() {
 void SizeWalk::sweep_background() { lattice_.update_anywhere(free_count_, random_); }
 
 void SizeWalk::update_background() {
-  // The sites near the cluster are drawn from all of its sites, of which about one in √n is at the
-  // edge. These counts cost about as much as the moves between two rounds.
+  // The sites near the cluster are drawn from all of its sites, of which about edge_power(n) are at
+  // the edge. These counts cost about as much as the moves between two rounds.
   constexpr std::int64_t kDistantUpdates = 8;
-  const auto near = static_cast<std::int64_t>(2 * std::sqrt(static_cast<double>(lattice_.size())));
+  const double width = width_of(model_, static_cast<double>(lattice_.size()));
+  const auto near = static_cast<std::int64_t>(2 * sites_in(model_, width) / std::max(width, 1.0));
   lattice_.update_near_cluster(near + 4, random_);
   lattice_.update_anywhere(kDistantUpdates, random_);
   if (floor_ == 0) lattice_.toggle_tag(untag_odds_, random_);

@@ -15,19 +15,10 @@ Parameters with_heat_bath(Parameters model) {
   return model;
 }
 
-/// Found by bisection, since "no change" is the outcome of the highest draws.
-std::uint64_t lowest_draw_that_stays(const UpdateTable& table, State state) {
-  std::uint64_t low = 0;
-  std::uint64_t high = Draw::kOne;
-  while (low < high) {
-    const std::uint64_t middle = low + (high - low) / 2;
-    if (table.next(Neighbourhood::quiet(state), {false, middle}) == state) {
-      high = middle;
-    } else {
-      low = middle + 1;
-    }
-  }
-  return low;
+std::uint64_t lowest_draw_that_stays(const SiteRule& rule, int neighbours, State state) {
+  constexpr double kRounding = 1e-12;
+  const double leaving = rule.leaving(state, std::vector<State>(neighbours, state));
+  return static_cast<std::uint64_t>((leaving + kRounding) * 0x1p63);
 }
 
 std::vector<std::uint32_t> sorted(std::vector<std::uint32_t> sites) {
@@ -42,22 +33,24 @@ std::uint32_t pick(std::span<const std::uint32_t> sites, std::uint64_t word) {
 }  // namespace
 
 TaggedLattice::TaggedLattice(const Parameters& model, const Geometry& geometry)
-    : metastable_(initial_state(model)),
+    : neighbours_(geometry.type().neighbours()),
+      is_square_(model.geometry == LatticeKind::square),
+      metastable_(initial_state(model)),
       stable_states_(model.field > 0 ? 1 : model.q - 1),
-      heat_bath_(with_heat_bath(model), UpdateTable::Marks::never,
-                 geometry.has_missing_neighbours()),
-      no_flip_threshold_(lowest_draw_that_stays(heat_bath_, metastable_)),
+      heat_bath_(with_heat_bath(model)),
+      no_flip_threshold_(lowest_draw_that_stays(heat_bath_, neighbours_, metastable_)),
       field_factor_(portable_exp(std::abs(model.field))),
       free_sites_(geometry.free_sites()),
       sites_(geometry.site_count() + 1),
       cells_(sites_.size(), kVacancy | kFixed) {
   const double bond = bond_energy(model);
-  for (int gain = -4; gain <= 4; ++gain) {
-    rates_[gain + 4] = 1 / (1 + portable_exp(-bond * gain));
-    rates_[kFirstShrinkClass + gain + 4] = 1 / (1 + portable_exp(bond * gain));
+  for (int gain = -neighbours_; gain <= neighbours_; ++gain) {
+    rates_[gain + neighbours_] = 1 / (1 + portable_exp(-bond * gain));
+    rates_[kFirstShrinkClass + gain + neighbours_] = 1 / (1 + portable_exp(bond * gain));
   }
-  for (int gain = -8; gain <= 8; ++gain)
-    acceptance_[gain + 8] = portable_exp(bond * std::min(gain, 0));
+  for (int gain = -2 * kNeighbours; gain <= 2 * kNeighbours; ++gain) {
+    acceptance_[gain + 2 * kNeighbours] = portable_exp(bond * std::min(gain, 0));
+  }
 
   const std::vector<State> initial = geometry.initial_lattice();
   const auto missing = static_cast<std::uint32_t>(geometry.site_count());
@@ -65,8 +58,11 @@ TaggedLattice::TaggedLattice(const Parameters& model, const Geometry& geometry)
     return site == kNoSite ? missing : static_cast<std::uint32_t>(site);
   };
   for (std::uint32_t site = 0; site < missing; ++site) {
-    const auto [right, left, up, down] = geometry.neighbours(site);
-    sites_[site].neighbours = {index(right), index(up), index(left), index(down)};
+    // Opposite steps come in pairs, so taking every second one first turns from each to the next.
+    const Neighbours found = geometry.neighbours(site);
+    for (int k = 0; k < neighbours_; ++k) {
+      sites_[site].neighbours[k / 2 + k % 2 * ((neighbours_ + 1) / 2)] = index(found[k]);
+    }
     cells_[site] = geometry.is_free(site) ? metastable_ : initial[site] | kFixed;
   }
   sites_.back().neighbours.fill(missing);
@@ -82,13 +78,13 @@ void TaggedLattice::prepare_creation(const Geometry& geometry) {
     if (geometry.is_free(site)) {
       int metastable = 0;
       int stable = 0;
-      for (const std::uint32_t neighbour : sites_[site].neighbours) {
+      for (const std::uint32_t neighbour : neighbours_of(site)) {
         const auto state = static_cast<State>(cells_[neighbour]);
         metastable += state == metastable_ ? 1 : 0;
         stable += is_stable(state) ? 1 : 0;
       }
       sites_[site].reference_gain = static_cast<std::int8_t>(std::min(stable - metastable, 0));
-      total += acceptance_[sites_[site].reference_gain + 8];
+      total += acceptance(sites_[site].reference_gain);
     }
     creation_cdf_[site] = total;
   }
@@ -144,7 +140,7 @@ std::int64_t TaggedLattice::stable_sites() const {
 
 TaggedLattice::Surroundings TaggedLattice::surroundings(std::uint32_t site) const {
   Surroundings around;
-  for (const std::uint32_t neighbour : sites_[site].neighbours) {
+  for (const std::uint32_t neighbour : neighbours_of(site)) {
     const Cell cell = cells_[neighbour];
     const auto state = static_cast<State>(cell);
     around.bond_gain += (state == cluster_state_ ? 1 : 0) - (state == metastable_ ? 1 : 0);
@@ -158,8 +154,8 @@ void TaggedLattice::classify(std::uint32_t site) {
   const Surroundings around = surroundings(site);
   const bool can_join =
       cells_[site] == metastable_ && around.touches_tagged && !around.touches_untagged;
-  int move_class = can_join ? around.bond_gain + 4 : kNoMove;
-  if ((cells_[site] & kTagged) != 0) move_class = kFirstShrinkClass + around.bond_gain + 4;
+  int move_class = can_join ? around.bond_gain + neighbours_ : kNoMove;
+  if ((cells_[site] & kTagged) != 0) move_class = kFirstShrinkClass + around.bond_gain + neighbours_;
 
   Site& entry = sites_[site];
   if (move_class == entry.move_class) return;
@@ -178,12 +174,12 @@ void TaggedLattice::classify(std::uint32_t site) {
 
 void TaggedLattice::classify_around(std::uint32_t site) {
   classify(site);
-  for (const std::uint32_t neighbour : sites_[site].neighbours) classify(neighbour);
+  for (const std::uint32_t neighbour : neighbours_of(site)) classify(neighbour);
 }
 
 double TaggedLattice::total_rate(int first_class) const {
   double total = 0;
-  for (int k = first_class; k < first_class + kBondClasses; ++k) {
+  for (int k = first_class; k <= first_class + 2 * neighbours_; ++k) {
     total += rates_[k] * static_cast<double>(std::ssize(moves_[k]));
   }
   return total;
@@ -197,12 +193,12 @@ double TaggedLattice::growth_rate() const {
 double TaggedLattice::shrink_rate() const {
   if (size() != 1) return total_rate(kFirstShrinkClass);
   const std::uint32_t site = cluster_.front();
-  return acceptance_[sites_[site].reference_gain - surroundings(site).bond_gain + 8];
+  return acceptance(sites_[site].reference_gain - surroundings(site).bond_gain);
 }
 
 std::uint32_t TaggedLattice::move_at(int first_class, double position) const {
   int last_class = first_class;
-  for (int k = first_class; k < first_class + kBondClasses; ++k) {
+  for (int k = first_class; k <= first_class + 2 * neighbours_; ++k) {
     const double rate = rates_[k] * static_cast<double>(std::ssize(moves_[k]));
     if (position < rate) {
       const auto index = static_cast<std::int64_t>(position / rates_[k]);
@@ -243,7 +239,7 @@ std::uint32_t TaggedLattice::draw_creation_site(SplitMix& random) const {
 /// The probability that draw_creation_site() gives one of these sites.
 double TaggedLattice::creation_share(std::span<const std::uint32_t> sites) const {
   double weight = 0;
-  for (const std::uint32_t site : sites) weight += acceptance_[sites_[site].reference_gain + 8];
+  for (const std::uint32_t site : sites) weight += acceptance(sites_[site].reference_gain);
   return weight / creation_cdf_.back();
 }
 
@@ -253,7 +249,7 @@ bool TaggedLattice::create(SplitMix& random) {
   cluster_state_ = rank < metastable_ ? rank : rank + 1;
   const Surroundings around = surroundings(site);
   if (cells_[site] != metastable_ || around.touches_untagged ||
-      unit_interval(random()) >= acceptance_[around.bond_gain - sites_[site].reference_gain + 8]) {
+      unit_interval(random()) >= acceptance(around.bond_gain - sites_[site].reference_gain)) {
     return false;
   }
   add(site);
@@ -275,10 +271,12 @@ bool TaggedLattice::shrink(double position) {
   return true;
 }
 
-/// Whether the tagged neighbours of a site are joined through its four diagonal neighbours.
+/// Whether a site has at most one tagged neighbour or, on a square lattice, they are joined through
+/// its four diagonal neighbours.
 bool TaggedLattice::linked_around(std::uint32_t site) const {
   const auto tagged = [&](std::uint32_t at) { return (cells_[at] & kTagged) != 0 ? 1 : 0; };
-  const std::array<std::uint32_t, 4>& neighbours = sites_[site].neighbours;
+  const std::span<const std::uint32_t> neighbours = neighbours_of(site);
+  if (!is_square_) return std::ranges::count_if(neighbours, tagged) <= 1;
   int groups = 0;
   for (std::size_t side = 0; side < 4; ++side) {
     const std::size_t next = (side + 1) % 4;
@@ -291,7 +289,7 @@ bool TaggedLattice::linked_around(std::uint32_t site) const {
 // Most splits cut off a few sites, and most loops are short, so the search widens in steps.
 bool TaggedLattice::stays_connected(std::uint32_t removed) {
   if (linked_around(removed)) return true;
-  const std::array<std::uint32_t, 4>& neighbours = sites_[removed].neighbours;
+  const std::span<const std::uint32_t> neighbours = neighbours_of(removed);
   const auto reached = [&](std::uint32_t site) {
     return (cells_[site] & kTagged) == 0 || std::ranges::find(found_, site) != found_.end();
   };
@@ -310,7 +308,7 @@ bool TaggedLattice::flood(std::uint32_t start, std::size_t most) {
   found_.assign(1, start);
   cells_[start] |= kVisited;
   for (std::size_t next = 0; next < found_.size() && found_.size() <= most; ++next) {
-    for (const std::uint32_t neighbour : sites_[found_[next]].neighbours) {
+    for (const std::uint32_t neighbour : neighbours_of(found_[next])) {
       if (cells_[neighbour] != cell) continue;
       cells_[neighbour] |= kVisited;
       found_.push_back(neighbour);
@@ -323,14 +321,17 @@ bool TaggedLattice::flood(std::uint32_t start, std::size_t most) {
 void TaggedLattice::update(std::uint32_t site, std::uint64_t word) {
   const Cell old = cells_[site];
   if (old >= kTagged) return;
-  const auto [right, up, left, down] = sites_[site].neighbours;
-  const auto state = [&](std::uint32_t at) { return static_cast<State>(cells_[at]); };
-  const auto around =
-      Neighbourhood::of(state(site), state(right), state(left), state(up), state(down));
-  const Draw draw{false, word >> 1U};
-  if (around.bytes == Neighbourhood::quiet(metastable_).bytes && draw.v >= no_flip_threshold_)
-    return;
-  const State next = heat_bath_.next(around, draw);
+  std::array<State, kNeighbours> states{};
+  states.fill(kVacancy);
+  bool is_quiet = old == metastable_;
+  for (int k = 0; k < neighbours_; ++k) {
+    states[k] = static_cast<State>(cells_[sites_[site].neighbours[k]]);
+    is_quiet &= states[k] == metastable_;
+  }
+  const std::uint64_t draw = word >> 1U;
+  if (is_quiet && draw >= no_flip_threshold_) return;
+  const State next =
+      heat_bath_.next(static_cast<State>(old), states, draw);
   if (next == old || (next == cluster_state_ && surroundings(site).touches_tagged)) return;
   cells_[site] = next;
   if (is_stable(next) && !flood(site, background_limit_)) {
@@ -353,12 +354,12 @@ void TaggedLattice::update_near_cluster(std::int64_t count, SplitMix& random) {
   if (cluster_.empty()) return;
   for (; count > 0; --count) {
     const std::uint64_t word = random();
-    const std::size_t side = word & 3U;
+    const int side = static_cast<int>(word >> 4U & 0xFFFFU) * neighbours_ >> 16U;
     std::uint32_t site = sites_[pick(cluster_, word)].neighbours[side];
     if ((cells_[site] & kTagged) != 0) continue;
     const std::array ahead{site, sites_[site].neighbours[side]};
     site = ahead[word >> 2U & 1U];
-    const std::array beside{site, sites_[site].neighbours[(side + 1) % 4]};
+    const std::array beside{site, sites_[site].neighbours[side + 1 < neighbours_ ? side + 1 : 0]};
     update(beside[word >> 3U & 1U], random());
   }
 }

@@ -8,7 +8,7 @@
 
 #include "model/generators.hpp"
 #include "model/geometry.hpp"
-#include "model/update_table.hpp"
+#include "model/site_rule.hpp"
 
 namespace pottsnuc::free_energy {
 
@@ -21,6 +21,8 @@ namespace pottsnuc::free_energy {
 /// another past background_limit().
 class TaggedLattice {
  public:
+  static constexpr int kNeighbours = 6;  ///< at most
+
   /// What a checkpoint needs.
   struct Contents {
     std::vector<State> states;           ///< only those of the free sites have a meaning
@@ -82,12 +84,11 @@ class TaggedLattice {
   static constexpr Cell kTagged = 0x100, kFixed = 0x200, kVisited = 0x400;
 
   /// A move's class is its direction and the number of like bonds that the site has in the
-  /// cluster's state, less the number that it has in the metastable state (-4 to 4).
-  static constexpr int kBondClasses = 9, kFirstShrinkClass = kBondClasses,
-                       kNoMove = 2 * kBondClasses;
+  /// cluster's state, less the number that it has in the metastable state.
+  static constexpr int kFirstShrinkClass = 2 * kNeighbours + 1, kNoMove = 2 * kFirstShrinkClass;
 
   struct Site {
-    std::array<std::uint32_t, 4> neighbours{};  ///< in order around the site
+    std::array<std::uint32_t, kNeighbours> neighbours{};  ///< on a square, in order around it
     std::uint32_t move_index = 0;               ///< its place in moves_[move_class]
     std::uint32_t cluster_index = 0;            ///< its place in cluster_
     std::uint8_t move_class = kNoMove;
@@ -100,6 +101,10 @@ class TaggedLattice {
     bool touches_untagged = false;  ///< a free site in the cluster's state that is not tagged
   };
 
+  [[nodiscard]] std::span<const std::uint32_t> neighbours_of(std::uint32_t site) const {
+    return std::span(sites_[site].neighbours).first(neighbours_);
+  }
+  [[nodiscard]] double acceptance(int gain) const { return acceptance_[gain + 2 * kNeighbours]; }
   [[nodiscard]] bool is_stable(Cell cell) const;
   [[nodiscard]] Surroundings surroundings(std::uint32_t site) const;
   [[nodiscard]] double total_rate(int first_class) const;
@@ -121,14 +126,16 @@ class TaggedLattice {
   /// returns false once there are more than `most`, so its cost does not depend on the lattice.
   bool flood(std::uint32_t start, std::size_t most);
 
+  int neighbours_;
+  bool is_square_;
   State metastable_;
   int stable_states_;  ///< how many there are
-  UpdateTable heat_bath_;
-  std::uint64_t no_flip_threshold_;  ///< the lowest draw that leaves a quiet metastable site alone
+  SiteRule heat_bath_;
+  std::uint64_t no_flip_threshold_;  ///< from this draw on, a quiet metastable site stays
   double field_factor_;
   double creation_factor_ = 0;
-  std::array<double, 2 * kBondClasses> rates_{};
-  std::array<double, 17> acceptance_{};  ///< min(1, exp(2K·b)) for b from -8 to 8
+  std::array<double, kNoMove> rates_{};
+  std::array<double, 4 * kNeighbours + 1> acceptance_{};  ///< min(1, exp(2K·gain))
   std::vector<std::uint32_t> free_sites_;
   std::vector<double> creation_cdf_;  ///< cumulative probabilities, by site
 
@@ -138,7 +145,7 @@ class TaggedLattice {
   std::size_t background_limit_ = 1;
   State cluster_state_ = 0;
   std::vector<std::uint32_t> cluster_;
-  std::array<std::vector<std::uint32_t>, 2 * kBondClasses> moves_;
+  std::array<std::vector<std::uint32_t>, kNoMove> moves_;
   std::vector<std::uint32_t> found_;
 };
 

@@ -41,7 +41,13 @@ class GrowthMethod final : public Method {
           "method growth follows a droplet in the bulk, and with boundary open it would meet an "
           "edge; choose boundary helical or periodic");
     }
-    if (!settings.layout.lattice.empty() || !settings.layout.pinned.empty()) {
+    if (!is_regular_square(model)) {
+      refuse(
+          "method growth and its droplet theory are for the L x L square lattice, and this is a {} "
+          "one of size {}; use method large-lattice or fastest",
+          lattice_type(model).name, size_text(model));
+    }
+    if (settings.layout.has_grids()) {
       refuse(
           "method growth plants its own droplet in a uniform lattice, and impurities would distort "
           "it; leave out lattice and pinned, or choose method direct");

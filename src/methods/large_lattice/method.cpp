@@ -127,7 +127,7 @@ Estimate pooled(const RunSettings& settings, Replicas replicas) {
   // The small lattice's wait is its mean time less the lag, which is known to about a fifth.
   constexpr double kShortestSmallWait = 20;
   const Replica& first = replicas.front();
-  const double small_wait = wait.value * std::pow(1.0 * settings.model.size / first.small_size, 2);
+  const double small_wait = wait.value * static_cast<double>(site_count(settings.model)) / small_sites(settings.model, first);
   if (small_wait < kShortestSmallWait * std::max(first.lag, 1.0)) {
     found.withhold({kWait}, {"even the small lattice does not wait long for a droplet."});
   } else if (has_few) {
@@ -151,7 +151,7 @@ class LargeLatticeMethod final : public Method {
 
   void check(const RunSettings& settings) const override {
     const Layout& layout = settings.layout;
-    if (layout.boundary == Boundary::open || !layout.lattice.empty() || !layout.pinned.empty()) {
+    if (layout.boundary == Boundary::open || layout.has_grids()) {
       refuse(
           "method large-lattice needs a lattice whose sites are all alike; choose boundary helical "
           "or periodic and leave out lattice and pinned, or use method fastest");
@@ -174,9 +174,9 @@ class LargeLatticeMethod final : public Method {
   }
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     // Finding the small lattice takes trial runs, so this allows for a usual one.
-    constexpr int kUsualSmallSize = 64;
+    const int usual_size = lattice_type(settings.model).dimensions == 2 ? 64 : 24;
     RunSettings small = settings;
-    small.model.size = std::min(small.model.size, kUsualSmallSize);
+    small.model = with_size(small.model, std::min(small.model.size, usual_size));
     return 2 * one_lattice_bytes(settings) + rate_methods().front()->bytes_per_run(small);
   }
 
@@ -200,7 +200,7 @@ class LargeLatticeMethod final : public Method {
 
   /// Below this size, the other methods are about as cheap on the lattice itself.
   [[nodiscard]] bool competes(const RunSettings& settings) const override {
-    return settings.model.size >= 40;
+    return settings.model.size >= (lattice_type(settings.model).dimensions == 2 ? 40 : 14);
   }
 
   [[nodiscard]] Outlook outlook(const RunSettings& settings,

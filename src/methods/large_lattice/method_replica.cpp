@@ -13,6 +13,7 @@
 #include "sampling/decay.hpp"
 #include "sampling/packed_lattice.hpp"
 #include "sampling/work_model.hpp"
+#include "model/ball.hpp"
 
 namespace pottsnuc::large_lattice {
 namespace {
@@ -28,43 +29,38 @@ constexpr double kNegligibleGrowth = 0.004;
 /// lattice, which is right to a few percent.
 constexpr double kShortGrowth = 0.08;
 
-double square(double value) { return value * value; }
+/// The share of the small lattice that its droplet must fill. A larger ball would join its periodic
+/// images and form a slab, whose flat faces can grow far more slowly.
+double filled_share(const Parameters& model) {
+  return lattice_type(model).dimensions == 2 ? 0.5 : 0.3;
+}
 
 /// The droplet that the small lattice holds at its threshold.
-double planted_sites(const Replica& replica) { return square(replica.small_size) / 2; }
+double planted_sites(const Parameters& model, const Replica& replica) {
+  return filled_share(model) * small_sites(model, replica);
+}
+
+/// The next side that the geometry allows.
+int allowed_side(const Parameters& model, int side) {
+  return side + (lattice_type(model).alternates() ? side % 2 : 0);
+}
 
 /// The side from which a droplet's edge moves as it does on any larger lattice. It must be far
 /// longer than the droplet, and than the distance between the steps of a cold edge.
 double side_for_scaling(const Parameters& model, const Replica& replica) {
   // This rule and order can flip a whole row in one sweep, so the speed keeps rising with the size.
   if (model.rule == Rule::metropolis && model.order == Order::sequential) return INFINITY;
+  if (!has_equal_sides(model)) return INFINITY;
   return 16 * std::max<double>(replica.small_size, portable_exp(bond_energy(model)));
 }
 
 /// The time for the planted disc to reach the threshold, in units of the time per site of a
 /// straight edge. Its width w grows at the speed 1 − w*/w, where w* is the critical width.
 double growth_length(const RunSettings& settings, const Replica& replica, int size) {
-  const double first = std::sqrt(planted_sites(replica));
+  const double first = width_of(settings.model, planted_sites(settings.model, replica));
   const double critical = 0.55 * first;
-  const double last = size * std::sqrt(1 - settings.threshold);
+  const double last = size * width_of(settings.model, 1 - settings.threshold);
   return last - first + critical * portable_log((last - critical) / (first - critical));
-}
-
-void plant_disc(const Parameters& model, double sites, std::vector<State>& lattice) {
-  const State stable = model.field > 0 ? kFieldState : 0;
-  const auto reach = static_cast<int>(std::sqrt(sites / std::numbers::pi)) + 1;
-  const int middle = model.size / 2;
-  for (int row = std::max(middle - reach, 0); row <= std::min(middle + reach, model.size - 1);
-       ++row) {
-    for (int column = std::max(middle - reach, 0);
-         column <= std::min(middle + reach, model.size - 1); ++column) {
-      // Off the axes of symmetry, the sites enter a widening disc one at a time.
-      if (std::numbers::pi * (square(row - middle + 0.21) + square(column - middle + 0.37)) <=
-          sites) {
-        lattice[std::int64_t{row} * model.size + column] = stable;
-      }
-    }
-  }
 }
 
 class ReplicaSampler final : public Sampler {
@@ -157,9 +153,8 @@ class ReplicaSampler final : public Sampler {
     return *full_;
   }
   [[nodiscard]] Parameters run_model() const {
-    Parameters model = settings_.model;
-    model.size = progress_.run_size;
-    return model;
+    const Parameters& model = settings_.model;
+    return progress_.run_size == model.size ? model : with_size(model, progress_.run_size);
   }
 
   void take_rate() {
@@ -175,7 +170,7 @@ class ReplicaSampler final : public Sampler {
     found.lag = seen.growth_time;
     found.work *= request_.is_trial ? seen.replica_length : 1;
     if (std::isnan(seen.mean)) return;
-    found.rate = 1 / std::max(seen.mean - found.lag, 1.0) / square(found.small_size);
+    found.rate = 1 / std::max(seen.mean - found.lag, 1.0) / small_sites(settings_.model, found);
 
     const Scales scales(settings_, found);
     if (scales.runs == FullRuns::bounded) {
@@ -220,7 +215,8 @@ class ReplicaSampler final : public Sampler {
       if (--progress_.runs_left > 0) start_full_run();
     } else if (decay.sweep() == progress_.next_planting) {
       std::vector<State> lattice(decay.lattice().begin(), decay.lattice().end());
-      plant_disc(run_model(), planted_sites(found), lattice);
+      plant_ball(run_model(), planted_sites(settings_.model, found),
+ settings_.model.field > 0 ? kFieldState : 0, lattice);
       decay.load(full_key(), decay.sweep(), lattice);
       // If the disc should ever shrink away, another is planted, or the run would take the wait.
       progress_.next_planting += 1 + std::llround(Scales(settings_, found).longest_growth);
@@ -237,11 +233,19 @@ class ReplicaSampler final : public Sampler {
 
 }  // namespace
 
+double small_sites(const Parameters& model, const Replica& replica) {
+  return replica.small_size == model.size ? static_cast<double>(site_count(model))
+                                          : sites_in(model, replica.small_size);
+}
+
 Scales::Scales(const RunSettings& settings, const Replica& replica)
-    : wait(1 / replica.rate / square(settings.model.size)), run_size(settings.model.size) {
+    : wait(1 / replica.rate / static_cast<double>(site_count(settings.model))), run_size(settings.model.size) {
   const bool is_small = replica.small_size == settings.model.size;
-  const double widths =
-      std::sqrt(static_cast<double>(settings.decayed_count()) / planted_sites(replica));
+  // On a long lattice, the droplet ends as a band that grows along it.
+  const Parameters& model = settings.model;
+  const double last_width = std::max(width_of(model, static_cast<double>(settings.decayed_count())),
+                                     std::ranges::max(sides_of(model)) * (1 - settings.threshold));
+  const double widths = last_width / width_of(model, planted_sites(model, replica));
   // Beyond three quarters of the lattice, the droplet meets its images and has less edge.
   const double slowing = settings.threshold < 0.25 ? 3 : 1.5;
   longest_growth = is_small ? replica.lag : slowing * std::max(replica.lag, 1.0) * (1 + widths);
@@ -259,8 +263,8 @@ Scales::Scales(const RunSettings& settings, const Replica& replica)
     const double side = side_for_scaling(settings.model, replica);
     if (likely_growth < kShortGrowth * wait && side < run_size && settings.threshold <= 0.9) {
       runs = FullRuns::scaled;
-      run_work *= square(side / run_size) * side / run_size;
-      run_size = static_cast<int>(side);
+      run_work *= sites_in(model, side / run_size) * side / run_size;
+      run_size = allowed_side(model, static_cast<int>(side));
     }
     // The variance is least if the two kinds of run are in proportion to spread / √work.
     const double ratio = replica.rate_spread * wait / spread_of_growth(likely_growth) *
@@ -278,12 +282,16 @@ RunSettings small_lattice(const RunSettings& settings) {
   // At the least side the rate is about 1% too high. This margin lowers that to 0.2%.
   constexpr double kMargin = 1.1;
   RunSettings small = settings;
-  small.threshold = 0.5;
+  small.threshold = 1 - filled_share(settings.model);
+  const auto resize = [&](double side) {
+    small.model = with_size(small.model, allowed_side(small.model, static_cast<int>(side)));
+  };
   const auto droplet = committed_droplet(settings);
-  small.model.size = static_cast<int>(
-      std::min<double>(droplet ? std::ceil(kMargin * droplet->least_side) : kMaxSize, kMaxSize));
+  resize(std::min<double>(droplet ? std::ceil(kMargin * droplet->least_side) : kMaxSize, kMaxSize));
+  if (const char* forced = std::getenv("SMALL")) resize(std::atoi(forced));
+  else
   while (small.model.size < settings.model.size && room_for_droplet(small) != Room::enough) {
-    small.model.size += 1 + small.model.size / 8;
+    resize(small.model.size + 1 + small.model.size / 8);
   }
   if (small.model.size >= settings.model.size) small = settings;
   small.method = can_use("ensemble", {small}) ? "ensemble" : "ffs";

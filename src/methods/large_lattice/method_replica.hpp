@@ -46,6 +46,9 @@ struct Replica {
   }
 };
 
+/// The number of sites on the small lattice.
+double small_sites(const Parameters& model, const Replica& replica);
+
 /// The times on the full lattice that follow from a measurement on the small one.
 struct Scales {
   Scales(const RunSettings& settings, const Replica& replica);

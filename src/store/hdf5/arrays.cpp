@@ -68,9 +68,13 @@ Bytes read_bytes(hid_t parent, const std::string& path, std::size_t dimensions) 
 
 void write_lattices(hid_t parent, const std::string& path, const std::vector<ByteView>& packed,
                     const Parameters& model, bool stacked) {
-  const auto size = static_cast<hsize_t>(model.size);
-  const Shape shape = stacked ? Shape{packed.size(), size, size} : Shape{size, size};
-  const Shape chunk = stacked ? Shape{1, size, size} : shape;
+  const Sides sides = sides_of(model);
+  Shape shape(sides.begin(), sides.end());
+  Shape chunk = shape;
+  if (stacked) {
+    shape.insert(shape.begin(), packed.size());
+    chunk.insert(chunk.begin(), 1);
+  }
   const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
   check(H5Pset_chunk(creation, static_cast<int>(chunk.size()), chunk.data()));
   check(H5Pset_deflate(creation, 1));

@@ -24,22 +24,22 @@ class Simulation:
 
     Args:
         q: The number of states.
-        size: The side L. It may be left out if `lattice` is given.
+        size: The side L, or the shape as a tuple. It may be left out if `lattice` is given.
         field: The field h on state 2, in units of kT, which is the campaign's `fields`. For the
             Ising model h = 2H/kT; `ising_fields` takes H/J instead.
         temperature: T/Tc. The default is 0.5.
         seed: The campaign's seed. If it is left out, one is drawn and kept as `seed`.
         replica: Which of the seed's independent runs to make.
-        **keys: Other campaign keys, each with one value, such as `rule`, `order`, `boundary`,
-            `start` or `ising_temperature`. `lattice` and `pinned` are L x L arrays or file names.
+        **keys: Other campaign keys, each with one value, such as `geometry`, `rule`,
+            `waveform` or `coupling`. `lattice` and `pinned` are arrays or file names.
             Keys that only say how much to run or record, such as `replicas`, have no effect.
 
     Raises:
         ValueError: An argument is wrong. The message is the program's.
         ImportError: The distribution pottsnuc-engine is not installed.
 
-    `field` and `temperature` can be set between sweeps. Setting any other attribute raises
-    AttributeError. A Simulation can be pickled or copied, and the copy continues on the same
+    `field`, `temperature` and `coupling` can be set between sweeps. Setting any other attribute
+    raises AttributeError. A Simulation can be pickled or copied, and the copy continues on the same
     trajectory, whatever happens to the files and arrays that it was made from.
     """
 
@@ -48,7 +48,7 @@ class Simulation:
     def __init__(
         self,
         q: int | None = None,
-        size: int | None = None,
+        size: int | str | tuple[int, ...] | None = None,
         field: float | None = None,
         temperature: float | None = None,
         *,
@@ -66,6 +66,8 @@ class Simulation:
             keys["fields"] = field
         if seed is None:
             seed = secrets.randbits(_SEED_BITS)
+        if isinstance(size, tuple):
+            size = "x".join(str(side) for side in size)
         keys |= {"q": q, "size": size, "temperature": temperature, "seed": seed}
         self._replica = whole_number("replica", replica, 0)
         with InputFiles() as files:
@@ -116,12 +118,15 @@ class Simulation:
 
     @property
     def field(self) -> float:
-        """h, in units of kT. If it changes sign, `metastable_state` stays what it was."""
+        """The h of the last sweep, in units of kT.
+
+        Setting it ends a waveform. If it changes sign, `metastable_state` stays what it was.
+        """
         return float(self._engine.field())
 
     @field.setter
     def field(self, value: float) -> None:
-        self._engine.change(_real("field", value), self.temperature)
+        self._engine.change("fields", _real("field", value))
 
     @property
     def temperature(self) -> float:
@@ -130,7 +135,21 @@ class Simulation:
 
     @temperature.setter
     def temperature(self, value: float) -> None:
-        self._engine.change(self.field, _real("temperature", value))
+        self._engine.change("temperature", _real("temperature", value))
+
+    @property
+    def coupling(self) -> float:
+        """K, which is the temperature in other units, and is known for every geometry and q."""
+        return float(self._engine.coupling())
+
+    @coupling.setter
+    def coupling(self, value: float) -> None:
+        self._engine.change("coupling", _real("coupling", value))
+
+    @property
+    def geometry(self) -> str:
+        """The name of the lattice, such as "cubic"."""
+        return str(self._engine.geometry())
 
     @property
     def sweep(self) -> int:
@@ -139,17 +158,17 @@ class Simulation:
 
     @property
     def lattice(self) -> Array:
-        """A copy of the L x L lattice. States count from 1, and 0 is a vacancy."""
+        """A copy of the lattice. States count from 1, and 0 is a vacancy."""
         _, sites = self._engine.save()
         # The engine counts states from 0 and stores 255 at a vacancy, which wraps round to 0.
-        states = self._square(sites) + np.uint8(1)
+        states = self._array(sites) + np.uint8(1)
         # A signed type keeps expressions such as 2 * lattice - 3 from overflowing.
         return states.astype(np.int16)
 
     @property
     def free(self) -> Array:
-        """An L x L array that is True at the sites which are neither pinned nor vacant."""
-        return self._square(self._engine.free_sites()).astype(bool)
+        """An array that is True at the sites which are neither pinned nor vacant."""
+        return self._array(self._engine.free_sites()).astype(bool)
 
     @property
     def shares(self) -> Array:
@@ -198,7 +217,7 @@ class Simulation:
             # The lattices take the place of their files.
             "options": self._options | self._engine.grids(),
             "replica": self._replica,
-            "parameters": (self.field, self.temperature),
+            "changes": self._engine.changes(),
             "sweep": sweep,
             "sites": zlib.compress(sites, 1),
         }
@@ -206,11 +225,11 @@ class Simulation:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._options, self._replica = state["options"], state["replica"]
         self._engine = compiled_module().Replica(self._options, self._replica)
-        self._engine.change(*state["parameters"])
+        self._engine.repeat(state["changes"])
         self._engine.load(state["sweep"], zlib.decompress(state["sites"]))
 
-    def _square(self, sites: bytes) -> Array:
-        return np.frombuffer(sites, np.uint8).reshape(self._engine.size(), -1)
+    def _array(self, sites: bytes) -> Array:
+        return np.frombuffer(sites, np.uint8).reshape(self._engine.shape())
 
 
 def _real(name: str, value: Any) -> float:

@@ -1,0 +1,73 @@
+// The statistics of many lattices over some whole periods.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+#include <functional>
+
+#include "points/estimate.hpp"
+
+namespace pottsnuc::hysteresis {
+
+/// What one period of one lattice gives, or a mean of such values.
+struct Period {
+  double area = 0;
+  double q = 0;
+  double absolute_q = 0;
+  double q_squared = 0;
+  double q_fourth = 0;
+
+  void add(const Period& other, double weight) {
+    area += weight * other.area;
+    q += weight * other.q;
+    absolute_q += weight * other.absolute_q;
+    q_squared += weight * other.q_squared;
+    q_fourth += weight * other.q_fourth;
+  }
+  void serialize(auto& archive) { archive(area, q, absolute_q, q_squared, q_fourth); }
+};
+using Observable = double Period::*;
+
+/// The average of `value`, a member or a function of Period.
+Average average_of(std::span<const Period> periods, auto value) {
+  Moments moments;
+  for (const Period& period : periods) moments.add(std::invoke(value, period));
+  return moments.result();
+}
+
+/// Lattices are in the order of LoopLattices.
+class Window {
+ public:
+  Window() = default;
+  Window(int lattices, std::int64_t length) : length_(length), means_(lattices) {}
+
+  /// Adds one period of each lattice.
+  void add(std::span<const Period> lattices);
+
+  [[nodiscard]] std::int64_t length() const { return length_; }
+  [[nodiscard]] std::int64_t periods() const { return periods_; }
+  [[nodiscard]] bool is_full() const { return periods_ == length_; }
+  /// For each lattice, once the window is full.
+  [[nodiscard]] std::span<const Period> means() const { return means_; }
+
+  /// Whether this window shows no memory of the start in the area, Q or |Q|. It must have the same
+  /// mean as the window before it, and the same from both starts. It must also be several
+  /// correlation times long, which shows as a far smaller scatter between the lattices' means than
+  /// between single periods.
+  [[nodiscard]] bool has_forgotten(Observable value, const Window& before) const;
+
+  /// Whether every lattice from state 1 has a lower mean Q than every one from state 2.
+  [[nodiscard]] bool starts_are_apart() const;
+
+  void serialize(auto& archive) { archive(length_, periods_, means_, squares_); }
+
+ private:
+  std::int64_t length_ = 0;
+  std::int64_t periods_ = 0;
+  std::vector<Period> means_;
+  Period squares_;  ///< of the first three members, averaged over all lattices and periods
+};
+
+}  // namespace pottsnuc::hysteresis
