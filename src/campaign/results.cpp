@@ -37,8 +37,9 @@ Estimate estimate(const PointRecord& record) {
   }
   apply_seed_rule(record, found);
   if (record.settings().clusters_mislead() && !std::isnan(found[kCriticalSize].value)) {
-    found.withhold({kCriticalSize}, {"in three dimensions above about 0.6 Tc, the largest cluster "
-                                     "includes many thermal spins, and is no measure of a droplet."});
+    found.withhold({kCriticalSize},
+                   {"in three dimensions above about 0.6 Tc, the largest cluster "
+                    "includes many thermal spins, and is no measure of a droplet."});
   }
   if (std::isnan(found.mean) && !found.withholds(kMean)) {
     found.awaits_runs = found.awaits_runs || !record.complete();

@@ -65,7 +65,7 @@ std::int64_t runs_for_precision(const PointRecord& record) {
        .fewest = fewest,
        .most = most_replicas(point),
        .is_withheld = std::isnan(found.mean) ? !found.awaits_runs
- : found.is_limited_by_bias && point.replicas >= fewest,
+                                             : found.is_limited_by_bias && point.replicas >= fewest,
        .relative_error = [&](std::int64_t runs) {
          return (runs == point.replicas ? found : method.estimate(record, runs)).relative_error();
        }});

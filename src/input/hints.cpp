@@ -53,7 +53,7 @@ constexpr auto kSynonymsOfKeys = std::to_array<Synonyms>({
     {"force overwrite", {"", "results are never overwritten, so remove the file or name another"}},
     {"boundaries bc pbc periodic helical open", {"boundary", "it is helical, periodic or open"}},
     {"d dim dimension dimensions cubic triangular honeycomb",
- {"geometry", "it is square, cubic, triangular or honeycomb"}},
+     {"geometry", "it is square, cubic, triangular or honeycomb"}},
 });
 
 bool is_method_name(std::string_view word) {

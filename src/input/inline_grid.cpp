@@ -168,7 +168,9 @@ NumberGrid read_compressed_form(std::string_view text) {
     refuse("{} is damaged; export the campaign again, or name a lattice file", kInlineName);
   }
   values.resize(length);
-  return {.name = kInlineName, .sides = checked_sides(kInlineName, {sides.begin(), sides.end()}), .values = {values.begin(), values.end()}};
+  return {.name = kInlineName,
+          .sides = checked_sides(kInlineName, {sides.begin(), sides.end()}),
+          .values = {values.begin(), values.end()}};
 }
 
 }  // namespace

@@ -2,9 +2,9 @@
 // no other file.
 //
 // The readable form lists the rows in parentheses, and N* repeats a value or a row N times:
-// "(5*1) 3*(1 3*2 1) (5*1)" is a square of state 2 in a 5 x 5 lattice. An irregular or cubic lattice is
-// written as "zlib:" and the Base64 text of its compressed values, one byte for each site.
-// Unless it is a square, its sides come first, as in "zlib:6x20x20:".
+// "(5*1) 3*(1 3*2 1) (5*1)" is a square of state 2 in a 5 x 5 lattice. An irregular or cubic
+// lattice is written as "zlib:" and the Base64 text of its compressed values, one byte for each
+// site. Unless it is a square, its sides come first, as in "zlib:6x20x20:".
 #pragma once
 
 #include <cstdint>

@@ -105,7 +105,8 @@ bool names_file(std::string_view item, const Entry& entry) {
   return std::filesystem::exists(path_of(item, entry), absent);
 }
 
-LatticeFile read_item(std::string_view item, const Entry& entry, const SiteValues& kind, std::span<const Sides> rectangles) {
+LatticeFile read_item(std::string_view item, const Entry& entry, const SiteValues& kind,
+                      std::span<const Sides> rectangles) {
   if (item.empty()) refuse("a file name is empty; give one, or none for no file");
   if (item == "none") return {};
   if (is_inline_grid(item) && !names_file(item, entry)) {
@@ -161,7 +162,8 @@ struct SiteCounts {
 
 }  // namespace
 
-LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind, std::span<const Sides> rectangles) {
+LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind,
+                               std::span<const Sides> rectangles) {
   if (is_npy(bytes)) return to_lattice_file(read_npy_grid(bytes, name), kind);
   refuse_other_formats(bytes, name);
   return to_lattice_file(read_text_grid(as_text(std::move(bytes), name), name, rectangles), kind);
@@ -216,9 +218,11 @@ void check_lattice_files(std::span<const LatticeFile> lattices, std::span<const 
   for (const LatticeFile& lattice : lattices) {
     for (const Value& q : q_values) check_states(lattice, std::get<std::int64_t>(q));
     for (const LatticeFile& mask : masks) {
-      if (lattice.grid.empty() || mask.grid.empty() || mask.grid.sides() == lattice.grid.sides()) continue;
-      refuse("the mask {0} is {1}, but {2} is {3}; {4}", mask.name, sides_text(mask.grid.sides(), " x "),
-             lattice.name, sides_text(lattice.grid.sides(), " x "),
+      if (lattice.grid.empty() || mask.grid.empty() || mask.grid.sides() == lattice.grid.sides())
+        continue;
+      refuse("the mask {0} is {1}, but {2} is {3}; {4}", mask.name,
+             sides_text(mask.grid.sides(), " x "), lattice.name,
+             sides_text(lattice.grid.sides(), " x "),
              lattices.size() > 1 && masks.size() > 1
                  ? "each mask is used with each lattice, so give each pair its own [[scan]]"
                  : "give a mask of the same size");
@@ -292,11 +296,11 @@ void LatticeReader::report(Plan& plan) const {
     const std::string metastable =
         fmt::format("the metastable state is {} at h {} 0", initial_state(settings.model) + 1,
                     negative ? "<" : ">=");
-    add_once(plan.notes,
-             fmt::format("{0}: {1} sites, {2} free, {3} pinned and {4} vacant. "
-                         "Already in a stable state: {5} free and {6} pinned ({7})",
-                         files, sides_text(sides_of(settings.model), " x "), sites.free, sites.pinned, sites.vacant,
-                         sites.free_stable, sites.pinned_stable, metastable));
+    add_once(plan.notes, fmt::format("{0}: {1} sites, {2} free, {3} pinned and {4} vacant. "
+                                     "Already in a stable state: {5} free and {6} pinned ({7})",
+                                     files, sides_text(sides_of(settings.model), " x "), sites.free,
+                                     sites.pinned, sites.vacant, sites.free_stable,
+                                     sites.pinned_stable, metastable));
     if (sites.vacant > sites.free + sites.pinned) {
       add_once(
           plan.warnings,

@@ -29,7 +29,7 @@ struct LatticeFile {
 
 /// Reads the bytes of a text file or a NumPy file.
 LatticeFile parse_lattice_file(std::string bytes, const std::string& name, const SiteValues& kind,
- std::span<const Sides> rectangles = {});
+                               std::span<const Sides> rectangles = {});
 
 /// Reads the lattices and masks of one plan. Each is read once, however many scans name it.
 class LatticeReader {

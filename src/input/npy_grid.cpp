@@ -7,8 +7,8 @@
 #include <bit>
 #include <charconv>
 #include <cmath>
-#include <numeric>
 #include <functional>
+#include <numeric>
 
 #include "input/number_grid.hpp"
 #include "input/text.hpp"
@@ -162,8 +162,7 @@ NumberGrid read_npy_grid(std::string_view bytes, const std::string& name) {
            name, bytes.size());
   }
   for (std::size_t index = 0; index < count; ++index) {
-    const std::size_t stored =
-        by_columns ? fortran_index(index, grid.sides) : index;
+    const std::size_t stored = by_columns ? fortran_index(index, grid.sides) : index;
     const double number = npy_number(data.substr(stored * type.width, type.width), type);
     if (!is_small_whole_number(number)) {
       refuse("{}: {} is not a small whole number; save array.astype(int)", grid.place(index),

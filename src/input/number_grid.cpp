@@ -1,9 +1,9 @@
 #include "input/number_grid.hpp"
 
+#include <fmt/ranges.h>
+#include <algorithm>
 #include "model/lattice.hpp"
 #include "points/refuse.hpp"
-#include <algorithm>
-#include <fmt/ranges.h>
 
 namespace pottsnuc::input {
 

@@ -194,7 +194,8 @@ void refuse_other_layouts(Rows rows, std::size_t length, bool is_cut_short,
   if (count % length == 0 || is_cut_short) {
     refuse_as(fmt::format("it seems to hold several frames of {0} x {0}", length),
               fmt::format("save the one that you want. If it is one rectangle, give --size {}x{}, "
-                          "and save a three-dimensional lattice with np.save", count, length));
+                          "and save a three-dimensional lattice with np.save",
+                          count, length));
   }
 }
 

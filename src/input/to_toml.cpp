@@ -106,10 +106,10 @@ bool can_be_omitted(const Setting& setting, const std::vector<Value>& values) {
   if (values.size() > 1) return false;
   const Value& value = values.front();
   const auto* const count = std::get_if<Count>(&setting.domain);
-  const bool is_nothing =
-      value == Value(count != nullptr ? count->automatic.value_or(0) : 0) ||
-      value == Value(false) || value_text(value).empty() ||
-      (!std::holds_alternative<Real>(setting.domain) && !std::holds_alternative<Share>(setting.domain) && value == Value(0.0));
+  const bool is_nothing = value == Value(count != nullptr ? count->automatic.value_or(0) : 0) ||
+                          value == Value(false) || value_text(value).empty() ||
+                          (!std::holds_alternative<Real>(setting.domain) &&
+                           !std::holds_alternative<Share>(setting.domain) && value == Value(0.0));
   return !setting.accepts(value) || (value == setting.default_value() && is_nothing);
 }
 

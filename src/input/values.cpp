@@ -178,8 +178,8 @@ struct ValueReader {
     for (const std::string_view item : split(list, ',')) {
       if (item.find('x') == std::string_view::npos) {
         add_equal_sides(item);
-      } else if (!setting.accepts(values.emplace_back(
-                     fmt::format("{}", fmt::join(split(item, 'x'), "x"))))) {
+      } else if (!setting.accepts(
+                     values.emplace_back(fmt::format("{}", fmt::join(split(item, 'x'), "x"))))) {
         refuse("{} is not {}", in_quotes(item), describe(lengths));
       }
     }

@@ -75,8 +75,8 @@ class Kernel {
 
 /// Why no kernel of this kind supports the combination, and what to choose instead. It is empty if
 /// one does. This function and the next two read the table in kernel/registry.cpp.
-std::optional<std::string> why_unsupported(const Parameters& model, KernelKind kind, Generator generator,
-                                           const Layout& layout = {});
+std::optional<std::string> why_unsupported(const Parameters& model, KernelKind kind,
+                                           Generator generator, const Layout& layout = {});
 
 /// Throws std::invalid_argument, with the text of why_unsupported(), if there is no such kernel.
 std::unique_ptr<Kernel> make_kernel(const Parameters& model, KernelKind kind, Generator generator,

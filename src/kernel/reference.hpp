@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "kernel/kernel.hpp"
-#include "model/sequential_stream.hpp"
 #include "model/field.hpp"
 #include "model/random_updates.hpp"
+#include "model/sequential_stream.hpp"
 #include "model/site_rule.hpp"
 
 namespace pottsnuc {

@@ -5,11 +5,11 @@
 #include <stdexcept>
 
 #include "kernel/dense/dense_kernel.hpp"
+#include "kernel/general/general_kernel.hpp"
 #include "kernel/kernel.hpp"
 #include "kernel/random_order/fast_random.hpp"
 #include "kernel/reference.hpp"
 #include "kernel/sequential/fast_sequential.hpp"
-#include "kernel/general/general_kernel.hpp"
 #include "model/field.hpp"
 
 namespace pottsnuc {
@@ -19,8 +19,8 @@ namespace {
 /// field.
 enum class Models : std::uint8_t {
   square,
-  plain,           ///< helical, with only free sites
-  periodic,        ///< periodic, with only free sites
+  plain,     ///< helical, with only free sites
+  periodic,  ///< periodic, with only free sites
   not_plain,
   few_neighbours,  ///< at most GeneralKernel::kNeighbours
   all,
@@ -54,7 +54,8 @@ std::unique_ptr<Kernel> construct(const Parameters& model, const Layout& layout)
   return std::make_unique<Implementation>(model, layout);
 }
 
-// The first row that fits is used. Two kernels share a stream name only if they give the same trajectories, bit for bit.
+// The first row that fits is used. Two kernels share a stream name only if they give the same
+// trajectories, bit for bit.
 constexpr auto kKernels = [] {
   using enum KernelKind;
   using enum Generator;
@@ -136,8 +137,8 @@ std::string reason_for_refusal(const Parameters& model, KernelKind kind, Generat
 
 }  // namespace
 
-std::optional<std::string> why_unsupported(const Parameters& model, KernelKind kind, Generator generator,
-                                           const Layout& layout) {
+std::optional<std::string> why_unsupported(const Parameters& model, KernelKind kind,
+                                           Generator generator, const Layout& layout) {
   if (!has_free_site(layout)) return "every site is pinned or vacant; leave at least one site free";
   if (find_kernel(model, kind, generator, layout) != nullptr) return std::nullopt;
   return reason_for_refusal(model, kind, generator);

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <set>
 
+#include "methods/check_model.hpp"
 #include "methods/registry.hpp"
 #include "points/refuse.hpp"
-#include "methods/check_model.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -169,7 +169,8 @@ Seed stream_seed(Seed seed, const RunSettings& settings) {
 std::string describe(const Point& point, bool all_digits) {
   const RunSettings& settings = point.settings;
   constexpr std::size_t kLongestValue = 10;
-  static const std::set<std::string_view> always_shown{"q", "size", "shape", "temperature", "coupling", "field", "rule"};
+  static const std::set<std::string_view> always_shown{"q",        "size",  "shape", "temperature",
+                                                       "coupling", "field", "rule"};
   const Parameters& model = settings.model;
   const auto real = [all_digits](double value) {
     return all_digits ? fmt::to_string(value) : fmt::format("{:g}", value);
@@ -189,7 +190,9 @@ std::string describe(const Point& point, bool all_digits) {
     if (users_of(setting).empty() && std::holds_alternative<Word>(setting.domain)) {
       // "square" alone could be the geometry or the waveform.
       text += ' ' + value + (value == "square" ? " wave" : "");
-    } else if (value.size() <= kLongestValue || (setting.scans && !std::holds_alternative<SiteValues>(setting.domain)) || std::holds_alternative<Share>(setting.domain)) {
+    } else if (value.size() <= kLongestValue ||
+               (setting.scans && !std::holds_alternative<SiteValues>(setting.domain)) ||
+               std::holds_alternative<Share>(setting.domain)) {
       text += fmt::format(" {}={}", setting.column, value);
     } else {
       text += fmt::format(" {}={}...", setting.column, value.substr(0, kLongestValue - 4));
@@ -205,8 +208,8 @@ void check_point(const Point& point) {
            settings.model.q);
   }
   check_model(settings);
-  if (const auto reason = why_unsupported(settings.model, settings.kernel, settings.generator,
-                                          settings.layout)) {
+  if (const auto reason =
+          why_unsupported(settings.model, settings.kernel, settings.generator, settings.layout)) {
     refuse("{}", *reason);
   }
   check_support(method_of(settings), settings);

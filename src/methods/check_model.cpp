@@ -29,9 +29,12 @@ void check_sides(const Parameters& model, Boundary boundary) {
         "{}; choose boundary periodic or open",
         type.name, size_text(model));
   }
-  if (type.alternates() && std::ranges::any_of(sides_of(model), [](int side) { return side % 2; })) {
-    refuse("a periodic {} lattice needs even sides, and size is {}; change it, or choose boundary open",
-           type.name, size_text(model));
+  if (type.alternates() &&
+      std::ranges::any_of(sides_of(model), [](int side) { return side % 2; })) {
+    refuse(
+        "a periodic {} lattice needs even sides, and size is {}; change it, or choose boundary "
+        "open",
+        type.name, size_text(model));
   }
 }
 

@@ -20,9 +20,9 @@ namespace {
 
 std::vector<const Method*>& registered_methods() {
   static std::vector<const Method*> list{
-      &direct_method(),    &ffs_method(),         &auto_method(),
-      &growth_method(),    &ensemble_method(),    &fastest_method(),
-      &committor_method(), &free_energy_method(), &large_lattice_method(), &hysteresis_method(),
+      &direct_method(),        &ffs_method(),        &auto_method(),      &growth_method(),
+      &ensemble_method(),      &fastest_method(),    &committor_method(), &free_energy_method(),
+      &large_lattice_method(), &hysteresis_method(),
   };
   return list;
 }

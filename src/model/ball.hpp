@@ -11,8 +11,8 @@ namespace pottsnuc {
 /// when the lattice is drawn with its true angles.
 void plant_ball(const Parameters& model, double sites, State state, std::span<State> lattice);
 
-/// The side that a lattice needs, as a multiple of the side of a square or cubic one that leaves the
-/// same room around a round droplet of as many sites.
+/// The side that a lattice needs, as a multiple of the side of a square or cubic one that leaves
+/// the same room around a round droplet of as many sites.
 double relative_side(const Parameters& model);
 
 }  // namespace pottsnuc

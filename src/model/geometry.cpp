@@ -2,8 +2,8 @@
 #include "model/generators.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 namespace pottsnuc {
 namespace {

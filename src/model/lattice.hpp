@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "pottsnuc/model/parameters.hpp"
 #include "model/lattice_type.hpp"
+#include "pottsnuc/model/parameters.hpp"
 
 namespace pottsnuc {
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <span>
-#include <algorithm>
 
 #include "model/lattice_type.hpp"
 

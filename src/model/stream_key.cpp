@@ -15,10 +15,10 @@ StreamKey run_key(Seed seed, const Parameters& model, std::uint64_t replica) {
   for (const int side : model.sides) shape = shape << 16U | static_cast<std::uint64_t>(side);
   const std::uint64_t kinds =
       static_cast<std::uint64_t>(model.geometry) << 8U | static_cast<std::uint64_t>(model.waveform);
-  const auto words =
-      r123::Threefry4x64{}({{std::bit_cast<std::uint64_t>(model.temperature),
-                             std::bit_cast<std::uint64_t>(field), discrete, replica}},
-                           {{static_cast<std::uint64_t>(seed), kinds, shape, static_cast<std::uint64_t>(model.period)}});
+  const auto words = r123::Threefry4x64{}(
+      {{std::bit_cast<std::uint64_t>(model.temperature), std::bit_cast<std::uint64_t>(field),
+        discrete, replica}},
+      {{static_cast<std::uint64_t>(seed), kinds, shape, static_cast<std::uint64_t>(model.period)}});
   return {words[0], words[1]};
 }
 

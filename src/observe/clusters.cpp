@@ -89,7 +89,8 @@ void ClusterFinder::join_by_sites(std::span<const Segment> segments) {
     }
     std::fill_n(&segment_at_[segment.start], segment.length, index);
   }
-  for (const Segment& segment : segments) std::fill_n(&segment_at_[segment.start], segment.length, -1);
+  for (const Segment& segment : segments)
+    std::fill_n(&segment_at_[segment.start], segment.length, -1);
 }
 
 void ClusterFinder::join_on_square(std::span<const Segment> segments, bool has_cut) {

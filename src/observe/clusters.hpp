@@ -62,7 +62,7 @@ class ClusterFinder {
   /// For each segment its parent or, for a root, minus the size of the cluster.
   std::vector<std::int32_t> links_;
   SparseLattice split_;
-  std::vector<std::int32_t> row_ends_;  ///< the segments of `split_` that end with their row
+  std::vector<std::int32_t> row_ends_;       ///< the segments of `split_` that end with their row
   std::optional<NeighbourOffsets> offsets_;  ///< for join_by_sites(), made at first use
   std::vector<std::int32_t> segment_at_;     ///< for each site; -1 between calls
   Clusters found_;

@@ -2,9 +2,9 @@
 // Method::settings().
 
 #include <algorithm>
-#include <cmath>
 #include <array>
 #include <charconv>
+#include <cmath>
 
 #include "points/input_error.hpp"
 #include "points/limits.hpp"
@@ -109,7 +109,9 @@ double to_15_digits(double value) {
   return value;
 }
 
-Value coupling_of(const Point& point) { return to_15_digits(bond_energy(point.settings.model) / 2); }
+Value coupling_of(const Point& point) {
+  return to_15_digits(bond_energy(point.settings.model) / 2);
+}
 
 void set_coupling(Point& point, const Value& value) {
   Parameters& model = point.settings.model;
@@ -321,15 +323,16 @@ std::vector<Setting> common_settings() {
        .scans = true},
       {.key = "boundary",
        .help = "Boundary conditions, or a list (default helical on an L x L square lattice, "
- "and otherwise periodic)",
+               "and otherwise periodic)",
        .domain = words_of<Boundary>(),
        .access = member(&Layout::boundary),
        .scans = true,
        .changes_streams = true,
        .if_missing = default_boundary},
       {.key = "lattice",
-       .help = "The initial lattice, or a list: an array of states from 1, with 0 for a vacancy, as "
-               "text, CSV or .npy. At q = 2, Ising spins -1 and +1 are states 1 and 2",
+       .help =
+           "The initial lattice, or a list: an array of states from 1, with 0 for a vacancy, as "
+           "text, CSV or .npy. At q = 2, Ising spins -1 and +1 are states 1 and 2",
        .domain = SiteValues{.offset = 1},
        .access = member(&Layout::lattice),
        .scans = true,

@@ -2,6 +2,7 @@
 // one Estimate, so they cannot disagree.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -9,7 +10,6 @@
 #include <string>
 #include <string_view>
 #include <vector>
-#include <algorithm>
 
 namespace pottsnuc {
 
@@ -85,7 +85,8 @@ struct Estimate {
   std::int64_t runs_needed = 0;  ///< how many replicas in all may then suffice, if that is known
   /// Whether the method has measured the lattices in which a seed droplet dissolves, however rare.
   bool includes_dissolved_seeds = false;
-  /// Whether most of the error is a systematic one, so that a precision should add no more replicas.
+  /// Whether most of the error is a systematic one, so that a precision should add no more
+  /// replicas.
   bool is_limited_by_bias = false;
   /// The largest relative error among other quantities that must reach a precision too.
   double other_relative_error = 0;

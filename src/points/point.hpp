@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <string>
 
-#include "sampling/settings.hpp"
 #include "model/rules.hpp"
+#include "sampling/settings.hpp"
 
 namespace pottsnuc {
 

@@ -54,7 +54,8 @@ bool Setting::accepts(const Value& value) const {
           },
           [&](const Real& real) {
             const double number = std::get<double>(value);
-            return std::isnan(number) ? real.may_be_unknown : real.low <= number && number <= real.high;
+            return std::isnan(number) ? real.may_be_unknown
+                                      : real.low <= number && number <= real.high;
           },
           [&](const Reciprocal& real) {
             return std::abs(std::get<double>(value)) >= 1 / real.high;

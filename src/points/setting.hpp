@@ -56,8 +56,8 @@ struct SiteValues {
   std::uint8_t offset = 0;
 };
 
-using Domain = std::variant<Count, Real, Reciprocal, Share, Precision, Percentage, SideLengths, Word, Flag, Text,
-                            RisingCounts, SiteValues>;
+using Domain = std::variant<Count, Real, Reciprocal, Share, Precision, Percentage, SideLengths,
+                            Word, Flag, Text, RisingCounts, SiteValues>;
 
 template <Named Enum>
 Word words_of() {

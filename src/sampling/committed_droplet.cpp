@@ -8,12 +8,12 @@
 #include <tuple>
 #include <vector>
 
+#include "model/ball.hpp"
 #include "model/portable_math.hpp"
 #include "model/rules.hpp"
 #include "observe/clusters.hpp"
 #include "sampling/decay.hpp"
 #include "sampling/work_model.hpp"
-#include "model/ball.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -23,7 +23,10 @@ namespace {
 RunSettings test_lattice(const RunSettings& settings, int side) {
   const Parameters& model = settings.model;
   return {.model = {.q = model.q,
- .size = side, .temperature = model.temperature, .field = model.field, .geometry = model.geometry},
+                    .size = side,
+                    .temperature = model.temperature,
+                    .field = model.field,
+                    .geometry = model.geometry},
           .kernel = settings.start == Start::disordered ? KernelKind::dense : KernelKind::fast,
           .start = settings.start};
 }
@@ -38,7 +41,8 @@ State stable_state(const Parameters& model) { return model.field > 0 ? kFieldSta
 template <auto measure>
 auto cached(const RunSettings& settings) {
   static std::mutex mutex;
-  static std::map<std::tuple<LatticeKind, int, double, double, Start>, decltype(measure(settings))> known;
+  static std::map<std::tuple<LatticeKind, int, double, double, Start>, decltype(measure(settings))>
+      known;
   const std::scoped_lock lock(mutex);
   const Parameters& model = settings.model;
   const std::tuple key{model.geometry, model.q, model.temperature, model.field, settings.start};
@@ -78,7 +82,8 @@ Phases measure_phases(const RunSettings& settings) {
   constexpr double kQuartileRange = 1.35;  // of a normal distribution, in standard deviations
   std::ranges::sort(shares);
   phases.metastable = shares[kSamples / 2];
-  phases.noise = std::sqrt(sites_in(test.model, kSide)) * (shares[3 * kSamples / 4] - shares[kSamples / 4]) / kQuartileRange;
+  phases.noise = std::sqrt(sites_in(test.model, kSide)) *
+                 (shares[3 * kSamples / 4] - shares[kSamples / 4]) / kQuartileRange;
 
   // From disorder the phases are equal at Tc, and each like bond gains the rise of its energy.
   const Parameters& model = test.model;
@@ -91,8 +96,8 @@ Phases measure_phases(const RunSettings& settings) {
   return phases;
 }
 
-/// Discs or balls of the stable phase, planted in the metastable one. A droplet's *width* is the side
-/// of a square or a cube with as many sites.
+/// Discs or balls of the stable phase, planted in the metastable one. A droplet's *width* is the
+/// side of a square or a cube with as many sites.
 class DiscTrials {
  public:
   explicit DiscTrials(const RunSettings& settings) : settings_(settings) {}
@@ -231,8 +236,8 @@ Room room_for_droplet(const RunSettings& settings, double tolerance) {
   if (has_late_threshold(settings)) return Room::late_threshold;
   const Phases phases = cached<measure_phases>(settings);
   if (const std::optional<double> widest = widest_critical_droplet(settings);
-      widest &&
-      room_for(droplet_beyond(settings.model, *widest, phases), phases, settings, tolerance) == Room::enough) {
+      widest && room_for(droplet_beyond(settings.model, *widest, phases), phases, settings,
+                         tolerance) == Room::enough) {
     return Room::enough;
   }
   const std::optional<CommittedDroplet> droplet = committed_droplet(settings);

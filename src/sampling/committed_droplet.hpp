@@ -18,10 +18,10 @@ struct CommittedDroplet {
   int least_side = 0;  ///< of a lattice whose rate per site is within about 1% of a large one's
 };
 
-/// Measures the droplet by planting discs. It depends on the geometry, q, the temperature, the field and the
-/// start, and is cached. Where droplets move too slowly for the limit on the work, which is about
-/// 0.3 s, an ordered start gets the larger droplet of zero temperature, and a disordered one
-/// nothing. Requires RunSettings::has_metastable_phase().
+/// Measures the droplet by planting discs. It depends on the geometry, q, the temperature, the
+/// field and the start, and is cached. Where droplets move too slowly for the limit on the work,
+/// which is about 0.3 s, an ordered start gets the larger droplet of zero temperature, and a
+/// disordered one nothing. Requires RunSettings::has_metastable_phase().
 std::optional<CommittedDroplet> committed_droplet(const RunSettings& settings);
 
 /// Whether even the stable phase reaches the threshold only by a fluctuation, which is then a

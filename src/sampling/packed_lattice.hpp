@@ -13,8 +13,8 @@ namespace pottsnuc {
 /// deflated chunk in the same form.
 Bytes pack_lattice(std::span<const State> lattice);
 
-/// Whether this is a whole lattice of the model, with the vacancies of `layout` and no others, unless
-/// each replica draws its own.
+/// Whether this is a whole lattice of the model, with the vacancies of `layout` and no others,
+/// unless each replica draws its own.
 bool lattice_fits(std::span<const State> lattice, const Parameters& model, const Layout& layout);
 
 /// Throws DecodeError unless the bytes hold a lattice that fits.

@@ -9,9 +9,9 @@
 #include <string_view>
 
 #include "kernel/kernel.hpp"
+#include "model/field.hpp"
 #include "model/geometry.hpp"
 #include "sampling/archive.hpp"
-#include "model/field.hpp"
 
 namespace pottsnuc {
 
@@ -87,7 +87,8 @@ struct RunSettings {
     for (Grid* const grid : {&layout.lattice, &layout.pinned}) {
       Bytes cells(grid->cells().begin(), grid->cells().end());
       archive(cells);
-      if (!std::ranges::equal(cells, grid->cells())) *grid = Grid(std::move(cells), sides_of(model));
+      if (!std::ranges::equal(cells, grid->cells()))
+        *grid = Grid(std::move(cells), sides_of(model));
     }
   }
 
@@ -116,8 +117,8 @@ struct RunSettings {
     return drawn;
   }
 
-  /// In three dimensions, thermal clusters are common and branched well below Tc. Above about 0.6 Tc
-  /// the size of the largest one no longer tells how near a droplet is to growing.
+  /// In three dimensions, thermal clusters are common and branched well below Tc. Above about 0.6
+  /// Tc the size of the largest one no longer tells how near a droplet is to growing.
   [[nodiscard]] bool clusters_mislead() const {
     return lattice_type(model).dimensions == 3 && model.temperature > 0.65;
   }
@@ -142,9 +143,11 @@ inline constexpr std::array<std::string_view, 2> kNames<Order>{"sequential", "ra
 template <>
 inline constexpr std::array<std::string_view, 3> kNames<Boundary>{"helical", "periodic", "open"};
 template <>
-inline constexpr std::array<std::string_view, 4> kNames<KernelKind>{"fast", "reference", "dense", "general"};
+inline constexpr std::array<std::string_view, 4> kNames<KernelKind>{"fast", "reference", "dense",
+                                                                    "general"};
 template <>
-inline constexpr std::array<std::string_view, 4> kNames<Waveform>{"constant", "ramp", "square", "sine"};
+inline constexpr std::array<std::string_view, 4> kNames<Waveform>{"constant", "ramp", "square",
+                                                                  "sine"};
 template <>
 inline constexpr std::array<std::string_view, 2> kNames<Generator>{"counter", "lcg16807"};
 template <>

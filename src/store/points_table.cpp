@@ -209,7 +209,8 @@ void check_stored_point(const Point& point, const PointStatus& status) {
   const auto is_state = [&](State state) { return state < settings.model.q || state == kVacancy; };
   const Parameters& model = settings.model;
   if (std::isnan(model.temperature) || field_varies(model) != (model.period > 0) ||
-      site_count(model) > kMaxSites || !fits(settings.layout.lattice) || !fits(settings.layout.pinned) ||
+      site_count(model) > kMaxSites || !fits(settings.layout.lattice) ||
+      !fits(settings.layout.pinned) ||
       !std::ranges::all_of(settings.layout.lattice.cells(), is_state)) {
     throw DecodeError(fmt::format("the settings of point {} contradict each other", status.point));
   }

@@ -43,28 +43,31 @@ TEST(QuickMasks, EachLaneIsBelowAProbabilityForExactlyThatShareOfTheWords) {
   expect_strata(2, kFractions - 16, kLanes - 1);
 }
 
-/// A periodic lattice whose free sites form one colour of a chessboard, so that their neighbours
-/// never change. Most sites take one of a few states, to make groups of equal neighbours common.
+/// A periodic lattice on which no two free sites are neighbours, so that their neighbours never
+/// change. Most sites take one of a few states, to make groups of equal neighbours common.
 Geometry chessboard(const Parameters& model, SplitMix& random) {
   std::vector<std::uint8_t> states;
   std::vector<std::uint8_t> pinned;
-  for (int site = 0; site < model.size * model.size; ++site) {
+  const int colours = model.geometry == LatticeKind::triangular ? 3 : 2;
+  for (int site = 0; site < site_count(model); ++site) {
     const int row = site / model.size;
-    pinned.push_back((row + site % model.size) % 2);
+    const auto [x, y, z] = Geometry(model).coordinates(site);
+    pinned.push_back((x + y + z) % colours == 0 ? 0 : 1);
     const int choices = std::min(model.q, 2 + row / 2 % 5);
     const auto state = static_cast<int>(uniform_below(random(), choices));
     states.push_back(state == 2 ? model.q - 1 : std::min(state, model.q - 1));
     if (pinned.back() != 0 && uniform_below(random(), 8) == 0) states.back() = kVacancy;
   }
-  return Geometry(model, {Boundary::periodic, Grid(states), Grid(pinned)});
+  return Geometry(
+      model, {Boundary::periodic, Grid(states, sides_of(model)), Grid(pinned, sides_of(model))});
 }
 
 Distribution expected_at(const Parameters& model, const Geometry& geometry, std::int64_t site) {
   const std::vector<State> states = geometry.initial_lattice();
-  std::array<State, 4> others{};
-  std::ranges::transform(geometry.neighbours(site), others.begin(), [&](std::int64_t neighbour) {
-    return neighbour == kNoSite ? kVacancy : states[neighbour];
-  });
+  std::vector<State> others;
+  for (const std::int64_t neighbour : geometry.neighbours(site)) {
+    if (neighbour != kNoSite) others.push_back(states[neighbour]);
+  }
   return by_formula(model, states[site], others);
 }
 
@@ -73,7 +76,14 @@ std::vector<Parameters> models_of_every_circuit(int size) {
   std::vector<Parameters> models;
   for (const int q : {2, 3, 4, 7, 15, 40}) {
     for (const Rule rule : kAllRules) {
-      models.push_back({q, size, 1.5, models.size() % 2 == 0 ? 0.6 : -0.6, rule});
+      models.push_back({q, size, 1.5, models.size() % 4 == 0 ? 0.6 : -0.6, rule});
+      Parameters other = models.back();
+      other.geometry = std::array{LatticeKind::cubic, LatticeKind::triangular, LatticeKind::cubic,
+                                  LatticeKind::honeycomb}[models.size() / 2 % 4];
+      other.field *= models.size() % 3 == 0 ? -1 : 1;
+      if (other.geometry == LatticeKind::cubic) other.size = 4;
+      if (why_unsupported(other)) other.geometry = LatticeKind::honeycomb;
+      models.push_back(other);
     }
   }
   return models;
@@ -211,7 +221,8 @@ TEST(QuickMultispin, TranslationShiftsWholeRowsOfSomePeriodicLattices) {
   Lattices lattices(model, Geometry(model, {Boundary::periodic, {}, {}}));
   lattices.start({5, 6});
   lattices.sweep();
-  const Lattices before = lattices;
+  Lattices before(model, Geometry(model, {Boundary::periodic, {}, {}}));
+  ASSERT_TRUE(before.restore(lattices.save()));
   lattices.translate_at_random();
   int moved = 0;
   for (int lane = 0; lane < kLanes; ++lane) {

@@ -78,7 +78,7 @@ TEST(QuickSchedule, DiscardsAMeasurementWhoseTransitTimeIsTooLong) {
 }
 
 TEST(QuickSchedule, DiscardsTheFluxOfTheLastSeedsAndKeepsATinySurvival) {
-  Schedule schedule(true, kUsualBurnIns);
+  Schedule schedule({}, true, kUsualBurnIns);
   schedule.record({.hazard = 1, .grown = 1, .dissolved = 1e-30, .seeded = 1e-33, .left = 1e-30});
   EXPECT_EQ(schedule.estimate().survival, 1e-30);
   for (int time = 0; time < 1000; ++time) {

@@ -180,6 +180,35 @@ TEST_P(SlowFastSequential, EqualsTheReferenceOnAThousandGeneralLattices) {
   }
 }
 
+class General : public OnEachTarget {};
+
+TEST_P(General, EqualsTheReferenceOnEveryGeometryAndInEveryField) {
+  RandomInputs random(GetParam());
+  for (int trial = 0; trial < 120; ++trial) {
+    const Parameters model =
+        random.general_model(trial % 3 == 0 ? Order::random : Order::sequential);
+    SCOPED_TRACE(std::string(lattice_type(model).name) + ' ' + size_text(model));
+    expect_same_trajectory(model, random, 6'000, trial % 2 == 0 ? Layout{} : random.layout(model));
+  }
+}
+
+TEST_P(General, EqualsTheReferenceWithOpenSidesOfTwo) {
+  RandomInputs random(GetParam());
+  for (int trial = 0; trial < 16; ++trial) {
+    Parameters model = with_size(random.general_model(static_cast<Order>(trial % 2)), 2);
+    const auto fast = fast_kernel(model, {Boundary::open, {}, {}});
+    const auto reference =
+        make_kernel(model, KernelKind::reference, Generator::counter, {Boundary::open, {}, {}});
+    for (Kernel* const kernel : {fast.get(), reference.get()}) {
+      kernel->start({1, 2});
+      kernel->advance(200, {});
+    }
+    EXPECT_TRUE(same_state(*fast, *reference));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, General, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         OnEachTarget::name);
 INSTANTIATE_TEST_SUITE_P(, FastSequential, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
                          OnEachTarget::name);
 INSTANTIATE_TEST_SUITE_P(, SlowFastSequential,

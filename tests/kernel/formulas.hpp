@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/lattice.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc {
 
@@ -16,8 +17,12 @@ using Distribution = std::vector<long double>;
 /// The model's formulas, sharing no code with the tables. A missing neighbour is given as kVacancy,
 /// which equals no state.
 inline Distribution by_formula(const Parameters& model, State self,
-                               const std::array<State, 4>& others) {
-  const long double coupling = std::log1p(std::sqrt(1.0L * model.q)) / (2 * model.temperature);
+                               const std::vector<State>& others) {
+  // The critical points of the other geometries have a test of their own.
+  const long double critical = model.geometry == LatticeKind::square
+                                   ? std::log1p(std::sqrt(1.0L * model.q))
+                                   : critical_bond(model);
+  const long double coupling = critical / (2 * model.temperature);
   Distribution logs;
   for (int s = 0; s < model.q; ++s) {
     logs.push_back(2 * coupling * std::ranges::count(others, s) + (s == 1 ? model.field : 0));

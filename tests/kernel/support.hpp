@@ -76,7 +76,21 @@ class RandomInputs {
       pinned[site] = below(4) >= vacancies_in_four ? 1 : 0;
       states[site] = pinned[site] != 0 ? static_cast<State>(below(model.q)) : kVacancy;
     }
-    return {boundary, Grid(states), Grid(pinned)};
+    return {boundary, Grid(states, sides_of(model)), Grid(pinned, sides_of(model))};
+  }
+
+  /// Any geometry, sides and waveform. Rows come on either side of each width of a vector.
+  Parameters general_model(Order order) {
+    Parameters found = model(order);
+    found.geometry = static_cast<LatticeKind>(below(4));
+    Sides sides(lattice_type(found).dimensions);
+    for (int& side : sides) side = pick({3, 4, 5});
+    sides.back() = pick({3, 4, 15, 16, 17, 31, 32, 33, 64, 65, 70});
+    for (int& side : sides) side += lattice_type(found).alternates() ? side % 2 : 0;
+    if (found.geometry != LatticeKind::square || below(2) == 0) found = with_sides(found, sides);
+    found.waveform = static_cast<Waveform>(is_regular_square(found) ? 1 + below(3) : below(4));
+    found.period = found.waveform == Waveform::constant ? 0 : pick({2, 7, 50});
+    return found;
   }
 
  private:

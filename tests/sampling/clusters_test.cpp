@@ -72,6 +72,25 @@ TEST(Clusters, AreThoseOfAFloodFillOnAnyLattice) {
   }
 }
 
+TEST(Clusters, AreThoseOfAFloodFillOnEveryGeometry) {
+  std::mt19937 random(2);
+  const auto below = [&](int count) { return static_cast<int>(random() % count); };
+  for (int round = 0; round < 400; ++round) {
+    Parameters model{.q = 2 + below(2), .geometry = static_cast<LatticeKind>(round % 4)};
+    Sides sides(lattice_type(model).dimensions);
+    for (int& side : sides) side = 4 + 2 * below(3);
+    model = with_sides(model, sides);
+    const int percent = below(70);
+    std::vector<State> lattice(site_count(model));
+    for (State& state : lattice) {
+      if (below(100) < percent) state = static_cast<State>(1 + below(model.q - 1));
+    }
+    const Layout layout{
+        below(2) == 0 ? Boundary::open : Boundary::periodic, {}, {}, 0.1 * below(2)};
+    ASSERT_NO_FATAL_FAILURE(check_clusters(lattice, Geometry(model, layout))) << "round " << round;
+  }
+}
+
 TEST(Clusters, ABandLongerThanAnySegmentIsOneCluster) {
   const Parameters model{.size = 270};
   std::vector<State> lattice(site_count(model));
@@ -95,7 +114,7 @@ TEST(OrderedSites, AreTheInteriorSitesAndTheirNeighbours) {
 
     std::vector<State> expected(lattice.size(), kBackground);
     for (std::int64_t centre = 0; centre < geometry.site_count(); ++centre) {
-      auto around = geometry.neighbours(centre);
+      auto around = geometry.square_neighbours(centre);
       std::ranges::replace(around, kNoSite, centre);
       const auto like = [&](std::int64_t site) { return lattice[site] == lattice[centre]; };
       if (!std::ranges::all_of(around, like)) continue;

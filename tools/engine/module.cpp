@@ -101,8 +101,8 @@ class Replica {
     return false;
   }
 
-  /// Gives `fields`, `temperature` or `coupling` another value for all later sweeps. A field that is
-  /// set ends the waveform.
+  /// Gives `fields`, `temperature` or `coupling` another value for all later sweeps. A field that
+  /// is set ends the waveform.
   void change(const std::string& key, double value) {
     const Setting& setting = *find_setting(key);
     if (!setting.accepts(value)) {
@@ -196,7 +196,8 @@ class Replica {
     const std::scoped_lock lock(mutex_);
     ClusterFinder finder(decay_.geometry());
     std::vector<std::int64_t> sizes;
-    for (const Cluster& cluster : finder.find(decay_.droplet_sites()).list) sizes.push_back(cluster.size);
+    for (const Cluster& cluster : finder.find(decay_.droplet_sites()).list)
+      sizes.push_back(cluster.size);
     std::ranges::sort(sizes, std::greater());
     return sizes;
   }

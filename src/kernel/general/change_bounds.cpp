@@ -65,8 +65,8 @@ ChangeBounds::Lookup ChangeBounds::bounds_between(double lowest_field, double hi
       // The other of the first two states may have any number of neighbours. The rest are alike.
       double most = 0;
       for (int others = 0; others <= unlike; ++others) {
-        const auto rest = std::fill_n(std::fill_n(around.begin(), neighbours_ - unlike, own), others,
-                                      static_cast<State>(own ^ 1U));
+        const auto rest = std::fill_n(std::fill_n(around.begin(), neighbours_ - unlike, own),
+                                      others, static_cast<State>(own ^ 1U));
         most = std::max(most, most_leaving(trial_rule_, q_, own, around, rest - around.begin(), 2,
                                            around.size()));
       }

@@ -41,7 +41,8 @@ void sweep_at_random(GeneralRun& run) {
 
 GeneralSweep general_sweep(const Parameters& model, bool all_free) {
   using namespace general;
-  if (model.order == Order::random) return all_free ? sweep_at_random<true> : sweep_at_random<false>;
+  if (model.order == Order::random)
+    return all_free ? sweep_at_random<true> : sweep_at_random<false>;
   return model.q == 2 ? sweep_rows<IsingRows> : sweep_rows<PottsRows>;
 }
 

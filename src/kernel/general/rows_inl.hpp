@@ -118,8 +118,9 @@ struct IsingRows {
     for (std::int32_t column = 0; column < run.columns;) {
       const ByteVector own = load(states + column);
       const auto is_one = hn::Eq(own, one);
-      ByteVector sum = hn::Add(hn::Set(d, ChangeBounds::kNeighbours),
-                               hn::And(spin_of(hn::Set(d, states[0])), load(&row.links.first[column])));
+      ByteVector sum =
+          hn::Add(hn::Set(d, ChangeBounds::kNeighbours),
+                  hn::And(spin_of(hn::Set(d, states[0])), load(&row.links.first[column])));
       for (const auto& [offset, mask] : row.links.settled) {
         sum = hn::Add(sum, hn::And(spin_of(load(states + column + offset)), load(&mask[column])));
       }

@@ -23,8 +23,8 @@ struct RowLinks {
 
   /// The neighbours that do not change while the row is updated up to the site.
   std::vector<Link> settled;
-  Mask left;   ///< the sites that are bonded to the one before them in the row
-  Mask first;  ///< the last site, if it is bonded to the first across a periodic edge
+  Mask left;           ///< the sites that are bonded to the one before them in the row
+  Mask first;          ///< the last site, if it is bonded to the first across a periodic edge
   bool wraps = false;  ///< whether it is
 };
 
@@ -91,7 +91,8 @@ inline bool GeneralRun::update(std::int32_t site, std::uint8_t top_byte, const a
   if constexpr (kKeepsClasses) {
     std::uint8_t* const all = classes.data();
     all[site] = class_as(next);
-    for (int k = 0; k < kCount; ++k) all[others[k]] += int{around[k] == own} - int{around[k] == next};
+    for (int k = 0; k < kCount; ++k)
+      all[others[k]] += int{around[k] == own} - int{around[k] == next};
   }
   return true;
 }

@@ -77,7 +77,8 @@ struct CountOfSix {
   [[nodiscard]] HWY_INLINE Bits at_least(int count) const {
     // The comparison goes up from the lowest digit, so the highest digit that differs decides it.
     Bits lanes = hn::Not(no_bits());
-    for (int k = 0; k < 3; ++k) lanes = (count >> k & 1) != 0 ? lanes & digits[k] : lanes | digits[k];
+    for (int k = 0; k < 3; ++k)
+      lanes = (count >> k & 1) != 0 ? lanes & digits[k] : lanes | digits[k];
     return lanes;
   }
 

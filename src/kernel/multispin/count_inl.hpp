@@ -65,7 +65,8 @@ inline void unpack_counts(const Plane* digits, LaneCounts& counts) {
   }
 }
 
-/// Selects the sites with another code than the usual one, which is 0 at q = 2 and otherwise 0 or 1.
+/// Selects the sites with another code than the usual one, which is 0 at q = 2 and otherwise 0
+/// or 1.
 template <int kPlanes>
 struct ChangedSites {
   const std::uint8_t* lattice;
@@ -73,8 +74,7 @@ struct ChangedSites {
   std::size_t lane_offset = 0;  ///< where the lanes of this pass start in a plane, in bytes
 
   HWY_INLINE ChangedSites(const Plane* planes, State usual)
-      : lattice(bytes_of(planes)),
-        metastable(hn::Set(WordTag(), -std::uint64_t{usual})) {}
+      : lattice(bytes_of(planes)), metastable(hn::Set(WordTag(), -std::uint64_t{usual})) {}
 
   HWY_INLINE Bits operator()(const Site& site) const {
     Code<kPlanes> code = Code<kPlanes>::at(lattice + lane_offset + site.position);

@@ -132,8 +132,9 @@ void Lattices::translate_at_random() {
   // first axis, and by an even distance where odd sites differ.
   const auto [layers, rows, columns] = geometry_.extent();
   const std::int64_t slice = sites / (layers > 1 ? layers : rows);
-  const std::int64_t unit =
-      geometry_.boundary() == Boundary::helical ? 1 : slice * (geometry_.type().alternates() ? 2 : 1);
+  const std::int64_t unit = geometry_.boundary() == Boundary::helical
+                                ? 1
+                                : slice * (geometry_.type().alternates() ? 2 : 1);
   const std::int64_t distance = unit * (1 + uniform_below(random_(), sites / unit - 1));
   routines_.rotate_lanes(std::span(planes_).first(sites * tables_.planes), lanes,
                          distance * tables_.planes);

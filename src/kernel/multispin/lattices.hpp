@@ -2,10 +2,10 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
-#include <vector>
 #include <optional>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "kernel/multispin/routines.hpp"
 #include "model/stream_key.hpp"

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <numeric>
-#include <functional>
 #include <utility>
 
 #include "model/generators.hpp"
@@ -74,7 +74,9 @@ struct Threshold {
 }  // namespace
 
 ThresholdMasks::ThresholdMasks(std::span<const Probability> probabilities)
-    : probabilities_(probabilities.size()), bytes_(stratum_rows()), cuts_{std::numeric_limits<std::uint64_t>::max()} {
+    : probabilities_(probabilities.size()),
+      bytes_(stratum_rows()),
+      cuts_{std::numeric_limits<std::uint64_t>::max()} {
   const std::vector<Threshold> thresholds(probabilities.begin(), probabilities.end());
   for (const Threshold& threshold : thresholds) {
     if (threshold.part != 0) cuts_.push_back(threshold.part - 1);

@@ -14,8 +14,8 @@ inline constexpr int kCountDigits = 17;
 /// The inner loops for one model, compiled for one instruction set. All sets give the same results.
 struct Routines {
   void (*sweep)(const Tables&, SplitMix&, Plane*);
-  /// Counts the free sites with another code than `usual`, which is 0 or 1, that have at least `like` neighbours in
-  /// their own state, as kCountDigits planes of binary digits.
+  /// Counts the free sites with another code than `usual`, which is 0 or 1, that have at least
+  /// `like` neighbours in their own state, as kCountDigits planes of binary digits.
   void (*count_sites)(const Tables&, const Plane* lattice, State usual, int like, Plane* digits);
   void (*unpack_counts)(const Plane* digits, LaneCounts&);
   /// Needs a multiple of 64 planes.

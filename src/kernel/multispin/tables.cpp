@@ -35,7 +35,8 @@ class ProbabilityList {
         missing_(missing) {
     switch (circuit_for(model)) {
       case Circuit::ising_heat_bath:
-        for (int ones = 0; ones <= slots_; ++ones) list_.push_back(acceptance(ising_log_ratio(ones)));
+        for (int ones = 0; ones <= slots_; ++ones)
+          list_.push_back(acceptance(ising_log_ratio(ones)));
         break;
       case Circuit::ising_metropolis:
         for (int ones = 0; ones <= slots_; ++ones)
@@ -133,8 +134,7 @@ class ProbabilityList {
   void add_proposals() {
     for (const int direction : {0, 1, -1}) {
       for (int gain = -slots_; gain <= slots_; ++gain) {
-        list_.push_back(
-            acceptance(bond_ * (gain - direction * missing_) + direction * field_));
+        list_.push_back(acceptance(bond_ * (gain - direction * missing_) + direction * field_));
       }
     }
   }

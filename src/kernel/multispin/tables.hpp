@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <vector>
 #include <map>
+#include <vector>
 
 #include "kernel/multispin/random_masks.hpp"
 #include "model/geometry.hpp"

@@ -137,8 +137,7 @@ class CommittorMethod final : public Method {
     return "the probability that the given lattice decays";
   }
   [[nodiscard]] std::vector<Setting> settings() const override {
-    constexpr std::int64_t kMostSites =
-        multispin::kMostSites;
+    constexpr std::int64_t kMostSites = multispin::kMostSites;
     return {{.key = "committor_basin",
              .help = "A trial has fallen back once at most N free sites are outside the metastable "
                      "state (default auto: once its seed droplet has vanished)",
@@ -159,8 +158,9 @@ class CommittorMethod final : public Method {
           "FILE");
     }
     if (const auto reason = multispin::why_unsupported(settings.model)) {
-      refuse("method committor {}; put the seed droplet into a smaller lattice, or use method direct",
-             *reason);
+      refuse(
+          "method committor {}; put the seed droplet into a smaller lattice, or use method direct",
+          *reason);
     }
     if (settings.kernel != KernelKind::fast || settings.generator != Generator::counter) {
       refuse("method committor has its own kernel and generator; leave out kernel and rng");

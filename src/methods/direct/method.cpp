@@ -136,7 +136,9 @@ class DirectMethod final : public Method {
   [[nodiscard]] double bytes_per_run(const RunSettings& settings) const override {
     return one_lattice_bytes(settings);
   }
-  [[nodiscard]] std::vector<Quantity> quantities() const override { return {kRelaxationTime, kSwitchingField, kSwitchingSpread}; }
+  [[nodiscard]] std::vector<Quantity> quantities() const override {
+    return {kRelaxationTime, kSwitchingField, kSwitchingSpread};
+  }
   [[nodiscard]] Estimate estimate(const PointRecord& record, std::int64_t runs) const override {
     return direct::estimate(record, runs);
   }

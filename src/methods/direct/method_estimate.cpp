@@ -80,7 +80,8 @@ void add_steady_decay(const PointRecord& record, std::vector<Observation> seen, 
   }
 }
 
-void add_switching_field(const PointRecord& record, std::vector<Observation> seen, Estimate& found) {
+void add_switching_field(const PointRecord& record, std::vector<Observation> seen,
+                         Estimate& found) {
   // The field no longer changes after the ramp, so a run that has outlasted it counts as decayed.
   const Parameters& model = record.settings().model;
   Moments times;
@@ -90,9 +91,10 @@ void add_switching_field(const PointRecord& record, std::vector<Observation> see
   }
   Estimate within_ramp = times.estimate();
   if (std::isnan(within_ramp.error) || record.finished() < record.begun_end()) {
-    return found.withhold({kSwitchingField, kSwitchingSpread},
-                          {"it needs two runs or more, and all that have begun must have decayed or "
-                           "outlasted the ramp."});
+    return found.withhold(
+        {kSwitchingField, kSwitchingSpread},
+        {"it needs two runs or more, and all that have begun must have decayed or "
+         "outlasted the ramp."});
   }
   add_dispersion(seen, within_ramp);
   // One more run could differ by a sweep. If all have outlasted the ramp, it could by all of it.

@@ -27,7 +27,8 @@ RunSettings at_most(RunSettings settings, int largest) {
 }
 
 double site_ratio(const RunSettings& large, const RunSettings& small) {
-  return static_cast<double>(site_count(large.model)) / static_cast<double>(site_count(small.model));
+  return static_cast<double>(site_count(large.model)) /
+         static_cast<double>(site_count(small.model));
 }
 
 /// The two parts of ⟨t⟩.
@@ -38,8 +39,9 @@ struct DecayTimes {
   /// On a lattice with `ratio` times the sites, the wait falls in proportion. Growth takes longer
   /// with the width, until droplets meet others and Avrami's law sets its time.
   [[nodiscard]] DecayTimes scaled_by(double ratio, int dimensions) const {
-    const double avrami = std::pow(
-        2 * (dimensions + 1) * std::log(2) * wait * std::pow(growth, dimensions), 1.0 / (dimensions + 1));
+    const double avrami =
+        std::pow(2 * (dimensions + 1) * std::log(2) * wait * std::pow(growth, dimensions),
+                 1.0 / (dimensions + 1));
     return {wait / ratio, std::clamp(avrami, growth, growth * std::pow(ratio, 1.0 / dimensions))};
   }
 };
@@ -85,7 +87,8 @@ void forecast_long_runs(const Point& point, const Deadline& deadline, Forecast& 
   if (!seen || !(seen->mean > 0)) return;
   const double ratio = site_ratio(settings, small.settings);
   const double growth = std::clamp(seen->growth_time, 1.0, std::max(1.0, seen->mean));
-  const DecayTimes times = DecayTimes{std::max(seen->mean - growth, 0.0), growth}.scaled_by(ratio, lattice_type(settings.model).dimensions);
+  const DecayTimes times = DecayTimes{std::max(seen->mean - growth, 0.0), growth}.scaled_by(
+      ratio, lattice_type(settings.model).dimensions);
   found.basis = ratio > 1 ? Basis::rough : Basis::sound;
   found.mean = times.wait + times.growth;
   const double limit = options.max_sweeps > 0 ? static_cast<double>(options.max_sweeps) : INFINITY;

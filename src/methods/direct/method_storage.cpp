@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cstring>
 
+#include "methods/direct/direct_sampler.hpp"
 #include "methods/direct/method_parts.hpp"
 #include "methods/direct/trace_recorder.hpp"
-#include "methods/direct/direct_sampler.hpp"
 
 namespace pottsnuc::direct {
 namespace {
@@ -103,7 +103,7 @@ void write_trace(ByteView encoded, const RunSettings& settings, TableWriter& tab
   const auto trace = decode_as<Trace>(encoded);
   const auto sites = static_cast<double>(settings.geometry().free_count());
   const auto bonds =
- static_cast<double>(has_like_bonds(settings) ? bond_count(settings.geometry()) : 0);
+      static_cast<double>(has_like_bonds(settings) ? bond_count(settings.geometry()) : 0);
   std::size_t count = 0;
   for (std::size_t sample = 0; sample < trace.sweeps.size(); ++sample) {
     std::uint8_t* cell = table.add_row();

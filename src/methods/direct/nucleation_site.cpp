@@ -22,8 +22,8 @@ bool covers_most(const SparseLattice& later, const SparseLattice& earlier) {
   return 2 * covered > sites;
 }
 
-/// The median of the layers, rows or columns, given the droplet's sites in each. Counting starts at a line
-/// that the droplet leaves empty, since it may lie across an edge of the lattice.
+/// The median of the layers, rows or columns, given the droplet's sites in each. Counting starts at
+/// a line that the droplet leaves empty, since it may lie across an edge of the lattice.
 std::int64_t median_line(const std::vector<std::int64_t>& sites) {
   const std::int64_t total = std::accumulate(sites.begin(), sites.end(), std::int64_t{0});
   std::int64_t line = (std::ranges::find(sites, 0) - sites.begin()) % std::ssize(sites);
@@ -35,7 +35,8 @@ std::int64_t median_line(const std::vector<std::int64_t>& sites) {
 
 std::int64_t centre_of(const SparseLattice& droplet, const Geometry& geometry) {
   std::array<std::vector<std::int64_t>, 3> lines;
-  for (std::size_t axis = 0; axis < lines.size(); ++axis) lines[axis].resize(geometry.extent()[axis]);
+  for (std::size_t axis = 0; axis < lines.size(); ++axis)
+    lines[axis].resize(geometry.extent()[axis]);
   for (const Segment& segment : droplet) {
     for (std::int64_t site = segment.start; site < segment.end(); ++site) {
       const Coordinates place = geometry.coordinates(site);

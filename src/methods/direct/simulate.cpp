@@ -1,7 +1,7 @@
 #include "pottsnuc/sampling/simulate.hpp"
 
-#include <stdexcept>
 #include <algorithm>
+#include <stdexcept>
 
 #include "methods/direct/direct_sampler.hpp"
 #include "points/setting.hpp"
@@ -32,7 +32,8 @@ void check_ranges(Point point) {
                                 "needs even sides, and there may be at most 2^30 sites");
   }
   if (!has_known_transition(model)) {
-    throw std::invalid_argument("Tc is not known for this q and geometry; use the program's coupling");
+    throw std::invalid_argument(
+        "Tc is not known for this q and geometry; use the program's coupling");
   }
   if (field_varies(model) != (model.period > 0)) {
     throw std::invalid_argument("a waveform other than constant, and no other, needs a period");

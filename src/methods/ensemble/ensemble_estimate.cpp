@@ -274,12 +274,14 @@ void add_switching_field(std::span<const EnsembleEstimate> estimates, double amp
                           {"one replica gives no error.", {"--replicas 6"}});
   }
   const Average left = mean_over(estimates, [](auto& each) { return each.ramp_left; });
-  const double square = mean_over(estimates, [](auto& each) { return each.ramp_left_squared; }).mean;
+  const double square =
+      mean_over(estimates, [](auto& each) { return each.ramp_left_squared; }).mean;
   const double spread = std::sqrt(std::max(square - left.mean * left.mean, 0.0));
   const auto on_spread = [&](auto& each) {
     return spread > 0 ? (each.ramp_left_squared / 2 - left.mean * each.ramp_left) / spread : 0;
   };
-  const double scale = std::abs(amplitude) * student_factor(static_cast<double>(estimates.size()) - 1);
+  const double scale =
+      std::abs(amplitude) * student_factor(static_cast<double>(estimates.size()) - 1);
   found.set(kSwitchingField, amplitude * (1 - left.mean), scale * left.error);
   found.set(kSwitchingSpread, std::abs(amplitude) * spread,
             scale * mean_over(estimates, on_spread).error);

@@ -57,14 +57,16 @@ struct EnsembleEstimate {
   double grown_time = 0;  ///< the sum of that weight × its time
   double dissolved = 0;
   double undecided = 1;
-  // The share of a ramp that is still to come at the nucleation time: its mean, and that of its square.
+  // The share of a ramp that is still to come at the nucleation time: its mean, and that of its
+  // square.
   double ramp_left = 0;
   double ramp_left_squared = 0;
 
   bool operator==(const EnsembleEstimate&) const = default;
   void serialize(auto& archive) {
     archive(ending, burn_in, end, area, moment, survival, rate, early_rate, rate_spread,
-            transit_time, too_cold, curve, checked, grown, grown_time, dissolved, undecided, ramp_left, ramp_left_squared);
+            transit_time, too_cold, curve, checked, grown, grown_time, dissolved, undecided,
+            ramp_left, ramp_left_squared);
   }
   void columns(auto&& column) {
     column("ending", ending);

@@ -8,13 +8,13 @@
 #include <cmath>
 
 #include "kernel/multispin/lattices.hpp"
+#include "methods/all_settings.hpp"
 #include "methods/ensemble/bins.hpp"
 #include "methods/ensemble/ensemble_estimate.hpp"
 #include "methods/ensemble/ensemble_sampler.hpp"
 #include "points/refuse.hpp"
 #include "points/seed.hpp"
 #include "points/stopping.hpp"
-#include "methods/all_settings.hpp"
 
 namespace pottsnuc {
 
@@ -34,7 +34,8 @@ constexpr std::int64_t kLongestPeriod = 10'000'000;
 
 /// The options for a method that does not share the ensemble's assumptions.
 std::string other_method(const RunSettings& settings) {
-  return settings.has_metastable_phase() && !settings.has_seed_droplet() && can_use("ffs", {settings})
+  return settings.has_metastable_phase() && !settings.has_seed_droplet() &&
+                 can_use("ffs", {settings})
              ? "--method ffs"
              : "--method direct --max-sweeps 1000000";
 }
@@ -247,12 +248,13 @@ class EnsembleMethod final : public Method {
         std::max(first.transit_time, not_waiting > 1e-6 ? not_waiting * found.mean : 0);
     // Trial runs share one arrangement of the vacancies, so this is a usual value.
     const double between_lattices = settings.layout.vacancies > 0 ? 0.25 : 0;
-    return {.answers = spread <= kLargestSpread || settings.has_seed_droplet(),
-            .mean = found.mean,
-            .spread = std::hypot(spread, between_lattices),
-            .fewest_runs = std::max(fewest_estimates(estimates, spread), fewest_for_scatter(settings)),
-            .growth_time = std::min(growth, found.mean),
-            .replica_length = (burn_in + longer * measured) / (burn_in + measured)};
+    return {
+        .answers = spread <= kLargestSpread || settings.has_seed_droplet(),
+        .mean = found.mean,
+        .spread = std::hypot(spread, between_lattices),
+        .fewest_runs = std::max(fewest_estimates(estimates, spread), fewest_for_scatter(settings)),
+        .growth_time = std::min(growth, found.mean),
+        .replica_length = (burn_in + longer * measured) / (burn_in + measured)};
   }
 };
 

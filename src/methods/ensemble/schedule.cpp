@@ -50,9 +50,8 @@ bool Schedule::record(const Flux& flux) {
     end_as_decayed();
   if (ended_ || time < block_end_) return false;
 
-  const double rate = period_ > 1
-                          ? std::exchange(block_loss_, 0) / std::exchange(block_area_, 0)
-                          : block_.hazard / static_cast<double>(time - block_start_);
+  const double rate = period_ > 1 ? std::exchange(block_loss_, 0) / std::exchange(block_area_, 0)
+                                  : block_.hazard / static_cast<double>(time - block_start_);
   rates_.push_back(rate);
   if (rate > 0) recent_transit_time_ = block_.transit / block_.hazard;
   if (awaits_steady_state()) {
@@ -64,7 +63,8 @@ bool Schedule::record(const Flux& flux) {
   }
   block_ = {};
   block_start_ = time;
-  block_end_ = time + (awaits_steady_state() || time < found.burn_in ? in_whole_periods(time / 4) : batch_length_);
+  block_end_ = time + (awaits_steady_state() || time < found.burn_in ? in_whole_periods(time / 4)
+                                                                     : batch_length_);
   return true;
 }
 

@@ -52,8 +52,8 @@ class Schedule {
   void serialize(auto& archive) {
     archive(estimate_, next_sample_, block_start_, block_end_, block_, measured_, rates_,
             batch_length_, recent_transit_time_, first_dissolving_, discards_, awaits_dissolving_,
-            measured_burn_ins_, ended_, period_, ramp_, block_loss_, block_area_, measured_loss_, phases_,
- squared_phases_);
+            measured_burn_ins_, ended_, period_, ramp_, block_loss_, block_area_, measured_loss_,
+            phases_, squared_phases_);
   }
 
  private:
@@ -87,7 +87,8 @@ class Schedule {
   std::int64_t ramp_ = 0;    ///< the length of a ramp
   double block_loss_ = 0;
   double block_area_ = 0;
-  // Over the measurement, the weight that decayed, times the first powers of its sweep in the period.
+  // Over the measurement, the weight that decayed, times the first powers of its sweep in the
+  // period.
   double measured_loss_ = 0;
   double phases_ = 0;
   double squared_phases_ = 0;

@@ -1,21 +1,21 @@
 // What one update can do to a site.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <vector>
-#include <bit>
-#include <algorithm>
 
 #include "model/generators.hpp"
+#include "model/geometry.hpp"
 #include "model/lattice.hpp"
 #include "model/rules.hpp"
-#include "model/geometry.hpp"
 
 namespace pottsnuc::ensemble {
 
-/// A site's state, and then those of its neighbours, of which there are at most seven. Missing ones and
-/// the rest are kVacancy.
+/// A site's state, and then those of its neighbours, of which there are at most seven. Missing ones
+/// and the rest are kVacancy.
 using Surroundings = std::array<State, 8>;
 
 /// Those of a site whose neighbours are all in its own state.

@@ -24,8 +24,8 @@ constexpr double kRandomSiteWork = 3;
 constexpr double kUpdateWork = 25;
 constexpr double kResamplingWork = 12'000;
 
-/// A site is *quiet* if it has all its neighbours, and they are in its own state. Only a small, random share of the
-/// updates of quiet sites are visited, and a change is then that much likelier.
+/// A site is *quiet* if it has all its neighbours, and they are in its own state. Only a small,
+/// random share of the updates of quiet sites are visited, and a change is then that much likelier.
 class SplittingLattices final : public WalkerLattices {
  public:
   SplittingLattices(const RunSettings& settings, const Bins& bins)
@@ -112,7 +112,9 @@ class SplittingLattices final : public WalkerLattices {
   }
   [[nodiscard]] double work() const override { return work_; }
 
-  void serialize(Encoder& encoder) const override { encoder(work_, sweep_, random_.seed(), states_); }
+  void serialize(Encoder& encoder) const override {
+    encoder(work_, sweep_, random_.seed(), states_);
+  }
   void serialize(Decoder& decoder) override {
     std::uint64_t seed = 0;
     std::vector<State> saved;
@@ -147,8 +149,8 @@ class SplittingLattices final : public WalkerLattices {
     changed_[lane] = 0;
     for (const std::uint32_t site : free_sites_) {
       const Surroundings around = surroundings(lane, site);
-      unlike_[lane * stride_ + site] =
-          static_cast<std::uint8_t>(neighbour_count_ + (skips_ ? 1 : 2) - std::ranges::count(around, around[0]));
+      unlike_[lane * stride_ + site] = static_cast<std::uint8_t>(
+          neighbour_count_ + (skips_ ? 1 : 2) - std::ranges::count(around, around[0]));
       changed_[lane] += around[0] != metastable_ ? 1 : 0;
     }
   }
@@ -163,7 +165,8 @@ class SplittingLattices final : public WalkerLattices {
     const State* const states = &states_[lane * stride_];
     // The bytes are put together in a register, since the cache reads them as one word.
     std::uint64_t bytes = UINT64_MAX;
-    for (int k = neighbour_count_ - 1; k >= 0; --k) bytes = bytes << 8U | states[neighbours_[site][k]];
+    for (int k = neighbour_count_ - 1; k >= 0; --k)
+      bytes = bytes << 8U | states[neighbours_[site][k]];
     return std::bit_cast<Surroundings>(bytes << 8U | states[site]);
   }
 

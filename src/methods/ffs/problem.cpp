@@ -65,7 +65,8 @@ Problem::Problem(const RunSettings& settings)
 
 SamplingError Problem::error(const std::string& what) const {
   std::ostringstream message;
-  message << "forward flux at q = " << model.q << ", L = " << size_text(model) << ", h = " << model.field;
+  message << "forward flux at q = " << model.q << ", L = " << size_text(model)
+          << ", h = " << model.field;
   if (start == Start::disordered) message << ", T/Tc = " << model.temperature;
   message << ": " << what;
   return SamplingError{message.str()};

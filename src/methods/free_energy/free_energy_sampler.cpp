@@ -69,7 +69,9 @@ std::optional<std::size_t> default_end(std::span<const double> energies, std::si
        end < energies.size(); ++end) {
     const std::span<const double> curve = energies.first(end + 1);
     // The margin allows for the survey's noise, which can hide a second peak of the same height.
-    if (!passes_peak(curve, 0.3, geometry.type().dimensions) || curve[end] > curve[peak_size(curve)] - 1) continue;
+    if (!passes_peak(curve, 0.3, geometry.type().dimensions) ||
+        curve[end] > curve[peak_size(curve)] - 1)
+      continue;
     if (states_compete || passes_peak(curve, 2, geometry.type().dimensions) ||
         crowding(curve, geometry) > kNoticeableShare / 10)
       return end;
@@ -314,9 +316,10 @@ class FreeEnergySampler final : public Sampler {
 std::int64_t largest_droplet(const Geometry& geometry) {
   const bool is_flat = geometry.type().dimensions == 2;
   const std::int64_t side = geometry.size();
-  const std::int64_t room = geometry.boundary() == Boundary::open
-                                ? geometry.free_count()
-                                : std::min(geometry.free_count(), side * side * (is_flat ? 1 : side));
+  const std::int64_t room =
+      geometry.boundary() == Boundary::open
+          ? geometry.free_count()
+          : std::min(geometry.free_count(), side * side * (is_flat ? 1 : side));
   return std::max<std::int64_t>(1, room / (is_flat ? 4 : 8));
 }
 

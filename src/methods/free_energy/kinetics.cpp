@@ -47,8 +47,8 @@ std::vector<Measurement> without_merging(std::span<const Measurement> replicas) 
 }  // namespace
 
 // Second differences would mostly show the completion of rows, so the curvature is that of
-// a + b·edge_power(n) + cn, fitted from half the peak's size to one and a half times that size. A small cluster
-// gets a wider range, which covers several rows.
+// a + b·edge_power(n) + cn, fitted from half the peak's size to one and a half times that size. A
+// small cluster gets a wider range, which covers several rows.
 double zeldovich_factor(std::span<const double> energies, int dimensions) {
   const auto peak = static_cast<std::int64_t>(peak_size(energies));
   const std::int64_t reach = std::max<std::int64_t>(peak / 2, 6);
@@ -68,7 +68,9 @@ double zeldovich_factor(std::span<const double> energies, int dimensions) {
   };
   const double peak_edge = edge_power(static_cast<double>(peak), dimensions);
   const auto area = [&](std::int64_t n) { return static_cast<double>(n - peak); };
-  const auto edge = [&](std::int64_t n) { return edge_power(static_cast<double>(n), dimensions) - peak_edge; };
+  const auto edge = [&](std::int64_t n) {
+    return edge_power(static_cast<double>(n), dimensions) - peak_edge;
+  };
   const auto energy = [&](std::int64_t n) { return energies[n] - energies[peak]; };
   const double areas = covariance(area, area);
   const double mixed = covariance(edge, area);
@@ -76,7 +78,8 @@ double zeldovich_factor(std::span<const double> energies, int dimensions) {
                          (covariance(edge, edge) * areas - mixed * mixed);
   if (!(surface > 0)) return kUnknown;
   const double power = 1 - 1.0 / dimensions;
-  const double curvature = surface * power * (1 - power) * peak_edge / static_cast<double>(peak * peak);
+  const double curvature =
+      surface * power * (1 - power) * peak_edge / static_cast<double>(peak * peak);
   return std::sqrt(curvature / (2 * std::numbers::pi));
 }
 

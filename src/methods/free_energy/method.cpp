@@ -5,9 +5,9 @@
 #include "methods/free_energy/free_energy_sampler.hpp"
 #include "methods/free_energy/kinetics.hpp"
 #include "methods/free_energy/method_barrier.hpp"
+#include "methods/free_energy/tagged_lattice.hpp"
 #include "methods/method.hpp"
 #include "points/refuse.hpp"
-#include "methods/free_energy/tagged_lattice.hpp"
 
 namespace pottsnuc {
 

@@ -133,9 +133,10 @@ class Evidence {
 
   [[nodiscard]] std::optional<Obstacle> why_curve_is_invalid() const {
     if (settings_.clusters_mislead()) {
-      return Obstacle{{"in three dimensions above about 0.6 Tc, thermal clusters are common and "
-                       "branched, so their free energy is not that of a droplet.",
-                       {"--method fastest"}}};
+      return Obstacle{
+          {"in three dimensions above about 0.6 Tc, thermal clusters are common and "
+           "branched, so their free energy is not that of a droplet.",
+           {"--method fastest"}}};
     }
     if (settings_.model.temperature >= 1 || replicas_.front().decayed ||
         supercritical_share(curve_.energies) > kNoBarrierShare) {

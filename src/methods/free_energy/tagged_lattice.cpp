@@ -155,7 +155,8 @@ void TaggedLattice::classify(std::uint32_t site) {
   const bool can_join =
       cells_[site] == metastable_ && around.touches_tagged && !around.touches_untagged;
   int move_class = can_join ? around.bond_gain + neighbours_ : kNoMove;
-  if ((cells_[site] & kTagged) != 0) move_class = kFirstShrinkClass + around.bond_gain + neighbours_;
+  if ((cells_[site] & kTagged) != 0)
+    move_class = kFirstShrinkClass + around.bond_gain + neighbours_;
 
   Site& entry = sites_[site];
   if (move_class == entry.move_class) return;
@@ -330,8 +331,7 @@ void TaggedLattice::update(std::uint32_t site, std::uint64_t word) {
   }
   const std::uint64_t draw = word >> 1U;
   if (is_quiet && draw >= no_flip_threshold_) return;
-  const State next =
-      heat_bath_.next(static_cast<State>(old), states, draw);
+  const State next = heat_bath_.next(static_cast<State>(old), states, draw);
   if (next == old || (next == cluster_state_ && surroundings(site).touches_tagged)) return;
   cells_[site] = next;
   if (is_stable(next) && !flood(site, background_limit_)) {

@@ -89,8 +89,8 @@ class TaggedLattice {
 
   struct Site {
     std::array<std::uint32_t, kNeighbours> neighbours{};  ///< on a square, in order around it
-    std::uint32_t move_index = 0;               ///< its place in moves_[move_class]
-    std::uint32_t cluster_index = 0;            ///< its place in cluster_
+    std::uint32_t move_index = 0;                         ///< its place in moves_[move_class]
+    std::uint32_t cluster_index = 0;                      ///< its place in cluster_
     std::uint8_t move_class = kNoMove;
     std::int8_t reference_gain = 0;  ///< bond_gain() when all free sites are metastable; at most 0
   };

@@ -16,8 +16,8 @@ constexpr std::int64_t kMeasuredBurnIns = 2;
 /// A longer period is sampled at this many of its sweeps, at most.
 constexpr std::int64_t kMostSamples = 2048;
 
-// Without max_periods, the burn-in gives up once it has had this many periods and this much work. It
-// does so ten times sooner if no lattice has yet come near those from the other start.
+// Without max_periods, the burn-in gives up once it has had this many periods and this much work.
+// It does so ten times sooner if no lattice has yet come near those from the other start.
 constexpr std::int64_t kAlwaysAllowedPeriods = 400;
 constexpr double kMostWork = 3e11;
 
@@ -63,15 +63,13 @@ class LoopSampler final : public Sampler {
     Bytes lattices;
     decode(state, run_, lattices);
     const auto count = static_cast<std::size_t>(lattices_->count());
-    const bool fits = run_.sweeps >= 0 && run_.areas.size() == count && run_.sums.size() == count &&
-                      run_.window.means().size() == count &&
-                      run_.before.means().size() % count == 0 &&
-                      (!is_measuring() || (run_.window.length() >= kBatches &&
-                                           run_.window.periods() >= 0 &&
-                                           run_.window.periods() <= run_.window.length() &&
-                                           run_.window.length() % kBatches == 0 &&
-                                           run_.batches.size() == kBatches &&
-                                           run_.loops.size() == kBatches * sampled_.size()));
+    const bool fits =
+        run_.sweeps >= 0 && run_.areas.size() == count && run_.sums.size() == count &&
+        run_.window.means().size() == count && run_.before.means().size() % count == 0 &&
+        (!is_measuring() ||
+         (run_.window.length() >= kBatches && run_.window.periods() >= 0 &&
+          run_.window.periods() <= run_.window.length() && run_.window.length() % kBatches == 0 &&
+          run_.batches.size() == kBatches && run_.loops.size() == kBatches * sampled_.size()));
     if (!fits) throw DecodeError("the checkpoint does not fit its point");
     lattices_->restore(derive_key(request.key, Purpose::hysteresis), lattices);
   }
@@ -152,7 +150,8 @@ class LoopSampler final : public Sampler {
     std::vector<Period> periods;
     for (std::size_t index = 0; index < run_.sums.size(); ++index) {
       const double q = std::exchange(run_.sums[index], 0) / static_cast<double>(model_.period);
-      periods.push_back({std::exchange(run_.areas[index], 0), q, std::abs(q), q * q, q * q * q * q});
+      periods.push_back(
+          {std::exchange(run_.areas[index], 0), q, std::abs(q), q * q, q * q * q * q});
       if (is_measuring()) run_.batches[batch()].add(periods.back(), batch_weight());
     }
     run_.window.add(periods);
@@ -196,9 +195,9 @@ class LoopSampler final : public Sampler {
   /// The scatter between lattices covers slow fluctuations, but misses what the lattices share
   /// through their random numbers. That between batches does the reverse.
   [[nodiscard]] double error_of(auto value) const {
-    return std::max(average_of(run_.window.means(), value).error *
-                        student_factor(lattices_->count() - 1),
-                    average_of(run_.batches, value).error * student_factor(kBatches - 1));
+    return std::max(
+        average_of(run_.window.means(), value).error * student_factor(lattices_->count() - 1),
+        average_of(run_.batches, value).error * student_factor(kBatches - 1));
   }
 
   void add_means(Measurement& found) const {

@@ -41,10 +41,13 @@ Measured pooled_value(const RunSettings& settings, Replicas replicas, auto value
   const double within =
       over_replicas(replicas, [&](auto& each) { return std::pow(own_error(each), 2); }).mean;
   const double between = count > 1 ? count * seen.dispersion * seen.dispersion : 0;
-  return {seen.mean, std::sqrt((between + (kBatches - 1) * within) / (count + kBatches - 2) / count)};
+  return {seen.mean,
+          std::sqrt((between + (kBatches - 1) * within) / (count + kBatches - 2) / count)};
 }
 
-bool all_forgot(Replicas replicas) { return std::ranges::all_of(replicas, &Measurement::forgotten); }
+bool all_forgot(Replicas replicas) {
+  return std::ranges::all_of(replicas, &Measurement::forgotten);
+}
 
 bool all_have_loops(Replicas replicas) {
   return std::ranges::all_of(replicas, [&](const Measurement& each) {
@@ -81,7 +84,8 @@ void add_values(const RunSettings& settings, Replicas replicas, Estimate& found)
       2 * std::abs(settings.model.field));
   add(kAbsoluteQ, &Period::absolute_q, &Measurement::absolute_q_error,
       &Measurement::absolute_q_drift, 1);
-  add(kQSquared, &Period::q_squared, &Measurement::q_squared_error, &Measurement::q_squared_drift, 1);
+  add(kQSquared, &Period::q_squared, &Measurement::q_squared_error, &Measurement::q_squared_drift,
+      1);
   found.set(kMean, found[kLoopArea].value, found[kLoopArea].error);
 
   // Without any scatter in Q, a relative error would only count the periods.
@@ -99,14 +103,16 @@ Estimate pooled(const RunSettings& settings, Replicas replicas) {
   const std::vector all{kMean, kLoopArea, kAbsoluteQ, kQSquared, kCumulant};
   if (!all_forgot(replicas)) {
     const std::int64_t longest = std::ranges::max(replicas, {}, &Measurement::burn_in).burn_in;
-    found.withhold(all, {"the lattices still remembered their start at the limit of the burn-in. "
-                         "Either they relax very slowly, as near the dynamic transition, or each "
-                         "start has a lasting loop of its own.",
-                         {fmt::format("--max-periods {}", round_count(3.0 * longest, kMaxRuns)), kDrop}});
+    found.withhold(
+        all, {"the lattices still remembered their start at the limit of the burn-in. "
+              "Either they relax very slowly, as near the dynamic transition, or each "
+              "start has a lasting loop of its own.",
+              {fmt::format("--max-periods {}", round_count(3.0 * longest, kMaxRuns)), kDrop}});
   } else if (settings.layout.vacancies > 0 && replicas.size() < 6) {
     found.awaits_runs = true;
-    found.withhold(all, {"so few replicas cannot show the scatter between arrangements of vacancies.",
-                         {fmt::format("--replicas {}", kFewestRuns)}});
+    found.withhold(all,
+                   {"so few replicas cannot show the scatter between arrangements of vacancies.",
+                    {fmt::format("--replicas {}", kFewestRuns)}});
   } else {
     add_values(settings, replicas, found);
   }
@@ -207,8 +213,9 @@ class HysteresisMethod final : public Method {
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
     const auto replicas = record.results<Measurement>();
     if (!all_forgot(replicas) || all_have_loops(replicas)) return {};
-    return {{"there is no mean loop, because the lattices keep the sign of Q for longer than the "
-             "burn-in. Both signs have the same area and |Q|."}};
+    return {
+        {"there is no mean loop, because the lattices keep the sign of Q for longer than the "
+         "burn-in. Both signs have the same area and |Q|."}};
   }
 
   [[nodiscard]] Storage storage() const override {

@@ -36,7 +36,8 @@ bool Window::has_forgotten(Observable value, const Window& before) const {
   }
   const Average change = changes.result();
   return std::abs(change.mean) <= kErrors * change.error + noise &&
-         std::abs(first.mean - second.mean) <= kErrors * std::hypot(first.error, second.error) + noise;
+         std::abs(first.mean - second.mean) <=
+             kErrors * std::hypot(first.error, second.error) + noise;
 }
 
 bool Window::starts_are_apart() const {

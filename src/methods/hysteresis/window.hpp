@@ -3,9 +3,9 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
-#include <functional>
 
 #include "points/estimate.hpp"
 

@@ -127,7 +127,8 @@ Estimate pooled(const RunSettings& settings, Replicas replicas) {
   // The small lattice's wait is its mean time less the lag, which is known to about a fifth.
   constexpr double kShortestSmallWait = 20;
   const Replica& first = replicas.front();
-  const double small_wait = wait.value * static_cast<double>(site_count(settings.model)) / small_sites(settings.model, first);
+  const double small_wait = wait.value * static_cast<double>(site_count(settings.model)) /
+                            small_sites(settings.model, first);
   if (small_wait < kShortestSmallWait * std::max(first.lag, 1.0)) {
     found.withhold({kWait}, {"even the small lattice does not wait long for a droplet."});
   } else if (has_few) {

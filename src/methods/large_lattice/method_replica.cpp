@@ -7,13 +7,13 @@
 
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
+#include "model/ball.hpp"
 #include "model/portable_math.hpp"
 #include "model/rules.hpp"
 #include "sampling/committed_droplet.hpp"
 #include "sampling/decay.hpp"
 #include "sampling/packed_lattice.hpp"
 #include "sampling/work_model.hpp"
-#include "model/ball.hpp"
 
 namespace pottsnuc::large_lattice {
 namespace {
@@ -216,7 +216,7 @@ class ReplicaSampler final : public Sampler {
     } else if (decay.sweep() == progress_.next_planting) {
       std::vector<State> lattice(decay.lattice().begin(), decay.lattice().end());
       plant_ball(run_model(), planted_sites(settings_.model, found),
- settings_.model.field > 0 ? kFieldState : 0, lattice);
+                 settings_.model.field > 0 ? kFieldState : 0, lattice);
       decay.load(full_key(), decay.sweep(), lattice);
       // If the disc should ever shrink away, another is planted, or the run would take the wait.
       progress_.next_planting += 1 + std::llround(Scales(settings_, found).longest_growth);
@@ -239,7 +239,8 @@ double small_sites(const Parameters& model, const Replica& replica) {
 }
 
 Scales::Scales(const RunSettings& settings, const Replica& replica)
-    : wait(1 / replica.rate / static_cast<double>(site_count(settings.model))), run_size(settings.model.size) {
+    : wait(1 / replica.rate / static_cast<double>(site_count(settings.model))),
+      run_size(settings.model.size) {
   const bool is_small = replica.small_size == settings.model.size;
   // On a long lattice, the droplet ends as a band that grows along it.
   const Parameters& model = settings.model;
@@ -288,11 +289,12 @@ RunSettings small_lattice(const RunSettings& settings) {
   };
   const auto droplet = committed_droplet(settings);
   resize(std::min<double>(droplet ? std::ceil(kMargin * droplet->least_side) : kMaxSize, kMaxSize));
-  if (const char* forced = std::getenv("SMALL")) resize(std::atoi(forced));
+  if (const char* forced = std::getenv("SMALL"))
+    resize(std::atoi(forced));
   else
-  while (small.model.size < settings.model.size && room_for_droplet(small) != Room::enough) {
-    resize(small.model.size + 1 + small.model.size / 8);
-  }
+    while (small.model.size < settings.model.size && room_for_droplet(small) != Room::enough) {
+      resize(small.model.size + 1 + small.model.size / 8);
+    }
   if (small.model.size >= settings.model.size) small = settings;
   small.method = can_use("ensemble", {small}) ? "ensemble" : "ffs";
   if (small.method == "ffs") {
