@@ -39,8 +39,9 @@ if(POTTSNUC_PROGRAM)
   pottsnuc_tests(parallel pottsnuc_parallel)
   if(NOT POTTSNUC_SANITIZE)
     add_subdirectory(fuzz)
-    # The program with one more method, for tests/system/test_new_method.py.
-    add_executable(pottsnuc_with_dice toy/dice_method.cpp $<TARGET_OBJECTS:pottsnuc_main>)
+    # The program with one more method and one more geometry, for the system tests.
+    add_executable(pottsnuc_with_dice toy/dice_method.cpp toy/king_lattice.cpp
+                   $<TARGET_OBJECTS:pottsnuc_main>)
     target_compile_options(pottsnuc_with_dice PRIVATE -O1)
     target_link_libraries(pottsnuc_with_dice PRIVATE pottsnuc_cli)
     set_target_properties(pottsnuc_with_dice PROPERTIES RUNTIME_OUTPUT_DIRECTORY

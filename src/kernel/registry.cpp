@@ -49,6 +49,9 @@ struct KernelEntry {
   std::string_view cold_stream{};
 };
 
+using AnySequentialReference = ReferenceKernel<SequentialSource, AnyUpdate>;
+using AnyRandomReference = ReferenceKernel<RandomSource, AnyUpdate>;
+
 template <class Implementation>
 std::unique_ptr<Kernel> construct(const Parameters& model, const Layout& layout) {
   return std::make_unique<Implementation>(model, layout);
@@ -79,12 +82,14 @@ constexpr auto kKernels = [] {
       {reference, lcg16807, random, not_plain, "general-lcg-1", construct<LcgReference>},
       {fast, counter, sequential, few_neighbours, "any-sequential-1", construct<GeneralKernel>},
       {fast, counter, random, few_neighbours, "any-random-1", construct<GeneralKernel>},
+      {fast, counter, sequential, all, "any-sequential-1", construct<AnySequentialReference>},
+      {fast, counter, random, all, "any-random-1", construct<AnyRandomReference>},
       {general, counter, sequential, few_neighbours, "any-sequential-1", construct<GeneralKernel>},
       {general, counter, random, few_neighbours, "any-random-1", construct<GeneralKernel>},
       {reference, counter, sequential, all, "any-sequential-1",
-       construct<ReferenceKernel<SequentialSource, AnyUpdate>>},
+       construct<AnySequentialReference>},
       {reference, counter, random, all, "any-random-1",
-       construct<ReferenceKernel<RandomSource, AnyUpdate>>},
+       construct<AnyRandomReference>},
       {reference, lcg16807, sequential, all, "any-lcg-1",
        construct<ReferenceKernel<LcgSource, AnyUpdate>>},
   });
@@ -127,7 +132,7 @@ std::string reason_for_refusal(const Parameters& model, KernelKind kind, Generat
   }
   if (kind == KernelKind::reference) return kernel + "has no rng lcg16807 here; choose rng counter";
   if (kind != KernelKind::dense) {
-    return kernel + "allows at most six neighbours for a site; choose kernel reference";
+    return kernel + "allows at most six neighbours for a site; choose kernel fast";
   }
   if (!is_regular_square(model) || field_varies(model)) {
     return kernel + "needs an L x L square lattice and a constant field; choose kernel fast";

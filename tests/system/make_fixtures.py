@@ -34,6 +34,12 @@ POINTS = [
     "--method committor --committor-sweeps 1200 --replicas 2",
     "--seed 1 --q 2 --size 30 --fields 0.25 --method free-energy --replicas 1",
     "--seed 1 --q 2 --size 200 --fields 0.6 --method large-lattice --replicas 2",
+    f"{COMMON} --q 4 --geometry cubic --size 6x8x10 --coupling 0.5 --fields 0.4 --vacancies 2% "
+    "--waveform ramp --period 2e4 --max-sweeps 3e4 --replicas 2",
+    "--seed 1 --q 2 --geometry honeycomb --size 24 --temperature 0.8 --fields 0.4 --waveform sine "
+    "--period 200 --method hysteresis --replicas 2",
+    "--seed 1 --q 2 --geometry triangular --size 12x16 --fields 0.7 --waveform square --period 100 "
+    "--method ensemble --replicas 2",
     "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
 ]
 

@@ -245,12 +245,8 @@ double equilibrium_share(const Parameters& model, const Layout& layout) {
                       .geometry = model.geometry};
   const int bulk_side = geometry.type().dimensions == 2 ? 64 : 16;
   measured = with_sides(measured, bulk ? Sides{bulk_side} : sides_of(model));
-  const Layout used = bulk ? Layout{} : layout;
-  const bool has_fast_kernel =
-      !why_unsupported(measured, KernelKind::fast, Generator::counter, used);
   const auto kernel =
-      make_kernel(measured, has_fast_kernel ? KernelKind::fast : KernelKind::reference,
-                  Generator::counter, used);
+      make_kernel(measured, KernelKind::fast, Generator::counter, bulk ? Layout{} : layout);
   const State stable = model.field < 0 ? 0 : kFieldState;
   const std::int64_t sites = site_count(measured);
   kernel->load(derive_key({}, Purpose::equilibrium), 0, std::vector<State>(sites, stable));
