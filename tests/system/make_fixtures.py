@@ -38,7 +38,7 @@ POINTS = [
     "--waveform ramp --period 2e4 --max-sweeps 3e4 --replicas 2",
     "--seed 1 --q 2 --geometry honeycomb --size 24 --temperature 0.8 --fields 0.4 --waveform sine "
     "--period 200 --method hysteresis --replicas 2",
-    "--seed 1 --q 2 --geometry triangular --size 12x16 --fields 0.7 --waveform square --period 100 "
+    "--seed 1 --q 2 --geometry triangular --size 24x32 --fields 0.7 --waveform square --period 400 "
     "--method ensemble --replicas 2",
     "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
 ]
