@@ -56,7 +56,8 @@ std::optional<std::int64_t> number_in_path(std::string_view name) {
   return number;
 }
 
-/// The groups that hold one dataset for a run, and the dimensions of those datasets.
+/// The groups that hold one dataset for a run, and the dimensions of those datasets. A cubic
+/// lattice adds one.
 const std::map<std::string, std::size_t, std::less<>>& run_groups() {
   static const auto groups = [] {
     std::map<std::string, std::size_t, std::less<>> all{{"checkpoints", 1}};
@@ -82,16 +83,21 @@ std::optional<std::string_view> run_group_of(std::string_view point_path) {
 
 bool has_the_form_of(std::string_view group, hid_t dataset) {
   const hdf5::Shape shape = hdf5::shape_of(dataset);
-  if (shape.size() != run_groups().find(group)->second) return false;
+  const std::size_t dimensions = run_groups().find(group)->second;
+  const hdf5::Handle type(H5Dget_type(dataset));
+  const bool has_integers = H5Tget_class(type) == H5T_INTEGER;
+  if (dimensions > 1 && has_integers && H5Tget_size(type) == 1) {
+    return shape.size() == dimensions || shape.size() == dimensions + 1;
+  }
+  if (shape.size() != dimensions) return false;
   if (const auto found = all_recordings().find(group);
       found != all_recordings().end() && found->second->columns) {
     const std::string first_column = found->second->columns({}).front().name;
-    const hdf5::Handle type(H5Dget_type(dataset));
     return H5Tget_class(type) == H5T_COMPOUND &&
            H5Tget_member_index(type, first_column.c_str()) >= 0;
   }
   const bool is_square = shape.size() == 1 || shape.back() == shape[shape.size() - 2];
-  return is_square && H5Tget_class(hdf5::Handle(H5Dget_type(dataset))) == H5T_INTEGER;
+  return is_square && has_integers;
 }
 
 /// The links in `group` whose names are numbers.

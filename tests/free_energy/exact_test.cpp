@@ -5,6 +5,7 @@
 #include <string>
 
 #include "free_energy/support.hpp"
+#include "model/rules.hpp"
 
 namespace pottsnuc::free_energy {
 namespace {
@@ -35,7 +36,7 @@ std::vector<int> cluster_sizes(const Parameters& model, const Geometry& geometry
 
 double boltzmann_weight(const Parameters& model, const Geometry& geometry,
                         const std::vector<State>& lattice) {
-  const double bond = std::log(1 + std::sqrt(model.q)) / model.temperature;
+  const double bond = bond_energy(model);
   double exponent = 0;
   for (std::int64_t site = 0; site < geometry.site_count(); ++site) {
     if (lattice[site] == 1) exponent += model.field;
@@ -88,12 +89,12 @@ struct TinyLattice {
   }
 };
 
-void expect_enumerated_curve(const TinyLattice& tiny, std::span<const Measurement> replicas,
-                             double largest_error) {
-  const std::vector<double> exact = enumerated_energies(tiny.settings(), tiny.largest);
+void expect_enumerated_curve(const RunSettings& settings, int largest,
+                             std::span<const Measurement> replicas, double largest_error) {
+  const std::vector<double> exact = enumerated_energies(settings, largest);
   const Curve curve = pooled_curve(replicas);
   ASSERT_EQ(curve.energies.size(), exact.size());
-  for (int n = 1; n <= tiny.largest; ++n) {
+  for (int n = 1; n <= largest; ++n) {
     EXPECT_NEAR(curve.energies[n], exact[n], kSigmas * curve.errors[n]) << "n = " << n;
     EXPECT_LT(curve.errors[n], largest_error) << "n = " << n;
   }
@@ -114,17 +115,34 @@ const std::vector<TinyLattice> kCostlyTinyLattices{
 class Enumeration : public testing::TestWithParam<TinyLattice> {};
 
 TEST_P(Enumeration, AgreesWithTheSampledCurve) {
-  expect_enumerated_curve(GetParam(), GetParam().run(), 0.02 / kSigmas);
+  expect_enumerated_curve(GetParam().settings(), GetParam().largest, GetParam().run(), 0.02 / kSigmas);
 }
 
 const auto kTinyName = [](const auto& tested) { return tested.param.name; };
 INSTANTIATE_TEST_SUITE_P(Tiny, Enumeration, testing::ValuesIn(kTinyLattices), kTinyName);
 INSTANTIATE_TEST_SUITE_P(Slow, Enumeration, testing::ValuesIn(kCostlyTinyLattices), kTinyName);
 
+void expect_enumerated_curve(LatticeKind geometry, const Sides& sides, Boundary boundary) {
+  const RunSettings settings =
+      settings_of(with_sides({.temperature = 0.6, .field = 0.3, .geometry = geometry}, sides),
+                  {boundary, {}, {}});
+  expect_enumerated_curve(settings, 5, measure(settings, 5, 500), 0.02 / kSigmas);
+}
+
+TEST(OtherGeometries, TheCubicCurveAgreesWithAnEnumeration) {
+  expect_enumerated_curve(LatticeKind::cubic, {2, 2, 3}, Boundary::open);
+}
+
+TEST(SlowOtherGeometries, TheCurvesAgreeWithAnEnumeration) {
+  expect_enumerated_curve(LatticeKind::triangular, {4, 4}, Boundary::periodic);
+  expect_enumerated_curve(LatticeKind::honeycomb, {4, 4}, Boundary::periodic);
+  expect_enumerated_curve(LatticeKind::square, {3, 5}, Boundary::periodic);
+}
+
 TEST(SlowPooling, LeavesNoBiasInManyReplicas) {
   TinyLattice tiny = kHelical;
   tiny.replicas = 1200;
-  expect_enumerated_curve(tiny, tiny.run(), 0.008 / kSigmas);
+  expect_enumerated_curve(tiny.settings(), tiny.largest, tiny.run(), 0.008 / kSigmas);
 }
 
 /// Pools the replicas in groups of four. Student's t with 3 degrees of freedom is within 1.197 of 0

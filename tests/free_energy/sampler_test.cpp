@@ -54,7 +54,8 @@ TEST(LargestCluster, IsPastThePeakAndTheSameInAllReplicas) {
   EXPECT_NE(replicas[0], replicas[1]);
   const std::vector<double> energies = pooled_curve(replicas).energies;
   EXPECT_TRUE(passes_peak(energies));
-  EXPECT_LT(energies.back(), energies[peak_size(energies)] - 1);
+  // The end is chosen 1 kT below the peak of one survey, whose curve scatters by 0.15 kT.
+  EXPECT_LT(energies.back(), energies[peak_size(energies)] - 1 + 3 * 0.15);
   EXPECT_LT(supercritical_share(energies), kNoticeableShare);
 }
 

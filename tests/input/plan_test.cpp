@@ -104,7 +104,7 @@ TEST(Plan, WhatCannotRunIsRefusedWithItsCause) {
   for (const auto& [options, cause] : std::vector<std::pair<Options, std::string>>{
            {{{"q", "1"}}, "--q: 1 is not a whole number from 2 to 255"},
            {{{"q", "256"}}, "from 2 to 255"},
-           {{{"size", "32769"}}, "from 3 to 32768"},
+           {{{"size", "32769"}}, "from 2 to 32768"},
            {{{"temperature", "0"}}, "between 0.001 and 1000000"},
            {{{"fields", "-2e6"}}, "between"},
            {{{"inverse_fields", "0"}}, "--inverse-fields: 1/h = 0"},
@@ -146,9 +146,11 @@ TEST(ToToml, WritesSharedValuesOnceAndFieldsInTheShorterForm) {
       plan_of(kTwoScans,
               {{"size", "9"}, {"inverse_fields", "0.3,0.7"}, {"replicas", "4"}, {"traces", "0"}}));
   EXPECT_EQ(text, R"(q = [3, 5]
+geometry = "square"
 size = 9
 temperature = 0.5
 inverse_fields = [0.3, 0.7]
+waveform = "constant"
 replicas = 4
 seed = 2002
 rule = "glauber"

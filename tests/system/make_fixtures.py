@@ -64,7 +64,8 @@ def make(pottsnuc, target):
     pottsnuc("merge", *parts, "-o", "interrupted.h5")
     # The first point's runs may be too short to catch, and a merge begins a probe again.
     points = pottsnuc.status("interrupted.h5")["points"][1:]
-    assert all(point["unfinished"] for point in points if point["method"] != point["chooser"])
+    for point in points:
+        assert point["unfinished"] or point["method"] == point["chooser"], point
 
     shutil.copy(folder / "interrupted.h5", folder / "killed.h5")
     job = pottsnuc.start("resume", "killed.h5", "--checkpoint-every", "0.05s")

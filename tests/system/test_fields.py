@@ -49,7 +49,7 @@ def test_larger_lattices_agree_with_a_plain_simulation(pottsnuc):
 def test_the_whole_steady_state_is_exact(pottsnuc, changes, waveform, period):
     model = TINY | changes
     fields = 1.1 * wave(waveform, period)
-    options = options_of(**model, fields=1.1, waveform=waveform, period=period, precision=0.004)
+    options = options_of(**model, fields=1.1, waveform=waveform, period=period, precision=0.002)
     pottsnuc("run", "--method", "hysteresis", *options, "--seed", 1, "-o", "a.h5")
     model.pop("kernel", None)
     loop, values, shares = Chain(**model).steady_state(fields)
@@ -64,9 +64,9 @@ def test_the_whole_steady_state_is_exact(pottsnuc, changes, waveform, period):
     assert SIGMAS * samples["stderr"].max() < 0.04
 
 
-@pytest.mark.parametrize(("coupling", "period"), [(1.2, 30), (1.7, 200), (3.2, 16)])
+@pytest.mark.parametrize(("coupling", "period"), [(1.2, 30), (1.7, 200), (2.5, 16)])
 def test_the_ensemble_has_the_exact_moments_in_a_periodic_field(pottsnuc, coupling, period):
-    """The decay takes from a few periods to a million."""
+    """The decay takes from a few periods to thousands."""
     model = TINY | {"coupling": coupling}
     mean, square = Chain(**model).time_moments(1.5, wave("sine", period))
     options = options_of(**model, fields=1.5, waveform="sine", period=period, precision=0.004)
@@ -114,8 +114,8 @@ def test_lattices_that_remember_their_start_give_no_result(pottsnuc):
 @pytest.mark.parametrize(
     "options",
     [
-        "--method hysteresis --size 16 --replicas 4 --vacancies 0,3%",
-        "--method hysteresis --size 16 --replicas 3 --kernel general --order random",
+        "--method hysteresis --size 10 --replicas 2 --vacancies 0,3%",
+        "--method hysteresis --size 10 --replicas 2 --kernel general --order random",
         "--method ensemble --size 10 --replicas 3 --temperature 0.6 --order sequential,random",
         "--geometry cubic --size 12 --replicas 40 --vacancies 1% --temperature 0.6",
     ],

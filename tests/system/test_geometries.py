@@ -20,13 +20,15 @@ TINY = {"boundary": "open", "q": 2, "coupling": 0.6, "rule": "heat-bath", "order
     [
         ("direct", 0.012),
         ("ensemble", 0.012),
-        ("ffs", 0.014),
+        ("ffs", 0.025),
         *(pytest.param(name, 0.003, marks=pytest.mark.slow) for name in ("direct", "ffs", "fastest")),
     ],
 )
 def test_every_method_gives_the_exact_times(pottsnuc, method, precision):
     rows = ROWS[ROWS["stderr"] == 0]
-    assert_agree(estimates_of(pottsnuc, rows, method, precision), rows)
+    # Forward flux takes long on tiny lattices, so only the slow tier has the power for 2%.
+    power = max(0.02, 1.5 * precision)
+    assert_agree(estimates_of(pottsnuc, rows, method, precision), rows, power=power)
 
 
 @pytest.mark.slow
@@ -112,10 +114,18 @@ def test_files_give_their_shape_and_survive_an_export(pottsnuc):
     assert list(points["coupling"]) == [0.55, 0.55]
     assert list(np.isnan(points["temperature"])) == [True, False]
     assert (table("a.h5", "lattices/" + points["lattice"][0].decode()) == lattice).all()
-    assert table("a.h5", "nucleation_sites")[["layer", "row", "column"]][0].tolist() == (0, 1, 2)
     Path("again.toml").write_text(pottsnuc("export", "a.h5", "--table", "campaign").stdout)
     pottsnuc("run", "again.toml", "-o", "b.h5")
     assert differences("a.h5", "b.h5") == []
+
+
+def test_a_seed_is_found_as_the_nucleation_site(pottsnuc):
+    lattice = np.ones((8, 10, 12), int)
+    lattice[1:6, 4:9, 6:11] = 2
+    np.save("seed.npy", lattice)
+    options = options_of(geometry="cubic", lattice="seed.npy", q=2, fields=0.9, replicas=2, seed=1)
+    pottsnuc("run", *options, "-o", "a.h5")
+    assert table("a.h5", "nucleation_sites")[["layer", "row", "column"]].tolist() == [(3, 6, 8)] * 2
 
 
 @pytest.mark.parametrize(

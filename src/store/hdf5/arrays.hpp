@@ -23,7 +23,7 @@ std::vector<std::string> link_names(hid_t parent, const std::string& group);
 void write_bytes(hid_t parent, const std::string& path, ByteView bytes, Shape shape = {});
 Bytes read_bytes(hid_t parent, const std::string& path, std::size_t dimensions = 1);
 
-/// Packed lattices, as an array of shape L × L, or n × L × L if `stacked`.
+/// Packed lattices, as an array with the lattice's shape. If `stacked`, a first axis counts them.
 void write_lattices(hid_t parent, const std::string& path, const std::vector<ByteView>& packed,
                     const Parameters& model, bool stacked);
 std::vector<Bytes> read_lattices(hid_t parent, const std::string& path,
