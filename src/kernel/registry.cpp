@@ -86,10 +86,8 @@ constexpr auto kKernels = [] {
       {fast, counter, random, all, "any-random-1", construct<AnyRandomReference>},
       {general, counter, sequential, few_neighbours, "any-sequential-1", construct<GeneralKernel>},
       {general, counter, random, few_neighbours, "any-random-1", construct<GeneralKernel>},
-      {reference, counter, sequential, all, "any-sequential-1",
-       construct<AnySequentialReference>},
-      {reference, counter, random, all, "any-random-1",
-       construct<AnyRandomReference>},
+      {reference, counter, sequential, all, "any-sequential-1", construct<AnySequentialReference>},
+      {reference, counter, random, all, "any-random-1", construct<AnyRandomReference>},
       {reference, lcg16807, sequential, all, "any-lcg-1",
        construct<ReferenceKernel<LcgSource, AnyUpdate>>},
   });

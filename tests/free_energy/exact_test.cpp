@@ -115,7 +115,8 @@ const std::vector<TinyLattice> kCostlyTinyLattices{
 class Enumeration : public testing::TestWithParam<TinyLattice> {};
 
 TEST_P(Enumeration, AgreesWithTheSampledCurve) {
-  expect_enumerated_curve(GetParam().settings(), GetParam().largest, GetParam().run(), 0.02 / kSigmas);
+  expect_enumerated_curve(GetParam().settings(), GetParam().largest, GetParam().run(),
+                          0.02 / kSigmas);
 }
 
 const auto kTinyName = [](const auto& tested) { return tested.param.name; };
@@ -162,7 +163,7 @@ void expect_coverage(std::span<const Measurement> replicas, std::size_t n, doubl
 
 TEST(Errors, CoverTheExactValue) {
   const std::vector<Measurement> replicas = kHelical.run();
-  expect_enumerated_curve(kHelical, replicas, 0.02 / kSigmas);
+  expect_enumerated_curve(kHelical.settings(), kHelical.largest, replicas, 0.02 / kSigmas);
   expect_coverage(replicas, kHelical.largest,
                   enumerated_energies(kHelical.settings(), kHelical.largest).back());
 }

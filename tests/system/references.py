@@ -47,4 +47,7 @@ def assert_agree(found, rows, quantity="mean", power=0.02):
 
 def assert_near(found, quantity, truth, power=0.02):
     error = found["stderr" if quantity == "mean" else f"{quantity}_error"]
-    assert abs(found[quantity] - truth) < SIGMAS * error < power * abs(truth), (found[quantity], truth)
+    assert abs(found[quantity] - truth) < SIGMAS * error < power * abs(truth), (
+        found[quantity],
+        truth,
+    )

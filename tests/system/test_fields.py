@@ -80,7 +80,11 @@ def test_the_ensemble_has_the_exact_moments_in_a_periodic_field(pottsnuc, coupli
 def test_the_spread_of_the_switching_field_is_exact(pottsnuc, method):
     chain, length = Chain(**TINY), 40
     alive = chain.remaining(-1) > 3
-    weights, fields, losses = 1.0 * (chain.remaining(-1) == 6), -np.arange(1, length + 1) / length, []
+    weights, fields, losses = (
+        1.0 * (chain.remaining(-1) == 6),
+        -np.arange(1, length + 1) / length,
+        [],
+    )
     for field in fields:
         weights = weights @ chain.sweep(field)
         losses.append(weights[~alive].sum())

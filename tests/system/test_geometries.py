@@ -21,7 +21,10 @@ TINY = {"boundary": "open", "q": 2, "coupling": 0.6, "rule": "heat-bath", "order
         ("direct", 0.012),
         ("ensemble", 0.012),
         ("ffs", 0.025),
-        *(pytest.param(name, 0.003, marks=pytest.mark.slow) for name in ("direct", "ffs", "fastest")),
+        *(
+            pytest.param(name, 0.003, marks=pytest.mark.slow)
+            for name in ("direct", "ffs", "fastest")
+        ),
     ],
 )
 def test_every_method_gives_the_exact_times(pottsnuc, method, precision):
@@ -136,7 +139,10 @@ def test_a_seed_is_found_as_the_nucleation_site(pottsnuc):
         ("--geometry cubic --size 1025", "at most size 1024"),
         ("--geometry cubic --size 8 --q 4", "give the coupling K"),
         ("--geometry cubic --size 8 --q 4 --temperature 0.6", "give the coupling K"),
-        ("--geometry cubic --size 8 --q 4 --coupling 0.5 --method ensemble", "glauber or metropolis"),
+        (
+            "--geometry cubic --size 8 --q 4 --coupling 0.5 --method ensemble",
+            "glauber or metropolis",
+        ),
         ("--geometry cubic --size 41 --method ensemble", "a size of 40"),
         ("--geometry cubic --size 8 --boundary helical", "periodic or open"),
         ("--geometry cubic --size 8 --kernel dense", "choose kernel fast"),

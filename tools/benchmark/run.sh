@@ -2,7 +2,7 @@
 # Usage: tools/benchmark/run.sh [TABLE]...
 #
 # The tables are waiting, map, lattices, boundaries, forward-flux, rules, temperatures, sizes, targets,
-# dense, ensemble, multispin, free-energy and mcising.
+# dense, ensemble, multispin, free-energy, mcising, cubic and fields.
 #
 # Builds the benchmark and prints the tables named; by default, map and forward-flux. Speeds are in
 # site updates a nanosecond. docs/results/performance.md explains them. Run it on an idle machine.
@@ -40,8 +40,10 @@ compare() { # SCRIPT OLD_PROGRAM [ARGUMENT]...
 }
 
 for table; do
+  target=pottsnuc_benchmark
+  if [[ $table == cubic || $table == fields ]]; then target=pottsnuc_plain; fi
   if [[ $table != forward-flux ]]; then
-    build . build/benchmark pottsnuc_benchmark -DPOTTSNUC_PROGRAM=OFF -DPOTTSNUC_BENCHMARKS=ON
+    build . build/benchmark "$target" -DPOTTSNUC_PROGRAM=OFF -DPOTTSNUC_BENCHMARKS=ON
   fi
   printf '\n## %s\n\n' "$table"
   case $table in
@@ -53,6 +55,7 @@ for table; do
       old=${POTTSNUC_1_2:-$(release 1.2.0 87e3776)}
       compare waiting.py "$old" build/benchmark/pottsnuc_benchmark
       ;;
+    cubic | fields) compare models.py build/benchmark/pottsnuc_plain "$table" ;;
     mcising) "$python" tools/benchmark/compare_mcising.py build/benchmark/pottsnuc_benchmark ;;
     *) build/benchmark/pottsnuc_benchmark "$table" ;;
   esac

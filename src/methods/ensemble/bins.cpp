@@ -22,8 +22,7 @@ int like_neighbours_for(const RunSettings& settings) {
   if (splits_within_sweeps(settings)) return 0;
   double background = WorkModel(settings).isolated_spins();
   int like = 0;
-  if (const char* forced = std::getenv("LIKE")) return std::atoi(forced);
-  const int most = std::min(lattice_type(settings.model).neighbours() - 1, 3);
+  const int most = std::min(lattice_type(settings.model).neighbours() - 1, 4);
   for (; like < most && background > 0.5; ++like) background *= growth_odds(settings.model);
   return like;
 }

@@ -38,7 +38,7 @@ class Bins {
   void assign(multispin::Lattices& lattices, LaneBins& bins) const;
 
  private:
-  /// The smallest number, up to 3, for which the metastable state usually has no flipped site with
+  /// The smallest number, up to 4, for which the metastable state usually has no flipped site with
   /// that many like neighbours. So the count sees single spins on a cold lattice, and ignores the
   /// small clusters of a warm one.
   int like_neighbours_;

@@ -148,7 +148,7 @@ void Population::resample() {
   }
   // The moving average covers the last tenth of the run. A varying field changes the shares by
   // orders of magnitude in less than that.
-  const double kQuickBlend = std::getenv("BLEND") ? std::atof(std::getenv("BLEND")) : 0.25;
+  constexpr double kQuickBlend = 0.5;
   const double blend = std::min(1.0, 10.0 * state_.interval / state_.time);
   state_.allocation.update(shares, field_varies_ ? std::max(blend, kQuickBlend) : blend);
   const auto importances = state_.allocation.importances();

@@ -280,21 +280,19 @@ std::vector<const Method*> rate_methods() {
 }
 
 RunSettings small_lattice(const RunSettings& settings) {
-  // At the least side the rate is about 1% too high. This margin lowers that to 0.2%.
-  constexpr double kMargin = 1.1;
+  // At the least side the rate is about 1% too high. This margin lowers that to 0.2%. In three
+  // dimensions the excess falls faster with the side, and the least side is already as good.
+  const double margin = lattice_type(settings.model).dimensions == 2 ? 1.1 : 1;
   RunSettings small = settings;
   small.threshold = 1 - filled_share(settings.model);
   const auto resize = [&](double side) {
     small.model = with_size(small.model, allowed_side(small.model, static_cast<int>(side)));
   };
   const auto droplet = committed_droplet(settings);
-  resize(std::min<double>(droplet ? std::ceil(kMargin * droplet->least_side) : kMaxSize, kMaxSize));
-  if (const char* forced = std::getenv("SMALL"))
-    resize(std::atoi(forced));
-  else
-    while (small.model.size < settings.model.size && room_for_droplet(small) != Room::enough) {
-      resize(small.model.size + 1 + small.model.size / 8);
-    }
+  resize(std::min<double>(droplet ? std::ceil(margin * droplet->least_side) : kMaxSize, kMaxSize));
+  while (small.model.size < settings.model.size && room_for_droplet(small) != Room::enough) {
+    resize(small.model.size + 1 + small.model.size / 8);
+  }
   if (small.model.size >= settings.model.size) small = settings;
   small.method = can_use("ensemble", {small}) ? "ensemble" : "ffs";
   if (small.method == "ffs") {
