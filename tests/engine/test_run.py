@@ -54,6 +54,34 @@ def test_several_arrays_scan(capsys):
     assert ".pottsnuc-input" not in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    "keys, shapes",
+    [
+        ({"size": "4x6"}, ["4x6"]),
+        ({"size": (4, 6), "geometry": "triangular"}, ["4x6"]),
+        ({"size": (3, 4, 5), "geometry": "cubic"}, ["3x4x5"]),
+        ({"size": [3, (3, 4, 5)], "geometry": "cubic"}, ["3x3x3", "3x4x5"]),
+        ({"size": (4, 5, 6)}, ["4x4", "5x5", "6x6"]),
+        ({"lattice": np.ones((3, 4, 5)), "geometry": "cubic"}, ["3x4x5"]),
+        ({"lattice": np.ones((3, 4, 5)).tolist(), "geometry": "cubic"}, ["3x4x5"]),
+        (
+            {"lattice": [np.ones((3, 4, 5)), np.ones((4, 4, 4))], "geometry": "cubic"},
+            ["3x4x5", "4x4x4"],
+        ),
+        ({"lattice": np.ones((1, 3, 4, 5)), "geometry": "cubic"}, ["3x4x5"]),
+    ],
+)
+def test_shapes_and_cubic_arrays_are_told_from_scans(keys, shapes):
+    campaign = pottsnuc.run("a.h5", q=2, fields=4, replicas=1, progress=False, **keys)
+    assert list(campaign.points["shape"]) == shapes
+
+
+def test_a_bare_pair_of_sizes_scans_with_a_warning():
+    with pytest.warns(UserWarning, match="scans two sizes"):
+        campaign = pottsnuc.run("a.h5", q=2, size=(4, 6), fields=4, replicas=1)
+    assert list(campaign.points["shape"]) == ["4x4", "6x6"]
+
+
 def test_a_bad_array_is_named_by_its_argument():
     with pytest.raises(ValueError, match=r"^lattice\[1\]\[0, 0\]: the state 3 is above"):
         pottsnuc.run("a.h5", q=2, fields=2, lattice=[np.ones((4, 4)), np.full((4, 4), 3)])

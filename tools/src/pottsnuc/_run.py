@@ -4,7 +4,9 @@ import errno
 import os
 import shlex
 import shutil
+import warnings
 from collections.abc import Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +42,10 @@ def run(
         launcher: The command that starts several ranks. `-n RANKS` is added to it.
         progress: Whether to show a progress bar and the program's log. Warnings always appear.
         **campaign_keys: The options of `pottsnuc run`, with underscores for hyphens. A sequence
-            scans. `lattice` and `pinned` take files or arrays, and None in a list for neither.
+            scans. A shape is a `size` such as "6x20x20", or a tuple that is in a list or comes
+            with `geometry`, `lattice` or `pinned`.
+            `lattice` and `pinned` take files or arrays, and None in a list for neither. An array
+            with three axes is one lattice if `geometry` is "cubic", and otherwise several.
             A duration needs its unit, as in `time_limit="90s"`, or it is read as minutes. Without
             `campaign`, `q`, `size` and `lattice`, or with `points`, the keys change an existing
             file as `pottsnuc resume` does.
@@ -60,6 +65,8 @@ def run(
         raise ValueError(f"{key} writes no campaign to return; use `pottsnuc run {option}` for it")
     if "field" in keys and "fields" not in keys:  # as Simulation calls it
         keys["fields"] = keys.pop("field")
+    if "size" in keys:
+        keys["size"] = _sizes(keys["size"], not keys.keys().isdisjoint({"geometry", *GRID_KEYS}))
     free_master = keys.pop("free_master", False)
 
     command = [
@@ -91,6 +98,22 @@ def run(
                 "range 'start:stop:step'"
             ) from None
     return load(output)
+
+
+def _sizes(size: Any, tuple_is_shape: bool) -> Any:
+    """Write each shape as the program reads it."""
+    if not isinstance(size, list | tuple):
+        return size
+    could_be_shape = isinstance(size, tuple) and all(isinstance(one, Real) for one in size)
+    if could_be_shape and tuple_is_shape:
+        size = [size]
+    elif could_be_shape and len(size) == 2:
+        warnings.warn(
+            f"size={size} scans two sizes. Write it as a list to do so without this warning, or "
+            'add geometry="square" for one lattice of that shape',
+            stacklevel=3,
+        )
+    return ["x".join(map(str, one)) if isinstance(one, tuple) else one for one in size]
 
 
 def _launch_command(ranks: int, launcher: str | Sequence[str]) -> list[str]:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from pottsnuc._geometry import GEOMETRIES, Geometry
 from pottsnuc._types import Array
 
 # The words of each key's option. Only a list of files has more than one.
@@ -38,8 +39,9 @@ class InputFiles(ExitStack):
 
     def options(self, keys: Mapping[str, Any]) -> Options:
         """Return the words of each key that is not None."""
+        geometry = GEOMETRIES.get(_text(keys.get("geometry")), GEOMETRIES["square"])
         return {
-            key: self._grid_files(key, value) if key in GRID_KEYS else [_text(value)]
+            key: self._grid_files(key, value, geometry) if key in GRID_KEYS else [_text(value)]
             for key, value in keys.items()
             if value is not None
         }
@@ -76,9 +78,9 @@ class InputFiles(ExitStack):
             ) from None
         return Path(self.enter_context(folder))
 
-    def _grid_files(self, key: str, value: Any) -> list[str]:
+    def _grid_files(self, key: str, value: Any, geometry: Geometry) -> list[str]:
         """Return the file names of one grid, or of several grids to scan."""
-        grids, names = _grids_in(value), []
+        grids, names = _grids_in(value, geometry.dimensions), []
         if not grids:
             raise ValueError(f"{key} is an empty list; give at least one file or array")
         for index, grid in enumerate(grids):
@@ -119,15 +121,18 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _grids_in(value: Any) -> list[Any]:
+def _grids_in(value: Any, dimensions: int) -> list[Any]:
     """Tell one grid, which may be a list of rows, from a collection of grids."""
     if isinstance(value, str | os.PathLike) or not isinstance(value, Iterable):
         return [value]
-    if getattr(value, "ndim", 1) not in (1, 3):  # Iterating over a DataFrame would give no rows.
+    # Iterating over a DataFrame would give no rows.
+    if 1 < getattr(value, "ndim", 1) <= dimensions:
         return [value]
     items = list(value)
     is_grid = (
-        item is None or isinstance(item, str | os.PathLike) or np.asarray(item, object).ndim == 2
+        item is None
+        or isinstance(item, str | os.PathLike)
+        or np.asarray(item, object).ndim >= dimensions
         for item in items[:1]
     )
     return items if all(is_grid) else [items]
@@ -136,7 +141,7 @@ def _grids_in(value: Any) -> list[Any]:
 def _as_array(key: str, grid: Any) -> Array:
     """Check only that the grid can be saved as numbers. The program checks its shape and values."""
     if isinstance(grid, list | tuple) and len({np.shape(row) for row in grid}) > 1:
-        raise ValueError(f"the rows of {key} differ in length; give an L x L array")
+        raise ValueError(f"the rows of {key} differ in length; give a rectangular array")
     array = np.asarray(grid)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{key} has the type {array.dtype}; give an array of integers")
