@@ -4,16 +4,25 @@ Their /estimates hold textbook statistics of whole samples, so that fits and rep
 against known laws. A keyword that names a column of /estimates sets it.
 """
 
+import math
+
 import h5py
 import numpy as np
 
 import pottsnuc
+from pottsnuc._pages.opening import new_page
 
 SETTINGS = {
     "q": 2,
+    "geometry": "square",
     "size": 31,
+    "shape": "",
     "temperature": 0.5,
+    "coupling": 0.0,
     "field": 1.0,
+    "waveform": "constant",
+    "period": 0,
+    "vacancies": 0.0,
     "rule": "glauber",
     "order": "sequential",
     "method": "direct",
@@ -37,6 +46,8 @@ SETTINGS = {
     "ising_units": False,
 }
 MEASURED = ["dispersion", "ratio", "wait", "rate", "critical_size", "stall_width"]
+MEASURED += ["switching_field", "switching_spread", "loop_area", "absolute_q", "q_squared"]
+MEASURED += ["cumulant"]
 ESTIMATES = {
     "estimate": "none",
     "decays": 0,
@@ -106,6 +117,14 @@ def drawn_droplet(inside, size, shift=0, state=2, background=1):
     return np.roll(lattice.ravel(), shift).reshape(size, size)
 
 
+def figures_of(analysis, *sections):
+    """Only these sections' figures, without the layout, which takes most of a report's time."""
+    with new_page(analysis, "") as page:
+        for section in sections:
+            section(page, analysis)
+    return page._figures
+
+
 class MadeUp:
     def __init__(self, path):
         self.path = path
@@ -137,6 +156,11 @@ class MadeUp:
         found = {"mean": np.mean(coefficients), "stderr": _sem(coefficients), "stall_width": 0}
         return self._point(len(coefficients), {"method": "growth", **found, **columns})
 
+    def hysteresis(self, cumulant, error, **columns):
+        found = dict.fromkeys(("mean", "loop_area", "absolute_q", "q_squared"), 0.5)
+        found |= {"cumulant": cumulant, "cumulant_error": error, "waveform": "square"}
+        return self._point(1, {"method": "hysteresis", **found, **columns})
+
     def trace(self, point, replica, sweeps, *shares, **others):
         names = ["sweep", *(f"m{state}" for state in range(1, len(shares) + 1)), *others]
         columns = [sweeps, *shares, *others.values()]
@@ -160,7 +184,11 @@ class MadeUp:
         counts = dict.fromkeys(("replicas", "finished", "decays"), count)
         row = {**SETTINGS, **ESTIMATES, **counts, **columns}
         assert len(row) == len(SETTINGS) + len(ESTIMATES), columns
-        row["free_sites"] = row["free_sites"] or row["size"] ** 2
+        row["shape"] = row["shape"] or "x".join(
+            [str(row["size"])] * (2 + (row["geometry"] == "cubic"))
+        )
+        row["coupling"] = row["coupling"] or pottsnuc.theory.coupling(row["q"], row["temperature"])
+        row["free_sites"] = row["free_sites"] or math.prod(map(int, row["shape"].split("x")))
         rate = 1 / (row["wait"] * row["free_sites"])
         row.update(
             rate=rate,

@@ -66,7 +66,9 @@ def test_the_fitted_curve_runs_through_the_points_of_both_methods(made_up, rng):
         x for bars in axes.containers if "D[t]" not in bars.get_label() for x in bars[0].get_xdata()
     ]
     assert sorted(marked) == pytest.approx(list(analysis.points["inverse_field"]))
-    x, y = next(line for line in axes.lines if line.get_label().startswith("fit: $A$")).get_data()
+    x, y = next(
+        line for line in axes.lines if line.get_label().startswith(r"fit of $\tau$: $A$")
+    ).get_data()
     assert (x[0], x[-1]) == pytest.approx((1.2, 8))
     assert y == pytest.approx(ising_time(x), rel=0.2)
 

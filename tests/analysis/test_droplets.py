@@ -5,6 +5,7 @@ from made_up import drawn_droplet, rates
 
 from pottsnuc import theory
 from pottsnuc._methods.ffs.droplets import (
+    centred,
     largest_droplet,
     measure,
     outline_squareness,
@@ -24,10 +25,11 @@ def test_a_droplet_is_the_same_wherever_the_seams_cut_it():
     def lopsided(z):
         return (abs(z) < 3) | ((z.imag == 1) & (z.real >= 0))
 
-    expected = largest_droplet(drawn_droplet(lopsided, 11), 1)
+    expected = centred(largest_droplet(drawn_droplet(lopsided, 11), 1))
     assert len(expected) == np.sum(drawn_droplet(lopsided, 11) == 2)
     for shift in range(11 * 11):
-        assert largest_droplet(drawn_droplet(lopsided, 11, shift), 1) == pytest.approx(expected)
+        found = largest_droplet(drawn_droplet(lopsided, 11, shift), 1)
+        assert centred(found) == pytest.approx(expected)
 
 
 def test_holes_belong_to_the_droplet_and_stray_spins_do_not():

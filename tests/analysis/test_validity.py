@@ -121,16 +121,16 @@ def test_theory_and_predictions_leave_out_lattices_that_are_not_uniform(made_up,
     assert list(amplitudes["wulff"].isna()) == list(amplitudes[name] == value)
     assert list(amplitudes["A"] < 5) == list(amplitudes[name] == value)
     assert list(predicted["mean"].isna()) == list(predicted[name] == value)
-    assert "needs a uniform lattice" in predicted["note"].max()
+    assert "needs a uniform L × L square lattice" in predicted["note"].max()
     assert "so they leave out 5 points with " in notices(analysis)[0]
 
 
 def test_a_droplet_across_both_periodic_edges_is_found_whole():
     lattice = drawn_droplet(lambda z: (abs(z.real) < 6) & (abs(z.imag) < 3), 21)
-    centred = largest_droplet(lattice, 1, "periodic")
+    whole = largest_droplet(lattice, 1, "periodic")
     across = largest_droplet(np.roll(lattice, (10, 10), (0, 1)), 1, "periodic")
-    assert len(centred) == 55
-    assert sorted(across, key=str) == sorted(centred, key=str)
+    assert len(whole) == 55
+    assert np.array_equal(across - across[0], whole - whole[0])
 
 
 def test_the_headline_and_all_figures_use_one_law_and_compare_it_with_theory(made_up, rng):

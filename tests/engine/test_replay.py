@@ -1,6 +1,7 @@
 """Campaign.replay and the movies."""
 
 import subprocess
+import warnings
 from pathlib import Path
 
 import h5py
@@ -14,6 +15,7 @@ from pottsnuc._cli import main
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 QUICK = {"q": 2, "size": 12, "fields": 1.0, "replicas": 3, "progress": False}
 STATE_2 = (0, 114, 178)
+FIELD = (136, 34, 85)
 
 
 def assert_replays(campaign, runs):
@@ -71,6 +73,29 @@ def test_merged_and_pooled_runs_are_replayed_from_their_own_seeds(program):
         assert_replays(campaign, campaign.runs)
 
 
+def test_runs_are_replayed_on_every_geometry_with_vacancies_and_in_varying_fields():
+    wall = np.ones((3, 4, 5), int)
+    wall[0] = 0
+    np.save("wall.npy", wall)
+    scans = [
+        'geometry = ["square", "triangular", "honeycomb"]\nsize = "6x8"',
+        'geometry = "cubic"\nsize = "4x5x6"\nq = 5\ncoupling = 0.6\nfields = 1.8',
+        'geometry = "cubic"\nlattice = "wall.npy"\nboundary = "open"',
+        'size = 8\nvacancies = "5%"\ncoupling = 0.8',
+        'size = 8\nwaveform = ["ramp", "square", "sine"]\nperiod = 60',
+        'size = 8\nkernel = "general"',
+    ]
+    Path("a.toml").write_text("q = 2\nfields = 1.4\n" + "".join(f"[[scan]]\n{s}\n" for s in scans))
+    campaign = pottsnuc.run("a.h5", campaign="a.toml", replicas=3, snapshots=3, seed=1)
+    assert len(campaign.snapshots) == 30
+    for run in campaign.runs.itertuples():
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the lattice's zeros")
+            simulation = campaign.replay(run.point, run.replica)
+        assert simulation.run_until_nucleation(run.time) == run.time
+        assert np.array_equal(simulation.lattice, campaign.snapshot(run.point, run.replica))
+
+
 def covered_shares(file):
     """For each frame, the part of the lattice's picture that has the colour of state 2."""
     with Image.open(file) as movie:
@@ -99,6 +124,17 @@ def test_a_short_movie_has_one_frame_for_each_sweep_and_advances_the_simulation(
     covered = covered_shares(pottsnuc.save_movie(simulation, "a.gif", 3))
     assert simulation.sweep == 3
     assert len(covered) == 4 and covered[0] == 0 and (np.diff(covered) > 0).all()
+
+
+@pytest.mark.parametrize("geometry", ["cubic", "honeycomb"])
+def test_a_movie_shows_another_geometry_switch_in_a_ramp_and_the_field(geometry):
+    keys = {"geometry": geometry, "size": 8, "fields": 3, "waveform": "ramp", "period": 60}
+    pottsnuc.run("a.h5", **QUICK | keys, seed=1)
+    assert main(["movie", "a.h5", "--sweeps", "0:90", "--frames", "3", "-o", "a.gif"]) == 0
+    first, _, last = covered_shares("a.gif")
+    assert first == 0 and last > 0.2
+    with Image.open("a.gif") as movie:
+        assert (np.asarray(movie.convert("RGB")) == FIELD).all(axis=2).any()
 
 
 def test_a_censored_run_is_shown_whole_or_between_given_sweeps(capsys):

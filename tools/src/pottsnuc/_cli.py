@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pottsnuc._analysis import Analysis
 from pottsnuc._engine.installation import EngineError
+from pottsnuc._frames import row_at
 from pottsnuc._pages import movie
 from pottsnuc._pages.opening import alarms, notices
 from pottsnuc._pages.paper.report import paper_page
@@ -15,6 +16,7 @@ from pottsnuc._pages.weak_field.report import weak_field_page
 from pottsnuc._reading.campaign import load
 from pottsnuc._reading.files import CampaignError
 from pottsnuc._results.ranges import FITS, Range, check_ranges
+from pottsnuc._settings import inhomogeneity
 
 _FAILURE = 1
 _BAD_INPUT = 2
@@ -79,8 +81,15 @@ def _write_movie(options: argparse.Namespace) -> Path:
             options.sweeps,
             lambda note: _say(f"note: {note}"),
         )
+        point = row_at(campaign.points, options.point)
         return movie.save_movie(
-            simulation, options.output, sweeps, frames=options.frames, fps=options.fps
+            simulation,
+            options.output,
+            sweeps,
+            frames=options.frames,
+            fps=options.fps,
+            centred=not inhomogeneity(point),
+            label=point.get("label", ""),
         )
     except (KeyError, ValueError) as error:
         raise _BadOptionError(error.args[0]) from None

@@ -16,15 +16,17 @@ def rows_of(table: pd.DataFrame, point: int) -> pd.DataFrame:
 
 
 def grouped(table: pd.DataFrame, columns: list[str]) -> list[tuple[Row, pd.DataFrame]]:
-    """Return each combination of the columns' values with its rows."""
-    return [(dict(zip(columns, key, strict=True)), rows) for key, rows in table.groupby(columns)]
+    """Return each combination of the columns' values with its rows. NaN is a value too."""
+    groups = table.groupby(columns, dropna=False)
+    return [(dict(zip(columns, key, strict=True)), rows) for key, rows in groups]
 
 
 def matching(table: pd.DataFrame, settings: Mapping[str, object]) -> pd.DataFrame:
     """Return the rows that have these values."""
     keep = np.ones(len(table), dtype=bool)
     for column, value in settings.items():
-        keep &= table[column].to_numpy() == value
+        values = table[column].to_numpy()
+        keep &= pd.isna(values) if pd.isna(value) else values == value
     return table[keep]
 
 

@@ -44,4 +44,5 @@ METHODS = {
     "growth": Method("growth", "planted droplet", "v"),
     "committor": Method("committor", "committor estimate", "X"),
     "free-energy": Method("free energy", "free-energy estimate", "P"),
+    "hysteresis": Method("hysteresis", "hysteresis estimate", "h"),
 }

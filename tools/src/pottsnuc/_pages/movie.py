@@ -3,29 +3,32 @@
 import math
 import os
 import pickle
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from pottsnuc._engine.simulation import Simulation, whole_number
-from pottsnuc._pages.figures import lattice_colours, style
+from pottsnuc._pages.figures import lattice_colours, lattice_views, style
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._types import Array
+from pottsnuc._types import Array, Row
 
 FRAMES = 80
 FRAMES_PER_SECOND = 12.0
 
 _MOST_FRAMES = 2000
 _LONG_REPLAY_SECONDS = 10
-_LATTICE_PIXELS = 400
+_LONGEST_SIDE = {2: 400, 3: 64}
 _CURVES = 7
 # Growth has begun once the lattice has gone this part of the way from its metastable level to the
 # threshold. Smaller changes may be fluctuations.
@@ -39,16 +42,21 @@ def save_movie(
     *,
     frames: int = FRAMES,
     fps: float = FRAMES_PER_SECOND,
+    centred: bool = False,
+    label: str = "",
 ) -> Path:
     """Run the simulation for `sweeps` more sweeps, write them as a GIF, and return its path.
 
     The frames are evenly spaced, and there is at most one for each sweep. `fps` is the number of
-    frames shown each second. A lattice larger than the picture is sampled at every n-th site.
+    frames shown each second. A lattice larger than the picture is sampled at every n-th site. A
+    cubic one is shown as three slices, below cubes for its clusters of five sites or more.
+    `centred` shifts it cyclically to bring the droplet to the middle, which suits periodic edges.
+    `label` names a given lattice and its mask in the title.
     """
     check_movie(path, frames, fps)
-    recording = _record(simulation, whole_number("sweeps", sweeps, 1), int(frames))
+    recording = _record(simulation, whole_number("sweeps", sweeps, 1), int(frames), centred)
     with style.styled():
-        pictures = _draw(simulation, recording)
+        pictures = _draw(simulation, recording, _title(simulation, label))
         first = next(pictures)
         first.save(
             path,
@@ -139,62 +147,110 @@ class _Recording:
     sweeps: Array
     shares: Array  # one row for each frame
     remaining: Array
+    fields: Array
+    step: int  # The lattices hold every n-th site along each axis.
     lattices: list[Array]
     pinned: Array
+    centre: Array | None  # The site that the slices of a cubic lattice pass through.
+    centred: bool
 
 
-def _record(simulation: Simulation, sweeps: int, frames: int) -> _Recording:
+def _record(simulation: Simulation, sweeps: int, frames: int, centred: bool) -> _Recording:
     intervals = min(frames - 1, sweeps)
     times = [simulation.sweep + sweeps * index // intervals for index in range(intervals + 1)]
     pinned = ~simulation.free & (simulation.lattice > 0)
-    step = -(-len(pinned) // _LATTICE_PIXELS)
-    shares, remaining, lattices = [], [], []
+    step = lattice_views.thinning(simulation.geometry, pinned.shape, _LONGEST_SIDE[pinned.ndim])
+    kept = (slice(None, None, step),) * pinned.ndim
+    shares, remaining, fields, lattices = [], [], [], []
     for time in times:
         simulation.run(time - simulation.sweep)
         shares.append(simulation.shares)
         remaining.append(simulation.remaining)
-        lattices.append(simulation.lattice[::step, ::step].astype(np.uint8))
+        fields.append(simulation.field)
+        lattices.append(simulation.lattice[kept].astype(np.uint8))
     return _Recording(
-        np.array(times), np.array(shares), np.array(remaining), lattices, pinned[::step, ::step]
+        np.array(times),
+        np.array(shares),
+        np.array(remaining),
+        np.array(fields),
+        step,
+        lattices,
+        pinned[kept],
+        _droplet_centre(lattices, simulation.metastable_state),
+        centred,
     )
 
 
-def _draw(simulation: Simulation, recording: _Recording) -> Iterator[Image.Image]:
+def _droplet_centre(lattices: list[Array], metastable_state: int | None) -> Array | None:
+    """Return the centre of the droplet when it has a fifth of its largest size."""
+    if lattices[0].ndim == 2:
+        return None
+    solids = [lattice_views.droplets_in(lattice, metastable_state) for lattice in lattices]
+    sizes = np.array([solid.sum() for solid in solids])
+    centre = lattice_views.centre_of(solids[np.argmax(sizes >= sizes.max() / 5)])
+    return np.array(lattices[0].shape) // 2 if centre is None else centre
+
+
+def _title(simulation: Simulation, label: str) -> str:
+    settings = simulation.description
+    if label:
+        # Matplotlib would read a dollar sign as the start of a formula.
+        settings = re.sub(r" (lattice|pinned)=\S+", "", settings) + " " + label.replace("$", r"\$")
+    return f"{settings}, seed {simulation.seed}, replica {simulation.replica}"
+
+
+def _draw(simulation: Simulation, recording: _Recording, title: str) -> Iterator[Image.Image]:
     colours, key = _colours(recording, simulation.metastable_state)
     figure = Figure(figsize=(9.4, 4.9), dpi=100, layout="constrained")
     canvas = FigureCanvasAgg(figure)
-    figure.suptitle(
-        f"{simulation.description}, seed {simulation.seed}, replica {simulation.replica}", wrap=True
-    )
+    figure.suptitle(title, wrap=True)
     left, right = figure.subplots(1, 2, gridspec_kw={"width_ratios": [5, 4]})
-    left.set(xticks=[], yticks=[])
-    image = left.imshow(colours[recording.lattices[0]], interpolation="nearest")
+    picture = _draw_lattice(left, simulation, recording, recording.lattices[0])
     label = left.text(0.5, -0.025, "sweep", transform=left.transAxes, ha="center", va="top")
     times = _plot_shares(right, recording, simulation.metastable_state)
+    varies = np.ptp(recording.fields) > 0
+    if varies:
+        style.field_curve(right, times, recording.fields, "$h$")
     key += right.get_legend_handles_labels()[0]
+    beside = (1.2 if varies else 1, 1)
     right.legend(
-        handles=key, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.4, frameon=False
+        handles=key, loc="upper left", bbox_to_anchor=beside, handlelength=1.4, frameon=False
     )
     cursor = right.axvline(times[0], color=style.GREY, linewidth=0.8)
 
     # The parts that stay the same are drawn once, which makes each frame about ten times faster.
-    changing = [image, *left.spines.values(), label, cursor]
-    for artist in changing:
+    changing = [*(left.spines.values() if left.get_frame_on() else []), label, cursor]
+    for artist in (*picture, *changing):
         artist.set_animated(True)
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
-    palette = _palette(np.vstack([colours, lattice_colours.PINNED_BRIGHTNESS * colours]))
-    for sweep, time, lattice in zip(recording.sweeps, times, recording.lattices, strict=True):
-        pixels = colours[lattice]
-        pixels[recording.pinned] *= lattice_colours.PINNED_BRIGHTNESS
-        image.set_data((255 * pixels).round().astype(np.uint8))
-        label.set_text(f"sweep {sweep:,}")
-        cursor.set_xdata([time, time])
+    palette = _palette(colours, shaded=recording.pinned.ndim == 3)
+    for frame, lattice in enumerate(recording.lattices):
+        for artist in picture:
+            artist.remove()
+        picture = _draw_lattice(left, simulation, recording, lattice)
+        field = f", $h = {{{recording.fields[frame]:.3f}}}$" if varies else ""
+        label.set_text(f"sweep {recording.sweeps[frame]:,}{field}")
+        cursor.set_xdata([times[frame]] * 2)
         canvas.restore_region(background)
-        for artist in changing:
+        for artist in (*picture, *changing):
             figure.draw_artist(artist)
-        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        yield picture.quantize(palette=palette, dither=0)
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        yield image.quantize(palette=palette, dither=0)
+
+
+def _draw_lattice(
+    axes: Axes, simulation: Simulation, recording: _Recording, lattice: Array
+) -> list[Artist]:
+    """Draw one frame's lattice, and return what that added, from the back to the front."""
+    before = set(axes.get_children())
+    values = lattice_colours.with_pinned(lattice, recording.pinned)
+    solid = lattice_views.droplets_in(lattice, simulation.metastable_state)
+    palette = lattice_colours.PALETTE
+    view: Row = {"through": recording.centre, "centred": recording.centred, "step": recording.step}
+    lattice_views.draw(axes, simulation.geometry, values, palette, solid, **view)
+    added = [artist for artist in axes.get_children() if artist not in before]
+    return sorted(added, key=Artist.get_zorder)
 
 
 def _plot_shares(axes: Axes, recording: _Recording, metastable_state: int | None) -> Array:
@@ -213,9 +269,12 @@ def _plot_shares(axes: Axes, recording: _Recording, metastable_state: int | None
     return np.asarray(times)
 
 
-def _palette(colours: Array) -> Image.Image:
+def _palette(colours: Array, shaded: bool) -> Image.Image:
     """Return the at most 256 colours of the GIF. One palette for all frames avoids flicker."""
     greys = np.linspace(0, 1, 16).repeat(3).reshape(-1, 3)
+    colours = np.vstack([to_rgb(style.FIELD_COLOUR), colours])
+    if shaded:
+        colours = np.vstack([colours, *(lattice_views.face_colours(colours, n) for n in range(3))])
     # Paler versions of each colour keep the edges of the curves smooth.
     tints = [1 - opacity * (1 - colours) for opacity in (0.75, 0.5, 0.25)]
     sampled = colours[:: math.ceil(len(colours) / 240)]
@@ -226,9 +285,12 @@ def _palette(colours: Array) -> Image.Image:
 
 
 def _colours(recording: _Recording, initial: int | None) -> tuple[Array, list[Patch]]:
-    """Return the colour of each value of the lattice, and the key, for the whole movie."""
+    """Return the colours that the sites can have, and the key, for the whole movie."""
     values = recording.shares.shape[1] + 1
     counts = [np.bincount(lattice.ravel(), minlength=values) for lattice in recording.lattices]
     key = lattice_colours.colour_key(np.max(counts, axis=0), initial)
     key += lattice_colours.pinned_key(recording.lattices[0][recording.pinned])
-    return lattice_colours.COLOURS[:values], key
+    states = np.arange(values)
+    pinned = np.unique(recording.lattices[0][recording.pinned])
+    rows = np.append(states, lattice_colours.with_pinned(pinned, pinned > 0))
+    return lattice_colours.PALETTE[rows], key

@@ -6,17 +6,16 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from pottsnuc import theory
 from pottsnuc._frames import row_at
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.words import counted, listed, numbered, settings, units_of
+from pottsnuc._pages.words import counted, listed, numbered, settings, units_of, varying
 from pottsnuc._results.fits import MIN_DECAYS, has_too_few, lacks_scaling
 from pottsnuc._results.points import timed
 from pottsnuc._results.regimes import metastable
 from pottsnuc._results.results import Results
-from pottsnuc._settings import USUAL_FAMILY, inhomogeneity
+from pottsnuc._settings import USUAL_FAMILY, beyond_theory
 
 _MAX_NOTES = 3  # A job array may have one for each of hundreds of parts.
 
@@ -53,11 +52,11 @@ def alarms(results: Results) -> list[str]:
     found = []
     hot = points[(points["temperature"] >= 1) & (points["start"] == "ordered")]
     if len(hot):
-        q, given = hot["q"].iloc[0], hot["temperature"].iloc[0]
+        q, given, coupling = (hot[name].iloc[0] for name in ("q", "temperature", "coupling"))
         found.append(
             f"Nothing is metastable at T ≥ Tc, so the times of {counted(len(hot), 'point')} are "
             f"not nucleation times. `--temperature` is T/Tc: if {given:g} was meant as kT/J, "
-            f"that is T/Tc = {given / theory.critical_temperature(q):.4g} at q = {q}."
+            f"that is T/Tc = {given * given * coupling:.4g} at q = {q}."
         )
     return found
 
@@ -94,24 +93,28 @@ def _limits(points: pd.DataFrame, complete: bool) -> Iterator[str]:
         yield f"The fits leave out {numbered(few)}, with fewer than {MIN_DECAYS} replicas."
     if len(fitted) > 1 and len(unscaled := fitted[lacks_scaling(fitted)]):
         yield (
-            f"The fits leave out {numbered(unscaled)}, where ⟨t⟩ need not fall as 1/L² since there "
-            "is no rate per site. The column `note` says why."
+            f"The fits leave out {numbered(unscaled)}, where ⟨t⟩ need not fall as the inverse of "
+            "the number of sites, since there is no rate per site. The column `note` says why."
         )
-    reasons = Counter(filter(None, map(inhomogeneity, timed(points).to_dict("records"))))
+    reasons = Counter(filter(None, map(beyond_theory, timed(points).to_dict("records"))))
     if groups := [f"{counted(count, 'point')} with {why}" for why, count in reasons.items()]:
         yield (
-            "Droplet theory and the predictions assume a uniform lattice, so they leave out "
-            f"{listed(groups)}."
+            "Droplet theory and the predictions assume a uniform square lattice in a constant "
+            f"field, so they leave out {listed(groups)}."
         )
 
 
 def _shared_settings(points: pd.DataFrame) -> str:
-    names = ("q", "size", "temperature", "field", "rule", "order")
-    shared = [name for name in names if points[name].nunique() == 1]
-    for name, usual in USUAL_FAMILY.items():
-        if name not in names and points[name].nunique() == 1 and points[name].iloc[0] != usual:
-            shared.append(name)
-    return f"All points have {settings(row_at(points, 0), shared)}. " if shared else ""
+    if points.empty:
+        return ""
+    first = row_at(points, 0)
+    names = ["q", "size", "temperature", "coupling", "field", "rule", "order"]
+    names += [name for name, usual in USUAL_FAMILY.items() if first[name] != usual]
+    differing = varying(points, [*names, "sides"])
+    if "sides" in differing:
+        differing.append("size")
+    shared = settings(first, [name for name in names if name not in differing])
+    return f"All points have {shared}. " if shared else ""
 
 
 def _contents(results: Results) -> str:

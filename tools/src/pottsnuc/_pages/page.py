@@ -125,7 +125,8 @@ class Page:
         if hasattr(figure, "set_layout_engine"):  # It exists from Matplotlib 3.6 on.
             figure.set_layout_engine("none")  # A second layout would only cost time.
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        figure.clear()  # This frees the figure's memory, which matters in a large report.
+        for axes in figure.axes:  # This frees their memory, which matters in a large report.
+            figure.delaxes(axes)
         self._files.update({f"{name}.png": png.getvalue(), f"{name}.pdf": pdf.getvalue()})
 
     def _item_html(self, item: str | _Picture) -> str:

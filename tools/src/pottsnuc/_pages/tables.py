@@ -2,18 +2,22 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
 from pottsnuc._pages.words import in_ising_units
-from pottsnuc._settings import IDENTITY
+from pottsnuc._settings import IDENTITY, USUAL_FAMILY
 from pottsnuc._statistics import ising
 
 _SETTINGS = ["sign", *(name for name in IDENTITY if name != "field")]
 _SETTINGS += ["ising_temperature", "ising_beta"]
+_OPTIONS = ("geometry", "vacancies", "waveform", "period")
 _ERRORS = {"mean": "stderr", "value": "error", "crossover_field": "error"}
 _HEADINGS = {
     "size": "L",
     "temperature": "T/Tc",
+    "coupling": "K",
+    "period": "P",
     "field": "h",
     "inverse_field": "1/|h|",
     "sign": "sign of h",
@@ -25,6 +29,8 @@ _HEADINGS = {
     "ising_temperature": "kT/J",
     "ising_beta": "J/kT",
     "ising_field": "H/J",
+    "absolute_q": "⟨|Q|⟩",
+    "q_squared": "⟨Q²⟩",
     "chi2": "χ²",
     "p_value": "p",
     "from": "1/|h| from",
@@ -54,7 +60,7 @@ def with_error(value: float, error: float) -> str:
 
 def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """Return the table as text, and the omitted settings, which are the same in every row."""
-    table = _with_ising_columns(table)
+    table = _without_repeats(_with_ising_columns(table))
     errors = {name: _ERRORS.get(name, f"{name}_error") for name in table}
     errors = {name: error for name, error in errors.items() if error in table}
     columns, common = {}, []
@@ -73,6 +79,17 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         else:
             columns[heading] = cells
     return pd.DataFrame(columns), ", ".join(common)
+
+
+def _without_repeats(table: pd.DataFrame) -> pd.DataFrame:
+    """Show unequal sides as the size, K only for want of T/Tc, and no option that is not in use."""
+    if "sides" in table:
+        sides = table["sides"].str.replace("x", " × ")
+        table = table.assign(size=sides.where(sides != "", table.get("size", "")))
+    unused = [name for name in _OPTIONS if np.all(table.get(name) == USUAL_FAMILY[name])]
+    if "temperature" in table and table["temperature"].notna().all():
+        unused.append("coupling")
+    return table.drop(columns=["sides", "shape", *unused], errors="ignore")
 
 
 def _with_ising_columns(table: pd.DataFrame) -> pd.DataFrame:

@@ -17,7 +17,11 @@ PHRASES = {
     "q": "q = {}",
     "size": "L = {}",
     "temperature": "T/Tc = {:g}",
+    "coupling": "K = {:g}",
     "field": "h = {:.4g}",
+    "period": "P = {}",
+    "geometry": "{} lattice",
+    "vacancies": "{} vacancies",
     "order": "{} order",
     "threshold": "threshold {:g}",
     "rng": "generator {}",
@@ -25,6 +29,7 @@ PHRASES = {
     "boundary": "{} boundaries",
 }
 
+_WAVEFORMS = {"constant": "constant field", "square": "square wave", "sine": "sine wave"}
 _MOST_RANGES_NAMED = 30
 _ISING_UNITS = ContextVar("ising_units", default=False)
 _LATTICE_NAMES: ContextVar[dict[str, str]] = ContextVar("lattice_names")
@@ -55,8 +60,12 @@ def _lattice_names(points: pd.DataFrame) -> dict[str, str]:
     return names
 
 
-def shown(name: str, value: object) -> object:
+def shown(name: str, value: Any) -> object:
     """Return a setting's value for readers, who know a lattice by its file and not by its hash."""
+    if name == "waveform":
+        return _WAVEFORMS.get(value, value)
+    if name == "vacancies":
+        return f"{100 * value:g}%" if value else "no"
     if name not in ("lattice", "pinned"):
         return value
     return _LATTICE_NAMES.get({}).get(str(value), str(value)[: len(name) + 9])
@@ -69,14 +78,14 @@ def is_ising(labels: Row | pd.DataFrame) -> bool:
 
 def in_ising_units(table: pd.DataFrame) -> pd.DataFrame:
     """Return the Ising values of the rows with q = 2, or nothing if the page does not show them."""
-    if not (_ISING_UNITS.get() and {"q", "temperature"}.issubset(table)):
+    if not (_ISING_UNITS.get() and {"q", "temperature", "coupling"}.issubset(table)):
         return pd.DataFrame(index=table.index)
     return ising_values(table).where(table["q"] == 2)
 
 
 def ising_phrases(row: Row) -> dict[str, str]:
     """Return the Ising form of a row's `temperature` and `field`, if the page shows them."""
-    if not (is_ising(row) and "temperature" in row):
+    if not (is_ising(row) and "coupling" in row):
         return {}
     values = ising_values(pd.DataFrame([row])).iloc[0]
     phrases = {"temperature": f"kT/J = {values['ising_temperature']:.5g}"}
@@ -108,7 +117,7 @@ def numbered(points: pd.DataFrame) -> str:
 
 def varying(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
     """Return those of the columns that differ between rows."""
-    return [name for name in columns if table[name].nunique() > 1]
+    return [name for name in columns if table[name].nunique(dropna=False) > 1]
 
 
 def settings(row: Row, columns: Sequence[str]) -> str:
@@ -116,8 +125,21 @@ def settings(row: Row, columns: Sequence[str]) -> str:
     ising = ising_phrases(row)
     phrases = []
     for name in columns:
-        phrases += [_phrase(name, row[name]), ising.get(name.removeprefix("inverse_"))]
-    return ", ".join(filter(None, phrases))
+        phrases += [_phrase(*one) for one in spoken(row, [name]).items()]
+        phrases.append(ising.get(name.removeprefix("inverse_"), ""))
+    return ", ".join(dict.fromkeys(filter(None, phrases)))
+
+
+def spoken(row: Row, columns: Sequence[str]) -> Row:
+    """Return those of a row's settings that say something, with the shape in place of a size."""
+    values = {name: row[name] for name in columns if name in row}
+    if "sides" in values or "size" in values:
+        size = str(row.get("sides", "")).replace("x", " × ") or values.get("size")
+        values = {"size" if name == "sides" else name: one for name, one in values.items()}
+        values["size"] = size
+    # K is named only where T/Tc cannot be.
+    values.pop("temperature" if math.isnan(row.get("temperature", 0)) else "coupling", None)
+    return {name: one for name, one in values.items() if one or name not in ("size", "period")}
 
 
 def _phrase(name: str, value: Any) -> str:

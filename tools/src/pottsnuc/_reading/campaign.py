@@ -1,5 +1,6 @@
 """The public class Campaign, and the function that loads it."""
 
+import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -71,7 +72,7 @@ class Campaign:
         return program.exported(self.path, "points") if _is_old(self.attributes) else self.points
 
     def stored_lattice(self, name: str) -> Array:
-        """Return the L x L array that a point's `lattice` or `pinned` column names."""
+        """Return the array that a point's `lattice` or `pinned` column names."""
         with files.opened(self._source) as file:
             array = files.read_array(file, f"lattices/{name}")
         if array is None:
@@ -79,15 +80,15 @@ class Campaign:
         return array
 
     def trace(self, point: int, replica: int = 0) -> pd.DataFrame:
-        """Return `sweep`, the shares `m1` to `mq` and any `like_bonds` of a run in `traces`."""
+        """Return `sweep`, the shares `m1` to `mq`, and any `like_bonds` and `field` of a run."""
         return pd.DataFrame(self._read("traces", point, replica))
 
     def snapshot(self, point: int, replica: int = 0) -> Array:
-        """Return the L x L lattice at nucleation of one of the runs listed in `snapshots`."""
+        """Return the lattice at nucleation of one of the runs listed in `snapshots`."""
         return self._read("snapshots", point, replica)
 
     def critical_lattices(self, point: int, replica: int = 0) -> Array:
-        """Return the n x L x L lattices that `ffs_droplets` lists for one estimate."""
+        """Return the lattices that `ffs_droplets` lists for one estimate, along the first axis."""
         return self._read("ffs/lattices", point, replica)
 
     def replay(self, point: int, replica: int = 0) -> Simulation:
@@ -105,6 +106,8 @@ class Campaign:
         seed, number, stream = self._origin(point, replica)
         for grid in keys.keys() & {"lattice", "pinned"}:
             keys[grid] = self.stored_lattice(keys[grid])
+        keys |= {"size": keys.pop("shape"), "period": keys["period"] or None}
+        del keys["temperature" if math.isnan(keys["temperature"]) else "coupling"]
         simulation = Simulation(**keys, seed=seed, replica=number)
         if stream == simulation.stream:
             return simulation
@@ -143,6 +146,8 @@ class Campaign:
         with files.opened(self._source) as file:
             if file.attrs.get("revision") != self.attributes.get("revision"):
                 # A job has replaced the file, and may have renumbered the points.
+                if _is_old(self.attributes):
+                    del identity["coupling"]  # It was derived here, and may differ in rounding.
                 same = matching(files.read_points(file), identity).index
                 number = number if number in same else same[0] if len(same) == 1 else -1
             array = files.read_array(file, f"{group}/{number}/{int(replica)}")

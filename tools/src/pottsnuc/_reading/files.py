@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 import pandas as pd
 
+from pottsnuc import theory
 from pottsnuc._settings import IDENTITY, USUAL_FAMILY
 from pottsnuc._types import Array
 
@@ -37,6 +38,7 @@ _COLUMNS = {
     "ensemble/estimates": "point replica end survival rate",
     "ensemble/survival": "point replica time survival",
     "committor/trials": "point replica",
+    "hysteresis/loops": "point sweep field magnetization stderr",
     "free_energy/estimates": "point replica",
     "free_energy/sizes": "point replica",
 }
@@ -93,7 +95,11 @@ def read_attributes(file: h5py.File) -> dict[str, Any]:
 def read_points(file: h5py.File) -> pd.DataFrame:
     """Return /points."""
     points = _frame(file["points"])
-    points = points.assign(**{key: USUAL_FAMILY[key] for key in USUAL_FAMILY if key not in points})
+    if "geometry" not in points:
+        points["shape"] = [f"{size}x{size}" for size in points["size"]]
+        points["coupling"] = list(map(theory.coupling, points["q"], points["temperature"]))
+    implied = [key for key in IDENTITY if key in USUAL_FAMILY and key not in points]
+    points = points.assign(**{key: USUAL_FAMILY[key] for key in implied})
     _require("points", points, [*IDENTITY, "replicas", "finished"])
     if not np.array_equal(points["point"], np.arange(len(points))):
         raise ValueError("/points is not numbered in order")

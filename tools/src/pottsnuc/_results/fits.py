@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pottsnuc._frames import grouped, matching
+from pottsnuc._geometry import GEOMETRIES
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._results.laws import Law, laws_of, log_error, log_time
 from pottsnuc._results.points import independent
@@ -41,7 +42,7 @@ def has_too_few(points: pd.DataFrame) -> Array:
 def lacks_scaling(points: pd.DataFrame) -> Array:
     """Mark the uniform lattices that have a steady decay rate, but no rate per site.
 
-    They are too small for the droplet. Their ⟨t⟩ is right, but does not follow the laws' 1/L².
+    They are too small for the droplet. Their ⟨t⟩ is right, but does not follow the laws' 1/N.
     """
     marked = (points["wait"].to_numpy() > 0) & np.isnan(points["rate"].to_numpy())
     if marked.any():
@@ -67,11 +68,18 @@ def amplitude_rows(fits: pd.DataFrame, law: str) -> pd.DataFrame:
     return fits[found & (fits["fit"] == law)]
 
 
-def main_law(fits: pd.DataFrame) -> str:
-    """Return the law that a report quotes and draws for all families.
+def in_dimensions(table: pd.DataFrame, count: int) -> pd.DataFrame:
+    """Return the rows whose lattices have this many axes."""
+    names = [name for name, geometry in GEOMETRIES.items() if geometry.dimensions == count]
+    return table[table["geometry"].isin(names)]
+
+
+def main_law(fits: pd.DataFrame, dimensions: int) -> str:
+    """Return the law that a report quotes and draws for all families in this many dimensions.
 
     It is the most general law that gives A precisely for most families.
     """
+    fits = in_dimensions(fits, dimensions)
     laws = {law: amplitude_rows(fits, law) for law in ("full", "fixed-exponent", "line")}
     families = max(map(len, laws.values()))
     for law, rows in laws.items():
@@ -129,10 +137,10 @@ def _fit_law(law: Law, labels: Row, family: pd.DataFrame, limits: Range | None) 
     if law.regime == COALESCENCE:
         chosen = chosen[chosen["size"] == chosen["size"].max()]
     elif inhomogeneity(labels) and len(chosen):
-        # Droplets form at edges or defects, so the rate does not scale with L².
+        # Droplets form at edges or defects, so the rate does not scale with the size.
         chosen = chosen[chosen["size"] == chosen["size"].mode().iloc[-1]]
     if law.regime != COALESCENCE and limits is not None:
-        # Where many droplets grow, t does not scale as 1/L^2, even inside the user's range.
+        # Where many droplets grow, t does not scale as 1/N, even inside the user's range.
         chosen = chosen[~chosen["regime"].isin([COALESCENCE, STRONG_FIELD])]
     fields = np.unique(chosen["inverse_field"])
     needed = len(law.free) + 1
@@ -171,7 +179,7 @@ def _remedy(regime: str, fields: Array, limits: Range | None) -> str:
     if limits is not None:
         return f"widen the range {limits[0]:g}:{limits[1]:g}"
     if regime == COALESCENCE:
-        return "for coalescence, run 4 replicas of fields |h| < 2K at a large size, such as 1001"
+        return "for coalescence, run 4 replicas of fields |h| < (z − 2)K on a million sites"
     beyond = f"1/|h| above {fields[-1]:.3g}" if len(fields) else "weaker fields"
     return f"for nucleation, run {beyond} with 100 replicas, or with `--method ffs`"
 

@@ -1,26 +1,26 @@
 """The laws of nucleation theory, as linear fits of ln t."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from pottsnuc import theory
 from pottsnuc._results.regimes import COALESCENCE, NUCLEATION
-from pottsnuc._settings import inhomogeneity
+from pottsnuc._settings import beyond_theory, dimensions, inhomogeneity
 from pottsnuc._statistics.least_squares import Solution, solve
 from pottsnuc._types import Array, Row
 
 
 @dataclass(frozen=True)
 class Law:
-    """ln(L^size_power t) = ln B + (b+c) ln(1/|h|) + A/|h|, where None marks what is fitted."""
+    """ln Nt = ln B + (b+c) ln(1/|h|) + A/|h|^(d−1) on N sites. None marks what is fitted."""
 
     amplitude: float | None = None
     exponent: float | None = None
     time: str = "rate"  # The column of t. For "rate", t is τ = 1/(rate × free sites).
-    regime: str = NUCLEATION
-    size_power: int = 2
+    regime: str = NUCLEATION  # In coalescence t does not depend on N, which is then left out.
+    dimensions: int = 2
 
     @property
     def free(self) -> list[str]:
@@ -31,37 +31,41 @@ class Law:
 
     def solve(self, points: pd.DataFrame) -> Solution:
         """Fit the free coefficients to the points."""
-        x = points["inverse_field"].to_numpy()
-        y = log_time(points, self.time) + self.size_power * np.log(points["size"].to_numpy(float))
+        y = log_time(points, self.time) + self._log_sites(points["sites"].to_numpy(float))
         terms = []
-        for fixed, term in ((self.amplitude, x), (self.exponent, np.log(x)), (None, x**0)):
+        for fixed, term in self._terms(points["inverse_field"].to_numpy()):
             if fixed is None:
                 terms.append(term)
             else:
-                y -= fixed * term
+                y = y - fixed * term
         return solve(terms, y, log_error(points, self.time))
 
-    def log_time(self, values: Array, x: Array, size: float = 1) -> Array:
+    def log_time(self, values: Array, x: Array, sites: float = 1) -> Array:
         """Return ln t at the inverse fields x, given the values of the free coefficients."""
         fitted = iter(values)
-        amplitude, exponent, constant = (
-            next(fitted) if fixed is None else fixed
-            for fixed in (self.amplitude, self.exponent, None)
-        )
-        scaled = constant + exponent * np.log(x) + amplitude * x
-        return np.asarray(scaled - self.size_power * np.log(size))
+        terms = [(next(fitted) if one is None else one) * term for one, term in self._terms(x)]
+        return np.asarray(sum(terms) - self._log_sites(sites))
+
+    def _terms(self, x: Array) -> list[tuple[float | None, Array]]:
+        barrier = x ** (self.dimensions - 1)
+        return [(self.amplitude, barrier), (self.exponent, np.log(x)), (None, x**0)]
+
+    def _log_sites(self, sites: Array | float) -> Array:
+        return np.asarray((self.regime != COALESCENCE) * np.log(sites))
 
 
 def laws_of(family: Row) -> dict[str, Law]:
     """Return the laws that are fitted to a family, by name."""
-    laws = {"line": Law(exponent=0, time="mean"), "full": Law()}
-    # The other two laws take a coefficient from droplet theory, which needs a uniform lattice.
-    if not inhomogeneity(family):
-        q, temperature = family["q"], family["temperature"]
+    full = Law(dimensions=dimensions(family))
+    line = replace(full, exponent=0, time="mean")
+    laws = {"line": line, "full": full}
+    # The exponent 3 comes from the capillary waves of a droplet's edge, on any plane lattice.
+    if full.dimensions == 2 and not inhomogeneity(family):
         laws["fixed-exponent"] = Law(exponent=3)
-        if theory.has_wulff(q, temperature):
-            laws["wulff"] = Law(amplitude=theory.wulff_amplitude(q, temperature))
-    return {**laws, "coalescence": Law(exponent=0, time="mean", regime=COALESCENCE, size_power=0)}
+    q, temperature = family["q"], family["temperature"]
+    if not beyond_theory(family) and theory.has_wulff(q, temperature):
+        laws["wulff"] = Law(amplitude=theory.wulff_amplitude(q, temperature))
+    return {**laws, "coalescence": replace(line, regime=COALESCENCE)}
 
 
 def log_time(points: pd.DataFrame, time: str) -> Array:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pottsnuc._geometry import sides_of
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._settings import initial_state
 from pottsnuc._types import Array, Row
@@ -13,8 +14,9 @@ from pottsnuc._types import Array, Row
 class Layout:
     """The sites of a point at sweep 0."""
 
-    states: Array  # L x L states from 1, with 0 for a vacancy.
-    pinned: Array  # L x L booleans.
+    geometry: str
+    states: Array  # from 1, with 0 for a vacancy
+    pinned: Array
     metastable_state: int
 
     @property
@@ -24,11 +26,11 @@ class Layout:
 
 
 def layout_of(campaign: Campaign, point: Row) -> Layout:
-    """Return the layout of a point that has an ordered start."""
-    shape, metastable = (point["size"], point["size"]), initial_state(point["field"])
+    """Return the layout of a point that has an ordered start, without any drawn vacancies."""
+    shape, metastable = sides_of(point["shape"]), initial_state(point["field"])
     states, pinned = np.full(shape, metastable, np.uint8), np.zeros(shape, bool)
     if point["lattice"]:
         states = campaign.stored_lattice(point["lattice"])
     if point["pinned"]:
         pinned = (campaign.stored_lattice(point["pinned"]) != 0) & (states > 0)
-    return Layout(states, pinned, metastable)
+    return Layout(point["geometry"], states, pinned, metastable)

@@ -1,9 +1,12 @@
 """The table of points with the program's estimates, and the ways to select points from it."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from pottsnuc._geometry import sides_of
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._settings import FAMILY, IDENTITY
@@ -18,8 +21,12 @@ def point_table(campaign: Campaign) -> pd.DataFrame:
     stored = campaign.settings.astype(dict.fromkeys(_FLAGS, bool))
     points = stored[["point", *IDENTITY, "replicas", "finished", "censored"]].copy()
     field = points["field"].to_numpy()
-    points.insert(5, "inverse_field", 1 / np.where(field == 0, np.nan, np.abs(field)))
-    points.insert(6, "sign", np.sign(field).astype(int))
+    after = points.columns.get_loc("field") + 1
+    points.insert(after, "inverse_field", 1 / np.where(field == 0, np.nan, np.abs(field)))
+    points.insert(after + 1, "sign", np.sign(field).astype(int))
+    sides = points["shape"].map(sides_of)
+    points["sides"] = points["shape"].where(sides.map(max) > points["size"], "")
+    points["sites"] = sides.map(math.prod)
     points = points.join(estimates.drop(columns=points.columns, errors="ignore"))
     return points.join(stored.drop(columns=points.columns, errors="ignore"))
 
@@ -35,7 +42,8 @@ def independent(points: pd.DataFrame, quantity: str = "mean") -> pd.DataFrame:
     Points that share these settings measure the same time, often with the same random streams,
     so they must not count as separate data. The result runs from strong to weak fields.
     """
-    keys = [*FAMILY, "size", "field"]
+    # The temperature may be NaN, which equals nothing. The coupling stands for it.
+    keys = [*(key for key in FAMILY if key != "temperature"), "size", "field"]
     column = {name: points[name].to_numpy() for name in (*keys, "decays", quantity)}
     order = np.lexsort(
         (-column["decays"], error_bound(points, quantity), np.isnan(column[quantity]))

@@ -9,9 +9,9 @@ import pandas as pd
 from pottsnuc import theory
 from pottsnuc._frames import grouped, matching, row_at
 from pottsnuc._methods.growth.coefficients import growth_at
-from pottsnuc._results.points import error_bound
+from pottsnuc._results.points import error_bound, timed
 from pottsnuc._results.regimes import COALESCENCE, CROSSOVER, NUCLEATION, metastable
-from pottsnuc._settings import DYNAMICS, FAMILY, inhomogeneity
+from pottsnuc._settings import DYNAMICS, FAMILY, beyond_theory
 from pottsnuc._statistics.decay_law import DecayLaw
 from pottsnuc._types import Row
 
@@ -23,6 +23,7 @@ _INPUTS += ["coefficient_error", "stall_width", "point", "warning"]
 _COLUMNS = [*FAMILY, "size", "field", "inverse_field", "mean", "stderr", "regime", "rough", "note"]
 _COLUMNS += ["systematic_error"]
 _NEEDS_GROWTH = "needs a G from `--method growth` in this field, or on both sides of it"
+_NEEDS_SQUARE = "the prediction needs a uniform L × L square lattice in a constant field"
 _MIN_BARRIER = 6  # kT
 _MIN_GROWTH = 3  # Droplets must grow to this multiple of the critical width.
 _THRESHOLDS = (0.2, 0.9)
@@ -35,7 +36,8 @@ def droplet_laws(points: pd.DataFrame, growth: pd.DataFrame) -> pd.DataFrame:
 
     `point` is the source of the rate. Where the rate or G is missing, `warning` says why.
     """
-    points = metastable(points)
+    varying = timed(points[points["waveform"] != "constant"])
+    points = pd.concat([metastable(points), varying[varying["field"] != 0]])
     bound = error_bound(points, "rate")
     # Direct runs come after other rates, so that they remain an independent check.
     order = (bound, points["method"] == "direct", np.isinf(bound), points["rate"].isna())
@@ -45,8 +47,8 @@ def droplet_laws(points: pd.DataFrame, growth: pd.DataFrame) -> pd.DataFrame:
         own = matching(growth, {key: labels[key] for key in DYNAMICS})
         grown = growth_at(own, labels["inverse_field"])
         problem = "" if grown else _NEEDS_GROWTH
-        if reason := inhomogeneity(labels):
-            grown, problem = {}, f"the prediction needs a uniform lattice, and this has {reason}"
+        if reason := beyond_theory(labels) or (labels["sides"] and "unequal sides"):
+            grown, problem = {}, f"{_NEEDS_SQUARE}, and this has {reason}"
         elif math.isnan(best["rate"]):
             problem = _no_rate(best)
         rate = {key: best[key] for key in ("point", "field", "rate", "rate_error")}

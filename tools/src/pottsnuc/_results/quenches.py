@@ -6,13 +6,13 @@ import pandas as pd
 from pottsnuc._frames import grouped, rows_of
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._results.points import timed
-from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._settings import FAMILY, beyond_theory, without
 from pottsnuc._statistics import first_order
 from pottsnuc._statistics.least_squares import solve
 from pottsnuc._types import NOT_DETERMINED, Row
 
 # Quenches that agree in these, whatever their temperature, size and method, follow one law.
-SERIES = [*(key for key in FAMILY if key not in ("temperature", "start", "sign")), "field"]
+SERIES = [*without(FAMILY, "temperature", "start", "sign"), "field"]
 # The power of 1/Δf in the prefactor of τ: none, and that of a droplet whose edge fluctuates.
 POWERS = {"classical": 0, "fluctuating": 3}
 
@@ -21,7 +21,8 @@ _MIN_BARRIER = 3
 _MIN_SIGNIFICANCE = 3  # A fitted A must be this many standard errors above zero.
 _MIN_TEMPERATURES = 3
 _TIMES = ["mean", "stderr", "dispersion", "ratio", "wait", "wait_error", "rate", "rate_error"]
-_COLUMNS = ["point", *SERIES, "temperature", "size", "method", "inverse_undercooling", *_TIMES]
+_COLUMNS = ["point", *SERIES, "temperature", "coupling", "size", "method"]
+_COLUMNS += ["inverse_undercooling", *_TIMES]
 _COLUMNS += ["plateau", "driving_force", "fitted", "barrier", "barrier_error", "classical_barrier"]
 _COLUMNS += ["critical_size", "critical_size_error", "area", "area_error", "classical_size"]
 _COLUMNS += ["estimate", "lower_bound", "warning", "note"]
@@ -66,7 +67,7 @@ def _from_theory(point: Row) -> Row:
     if temperature >= 1:
         return {}
     row = {"inverse_undercooling": 1 / (1 - temperature)}
-    if q > first_order.LAST_CONTINUOUS_Q and point["field"] == 0 and not inhomogeneity(point):
+    if q > first_order.LAST_CONTINUOUS_Q and point["field"] == 0 and not beyond_theory(point):
         force = first_order.driving_force(q, temperature)
         barrier = first_order.classical_amplitude(q) / force
         row.update(driving_force=force, classical_barrier=barrier, classical_size=barrier / force)
@@ -87,7 +88,7 @@ def _plateau(campaign: Campaign, point: int) -> float:
 
 
 def _reason_not_to_fit(row: Row) -> str:
-    if reason := inhomogeneity(row):
+    if reason := beyond_theory(row):
         return f"classical theory does not hold with {reason}"
     if "driving_force" not in row:
         return "classical theory needs q > 4, h = 0 and T < Tc"

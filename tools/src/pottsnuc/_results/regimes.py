@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pottsnuc import theory
 from pottsnuc._frames import grouped
+from pottsnuc._geometry import GEOMETRIES
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._results.points import independent, timed
 from pottsnuc._settings import FAMILY
@@ -16,6 +16,7 @@ CROSSOVER = "crossover"
 NUCLEATION = "nucleation"
 NOT_METASTABLE = "not metastable"
 DISORDERED = "disordered start"
+VARYING_FIELD = "varying field"
 
 _NUCLEATION_RATIO = 0.9
 _CROSSOVER_FIELD_RATIO = 0.5
@@ -27,8 +28,9 @@ RULE = (
     "Each point's regime follows from the ratio r = D[t]/⟨t⟩, after smoothing r so that it never "
     "falls as the field weakens. A point with n decays is in the nucleation regime (one droplet) "
     "if r ≥ 0.9 − 1/√n and r ≥ 0.8. Otherwise it is in the crossover if r ≥ 0.25. Below that it "
-    "is in the coalescence regime (many droplets), or in the strong-field regime if |h| > 2K, "
-    "where a critical droplet is smaller than 2 × 2 sites. A point with ⟨t⟩ under 10 sweeps is "
+    "is in the coalescence regime (many droplets), or in the strong-field regime if "
+    "|h| > (z − 2)K, for z neighbours. The critical droplet is then smaller than the smallest "
+    "compact one, such as 2 × 2 sites. A point with ⟨t⟩ under 10 sweeps is "
     "always in the strong-field regime. A label needs 10 decays, or 3 if r < 0.1. Where a method "
     "gives no D[t], r is the share of ⟨t⟩ that is not growth. The crossover field is the field at "
     "which r = ½."
@@ -36,10 +38,11 @@ RULE = (
 
 
 def metastable(points: pd.DataFrame) -> pd.DataFrame:
-    """Return the points that measure the decay time of an ordered state in an opposing field."""
+    """Return the points that measure the decay time of an ordered state in a constant field."""
     points = timed(points)
-    start, field, temperature = (points[n].to_numpy() for n in ("start", "field", "temperature"))
-    return points[(start == "ordered") & (field != 0) & (temperature < 1)]
+    start, field, waveform = (points[name].to_numpy() for name in ("start", "field", "waveform"))
+    hot = points["temperature"].to_numpy() >= 1  # False where Tc is not known
+    return points[(start == "ordered") & (field != 0) & (waveform == "constant") & ~hot]
 
 
 def label_regimes(points: pd.DataFrame) -> list[str]:
@@ -47,7 +50,7 @@ def label_regimes(points: pd.DataFrame) -> list[str]:
     # After an exponential wait and a steady growth, D[t] is the wait.
     waiting = (1 - points["growth_share"]).fillna(points["wait"] / points["mean"])
     smoothed = waiting.where(points["method"] != "direct").to_numpy(float, copy=True)
-    for _, series in _with_dispersion(points).groupby(_SERIES):
+    for _, series in grouped(_with_dispersion(points), _SERIES):
         curve = _ratio_curve(series)
         at_field = dict(zip(curve["field"], curve["smoothed"], strict=True))
         own = zip(series["field"], smoothed[series.index], strict=True)
@@ -101,6 +104,8 @@ def _without_regime(point: Row) -> str | None:
         return method.replica_noun
     if point["start"] == "disordered":
         return DISORDERED
+    if point["waveform"] != "constant":
+        return VARYING_FIELD
     return NOT_METASTABLE if point["field"] == 0 else None
 
 
@@ -114,8 +119,8 @@ def _regime(point: Row, ratio: float) -> str:
         return NUCLEATION
     if ratio >= _COALESCENCE_RATIO:
         return CROSSOVER
-    bond = 2 * theory.coupling(point["q"], point["temperature"])
-    return STRONG_FIELD if abs(point["field"]) > bond else COALESCENCE
+    strong = (GEOMETRIES[point["geometry"]].neighbours - 2) * point["coupling"]
+    return STRONG_FIELD if abs(point["field"]) > strong else COALESCENCE
 
 
 def _crossing(curve: pd.DataFrame) -> Row:

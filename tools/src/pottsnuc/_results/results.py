@@ -12,15 +12,17 @@ from pottsnuc._methods.direct.avrami import fit_avrami
 from pottsnuc._methods.ffs.droplets import average, droplet_table, droplets_of
 from pottsnuc._methods.free_energy.barriers import barrier_table
 from pottsnuc._methods.growth.coefficients import growth_table
+from pottsnuc._methods.hysteresis.crossings import critical_periods
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._reading.campaign import Campaign
 from pottsnuc._results import prediction, size_limits
 from pottsnuc._results.fits import COLUMNS, fit_families
 from pottsnuc._results.points import point_table
 from pottsnuc._results.quenches import quench_fits, quench_points
+from pottsnuc._results.ramps import switching_table
 from pottsnuc._results.ranges import Range, check_ranges
 from pottsnuc._results.regimes import crossover_fields, label_regimes
-from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._settings import FAMILY, beyond_theory
 from pottsnuc._statistics.ising import ising_values
 from pottsnuc._statistics.least_squares import solve
 from pottsnuc._types import Array, Row
@@ -119,6 +121,21 @@ class Results:
         """The barrier of each free-energy point, and its Becker-Döring rate."""
         return barrier_table(self.points)
 
+    @cached_property
+    def loops(self) -> pd.DataFrame:
+        """The mean `magnetization` and the `field` at each `sweep` of a hysteresis period."""
+        return self.campaign.table("hysteresis/loops").copy()
+
+    @cached_property
+    def critical_periods(self) -> pd.DataFrame:
+        """The period at which the cumulants of each two successive sizes cross."""
+        return critical_periods(self.points)
+
+    @cached_property
+    def switching(self) -> pd.DataFrame:
+        """Each ramp's switching field, and the one that the rates in constant fields predict."""
+        return switching_table(self.points)
+
     def predict(self, size: float) -> pd.DataFrame:
         """Return ⟨t⟩ at this L, from rates and growth that were measured at any sizes.
 
@@ -136,11 +153,14 @@ class Results:
         raise KeyError(f"the campaign has no point {point} with a survival curve")
 
     def mean_droplet(self, point: int) -> tuple[Array, Array]:
-        """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""
-        if point in self.points.index and (
-            groups := droplets_of(self.campaign, row_at(self.points, point))
-        ):
-            return average([sites for group in groups for sites in group])
+        """Return coordinates, and the share of the droplets that cover [y, x] or [z, y, x].
+
+        The coordinates are the same along each axis, and are in units of a bond.
+        """
+        if point in self.points.index:
+            row = row_at(self.points, point)
+            if groups := droplets_of(self.campaign, row):
+                return average([sites for group in groups for sites in group], row["geometry"])
         raise KeyError(f"the campaign has no critical droplets of point {point}")
 
 
@@ -153,7 +173,7 @@ def _fitted_amplitudes(fits: pd.DataFrame) -> Row:
 
 
 def _theory(family: Row) -> Row:
-    if inhomogeneity(family):
+    if beyond_theory(family):
         return {}
     q, temperature = family["q"], family["temperature"]
     known = theory.has_wulff(q, temperature)

@@ -15,7 +15,7 @@ from pottsnuc._results.fits import time_ratios, usable
 from pottsnuc._results.laws import log_error
 from pottsnuc._results.points import independent
 from pottsnuc._results.results import Results
-from pottsnuc._settings import DYNAMICS, FAMILY, inhomogeneity
+from pottsnuc._settings import DYNAMICS, FAMILY, beyond_theory
 from pottsnuc._statistics.least_squares import Solution, solve
 from pottsnuc._types import Array, Row
 
@@ -123,7 +123,7 @@ def _series(results: Results) -> list[tuple[Row, pd.DataFrame]]:
     return [
         (family, independent(_weak(rows, family), "rate"))
         for family, rows in grouped(points, FAMILY)
-        if theory.has_wulff(family["q"], family["temperature"]) and not inhomogeneity(family)
+        if not beyond_theory(family) and theory.has_wulff(family["q"], family["temperature"])
     ]
 
 

@@ -2,14 +2,12 @@
 
 import pandas as pd
 
-from pottsnuc import theory
-
 COLUMNS = ["ising_temperature", "ising_beta", "ising_field"]
 
 
 def ising_values(table: pd.DataFrame) -> pd.DataFrame:
-    """Return kT/J and J/kT for rows with a `temperature`, and H/J if they also have a `field`."""
-    temperature = table["temperature"] * theory.critical_temperature(2)
+    """Return kT/J and J/kT for rows with a `coupling`, and H/J if they also have a `field`."""
+    temperature = 1 / table["coupling"]
     values = [temperature, 1 / temperature]
     if "field" in table:
         values.append(table["field"] * temperature / 2)

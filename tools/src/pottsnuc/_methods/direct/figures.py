@@ -6,15 +6,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc._methods.direct.avrami import avrami_law
-from pottsnuc._pages.figures import lattice_colours, style
+from pottsnuc._pages.figures import lattice_colours, lattice_views, style
 from pottsnuc._results.results import Results
-from pottsnuc._settings import initial_state
+from pottsnuc._settings import inhomogeneity, initial_state
 from pottsnuc._types import Row
 
 TRACE_AXES = ("time (sweeps)", r"$M(\sigma)$")
+PERIODS_DRAWN = 8
 
 _STATES_DRAWN = 4
-_SNAPSHOT_PIXELS = 1024
+_LONGEST_SIDE = {2: 1024, 3: 64}
 
 
 def draw_trace(axes: Axes, trace: pd.DataFrame, field: float) -> None:
@@ -44,24 +45,44 @@ def traces_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
     figure, panels = style.panels(len(runs), 3.4, 2.9)
     for axes, run in zip(panels, runs, strict=True):
         point = _point(results, run[0])
-        draw_trace(axes, results.campaign.trace(*run), point["field"])
+        trace = results.campaign.trace(*run)
+        if is_periodic := point["waveform"] in ("square", "sine"):
+            trace = trace[trace["sweep"] >= trace["sweep"].max() - PERIODS_DRAWN * point["period"]]
+        draw_trace(axes, trace, point["field"])
         axes.set(title=style.title_of(point, lines=2), ylabel="share")
-        style.legend(axes)
+        handles = axes.get_legend_handles_labels()[0]
+        if "field" in trace:
+            symbol, unit = style.field_unit(point)
+            # A line through a few samples of a period would show another waveform.
+            sparse = is_periodic & (trace["sweep"].diff() > max(point["period"] / 8, 1))
+            line = style.field_curve(axes, trace["sweep"], trace["field"] * unit, symbol)
+            if sparse.any():
+                line.set(linestyle="none", marker=".", markersize=2)
+            handles.append(line)
+        style.legend(axes, handles)
     return figure
 
 
 def snapshots_figure(results: Results, runs: list[tuple[int, int]]) -> Figure:
     """Draw a panel for each of these lattices."""
-    figure, panels = style.pictures(len(runs), 3)
-    for axes, run in zip(panels, runs, strict=True):
-        point = _point(results, run[0])
-        step = -(-point["size"] // _SNAPSHOT_PIXELS)
-        lattice = results.campaign.snapshot(*run)[::step, ::step]
-        key = lattice_colours.colour_key(
-            np.bincount(lattice.ravel()), initial_state(point["field"])
+    points = [_point(results, run[0]) for run in runs]
+    figure, panels = style.pictures([style.title_of(point, lines=2) for point in points], 3)
+    for axes, run, point in zip(panels, runs, points, strict=True):
+        lattice, metastable = results.campaign.snapshot(*run), initial_state(point["field"])
+        step = lattice_views.thinning(point["geometry"], lattice.shape, _LONGEST_SIDE[lattice.ndim])
+        lattice = lattice[(slice(None, None, step),) * lattice.ndim]
+        solid = lattice_views.droplets_in(lattice, metastable)
+        lattice_views.draw(
+            axes,
+            point["geometry"],
+            lattice,
+            lattice_colours.COLOURS,
+            solid,
+            through=lattice_views.centre_of(solid),
+            centred=not inhomogeneity(point),
+            step=step,
         )
-        axes.imshow(lattice_colours.COLOURS[lattice], interpolation="nearest")
-        axes.set(title=style.title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
+        key = lattice_colours.colour_key(np.bincount(lattice.ravel()), metastable)
         style.legend(axes, key, handlelength=1)
     return figure
 

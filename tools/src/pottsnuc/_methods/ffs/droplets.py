@@ -9,63 +9,82 @@ from scipy.sparse import csgraph
 
 from pottsnuc import theory
 from pottsnuc._frames import row_at, rows_of
+from pottsnuc._geometry import GEOMETRIES, Geometry
 from pottsnuc._reading.campaign import Campaign
-from pottsnuc._settings import FAMILY, inhomogeneity, initial_state
+from pottsnuc._settings import FAMILY, beyond_theory, inhomogeneity, initial_state
 from pottsnuc._types import NOT_DETERMINED, Array, Row
 
 _SQUARE = 3 / 7  # -<Re z^4>/<|z|^4> of a square whose sides lie along the axes
 _PIXELS_PER_SITE = 8
+_PIXELS_PER_SITE_IN_3D = 2
 _SECTORS = 6
 _MIN_ESTIMATES = 4
 _COLUMNS = ["point", *FAMILY, "size", "field", "droplets", "committor", "area", "area_error"]
 _COLUMNS += ["wulff_area", "squareness", "squareness_error", "wulff_squareness", "warning", "note"]
 
 
-def largest_droplet(lattice: Array, field: float | None, boundary: str = "helical") -> Array | None:
-    """Return the sites x + iy of the largest droplet, holes filled, about its centre of mass.
+def largest_droplet(
+    lattice: Array, field: float | None, boundary: str = "helical", geometry: str = "square"
+) -> Array | None:
+    """Return the indices of the sites of the largest droplet, with its holes filled.
 
-    A droplet is a connected set of sites in one stable state. The result is None if it spans the
-    lattice. If the field is None, as after a quench from disorder, every state counts as stable.
+    A droplet is a connected set of sites in one stable state. Where it crosses the boundary, the
+    indices run on. The result is None if it spans the lattice. If the field is None, as after a
+    quench from disorder, every state counts as stable.
     """
-    size = len(lattice)
-    sites = _largest_cluster(lattice.ravel(), size, field, boundary)
-    # Translate an empty column, and then an empty row, to the edge, so that the droplet does not
-    # cross the boundary.
-    for stride in (1, size):
-        empty = np.flatnonzero(np.bincount(sites // stride % size, minlength=size) == 0)
-        if len(empty) in (0, size):
+    shape, steps = lattice.shape, np.array(GEOMETRIES[geometry].steps)
+    sites = _largest_cluster(lattice, field, boundary, GEOMETRIES[geometry])
+    # Translate an empty column, row and layer to the edge, so that the droplet does not cross it.
+    origin = np.zeros(len(shape), int)
+    for axis in reversed(range(len(shape))):
+        empty = np.flatnonzero(np.bincount(sites[:, axis], minlength=shape[axis]) == 0)
+        if len(empty) in (0, shape[axis]):
             return None
-        sites = _translated(sites, -empty[0], stride, size, boundary)
-    rows, columns = np.divmod(sites, size)
-    mask = np.zeros((np.ptp(rows) + 1, np.ptp(columns) + 1), dtype=bool)
-    mask[rows - rows.min(), columns - columns.min()] = True
-    y, x = np.nonzero(ndimage.binary_fill_holes(mask))
-    return np.asarray(x - x.mean() + 1j * (y - y.mean()))
+        origin[axis] = empty[0]
+        sites = _translated(sites, -origin * (np.arange(len(shape)) == axis), shape, boundary)
+    mask = np.zeros(np.ptp(sites, axis=0) + 1, bool)
+    mask[tuple((sites - sites.min(axis=0)).T)] = True
+    bonds = np.zeros((3,) * len(shape), bool)
+    bonds[tuple(1 + np.vstack([steps, 0 * steps, -steps]).T)] = True
+    filled = np.argwhere(ndimage.binary_fill_holes(mask, bonds))
+    return np.asarray(filled + sites.min(axis=0) + origin)
 
 
-def _translated(sites: Array, steps: int, stride: int, size: int, boundary: str) -> Array:
-    """Move sites along the rows (stride 1) or the columns (stride L)."""
-    if boundary == "periodic" and stride == 1:
-        return np.asarray(sites - sites % size + (sites + steps) % size)
-    return np.asarray((sites + steps * stride) % size**2)
+def centred(sites: Array) -> Array:
+    """Return a square lattice's sites as x + iy about their centre of mass."""
+    return np.asarray((sites - sites.mean(axis=0)) @ [1j, 1])
 
 
-def _largest_cluster(states: Array, size: int, field: float | None, boundary: str) -> Array:
-    sites = np.arange(len(states))
+def _translated(sites: Array, step: Array, shape: tuple[int, ...], boundary: str) -> Array:
+    moved = sites + step
+    if boundary == "helical":  # The end of a row leads on to the next row.
+        moved[:, 0] += moved[:, 1] // shape[1]
+    return np.asarray(moved % shape)
+
+
+def _largest_cluster(
+    lattice: Array, field: float | None, boundary: str, geometry: Geometry
+) -> Array:
+    stable = lattice > 0
     if field is not None:
-        sites = sites[states == 2 if field > 0 else states != initial_state(field)]
+        stable = lattice == 2 if field > 0 else lattice != initial_state(field)
+    sites, numbers, states = np.argwhere(stable), np.flatnonzero(stable), lattice.ravel()
     if len(sites) == 0:
         return sites
-    neighbours = np.column_stack([_translated(sites, 1, way, size, boundary) for way in (1, size)])
-    bonds = states[neighbours] == states[sites, None]
-    ends = (np.nonzero(bonds)[0], np.searchsorted(sites, neighbours[bonds]))
-    graph = sparse.coo_matrix((np.ones(bonds.sum()), ends), shape=(len(sites),) * 2)
+    ends = []
+    for step in geometry.steps:
+        moved = _translated(sites, np.array(step), lattice.shape, boundary)
+        others = np.ravel_multi_index(tuple(moved.T), lattice.shape)
+        bonds = (states[others] == states[numbers]) & geometry.has_step(step, sites)
+        ends.append([np.flatnonzero(bonds), np.searchsorted(numbers, others[bonds])])
+    first, second = np.hstack(ends)
+    graph = sparse.coo_matrix((np.ones(len(first)), (first, second)), shape=(len(sites),) * 2)
     labels = csgraph.connected_components(graph, directed=False)[1]
     return np.asarray(sites[labels == np.bincount(labels).argmax()])
 
 
 def droplets_of(campaign: Campaign, settings: Row) -> list[list[Array]]:
-    """Return a point's centred droplets, grouped by the estimate that found them.
+    """Return the sites of a point's droplets, grouped by the estimate that found them.
 
     Droplets at a wall or a defect have no common shape, so such lattices give none.
     """
@@ -79,18 +98,25 @@ def droplets_of(campaign: Campaign, settings: Row) -> list[list[Array]]:
             lattices = campaign.critical_lattices(point, replica)
         except KeyError:
             continue  # The user has deleted the lattices to shrink the file.
-        found = [largest_droplet(lattice, field, settings["boundary"]) for lattice in lattices]
+        found = [
+            largest_droplet(lattice, field, settings["boundary"], settings["geometry"])
+            for lattice in lattices
+        ]
         groups.append([sites for sites in found if sites is not None])
     return [group for group in groups if group]
 
 
-def measure(groups: list[list[Array]]) -> Row:
-    """Return the mean area and the squareness, which is 0 for a circle and 1 for a square."""
+def measure(groups: list[list[Array]], geometry: str = "square") -> Row:
+    """Return the mean number of sites as `area`, and on the square lattice the squareness.
+
+    That is 0 for a circle and 1 for a square.
+    """
     count = sum(map(len, groups))
     if len(groups) < _MIN_ESTIMATES:
         need = f"needs droplets that fit the lattice from {_MIN_ESTIMATES} estimates"
         return {"droplets": count, "note": f"{NOT_DETERMINED}: {need}; raise replicas or size"}
-    sums = np.array([np.sum([_moments(sites) for sites in group], axis=0) for group in groups])
+    moments = _moments if geometry == "square" else lambda sites: [1, len(sites), np.nan, np.nan]
+    sums = np.array([np.sum([moments(sites) for sites in group], axis=0) for group in groups])
     (area, squareness), errors = _jackknife(_shape, sums)
     return {
         "droplets": count,
@@ -104,8 +130,9 @@ def measure(groups: list[list[Array]]) -> Row:
 
 def _moments(sites: Array) -> list[float]:
     """Return 1, and the integrals of 1, Re z^4 and |z|^4 over the unit cells of the sites."""
-    radius2 = np.abs(sites) ** 2
-    fourfold = np.sum((sites**4).real - 1 / 60)
+    z = centred(sites)
+    radius2 = np.abs(z) ** 2
+    fourfold = np.sum((z**4).real - 1 / 60)
     return [1, len(sites), fourfold, np.sum(radius2**2 + 2 / 3 * radius2 + 7 / 180)]
 
 
@@ -121,13 +148,24 @@ def outline_squareness(x: Array, y: Array) -> float:
     return float(-(wedge @ (middle**4).real) / (wedge @ np.abs(middle) ** 4) / _SQUARE)
 
 
-def average(droplets: list[Array]) -> tuple[Array, Array]:
-    """Return coordinates in sites, and at [y, x] the share of the droplets that cover it."""
-    pixels = _pixels(droplets)
-    reach = int(np.abs([pixels.real, pixels.imag]).max() + 2) * _PIXELS_PER_SITE
-    edges = np.arange(-reach, reach + 1) / _PIXELS_PER_SITE
-    covered = np.histogram2d(pixels.imag, pixels.real, [edges, edges])[0]
-    return (edges[1:] + edges[:-1]) / 2, covered / len(droplets)
+def average(droplets: list[Array], geometry: str) -> tuple[Array, Array]:
+    """Return coordinates, and the share of the centred droplets that cover each place."""
+    lattice = GEOMETRIES[geometry]
+    places = [lattice.places(sites) for sites in droplets]
+    reach = int(max(np.abs(one - one.mean(axis=0)).max() for one in places) + 2)
+    pixels = _PIXELS_PER_SITE if lattice.dimensions == 2 else _PIXELS_PER_SITE_IN_3D
+    x = (np.arange(-reach * pixels, reach * pixels) + 0.5) / pixels
+    return x, np.sum([coverage(sites, lattice, x) for sites in droplets], axis=0) / len(droplets)
+
+
+def coverage(sites: Array, geometry: Geometry, x: Array) -> Array:
+    """Mark what a droplet covers of the grid with these coordinates about its centre of mass."""
+    grid = np.stack(np.meshgrid(*[x] * geometry.dimensions, indexing="ij"), axis=-1)
+    first = sites.min(axis=0) - 1
+    mask = np.zeros(np.ptp(sites, axis=0) + 3, bool)
+    mask[tuple((sites - first).T)] = True
+    under = geometry.nearest_sites(grid + geometry.places(sites).mean(axis=0)) - first
+    return np.asarray(mask[tuple(np.moveaxis(under.clip(0, np.subtract(mask.shape, 1)), -1, 0))])
 
 
 def radial_profile(groups: list[list[Array]]) -> pd.DataFrame:
@@ -145,7 +183,8 @@ def folded_angle(z: Array) -> Array:
 
 def _pixels(droplets: list[Array]) -> Array:
     within = (np.arange(_PIXELS_PER_SITE) + 0.5) / _PIXELS_PER_SITE - 0.5
-    return np.ravel(np.concatenate(droplets)[:, None] + (within + 1j * within[:, None]).ravel())
+    z = np.concatenate([centred(sites) for sites in droplets])
+    return np.ravel(z[:, None] + (within + 1j * within[:, None]).ravel())
 
 
 def _jackknife(statistic: Callable[[Array], Array], sums: Array) -> tuple[Array, Array]:
@@ -159,13 +198,13 @@ def droplet_table(campaign: Campaign, points: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for number, listed in campaign.ffs_droplets.groupby("point"):
         point = row_at(points, number)
-        shape = measure(droplets_of(campaign, point))
+        shape = measure(droplets_of(campaign, point), point["geometry"])
         if reason := inhomogeneity(point):
             shape["note"] = f"{NOT_DETERMINED}: droplets have no common shape with {reason}"
         elif np.isnan(point["critical_size"]):
             reason = point["note"] or "the point has no critical size"
             shape = {"droplets": shape["droplets"], "note": f"{NOT_DETERMINED}: {reason}"}
-        else:
+        elif not beyond_theory(point):
             shape.update(_wulff(point))
         rows.append({**point, "committor": listed["committor"].mean(), **shape})
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -6,14 +6,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc import theory
-from pottsnuc._frames import grouped
-from pottsnuc._methods.ffs.droplets import droplets_of, folded_angle, radial_profile
+from pottsnuc._frames import grouped, row_at
+from pottsnuc._geometry import GEOMETRIES
+from pottsnuc._methods.ffs.droplets import coverage, droplets_of, folded_angle, radial_profile
 from pottsnuc._methods.registry import METHODS
-from pottsnuc._pages.figures import style
+from pottsnuc._pages.figures import lattice_colours, lattice_views, style
 from pottsnuc._pages.figures.time_figures import draw_fit
 from pottsnuc._results.laws import laws_of
 from pottsnuc._results.results import Results
 from pottsnuc._types import Array, Row
+
+_SAMPLE_PIXELS = 500
 
 
 def droplet_figure(results: Results, droplets: pd.DataFrame) -> Figure:
@@ -50,10 +53,62 @@ def droplet_figure(results: Results, droplets: pd.DataFrame) -> Figure:
     return figure
 
 
-def _draw_mean(axes: Axes, point: Row, x: Array, covered: Array) -> None:
+def samples_figure(results: Results, droplets: pd.DataFrame) -> Figure:
+    """Draw a critical droplet of median size of each point, and below it the mean droplet."""
+    is_cubic = row_at(droplets, 0)["geometry"] == "cubic"
+    figure = style.new_figure(3 * len(droplets) + 0.6, 3.9 if is_cubic else 6.4)
+    panels = figure.subplots(1 if is_cubic else 2, len(droplets), squeeze=False)
+    for column, point in zip(panels.T, droplets.to_dict("records"), strict=True):
+        found = [sites for group in droplets_of(results.campaign, point) for sites in group]
+        sites = sorted(found, key=len)[len(found) // 2]
+        x, covered = results.mean_droplet(point["point"])
+        (_draw_in_3d if is_cubic else _draw_in_2d)(column, point, sites, x, covered)
+        size = style.measured(point["area"], point["area_error"])
+        column[0].set_title(f"{style.title_of(point, lines=2)}\nmean size {size} sites")
+    return figure
+
+
+def _draw_in_2d(panels: Array, point: Row, sites: Array, x: Array, covered: Array) -> None:
+    geometry = GEOMETRIES[point["geometry"]]
+    places = geometry.places(sites)
+    y, across = (places - places.mean(axis=0)).T
+    reach = max(np.abs([y, across]).max() + 1.5, 1.6 * np.abs(x[covered.max(axis=0) > 0.3]).max())
+    fine = np.linspace(-reach, reach, _SAMPLE_PIXELS)
+    inside = coverage(sites, geometry, fine)
+    extent = (-reach, reach, reach, -reach)
+    colours = lattice_colours.COLOURS[1 + inside]
+    panels[0].imshow(colours, extent=extent, interpolation="nearest")
+    panels[0].plot(across, y, ".", color="white", markersize=min(30 / reach, 4))
+    _draw_coverage(panels[1], x, covered)
+    for axes in panels:
+        axes.set(xlim=extent[:2], ylim=extent[2:], xlabel="distance (bonds)")
+
+
+def _draw_in_3d(panels: Array, _point: Row, sites: Array, x: Array, covered: Array) -> None:
+    # The box is a cube of the same side as the slices.
+    side = max(
+        2 * int(np.abs(x[covered.max(axis=(0, 1)) > 0.1]).max() + 1), np.ptp(sites, 0).max() + 1
+    )
+    solid = np.zeros((side,) * 3, bool)
+    solid[tuple((sites - sites.min(axis=0) + (side - 1 - np.ptp(sites, axis=0)) // 2).T)] = True
+    box = lattice_views.Box(panels[0], solid.shape)
+    box.cubes(1 + solid, lattice_colours.COLOURS, solid)
+    inside = np.flatnonzero(np.abs(x) < side / 2)
+    middle = len(inside) // 2
+    for axis, name in enumerate(lattice_views.AXIS_NAMES):
+        cut = covered[np.ix_(inside, inside, inside)].take([middle - 1, middle], axis).mean(axis)
+        box.plane(axis, cut, f"central {name}", cmap="Greys", vmin=0, vmax=1)
+    panels[0].set_xlabel(f"box of ${side}^3$ sites", fontsize=9)
+
+
+def _draw_coverage(axes: Axes, x: Array, covered: Array) -> None:
     axes.imshow(covered, "Greys", vmin=0, vmax=2.5, extent=(x[0], x[-1], x[-1], x[0]))
     if covered.max() > 0.5:
         axes.contour(x, x, covered, [0.5], colors="black", linewidths=1)
+
+
+def _draw_mean(axes: Axes, point: Row, x: Array, covered: Array) -> None:
+    _draw_coverage(axes, x, covered)
     reach = 0.85 * np.sqrt(point["area"])
     squareness = style.measured(point["squareness"], point["squareness_error"])
     title = f"{style.title_of(point, lines=2)}\nsquareness {squareness}"
@@ -75,8 +130,8 @@ def _unit_shapes(point: Row) -> dict[str, Array]:
 
 
 def inverse_rate_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, law: str) -> Figure:
-    """Draw L²τ from all methods and sizes with the fit of one law, and its residuals below."""
-    title, ylabel = style.title_of(family), r"$L^2\tau$ (sweeps)"
+    """Draw Nτ from all methods and sizes with the fit of one law, and its residuals below."""
+    title, ylabel = style.title_of(family), rf"${style.sites_symbol(family)}\tau$ (sweeps)"
     values = fits.loc[fits["fit"] == law, "value"].to_numpy()
     xlabel, points = style.on_field_axis(points)
     points = points.assign(
@@ -106,6 +161,6 @@ def _mark_methods(axes: Axes, points: pd.DataFrame) -> None:
     for labels, series in grouped(points, ["method", "size"]):
         index = sizes.index(labels["size"])
         method = METHODS[labels["method"]]
-        label = f"{method.label}, $L$ = {labels['size']}"
+        label = f"{method.label}, {style.size_of(row_at(series, 0))}"
         marks = {**style.open_mark(index), "marker": method.marker, "markersize": 5}
         style.mark(axes, series, columns, label=label, **marks)

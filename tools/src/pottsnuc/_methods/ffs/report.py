@@ -8,7 +8,16 @@ from pottsnuc._pages.report.selection import left_out, limited, spread
 from pottsnuc._results.fits import main_law
 from pottsnuc._results.regimes import metastable
 from pottsnuc._results.results import Results
-from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._settings import FAMILY, dimensions, inhomogeneity
+
+_MEAN = "Grey shows the fraction of centred droplets that cover each place"
+_CAPTIONS = {
+    "square": f"The mean critical droplet. {_MEAN}, and the black line is where half of them do. "
+    "The other lines are shapes of the same area.",
+    2: f"A critical droplet of median size, above the mean one. {_MEAN}, and the black line is "
+    "where half of them do.",
+    3: f"A critical droplet of median size, above three slices through the mean one. {_MEAN}.",
+}
 
 
 def forward_flux(page: Page, results: Results) -> None:
@@ -26,8 +35,9 @@ def forward_flux(page: Page, results: Results) -> None:
     for family, rows in limited(page, families):
         fits = matching(results.fits, family)
         drawn = rows.dropna(subset=["rate"])
-        figure = figures.inverse_rate_figure(family, drawn, fits, main_law(results.fits))
-        caption = "The inverse nucleation rate per site, L²τ, which is the same for all sizes."
+        law = main_law(results.fits, dimensions(family))
+        figure = figures.inverse_rate_figure(family, drawn, fits, law)
+        caption = "The inverse nucleation rate per site, which is the same for all sizes."
         caption += left_out(rows, drawn, "without a rate")
         page.figure(f"weak-field-{style.slug_of(family)}", figure, caption, main=True)
 
@@ -38,16 +48,19 @@ def critical_droplets(page: Page, results: Results) -> None:
     if droplets.empty:
         return
     page.heading("Critical droplets")
-    page.text("Squareness is 0 for a circle and 1 for a square with its sides along the lattice.")
+    page.text(
+        "`area` is the number of a droplet's sites, with its holes filled. On the square lattice, "
+        "squareness is 0 for a circle and 1 for a square with its sides along the lattice."
+    )
     page.table("droplets", droplets)
     valid = droplets.dropna(subset=["area"])
+    if sentence := left_out(droplets, valid, "without a shape"):
+        page.text(sentence.strip(), "small")
     for family, rows in limited(page, grouped(valid, FAMILY)):
         largest_first = rows.sort_values("area", ascending=False)
         drawn = largest_first.iloc[spread(range(len(rows)), 3)[::-1]]
-        caption = (
-            "The mean critical droplet. Grey shows the fraction of centred droplets that cover "
-            "each place, and the black line is where half of them do. The other lines are shapes "
-            f"of the same area.{left_out(rows, drawn, 'for want of room')}"
-        )
-        figure = figures.droplet_figure(results, drawn)
+        is_square = family["geometry"] == "square"
+        caption = _CAPTIONS["square" if is_square else dimensions(family)]
+        caption += left_out(rows, drawn, "for want of room")
+        figure = (figures.droplet_figure if is_square else figures.samples_figure)(results, drawn)
         page.figure(f"droplets-{style.slug_of(family)}", figure, caption, main=True)

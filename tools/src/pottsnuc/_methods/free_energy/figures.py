@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pottsnuc import theory
 from pottsnuc._frames import grouped, rows_of
 from pottsnuc._pages.figures import style
-from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._settings import FAMILY, beyond_theory
 from pottsnuc._types import Array, Row
 
 
@@ -28,7 +28,7 @@ def curve_figure(points: pd.DataFrame, curves: pd.DataFrame) -> Figure:
             linewidth=0,
         )
         axes.plot(sizes, energies, color=style.colour(0), linewidth=1.6, label="measured")
-        if not inhomogeneity(point):
+        if not beyond_theory(point):
             _draw_droplets(axes, point, np.linspace(0, np.sqrt(sizes[-1]), 100) ** 2)
         title = style.title_of(point, lines=2)
         axes.set(title=title, xlabel="$n$", ylabel=r"$\Delta G(n)/kT$", xlim=(0, sizes[-1]))

@@ -11,7 +11,7 @@ from pottsnuc._pages.report.selection import left_out, limited, limited_rows
 from pottsnuc._pages.tables import with_error
 from pottsnuc._pages.words import at, counted, varying
 from pottsnuc._results.results import Results
-from pottsnuc._settings import FAMILY
+from pottsnuc._settings import FAMILY, beyond_theory
 
 _MOST_CURVES = 6  # in one figure
 
@@ -31,10 +31,9 @@ def free_energy(page: Page, results: Results) -> None:
     page.save("free-energy", results.free_energy)
     _highest_barrier(page, barriers[barriers["barrier"].notna()])
 
-    caption = (
-        "The free energy of a cluster of n sites, with a band of one standard error. The classical "
-        "curves have no free parameter. They leave out the terms that grow more slowly than √n, "
-        "and the circle and the square have the surface tension of T = 0."
+    on_theory = (
+        " The classical curves have no free parameter. They leave out the terms that grow more "
+        "slowly than √n, and the circle and the square have the surface tension of T = 0."
     )
     drawn = barriers[barriers["point"].isin(results.free_energy["point"])]
     if sentence := left_out(barriers, drawn, "without a curve"):
@@ -42,6 +41,8 @@ def free_energy(page: Page, results: Results) -> None:
     for family, rows in limited(page, grouped(drawn, FAMILY)):
         shown = limited_rows(page, rows.sort_values(["inverse_field", "size"]), _MOST_CURVES)
         figure = figures.curve_figure(shown, results.free_energy)
+        caption = "The free energy of a cluster of n sites, with a band of one standard error."
+        caption += "" if beyond_theory(family) else on_theory
         page.figure(f"free-energy-{style.slug_of(family)}", figure, caption, main=True)
     _compare_rates(page, barriers)
 

@@ -63,15 +63,15 @@ def size_figure(family: Row, laws: pd.DataFrame, direct: pd.DataFrame) -> Figure
 
 def field_figure(family: Row, laws: pd.DataFrame, direct: pd.DataFrame) -> Figure:
     """Draw the predicted time against the field at several sizes, with any direct runs there."""
-    xlabel, factor = style.field_axis(family)
+    xlabel, x = style.field_axis(family, laws["inverse_field"].to_numpy())
     figure, axes = style.single(style.title_of(family), xlabel, style.MEAN_TIME)
     direct = direct[direct["field"].isin(laws["field"])]
+    direct = direct.assign(x=style.field_axis(family, direct["inverse_field"])[1])
     for index, size in enumerate(_telling_sizes(laws, direct)):
         found, colour = predict(laws, size), style.colour(index)
-        x = found["inverse_field"] * factor
         axes.plot(x, found["rough"], ":", color=colour)
         axes.plot(x, found["mean"], ".-", color=colour, markersize=4, label=f"$L = {size}$")
-        _, runs = style.on_field_axis(matching(direct, {"size": size}))
+        runs = matching(direct, {"size": size})
         style.mark(axes, runs, ("x", "mean", "stderr"), **{**style.open_mark(index), "marker": "o"})
     if len(direct):
         axes.plot([], [], "o", color=style.GREY, fillstyle="none", label="direct runs")
@@ -94,9 +94,8 @@ def _telling_sizes(laws: pd.DataFrame, direct: pd.DataFrame) -> list[int]:
 
 def regime_figure(family: Row, borders: pd.DataFrame, direct: pd.DataFrame) -> Figure:
     """Draw the regimes in the plane of 1/|h| and L, with the direct points' own labels."""
-    xlabel, factor = style.field_axis(family)
+    xlabel, x = style.field_axis(family, borders["inverse_field"].to_numpy())
     figure, axes = style.single(style.title_of(family), xlabel, "$L$")
-    x = borders["inverse_field"].to_numpy() * factor
     least = 2 * borders["critical_width"].to_numpy()
     one, many = (np.maximum(borders[f"{name}_size"], least) for name in (NUCLEATION, COALESCENCE))
     top = 10 * max(many.max(), LARGEST_SIZE)
@@ -107,7 +106,8 @@ def regime_figure(family: Row, borders: pd.DataFrame, direct: pd.DataFrame) -> F
             fill = {"color": marks["color"], "alpha": 0.25, "linewidth": 0, "label": name}
             axes.fill_between(x, edges[index], edges[index + 1], **fill)
         runs = matching(direct, {"regime": name})
-        axes.plot(runs["inverse_field"] * factor, runs["size"], linestyle="none", **marks)
+        _, places = style.field_axis(family, runs["inverse_field"])
+        axes.plot(places, runs["size"], linestyle="none", **marks)
     axes.fill_between(x, 3, least, color="0.85", linewidth=0, label="too small for a droplet")
     axes.axhline(LARGEST_SIZE, color="black", linewidth=0.8, linestyle=":", label="largest lattice")
     axes.set(yscale="log", ylim=(3, top))

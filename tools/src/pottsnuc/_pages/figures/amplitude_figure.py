@@ -15,7 +15,7 @@ def against_q_figure(amplitudes: pd.DataFrame) -> Figure:
     figure, panels = style.panels(1 + shaped, 4.6, 4)
     relative = {key: amplitudes[key] / amplitudes["circle"] for key in ("A", "A_error", "wulff")}
     table = amplitudes.assign(**relative)
-    groups = grouped(table, FAMILY[1:])
+    groups = grouped(table, [key for key in FAMILY if key not in ("q", "coupling")])
     title, names = style.series_names([labels for labels, _ in groups])
     figure.suptitle(title, fontsize="medium")
     for index, (_, series) in enumerate(groups):

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from pottsnuc._pages.figures import style
 from pottsnuc._types import Array
 
-PINNED_BRIGHTNESS = 0.55
+_PINNED_BRIGHTNESS = 0.55
 
 # A vacancy, and the states from 1. Blue and green look alike as large areas, so they are far apart.
 _FIRST = ["black", "0.88", *(style.colour(index) for index in (0, 4, 3, 1, 2, 5))]
@@ -25,6 +25,13 @@ COLOURS = np.vstack(
         ),
     ]
 )
+# The colours of the values that `with_pinned` gives. Pinned sites are darker.
+PALETTE = np.vstack([COLOURS, _PINNED_BRIGHTNESS * COLOURS])
+
+
+def with_pinned(states: Array, pinned: Array) -> Array:
+    """Return each site's row of PALETTE."""
+    return np.asarray(states + len(COLOURS) * pinned.astype(np.uint16))
 
 
 def curve_colour(state: int) -> Any:
@@ -49,7 +56,7 @@ def colour_key(counts: Array, metastable: int | None) -> list[Patch]:
 def pinned_key(states: Array) -> list[Patch]:
     """Name the colours of the pinned sites that have these states."""
     return [
-        key_entry(f"state {state}, pinned", PINNED_BRIGHTNESS * COLOURS[state])
+        key_entry(f"state {state}, pinned", _PINNED_BRIGHTNESS * COLOURS[state])
         for state in np.unique(states)[:_STATES_IN_KEY]
     ]
 

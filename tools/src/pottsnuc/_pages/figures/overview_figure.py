@@ -14,8 +14,11 @@ def overview_figure(points: pd.DataFrame) -> Figure:
     """Draw the mean time against the field: a colour for each family, a line for each size."""
     xlabel, points = style.on_field_axis(points)
     families = grouped(points, FAMILY)
-    size = {"size": points["size"].iloc[0]} if points["size"].nunique() == 1 else {}
-    title, names = style.series_names([family | size for family, _ in families])
+    labels = [
+        family | {"size": rows["size"].iloc[0] if rows["size"].nunique() == 1 else 0}
+        for family, rows in families
+    ]
+    title, names = style.series_names(labels)
     figure, axes = style.single(title, xlabel, style.MEAN_TIME)
     for index, (name, (_, rows)) in enumerate(zip(names, families, strict=True)):
         marks = {"color": style.colour(index), "marker": "osD^v<>"[index % 7], "markersize": 3.5}
@@ -27,5 +30,6 @@ def overview_figure(points: pd.DataFrame) -> Figure:
             style.mark(axes, part, MEAN, markerfacecolor=fill, **marks)
     mark_incomplete(axes, points[points["mean"].isna()], "x")
     axes.set_yscale("log")
+    style.plain_log_ticks(axes.yaxis)
     style.legend(axes)
     return figure

@@ -91,8 +91,8 @@ def plateau_figure(labels: Row, traces: dict[str, pd.DataFrame]) -> Figure:
 
 def lattices_figure(lattices: list[tuple[Row, Array]]) -> Figure:
     """Draw a panel for each lattice, with its ordered regions in colour."""
-    figure, panels = style.pictures(len(lattices), 3)
-    for axes, (point, lattice) in zip(panels, lattices, strict=True):
+    figure, panels = style.pictures([title_of(point, lines=2) for point, _ in lattices], 3)
+    for axes, (_, lattice) in zip(panels, lattices, strict=True):
         lattice = lattice[:_MAX_PIXELS, :_MAX_PIXELS]
         like = _like_neighbours(lattice)
         ordered = np.bincount(lattice[like == 4], minlength=int(lattice.max()) + 1)
@@ -100,7 +100,7 @@ def lattices_figure(lattices: list[tuple[Row, Array]]) -> Figure:
         axes.imshow(1 - strength * (1 - lattice_colours.COLOURS[lattice]), interpolation="nearest")
         key = lattice_colours.colour_key(np.where(ordered > ordered.max() / 20, ordered, 0), None)
         key.append(lattice_colours.key_entry("disordered", "white"))
-        axes.set(title=title_of(point, lines=2), xticks=[], yticks=[], anchor="N")
+        axes.set(xticks=[], yticks=[], anchor="N")
         style.legend(axes, key, handlelength=1)
     return figure
 

@@ -17,15 +17,16 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
-from pottsnuc import theory
+from pottsnuc._frames import row_at
 from pottsnuc._pages.tables import with_error
-from pottsnuc._pages.words import PHRASES, is_ising, ising_phrases, shown
-from pottsnuc._settings import USUAL_FAMILY
+from pottsnuc._pages.words import PHRASES, is_ising, ising_phrases, shown, spoken, varying
+from pottsnuc._settings import USUAL_FAMILY, dimensions
 from pottsnuc._types import Row
 
 # Okabe and Ito's colours, without the yellow that is hard to see on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#777777"
+FIELD_COLOUR = "#882255"  # None of the first states has it.
 DASHES = ("-", "--", "-.", ":")
 MEAN_TIME = r"$\langle t\rangle$ (sweeps)"
 # ⟨t⟩ and D[t] coincide in the nucleation regime, where the first stays visible inside the second.
@@ -37,11 +38,13 @@ _SYMBOLS = PHRASES | {
     "q": "$q = {}$",
     "size": "$L = {}$",
     "temperature": "$T/T_c = {:g}$",
+    "coupling": "$K = {:g}$",
+    "period": "$P = {}$",
     "field": "$h = {{{:.4g}}}$",
     "rng": "{}",
 }
-_TITLE_WIDTH, _PANEL_TITLE_WIDTH = 72, 42  # characters
-_TITLE_ROOM, _LABEL_ROOM = 0.6, 0.6  # inches
+_WIDE_TITLE_WIDTH, _TITLE_WIDTH, _PANEL_TITLE_WIDTH = 112, 72, 42  # characters
+_LINE_ROOM, _LABEL_ROOM = 0.2, 0.6  # inches
 _LEGEND_OFFSET = 0.5  # inches below the axes, which leaves room for tick labels and the axis label
 # The height in inches that each row of a figure's panels has gained for its legends.
 _LEGEND_ROOM: WeakKeyDictionary[Figure, dict[int, float]] = WeakKeyDictionary()
@@ -117,20 +120,48 @@ def stacked(title: str, xlabel: str, upper: str, lower: str) -> tuple[Figure, Ax
     return figure, top, figure.add_subplot(grid[1], sharex=top, xlabel=xlabel, ylabel=lower)
 
 
-def field_axis(labels: Row | pd.DataFrame) -> tuple[str, Any]:
-    """Return the label of the axis of inverse fields, and the factor that takes 1/|h| there.
+def side_by_side(title: str, count: int) -> tuple[Figure, list[Axes]]:
+    """Return a figure with a row of panels under one title."""
+    figure, all_axes = panels(count, 4.8 if count == 1 else 3.9, 3.7)
+    lines = _wrapped(title.splitlines(), _TITLE_WIDTH if count == 1 else _WIDE_TITLE_WIDTH)
+    figure.suptitle("\n".join(lines), fontsize="medium")
+    return figure, all_axes
 
-    A study in Ising units is drawn against J/|H|. A table of points has a factor for each row.
+
+def field_unit(labels: Row) -> tuple[str, float]:
+    """Return the symbol of the field, and the factor that takes h to it."""
+    return ("$H/J$", 1 / (2 * labels["coupling"])) if is_ising(labels) else ("$h$", 1)
+
+
+def field_curve(axes: Axes, times: Any, fields: Any, symbol: str) -> Any:
+    """Draw the field behind a panel's curves, with its scale on the right, and return its line."""
+    fields = np.asarray(fields)
+    reach = np.abs(fields).max() or 1
+    low, high = -reach * (fields.min() < 0), reach * (fields.min() >= 0 or fields.max() > 0)
+    scales = (lambda y: low + y * (high - low), lambda field: (field - low) / (high - low))
+    axes.tick_params(right=False)
+    axes.secondary_yaxis("right", functions=scales).set_ylabel(f"field {symbol}")
+    look = {"color": FIELD_COLOUR, "linewidth": 0.8, "zorder": 1}
+    return axes.plot(times, scales[1](fields), label=symbol, **look)[0]
+
+
+def field_axis(labels: Row | pd.DataFrame, inverse_field: Any) -> tuple[str, Any]:
+    """Return the label of the axis of inverse fields, and the places of these 1/|h| on it.
+
+    The barrier is linear along it. A study in Ising units is drawn in them. If `labels` is a table
+    of points, all must have the same number of dimensions.
     """
+    power = dimensions(row_at(labels, 0) if isinstance(labels, pd.DataFrame) else labels) - 1
     if is_ising(labels):
-        return "$J/|H|$", 2 / (labels["temperature"] * theory.critical_temperature(2))
-    return "$1/|h|$", 1.0
+        scaled = 2 * labels["coupling"] * inverse_field
+        return "$J/|H|$" if power == 1 else "$(J/H)^2$", scaled**power
+    return "$1/|h|$" if power == 1 else "$1/h^2$", inverse_field**power
 
 
 def on_field_axis(points: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     """Return the label of `field_axis`, and the points with their places on it as `x`."""
-    label, factor = field_axis(points)
-    return label, points.assign(x=points["inverse_field"] * factor)
+    label, x = field_axis(points, points["inverse_field"])
+    return label, points.assign(x=x)
 
 
 def panels(count: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
@@ -141,13 +172,16 @@ def panels(count: int, width: float, height: float) -> tuple[Figure, list[Axes]]
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
-def pictures(count: int, side: float) -> tuple[Figure, list[Axes]]:
-    """Return a figure of square panels.
+def pictures(titles: list[str], side: float) -> tuple[Figure, list[Axes]]:
+    """Return a figure with a square panel for each title.
 
     Each row is a little higher than its pictures and titles need. Otherwise the layout would give
     the room of the legends to the pictures.
     """
-    figure, all_axes = panels(count, side, side + _TITLE_ROOM)
+    lines = max(len(title.splitlines()) for title in titles)
+    figure, all_axes = panels(len(titles), side, side + (lines + 1) * _LINE_ROOM)
+    for axes, title in zip(all_axes, titles, strict=True):
+        axes.set_title(title)
     figure.set_figwidth(figure.get_figwidth() - _LABEL_ROOM)
     return figure, all_axes
 
@@ -157,6 +191,11 @@ def mark(axes: Axes, points: pd.DataFrame, columns: tuple[str, str, str], **mark
     x, y, error = (points[name][points[columns[1]].notna()].to_numpy(float) for name in columns)
     if len(x):
         axes.errorbar(x, y, np.nan_to_num(error), linestyle="none", elinewidth=0.8, **marks)
+
+
+def from_zero(axes: Axes) -> None:
+    """Let the y axis begin at 0, with a margin that suits this range."""
+    axes.set_ylim(0, 1.07 * axes.dataLim.y1)
 
 
 def plain_log_ticks(axis: Axis) -> None:
@@ -229,8 +268,8 @@ def title_of(labels: Row, lines: int = 1) -> str:
 
 def series_names(series: list[Row]) -> tuple[str, list[str]]:
     """Return a title with the settings that the series share, and each one's own for the legend."""
-    varying = [key for key in series[0] if any(one[key] != series[0][key] for one in series)]
-    phrases = [_phrases(one, varying) for one in series]
+    differing = varying(pd.DataFrame(series), [*series[0]])
+    phrases = [_phrases(one, differing) for one in series]
     shared = [
         key for key, text in phrases[0].items() if all(one.get(key) == text for one in phrases)
     ]
@@ -239,17 +278,32 @@ def series_names(series: list[Row]) -> tuple[str, list[str]]:
     return "\n".join(title), ["\n".join(_wrapped(one, _TITLE_WIDTH)) for one in own]
 
 
+def size_of(point: Row) -> str:
+    """Return a point's size or shape as figures write it."""
+    return symbol("size", spoken(point, ["size"])["size"])
+
+
+def shape_text(shape: str) -> str:
+    """Return the side of a lattice, or all of its sides if they differ."""
+    sides = shape.split("x")
+    return " × ".join(sides) if len(set(sides)) > 1 else sides[0]
+
+
+def sites_symbol(family: Row) -> str:
+    """Return the number of a lattice's sites, for use in a formula."""
+    return "N" if family["sides"] else f"L^{dimensions(family)}"
+
+
 def _phrases(labels: Row, also: Sequence[str] = ()) -> dict[str, str]:
     """Return the settings as figures write them. One with its usual value must be in `also`."""
     ising = ising_phrases(labels)
     if ising and "sign" in labels:
         ising["sign"] = f"H {'=><'[labels['sign']]} 0"
-    keys = ["q", "size", "field" if "field" in labels else "sign", "rule"]
+    keys = ["q", "size", "sides", "field" if "field" in labels else "sign", "rule", "coupling"]
     keys += [key for key in USUAL_FAMILY if key in (*_unusual(labels), *also, *ising)]
     return {
-        key: f"${ising[key]}$" if key in ising else symbol(key, labels[key])
-        for key in keys
-        if key in labels
+        key: f"${ising[key]}$" if key in ising else symbol(key, value)
+        for key, value in spoken(labels, keys).items()
     }
 
 
@@ -270,9 +324,10 @@ def symbol(name: str, value: Any) -> str:
         return f"$h {'=><'[value]} 0$"
     if value == "":
         return f"no {name} file"
+    if name in _SYMBOLS:
+        return _SYMBOLS[name].format(shown(name, value))
     # Matplotlib would read a dollar sign in a file's name as the start of a formula.
-    text = str(shown(name, value)).replace("$", r"\$")
-    return _SYMBOLS[name].format(value) if name in _SYMBOLS else text
+    return str(shown(name, value)).replace("$", r"\$")
 
 
 def measured(value: float, error: float) -> str:
@@ -285,7 +340,11 @@ def slug_of(family: Row) -> str:
     sign = ("zero", "positive", "negative")[family["sign"]]
     values = {key: family[key] for key in _unusual(family)}
     if "temperature" in values and is_ising(family):
-        values["kT"] = values.pop("temperature") * theory.critical_temperature(2)
+        del values["temperature"]
+        values["kT"] = 1 / family["coupling"]
+    elif np.isnan(values.get("temperature", 0)):
+        del values["temperature"]
+        values["K"] = family["coupling"]
     rest = [
         f"{key}-{value:.5g}" if isinstance(value, float) else _slug_part(key, value)
         for key, value in values.items()
@@ -294,7 +353,9 @@ def slug_of(family: Row) -> str:
     return "".join(letter if letter.isalnum() or letter == "." else "-" for letter in name)
 
 
-def _slug_part(key: str, value: str) -> str:
+def _slug_part(key: str, value: Any) -> str:
+    if key not in ("lattice", "pinned"):
+        return str(value) if key in ("geometry", "sides") else f"{key}-{value}"
     short = value.removeprefix(f"{key}-")[:10]
     name = str(shown(key, value))
     # The hash keeps figures apart whose lattices' names differ only in their folders.

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pottsnuc import theory
-from pottsnuc._frames import grouped, matching
+from pottsnuc._frames import grouped, matching, row_at
 from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.figures import style
 from pottsnuc._pages.words import is_ising
@@ -17,7 +17,7 @@ from pottsnuc._results.fits import usable
 from pottsnuc._results.laws import Law, laws_of
 from pottsnuc._results.points import independent
 from pottsnuc._results.regimes import CROSSOVER, NUCLEATION
-from pottsnuc._settings import FAMILY, inhomogeneity
+from pottsnuc._settings import FAMILY, beyond_theory, dimensions, inhomogeneity
 from pottsnuc._statistics.ising import ising_values
 from pottsnuc._statistics.least_squares import POOR_FIT
 from pottsnuc._types import Array, Row
@@ -25,7 +25,14 @@ from pottsnuc._types import Array, Row
 MEAN = ("x", "mean", "stderr")
 DISPERSION = ("x", "dispersion", "dispersion_error")
 TIME_LABEL = "time (sweeps)"
-SCANS = {"size": "$L$", "temperature": "$T/T_c$", "q": "$q$"}
+PERIOD_LABEL = "period $P$ (sweeps)"
+SCANS = {
+    "size": "$L$",
+    "temperature": "$T/T_c$",
+    "q": "$q$",
+    "vacancies": "share of vacancies",
+    "period": PERIOD_LABEL,
+}
 
 _QUANTITIES = {"slope": "slope", "A": "$A$", "b+c": "$b+c$"}
 _FIXED = {
@@ -36,6 +43,7 @@ _FIXED = {
 _SIZE_MARKERS = "os^vP"
 _MAX_NAMED_SIZES = len(_SIZE_MARKERS)
 _MAX_SIZES_WITH_DISPERSION = 3
+_EQUAL_RATIO = 0.8
 _FEW_DROPLETS = [CROSSOVER, NUCLEATION]
 
 
@@ -54,11 +62,11 @@ def times_figure(family: Row, points: pd.DataFrame, fits: pd.DataFrame, law: str
     style.plain_log_ticks(top.yaxis)
     top.set(xlim=top.get_xlim(), ylim=top.get_ylim())
     if len(nucleating := independent(usable(points[points["regime"] == NUCLEATION]))) > 1:
-        size = nucleating["size"].mode().iloc[-1 if inhomogeneity(family) else 0]
+        sites = nucleating["sites"].mode().iloc[-1 if inhomogeneity(family) else 0]
         # The rare-event methods span so many decades that the slopes of theory would not show.
-        if set(nucleating["method"]) == {"direct"} and not inhomogeneity(family):
-            _draw_theory(top, family, matching(nucleating, {"size": size}))
-        draw_fit(top, family, fits, law, size, color="black")
+        if set(nucleating["method"]) == {"direct"} and not beyond_theory(family):
+            _draw_theory(top, family, matching(nucleating, {"sites": sites}))
+        draw_fit(top, family, fits, law, sites, color="black")
     draw_fit(top, family, fits, "coalescence", color="black", linestyle="-.")
     style.legend(top)
     return figure
@@ -81,16 +89,17 @@ def _mark_times(axes: Axes, points: pd.DataFrame) -> None:
     for size, series, marks in _sizes(points):
         # Matplotlib leaves a label that starts with "_" out of the legend.
         prefix = "" if size in named else "_"
+        side = style.size_of(row_at(series, 0))
         for name, rows in series.groupby("method"):
-            label = rf"{prefix}$\langle t\rangle$, $L$ = {size}"
-            if name == "direct":
-                style.mark(axes, rows, MEAN, label=label, **marks)
-            else:
-                own = {**marks, **method_mark(name)}
-                style.mark(axes, rows, MEAN, label=f"{label}, {METHODS[name].label}", **own)
-        spread = series[series["dispersion"] > 0]
+            label = rf"{prefix}$\langle t\rangle$, {side}"
+            label += f", {METHODS[name].label}" if (points["method"] != "direct").any() else ""
+            own = marks if name == "direct" else {**marks, **method_mark(name)}
+            style.mark(axes, rows, MEAN, label=label, **own)
+        # An open marker would be lost inside that of an equal D[t], which the lower panel shows.
+        apart = (series["method"] == "direct") | (series["ratio"] < _EQUAL_RATIO)
+        spread = series[apart & (series["dispersion"] > 0)]
         if len(sizes) <= _MAX_SIZES_WITH_DISPERSION and spread["regime"].isin(_FEW_DROPLETS).any():
-            own = {**marks, **style.DISPERSION_MARK, "label": f"$D[t]$, $L$ = {size}"}
+            own = {**marks, **style.DISPERSION_MARK, "label": f"$D[t]$, {side}"}
             style.mark(axes, spread, DISPERSION, **own)
 
 
@@ -110,16 +119,18 @@ def _mark_ratios(axes: Axes, points: pd.DataFrame) -> None:
 
 
 def draw_fit(
-    axes: Axes, family: Row, fits: pd.DataFrame, name: str, size: int = 1, **marks: Any
+    axes: Axes, family: Row, fits: pd.DataFrame, name: str, sites: int = 1, **marks: Any
 ) -> None:
     """Draw a fit over its range, if it was determined, and name its results."""
     rows = fits[fits["fit"] == name].dropna(subset=["value"])
     if rows.empty:
         return
     x = np.linspace(rows["from"].iloc[0], rows["to"].iloc[0])
-    log_time = laws_of(family)[name].log_time(rows["value"].to_numpy(), x, size)
+    law = laws_of(family)[name]
+    log_time = law.log_time(rows["value"].to_numpy(), x, sites)
     # The fits are in units of h, whatever the axis shows.
-    names = _QUANTITIES | ({"slope": "slope in $1/|h|$"} if is_ising(family) else {})
+    unit = "$1/|h|$" if dimensions(family) == 2 else "$1/h^2$"
+    names = _QUANTITIES | ({"slope": f"slope in {unit}"} if is_ising(family) else {})
     results = [
         f"{names[row['quantity']]} = {style.measured(row['value'], row['error'])}"
         for row in rows.to_dict("records")
@@ -127,20 +138,22 @@ def draw_fit(
     ]
     if rows["p_value"].iloc[0] < POOR_FIT:
         results.append("poor fit")
-    label = "fit: " + _FIXED.get(name, "") + ", ".join(results)
-    axes.plot(
-        x * style.field_axis(family)[1], np.exp(log_time), label=label, linewidth=0.9, **marks
+    label = (
+        (r"fit of $\tau$: " if law.time == "rate" else "fit: ")
+        + _FIXED.get(name, "")
+        + ", ".join(results)
     )
+    axes.plot(style.field_axis(family, x)[1], np.exp(log_time), label=label, linewidth=0.9, **marks)
 
 
-def _with_fitted_constant(law: Law, points: pd.DataFrame, x: Array, size: int = 1) -> Array:
+def _with_fitted_constant(law: Law, points: pd.DataFrame, x: Array, sites: int = 1) -> Array:
     """Return ln t of a law whose constant alone is fitted to the points."""
-    return law.log_time(law.solve(points).values, x, size)
+    return law.log_time(law.solve(points).values, x, sites)
 
 
 def _draw_theory(axes: Axes, family: Row, points: pd.DataFrame) -> None:
     """Draw the slopes of several droplet shapes through the points of one size."""
-    size = points["size"].iloc[0]
+    sites = points["sites"].iloc[0]
     q, temperature = family["q"], family["temperature"]
     if q == 2:
         wulff = theory.wulff_amplitude(q, temperature)
@@ -164,8 +177,8 @@ def _draw_theory(axes: Axes, family: Row, points: pd.DataFrame) -> None:
     x = np.linspace(0.68 * first, 1.03 * last)
     for index, (label, law) in enumerate(laws.items()):
         marks = {"linestyle": ("--", ":", "-.")[index], "color": style.colour(index + 2)}
-        time = np.exp(np.minimum(_with_fitted_constant(law, points, x, size), 700))
-        axes.plot(x * style.field_axis(family)[1], time, label=label, zorder=1, **marks)
+        time = np.exp(np.minimum(_with_fitted_constant(law, points, x, sites), 700))
+        axes.plot(style.field_axis(family, x)[1], time, label=label, zorder=1, **marks)
 
 
 def mark_incomplete(axes: Axes, points: pd.DataFrame, x: str) -> None:
@@ -200,17 +213,17 @@ def prefactor_families(points: pd.DataFrame) -> list[tuple[Row, pd.DataFrame]]:
     return [
         (family, rows)
         for family, rows in families
-        if (rows["regime"] == NUCLEATION).sum() > 1 and not inhomogeneity(family)
+        if (rows["regime"] == NUCLEATION).sum() > 1 and not beyond_theory(family)
     ]
 
 
 def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
     """Draw the times of the Ising model without their Wulff exponential, on logarithmic axes."""
     wulff = theory.wulff_amplitude(2, family["temperature"])
-    ylabel = rf"$L^2\,t\,/\exp({wulff:.2f}/|h|)$"
+    ylabel = rf"${style.sites_symbol(family)}\,t\,/\exp({wulff:.2f}/|h|)$"
     xlabel, points = style.on_field_axis(independent(points))
     figure, axes = style.single(style.title_of(family), xlabel, ylabel)
-    scale = points["size"].astype(float) ** 2 * np.exp(-wulff * points["inverse_field"])
+    scale = points["sites"] * np.exp(-wulff * points["inverse_field"])
     scaled = points.assign(**{name: points[name] * scale for name in (*MEAN[1:], *DISPERSION[1:])})
     mean = {**style.MEAN_MARK, "color": style.colour(0), "label": r"$\langle t\rangle$"}
     dispersion = {**style.DISPERSION_MARK, "color": style.colour(1), "label": "$D[t]$"}
@@ -223,7 +236,7 @@ def prefactor_figure(family: Row, points: pd.DataFrame) -> Figure:
         )
         label = f"$b+c$ = {exponent}"
         axes.plot(
-            x * style.field_axis(family)[1],
+            style.field_axis(family, x)[1],
             np.exp(log_time - wulff * x),
             dashes,
             color="black",
@@ -242,6 +255,8 @@ def scan_figure(points: pd.DataFrame, setting: str) -> Figure:
     xlabel, x = SCANS[setting], points[setting]
     if setting == "temperature" and is_ising(points):
         xlabel, x = "$kT/J$", ising_values(points)["ising_temperature"]
+    elif setting == "temperature" and x.isna().any():
+        xlabel, x = "$K$", points["coupling"]
     title, _ = style.series_names(points[[*FAMILY, "size", "field"]].to_dict("records"))
     figure, axes = style.single(title, xlabel, style.MEAN_TIME)
     points = points.assign(x=x)
@@ -251,7 +266,7 @@ def scan_figure(points: pd.DataFrame, setting: str) -> Figure:
     mark_incomplete(axes, points, "x")
     axes.set_yscale("log")
     style.plain_log_ticks(axes.yaxis)
-    if setting == "size":
+    if setting in ("size", "period"):
         axes.set_xscale("log")
         style.plain_log_ticks(axes.xaxis)
     style.legend(axes)

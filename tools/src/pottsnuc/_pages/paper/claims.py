@@ -25,6 +25,7 @@ from pottsnuc._results.laws import Law
 from pottsnuc._results.points import independent
 from pottsnuc._results.regimes import COALESCENCE, NUCLEATION, STRONG_FIELD
 from pottsnuc._results.results import Results
+from pottsnuc._settings import USUAL_FAMILY
 
 TABLE_1 = {3: ("16.2", "12.7"), 5: ("22.1", "17.3"), 15: ("40.1", "31.5")}
 
@@ -96,7 +97,7 @@ def _slope_ratios(results: Results) -> Iterator[Claim]:
         slope, error = _fitted(results, q, sign, "coalescence")
         subject = f"R = {amplitude:.3g} / coalescence slope, {case_name(q, sign)}"
         yield near(subject, ratio, (amplitude / slope, amplitude * error / slope**2))
-    ratios = matching(results.fits, {"fit": "slope-ratio", "rule": "glauber"})
+    ratios = matching(results.fits, {"fit": "slope-ratio", "rule": "glauber", **USUAL_FAMILY})
     largest = _first(ratios.sort_values("value", ascending=False))
     yield Claim("Largest R of two fitted slopes, any q", "below 3", -math.inf, 3, largest)
 

@@ -10,7 +10,7 @@ from pottsnuc._methods.registry import METHODS
 from pottsnuc._pages.tables import number, with_error
 from pottsnuc._pages.words import at, counted, listed, varying
 from pottsnuc._results import regimes
-from pottsnuc._results.fits import amplitude_rows, main_law
+from pottsnuc._results.fits import amplitude_rows, in_dimensions, main_law
 from pottsnuc._results.points import timed
 from pottsnuc._results.results import Results
 from pottsnuc._settings import FAMILY, inhomogeneity
@@ -95,17 +95,21 @@ def on_fits(results: Results) -> Iterator[str]:
     """Yield the main law of nucleation and the ratios, each compared with theory."""
     names = varying(results.fits, FAMILY)
     fits = results.fits.dropna(subset=["value"])
-    law = main_law(fits)
-    if len(rows := amplitude_rows(fits, law)):
-        details = _on_one_fit(results, row_at(rows, 0)) if len(rows) == 1 else ""
-        yield f"In the nucleation regime, {_LAWS[law]}{_values(rows, names)}{details}.{_poor(rows)}"
-        yield from _on_wulff_amplitude(rows.merge(results.amplitudes[[*FAMILY, "wulff"]]), names)
     uniform = np.array([not inhomogeneity(row) for row in fits.to_dict("records")], bool)
-    if len(rows := fits[uniform & (fits["quantity"] == "R")]):
-        yield (
-            "The slope of ln⟨t⟩ against 1/|h| is R times as large for one droplet as for many, "
-            f"with R = {_values(rows, names)}. Theory gives 3 as h → 0, and less in any field."
-        )
+    for count, field in {2: "|h|", 3: "h²"}.items():
+        law = main_law(fits, count)
+        if len(rows := amplitude_rows(in_dimensions(fits, count), law)):
+            details = _on_one_fit(results, row_at(rows, 0)) if len(rows) == 1 else ""
+            result = f"{_LAWS[law].replace('/|h|', f'/{field}')}{_values(rows, names)}{details}"
+            yield f"In the nucleation regime, {result}.{_poor(rows)}"
+            theory = results.amplitudes[[*FAMILY, "wulff"]]
+            yield from _on_wulff_amplitude(rows.merge(theory), names)
+        if len(rows := in_dimensions(fits[uniform & (fits["quantity"] == "R")], count)):
+            yield (
+                f"The slope of ln⟨t⟩ against 1/{field} is R times as large for one droplet as for "
+                f"many, with R = {_values(rows, names)}. Theory gives {count + 1} as h → 0, and "
+                "less in any field."
+            )
     if len(rows := fits[uniform & (fits["quantity"] == "t1/t2")]):
         names = ["q", *(name for name in varying(rows, FAMILY) if name != "q")]
         comparison = _comparison(rows.assign(theory=rows["q"] - 1.0), names, "q − 1")

@@ -22,7 +22,7 @@ from pottsnuc._types import NOT_DETERMINED, Row
 _MAX_FINDINGS = 3
 _MAX_CURVES = 7
 _PLATEAU_RATIO = 0.5
-_NAMES = [*SERIES, "size", "temperature", "method"]
+_NAMES = [*SERIES, "size", "temperature", "coupling", "method"]
 _TIME_COLUMNS = ["point", *_NAMES, "inverse_undercooling", "mean", "stderr", "lower_bound", "ratio"]
 _THEORY_COLUMNS = (
     "driving_force wait wait_error barrier barrier_error classical_barrier critical_size "

@@ -9,12 +9,15 @@ from pottsnuc._methods.direct import report as direct
 from pottsnuc._methods.ffs import report as ffs
 from pottsnuc._methods.free_energy import report as free_energy
 from pottsnuc._methods.growth import report as growth
+from pottsnuc._methods.hysteresis import report as hysteresis
 from pottsnuc._pages.opening import new_page
 from pottsnuc._pages.page import Page
-from pottsnuc._pages.report import fits, lattices, quenches, survival, times
+from pottsnuc._pages.report import fits, lattices, quenches, ramps, survival, times
 from pottsnuc._results.results import Results
 
 _SECTIONS = (
+    hysteresis.hysteresis,
+    ramps.ramps,
     times.times,
     quenches.times,
     quenches.classical_theory,

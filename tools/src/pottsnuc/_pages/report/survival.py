@@ -12,7 +12,7 @@ from pottsnuc._pages.report.selection import left_out, limited, spread
 from pottsnuc._pages.words import numbered
 from pottsnuc._results.points import independent
 from pottsnuc._results.results import Results
-from pottsnuc._settings import FAMILY
+from pottsnuc._settings import FAMILY, without
 
 _STEPS_DRAWN = 2000
 _MAX_CURVES = 6
@@ -43,8 +43,8 @@ def survival(page: Page, results: Results) -> None:
         )
     ordered = drawable["start"] == "ordered"
     # Quenches from disorder scan the temperature, as the other points scan the field.
-    families = grouped(drawable[ordered], FAMILY)
-    families += grouped(drawable[~ordered], [key for key in FAMILY if key != "temperature"])
+    families = grouped(drawable[ordered], without(FAMILY, "period"))
+    families += grouped(drawable[~ordered], without(FAMILY, "temperature"))
     for family, rows in limited(page, families):
         widest_first = rows.sort_values("ratio", ascending=False)
         drawn = widest_first.iloc[spread(range(len(rows)), _MAX_CURVES)[::-1]]

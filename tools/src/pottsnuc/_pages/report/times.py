@@ -14,7 +14,7 @@ from pottsnuc._results.fits import main_law
 from pottsnuc._results.points import timed
 from pottsnuc._results.regimes import RULE
 from pottsnuc._results.results import Results
-from pottsnuc._settings import FAMILY, IDENTITY
+from pottsnuc._settings import FAMILY, IDENTITY, dimensions, without
 from pottsnuc._types import Row
 
 _POINT_COLUMNS = [
@@ -22,6 +22,7 @@ _POINT_COLUMNS = [
     *IDENTITY[: IDENTITY.index("field") + 1],
     "inverse_field",
     *IDENTITY[IDENTITY.index("field") + 1 :],
+    "sides",
     *("replicas", "decays", "estimate", "mean", "stderr", "lower_bound", "dispersion"),
     *("dispersion_error", "ratio", "ratio_error", "regime", "rate", "rate_error"),
     *("critical_size", "critical_size_error", "growth_share", "exponential_p", "warning", "note"),
@@ -45,7 +46,8 @@ def times(page: Page, results: Results) -> None:
     )
     for sentence in (*findings.on_times(points), *findings.on_rates(points)):
         page.finding(sentence)
-    ordered = shown[shown["start"] == "ordered"]  # The section on quenches draws the others.
+    # The sections on quenches and on ramps draw the others.
+    ordered = shown[(shown["start"] == "ordered") & shown["switching_field"].isna()]
     if len(ordered) > 1:
         known = has_time(ordered)
         drawn = _figures(page, known, results.fits) if len(known) else set()
@@ -68,7 +70,8 @@ def other_methods(page: Page, results: Results) -> None:
     if len(points):
         page.heading("Other methods")
         page.text("`result` is the method's main quantity, which `pottsnuc status` names.")
-        table = points[["point", *IDENTITY, *results.campaign.estimates.columns.drop("point")]]
+        estimates = results.campaign.estimates.columns.drop("point")
+        table = points[["point", *IDENTITY, "sides", *estimates]]
         page.table(
             "other-methods", table.rename(columns={"mean": "result", "stderr": "result_error"})
         )
@@ -89,13 +92,18 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> set[int]:
         if rows["field"].nunique() > 1 or not elsewhere.issuperset(rows["point"])
     ]
     scans_lead = 2 * len(elsewhere) > len(points)
-    if len(families) > 1 and not scans_lead:
-        _overview(page, pd.concat([rows for _, rows in families]))
+    for count, name in {2: "overview", 3: "overview-3d"}.items():
+        own = [rows for family, rows in families if dimensions(family) == count]
+        if len(own) > 1 and not scans_lead:
+            _overview(page, pd.concat(own), name)
     for family, rows in limited(page, families):
-        figure = time_figures.times_figure(family, rows, matching(fits, family), main_law(fits))
+        law = main_law(fits, dimensions(family))
+        figure = time_figures.times_figure(family, rows, matching(fits, family), law)
         caption = (
             "Mean nucleation time and dispersion. Any black lines are fits, over the fitted range."
         )
+        if family["waveform"] != "constant":
+            caption = "Mean nucleation time and dispersion. h is the amplitude of the field."
         page.figure(f"times-{style.slug_of(family)}", figure, caption, main=not scans_lead)
     for setting, series in scans.items():
         for number, (_, rows) in enumerate(limited(page, series), 1):
@@ -105,32 +113,40 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> set[int]:
     return elsewhere.union(*(rows["point"] for _, rows in families))
 
 
-def _overview(page: Page, points: pd.DataFrame) -> None:
+def _overview(page: Page, points: pd.DataFrame, name: str) -> None:
     """If there are more families than colours, show those with the most common settings."""
     drawn = points
-    for setting in ("rng", "threshold", "order", "rule"):
+    for setting in ("waveform", "rng", "threshold", "order", "rule"):
         if len(grouped(drawn, FAMILY)) > len(style.COLOURS):
             drawn = matching(drawn, {setting: drawn[setting].mode().iloc[0]})
     drawn = pd.concat([rows for _, rows in spread(grouped(drawn, FAMILY), len(style.COLOURS))])
     caption = "Mean nucleation time, with a line for each lattice size."
     if others := sorted(set(drawn["method"]) - {"direct"}):
-        caption += f" Open markers are from {listed([METHODS[name].label for name in others])}."
+        caption += f" Open markers are from {listed([METHODS[one].label for one in others])}."
     caption += left_out(points, drawn, "for want of colours")
-    page.figure("overview", overview_figure(drawn), caption, main=True)
+    page.figure(name, overview_figure(drawn), caption, main=True)
 
 
 def _scans(points: pd.DataFrame, setting: str) -> list[tuple[Row, pd.DataFrame]]:
     """Find the series in which this setting varies more widely than the field does."""
-    fields = points.groupby([*FAMILY, "size"])["field"].transform("nunique")
+    counts = {
+        point: rows["field"].nunique()
+        for _, rows in grouped(points, [*FAMILY, "size"])
+        for point in rows["point"]
+    }
     # A study in Ising units keeps H/J fixed, so that h changes with the temperature.
-    scale = points["temperature"] if is_ising(points) else 1
-    keyed = points.assign(fixed_field=(points["field"] * scale).map("{:.10g}".format))
+    scale = 1 / points["coupling"] if is_ising(points) else 1
+    keyed = points.assign(
+        fields=points["point"].map(counts),
+        fixed_field=(points["field"] * scale).map("{:.10g}".format),
+        # At one T/Tc, K changes with q.
+        coupling=points["coupling"].where(points["temperature"].isna(), 0),
+    )
+    column = "coupling" if setting == "temperature" else setting
     return [
-        (labels, rows)
-        for labels, rows in grouped(
-            keyed, [key for key in (*FAMILY, "size", "fixed_field") if key != setting]
-        )
-        if rows[setting].nunique() > max(2, fields[rows.index].median())
+        (labels, points.loc[rows.index])
+        for labels, rows in grouped(keyed, without([*FAMILY, "size", "fixed_field"], setting))
+        if points.loc[rows.index, column].nunique() > max(2, rows["fields"].median())
     ]
 
 

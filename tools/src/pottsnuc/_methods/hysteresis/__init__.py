@@ -1,0 +1,1 @@
+"""Hysteresis: each replica is one independent estimate of the periodic steady state."""
