@@ -44,7 +44,7 @@ class FastestMethod final : public Chooser {
     return make_probe(settings);
   }
   [[nodiscard]] std::string stream(const RunSettings& settings) const override {
-    std::string names = "probe-2";
+    std::string names = "probe-3";
     for (const Method* const method : candidates(settings)) names += '+' + method->stream(settings);
     return names;
   }

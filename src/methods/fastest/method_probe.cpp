@@ -41,6 +41,7 @@ class Candidate {
   [[nodiscard]] const Method& method() const { return *method_; }
   [[nodiscard]] const Outlook& outlook() const { return outlook_; }
   [[nodiscard]] std::int64_t sweeps() const { return progress_.sweeps + progress_.run_sweeps; }
+  [[nodiscard]] double work() const { return progress_.work + progress_.run_work; }
   [[nodiscard]] bool has_failed() const { return progress_.failed; }
   [[nodiscard]] bool has_ended() const {
     return has_failed() || std::ssize(progress_.runs) >= method_->trial_runs();
@@ -50,7 +51,7 @@ class Candidate {
   /// it assumes that the present run ends at once.
   [[nodiscard]] double cost(double precision) const {
     const auto runs = static_cast<double>(progress_.runs.size());
-    const double each = (progress_.work + progress_.run_work) / (runs + (has_ended() ? 0 : 1));
+    const double each = work() / (runs + (has_ended() ? 0 : 1));
     if (runs == 0) return each * static_cast<double>(method_->first_runs());
     return each * outlook_.replica_length *
            runs_needed(outlook_.fewest_runs, precision, outlook_.spread);
@@ -63,8 +64,12 @@ class Candidate {
     try {
       if (!sampler_) sampler_ = method_->make_sampler(settings_);
       if (progress_.run_sweeps == 0) sampler_->start(request());
-      const bool ended = sampler_->advance(
-          1 + static_cast<std::int64_t>(part * static_cast<double>(progress_.run_sweeps)));
+      // The steps so far are a better measure of the work than the sweeps that they made, since a
+      // sampler may pass idle sweeps for free.
+      const auto step =
+          1 + static_cast<std::int64_t>(part * static_cast<double>(progress_.run_steps));
+      const bool ended = sampler_->advance(step);
+      progress_.run_steps += step;
       progress_.run_work = sampler_->work();
       progress_.run_sweeps = std::max<std::int64_t>(sampler_->sweeps(), 1);
       if (ended) return end_run();
@@ -93,9 +98,12 @@ class Candidate {
     std::int64_t sweeps = 0;
     double run_work = 0;  ///< of the present run
     std::int64_t run_sweeps = 0;
+    std::int64_t run_steps = 0;  ///< the sweeps that it was asked for
     bool failed = false;
 
-    void serialize(auto& archive) { archive(runs, work, sweeps, run_work, run_sweeps, failed); }
+    void serialize(auto& archive) {
+      archive(runs, work, sweeps, run_work, run_sweeps, run_steps, failed);
+    }
   };
 
   [[nodiscard]] bool is_in_run() const { return progress_.run_sweeps > 0 && !has_failed(); }
@@ -110,6 +118,7 @@ class Candidate {
     progress_.runs.back().extras.state.clear();
     progress_.work += std::exchange(progress_.run_work, 0);
     progress_.sweeps += std::exchange(progress_.run_sweeps, 0);
+    progress_.run_steps = 0;
     outlook_ = method_->outlook(settings_, progress_.runs);
     progress_.failed = !outlook_.answers;
   }
@@ -166,6 +175,12 @@ class Probe final : public Sampler {
     return total;
   }
 
+  [[nodiscard]] double work() const override {
+    double total = 0;
+    for (const Candidate& candidate : candidates_) total += candidate.work();
+    return total;
+  }
+
   Outcome finish() override {
     const std::vector<Candidate*> order = ranked();
     const Candidate& best = *order.front();
@@ -186,11 +201,13 @@ class Probe final : public Sampler {
   std::vector<Candidate*> ranked() {
     std::vector<Candidate*> order;
     for (Candidate& candidate : candidates_) order.push_back(&candidate);
-    const bool needs_only_direct = std::ranges::any_of(
+    const auto growing = std::ranges::find_if(
         candidates_, [this](const Candidate& each) { return shows_only_growth(each); });
+    const double short_time = growing == candidates_.end() ? 0 : growing->outlook().mean;
     std::ranges::stable_sort(order, {}, [&](const Candidate* candidate) -> double {
       if (candidate->has_failed()) return INFINITY;
-      if (needs_only_direct && candidate->method().name() == "direct") return 0;
+      // Where there is no wait to save, a method whose work follows from the time comes first.
+      if (short_time > 0 && candidate->method().least_work(settings_, short_time) > 0) return 0;
       return candidate->cost(precision_);
     });
     return order;
