@@ -15,14 +15,18 @@ const Method& committor_method();
 const Method& free_energy_method();
 const Method& large_lattice_method();
 const Method& hysteresis_method();
+const Method& rejection_free_method();
 
 namespace {
 
 std::vector<const Method*>& registered_methods() {
   static std::vector<const Method*> list{
-      &direct_method(),        &ffs_method(),        &auto_method(),      &growth_method(),
-      &ensemble_method(),      &fastest_method(),    &committor_method(), &free_energy_method(),
-      &large_lattice_method(), &hysteresis_method(),
+      &direct_method(),         &ffs_method(),
+      &auto_method(),           &growth_method(),
+      &ensemble_method(),       &fastest_method(),
+      &committor_method(),      &free_energy_method(),
+      &large_lattice_method(),  &hysteresis_method(),
+      &rejection_free_method(),
   };
   return list;
 }

@@ -37,6 +37,7 @@ enum class Purpose : std::uint8_t {
   large_lattice = 20,
   vacancies = 21,
   hysteresis = 22,
+  rejection_free = 23,
 };
 
 /// The stream of one run. Rank, timing and a point's place in a list play no part.

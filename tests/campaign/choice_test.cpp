@@ -46,6 +46,25 @@ TEST(Choice, DoesNotTakeDirectRunsThatTheirLimitWouldCensor) {
   EXPECT_NE(method_at(settings), "direct");
 }
 
+/// The modelled work of a probe that must choose this method, in ms.
+double work_to_choose(const Parameters& model, const std::string& method) {
+  const auto probe = make_probe({.model = model});
+  const Outcome run = run_to_end(*probe, {.key = {}, .precision = 0.1});
+  EXPECT_EQ(run.result<ProbeResult>().ranking.front(), method);
+  return probe->work() / 1e6;
+}
+
+TEST(Choice, TriesOnlyDirectRunsOnceATrialShowsThatTheTimeIsAllGrowth) {
+  // The work is about 200 if the other methods go on with their trials.
+  EXPECT_LT(work_to_choose({2, 256, 0.5, 1}, "direct"), 75);
+}
+
+TEST(Choice, GivesNoLongTurnToAMethodThatHasPassedManyIdleSweeps) {
+  // Turns in proportion to the sweeps made would give forward flux alone over 8,000.
+  EXPECT_LT(work_to_choose({2, 24, 0.088, 7.5, Rule::glauber, Order::random}, "rejection-free"),
+            2000);
+}
+
 TEST(SlowChoice, GivesUpOnAFrozenLatticeIfTheSweepsAreLimited) {
   RunSettings settings{.model = {2, 8, 0.02, 3}};
   settings.options.set(&DirectSettings::max_sweeps, 1000);

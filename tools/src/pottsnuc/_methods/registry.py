@@ -41,6 +41,9 @@ METHODS = {
     "large-lattice": Method(
         "large lattice", "large-lattice estimate", "p", timed=True, own_errors=True
     ),
+    "rejection-free": Method(
+        "rejection-free", "rejection-free estimate", "h", timed=True, own_errors=True
+    ),
     "growth": Method("growth", "planted droplet", "v"),
     "committor": Method("committor", "committor estimate", "X"),
     "free-energy": Method("free energy", "free-energy estimate", "P"),
