@@ -167,3 +167,31 @@ def test_a_cold_point_has_its_low_temperature_limit_or_no_rate(pottsnuc):
     withheld = estimate("withheld.h5", 0.3, 0.75, 1)
     assert np.isnan(withheld["mean"])
     assert b"gains two sites" in withheld["note"]
+    assert "--method rejection-free" in pottsnuc("status", "withheld.h5").stderr
+
+
+@pytest.mark.slow
+def test_the_error_of_one_cold_estimate_allows_for_its_few_sweeps_with_two_flips(pottsnuc):
+    point = ["--q", 2, "--size", 12, "--temperature", 0.14, "--fields", 5, "--order", "random"]
+    pottsnuc(
+        "run",
+        "--method",
+        "rejection-free",
+        *point,
+        "--replicas",
+        100,
+        "--seed",
+        1,
+        "-o",
+        "truth.h5",
+    )
+    truth = table("truth.h5", "estimates")[0]["rate"]
+    distances = []
+    for seed in range(12):
+        pottsnuc("run", *FFS, *point, "--replicas", 1, "--seed", seed, "-o", f"{seed}.h5")
+        found = table(f"{seed}.h5", "estimates")[0]
+        if not np.isnan(found["rate"]):
+            distances.append(np.log(found["rate"] / truth) * found["rate"] / found["rate_error"])
+    print(distances)
+    assert len(distances) >= 3
+    assert np.max(np.abs(distances)) < 4

@@ -90,9 +90,10 @@ double likely_spread(const Estimates& estimates, const Means& means) {
 }
 
 /// A droplet that reaches an interface can gain its next site within the same sweep, about as often
-/// as a trial does. If that is rare, those jumps still carry up to half of the rate. Estimates that
-/// are unlikely to hold even one of them are too low, and their scatter does not show it.
-bool misses_jumps(const Estimates& estimates) {
+/// as a trial does. If that is rare, those jumps still carry up to half of the rate. This is how
+/// many the estimates are likely to hold at the interface that has the fewest. With less than one
+/// they are too low, and their scatter does not show it.
+double likely_jumps(const Estimates& estimates) {
   std::map<std::int64_t, double> jumps;  // expected, at each interface
   for (const FfsEstimate& estimate : estimates) {
     for (std::size_t k = 0; k < estimate.stages.size(); ++k) {
@@ -108,7 +109,9 @@ bool misses_jumps(const Estimates& estimates) {
           std::max(jumps[stage.interface], here * static_cast<double>(estimates.size()));
     }
   }
-  return std::ranges::any_of(jumps, [](const auto& entry) { return entry.second < 1; });
+  double fewest = INFINITY;
+  for (const auto& entry : jumps) fewest = std::min(fewest, entry.second);
+  return fewest;
 }
 
 std::vector<std::string> other_methods(const Point& point) {
@@ -236,10 +239,18 @@ Estimate pooled(const Point& point, Estimates estimates) {
     return found;
   }
 
-  if (UpdateTable::has_rare_marks(settings.model) && misses_jumps(estimates)) {
-    withhold_times(
-        found, {"the lattice is so cold that the trials miss the sweeps in which a droplet gains "
-                "two sites, which carry much of the rate. Raise the temperature or the field."});
+  const double jumps =
+      UpdateTable::has_rare_marks(settings.model) ? likely_jumps(estimates) : INFINITY;
+  if (jumps < 1) {
+    Advice reason{
+        "the lattice is so cold that the trials miss the sweeps in which a droplet gains "
+        "two sites, which carry much of the rate."};
+    if (can_use("rejection-free", point)) {
+      reason.changes = {"--method rejection-free"};
+    } else {
+      reason.text += " Raise the temperature or the field.";
+    }
+    withhold_times(found, std::move(reason));
     return found;
   }
 
@@ -247,10 +258,11 @@ Estimate pooled(const Point& point, Estimates estimates) {
   // will add the missing ones must not take that allowance for their scatter.
   std::int64_t enough = fewest_estimates(estimates);
   if (point.precision > 0 && most_replicas(point) >= enough) enough = kFewestRuns;
-  const double spread = std::ssize(estimates) < enough
-                            ? std::max(means.spread, likely_spread(estimates, means))
-                            : means.spread;
-  const double relative_error = spread / std::sqrt(static_cast<double>(estimates.size()));
+  const double root = std::sqrt(static_cast<double>(estimates.size()));
+  const double likely_error =
+      std::hypot(likely_spread(estimates, means) / root, 1 / std::sqrt(jumps));
+  const double relative_error =
+      std::max(means.spread / root, std::ssize(estimates) < enough ? likely_error : 0);
   constexpr double kLargestError = 0.5;  // beyond it, the rate is within two errors of zero
   if (relative_error > kLargestError) {
     found.awaits_runs = true;
