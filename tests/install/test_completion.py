@@ -27,7 +27,7 @@ echo "${COMPREPLY[@]}"
         (
             "pottsnuc export a.h5 --table ",
             "points estimates runs nucleation-sites ffs growth ensemble committor free-energy-runs "
-            "free-energy large-lattice campaign",
+            "free-energy large-lattice hysteresis loops rejection-free campaign",
         ),
         ("pottsnuc resume ", ""),
         ("pottsnuc-analyze rep", "report"),
