@@ -12,6 +12,8 @@ from pottsnuc._methods.ffs.report import critical_droplets
 from pottsnuc._pages.figures import lattice_colours, lattice_views
 from pottsnuc._pages.report import findings, times
 from pottsnuc._pages.report.fits import fits
+from pottsnuc._pages.tables import readable
+from pottsnuc._pages.words import units_of
 
 CUBIC = {"geometry": "cubic", "boundary": "periodic", "size": 16}
 UNKNOWN_TC = {**CUBIC, "q": 5, "temperature": np.nan}
@@ -81,11 +83,16 @@ def test_each_kind_is_drawn_under_its_own_name_against_its_own_axis(made_up):
     assert sum(name.startswith("prefactor-") for name in figures) == 3
 
 
-def test_ising_units_follow_the_coupling_of_the_geometry(made_up):
+def test_ising_units_follow_the_geometry_and_stay_with_the_points_that_had_them(made_up):
     made_up.direct(
         [9], **CUBIC, temperature=0.59, coupling=1 / 2.662, field=0.4425, ising_units=True
     )
-    shown = made_up.analysis().points.loc[0, ["ising_temperature", "ising_field"]]
+    made_up.direct([9], **CUBIC, temperature=0.6, coupling=0.3694, field=0.5)
+    analysis = made_up.analysis()
+    axes = [figure.axes[0] for figure in figures_of(analysis, times.times).values()]
+    assert [one.get_xlabel() for one in axes] == ["$1/h^2$", "$(J/H)^2$", "$1/h^2$"]
+    assert axes[1].containers[0][0].get_xdata() == pytest.approx(0.589**-2, rel=1e-3)
+    shown = analysis.points.loc[0, ["ising_temperature", "ising_field"]]
     assert list(shown) == pytest.approx([2.662, 0.589], abs=1e-3)
 
 
@@ -151,6 +158,8 @@ def test_the_report_pictures_cubic_and_triangular_lattices(run, made_up, rng, tm
         "run --q 2 --geometry cubic --fields 1.5 --replicas 5 --snapshots 1 --seed 1 --lattice"
     )
     analysis = pottsnuc.Analysis(pottsnuc.load(run("a.h5", options, tmp_path / "wall.npy")))
+    with units_of(analysis.points):
+        assert "lattice = wall.npy" in readable(analysis.points[["point", "lattice"]])[1]
     figures = analysis.figures()
     assert all(len(figures[name].axes[0].images) == 3 for name in ("lattices", "snapshots"))
     maps = [image.get_array() for image in figures["nucleation-sites"].axes[0].images]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from pottsnuc._pages.words import in_ising_units
+from pottsnuc._pages.words import in_ising_units, shown
 from pottsnuc._settings import IDENTITY, USUAL_FAMILY
 from pottsnuc._statistics import ising
 
@@ -69,6 +69,8 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
             cells = list(map(with_error, table[name], table[errors[name]]))
         elif name == "sign":
             cells = ["0+\N{MINUS SIGN}"[sign] for sign in table[name]]
+        elif name in ("lattice", "pinned"):
+            cells = [str(shown(name, value)) for value in table[name]]
         else:
             cells = list(map(number, table[name]))
         heading = _HEADINGS.get(name, name.replace("_", " "))

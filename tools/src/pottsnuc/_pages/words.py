@@ -31,19 +31,20 @@ PHRASES = {
 
 _WAVEFORMS = {"constant": "constant field", "square": "square wave", "sine": "sine wave"}
 _MOST_RANGES_NAMED = 30
-_ISING_UNITS = ContextVar("ising_units", default=False)
+# The couplings of the points that were given in Ising units.
+_ISING_COUPLINGS = ContextVar("ising_couplings", default=frozenset[float]())
 _LATTICE_NAMES: ContextVar[dict[str, str]] = ContextVar("lattice_names")
 
 
 @contextmanager
 def units_of(points: pd.DataFrame) -> Iterator[None]:
-    """Within this block, texts use the points' lattice names, and Ising units if any point did."""
-    units = _ISING_UNITS.set(bool(points["ising_units"].any()))
+    """Within this block, texts use the points' lattice names, and Ising units where they did."""
+    units = _ISING_COUPLINGS.set(frozenset(points["coupling"][points["ising_units"]]))
     names = _LATTICE_NAMES.set(_lattice_names(points))
     try:
         yield
     finally:
-        _ISING_UNITS.reset(units)
+        _ISING_COUPLINGS.reset(units)
         _LATTICE_NAMES.reset(names)
 
 
@@ -73,12 +74,14 @@ def shown(name: str, value: Any) -> object:
 
 def is_ising(labels: Row | pd.DataFrame) -> bool:
     """Tell whether a figure of this family, or of these points, is drawn in Ising units."""
-    return _ISING_UNITS.get() and bool(np.all(labels.get("q", 0) == 2))
+    couplings = list(_ISING_COUPLINGS.get())
+    at_such_a_temperature = np.isin(labels.get("coupling", couplings), couplings).all()
+    return bool(couplings and at_such_a_temperature and np.all(labels.get("q", 0) == 2))
 
 
 def in_ising_units(table: pd.DataFrame) -> pd.DataFrame:
     """Return the Ising values of the rows with q = 2, or nothing if the page does not show them."""
-    if not (_ISING_UNITS.get() and {"q", "temperature", "coupling"}.issubset(table)):
+    if not (_ISING_COUPLINGS.get() and {"q", "temperature", "coupling"}.issubset(table)):
         return pd.DataFrame(index=table.index)
     return ising_values(table).where(table["q"] == 2)
 

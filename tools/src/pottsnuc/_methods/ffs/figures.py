@@ -58,14 +58,24 @@ def samples_figure(results: Results, droplets: pd.DataFrame) -> Figure:
     is_cubic = row_at(droplets, 0)["geometry"] == "cubic"
     figure = style.new_figure(3 * len(droplets) + 0.6, 3.9 if is_cubic else 6.4)
     panels = figure.subplots(1 if is_cubic else 2, len(droplets), squeeze=False)
-    for column, point in zip(panels.T, droplets.to_dict("records"), strict=True):
-        found = [sites for group in droplets_of(results.campaign, point) for sites in group]
-        sites = sorted(found, key=len)[len(found) // 2]
+    points = droplets.to_dict("records")
+    samples = [_median_droplet(results, point) for point in points]
+    # The boxes are all equal, so that the droplets can be compared.
+    side = max(np.ptp(sites, axis=0).max() for sites in samples) + 3
+    for column, point, sites in zip(panels.T, points, samples, strict=True):
         x, covered = results.mean_droplet(point["point"])
-        (_draw_in_3d if is_cubic else _draw_in_2d)(column, point, sites, x, covered)
+        if is_cubic:
+            _draw_in_3d(column[0], side, sites, x, covered)
+        else:
+            _draw_in_2d(column, point, sites, x, covered)
         size = style.measured(point["area"], point["area_error"])
         column[0].set_title(f"{style.title_of(point, lines=2)}\nmean size {size} sites")
     return figure
+
+
+def _median_droplet(results: Results, point: Row) -> Array:
+    found = [sites for group in droplets_of(results.campaign, point) for sites in group]
+    return sorted(found, key=len)[len(found) // 2]
 
 
 def _draw_in_2d(panels: Array, point: Row, sites: Array, x: Array, covered: Array) -> None:
@@ -84,21 +94,19 @@ def _draw_in_2d(panels: Array, point: Row, sites: Array, x: Array, covered: Arra
         axes.set(xlim=extent[:2], ylim=extent[2:], xlabel="distance (bonds)")
 
 
-def _draw_in_3d(panels: Array, _point: Row, sites: Array, x: Array, covered: Array) -> None:
-    # The box is a cube of the same side as the slices.
-    side = max(
-        2 * int(np.abs(x[covered.max(axis=(0, 1)) > 0.1]).max() + 1), np.ptp(sites, 0).max() + 1
-    )
+def _draw_in_3d(axes: Axes, side: int, sites: Array, x: Array, covered: Array) -> None:
     solid = np.zeros((side,) * 3, bool)
     solid[tuple((sites - sites.min(axis=0) + (side - 1 - np.ptp(sites, axis=0)) // 2).T)] = True
-    box = lattice_views.Box(panels[0], solid.shape)
+    box = lattice_views.Box(axes, solid.shape)
     box.cubes(1 + solid, lattice_colours.COLOURS, solid)
-    inside = np.flatnonzero(np.abs(x) < side / 2)
-    middle = len(inside) // 2
+    # The slices are as wide as the box.
+    half = round(side / 2 / (x[1] - x[0]))
+    kept = slice(len(x) // 2, len(x) // 2 + 2 * half)
+    covered = np.pad(covered, half)[kept, kept, kept]
     for axis, name in enumerate(lattice_views.AXIS_NAMES):
-        cut = covered[np.ix_(inside, inside, inside)].take([middle - 1, middle], axis).mean(axis)
+        cut = covered.take([half - 1, half], axis).mean(axis)
         box.plane(axis, cut, f"central {name}", cmap="Greys", vmin=0, vmax=1)
-    panels[0].set_xlabel(f"box of ${side}^3$ sites", fontsize=9)
+    axes.set_xlabel(f"box of ${side}^3$ sites", fontsize=9)
 
 
 def _draw_coverage(axes: Axes, x: Array, covered: Array) -> None:

@@ -35,7 +35,7 @@ def layouts_figure(layouts: list[tuple[str, Layout]]) -> Figure:
 def sites_figure(maps: list[tuple[str, Layout, pd.DataFrame]]) -> Figure:
     """Draw each point's nucleation sites (`row`, `column` and any `layer`) on its lattice."""
     lines = max(len(title.splitlines()) for title, _, _ in maps)
-    figure, panels = style.panels(len(maps), 3.4, 3.6 + 0.2 * lines)
+    figure, panels = style.panels(len(maps), 3.4, 3.3 + 0.2 * lines)
     for axes, (title, layout, sites) in zip(panels, maps, strict=True):
         shape = layout.states.shape
         places = sites[list(lattice_views.AXIS_NAMES[-len(shape) :])].to_numpy(int)

@@ -14,11 +14,7 @@ def overview_figure(points: pd.DataFrame) -> Figure:
     """Draw the mean time against the field: a colour for each family, a line for each size."""
     xlabel, points = style.on_field_axis(points)
     families = grouped(points, FAMILY)
-    labels = [
-        family | {"size": rows["size"].iloc[0] if rows["size"].nunique() == 1 else 0}
-        for family, rows in families
-    ]
-    title, names = style.series_names(labels)
+    title, names = style.series_names([one | {"size": _sizes(rows)} for one, rows in families])
     figure, axes = style.single(title, xlabel, style.MEAN_TIME)
     for index, (name, (_, rows)) in enumerate(zip(names, families, strict=True)):
         marks = {"color": style.colour(index), "marker": "osD^v<>"[index % 7], "markersize": 3.5}
@@ -33,3 +29,8 @@ def overview_figure(points: pd.DataFrame) -> Figure:
     style.plain_log_ticks(axes.yaxis)
     style.legend(axes)
     return figure
+
+
+def _sizes(points: pd.DataFrame) -> str:
+    sizes = sorted(set(points["size"]))
+    return r",\,".join(map(str, sizes if len(sizes) <= 3 else [sizes[0], r"\ldots", sizes[-1]]))

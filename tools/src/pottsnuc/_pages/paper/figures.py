@@ -54,7 +54,9 @@ def _times(results: Results, q: int, sign: int) -> Figure | None:
     points = independent(points)
     if points.empty:
         return None
-    return time_figures.times_figure(family, points, matching(results.fits, family), "line")
+    fits = matching(results.fits, family)
+    family["coupling"] = points["coupling"].iloc[0]
+    return time_figures.times_figure(family, points, fits, "line")
 
 
 def rules_figure(results: Results) -> Figure:

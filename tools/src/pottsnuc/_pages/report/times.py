@@ -47,7 +47,8 @@ def times(page: Page, results: Results) -> None:
     for sentence in (*findings.on_times(points), *findings.on_rates(points)):
         page.finding(sentence)
     # The sections on quenches and on ramps draw the others.
-    ordered = shown[(shown["start"] == "ordered") & shown["switching_field"].isna()]
+    ramps = results.switching.dropna(subset=["switching_field"])["point"]
+    ordered = shown[(shown["start"] == "ordered") & ~shown["point"].isin(ramps)]
     if len(ordered) > 1:
         known = has_time(ordered)
         drawn = _figures(page, known, results.fits) if len(known) else set()
@@ -115,7 +116,8 @@ def _figures(page: Page, points: pd.DataFrame, fits: pd.DataFrame) -> set[int]:
 
 def _overview(page: Page, points: pd.DataFrame, name: str) -> None:
     """If there are more families than colours, show those with the most common settings."""
-    drawn = points
+    curves = [rows for _, rows in grouped(points, FAMILY) if rows["field"].nunique() > 1]
+    drawn = candidates = pd.concat(curves) if len(curves) > 1 else points
     for setting in ("waveform", "rng", "threshold", "order", "rule"):
         if len(grouped(drawn, FAMILY)) > len(style.COLOURS):
             drawn = matching(drawn, {setting: drawn[setting].mode().iloc[0]})
@@ -123,7 +125,8 @@ def _overview(page: Page, points: pd.DataFrame, name: str) -> None:
     caption = "Mean nucleation time, with a line for each lattice size."
     if others := sorted(set(drawn["method"]) - {"direct"}):
         caption += f" Open markers are from {listed([METHODS[one].label for one in others])}."
-    caption += left_out(points, drawn, "for want of colours")
+    caption += left_out(points, candidates, "with one field only")
+    caption += left_out(candidates, drawn, "for want of colours")
     page.figure(name, overview_figure(drawn), caption, main=True)
 
 
