@@ -11,6 +11,7 @@ import pytest
 TESTS = Path(__file__).parent
 PROJECT = TESTS.parents[1] / "tools/pyproject.toml"
 FILES = ["answer", "figures", "paper", "pooling", "quenches", "report", "validity", "weak_field"]
+FILES += ["geometries", "varying_fields"]
 
 
 @pytest.mark.slow

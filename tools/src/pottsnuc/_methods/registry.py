@@ -47,5 +47,5 @@ METHODS = {
     "growth": Method("growth", "planted droplet", "v"),
     "committor": Method("committor", "committor estimate", "X"),
     "free-energy": Method("free energy", "free-energy estimate", "P"),
-    "hysteresis": Method("hysteresis", "hysteresis estimate", "h"),
+    "hysteresis": Method("hysteresis", "hysteresis estimate", "8"),
 }

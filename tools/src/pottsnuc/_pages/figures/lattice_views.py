@@ -125,7 +125,7 @@ class Box:
             (1, [e for e in edges if 7 not in e]),
             (3, [e for e in edges if 7 in e]),
         ):
-            lines = self.project(corners)[own]
+            lines = self.project(corners)[np.array(own)]
             axes.add_collection(LineCollection(lines, colors="0.5", linewidths=0.5, zorder=order))
         self._frame()
 
