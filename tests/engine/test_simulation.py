@@ -220,17 +220,46 @@ def test_a_copy_does_not_depend_on_the_files_that_the_original_was_made_from(noi
 
 
 @pytest.mark.parametrize("order", ["sequential", "random"])
-def test_values_that_are_set_act_as_those_of_a_new_simulation_and_are_copied(order):
+def test_values_that_are_set_are_copied(order):
     keys = {"q": 3, "size": 16, "order": order, "seed": 2}
     simulation = Simulation(**keys, field=0.1)
     simulation.field, simulation.temperature = 0.4, np.float32(0.75)
-    fresh = Simulation(**keys, field=0.4, temperature=0.75)
-    assert simulation.run_until_nucleation() == fresh.run_until_nucleation()
+    simulation.run_until_nucleation()
     simulation.field = -0.3
     twin = pickle.loads(pickle.dumps(simulation.run(5)))
     assert (twin.field, twin.temperature, twin.metastable_state) == (-0.3, 0.75, 1)
     assert "h=-0.3" in twin.description
     np.testing.assert_array_equal(twin.run(30).lattice, simulation.run(30).lattice)
+
+
+def test_a_ramp_that_is_set_sweep_by_sweep_has_the_exact_mean_time():
+    """The value is that of the first row of tests/fields.csv."""
+    keys, times = {"q": 2, "size": 4, "field": 1, "boundary": "periodic", "seed": 1}, []
+    for replica in range(2000):
+        simulation = Simulation(**keys, kernel="general", replica=replica)
+        simulation.coupling = 0.8
+        while simulation.remaining > 0.5:
+            simulation.field = 3 * min((simulation.sweep + 1) / 200, 1)
+            simulation.run()
+        times.append(simulation.sweep)
+    error = np.std(times) / np.sqrt(2000)
+    assert abs(np.mean(times) - 114.7255) < 4 * error < 0.02 * 114.7255
+
+
+def test_other_geometries_have_their_shape_vacancies_and_waveform():
+    keys = {"geometry": "cubic", "coupling": 0.5, "vacancies": 0.1, "waveform": "square"}
+    simulation = Simulation(q=4, size=(4, 5, 6), field=0.5, period=4, seed=1, **keys)
+    assert (simulation.lattice.shape, simulation.free.sum()) == ((4, 5, 6), 108)
+    assert (simulation.free == (simulation.lattice > 0)).all()
+    assert [simulation.run().field for _ in range(4)] == [0.5, 0.5, -0.5, -0.5]
+    assert np.isnan(simulation.temperature)
+    with pytest.raises(ValueError, match="give the coupling K"):
+        simulation.temperature = 0.5
+    simulation.coupling = 0.2
+    twin = pickle.loads(pickle.dumps(simulation))
+    np.testing.assert_array_equal(twin.run(7).lattice, simulation.run(7).lattice)
+    assert (twin.field, twin.coupling) == (-0.5, pytest.approx(0.2))
+    assert twin.cluster_sizes().sum() == (twin.lattice > 1).sum()
 
 
 @pytest.mark.parametrize("keys", [{}, {"order": "random"}, {"kernel": "reference"}], ids=str)

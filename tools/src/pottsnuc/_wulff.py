@@ -2,7 +2,12 @@
 
 The lattice is wound into an infinite helix, on which site n touches n - short and n - width. In
 the random-cluster form, a state says which of the last `width` sites are joined, so one matrix
-serves every q. The manual's page on droplet theory gives the method and its accuracy.
+serves every q. Duality relates the Wulff curve to the decay of correlations there. The matrix gives
+the magnetization and two points of the curve, which fix the tension sigma along an axis and rho in
+
+    s + t + rho s t = 1,  s = sinh²(x/2) / sinh²(sigma/2),  t = sinh²(y/2) / sinh²(sigma/2).
+
+The manual's page on droplet theory gives the accuracy.
 """
 
 import math
