@@ -297,7 +297,7 @@ def test_the_threshold_still_refers_to_the_first_metastable_state_after_a_change
     simulation = Simulation(**STABLE, seed=1, threshold=0.6)
     simulation.field = -0.1
     simulation.run(50).temperature = 1.5
-    assert simulation.run_until_nucleation(1000) == stepped.sweep
+    assert simulation.run_until_nucleation() == stepped.sweep
 
 
 def test_other_attributes_and_bad_values_cannot_be_set():

@@ -15,7 +15,7 @@ POINT = "--q 2 --size 8 --replicas 2"
         ("run --replica 3", "the nearest option is --replicas"),
         ("run --sweeps 3", "--max-sweeps"),
         ("run --threads 3", "mpirun -np N"),
-        ("run --beta 3", "--temperature; it is T/Tc"),
+        ("run --beta 3", "--coupling; it is K"),
         ("run --L 3", "--size"),
         ("run -L 3", "--size"),
         ("run -T0.5", "--temperature"),

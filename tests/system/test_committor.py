@@ -177,7 +177,7 @@ def test_trials_go_on_from_their_checkpoint_with_any_number_of_ranks(pottsnuc):
     ("options", "words"),
     [
         (["--size", 8], "give one with --lattice"),
-        (["--lattice", square(3, 257)], "at most 256"),
+        (["--lattice", square(3, 257)], "a size of 256"),
         (["--lattice", square(3, 8), "--committor-basin", 32], "use a smaller basin"),
         (["--lattice", square(3, 8), "--kernel", "reference"], "leave out kernel"),
     ],

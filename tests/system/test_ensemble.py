@@ -115,7 +115,7 @@ def test_a_loose_precision_takes_a_single_replica(pottsnuc):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--size", 257, "--fields", 1], "at most 256; use method fastest"),
+        (["--size", 257, "--fields", 1], "size 257 is too large; use method fastest"),
         (["--size", 16, "--q", 8, "--start", "disordered"], "needs an ordered start"),
         (["--size", 16, "--fields", 1, "--kernel", "reference"], "its own kernel"),
     ],

@@ -3,6 +3,7 @@
 import shutil
 
 import h5py
+import numpy as np
 import pytest
 from campaigns import SMALL
 from harness import ROOT, table
@@ -71,7 +72,7 @@ def test_a_complete_campaign_is_read_whole(pottsnuc, stored):
     assert streams(stored / "complete.h5").items() <= streams("new.h5").items()
     before, after = table(stored / "complete.h5", "points"), table("new.h5", "points")
     for column in set(before.dtype.names) - DERIVED - {"replicas"}:
-        assert before[column].tolist() == after[column].tolist(), column
+        np.testing.assert_array_equal(before[column], after[column], column)
     assert table("new.h5", "estimates")["mean"][0] == pytest.approx(before["mean"][0], rel=1e-12)
 
 

@@ -31,7 +31,7 @@ def test_each_run_on_an_open_lattice_has_a_site_that_survives_resuming_and_mergi
     pooled = package.load("other.h5", "one.h5").table("nucleation_sites")
     assert pooled.to_numpy().tolist() == [list(row) for row in merged.tolist()]
     exported = pottsnuc("export", "merged.h5", "--table", "nucleation-sites").stdout.splitlines()
-    assert (exported[0], len(exported)) == ("point,replica,row,column", 36)
+    assert (exported[0], len(exported)) == ("point,replica,row,column,layer", 36)
 
 
 def test_a_site_outside_the_lattice_is_refused(pottsnuc):

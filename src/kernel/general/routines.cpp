@@ -18,7 +18,16 @@ HWY_BEFORE_NAMESPACE();
 namespace pottsnuc::HWY_NAMESPACE {
 namespace general {
 
-template <bool kAllFree>
+/// Asks for the memory that an update of this site will use.
+HWY_INLINE void prefetch_around(const GeneralRun& run, std::int32_t site) {
+  for (int k = 0; k < ChangeBounds::kNeighbours; ++k) {
+    const std::int32_t other = run.offsets.neighbour(site, k);
+    __builtin_prefetch(run.lattice + other);
+    __builtin_prefetch(run.classes.data() + other);
+  }
+}
+
+template <bool kAllFree, bool kExceedsCache>
 void sweep_at_random(GeneralRun& run) {
   // Local copies cannot alias the lattice, so they stay in registers.
   const RandomUpdates updates = run.updates;
@@ -26,10 +35,21 @@ void sweep_at_random(GeneralRun& run) {
   const std::uint8_t* const classes = run.classes.data();
   const std::uint32_t* const free_sites = run.free_sites.data();
   const ChangeBounds::Lookup bounds = run.bounds.by_class();
-  for (std::int64_t step = 0; step < count; ++step) {
-    const std::uint64_t word = updates.words()[step];
+  const auto site_of = [&](std::uint64_t word) {
     const std::int64_t rank = uniform_below(word, count);
-    const auto site = static_cast<std::int32_t>(kAllFree ? rank : free_sites[rank]);
+    return static_cast<std::int32_t>(kAllFree ? rank : free_sites[rank]);
+  };
+  for (std::int64_t step = 0; step < count; ++step) {
+    if constexpr (kExceedsCache) {
+      constexpr std::int64_t kAhead = 12;
+      const std::int32_t far = site_of(updates.words()[step + 2 * kAhead]);
+      __builtin_prefetch(classes + far);
+      __builtin_prefetch(run.offsets.kinds() + far);
+      const std::uint64_t near = updates.words()[step + kAhead];
+      if ((near & 0xFFU) <= bounds[classes[site_of(near)]]) prefetch_around(run, site_of(near));
+    }
+    const std::uint64_t word = updates.words()[step];
+    const std::int32_t site = site_of(word);
     const auto byte = static_cast<std::uint8_t>(word);
     if (HWY_LIKELY(byte > bounds[classes[site]])) continue;
     run.update<true>(site, byte, [&] { return updates.v(step, word); });
@@ -41,8 +61,13 @@ void sweep_at_random(GeneralRun& run) {
 
 GeneralSweep general_sweep(const Parameters& model, bool all_free) {
   using namespace general;
-  if (model.order == Order::random)
-    return all_free ? sweep_at_random<true> : sweep_at_random<false>;
+  constexpr std::int64_t kSitesInCache = 1 << 20;
+  if (model.order == Order::random && site_count(model) > kSitesInCache) {
+    return all_free ? sweep_at_random<true, true> : sweep_at_random<false, true>;
+  }
+  if (model.order == Order::random) {
+    return all_free ? sweep_at_random<true, false> : sweep_at_random<false, false>;
+  }
   return model.q == 2 ? sweep_rows<IsingRows> : sweep_rows<PottsRows>;
 }
 

@@ -65,10 +65,9 @@ class LoopSampler final : public Sampler {
     const auto count = static_cast<std::size_t>(lattices_->count());
     const bool fits =
         run_.sweeps >= 0 && run_.areas.size() == count && run_.sums.size() == count &&
-        run_.window.means().size() == count && run_.before.means().size() % count == 0 &&
+        run_.window.holds(count) && (run_.before.length() == 0 || run_.before.holds(count)) &&
         (!is_measuring() ||
-         (run_.window.length() >= kBatches && run_.window.periods() >= 0 &&
-          run_.window.periods() <= run_.window.length() && run_.window.length() % kBatches == 0 &&
+         (run_.window.length() >= kBatches && run_.window.length() % kBatches == 0 &&
           run_.batches.size() == kBatches && run_.loops.size() == kBatches * sampled_.size()));
     if (!fits) throw DecodeError("the checkpoint does not fit its point");
     lattices_->restore(derive_key(request.key, Purpose::hysteresis), lattices);
@@ -192,12 +191,12 @@ class LoopSampler final : public Sampler {
            work() >= kMostWork / (run_.window.starts_are_apart() ? 10 : 1);
   }
 
-  /// The scatter between lattices covers slow fluctuations, but misses what the lattices share
-  /// through their random numbers. That between batches does the reverse.
-  [[nodiscard]] double error_of(auto value) const {
-    return std::max(
-        average_of(run_.window.means(), value).error * student_factor(lattices_->count() - 1),
-        average_of(run_.batches, value).error * student_factor(kBatches - 1));
+  /// The scatter between lattices covers slow fluctuations, and that between batches whatever the
+  /// lattices share through their random numbers. `like` moves together as much as `value` does.
+  [[nodiscard]] double error_of(auto value, Observable like = &Period::absolute_q) const {
+    return std::max(run_.window.widening(like) * average_of(run_.window.means(), value).error *
+                        student_factor(lattices_->count() - 1),
+                    average_of(run_.batches, value).error * student_factor(kBatches - 1));
   }
 
   void add_means(Measurement& found) const {
@@ -207,7 +206,7 @@ class LoopSampler final : public Sampler {
       found.mean.add(run_.batches[index], 1.0 / kBatches);
       drift.add(run_.batches[index], (2 * index < kBatches ? -2.0 : 2.0) / kBatches);
     }
-    found.area_error = error_of(&Period::area);
+    found.area_error = error_of(&Period::area, &Period::area);
     found.absolute_q_error = error_of(&Period::absolute_q);
     found.q_squared_error = error_of(&Period::q_squared);
     found.cumulant_error =

@@ -2,18 +2,38 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace pottsnuc::hysteresis {
 
+namespace {
+
+Period squared(const Period& value) {
+  return {value.area * value.area, value.q * value.q, value.absolute_q * value.absolute_q};
+}
+
+}  // namespace
+
 void Window::add(std::span<const Period> lattices) {
   const double weight = 1 / static_cast<double>(length_);
+  Period total_step;
   for (std::size_t index = 0; index < lattices.size(); ++index) {
-    const Period& each = lattices[index];
-    means_[index].add(each, weight);
-    squares_.add({each.area * each.area, each.q_squared, each.q_squared},
-                 weight / static_cast<double>(lattices.size()));
+    Period step = lattices[index];
+    means_[index].add(step, weight);
+    squares_.add(squared(step), weight / static_cast<double>(lattices.size()));
+    step.add(std::exchange(last_[index], lattices[index]), -1);
+    if (periods_ == 0) continue;
+    own_steps_.add(squared(step), 1);
+    total_step.add(step, 1);
   }
+  common_steps_.add(squared(total_step), 1);
   ++periods_;
+}
+
+double Window::widening(Observable value) const {
+  return common_steps_.*value > own_steps_.*value
+             ? std::sqrt(common_steps_.*value / own_steps_.*value)
+             : 1;
 }
 
 bool Window::has_forgotten(Observable value, const Window& before) const {
@@ -35,7 +55,7 @@ bool Window::has_forgotten(Observable value, const Window& before) const {
     changes.add(means_[index].*value - before.means_[index].*value);
   }
   const Average change = changes.result();
-  return std::abs(change.mean) <= kErrors * change.error + noise &&
+  return std::abs(change.mean) <= kErrors * widening(value) * change.error + noise &&
          std::abs(first.mean - second.mean) <=
              kErrors * std::hypot(first.error, second.error) + noise;
 }

@@ -41,16 +41,24 @@ Average average_of(std::span<const Period> periods, auto value) {
 class Window {
  public:
   Window() = default;
-  Window(int lattices, std::int64_t length) : length_(length), means_(lattices) {}
+  Window(int lattices, std::int64_t length) : length_(length), means_(lattices), last_(lattices) {}
 
   /// Adds one period of each lattice.
   void add(std::span<const Period> lattices);
 
+  [[nodiscard]] bool holds(std::size_t lattices) const {
+    return means_.size() == lattices && last_.size() == lattices && periods_ >= 0 &&
+           periods_ <= length_;
+  }
   [[nodiscard]] std::int64_t length() const { return length_; }
   [[nodiscard]] std::int64_t periods() const { return periods_; }
   [[nodiscard]] bool is_full() const { return periods_ == length_; }
   /// For each lattice, once the window is full.
   [[nodiscard]] std::span<const Period> means() const { return means_; }
+
+  /// The factor by which the error of the mean over all lattices exceeds that of independent ones.
+  /// Lattices that share random numbers move together, which shows from each period to the next.
+  [[nodiscard]] double widening(Observable value) const;
 
   /// Whether this window shows no memory of the start in the area, Q or |Q|. It must have the same
   /// mean as the window before it, and the same from both starts. It must also be several
@@ -61,13 +69,19 @@ class Window {
   /// Whether every lattice from state 1 has a lower mean Q than every one from state 2.
   [[nodiscard]] bool starts_are_apart() const;
 
-  void serialize(auto& archive) { archive(length_, periods_, means_, squares_); }
+  void serialize(auto& archive) {
+    archive(length_, periods_, means_, squares_, last_, own_steps_, common_steps_);
+  }
 
  private:
   std::int64_t length_ = 0;
   std::int64_t periods_ = 0;
   std::vector<Period> means_;
-  Period squares_;  ///< of the first three members, averaged over all lattices and periods
+  std::vector<Period> last_;
+  // These have only the area, Q and |Q|.
+  Period squares_;       ///< averaged over all lattices and periods
+  Period own_steps_;     ///< the sum of each lattice's squared changes between periods
+  Period common_steps_;  ///< the sum of the squares of all lattices' total change
 };
 
 }  // namespace pottsnuc::hysteresis
