@@ -15,6 +15,8 @@ import numpy as np
 from harness import Program, table
 
 KINDS = ["uniform", "seed", "rare seed", "wall", "pore", "compartments", "vacancies"]
+KINDS += ["drawn vacancies", "ramp", "wave"]
+GEOMETRIES = ["square", "square", "cubic", "triangular", "honeycomb"]
 # The mean of 50 skewed times strays this many of its own errors about once in a thousand samples.
 # Any other estimate does so far more rarely.
 SIGMAS = 4.5
@@ -61,23 +63,51 @@ class Case:
         self.pottsnuc, self.number, self.files = pottsnuc, number, 0
         rng = np.random.default_rng(number)
         self.kind = KINDS[number % len(KINDS)]
-        size, q = round(8 * 4 ** rng.random()), rng.choice([2, 2, 3, 5])
+        geometry, q = rng.choice(GEOMETRIES), rng.choice([2, 2, 3, 5])
+        size = 2 * round(4 * (1.6 if geometry == "cubic" else 4) ** rng.random())
         states, pinned = draw_lattice(rng, self.kind, size, q)
+        if geometry == "cubic":
+            layers = rng.integers(5, size + 1)
+            states, pinned = np.array([states] * layers), np.array([pinned] * layers)
+            if "seed" in self.kind:
+                states[rng.integers(2, layers) :] = 1
+        elif rng.random() < 0.25:
+            states, pinned = states[:, :-2], pinned[:, :-2]
         self.sign = rng.choice([1, 1, -1])
         bare = np.where((states > 0) & (pinned == 0), 1, states)
         self.free_sites = int(((states > 0) & (pinned == 0)).sum())
         self.has_seed = (bare != states).any()
         self.lattice = self.layout("start", states, pinned)
         self.bare = self.layout("bare", bare, pinned)
-        if self.kind == "uniform":
-            self.lattice = self.bare = ["--size", size]
+        if self.kind in ("uniform", "drawn vacancies", "ramp", "wave"):
+            self.lattice = self.bare = ["--size", "x".join(map(str, states.shape))]
+        temperature = round(rng.uniform(0.35, 0.85), 2)
+        rule = rng.choice(["heat-bath", "heat-bath", "glauber", "metropolis"])
+        boundary = rng.choice(["periodic", "periodic", "helical", "open"])
+        if boundary == "helical" and (geometry != "square" or len(set(states.shape)) > 1):
+            boundary = "periodic"
+        # On the cubic lattice at q = 5 the transition is near K = 0.345.
+        by_coupling = geometry == "cubic" and q == 5
         self.model = [
-            *("--q", q, "--temperature", round(rng.uniform(0.35, 0.85), 2)),
-            *("--rule", rng.choice(["heat-bath", "heat-bath", "glauber", "metropolis"])),
+            *("--geometry", geometry, "--q", q, "--rule", rule, "--boundary", boundary),
+            *(
+                ("--coupling", 0.345 / temperature)
+                if by_coupling
+                else ("--temperature", temperature)
+            ),
             *("--order", rng.choice(["sequential", "sequential", "random"])),
-            *("--boundary", rng.choice(["periodic", "periodic", "helical", "open"])),
             *("--threshold", rng.choice([0.3, 0.5, 0.5, 0.6, 0.7])),
         ]
+        if self.kind == "drawn vacancies":
+            self.model += ["--vacancies", round(rng.uniform(0.01, 0.15), 3)]
+        if self.kind in ("ramp", "wave"):
+            waveform = "ramp" if self.kind == "ramp" else rng.choice(["square", "sine"])
+            self.model += ["--waveform", waveform, "--period", round(10 * 30 ** rng.random())]
+        self.methods = ["fastest"]
+        if q < 5 or rule != "heat-bath" or geometry in ("square", "honeycomb"):
+            self.methods.append("ensemble")
+        if self.kind == "uniform" and boundary != "open":
+            self.methods.append("large-lattice")
         self.censoring = rng.choice([0.5, 0.9, 0.99])
         self.field = self.field_for(30 * 40 ** rng.random())
         if self.kind == "rare seed":
@@ -138,6 +168,10 @@ class Case:
             unseen = np.sqrt(spread**2 + 2 * bare**2 / len(times)) - spread
             truth["dispersion"] = (spread, np.hypot(truth["dispersion"][1], unseen))
             return truth, int(np.quantile(times, self.censoring)) + 1
+        if self.kind == "ramp":
+            period = self.model[-1]
+            fields = self.sign * round(self.field, 4) * np.minimum(times / period, 1)
+            truth["switching_field"] = (fields.mean(), max(fields.std(), 1 / root) / root)
         late = times[times > np.quantile(times, 0.7)] - np.floor(np.quantile(times, 0.7))
         if len(late) > 100:
             rate = 1 / late.mean() / self.free_sites
@@ -169,15 +203,14 @@ class Case:
         truth, limit = self.reference()
         limit_on_time = ("--time-limit", TIME_LIMIT)
         precision = ("--precision", "5%", *limit_on_time)
-        chosen = ["ensemble", "fastest"]
-        if self.kind == "uniform" and "open" not in self.model:
-            chosen.append("large-lattice")
         methods = {
             "censored": ("--replicas", 1000, "--max-sweeps", limit),
             **({} if self.kind == "rare seed" else {"direct": ("--replicas", 400)}),
             "ffs": ("--method", "ffs", "--ffs-droplets", 0, "--precision", "10%", *limit_on_time),
-            **{name: ("--method", name, *precision) for name in chosen},
+            **{name: ("--method", name, *precision) for name in self.methods},
         }
+        if self.kind in ("drawn vacancies", "ramp", "wave"):
+            del methods["ffs"]
         for method, options in methods.items() if truth else ():
             found = table(self.run(self.lattice, self.field, *options), "estimates")[0]
             for quantity, expected in truth.items():
