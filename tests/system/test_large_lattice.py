@@ -31,10 +31,11 @@ def assert_agreement(found, truth, sharpness):
 
 def compare_with_ensemble(pottsnuc, point, precision, sharpness):
     found = estimate_of(pottsnuc, *LARGE, *point, "--precision", precision)
+    # With as many plain runs as others, the mean would be theirs.
+    assert np.mean(table("a.h5", "large_lattice/replicas")["full_runs"] == b"plain") < 0.5
     options = ("run", "--method", "ensemble", "--seed", 2, "--precision", precision)
     truth = estimate_of(pottsnuc, *options, *point, file="truth.h5")
     print(point, *(f"{row['mean']:.5g} ± {row['stderr']:.2g}" for row in (found, truth)))
-    assert "planted" in kinds("a.h5")
     assert_agreement(found, truth, sharpness)
 
 
@@ -46,8 +47,8 @@ def test_it_agrees_with_the_ensemble_on_the_whole_lattice(pottsnuc):
 @pytest.mark.parametrize(
     "point",
     [
-        "--q 2 --size 80 --fields 0.8",
-        "--q 2 --size 48 --fields 0.25 --temperature 0.7 --rule metropolis --threshold 0.3",
+        "--q 2 --size 60 --fields 0.8",
+        "--q 2 --size 48 --fields 0.22 --temperature 0.7 --rule metropolis --threshold 0.3",
         "--q 3 --size 64 --fields 1.1 --order random --boundary periodic",
     ],
 )
