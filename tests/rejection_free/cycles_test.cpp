@@ -76,10 +76,10 @@ TEST(Cycles, ReachTheLowTemperatureLimitOfADropletOfThreeSpins) {
 }
 
 TEST(SlowCycles, ReachTheLowTemperatureLimitOfADropletOfSevenSpins) {
-  // Near H = 0.8 the rectangles on both sides of the saddle are most lasting. Either takes the
-  // other way about once in exp(0.8/kT) = 800 times.
-  RunSettings settings{.model = ising(8, 0.12, 0.8, Order::random), .threshold = 0.75};
-  expect_sharp_agreement(times_of(settings, 0.0045).mean, {3.0 / 20 * std::exp(12.8 / 0.12) / 64});
+  // The next terms are near exp(-0.8/kT) = 3e-4. The threshold is at a square of nine spins, which
+  // is as sure to grow as that, and would take many flips of its corners to do so.
+  const RunSettings settings{.model = ising(8, 0.1, 0.8, Order::random), .threshold = 55.0 / 64};
+  expect_sharp_agreement(times_of(settings, 0.0045).mean, {3.0 / 20 * std::exp(12.8 / 0.1) / 64});
 }
 
 TEST(QuickCycles, AReplicaIsTheSameHoweverItIsCutUp) {
