@@ -167,7 +167,7 @@ struct ValueReader {
   Values operator()(const SideLengths& lengths) const {
     Values values;
     const auto add_equal_sides = [&](std::string_view list) {
-      std::ranges::copy(read_counts(list, kMinOpenSize, kMaxSize), std::back_inserter(values));
+      for (const auto side : read_counts(list, kMinOpenSize, kMaxSize)) values.emplace_back(side);
     };
     std::string list = normalized(text);
     for (std::size_t at = 0; (at = list.find("×")) != std::string::npos;) list.replace(at, 2, "x");

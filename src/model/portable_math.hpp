@@ -25,6 +25,22 @@ inline double portable_exp(double x) {
   return std::ldexp(series, static_cast<int>(doublings));
 }
 
+/// The same for |x| <= 700, in a fifth of the time, for a field that changes in every sweep. Its
+/// last bits differ, and the streams of stored runs depend on those of portable_exp().
+inline double quick_exp(double x) {
+  static constexpr auto kTerms = [] {
+    std::array<double, 14> terms{1};
+    for (int k = 1; k < 14; ++k) terms[k] = terms[k - 1] / k;
+    return terms;
+  }();
+  const auto doublings = static_cast<std::int64_t>(x * std::numbers::log2e + (x < 0 ? -0.5 : 0.5));
+  const auto whole = static_cast<double>(doublings);
+  const double rest = (x - whole * 0x1.62e42feep-1) - whole * 0x1.a39ef35793c76p-33;
+  double sum = 0;
+  for (int k = 12; k >= 0; k -= 2) sum = sum * (rest * rest) + (kTerms[k] + kTerms[k + 1] * rest);
+  return sum * std::bit_cast<double>((doublings + 1023) << 52);
+}
+
 /// The coefficients 2 / (2k + 1) of the series in log_ratio(), split in two to shorten the chain of
 /// dependent operations.
 inline constexpr std::array kLogEvenTerms{2.0 / 3, 2.0 / 7, 2.0 / 11, 2.0 / 15, 2.0 / 19};

@@ -47,7 +47,7 @@ void Rules::set(double bond, double field) {
   const bool is_extreme = bond * neighbours_ + std::abs(field) > kLargestExponent;
   if (std::exchange(bond_, bond) != bond || is_extreme) compute_ratios(field);
   if (is_extreme) return;
-  const double entering = portable_exp(field);
+  const double entering = quick_exp(field);
   const double leaving = 1 / entering;
   for (int k = kMostNeighbours - neighbours_; k <= kMostNeighbours + neighbours_; ++k) {
     ratios_[0][k] = ratios_[1][k] * leaving;

@@ -35,6 +35,7 @@ void sweep_at_random(GeneralRun& run) {
   const std::uint8_t* const classes = run.classes.data();
   const std::uint32_t* const free_sites = run.free_sites.data();
   const ChangeBounds::Lookup bounds = run.bounds.by_class();
+  const bool class_decides = run.counts.size() == 2 && !run.has_missing_neighbours;
   const auto site_of = [&](std::uint64_t word) {
     const std::int64_t rank = uniform_below(word, count);
     return static_cast<std::int32_t>(kAllFree ? rank : free_sites[rank]);
@@ -52,6 +53,10 @@ void sweep_at_random(GeneralRun& run) {
     const std::int32_t site = site_of(word);
     const auto byte = static_cast<std::uint8_t>(word);
     if (HWY_LIKELY(byte > bounds[classes[site]])) continue;
+    if (class_decides && byte < bounds[classes[site]]) {
+      run.flip(site);
+      continue;
+    }
     run.update<true>(site, byte, [&] { return updates.v(step, word); });
   }
   run.updates.skip(count);

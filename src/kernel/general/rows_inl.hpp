@@ -108,61 +108,96 @@ struct IsingRows {
     return hn::TableLookupBytesOr0(spins, states);
   }
 
+  /// The sites of one vector, with a bit for each. The arrays are by the state of the site before.
+  struct Outcomes {
+    std::uint64_t before;
+    std::uint64_t after[2];
+    std::uint64_t ties[2];  ///< where the top byte does not decide
+    std::uint64_t last;     ///< the last site of the row, while it may depend on the first
+
+    [[nodiscard]] HWY_INLINE std::uint64_t given(std::uint64_t lefts) const {
+      return after[0] | (after[1] & lefts);
+    }
+    /// The sites that need all bits of their draw, or the new state of the first site.
+    [[nodiscard]] HWY_INLINE std::uint64_t open(std::uint64_t lefts) const {
+      return (ties[1] & lefts) | (ties[0] & ~lefts) | (-((given(lefts) ^ before) & 1U) & last);
+    }
+  };
+
+  /// Decides the first open site. All results before it are final.
+  static HWY_INLINE void decide_open_site(const Row& row, std::int32_t column, ByteVector sums,
+                                          std::uint64_t lefts, Outcomes& found) {
+    const int lane = std::countr_zero(found.open(lefts));
+    const std::uint64_t bit = std::uint64_t{1} << lane;
+    alignas(64) std::uint8_t stored[kLanes];
+    hn::Store(sums, Bytes(), stored);
+    int spins = stored[lane] - ChangeBounds::kNeighbours;
+    if ((found.last & bit) != 0) {
+      spins +=
+          2 * (static_cast<int>(found.given(lefts) & 1U) - static_cast<int>(found.before & 1U));
+    }
+    const bool is_one = (found.before & bit) != 0;
+    const GeneralRun& run = row.run;
+    const std::uint64_t v =
+        run.uniforms.v(run.time + row.start + column + lane, row.top_bytes[column + lane]);
+    const bool flips =
+        v < run.rule.flip_limits()[is_one][kMostNeighbours + (is_one ? -spins : spins)];
+    for (int left = 0; left < 2; ++left) {
+      found.after[left] = (found.after[left] & ~bit) | (is_one != flips ? bit : 0);
+      found.ties[left] &= ~bit;
+    }
+    found.last &= ~bit;
+  }
+
   HWY_INLINE void update(const Row& row) const {
     const Bytes d;
     const hn::RebindToSigned<Bytes> as_bounds;
     GeneralRun& run = row.run;
     State* const states = run.lattice + row.start;
+    const std::int32_t columns = run.columns;
     const ByteVector one = hn::Set(d, 1);
     std::uint64_t carry = 0;
-    for (std::int32_t column = 0; column < run.columns;) {
+    std::int64_t gained = 0;
+    for (std::int32_t column = 0; column < columns; column += kLanes) {
       const ByteVector own = load(states + column);
       const auto is_one = hn::Eq(own, one);
-      ByteVector sum =
-          hn::Add(hn::Set(d, ChangeBounds::kNeighbours),
-                  hn::And(spin_of(hn::Set(d, states[0])), load(&row.links.first[column])));
+      const ByteVector first =
+          hn::And(spin_of(hn::Set(d, states[0])), load(&row.links.first[column]));
+      ByteVector sum = hn::Add(hn::Set(d, ChangeBounds::kNeighbours), first);
       for (const auto& [offset, mask] : row.links.settled) {
         sum = hn::Add(sum, hn::And(spin_of(load(states + column + offset)), load(&mask[column])));
       }
       ByteVector left = hn::And(load(&row.links.left[column]), one);
       if (run.has_fixed_sites) left = hn::And(left, spin_of(load(states + column - 1)));
+      const ByteVector sums[2] = {hn::Sub(sum, left), hn::Add(sum, left)};
 
       const std::uint64_t free = row.free_sites(column);
-      const std::uint64_t before = bits_of(is_one);
       const auto bytes = hn::BitCast(as_bounds, as_signed(load(row.top_bytes + column)));
-      const auto decide = [&](ByteVector index, std::uint64_t& ties) HWY_ATTR {
-        const auto bound =
-            hn::BitCast(as_bounds, hn::IfThenElse(is_one, hn::TableLookupBytes(from_one, index),
-                                                  hn::TableLookupBytes(from_zero, index)));
-        ties = bits_of(hn::RebindMask(d, hn::Eq(bytes, bound)));
-        return before ^ (bits_of(hn::RebindMask(d, hn::Lt(bytes, bound))) & free);
-      };
-      std::uint64_t ties_if_zero = 0;
-      std::uint64_t ties_if_one = 0;
-      const std::uint64_t if_zero = decide(hn::Sub(sum, left), ties_if_zero);
-      const std::uint64_t if_one = decide(hn::Add(sum, left), ties_if_one);
-      const std::uint64_t lefts = carries(if_zero, if_one, carry);
-      const std::uint64_t after = if_zero | (if_one & lefts);
+      Outcomes found{bits_of(is_one), {}, {}, row.follows_first(column) & free};
+      for (int state = 0; state < 2; ++state) {
+        const auto bound = hn::BitCast(
+            as_bounds, hn::IfThenElse(is_one, hn::TableLookupBytes(from_one, sums[state]),
+                                      hn::TableLookupBytes(from_zero, sums[state])));
+        found.ties[state] = bits_of(hn::RebindMask(d, hn::Eq(bytes, bound))) & free;
+        found.after[state] =
+            found.before ^ (bits_of(hn::RebindMask(d, hn::Lt(bytes, bound))) & free);
+      }
+      std::uint64_t lefts = carries(found.after[0], found.after[1], carry);
+      while (const std::uint64_t open = found.open(lefts)) {
+        decide_open_site(row, column, (open & -open & lefts) != 0 ? sums[1] : sums[0], lefts,
+                         found);
+        lefts = carries(found.after[0], found.after[1], carry);
+      }
 
-      // The results are final up to the first site that needs more bits, or a newer neighbour.
-      const std::uint64_t open = ((ties_if_one & lefts) | (ties_if_zero & ~lefts) |
-                                  (-((after ^ before) & 1U) & row.follows_first(column))) &
-                                 free;
-      const std::uint64_t flips = (after ^ before) & (open - 1) & ~open;
+      const std::uint64_t after = found.given(lefts);
+      const std::uint64_t flips = after ^ found.before;
       const auto flipped = hn::LoadMaskBits(d, reinterpret_cast<const std::uint8_t*>(&flips));
       hn::StoreU(hn::Xor(own, hn::IfThenElseZero(flipped, one)), d, states + column);
-      const int gained = std::popcount(flips & after) - std::popcount(flips & before);
-      run.counts[0] -= gained;
-      run.counts[1] += gained;
-      if (HWY_LIKELY(open == 0)) {
-        carry = after >> (kLanes - 1) & 1U;
-        column += kLanes;
-      } else {
-        column += std::countr_zero(open);
-        static_cast<void>(row.update(column));
-        carry = states[column++];
-      }
+      gained += std::popcount(after) - std::popcount(found.before);
+      carry = after >> (kLanes - 1) & 1U;
     }
+    run.counts[0] -= gained;
+    run.counts[1] += gained;
   }
 
   ByteVector spins;

@@ -34,6 +34,7 @@ GeneralRun::GeneralRun(const Parameters& model, const Geometry& geometry)
       columns(geometry.extent()[2]),
       free_count(static_cast<std::int32_t>(geometry.free_count())),
       has_fixed_sites(free_count < sites),
+      has_missing_neighbours(geometry.has_missing_neighbours()),
       offsets(geometry),
       rule(model),
       bounds(model),

@@ -41,6 +41,24 @@ struct GeneralRun {
   /// Gives a free site another state.
   void change(std::int32_t site, State state);
 
+  /// The same, faster, in random order at q = 2 if no neighbour is missing.
+  [[gnu::always_inline]] void flip(std::int32_t site) {
+    std::uint8_t* const all = classes.data();
+    const int old = all[site];
+    const State own = old / ChangeBounds::kInField;
+    std::array<std::int32_t, ChangeBounds::kNeighbours> others;
+    for (int k = 0; k < ChangeBounds::kNeighbours; ++k) others[k] = offsets.neighbour(site, k);
+    --counts[own];
+    ++counts[own ^ 1U];
+    all[site] =
+        (own ^ 1U) * ChangeBounds::kInField + offsets.count() - old % ChangeBounds::kInField;
+    lattice[site] = own ^ 1U;
+    for (const std::int32_t other : others) {
+      all[other] +=
+          1 - ((all[other] ^ old) & ChangeBounds::kInField) / (ChangeBounds::kInField / 2);
+    }
+  }
+
   /// Carries out one update of a free site, and tells whether it changed. `draw` gives v.
   template <bool kKeepsClasses>
   [[gnu::always_inline]] bool update(std::int32_t site, std::uint8_t top_byte, const auto& draw);
@@ -49,6 +67,7 @@ struct GeneralRun {
   std::int32_t columns;
   std::int32_t free_count;
   bool has_fixed_sites;
+  bool has_missing_neighbours;
   NeighbourOffsets offsets;
   SiteRule rule;
   ChangeBounds bounds;

@@ -22,7 +22,10 @@ int like_neighbours_for(const RunSettings& settings) {
   if (splits_within_sweeps(settings)) return 0;
   double background = WorkModel(settings).isolated_spins();
   int like = 0;
-  const int most = std::min(lattice_type(settings.model).neighbours() - 1, 4);
+  // Among six neighbours, four hide the thermal clusters of a warm lattice. On a colder one they
+  // would hide the new layers by which a faceted droplet grows.
+  const int neighbours = lattice_type(settings.model).neighbours();
+  const int most = std::min(neighbours - 1, growth_odds(settings.model) > 0.35 ? 4 : 3);
   for (; like < most && background > 0.5; ++like) background *= growth_odds(settings.model);
   return like;
 }
