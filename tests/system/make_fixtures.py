@@ -40,6 +40,8 @@ POINTS = [
     "--period 200 --method hysteresis --replicas 2",
     "--seed 1 --q 2 --geometry triangular --size 24x32 --fields 0.7 --waveform square --period 400 "
     "--method ensemble --replicas 2",
+    "--seed 1 --q 2 --size 24 --ising-temperature 0.2 --ising-fields 0.6 --method rejection-free "
+    "--replicas 2",
     "--seed 1 --q 2 --size 20 --fields 0.6 --method ffs --ffs-droplets 1 --replicas 2",
 ]
 
