@@ -199,6 +199,16 @@ void refuse_other_layouts(Rows rows, std::size_t length, bool is_cut_short,
   }
 }
 
+void check_lengths(Rows rows, std::size_t length, const std::string& name) {
+  for (const TextRow& row : rows) {
+    if (row.values.size() == length) continue;
+    if (row.values.size() < length && row.left_margin + row.right_margin > 0)
+      refuse_empty_cell(row, name);
+    refuse("{}:{}: this row has {} values, and others have {}; give every row the same length",
+           name, row.line, row.values.size(), length);
+  }
+}
+
 /// Says why the rows hold no square.
 [[noreturn]] void refuse_rows(const TextRows& table, const std::string& name) {
   Rows rows = table.rows;
@@ -227,13 +237,7 @@ void refuse_other_layouts(Rows rows, std::size_t length, bool is_cut_short,
                         rows.front().words()[0] != rows.back().words()[0];
   const std::size_t labels = labelled || has_index_column(header, rows) ? 1 : 0;
   check_values(rows, labels, name);
-  for (const TextRow& row : rows) {
-    if (row.values.size() == length) continue;
-    if (row.values.size() < length && row.left_margin + row.right_margin > 0)
-      refuse_empty_cell(row, name);
-    refuse("{}:{}: this row has {} values, and others have {}; give every row the same length",
-           name, row.line, row.values.size(), length);
-  }
+  check_lengths(rows, length, name);
   std::string note;
   if (table.empty_row > 0 || rows[0].left_margin + rows[0].right_margin > 0) {
     note = " (an empty cell is not a site, so write 0 for a vacancy)";

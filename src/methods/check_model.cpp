@@ -52,8 +52,8 @@ void check_layout(const RunSettings& settings) {
   // The master draws a sample too, whenever it counts the free sites.
   constexpr std::int64_t kMostSites = 1 << 24;
   if (site_count(settings.model) > kMostSites) {
-    refuse("vacancies allow at most {} sites, and size {} has {}; use a smaller lattice", kMostSites,
-           size_text(settings.model), site_count(settings.model));
+    refuse("vacancies allow at most {} sites, and size {} has {}; use a smaller lattice",
+           kMostSites, size_text(settings.model), site_count(settings.model));
   }
   const Geometry whole(settings.model, {layout.boundary, layout.lattice, layout.pinned});
   if (whole.seed_count() > 0) {

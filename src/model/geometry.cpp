@@ -17,7 +17,8 @@ bool has_vacancy(const Grid& lattice) {
 Grid::Grid(std::vector<std::uint8_t> cells, Sides sides) {
   if (cells.empty()) return;
   const Sides square(2, static_cast<int>(std::lround(std::sqrt(cells.size()))));
-  sides_ = sides.empty() ? square : std::move(sides);
+  sides_ = std::move(sides);
+  if (sides_.empty()) sides_ = square;
   // The 64-bit FNV-1a hash. Stored campaigns name a square grid by that of its cells alone.
   digest_ = 0xcbf29ce484222325U;
   const auto add = [this](std::uint64_t value) { digest_ = (digest_ ^ value) * 0x100000001b3U; };

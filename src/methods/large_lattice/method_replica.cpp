@@ -291,7 +291,7 @@ RunSettings small_lattice(const RunSettings& settings) {
   const auto droplet = committed_droplet(settings);
   resize(std::min<double>(droplet ? std::ceil(margin * droplet->least_side) : kMaxSize, kMaxSize));
   while (small.model.size < settings.model.size && room_for_droplet(small) != Room::enough) {
-    resize(small.model.size + 1 + small.model.size / 8);
+    resize(1 + 1.125 * small.model.size);
   }
   if (small.model.size >= settings.model.size) small = settings;
   small.method = can_use("ensemble", {small}) ? "ensemble" : "ffs";
