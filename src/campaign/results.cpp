@@ -11,6 +11,7 @@
 #include "input/lattice_file.hpp"
 #include "methods/all_settings.hpp"
 #include "methods/registry.hpp"
+#include "sampling/committed_droplet.hpp"
 
 namespace pottsnuc {
 namespace {
@@ -23,6 +24,32 @@ std::string likely_temperature(const Parameters& model) {
   if (meant >= 1) return "";
   return fmt::format(" If you meant kT/J = {}{}, use --temperature {:.6g}.", model.temperature,
                      ising ? " of the Ising model" : "", meant);
+}
+
+std::optional<Caution> caution_on_threshold(const RunSettings& settings) {
+  if (settings.start != Start::ordered || !settings.has_metastable_phase()) return std::nullopt;
+  const double share = least_metastable_share(settings.model);
+  if (settings.threshold > share) return std::nullopt;
+  const double left = share * static_cast<double>(settings.geometry().free_count());
+  if (static_cast<double>(settings.nucleated_count()) > left - 5 * std::sqrt(left)) {
+    return std::nullopt;
+  }
+  return Caution{"threshold out of reach",
+                 fmt::format("the threshold {:g} may never be reached, since even the stable phase "
+                             "keeps about {:.2g} of its sites in the initial state. Raise it.",
+                             settings.threshold, share)};
+}
+
+std::optional<Caution> caution_on_vacancies(const RunSettings& settings) {
+  const Layout& layout = settings.layout;
+  if (layout.vacancies == 0) return std::nullopt;
+  const auto sites = static_cast<double>(
+      Geometry(settings.model, {layout.boundary, layout.lattice, layout.pinned}).free_count());
+  const double count = std::round(layout.vacancies * sites);
+  if (std::abs(count / sites / layout.vacancies - 1) < 0.01) return std::nullopt;
+  return Caution{"share rounded",
+                 fmt::format("vacancies {:g} is rounded to {:.0f} of the {:.0f} sites, or {:.3g}.",
+                             layout.vacancies, count, sites, count / sites)};
 }
 
 }  // namespace
@@ -104,6 +131,9 @@ std::vector<Caution> cautions_on(const RunSettings& settings) {
                      "metastable: it becomes disordered even without a field.{}",
                      model.temperature, likely_temperature(model))});
   }
+  for (const auto& caution : {caution_on_threshold(settings), caution_on_vacancies(settings)}) {
+    if (caution) cautions.push_back(*caution);
+  }
   return cautions;
 }
 
@@ -132,7 +162,9 @@ std::vector<Advice> advice_on(const PointRecord& record, const Estimate& found) 
   std::vector<Advice> advice;
   // That an incomplete point has no result yet needs no words.
   for (const Note& note : found.notes) {
-    if (record.complete() || !note.reason.changes.empty()) advice.push_back(note.as_advice());
+    if (record.complete() || (!note.reason.changes.empty() && !found.awaits_runs)) {
+      advice.push_back(note.as_advice());
+    }
   }
   std::ranges::move(warnings_on(record, found), std::back_inserter(advice));
   return advice;

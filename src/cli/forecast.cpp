@@ -48,12 +48,14 @@ std::string allocation_text(const std::vector<Forecast>& forecasts) {
   double work = 0;
   double longest = 0;
   double runs = 0;
+  bool is_bound = false;
   for (const Forecast& forecast : forecasts) {
     if (forecast.core_seconds() > kOutOfReach || forecast.runs == 0) continue;
     work += forecast.core_seconds();
     longest = std::max({longest, forecast.run_seconds * std::log(forecast.runs + 2),
                         forecast.probe_seconds + forecast.run_seconds});
     runs += forecast.runs;
+    is_bound |= forecast.cost_is_lower_bound || forecast.basis == Forecast::Basis::lower_bound;
   }
   if (runs == 0) return "";
   const double useful = std::min(work / std::max(kShortestWorthwhile, 2 * longest), runs / 2);
@@ -65,8 +67,9 @@ std::string allocation_text(const std::vector<Forecast>& forecasts) {
   constexpr double kShortestJob = 600;
   const auto minutes = std::llround(
       std::clamp(kMargin * seconds + kStoppingSeconds, kShortestJob, kLongestJob) / 60);
-  return fmt::format("For sbatch, ask for --ntasks={} --time={}:{:02}:00 (it should take {}{})\n",
-                     tasks, minutes / 60, minutes % 60, duration_text(seconds),
+  return fmt::format("For sbatch, ask for --ntasks={} --time={}:{:02}:00 (it {} {}{})\n", tasks,
+                     minutes / 60, minutes % 60, is_bound ? "will take at least" : "should take",
+                     duration_text(seconds),
                      seconds > kLongestJob ? "; campaign.sbatch requeues until it is done" : "");
 }
 

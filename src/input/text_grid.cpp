@@ -163,6 +163,24 @@ void check_margins(const TextRows& table, Rows square, std::size_t width, const 
       name, empty_row, square.size(), width);
 }
 
+/// The labels of a rectangle can make a square of it, whose numbers could all be states.
+void check_for_labels(Rows rows, std::size_t width, const std::string& name) {
+  const auto counts_from_zero = [](Numbers values) {
+    const auto counts = [](Numbers part) {
+      return part[0] == 0 && part[1] == 1 && has_equal_steps(part);
+    };
+    return values.size() > kMinSize + 1 && (counts(values) || counts(values.subspan(1)));
+  };
+  std::vector<double> column;
+  for (const TextRow& row : rows) column.push_back(Numbers(row.values).last(width).front());
+  const bool in_row = counts_from_zero(Numbers(rows[0].values).last(width));
+  if (!in_row && !counts_from_zero(column)) return;
+  refuse(
+      "{}:{}: the first {} counts 0, 1, 2, ..., so it could hold labels or sites; save the lattice "
+      "without labels, or with np.save",
+      name, rows[0].line, in_row ? "row" : "column");
+}
+
 /// Names the other layouts in which programs save lattices.
 void refuse_other_layouts(Rows rows, std::size_t length, bool is_cut_short,
                           const std::string& name) {
@@ -249,7 +267,7 @@ void check_lengths(Rows rows, std::size_t length, const std::string& name) {
   if (rows.size() != length - labels) {
     refuse(
         "{0}: it has {1} rows of {2} values{3}; give L rows of L values, or --size {1}x{2} if the "
-        "lattice is that rectangle",
+        "lattice is that rectangle. A three-dimensional one needs np.save",
         name, rows.size(), length - labels, note);
   }
   if (rows.size() < kMinSize || rows.size() > kMaxGivenSize) {
@@ -273,6 +291,7 @@ NumberGrid read_text_grid(std::string_view text, const std::string& name,
   const Rows rows = Rows(table.rows).last(sides[0]);
   check_values(rows, rows.front().values.size() - sides[1], name);
   check_margins(table, rows, sides[1], name);
+  check_for_labels(rows, sides[1], name);
   for (const TextRow& row : rows) {
     for (const double value : Numbers(row.values).last(sides[1]))
       grid.values.push_back(static_cast<std::int32_t>(value));

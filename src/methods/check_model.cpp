@@ -62,6 +62,10 @@ void check_layout(const RunSettings& settings) {
         "vacancies into the file, or leave out the droplet");
   }
   const auto sites = static_cast<double>(whole.free_count());
+  if (std::round(layout.vacancies * sites) == 0) {
+    refuse("vacancies {:g} rounds to none of the {} sites; raise it, or use a larger lattice",
+           layout.vacancies, sites);
+  }
   if (std::round(layout.vacancies * sites) == sites) {
     refuse("vacancies {:g} leaves none of the {} sites free; lower it", layout.vacancies, sites);
   }
@@ -69,7 +73,10 @@ void check_layout(const RunSettings& settings) {
 
 void check_waveform(const Parameters& model) {
   if (!field_varies(model) && model.period > 0) {
-    refuse("period {} needs a field that varies; add waveform ramp, square or sine", model.period);
+    refuse(
+        "period {} needs a field that varies, and waveform is constant; use waveform ramp, square "
+        "or sine, and give any constant field its own scan",
+        model.period);
   }
   if (field_varies(model) && model.period == 0) {
     refuse("waveform {} needs its {} in sweeps, like --period 200", name_of(model.waveform),

@@ -53,6 +53,26 @@ std::int64_t fewest_direct_runs(const RunSettings& settings, double spread) {
   return is_uniform && spread > 0 && spread < kNarrow ? kFirstDirectRuns : kFewestDirectRuns;
 }
 
+double fewest_for_skew(double spread) {
+  constexpr double kSafeSpread = 0.08;
+  // A single estimate that looks smooth is often one that has missed the rare large terms.
+  constexpr double kSafeAlone = 0.05;
+  const double count = std::max(spread * spread / (kSafeSpread * kSafeSpread), spread / kSafeAlone);
+  return std::ceil(std::min(count, static_cast<double>(kFewestWithHeavyTail)));
+}
+
+std::int64_t first_sufficient_count(std::int64_t least, std::int64_t finished,
+                                    const std::function<std::int64_t(std::int64_t)>& lacking) {
+  std::int64_t count = least;
+  while (count <= finished) {
+    const std::int64_t more = lacking(count);
+    if (more <= 0) break;
+    // The spread of few runs is uncertain, so their number at most doubles.
+    count = run_count_at_least(count + std::min(more, std::max<std::int64_t>(count, 5)));
+  }
+  return count;
+}
+
 double runs_needed(std::int64_t fewest, double precision, double spread) {
   return std::max(static_cast<double>(fewest), spread * spread / (precision * precision));
 }

@@ -27,6 +27,16 @@ double student_factor(double degrees);
 /// The fewest direct runs, if their times have the relative standard deviation `spread`.
 std::int64_t fewest_direct_runs(const RunSettings& settings, double spread);
 
+/// The estimates of a rate from which the error can be trusted, if one has the relative standard
+/// deviation `spread`. The wider they scatter, the more skewed they are. The mean of few is then
+/// usually too low, and its error too small.
+double fewest_for_skew(double spread);
+
+/// The first count from `least` on for which `lacking` finds that its own runs suffice, or the
+/// first beyond the `finished` ones. So later runs cannot change it.
+std::int64_t first_sufficient_count(std::int64_t least, std::int64_t finished,
+                                    const std::function<std::int64_t(std::int64_t)>& lacking);
+
 /// The number of runs that a precision takes, if one run has the relative standard deviation
 /// `spread`.
 double runs_needed(std::int64_t fewest, double precision, double spread);

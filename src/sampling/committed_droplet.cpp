@@ -227,9 +227,20 @@ std::optional<CommittedDroplet> committed_droplet(const RunSettings& settings) {
   return droplet_beyond(settings.model, *width, cached<measure_phases>(settings));
 }
 
-bool has_late_threshold(const RunSettings& settings) {
+double least_metastable_share(const Parameters& model) {
+  const double bonds = lattice_type(model).neighbours() * bond_energy(model);
+  const double odds = portable_exp(-bonds - std::abs(model.field));
+  const double third_states = (model.q - 2) * (model.field > 0 ? odds : portable_exp(-bonds));
+  return odds / (1 + odds + third_states);
+}
+
+bool has_late_threshold(const RunSettings& settings, double margin) {
+  // The test lattices are too small to show a share under about 10⁻³.
+  const double stable =
+      std::max(cached<measure_phases>(settings).stable,
+               settings.start == Start::ordered ? least_metastable_share(settings.model) : 0);
   const Threshold threshold(settings);
-  return threshold.count + 1 < cached<measure_phases>(settings).stable * threshold.total;
+  return threshold.count + 1 < margin * stable * threshold.total;
 }
 
 Room room_for_droplet(const RunSettings& settings, double tolerance) {

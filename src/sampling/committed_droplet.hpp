@@ -24,9 +24,13 @@ struct CommittedDroplet {
 /// disordered one nothing. Requires RunSettings::has_metastable_phase().
 std::optional<CommittedDroplet> committed_droplet(const RunSettings& settings);
 
+/// The share of the metastable state that single flipped spins alone keep in the stable phase.
+double least_metastable_share(const Parameters& model);
+
 /// Whether even the stable phase reaches the threshold only by a fluctuation, which is then a
-/// second barrier. Requires RunSettings::has_metastable_phase().
-bool has_late_threshold(const RunSettings& settings);
+/// second barrier; or would, with `margin` times its share of the metastable state. Requires
+/// RunSettings::has_metastable_phase().
+bool has_late_threshold(const RunSettings& settings, double margin = 1);
 
 enum class Room : std::uint8_t {
   enough,

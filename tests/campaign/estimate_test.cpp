@@ -22,7 +22,8 @@ TEST(Estimate, OfACompletePointIsThePlainAverage) {
   const Estimate found = estimate(record);  // of 10, 13 and 22
   EXPECT_DOUBLE_EQ(found.mean, 15);
   EXPECT_DOUBLE_EQ(found[kDispersion].value, std::sqrt(26.0));
-  EXPECT_DOUBLE_EQ(found.error, std::sqrt(13.0));
+  // Student's distribution with two degrees of freedom has 95.4% within 4.53.
+  EXPECT_NEAR(found.error, std::sqrt(13.0) * 4.53 / 2, 0.02);
 }
 
 TEST(Estimate, OfOneRunHasNoSpreadAndOfOneAmongManyIsABound) {

@@ -135,6 +135,8 @@ TEST(LatticeFile, OtherLayoutsAreNamed) {
 TEST(LatticeFile, AnErrorGivesTheLineAndTheRemedy) {
   for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
            {"", "no row of numbers"},
+           {"0,1,2,3,4\n1,1,1,1,1\n1,1,1,1,1\n1,1,1,1,1\n1,1,1,1,1", "first row counts 0, 1, 2"},
+           {"0,1,1,1,1\n1,1,1,1,1\n2,1,1,1,1\n3,1,1,1,1\n4,1,1,1,1", "first column counts"},
            {"# c\n1 1 1\n1 1\n1 1 1", "a.txt:3: this row has 2 values, and others have 3"},
            {"1 1 1 1\n1 1 1\n1 1 1", "a.txt:1: this row has 4 values"},
            {"1,1,1\n1,,1\n1,1,1", "a.txt:2: a cell is empty"},

@@ -20,6 +20,19 @@ def test_times_and_switching_fields_are_exact(pottsnuc, method):
     assert np.isnan(found["rate"]).all()
 
 
+def test_fastest_takes_direct_runs_where_a_ramp_makes_them_scatter_little(pottsnuc):
+    ramp = {"waveform": "ramp", "period": 1000, "method": "fastest", "precision": "3%"}
+    pottsnuc("run", *options_of(q=2, size=24, temperature=0.8, fields=0.5, **ramp), "-o", "a.h5")
+    assert table("a.h5", "points")["method"] == [b"direct"]
+
+
+def test_runs_in_a_rising_ramp_are_not_called_endless(pottsnuc):
+    ramp = options_of(q=2, size=8, fields=0.3, waveform="ramp", period=10**11, replicas=1)
+    done = pottsnuc("run", *ramp, "--time-limit", "1s", "-o", "a.h5")
+    assert table("a.h5", "unfinished")["sweeps"] > 100_000
+    assert "never finish" not in done.stderr
+
+
 def test_loop_areas_are_exact(pottsnuc):
     rows = ROWS[IS_EXACT & ROWS["loop_area"].notna()]
     found = estimates_of(pottsnuc, rows, "hysteresis", 0.004)

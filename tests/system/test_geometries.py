@@ -89,6 +89,7 @@ def test_vacancies_give_the_average_over_all_arrangements(pottsnuc, method, prec
     assert_near(found, "dispersion", np.sqrt(square - mean**2), power=12 * precision)
     assert found["stderr"] > 0.9 * moments[:, 0].std() / np.sqrt(point["replicas"])
     assert (point["vacancies"], point["free_sites"]) == (0.2, 7)
+    assert b"rounded to 2 of the 9 sites" in table("a.h5", "estimates")["warning"][0]
     assert np.isnan(found["rate"])
 
 
@@ -153,6 +154,7 @@ def test_a_seed_is_found_as_the_nucleation_site(pottsnuc):
         ("--size 8x", "such as 6x20x20"),
         ("--size 8 --vacancies 2", "like 2%"),
         ("--size 3 --vacancies 99%", "none of the 9 sites"),
+        ("--size 10 --vacancies 0.4%", "rounds to none of the 100 sites"),
         ("--size 8 --vacancies 2% --method ffs", "direct, ensemble, fastest"),
         ("--lattice flat.txt", "--size 4x5"),
         ("--lattice solid.npy", "add --geometry cubic"),

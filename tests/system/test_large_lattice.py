@@ -96,6 +96,23 @@ def test_a_time_that_is_all_growth_is_never_taken_for_a_wait(pottsnuc):
     assert_agreement(found, truth, 0.06)
 
 
+def test_skewed_rates_get_as_many_replicas_as_their_scatter_needs(pottsnuc):
+    # This seed's first replica looks smooth, and its rate is 40% too low.
+    point = ("--q", 3, "--size", 300, "--fields=-0.4", "--precision", "10%", "--seed", 114)
+    found = estimate_of(pottsnuc, *LARGE[:-2], *point)
+    assert found["decays"] > 2
+    # The truth is from 800 ensembles at L = 20.
+    assert found["mean"] == pytest.approx(1.24e9, abs=4 * found["stderr"])
+
+
+@pytest.mark.parametrize("field", [0.4, -0.4])
+def test_a_threshold_below_the_noise_of_the_stable_phase_gives_no_time(pottsnuc, field):
+    point = ("--q", 3, "--size", 1000, f"--fields={field}", "--threshold", 1e-5, "--replicas", 1)
+    done = pottsnuc(*LARGE, *point, "--time-limit", "2s", "-o", "a.h5")
+    assert "may never be reached" in done.stderr
+    assert table("a.h5", "points")["finished"] == [0]
+
+
 def test_stops_ranks_and_merges_change_nothing(pottsnuc):
     point = (*LARGE, *CROSSOVER, "--replicas", 4)
     pottsnuc(*point, "-o", "whole.h5")

@@ -24,6 +24,8 @@ std::string endless_run_problem(const PointRecord& record) {
   for (const auto& entry : record.unfinished()) {
     longest_unfinished = std::max(longest_unfinished, entry.second.sweeps);
   }
+  const Parameters& model = record.settings().model;
+  if (model.waveform == Waveform::ramp && longest_unfinished < model.period) return "";
   const auto begun = static_cast<double>(record.unfinished().size());
   if (longest_unfinished < kManySweeps &&
       record.seconds() - record.finished_seconds() < kManySeconds * (begun + 1)) {

@@ -4,6 +4,7 @@
 
 #include "methods/direct/lifetime.hpp"
 #include "methods/direct/method_parts.hpp"
+#include "points/stopping.hpp"
 
 namespace pottsnuc::direct {
 namespace {
@@ -33,6 +34,9 @@ Estimate mean_time(const PointRecord& record, std::int64_t runs) {
   Estimate found = times.estimate();
   // If all times are equal, one more run could still differ by a sweep.
   if (found.error == 0) found.error = 1 / static_cast<double>(runs);
+  if (runs > 1 && runs < kFirstDirectRuns) {
+    found.error *= student_factor(static_cast<double>(runs - 1));
+  }
   found.set(kExtrapolated, 0);
   return found;
 }

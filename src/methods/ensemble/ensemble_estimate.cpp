@@ -298,13 +298,8 @@ double likely_spread(const EnsembleEstimate& estimate) {
 }
 
 std::int64_t fewest_estimates(std::span<const EnsembleEstimate> estimates, double spread) {
-  // The wider the spread, the more skewed the estimates are. The mean of few is then usually too
-  // low, and its error too small.
-  constexpr double kSafeSpread = 0.08;
-  const double for_skew = std::min(spread * spread / (kSafeSpread * kSafeSpread),
-                                   static_cast<double>(kFewestWithHeavyTail));
   return std::llround(
-      std::ceil(std::fmax(for_skew, rate_decides(estimates) ? 1 : kFewestWithoutBatches)));
+      std::fmax(fewest_for_skew(spread), rate_decides(estimates) ? 1 : kFewestWithoutBatches));
 }
 
 bool rate_drifts(std::span<const EnsembleEstimate> estimates) {

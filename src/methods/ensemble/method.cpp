@@ -192,19 +192,14 @@ class EnsembleMethod final : public Method {
   }
 
   [[nodiscard]] std::int64_t first_runs() const override { return 1; }
-  /// The first count that suffices by its own replicas, so that later ones cannot change it.
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
     const std::int64_t least = fewest_for_scatter(record.settings());
     if (record.settings().layout.vacancies > 0) return least;
-    for (std::int64_t count = least;;) {
+    return first_sufficient_count(least, record.finished(), [&](std::int64_t count) {
       const auto estimates = usable(record.results<EnsembleEstimate>(count), record.settings());
-      if (count > record.finished() || has_unsteady(estimates)) return count;
-      const std::int64_t lacking =
-          fewest_estimates(estimates, observed_spread(estimates)) - std::ssize(estimates);
-      if (lacking <= 0) return count;
-      // The spread of few replicas is uncertain, so their number at most doubles.
-      count = run_count_at_least(count + std::min(lacking, std::max<std::int64_t>(count, 5)));
-    }
+      if (has_unsteady(estimates)) return std::int64_t{0};
+      return fewest_estimates(estimates, observed_spread(estimates)) - std::ssize(estimates);
+    });
   }
 
   [[nodiscard]] std::vector<Advice> advice(const PointRecord& record) const override {
@@ -254,7 +249,8 @@ class EnsembleMethod final : public Method {
         .spread = std::hypot(spread, between_lattices),
         .fewest_runs = std::max(fewest_estimates(estimates, spread), fewest_for_scatter(settings)),
         .growth_time = std::min(growth, found.mean),
-        .replica_length = (burn_in + longer * measured) / (burn_in + measured)};
+        .replica_length = (burn_in + longer * measured) / (burn_in + measured),
+        .variance_ratio = longer};
   }
 };
 

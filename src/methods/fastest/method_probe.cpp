@@ -53,8 +53,9 @@ class Candidate {
     const auto runs = static_cast<double>(progress_.runs.size());
     const double each = work() / (runs + (has_ended() ? 0 : 1));
     if (runs == 0) return each * static_cast<double>(method_->first_runs());
-    return each * outlook_.replica_length *
-           runs_needed(outlook_.fewest_runs, precision, outlook_.spread);
+    // The first runs can overstate the spread by far.
+    const double spread = outlook_.spread * runs / static_cast<double>(method_->trial_runs());
+    return each * outlook_.replica_length * runs_needed(outlook_.fewest_runs, precision, spread);
   }
 
   /// Advances by a number of sweeps that depends on its own progress alone, so that the probe's

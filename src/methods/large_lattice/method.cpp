@@ -15,24 +15,36 @@ namespace {
 
 using Replicas = std::span<const Replica>;
 
+/// The rates of the small lattices, taken together.
+struct Rates {
+  explicit Rates(Replicas replicas)
+      : count(static_cast<double>(replicas.size())), degrees(count - 1 + kExpectedDegrees) {
+    const double scale = std::ranges::max(replicas, {}, &Replica::rate).rate;
+    Moments rates;  // scaled, since the squares of the rates themselves can underflow
+    Moments variances;
+    for (const Replica& replica : replicas) {
+      rates.add(replica.rate / scale);
+      variances.add(replica.rate_spread * replica.rate_spread);
+    }
+    const Average rate = rates.result();
+    const double seen = count > 1 ? count * std::pow(rate.dispersion / rate.mean, 2) : 0;
+    mean = rate.mean * scale;
+    spread = std::sqrt((seen + kExpectedDegrees * variances.result().mean) / degrees);
+  }
+
+  /// The spread that the small lattice's method expects counts as much as this many replicas.
+  static constexpr double kExpectedDegrees = 7;
+  double count;
+  double degrees;
+  double mean;
+  double spread;  ///< the relative standard deviation of one rate
+};
+
 /// The wait on the full lattice, from the mean of the rates, which has no bias.
 Measured wait_of(const RunSettings& settings, Replicas replicas) {
-  // The spread that the small lattice's method expects counts as much as this many replicas.
-  constexpr double kExpectedDegrees = 7;
-  const double scale = std::ranges::max(replicas, {}, &Replica::rate).rate;
-  Moments rates;  // scaled, since the squares of the rates themselves can underflow
-  Moments variances;
-  for (const Replica& replica : replicas) {
-    rates.add(replica.rate / scale);
-    variances.add(replica.rate_spread * replica.rate_spread);
-  }
-  const auto count = static_cast<double>(replicas.size());
-  const Average rate = rates.result();
-  const double seen = count > 1 ? count * std::pow(rate.dispersion / rate.mean, 2) : 0;
-  const double degrees = count - 1 + kExpectedDegrees;
-  const double variance = (seen + kExpectedDegrees * variances.result().mean) / degrees;
-  const double wait = 1 / (rate.mean * scale) / static_cast<double>(site_count(settings.model));
-  return {wait, wait * std::sqrt(variance / count) * student_factor(degrees)};
+  const Rates rates(replicas);
+  const double wait = 1 / rates.mean / static_cast<double>(site_count(settings.model));
+  return {wait, wait * rates.spread / std::sqrt(rates.count) * student_factor(rates.degrees)};
 }
 
 /// The runs of one kind on the full lattice, taken together.
@@ -188,7 +200,15 @@ class LargeLatticeMethod final : public Method {
   [[nodiscard]] std::int64_t fewest_runs(const PointRecord& record) const override {
     const auto replicas = record.results<Replica>();
     const Times plain(replicas, FullRuns::plain);
-    if (plain.runs == 0) return replicas.empty() ? 1 : replicas.front().fewest_rates;
+    if (replicas.empty()) return 1;
+    if (plain.runs == 0) {
+      const auto lacking = [&](std::int64_t count) -> std::int64_t {
+        const Replicas first = Replicas(replicas).first(count);
+        if (std::ranges::any_of(first, lacks_rate)) return 0;
+        return std::llround(fewest_for_skew(Rates(first).spread)) - count;
+      };
+      return first_sufficient_count(replicas.front().fewest_rates, std::ssize(replicas), lacking);
+    }
     const double spread =
         plain.runs > 1 ? std::sqrt(plain.squares / (plain.runs - 1)) / plain.mean : 0;
     const auto wanted = static_cast<double>(fewest_direct_runs(record.settings(), spread));

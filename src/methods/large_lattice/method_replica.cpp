@@ -165,7 +165,8 @@ class ReplicaSampler final : public Sampler {
     const Outcome run = inner_->finish();
     const Outlook seen = method_of(small_).outlook(small_, {&run, 1});
     found.small_size = small_.model.size;
-    found.rate_spread = seen.spread;
+    // A trial run stands for a usual replica, but the first real one is shorter than those.
+    found.rate_spread = seen.spread * (request_.is_trial ? 1 : std::sqrt(seen.variance_ratio));
     found.fewest_rates = seen.fewest_runs;
     found.lag = seen.growth_time;
     found.work *= request_.is_trial ? seen.replica_length : 1;
@@ -252,17 +253,20 @@ Scales::Scales(const RunSettings& settings, const Replica& replica)
   longest_growth = is_small ? replica.lag : slowing * std::max(replica.lag, 1.0) * (1 + widths);
   likely_growth = is_small ? replica.lag : longest_growth / 4;
   run_work = WorkModel(settings).direct_run(std::llround(std::min(likely_growth, 1e15)), true);
+  // Only a run on the full lattice shows how long a threshold near the stable phase takes.
+  const bool ends_in_noise = !is_small && has_late_threshold(settings, 2);
   if (wait < std::max(kShortestWait * replica.lag, likely_growth / 5) ||
       wait + likely_growth < kShortestTime * replica.lag ||
       (!is_small && room_for_droplet(settings) != Room::enough)) {
     runs = FullRuns::plain;
     run_work += wait * WorkModel(settings).metastable_sweep();
-  } else if (is_small || longest_growth < kNegligibleGrowth * wait) {
+  } else if (is_small || (longest_growth < kNegligibleGrowth * wait && !ends_in_noise)) {
     runs = FullRuns::bounded;
   } else {
     runs = FullRuns::planted;
     const double side = side_for_scaling(settings.model, replica);
-    if (likely_growth < kShortGrowth * wait && side < run_size && settings.threshold <= 0.9) {
+    if (likely_growth < kShortGrowth * wait && side < run_size && settings.threshold <= 0.9 &&
+        !ends_in_noise) {
       runs = FullRuns::scaled;
       run_work *= sites_in(model, side / run_size) * side / run_size;
       run_size = allowed_side(model, static_cast<int>(side));

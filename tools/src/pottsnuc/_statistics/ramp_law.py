@@ -4,13 +4,15 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import integrate
+from scipy import integrate, interpolate
 
 from pottsnuc._types import Array
 
 _STEPS = 4000
 # The largest share of the runs that may nucleate beyond either end of the measured fields.
 _MOST_OUTSIDE = 0.02
+# The power law gives the shift by growth to about this share of it.
+_GROWTH_ERROR = 0.1
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class RampLaw:
     # In a constant field, growth takes the time growth_time × |h|^growth_power.
     growth_time: float = 0
     growth_power: float = 0
+    is_smooth: bool = False  # whether ln τ is interpolated by cubics, and not by straight lines
 
     def limitation(self, speed: float, amplitude: float) -> str:
         """Return why the fields do not cover a ramp of this |h| per sweep, or ""."""
@@ -43,12 +46,13 @@ class RampLaw:
         return np.array([mean, math.sqrt(shares @ (switched - mean) ** 2)])
 
     def moment_errors(self, speed: float, amplitude: float) -> Array:
-        """Return the errors of `moments` that come from those of the rates."""
-        changed = [
-            replace(self, log_waits=self.log_waits + change).moments(speed, amplitude)
-            for change in np.diag(self.errors)
-        ]
-        return np.asarray(np.linalg.norm(changed - self.moments(speed, amplitude), axis=0))
+        """Return the errors of `moments`, from the rates, their interpolation and the growth."""
+        laws = [replace(self, log_waits=self.log_waits + change) for change in np.diag(self.errors)]
+        laws.append(replace(self, is_smooth=True))
+        moments = self.moments(speed, amplitude)
+        changes = np.array([law.moments(speed, amplitude) for law in laws]) - moments
+        shift = moments[0] - replace(self, growth_time=0).moments(speed, amplitude)[0]
+        return np.asarray(np.hypot(np.linalg.norm(changes, axis=0), _GROWTH_ERROR * shift))
 
     def _earlier_droplets(self, speed: float) -> float:
         """Bound those of weaker fields, where ln τ is taken to rise at least half as steeply."""
@@ -60,7 +64,10 @@ class RampLaw:
     def _survival(self, speed: float, amplitude: float) -> tuple[Array, Array]:
         fields = np.linspace(self.fields[0], min(self.fields[-1], amplitude), _STEPS)
         power = 1 - self.dimensions  # ln τ is nearly linear in this power of the field.
-        log_waits = np.interp(-(fields**power), -(self.fields**power), self.log_waits)
+        x, known = -(fields**power), -(self.fields**power)
+        log_waits = np.interp(x, known, self.log_waits)
+        if self.is_smooth:
+            log_waits = interpolate.PchipInterpolator(known, self.log_waits)(x)
         droplets = integrate.cumulative_trapezoid(np.exp(-log_waits), fields / speed, initial=0)
         return fields, np.exp(-droplets)
 

@@ -31,7 +31,9 @@ def loops_figure(points: pd.DataFrame, loops: pd.DataFrame) -> Figure:
         colour = style.shade(index / max(len(points) - 1, 1))
         # A square wave jumps between two sweeps, while the magnetization stays as it is.
         steps = "steps-post" if point["waveform"] == "square" else "default"
-        left.plot(field * unit, m, color=colour, drawstyle=steps, label=names[index] or None)
+        # Its loops share their vertical sides, so the smaller ones lie on top.
+        marks = {"drawstyle": steps, "zorder": 2 + 1 / (1 + np.ptp(m))}
+        left.plot(field * unit, m, color=colour, label=names[index] or None, **marks)
         right.plot(phase / point["period"], m, color=colour)
         right.fill_between(
             phase / point["period"], m - error, m + error, color=colour, alpha=0.3, linewidth=0

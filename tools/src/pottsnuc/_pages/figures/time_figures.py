@@ -115,7 +115,7 @@ def _mark_ratios(axes: Axes, points: pd.DataFrame) -> None:
         style.mark(axes, series, ("x", "ratio", "ratio_error"), **marks)
     for level in (0.5, 1):
         axes.axhline(level, color=style.GREY, linewidth=0.6, linestyle=":")
-    axes.set_ylim(-0.05, 1.25)
+    axes.set_ylim(-0.05, max(1.25, 1.1 * points["ratio"].max()))
 
 
 def draw_fit(

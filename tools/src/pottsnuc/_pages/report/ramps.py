@@ -34,7 +34,8 @@ def ramps(page: Page, results: Results) -> None:
         "The switching field is the mean field at the nucleation time, and its spread is the "
         "standard deviation. The prediction has no free parameter: a droplet appears at the rate "
         "1/τ that the same lattice has in constant fields, and then grows as it does there. It is "
-        "given only where the measured fields cover the runs, and its error is that of the rates."
+        "given only where the measured fields cover the runs, and its error allows for the rates, "
+        "their interpolation and a tenth of the shift by growth."
     )
     known = table.dropna(subset=["switching_field"])
     if sentence := left_out(table, known, "without a switching field"):

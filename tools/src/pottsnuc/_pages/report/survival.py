@@ -74,7 +74,11 @@ def _figure(results: Results, points: pd.DataFrame, available: int) -> Figure:
     runs = points["decays"].where(points["method"] == "direct", 1000).max()
     lowest = max(0.7 / runs, 1e-5)
     x = np.array([0, -np.log(lowest)])
-    axes.plot(x, np.exp(-x), color="black", linewidth=0.7, label=r"$\exp(-t/\langle t\rangle)$")
+    if (points["waveform"] == "ramp").all():
+        x[1] = min(x[1], axes.get_xlim()[1])
+    else:
+        label = r"$\exp(-t/\langle t\rangle)$"
+        axes.plot(x, np.exp(-x), color="black", linewidth=0.7, label=label)
     axes.set(yscale="log", ylim=(lowest, 1.3), xlim=(0, x[1]))
     shown = f"{len(points)} of {available} curves" if len(points) < available else None
     style.legend(axes, title=shown, title_fontsize=9)
