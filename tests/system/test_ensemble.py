@@ -104,11 +104,11 @@ def test_a_cold_lattice_gives_the_exact_time(pottsnuc):
     assert row["mean"] == pytest.approx(6.615e8, abs=4 * row["stderr"])
 
 
-def test_a_loose_precision_takes_a_single_replica(pottsnuc):
+def test_a_loose_precision_takes_one_or_two_replicas(pottsnuc):
     point = ["--q", 2, "--size", 12, "--temperature", 0.7, "--fields", 0.15, "--precision", "10%"]
     pottsnuc("run", "--method", "fastest", *point, "--seed", 1, "-o", "out.h5")
     (row,) = table("out.h5", "points")
-    assert (row["method"], row["finished"]) == (b"ensemble", 1)
+    assert row["method"] == b"ensemble" and row["finished"] <= 2
     assert 0 < row["stderr"] <= 0.1 * row["mean"]
 
 

@@ -157,7 +157,7 @@ def test_kills_ranks_and_merges_change_nothing(pottsnuc, options):
     ("options", "words"),
     [
         ("--waveform ramp", "needs its length"),
-        ("--period 100", "add waveform"),
+        ("--period 100", "use waveform ramp"),
         ("--waveform sine --period 1", "never changes"),
         ("--waveform sine --period 2.5", "whole number"),
         ("--waveform sine --period 8 --until relaxation", "method hysteresis"),
