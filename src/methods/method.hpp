@@ -28,6 +28,7 @@ struct Outlook {
   double growth_time = 0;     ///< the part of ⟨t⟩ that is not spent waiting for a droplet
   double replica_length = 1;  ///< the work of a replica, in trial runs
   double variance_ratio = 1;  ///< the variance of one of these runs, over that of a replica
+  double bias = 0;            ///< the part of the relative error that no number of replicas removes
 };
 
 /// The kinds of model that a method must be written for. The others refuse them.

@@ -144,17 +144,6 @@ class DiscTrials {
   double work_ = 0;
 };
 
-/// The width of the critical droplet at zero temperature. Entropy only lowers the tension of a
-/// droplet's edge, so no critical droplet in an ordered phase is wider.
-std::optional<double> widest_critical_droplet(const RunSettings& settings) {
-  if (settings.start == Start::disordered) return std::nullopt;
-  // A square has the width 2·2K/h, and a cube twice that. The hexagons of the triangular lattice
-  // have 3.5·2K/h, and those of the honeycomb 1.2·2K/h.
-  const int neighbours = lattice_type(settings.model).neighbours();
-  return std::max(neighbours - 2.0, 1.25) * bond_energy(settings.model) /
-         std::abs(settings.model.field);
-}
-
 /// The width of a droplet that is as likely to grow as to shrink. The search is a
 /// stochastic approximation, whose steps shorten each time that their direction changes.
 std::optional<double> measure_critical_width(const RunSettings& settings) {
@@ -220,6 +209,15 @@ Room room_for(const CommittedDroplet& droplet, const Phases& phases, const RunSe
 }
 
 }  // namespace
+
+std::optional<double> widest_critical_droplet(const RunSettings& settings) {
+  if (settings.start == Start::disordered) return std::nullopt;
+  // A square has the width 2·2K/h, and a cube twice that. The hexagons of the triangular lattice
+  // have 3.5·2K/h, and those of the honeycomb 1.2·2K/h.
+  const int neighbours = lattice_type(settings.model).neighbours();
+  return std::max(neighbours - 2.0, 1.25) * bond_energy(settings.model) /
+         std::abs(settings.model.field);
+}
 
 std::optional<CommittedDroplet> committed_droplet(const RunSettings& settings) {
   const std::optional<double> width = cached<measure_critical_width>(settings);

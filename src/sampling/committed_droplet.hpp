@@ -18,6 +18,10 @@ struct CommittedDroplet {
   int least_side = 0;  ///< of a lattice whose rate per site is within about 1% of a large one's
 };
 
+/// The width of the critical droplet at zero temperature. Entropy only lowers the tension of a
+/// droplet's edge, so no critical droplet in an ordered phase is wider.
+std::optional<double> widest_critical_droplet(const RunSettings& settings);
+
 /// Measures the droplet by planting discs. It depends on the geometry, q, the temperature, the
 /// field and the start, and is cached. Where droplets move too slowly for the limit on the work,
 /// which is about 0.3 s, an ordered start gets the larger droplet of zero temperature, and a

@@ -7,6 +7,7 @@ from harness import differences, table
 LARGE = ("run", "--method", "large-lattice", "--seed", 1)
 # Here the wait, the growth and further droplets all matter, and runs are still short.
 CROSSOVER = ("--q", 2, "--size", 96, "--fields", 0.7)
+BIAS = 0.004
 
 
 def estimate_of(pottsnuc, *options, file="a.h5"):
@@ -30,7 +31,9 @@ def assert_agreement(found, truth, sharpness):
 
 
 def compare_with_ensemble(pottsnuc, point, precision, sharpness):
-    found = estimate_of(pottsnuc, *LARGE, *point, "--precision", precision)
+    found = estimate_of(pottsnuc, *LARGE, *point, "--precision", np.hypot(precision, BIAS))
+    # The test is of the bias, so its tolerance leaves out the allowance for that.
+    found["stderr"] = np.sqrt(found["stderr"] ** 2 - (BIAS * found["mean"]) ** 2)
     # With as many plain runs as others, the mean would be theirs.
     assert np.mean(table("a.h5", "large_lattice/replicas")["full_runs"] == b"plain") < 0.5
     options = ("run", "--method", "ensemble", "--seed", 2, "--precision", precision)
@@ -40,7 +43,7 @@ def compare_with_ensemble(pottsnuc, point, precision, sharpness):
 
 
 def test_it_agrees_with_the_ensemble_on_the_whole_lattice(pottsnuc):
-    compare_with_ensemble(pottsnuc, ("--q", 2, "--size", 40, "--fields", 0.8), "0.35%", 0.02)
+    compare_with_ensemble(pottsnuc, ("--q", 2, "--size", 40, "--fields", 0.8), 0.0035, 0.02)
 
 
 @pytest.mark.slow
@@ -53,7 +56,16 @@ def test_it_agrees_with_the_ensemble_on_the_whole_lattice(pottsnuc):
     ],
 )
 def test_its_bias_is_under_one_percent_at_the_shortest_times_that_it_plants_for(pottsnuc, point):
-    compare_with_ensemble(pottsnuc, point.split(), "0.17%", 0.01)
+    compare_with_ensemble(pottsnuc, point.split(), 0.0017, 0.01)
+
+
+def test_a_precision_beyond_its_bias_is_not_claimed(pottsnuc):
+    point = ("--q", 2, "--size", 40, "--fields", 0.8, "--precision", "0.1%", "--seed", 1)
+    assert (
+        "large-lattice" not in pottsnuc("run", "--method", "fastest", *point, "--forecast").stdout
+    )
+    found = estimate_of(pottsnuc, *LARGE, *point[:6], "--replicas", 200)
+    assert found["stderr"] > BIAS * found["mean"]
 
 
 def test_a_rare_decay_needs_no_run_on_the_full_lattice(pottsnuc):

@@ -55,7 +55,10 @@ class Candidate {
     if (runs == 0) return each * static_cast<double>(method_->first_runs());
     // The first runs can overstate the spread by far.
     const double spread = outlook_.spread * runs / static_cast<double>(method_->trial_runs());
-    return each * outlook_.replica_length * runs_needed(outlook_.fewest_runs, precision, spread);
+    // A method whose bias is beyond the precision is chosen only if the others cost far more.
+    const double left = std::max(1 - std::pow(outlook_.bias / precision, 2), 0.01);
+    return each * outlook_.replica_length *
+           runs_needed(outlook_.fewest_runs, precision * std::sqrt(left), spread);
   }
 
   /// Advances by a number of sweeps that depends on its own progress alone, so that the probe's

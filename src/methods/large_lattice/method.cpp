@@ -7,6 +7,7 @@
 #include "methods/all_settings.hpp"
 #include "methods/large_lattice/method_replica.hpp"
 #include "points/refuse.hpp"
+#include "sampling/committed_droplet.hpp"
 
 namespace pottsnuc {
 
@@ -14,6 +15,9 @@ namespace large_lattice {
 namespace {
 
 using Replicas = std::span<const Replica>;
+
+/// The usual relative bias of ⟨t⟩ from the small lattice and the planted disc.
+constexpr double kBias = 0.004;
 
 /// The rates of the small lattices, taken together.
 struct Rates {
@@ -107,8 +111,10 @@ void add_wait_and_growth(const Measured& wait, Replicas replicas, Estimate& foun
   // Of the scatter of the growth, little more than its bound may be known.
   const double from_growth = (dispersion - wait.value) / std::sqrt(std::max(growth.runs, 1.0));
   const double share = growth.mean / mean;
-  found.set(kMean, mean, std::hypot(wait.error, growth_error));
-  found.set(kDispersion, dispersion, std::hypot(wait.error, from_growth));
+  const double error = std::hypot(wait.error, growth_error);
+  found.set(kMean, mean, std::hypot(error, kBias * mean));
+  found.set(kDispersion, dispersion, std::hypot(wait.error, from_growth, kBias * dispersion));
+  found.is_limited_by_bias = kBias * mean > 3 * error;
   found.set(kRatio, dispersion / mean,
             std::hypot(share * wait.error, growth_error, from_growth) / mean);
 }
@@ -219,9 +225,12 @@ class LargeLatticeMethod final : public Method {
     return StorageOf<Replica>("large_lattice/replicas", "large-lattice").build();
   }
 
-  /// Below this size, the other methods are about as cheap on the lattice itself.
+  /// On a lattice that is not much larger than the small one, the other methods are as cheap. This
+  /// is asked for every point, so it makes no trial runs to find that size.
   [[nodiscard]] bool competes(const RunSettings& settings) const override {
-    return settings.model.size >= (lattice_type(settings.model).dimensions == 2 ? 40 : 14);
+    if (lattice_type(settings.model).dimensions == 3) return settings.model.size >= 14;
+    const double width = widest_critical_droplet(settings).value_or(INFINITY);
+    return settings.model.size >= std::clamp(2.2 * width, 28.0, 40.0);
   }
 
   [[nodiscard]] Outlook outlook(const RunSettings& settings,
@@ -253,7 +262,8 @@ class LargeLatticeMethod final : public Method {
             .spread = first.rate_spread * wait / (wait + growth),
             .fewest_runs = first.fewest_rates,
             .growth_time = growth,
-            .replica_length = 1 + planting / first.work};
+            .replica_length = 1 + planting / first.work,
+            .bias = kBias};
   }
 };
 
