@@ -122,8 +122,7 @@ class DiscTrials {
       work_ += static_cast<double>(sweeps) * costs.sweep(sites);
       if (work_ > limit) return std::nullopt;
       decay_->advance(decay_->sweep() + sweeps, {});
-      const auto size = static_cast<double>(
-          finder.largest_size(decay_->droplet_sites(), decay_->droplet_state()));
+      const auto size = static_cast<double>(planted_size(finder.find(decay_->droplet_sites())));
       const double gain = width_of(test.model, size) - width;
       if (std::abs(gain) > 0.3 * width + 0.25) return gain > 0;
     }
@@ -136,10 +135,28 @@ class DiscTrials {
     std::vector<State> lattice(decay_->lattice().begin(), decay_->lattice().end());
     plant_ball(model, sites, stable_state(model), lattice);
     decay_->load(key, 0, lattice);
+    ball_.assign(lattice.size(), 0);
+    plant_ball(model, sites, 1, ball_);
+  }
+
+  /// The largest cluster that overlaps the ball. On a warm lattice, others can be larger.
+  [[nodiscard]] std::int64_t planted_size(const Clusters& clusters) const {
+    const std::optional<State> state = decay_->droplet_state();
+    std::int64_t largest = 0;
+    for (std::size_t index = 0; index < clusters.segments.size(); ++index) {
+      const Segment& segment = clusters.segments[index];
+      const Cluster& cluster = clusters.list[clusters.cluster_of[index]];
+      if (cluster.size <= largest || cluster.state != state.value_or(cluster.state)) continue;
+      if (std::ranges::count(std::span(ball_).subspan(segment.start, segment.length), 1) > 0) {
+        largest = cluster.size;
+      }
+    }
+    return largest;
   }
 
   RunSettings settings_;
   std::optional<Decay> decay_;
+  std::vector<State> ball_;  ///< 1 at the sites that were planted
   int trials_ = 0;
   double work_ = 0;
 };
@@ -172,7 +189,8 @@ CommittedDroplet droplet_beyond(const Parameters& model, double critical_width,
   const bool is_flat = lattice_type(model).dimensions == 2;
   const double length = 1 / std::sqrt(phases.drive * (is_flat ? 1 : 1.5 * critical_width));
   const double width = std::min(critical_width + 1.65 * length, 1e6);
-  const double side = (is_flat ? 1.4 : 1.7) * critical_width + std::max(3.2 * length + 0.5, 3.3);
+  const double side = is_flat ? 1.4 * critical_width + std::max(3.2 * length + 0.5, 3.3)
+                              : 1.7 * critical_width + std::max(12 * length - 3, 4.0);
   return {static_cast<std::int64_t>(std::ceil(sites_in(model, width))),
           static_cast<int>(std::ceil(std::min(relative_side(model) * side, 1e8)))};
 }

@@ -10,7 +10,7 @@ Room room_at(const Parameters& model, double threshold = 0.5, Start start = Star
 }
 
 // The excess over the rate on the largest lattice is from 20 periodic weighted ensembles at each
-// size. It is at least 5% at the first side of a row, and within 1% or its error at the second.
+// size. It is at least 3% at the first side of a row, and within 1% or its error at the second.
 TEST(CommittedDroplet, FitsWhereTheRatePerSiteHasStoppedChanging) {
   struct Sides {
     Parameters model;
@@ -25,6 +25,14 @@ TEST(CommittedDroplet, FitsWhereTheRatePerSiteHasStoppedChanging) {
                                {{2, 28, 0.9, 0.035}, 40},
                                {{3, 13, 0.7, -0.3}, 17}}) {
     SCOPED_TRACE(model.field);
+    EXPECT_EQ(room_at(model), Room::small_lattice);
+    model.size = enough;
+    EXPECT_EQ(room_at(model), Room::enough);
+  }
+  for (auto [model, enough] :
+       {Sides{{2, 9, 0.6, 0.46}, 12}, {{2, 17, 0.8, 0.115}, 23}, {{3, 10, 0.8, 0.33}, 15}}) {
+    SCOPED_TRACE(model.field);
+    model.geometry = LatticeKind::cubic;
     EXPECT_EQ(room_at(model), Room::small_lattice);
     model.size = enough;
     EXPECT_EQ(room_at(model), Room::enough);

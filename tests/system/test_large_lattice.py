@@ -53,6 +53,7 @@ def test_it_agrees_with_the_ensemble_on_the_whole_lattice(pottsnuc):
         "--q 2 --size 60 --fields 0.8",
         "--q 2 --size 48 --fields 0.22 --temperature 0.7 --rule metropolis --threshold 0.3",
         "--q 3 --size 64 --fields 1.1 --order random --boundary periodic",
+        "--q 2 --size 16 --fields 0.46 --temperature 0.6 --geometry cubic",
     ],
 )
 def test_its_bias_is_under_one_percent_at_the_shortest_times_that_it_plants_for(pottsnuc, point):
