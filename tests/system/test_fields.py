@@ -33,6 +33,16 @@ def test_runs_in_a_rising_ramp_are_not_called_endless(pottsnuc):
     assert "never finish" not in done.stderr
 
 
+def test_errors_allow_for_a_rare_run_that_misses_the_first_period(pottsnuc):
+    wave = {"waveform": "sine", "period": 20, "fields": 1.1282, "rule": "metropolis"}
+    point = options_of(geometry="honeycomb", q=2, size=30, temperature=0.74, seed=1, **wave)
+    pottsnuc("run", *point, "--replicas", 20_000, "-o", "many.h5")
+    pottsnuc("run", *point, "--replicas", 15, "-o", "few.h5")
+    (truth,), (found,) = table("many.h5", "estimates"), table("few.h5", "estimates")
+    assert table("few.h5", "runs")["time"].max() < 20 < table("many.h5", "runs")["time"].max()
+    assert abs(found["dispersion"] - truth["dispersion"]) < 2 * found["dispersion_error"]
+
+
 def test_loop_areas_are_exact(pottsnuc):
     rows = ROWS[IS_EXACT & ROWS["loop_area"].notna()]
     found = estimates_of(pottsnuc, rows, "hysteresis", 0.004)

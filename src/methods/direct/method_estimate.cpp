@@ -22,6 +22,19 @@ std::vector<Observation> observations(const PointRecord& record, std::int64_t ru
   return seen;
 }
 
+/// The delay of a run that misses the first half of a wave, if the runs come near that and none has
+/// shown it. Errors then allow for one such run.
+double unseen_delay(const PointRecord& record, std::int64_t runs) {
+  const Parameters& model = record.settings().model;
+  if (!field_is_periodic(model)) return 0;
+  std::int64_t longest = 0;
+  record.for_each_finished([&](std::int64_t replica, const Summary& run) {
+    if (replica < runs) longest = std::max(longest, run.time);
+  });
+  return 4 * longest > model.period && longest <= model.period ? static_cast<double>(model.period)
+                                                               : 0;
+}
+
 /// The plain average if all runs have decayed, and otherwise an estimate that allows for the rest.
 Estimate mean_time(const PointRecord& record, std::int64_t runs) {
   Moments times;
@@ -37,6 +50,7 @@ Estimate mean_time(const PointRecord& record, std::int64_t runs) {
   if (runs > 1 && runs < kFirstDirectRuns) {
     found.error *= student_factor(static_cast<double>(runs - 1));
   }
+  found.error = std::hypot(found.error, unseen_delay(record, runs) / static_cast<double>(runs));
   found.set(kExtrapolated, 0);
   return found;
 }
@@ -140,6 +154,10 @@ Estimate estimate(const PointRecord& record, std::int64_t runs) {
       found.set(kDispersion, 0, 1 / std::sqrt(found.decays));
       found.set(kRatio, 0, found[kDispersion].error / found.mean);
     }
+    const auto [spread, error] = found[kDispersion];
+    const double wider = std::hypot(spread, unseen_delay(record, runs) / std::sqrt(runs)) - spread;
+    found.set(kDispersion, spread, std::hypot(error, wider));
+    found.set(kRatio, found[kRatio].value, std::hypot(found[kRatio].error, wider / found.mean));
   }
   if (record.settings().model.waveform == Waveform::ramp) add_switching_field(record, seen, found);
   add_steady_decay(record, std::move(seen), found);
