@@ -107,6 +107,7 @@ def test_every_lattice_is_drawn_whatever_its_method_or_is_named(made_up, tmp_pat
     made_up.direct([], lattice=names[4], replicas=5)
     analysis = made_up.analysis()
     assert marked(analysis.figures()["lattice-times"]) == {(0, 100), (1, 200), (2, 256), (3, 400)}
+    assert analysis.figures()["lattice-times"].axes[0].get_xlabel() == "lattice"
     assert "without a counterpart: point 4." in analysis.report(tmp_path).read_text("utf-8")
 
 

@@ -18,6 +18,7 @@ from pottsnuc._results.layouts import Layout
 from pottsnuc._types import Array, Row
 
 _MOST_TICKS = 16
+_MOST_NAMES = 24
 _MOST_CELLS = 64  # along one side of a map
 # The map's colours leave out the palest reds, so that a single run shows on white.
 _RUN_COLOURS = ListedColormap(colormaps["Reds"](np.linspace(0.25, 1, 64)))
@@ -82,17 +83,31 @@ def times_figure(series: list[tuple[Row, pd.DataFrame]]) -> Figure:
     """Draw the mean time of each point: a colour for each series, and a marker for each method."""
     title, names = style.series_names([labels for labels, _ in series])
     figure, axes = style.single(title, "point", style.MEAN_TIME)
+    every = pd.concat(points for _, points in series).sort_values("point")
+    places, lattices = pd.MultiIndex.from_frame(every[["lattice", "pinned"]]).factorize()
+    are_named = len(lattices) <= _MOST_NAMES
+    every["x"] = places if are_named else every["point"]
     for index, (name, (_, points)) in enumerate(zip(names, series, strict=True)):
-        for method, rows in points.groupby("method"):
+        for method, rows in every.loc[points.index].groupby("method"):
             label = ", ".join(filter(None, [name, METHODS[method].label]))
             marks = {**method_mark(method), "color": style.colour(index), "label": label}
-            style.mark(axes, rows, ("point", "mean", "stderr"), **marks)
-    mark_incomplete(axes, pd.concat(points for _, points in series), "point")
+            style.mark(axes, rows, ("x", "mean", "stderr"), **marks)
+    mark_incomplete(axes, every, "x")
     axes.set_yscale("log")
     style.plain_log_ticks(axes.yaxis)
-    axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True))
+    if are_named:
+        ticks = [_name(*files) for files in lattices]
+        axes.set_xticks(range(len(ticks)), ticks, rotation=35, ha="right", rotation_mode="anchor")
+        axes.set_xlabel("lattice")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True))
     style.legend(axes)
     return figure
+
+
+def _name(lattice: str, pinned: str) -> str:
+    files = {"lattice": lattice, "pinned": pinned}
+    return ", ".join(style.symbol(key, name) for key, name in files.items() if name) or "uniform"
 
 
 def _draw_layout(axes: Axes, layout: Layout) -> None:

@@ -232,10 +232,14 @@ def legend(axes: Axes, handles: list[Any] | None = None, **options: Any) -> None
     lowest = [one for one in figure.axes if one.get_subplotspec().colspan.start == column][-1]
     # In a figure of stacked panels, the legend of the upper one goes below the shared axis.
     host = lowest if axes.get_shared_x_axes().joined(axes, lowest) else axes
+    renderer = RendererAgg(1, 1, figure.dpi)
     offset = _LEGEND_OFFSET if host.get_xlabel() else 0.05
+    if slanted := [text for text in host.get_xticklabels() if text.get_rotation()]:
+        taller = max(text.get_window_extent(renderer).height for text in slanted) / figure.dpi
+        offset += taller - 0.1
+        figure.set_figheight(figure.get_figheight() + taller)
     below = offset_copy(host.transAxes, figure, y=-offset)
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-    renderer = RendererAgg(1, 1, figure.dpi)
 
     def extent(columns: int) -> Any:
         box = host.legend(handles=handles, ncol=columns, borderaxespad=0, **place, **options)
