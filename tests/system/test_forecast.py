@@ -8,7 +8,9 @@ import pytest
 
 def rows_of(done):
     """Each point's method, likely time and runs."""
-    found = re.findall(r"  (direct|ffs|ensemble|growth) +(?:G = |≥ )?(\S+) +(\d+) ", done.stdout)
+    found = re.findall(
+        r"  (direct|ffs|ensemble|large-lattice|growth) +(?:G = |≥ )?(\S+) +(\d+) ", done.stdout
+    )
     return [(method, float(time), int(runs)) for method, time, runs in found]
 
 
@@ -18,7 +20,7 @@ def rows_of(done):
     [
         ("--size 4 --fields 1.5", "direct", 241.5),
         ("--size 31 --fields 0.3", "direct", 1.945e10),
-        ("--size 31 --fields 0.3 --method auto", "ensemble", 1.945e10),
+        ("--size 31 --fields 0.3 --method auto", "large-lattice", 1.945e10),
         ("--size 500 --inverse-fields 2.25", "direct", 2.3e4),
         ("--size 3000 --inverse-fields 2", "direct", 2455),
     ],
