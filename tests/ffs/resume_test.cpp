@@ -41,6 +41,13 @@ void expect_cuts_change_nothing(RunSettings settings, unsigned longest, int drop
   EXPECT_GT(cuts, 100);
 }
 
+// The numbers were recorded on x86-64. If they change, the method's stream needs a new name.
+TEST(GoldenEstimate, IsTheSameOnEveryMachine) {
+  const FfsEstimate found = estimate_of(ffs_settings({3, 8, 0.6, -0.9}, 100));
+  EXPECT_EQ(found.rate, 0.0016076556374120363);
+  EXPECT_EQ(found.flux, 0.050871080139372825);
+}
+
 TEST(QuickResume, CutsAndRestoresChangeNothing) {
   RunSettings settings = ffs_settings({3, 8, 0.6, -0.9}, 100);
   settings.options.set(&FfsSettings::order_parameter, OrderParameter::droplet);

@@ -43,6 +43,6 @@ def test_the_kernel_tests_and_golden_trajectories_pass_on_neon(tree, qemu):
     assert "NEON" in run_kernel_tests(*qemu, tree.build("kernel_tests"))
 
 
-def test_forward_flux_gives_the_released_numbers(tree, qemu):
-    said = run(*qemu, tree.build("ffs_tests"), "--gtest_filter=Released.*")
-    assert "OK ] Released." in said
+def test_forward_flux_gives_the_numbers_of_x86(tree, qemu):
+    said = run(*qemu, tree.build("ffs_tests"), "--gtest_filter=GoldenEstimate.*")
+    assert "OK ] GoldenEstimate." in said
