@@ -16,6 +16,10 @@
 namespace pottsnuc {
 namespace {
 
+bool may_cost_more(const Forecast& forecast) {
+  return forecast.cost_is_lower_bound || forecast.basis == Forecast::Basis::lower_bound;
+}
+
 constexpr double kHour = 3600;
 constexpr double kLongestJob = 24 * kHour;
 constexpr double kOutOfReach = 1e6 * kHour;
@@ -31,12 +35,12 @@ std::string forecast_table(const Campaign& campaign, const std::vector<Forecast>
     const std::string mean = fmt::format("{}{}{}{:.{}g}", symbol, symbol.empty() ? "" : " = ", mark,
                                          forecast.mean, forecast.mean < 1e3 ? 3 : 2);
     auto& row = rows.emplace_back(names[rows.size() - 1]);
-    row.insert(row.end(), {forecast.method, std::isnan(forecast.mean) ? "-" : mean,
-                           fmt::format("{:.0f}", forecast.runs),
-                           (bound || forecast.cost_is_lower_bound ? "≥ " : "") +
-                               duration_text(forecast.core_seconds()),
-                           fmt::format("{:.2g}", forecast.core_seconds() / kHour),
-                           forecast.basis == Forecast::Basis::rough ? "rough" : ""});
+    row.insert(row.end(),
+               {forecast.method, std::isnan(forecast.mean) ? "-" : mean,
+                fmt::format("{:.0f}", forecast.runs),
+                (may_cost_more(forecast) ? "≥ " : "") + duration_text(forecast.core_seconds()),
+                fmt::format("{:.2g}", forecast.core_seconds() / kHour),
+                forecast.basis == Forecast::Basis::rough ? "rough" : ""});
   }
   return aligned(rows, "><><>>>><");
 }
@@ -55,7 +59,7 @@ std::string allocation_text(const std::vector<Forecast>& forecasts) {
     longest = std::max({longest, forecast.run_seconds * std::log(forecast.runs + 2),
                         forecast.probe_seconds + forecast.run_seconds});
     runs += forecast.runs;
-    is_bound |= forecast.cost_is_lower_bound || forecast.basis == Forecast::Basis::lower_bound;
+    is_bound |= may_cost_more(forecast);
   }
   if (runs == 0) return "";
   const double useful = std::min(work / std::max(kShortestWorthwhile, 2 * longest), runs / 2);
@@ -103,8 +107,7 @@ std::string forecast_text(const Campaign& campaign, double seconds, const std::a
   bool at_least = false;
   for (const Forecast& forecast : forecasts) {
     total += forecast.core_seconds();
-    at_least =
-        at_least || forecast.cost_is_lower_bound || forecast.basis == Forecast::Basis::lower_bound;
+    at_least = at_least || may_cost_more(forecast);
   }
   return forecast_table(campaign, forecasts) +
          fmt::format("In all: {}{:.2g} core-hours, or {} on one core like this one\n",

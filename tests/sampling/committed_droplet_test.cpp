@@ -10,7 +10,7 @@ Room room_at(const Parameters& model, double threshold = 0.5, Start start = Star
 }
 
 // The excess over the rate on the largest lattice is from 20 periodic weighted ensembles at each
-// size. It is at least 3% at the first side of a row, and within 1% or its error at the second.
+// size. It is at least 5% at the first side of a row, and within 1% or its error at the second.
 TEST(CommittedDroplet, FitsWhereTheRatePerSiteHasStoppedChanging) {
   struct Sides {
     Parameters model;
@@ -29,6 +29,8 @@ TEST(CommittedDroplet, FitsWhereTheRatePerSiteHasStoppedChanging) {
     model.size = enough;
     EXPECT_EQ(room_at(model), Room::enough);
   }
+  // On the cubic lattice, the excess at the first side is about 3% or more, judging by the
+  // neighbouring sizes.
   for (auto [model, enough] :
        {Sides{{2, 9, 0.6, 0.46}, 12}, {{2, 17, 0.8, 0.115}, 23}, {{3, 10, 0.8, 0.33}, 15}}) {
     SCOPED_TRACE(model.field);
